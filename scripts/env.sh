@@ -1,0 +1,158 @@
+#!/usr/bin/env bash
+# Runs a command in one of the project's environments, first installing whatever that environment lacks.
+#
+#   scripts/env.sh ENVIRONMENT [COMMAND...]        e.g. scripts/env.sh qgis340 python3 -m pytest tests/ui
+#
+#   system    this machine's QGIS and Python packages, with the test tools and linters
+#   qgis340   QGIS 3.40 in a Debian 13 root
+#   pypi      the newest releases of the library's dependencies on that root's Python, without QGIS
+#   bench     current releases of those dependencies with spopt, without QGIS
+#
+# Environments are kept in $PCENTER_CACHE (default ~/.cache/pcenter); deleting that folder is safe.
+# Needs Debian or Ubuntu, and root or sudo.
+set -euo pipefail
+
+checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+cache=${PCENTER_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/pcenter}
+root=$cache/debian13
+root_python=3.13
+packages=(
+    qgis python3-qgis python3-numpy python3-scipy python3-shapely python3-pyproj python3-pulp coinor-cbc
+    python3-pil python3-venv xvfb xauth xdotool fonts-dejavu-core git
+)
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+apt_install() {
+    local package missing=()
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if ! command -v apt-get >/dev/null; then
+        echo "This script installs with apt, so it needs Debian or Ubuntu. See docs/installing.md." >&2
+        exit 1
+    fi
+    echo "Installing ${missing[*]}"
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# once NAME STAMP COMMAND...: runs the command unless it last succeeded under this name with this stamp.
+once() {
+    local file=$cache/$1.stamp stamp=$2
+    shift 2
+    exec 9>"$file.lock"
+    flock 9
+    if [ "$(cat "$file" 2>/dev/null)" != "$stamp" ]; then
+        rm -f "$file"
+        "$@" 9>&-
+        echo "$stamp" >"$file"
+    fi
+    exec 9>&-
+}
+
+requirements() {
+    cat "$checkout/scripts/requirements/test.txt" ${1:+"$checkout/scripts/requirements/$1.txt"}
+}
+
+# PyQGIS belongs to the distribution's own Python, which may not be the first on PATH.
+build_venv() {
+    local name=$1
+    shift
+    echo "Setting up the $name environment in $cache"
+    /usr/bin/python3 -m venv --clear "$@" "$cache/$name"
+    requirements "$name" >"$cache/$name/requirements.txt"
+    "$cache/$name/bin/python3" -m pip install --quiet --upgrade -r "$cache/$name/requirements.txt"
+}
+
+prepare_venv() {
+    apt_install "${packages[@]}"
+    once "$1" "$(/usr/bin/python3 --version; requirements "$1")" build_venv "$@"
+}
+
+# in_root USER VENV COMMAND...: the mounts live in a private namespace, so they end with the command.
+in_root() {
+    local user=$1 venv=$2
+    shift 2
+    as_root unshare --mount bash -ec '
+        root=$1 checkout=$2 user=$3
+        shift 3
+        mkdir -p "$root/checkout"
+        mount --bind "$checkout" "$root/checkout"
+        mount --bind /tmp "$root/tmp"
+        mount --rbind /dev "$root/dev"
+        mount -t proc proc "$root/proc"
+        mount -t tmpfs home "$root/home"
+        exec chroot --userspec="$user" "$root" env --chdir=/checkout "$@"
+    ' in_root "$root" "$checkout" "$user" \
+        HOME=/home TMPDIR=/tmp LANG=C.UTF-8 LC_ALL=C.UTF-8 PATH="${venv:+$venv/bin:}/usr/sbin:/usr/bin" "$@"
+}
+
+bootstrap_root() {
+    local mirror
+    apt_install debootstrap debian-archive-keyring
+    as_root apt-get update -qq
+    # On Ubuntu there is no such mirror, and debootstrap takes its own default.
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' 'Identifier: Packages' | sed -n 1p)
+    echo "Building a Debian 13 root in $root"
+    as_root rm -rf --one-file-system "$root"
+    rm -f "$cache"/{debian13-packages,qgis340,pypi}.stamp
+    as_root debootstrap --variant=minbase trixie "$root" ${mirror:+"$mirror"} >/dev/null
+}
+
+install_root_packages() {
+    echo "Installing QGIS in $root"
+    in_root 0:0 "" apt-get update -qq
+    in_root 0:0 "" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        -o Dpkg::Options::=--force-unsafe-io -o Dpkg::Use-Pty=0 "${packages[@]}" >/dev/null
+    in_root 0:0 "" apt-get clean
+}
+
+# pip runs outside the root, where this machine's index settings and certificates apply.
+build_root_venv() {
+    local name=$1 extra=$2 venv=$root/opt/$1
+    shift 2
+    echo "Setting up the $name environment in $root"
+    in_root 0:0 "" python3 -m venv --clear --without-pip "$@" "/opt/$name"
+    as_root chown -R "$(id -u):$(id -g)" "$venv"
+    requirements "$extra" >"$venv/requirements.txt"
+    "$cache/system/bin/python3" -m pip install --quiet --no-compile --no-warn-conflicts --only-binary=:all: \
+        --python-version "$root_python" --target "$venv/lib/python$root_python/site-packages" \
+        -r "$venv/requirements.txt"
+    in_root 0:0 "/opt/$name" python3 -m compileall -qq -j 0 "/opt/$name/lib"
+}
+
+prepare_root() {
+    prepare_venv system --system-site-packages
+    once debian13 trixie bootstrap_root
+    once debian13-packages "${packages[*]}" install_root_packages
+}
+
+environment=${1:-}
+[ $# -eq 0 ] || shift
+mkdir -p "$cache"
+case $environment in
+    system) prepare_venv system --system-site-packages ;;
+    bench) prepare_venv bench ;;
+    qgis340)
+        prepare_root
+        once qgis340 "$(requirements)" build_root_venv qgis340 "" --system-site-packages
+        ;;
+    pypi)
+        prepare_root
+        once pypi "$(date +%F; requirements pypi)" build_root_venv pypi pypi
+        ;;
+    *)
+        sed -n '2,/^set /s/^# \?//p' "${BASH_SOURCE[0]}" >&2
+        exit 2
+        ;;
+esac >&2
+
+[ $# -gt 0 ] || exit 0
+case $environment in
+    system | bench) cd "$checkout" && PATH=$cache/$environment/bin:$PATH exec "$@" ;;
+    *) in_root "$(id -u):$(id -g)" "/opt/$environment" "$@" ;;
+esac
