@@ -1,0 +1,90 @@
+"""The demand that lies beyond a given reach of every center."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ..arrays import Floats
+from ..errors import PCenterError
+from ..ground.frame import Frame
+from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
+from .demand import Demand, ground_area, ground_length, only, trace
+from .discs import draw_circles
+from .ruler import in_space, nearest, spots_of
+
+_ROUNDING = 1e-12
+
+
+def uncovered(
+    demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None
+) -> BaseGeometry:
+    """The demand outside the circles that `circles` draws. A weight w shortens the reach to reach / w."""
+    return _beyond_reach(Frame(crs), _by_weight(demand, weights), centers, reach).geometry()
+
+
+def covered_share(demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None) -> float:
+    """The covered fraction: of the area if there are polygons, else of the length, else of the points."""
+    frame, groups = Frame(crs), _by_weight(demand, weights)
+    whole, missed = _merged(list(groups.values())), _beyond_reach(frame, groups, centers, reach)
+    if area := ground_area(frame, whole.areas):
+        share = ground_area(frame, missed.areas) / area
+    elif length := ground_length(frame, whole.lines):
+        share = ground_length(frame, missed.lines) / length
+    elif len(whole.points):
+        share = len(missed.points) / len(whole.points)
+    else:
+        raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
+    return max(1 - share, 0.0)
+
+
+def _by_weight(demand: Any, weights: Any) -> dict[float, Demand]:
+    geometries, _ = clean_geometries(demand)
+    groups = defaultdict(list)
+    for geometry, weight in zip(geometries, clean_weights(weights, len(geometries))):
+        if weight > 0 and not geometry.is_empty:
+            groups[float(weight)].append(geometry)
+    return {weight: Demand.of(members) for weight, members in groups.items()}
+
+
+def _beyond_reach(frame: Frame, groups: dict[float, Demand], centers: Any, reach: float) -> Demand:
+    xy, reach = clean_points(centers, "centers"), clean_amount(reach, "The reach", zero=True)
+    if len(xy) == 0 or not groups:
+        return _merged(list(groups.values()))
+    sites = spots_of(frame, xy)
+    points = np.vstack([group.points for group in groups.values()])
+    if len(points):
+        weights = np.repeat(list(groups), [len(group.points) for group in groups.values()])
+        _, away = nearest(frame.geod, sites, spots_of(frame, points))
+        points = points[away * weights > reach * (1 + _ROUNDING)]
+    missed = [
+        _outside_circles(frame, kind, xy, reach / weight, sites if len(groups) > 1 else None)
+        for weight, group in groups.items()
+        for kind in (group.areas, group.lines)
+        if not kind.is_empty
+    ]
+    rest = Demand.of(missed)
+    return Demand(rest.areas, rest.lines, points)
+
+
+def _outside_circles(
+    frame: Frame, geometry: BaseGeometry, xy: Floats, radius: float, sites: Floats | None
+) -> BaseGeometry:
+    """Given the centers' spots as `sites`, draws only the circles that can matter."""
+    if sites is not None:
+        outline = in_space(frame.geod, np.vstack(trace(frame, geometry)))
+        size = float(np.linalg.norm(np.ptp(outline, axis=0)))
+        xy = xy[np.linalg.norm(in_space(frame.geod, sites) - outline[0], axis=1) <= radius + 2 * size]
+    discs = draw_circles(frame, xy, np.full(len(xy), radius), np.array(geometry.bounds[::2]))
+    return only(geometry.difference(unary_union(discs)), geometry) if discs else geometry
+
+
+def _merged(groups: list[Demand]) -> Demand:
+    if len(groups) == 1:
+        return groups[0]
+    merged = Demand.of(kind for group in groups for kind in (group.areas, group.lines))
+    return Demand(merged.areas, merged.lines, np.vstack([merged.points, *(group.points for group in groups)]))
