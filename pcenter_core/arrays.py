@@ -1,0 +1,42 @@
+"""Array types, and the index tricks that several modules share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def no_points() -> Floats:
+    return np.empty((0, 2))
+
+
+def lengths(vectors: Floats) -> Floats:
+    return np.sqrt(dots(vectors, vectors))
+
+
+def dots(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]
+
+
+def crosses(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """For counts [2, 3]: the groups [0, 0, 1, 1, 1] and the ranks within them [0, 1, 0, 1, 2]."""
+    groups = np.repeat(np.arange(len(counts)), counts)
+    return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
+
+
+def largest_per_key(keys: Ints, values: Floats) -> Ints:
+    """The index of the largest value under each key, in the order of the keys."""
+    order = np.lexsort((values, keys))
+    last = np.ones(len(order), dtype=bool)
+    last[:-1] = keys[order[1:]] != keys[order[:-1]]
+    return order[last]

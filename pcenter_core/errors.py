@@ -1,0 +1,25 @@
+"""Every refusal is a PCenterError whose message names the cause and the way out."""
+
+from __future__ import annotations
+
+from shapely.geometry.base import BaseGeometry
+
+
+class PCenterError(Exception):
+    """The input cannot be answered as it stands."""
+
+
+class TooWideError(PCenterError):
+    """The input spans too much of the globe for one plane."""
+
+
+class OutOfReachError(PCenterError):
+    """No permitted site reaches some of the demand, which `unreachable` holds."""
+
+    def __init__(self, message: str, unreachable: BaseGeometry) -> None:
+        super().__init__(message)
+        self.unreachable = unreachable
+
+
+class SolverError(PCenterError):
+    """A set-cover solver is missing or failed."""

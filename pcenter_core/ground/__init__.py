@@ -1,0 +1,1 @@
+"""From a coordinate system to a local metric plane, and back to the ellipsoid."""

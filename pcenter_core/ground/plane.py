@@ -1,0 +1,97 @@
+"""The local metric plane in which a problem is solved."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from pyproj import Geod
+
+from ..arrays import Floats, lengths
+from ..errors import PCenterError
+from ..planar.distances import enclosing_circle
+from .frame import Frame, columns, geodesics
+
+_CENTERING_SAMPLE = 4000
+
+
+class Plane:
+    """The azimuthal equidistant plane about `origin`; for a planar frame, only a shift.
+
+    It never shortens a distance, so a cover in the plane is a cover on the ground.
+    """
+
+    def __init__(self, frame: Frame, origin: Floats, middle_x: float = 0.0) -> None:
+        self.frame = frame
+        self.origin = origin
+        self._middle_x = middle_x
+
+    @classmethod
+    def around(cls, frame: Frame, xy: Floats) -> Plane:
+        """The plane about the middle of the smallest circle that holds these points."""
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        if frame.geod is None:
+            return cls(frame, (low + high) / 2)
+        sample = xy[:: len(xy) // _CENTERING_SAMPLE + 1]
+        lon, lat = np.radians(frame.to_lonlat(sample)).T
+        spokes = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        x, y, z = spokes.min(axis=0) + spokes.max(axis=0)
+        plane = cls(frame, np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]))
+        for _ in range(2):
+            middle, _ = enclosing_circle(plane.project(sample))
+            plane = cls(frame, plane.to_lonlat(middle[None])[0])
+        # Longitudes go back in the range they came in, such as 0 to 360.
+        beyond = frame.is_geographic and max(-low[0], high[0]) > frame.full_turn / 2 * (1 + 1e-8)
+        middle_x = math.copysign(frame.full_turn / 2, low[0] + high[0]) if beyond else 0.0
+        return cls(frame, np.round(plane.origin, 6), middle_x)
+
+    @property
+    def definition(self) -> str | None:
+        """The plane as a PROJ string."""
+        geod = self.frame.geod
+        if geod is None:
+            return None
+        lon, lat = self.origin
+        return f"+proj=aeqd +lat_0={lat:.6f} +lon_0={lon:.6f} +a={geod.a:.12g} +b={geod.b:.12g} +units=m"
+
+    def stretch(self, extent: float) -> float:
+        """The most that the plane lengthens a distance within `extent` of its origin.
+
+        The ellipsoid is nowhere more curved than a sphere of its polar radius.
+        """
+        if self.frame.geod is None or extent <= 0:
+            return 1.0
+        angle = extent / self.frame.geod.b
+        # Past a hemisphere a disc no longer holds the geodesics between its points.
+        return angle / math.sin(angle) if angle < math.pi / 2 else math.inf
+
+    def project(self, xy: Floats) -> Floats:
+        if self.frame.geod is None or len(xy) == 0:
+            return xy - self.origin
+        return self.from_lonlat(self.frame.to_lonlat(xy))
+
+    def unproject(self, uv: Floats) -> Floats:
+        if self.frame.geod is None or len(uv) == 0:
+            return uv + self.origin
+        xy = self.frame.from_lonlat(self.to_lonlat(uv))
+        if self.frame.is_geographic:
+            turn = self.frame.full_turn
+            xy[:, 0] -= turn * np.round((xy[:, 0] - self._middle_x) / turn)
+        return xy
+
+    def from_lonlat(self, lonlat: Floats) -> Floats:
+        azimuths, metres = geodesics(self.geod, self.origin[None], lonlat)
+        angles = np.radians(azimuths)
+        return np.column_stack([metres * np.sin(angles), metres * np.cos(angles)])
+
+    def to_lonlat(self, uv: Floats) -> Floats:
+        azimuths = np.degrees(np.arctan2(uv[:, 0], uv[:, 1]))
+        journeys = np.column_stack([np.broadcast_to(self.origin, uv.shape), azimuths, lengths(uv)])
+        lon, lat, _ = self.geod.fwd(*columns(journeys))
+        return np.column_stack([lon, lat])
+
+    @property
+    def geod(self) -> Geod:
+        if self.frame.geod is None:
+            raise PCenterError("Planar coordinates have no longitude and latitude. Give a CRS.")
+        return self.frame.geod

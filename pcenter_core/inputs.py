@@ -1,0 +1,126 @@
+"""Checking what callers pass, before any work is done."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from shapely.geometry import GeometryCollection
+from shapely.geometry.base import BaseGeometry
+
+from .arrays import Floats, no_points
+from .errors import PCenterError
+from .limits import MAX_FEATURES, MAX_VERTICES
+from .shapes import coordinate_lists, flatten, parts, repair
+
+# Squares of larger coordinates would overflow.
+_LARGEST_COORDINATE = 1e100
+
+
+def clean_geometries(given: Any, name: str = "demand") -> tuple[list[BaseGeometry], list[str]]:
+    """Valid 2D geometries, one for each given (empty for None), and notes on what was mended."""
+    geometries = [given] if isinstance(given, BaseGeometry) else _listed(given, name, "shapely geometries")
+    if len(geometries) > MAX_FEATURES:
+        raise PCenterError(
+            f"The {name} has {len(geometries):,} features, above the limit of {MAX_FEATURES:,}. "
+            "Dissolve them or select fewer."
+        )
+    cleaned, empty, repaired, vertices = [], 0, 0, 0
+    for number, geometry in enumerate(geometries, start=1):
+        if geometry is not None and not isinstance(geometry, BaseGeometry):
+            raise PCenterError(
+                f"Item {number} of the {name} is a {type(geometry).__name__}. Pass shapely geometries, "
+                "such as Point(x, y) or Polygon(corners)."
+            )
+        if geometry is None or geometry.is_empty:
+            empty += 1
+            cleaned.append(GeometryCollection())
+            continue
+        for xy in (xy for part in parts(geometry) for xy in coordinate_lists(part)):
+            vertices += len(xy)
+            _require_finite(xy, f"Geometry {number} of the {name}")
+        if vertices > MAX_VERTICES:
+            raise PCenterError(
+                f"The {name} has more than {MAX_VERTICES:,} vertices, which is the limit. Simplify it first."
+            )
+        flat = flatten(geometry)
+        valid = flat.is_valid
+        repaired += not valid
+        cleaned.append(flat if valid else repair(flat))
+    notes = []
+    if empty:
+        notes.append(f"Empty geometries skipped in the {name}: {empty}.")
+    if repaired:
+        notes.append(f"Invalid geometries repaired in the {name}, with no area lost: {repaired}.")
+    return cleaned, notes
+
+
+def clean_weights(weights: Any, count: int) -> Floats:
+    if weights is None:
+        return np.ones(count)
+    listed = _listed(weights, "weights", "numbers")
+    if len(listed) != count:
+        raise PCenterError(
+            f"There are {len(listed)} weights for {count} geometries. Give one weight for each geometry."
+        )
+    values = np.empty(count)
+    for index, weight in enumerate(listed):
+        try:
+            values[index] = float(weight)
+        except (TypeError, ValueError):
+            values[index] = math.nan
+        if not 0 <= values[index] < _LARGEST_COORDINATE:
+            raise PCenterError(
+                f"Weight {index + 1} is {weight!r}. Give a positive number, or 0 to leave that geometry out."
+            )
+    return values
+
+
+def clean_points(points: Any, name: str) -> Floats:
+    """An (n, 2) array from pairs of numbers or shapely points."""
+    if points is None:
+        return no_points()
+    try:
+        if not isinstance(points, np.ndarray):
+            listed = points.geoms if hasattr(points, "geoms") else points
+            points = [point.coords[0] if isinstance(point, BaseGeometry) else point for point in listed]
+        xy = np.array(points, dtype=float)
+    except (TypeError, ValueError, IndexError, NotImplementedError):
+        xy = np.ones(1)
+    if xy.size == 0:
+        return no_points()
+    if xy.ndim != 2 or xy.shape[1] not in (2, 3):
+        raise PCenterError(f"The {name} cannot be read. Pass a sequence of (x, y) pairs of numbers.")
+    _require_finite(xy[:, :2], f"One of the {name}")
+    return np.ascontiguousarray(xy[:, :2])
+
+
+def clean_count(value: Any, name: str, least: int, most: float = math.inf) -> int:
+    if not _is_number(value) or not least <= value <= most or value == math.inf or value != int(value):
+        bounds = f"from {least} to {most:,}" if math.isfinite(most) else f"of {least} or more"
+        raise PCenterError(f"{name} is {value!r}. Give a whole number {bounds}.")
+    return int(value)
+
+
+def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = False) -> float:
+    """A positive number; `zero` and `infinite` admit those too."""
+    if not _is_number(value) or not (value > 0 or (zero and value == 0)) or (value == math.inf and not infinite):
+        raise PCenterError(f"{name} is {value!r}. Give a number {'of 0 or more' if zero else 'above 0'}.")
+    return float(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _listed(given: Any, name: str, kind: str) -> list[Any]:
+    if isinstance(given, (str, bytes, dict)) or not np.iterable(given):
+        raise PCenterError(f"A {type(given).__name__} cannot serve as the {name}. Pass {kind}.")
+    return list(given)
+
+
+def _require_finite(xy: Floats, subject: str) -> None:
+    if not (np.abs(xy) < _LARGEST_COORDINATE).all():
+        raise PCenterError(f"{subject} has a coordinate that is missing or infinite. Correct or remove it.")

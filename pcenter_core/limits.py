@@ -1,0 +1,9 @@
+"""The sizes past which a question is refused at once."""
+
+MAX_CENTERS = 10_000
+MAX_VERTICES = 5_000_000
+MAX_FEATURES = 1_000_000
+MAX_CANDIDATES = 200_000
+
+# From the middle of the demand. The plane's stretch there is 11%, and grows quickly beyond.
+MAX_EXTENT_METRES = 5_000_000.0

@@ -1,0 +1,103 @@
+"""Every formula that assumes Euclidean distance between sites and demand."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from ..arrays import Floats, Ints, crosses, dots, lengths
+
+_TINY = 1e-300
+
+
+class Sites:
+    """Nearest-site queries: by table while that is small, by k-d tree beyond."""
+
+    def __init__(self, xy: Floats) -> None:
+        self.xy = xy
+        self._tree: cKDTree | None = None
+
+    def nearest(self, points: Floats) -> tuple[Floats, Ints]:
+        if len(self.xy) > 48 and len(points) * len(self.xy) > 40_000:
+            distances, owners = self._indexed().query(points)
+            return distances, owners
+        owners = cdist(points, self.xy, "sqeuclidean").argmin(axis=1)
+        return lengths(points - self.xy[owners]), owners
+
+    def two_nearest(self, points: Floats) -> tuple[Floats, Floats, Ints]:
+        """The distances to the nearest and second nearest site, and the nearest site."""
+        distances, owners = self._indexed().query(points, k=2)
+        return distances[:, 0], distances[:, 1], owners[:, 0]
+
+    def _indexed(self) -> cKDTree:
+        if self._tree is None:
+            self._tree = cKDTree(self.xy)
+        return self._tree
+
+
+def bisector_crossings(starts: Floats, ends: Floats, first: Floats, second: Floats) -> Floats:
+    """Where each segment, which leads from the first site's side to the second's, is equally far from both."""
+    apart, along = second - first, ends - starts
+    share = dots((first + second) / 2 - starts, apart) / np.maximum(dots(along, apart), _TINY)
+    return starts + np.clip(share, 0, 1)[:, None] * along
+
+
+def circumcenters(a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
+    """Circumcenters and their barycentric coordinates; not finite for collinear corners.
+
+    A negative coordinate marks an obtuse triangle.
+    """
+    u, v = b - a, c - a
+    uu, vv, uv = dots(u, u), dots(v, v), dots(u, v)
+    twice_area = crosses(u, v)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        offset = np.column_stack([v[:, 1] * uu - u[:, 1] * vv, u[:, 0] * vv - v[:, 0] * uu])
+        offset /= 2 * twice_area[:, None]
+        share_b = vv * (uu - uv) / (2 * twice_area**2)
+        share_c = uu * (vv - uv) / (2 * twice_area**2)
+        return a + offset, np.column_stack([1 - share_b - share_c, share_b, share_c])
+
+
+def arc_half_angles(apart: Floats, own_radii: Floats, other_radii: Floats) -> Floats:
+    """Half the angle of the arc of one circle that lies in another: pi if all of it does."""
+    cosine = (apart**2 + (own_radii - other_radii) * (own_radii + other_radii)) / np.maximum(
+        2 * apart * own_radii, _TINY
+    )
+    return np.arccos(np.clip(cosine, -1, 1))
+
+
+def circle_entries(starts: Floats, ends: Floats, middles: Floats, radii: Floats) -> Floats:
+    """The first point of each segment inside its circle, for those that enter it on the way."""
+    along = ends - starts
+    length = np.maximum(lengths(along), _TINY)
+    heading, spoke = along / length[:, None], middles - starts
+    aside = np.abs(crosses(heading, spoke))
+    travelled = dots(heading, spoke) - np.sqrt(np.maximum((radii - aside) * (radii + aside), 0))
+    # A segment that starts inside by a rounding error still counts: its predecessor may have missed.
+    enters = (aside <= radii) & (travelled <= length) & ((travelled >= 0) | (abs(lengths(spoke) - radii) < 1e-13))
+    return (starts + np.maximum(travelled, 0)[:, None] * heading)[enters]
+
+
+def segment_shares(starts: Floats, ends: Floats, points: Floats) -> Floats:
+    """How far along each segment, from 0 to 1, it comes nearest to its point."""
+    along = ends - starts
+    return np.clip(dots(points - starts, along) / np.maximum(dots(along, along), _TINY), 0, 1)
+
+
+def enclosing_circle(points: Floats) -> tuple[Floats, float]:
+    """The smallest circle around the points, by the method of Elzinga and Hearn."""
+    support, middle, radius = points[:1], points[0], 0.0
+    while True:
+        distances = lengths(points - middle)
+        farthest = points[distances.argmax()]
+        pool = np.vstack([support, farthest])
+        first, second = np.triu_indices(len(support), 1)
+        triples, _ = circumcenters(support[first], support[second], np.tile(farthest, (len(first), 1)))
+        options = np.vstack([(support + farthest) / 2, triples[np.isfinite(triples).all(axis=1)]])
+        spans = cdist(options, pool)
+        best = spans.max(axis=1).argmin()
+        if spans[best].max() <= radius * (1 + 1e-15):
+            return middle, float(distances.max())
+        middle, radius = options[best], float(spans[best].max())
+        support = pool[spans[best] >= radius * (1 - 1e-9)]

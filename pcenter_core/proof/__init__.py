@@ -1,0 +1,1 @@
+"""The lower bound: finite relaxations that p smaller circles cannot cover."""

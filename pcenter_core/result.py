@@ -1,0 +1,100 @@
+"""What the questions return."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from .arrays import Floats, no_points
+from .errors import PCenterError
+
+PROVEN = "proven"
+RUNNING = "running"
+STOPPED = "stopped"
+TIME_LIMIT = "time limit"
+PROJECTION = "projection"
+PRECISION = "precision"
+
+_FORMAT = 1
+_POINT_FIELDS = ("centers", "existing", "witness", "farthest", "p_witness")
+_WEIGHT_FIELDS = ("witness_weights", "p_witness_weights")
+
+
+def relative_gap(radius: float, lower_bound: float) -> float:
+    """The paper's error, as a fraction."""
+    if radius <= lower_bound:
+        return 0.0
+    return radius / lower_bound - 1 if lower_bound > 0 else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A placement and its bracket: `radius` covers all demand, and nothing beats `lower_bound`.
+
+    With weights both are weight times distance, and `distance` is the largest plain distance.
+    `witness` holds demand points that p circles smaller than `lower_bound` cannot cover, or
+    nothing where area gave the bound. The last four fields belong to `fewest`.
+    """
+
+    p: int
+    centers: Floats
+    radius: float
+    lower_bound: float
+    status: str
+    distance: float
+    witness: Floats = field(default_factory=no_points, repr=False)
+    witness_weights: Floats = field(default_factory=lambda: np.empty(0), repr=False)
+    existing: Floats = field(default_factory=no_points, repr=False)
+    farthest: Floats = field(default_factory=no_points, repr=False)
+    plane: str | None = None
+    projection_gap: float = 0.0
+    seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+    reach: float | None = None
+    p_lower_bound: int | None = None
+    p_witness: Floats | None = field(default=None, repr=False)
+    p_witness_weights: Floats | None = field(default=None, repr=False)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.radius, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists, numbers and text, with a format version."""
+        stored: dict[str, Any] = {"format": _FORMAT}
+        for name in (entry.name for entry in fields(self)):
+            value = getattr(self, name)
+            stored[name] = value.tolist() if isinstance(value, np.ndarray) else value
+        return {**stored, "notes": list(self.notes)}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Result:
+        try:
+            values = dict(stored)
+            if values.pop("format") != _FORMAT:
+                raise PCenterError("This result was stored by a newer P-Center. Update P-Center to open it.")
+            for name in _POINT_FIELDS + _WEIGHT_FIELDS:
+                if values[name] is not None or not name.startswith("p_"):
+                    shape = (-1, 2) if name in _POINT_FIELDS else (-1,)
+                    values[name] = np.array(list(values[name]), dtype=float).reshape(shape)
+            for name in ("radius", "lower_bound", "distance", "projection_gap", "seconds"):
+                values[name] = float(values[name])
+            return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})
+        except (KeyError, TypeError, ValueError) as error:
+            raise PCenterError(f"The stored result is damaged ({error!r}). Solve again.") from error
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """How well given sites serve the demand. `uncovered` and `covered_share` need a reach."""
+
+    radius: float
+    distance: float
+    farthest: tuple[float, float]
+    uncovered: BaseGeometry | None = None
+    covered_share: float | None = None
+    notes: tuple[str, ...] = ()

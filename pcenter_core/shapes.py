@@ -1,0 +1,86 @@
+"""Taking shapely geometries apart and mending them, alike on shapely 1.8 and 2."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from shapely import wkb
+from shapely.geometry import LineString, Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import polygonize, unary_union
+from shapely.validation import make_valid
+
+from .arrays import Floats, crosses
+
+_WKB_POINT = np.dtype([("header", "V5"), ("xy", "<f8", 2)])
+
+
+def parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
+    """The non-empty polygons, lines, points and multipoints in a geometry."""
+    if geometry.is_empty:
+        return
+    if geometry.geom_type in ("MultiPolygon", "MultiLineString", "GeometryCollection"):
+        for member in geometry.geoms:
+            yield from parts(member)
+    else:
+        yield geometry
+
+
+def polygons(geometry: BaseGeometry) -> list[Polygon]:
+    return [part for part in parts(geometry) if part.geom_type == "Polygon"]
+
+
+def coordinate_lists(part: BaseGeometry) -> list[Floats]:
+    """One array for each ring of a polygon, shell first; a single array for any other part."""
+    if part.geom_type == "Polygon":
+        return [np.asarray(ring.coords)[:, :2] for ring in (part.exterior, *part.interiors) if ring.coords]
+    if part.geom_type == "MultiPoint":
+        # shapely 1.8 would build an object for each point.
+        packed = wkb.dumps(part, output_dimension=2)
+        if packed[0] == 1:
+            xy = np.frombuffer(packed, dtype=_WKB_POINT, offset=9)["xy"]
+            return [xy[~np.isnan(xy).all(axis=1)]]
+        return [np.array([point.coords[0][:2] for point in part.geoms if not point.is_empty])]
+    return [np.asarray(part.coords)[:, :2]]
+
+
+def flatten(geometry: BaseGeometry) -> BaseGeometry:
+    """The geometry without Z and M."""
+    if geometry.has_z or getattr(geometry, "has_m", False):
+        return wkb.loads(wkb.dumps(geometry, output_dimension=2))
+    return geometry
+
+
+def repair(geometry: BaseGeometry) -> BaseGeometry:
+    """A valid geometry that keeps all that the invalid one encloses.
+
+    `make_valid` alone reads rings by parity, and so drops whatever is enclosed twice.
+    """
+    pieces = []
+    for part in parts(geometry):
+        if part.is_valid:
+            pieces.append(part)
+            continue
+        pieces += [piece for piece in parts(make_valid(part)) if piece.geom_type != "Polygon"]
+        if part.geom_type == "Polygon":
+            shell, *holes = (_enclosed(ring) for ring in coordinate_lists(part))
+            holes = [hole for hole in holes if not hole.is_empty]
+            inside = [not shell.is_empty and hole.intersection(shell).area > 0 for hole in holes]
+            pieces += [hole for hole, is_inside in zip(holes, inside) if not is_inside]
+            cut = [hole for hole, is_inside in zip(holes, inside) if is_inside]
+            pieces.append(shell.difference(unary_union(cut)) if cut else shell)
+    return unary_union([piece for piece in pieces if not piece.is_empty])
+
+
+def _enclosed(ring: Floats) -> BaseGeometry:
+    if len(np.unique(ring, axis=0)) < 3:
+        return Polygon()
+    faces = polygonize(unary_union(LineString(ring)))
+    return unary_union([face for face in faces if _winds_around(ring, face)])
+
+
+def _winds_around(ring: Floats, face: Polygon) -> bool:
+    spokes = ring - np.asarray(face.representative_point().coords[0])
+    turns = np.arctan2(crosses(spokes[:-1], spokes[1:]), (spokes[:-1] * spokes[1:]).sum(axis=1))
+    return bool(abs(turns.sum()) > np.pi)
