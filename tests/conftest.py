@@ -15,7 +15,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parent.parent
-NEED_QGIS = [ROOT / "tests" / "ui", ROOT / "tests" / "desktop"]
+# A run of all tests leaves out the folders that belong to another environment of scripts/env.sh.
+NEEDS = {"ui": "qgis", "desktop": "qgis", "project": "qgis", "benchmarks": "spopt"}
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -31,12 +32,12 @@ def _import_plugin_package() -> None:
     spec.loader.exec_module(sys.modules["pcenter"])
 
 
-if (ROOT / "__init__.py").exists():
-    _import_plugin_package()
+_import_plugin_package()
 
 
 def pytest_ignore_collect(collection_path):
-    return True if collection_path in NEED_QGIS and importlib.util.find_spec("qgis") is None else None
+    needed = NEEDS.get(collection_path.name) if collection_path.parent == ROOT / "tests" else None
+    return True if needed and importlib.util.find_spec(needed) is None else None
 
 
 @pytest.fixture(scope="session")

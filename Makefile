@@ -1,0 +1,46 @@
+# Every target first installs what it needs (Debian or Ubuntu). See scripts/env.sh.
+RUN := scripts/env.sh
+PYTEST := python3 -m pytest -q -p no:cacheprovider --durations=10
+
+.PHONY: help setup demo test lint test-core test-plugin test-qgis340 test-pypi test-bench zip bench screenshots
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
+
+setup: ## Install QGIS, the Python packages and the test tools
+	$(RUN) system
+
+demo: setup ## Solve the example in QGIS or, with no display, into build/demo
+	$(RUN) system python3 -m scripts.demo
+
+test: lint test-plugin test-core ## Run the linters and the tests on this machine's QGIS
+
+lint: setup ## Run ruff, mypy and Bandit
+	$(RUN) system ruff check .
+	$(RUN) system ruff format --check .
+	$(RUN) system scripts/typecheck.sh
+	$(RUN) system bandit --quiet --recursive __init__.py plugin.py pcenter_core ui
+
+test-core: setup ## Test the library
+	$(RUN) system $(PYTEST) tests/pcenter_core
+
+test-plugin: setup ## Test the dock, the Processing algorithms and the packaging
+	$(RUN) system $(PYTEST) --ignore=tests/pcenter_core
+
+test-qgis340: setup ## Run all but the slow tests on QGIS 3.40, in a Debian 13 root
+	$(RUN) qgis340 $(PYTEST) -m "not slow"
+
+test-pypi: setup ## Test the library on the newest releases of its dependencies
+	$(RUN) pypi $(PYTEST) -m "not slow" tests/pcenter_core
+
+test-bench: setup ## Test the benchmark, and compare optima with spopt's
+	$(RUN) bench $(PYTEST) tests/benchmarks
+
+zip: ## Build dist/pcenter-<version>.zip
+	python3 -m scripts.build_zip
+
+bench: ## Run the benchmark and update docs/performance.md (options: ARGS=--help)
+	$(RUN) bench python3 -m benchmarks $(ARGS)
+
+screenshots: setup ## Retake the pictures in docs/images
+	$(RUN) system python3 scripts/screenshots.py
