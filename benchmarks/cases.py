@@ -1,0 +1,53 @@
+"""One run of one method: what was asked, and what was measured."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Case:
+    """`method` is a module of `methods`. With a `reach`, the question is the fewest centers."""
+
+    method: str
+    shape: str
+    p: int = 0
+    gap: float = 0.01
+    time_limit: float = 30.0
+    reach: float | None = None
+    grid_points: int | None = None
+    stop_after: float | None = None
+    traced: bool = False
+
+    @property
+    def name(self) -> str:
+        values = ((option, getattr(self, option.name)) for option in fields(self)[2:])
+        options = (f"{option.name}={value:g}" for option, value in values if value != option.default)
+        return ",".join([self.method, self.shape, *options])
+
+
+@dataclass
+class Run:
+    """`claimed` is the method's own figure for its centers, and `radius` is the judge's."""
+
+    error: str | None = None
+    status: str = ""
+    centers: list[list[float]] = field(default_factory=list)
+    claimed: float = math.inf
+    radius: float = math.inf
+    lower_bound: float = 0.0
+    seconds: float = 0.0
+    peak_bytes: int = 0
+    # The longest that a request to stop could have gone unheard.
+    longest_silence: float = 0.0
+    # Each improvement of a traced case: its seconds, its centers and the judge's radius.
+    trace: list[dict[str, Any]] = field(default_factory=list)
+    counts: dict[str, Any] = field(default_factory=dict)
+    library: str = ""
+    jobs: int = 1
+
+    @property
+    def gap(self) -> float:
+        return max(self.radius / self.lower_bound - 1, 0.0) if self.lower_bound > 0 else math.inf

@@ -1,0 +1,74 @@
+"""The true covering radius of any centers, by routes that share no code with the library."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from pyproj import Geod, Transformer
+from scipy.spatial import KDTree, Voronoi
+
+from .shapes import Shape
+
+GROUND_PRECISION = 1e-8
+_CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+_WGS84 = Geod(ellps="WGS84")
+
+
+def covering_radius(shape: Shape, centers: np.ndarray) -> float:
+    if shape.crs is not None:
+        return _ground_radius(shape.geometry, centers)
+    corners = shapely.get_coordinates(service_zones(shape.geometry, centers))
+    return float(KDTree(centers).query(corners)[0].max())
+
+
+def service_zones(demand: shapely.Geometry, centers: np.ndarray) -> np.ndarray:
+    """For each center, the planar demand that is nearest to it."""
+    if shapely.get_dimensions(demand) == 0:
+        points = shapely.get_coordinates(demand)
+        nearest = KDTree(centers).query(points)[1]
+        order = np.argsort(nearest)
+        zones = np.full(len(centers), shapely.MultiPoint())
+        return shapely.multipoints(points[order], indices=nearest[order], out=zones)
+    extent = np.vstack([centers, np.reshape(demand.bounds, (2, 2))])
+    # Four sites too far away to serve anything close every center's cell.
+    sentinels = extent.mean(axis=0) + 4 * np.ptp(extent, axis=0).max() * _CORNERS
+    diagram = Voronoi(np.vstack([centers, sentinels]))
+    rings = [diagram.regions[region] for region in diagram.point_region[: len(centers)]]
+    owners = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    cells = shapely.convex_hull(shapely.linestrings(diagram.vertices[np.concatenate(rings)], indices=owners))
+    return shapely.intersection(cells, demand)
+
+
+def _ground_radius(region: shapely.Geometry, centers: np.ndarray) -> float:
+    """Quarters boxes of longitude and latitude, keeping those that may hold the farthest point.
+
+    Within a box the distance to the nearest center differs from the middle's by at most the
+    distance to a corner, which brackets the radius ever more tightly.
+    """
+    to_space = Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
+
+    def in_space(lonlat: np.ndarray) -> np.ndarray:
+        return np.column_stack(to_space.transform(*lonlat.T.tolist(), [0] * len(lonlat)))
+
+    tree = KDTree(in_space(centers))
+    # The shortest chord need not be the shortest geodesic, but one of the few shortest is.
+    ranks = list(range(1, min(len(centers), 4) + 1))
+    shapely.prepare(region)
+    low, high = np.reshape(region.bounds, (2, 2))
+    middles, half = np.array([(low + high) / 2]), (high - low) / 2
+    while True:
+        half = half / 2
+        middles = (middles[:, None] + half * _CORNERS).reshape(-1, 2)
+        middles = middles[shapely.intersects(region, shapely.box(*(middles - half).T, *(middles + half).T))]
+        away = _geodesics(middles, centers[tree.query(in_space(middles), ranks)[1]]).min(axis=1)
+        slack = _geodesics(middles, middles[:, None] + half * _CORNERS[1:3]).max(axis=1)
+        least, most = (away - slack).max(), (away + slack).max()
+        if most - least <= GROUND_PRECISION * most:
+            return float(least)
+        middles = middles[away + slack >= least]
+
+
+def _geodesics(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Metres from each start to each of its row of ends."""
+    pairs = np.concatenate(np.broadcast_arrays(starts[:, None], ends), axis=2)
+    return np.reshape(_WGS84.inv(*pairs.reshape(-1, 4).T.tolist())[2], ends.shape[:2])

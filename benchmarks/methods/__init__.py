@@ -1,0 +1,1 @@
+"""Ours and the baselines. Each module has `answer(case, shape) -> Run`."""
