@@ -58,12 +58,19 @@ requirements() {
     cat "$checkout/scripts/requirements/test.txt" ${1:+"$checkout/scripts/requirements/$1.txt"}
 }
 
+# Debian's pyproj looks for its data under the Python prefix. A wheel of it prefers its own copy.
+link_proj_data() {
+    mkdir -p "$1/share"
+    ln -s /usr/share/proj "$1/share/proj"
+}
+
 # PyQGIS belongs to the distribution's own Python, which may not be the first on PATH.
 build_venv() {
     local name=$1
     shift
     echo "Setting up the $name environment in $cache"
     /usr/bin/python3 -m venv --clear "$@" "$cache/$name"
+    link_proj_data "$cache/$name"
     requirements "$name" >"$cache/$name/requirements.txt"
     "$cache/$name/bin/python3" -m pip install --quiet --upgrade -r "$cache/$name/requirements.txt"
 }
@@ -118,6 +125,7 @@ build_root_venv() {
     echo "Setting up the $name environment in $root"
     in_root 0:0 "" python3 -m venv --clear --without-pip "$@" "/opt/$name"
     as_root chown -R "$(id -u):$(id -g)" "$venv"
+    link_proj_data "$venv"
     requirements "$extra" >"$venv/requirements.txt"
     "$cache/system/bin/python3" -m pip install --quiet --no-compile --no-warn-conflicts --only-binary=:all: \
         --python-version "$root_python" --target "$venv/lib/python$root_python/site-packages" \
