@@ -1,0 +1,1 @@
+"""All that touches QGIS. The mathematics is in pcenter_core."""

@@ -1,0 +1,76 @@
+"""What every algorithm shares: inputs are copied before the run, and refusals are plain messages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..dependencies import missing_message
+
+ICON = str(Path(__file__).parents[2] / "icons" / "pcenter.svg")
+
+Values = dict[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """`read` runs where the layers live, and `work` perhaps on another thread."""
+
+    _refusal = ""
+
+    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+        raise NotImplementedError
+
+    def work(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def canExecute(self) -> tuple[bool, str]:
+        missing = missing_message()
+        return missing is None, missing or ""
+
+    def prepareAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # Raised from here, a refusal would reach a script only as "There were errors".
+        self._refusal = missing_message() or _attempt(lambda: self.read(parameters, context))[1]
+        return True
+
+    def processAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> Values:
+        if not self._refusal:
+            outputs, self._refusal = _attempt(
+                lambda: self.work(parameters, context, feedback or QgsProcessingFeedback())
+            )
+        if self._refusal:
+            raise QgsProcessingException(self._refusal)
+        return outputs
+
+
+def _attempt(action: Callable[[], Any]) -> tuple[Any, str]:
+    """What the action returns, or why it was refused."""
+    from ...pcenter_core import PCenterError
+
+    try:
+        return action(), ""
+    except (PCenterError, QgsProcessingException) as error:
+        return None, str(error)

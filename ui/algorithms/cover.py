@@ -1,0 +1,39 @@
+"""pcenter:cover"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingContext
+
+from ..translation import tr
+from . import parameters as shared
+from .base import Values
+from .placing import PlacingAlgorithm, bracket_numbers, layout_sinks
+
+
+class Cover(PlacingAlgorithm):
+    def name(self) -> str:
+        return "cover"
+
+    def displayName(self) -> str:
+        return tr("Place p centers")
+
+    def tags(self) -> list[str]:
+        return tr("p-center,cover,circles,facility,location,siting,minimax").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Places a given number of centers so that the farthest demand is as near as can be, and proves "
+            "how close to the best that is.\n"
+            "The radius really covers all demand, and no placement can beat the lower bound. Both hold even "
+            "if the time limit ends the run.\n"
+            "Distances are straight lines on the ellipsoid, in metres, whatever the layer's CRS."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        asked = [shared.count("P", tr("Number of new centers"), 4)]
+        self.declare_placing(asked, layout_sinks(), bracket_numbers())
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        return {**super().asked(parameters, context), "p": self.parameterAsInt(parameters, "P", context)}

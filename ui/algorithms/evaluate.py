@@ -1,0 +1,58 @@
+"""pcenter:evaluate"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSource
+
+from ..translation import tr
+from . import parameters as shared
+from .base import Values
+from .question import QuestionAlgorithm
+
+if TYPE_CHECKING:
+    from ..layers.answer import Answer
+
+
+class Evaluate(QuestionAlgorithm):
+    def name(self) -> str:
+        return "evaluate"
+
+    def displayName(self) -> str:
+        return tr("Evaluate existing sites")
+
+    def tags(self) -> list[str]:
+        return tr("coverage,gaps,uncovered,network,service area,voronoi,farthest").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Measures how well given sites serve the demand: the true radius, the worst-served point and "
+            "each site's service zone.\n"
+            "With a reach it also gives what is uncovered, and the covered share from 0 to 1: of the area if "
+            "there are polygons, else of the length, else of the points."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        definitions = [
+            shared.demand(),
+            QgsProcessingParameterFeatureSource("SITES", tr("Sites"), [shared.POINT_LAYER]),
+            shared.reach(None),
+            *shared.demand_options(),
+            shared.sink("FARTHEST", tr("Worst-served point"), shared.POINT_LAYER),
+            shared.sink("UNCOVERED", tr("Uncovered"), shared.ANY_SHAPE),
+            shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
+        ]
+        numbers = {**shared.radius_numbers(), "COVERED_SHARE": tr("Covered share (0 to 1)")}
+        self.declare(definitions, numbers)
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        return {"reach": self.reach_of(parameters, context)}
+
+    def figures(self, answer: Answer) -> Values:
+        share = None if answer.evaluation is None else answer.evaluation.covered_share
+        return {
+            "RADIUS": float(answer.outcome.radius),
+            "DISTANCE": float(answer.outcome.distance),
+            "COVERED_SHARE": None if share is None else float(share),
+        }

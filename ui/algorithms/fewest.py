@@ -1,0 +1,70 @@
+"""pcenter:fewest"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+from ..translation import tr
+from . import parameters as shared
+from .base import Values
+from .placing import PlacingAlgorithm, bracket_numbers, layout_sinks
+
+if TYPE_CHECKING:
+    from ..layers.answer import Answer
+
+
+class Fewest(PlacingAlgorithm):
+    def name(self) -> str:
+        return "fewest"
+
+    def displayName(self) -> str:
+        return tr("Fewest centers for a reach")
+
+    def tags(self) -> list[str]:
+        return tr("set covering,lscp,range,sirens,facility,location,siting").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds how few centers bring all demand within a given reach, and where they stand.\n"
+            "The answer always covers. It is either proven minimal, or comes with a count that is needed "
+            "at least.\n"
+            "If no permitted site reaches some demand, the run fails and saves that demand to "
+            "'Demand out of reach', if you gave a file for it."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        unreachable = shared.sink(
+            "UNREACHABLE", tr("Demand out of reach"), shared.ANY_SHAPE, by_default=False
+        )
+        counts = {"P": tr("Number of new centers"), "P_LOWER_BOUND": tr("Number needed at least")}
+        self.declare_placing(
+            [shared.reach(1000.0)], [*layout_sinks(), unreachable], {**counts, **bracket_numbers()}
+        )
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        return {**super().asked(parameters, context), "reach": self.reach_of(parameters, context)}
+
+    def answer(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Answer:
+        from ...pcenter_core.errors import OutOfReachError
+        from ..layers.running import draw_unreachable
+        from ..layers.threads import in_plain_thread
+
+        try:
+            return super().answer(parameters, context, feedback)
+        except OutOfReachError as error:
+            drawing = in_plain_thread(partial(draw_unreachable, self.inputs, error))
+            self.write_tables(drawing.tables.values(), parameters, context)
+            raise
+
+    def figures(self, answer: Answer) -> Values:
+        result = answer.results[0]
+        return {
+            **super().figures(answer),
+            "P": int(result.p),
+            "P_LOWER_BOUND": int(result.p_lower_bound or 0),
+        }

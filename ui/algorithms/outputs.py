@@ -1,0 +1,65 @@
+"""Writing a result's tables to an algorithm's outputs, styled as the dock styles them."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+from ..layers.geometry import qgis_crs
+from ..layers.result_layers import features_of, fields_of, wkb_type
+from ..layers.styles import apply_style
+from ..layers.tables import ROLES, Table
+from .base import Values
+
+
+class Styler(QgsProcessingLayerPostProcessorInterface):
+    """Python must hold each one for as long as Processing does, or it forgets its method."""
+
+    _held: ClassVar[list[Styler]] = []
+
+    def __init__(self, role: str) -> None:
+        super().__init__()
+        self._role = role
+        Styler._held[:] = [*(styler for styler in Styler._held if not sip.isdeleted(styler)), self]
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        if isinstance(layer, QgsVectorLayer):
+            apply_style(layer, self._role)
+            layer.triggerRepaint()
+
+
+def write_table(
+    algorithm: QgsProcessingAlgorithm,
+    name: str,
+    table: Table,
+    crs: str,
+    parameters: Values,
+    context: QgsProcessingContext,
+) -> Values:
+    """The output by its name, or nothing if it was not asked for."""
+    sink, destination = algorithm.parameterAsSink(
+        parameters, name, context, fields_of(table), wkb_type(table), qgis_crs(crs)
+    )
+    if sink is None:
+        return {}
+    if not sink.addFeatures(features_of(table), QgsFeatureSink.Flag.FastInsert) and table.rows:
+        raise QgsProcessingException(algorithm.writeFeatureError(sink, parameters, name))
+    if context.willLoadLayerOnCompletion(destination):
+        details = context.layerToLoadOnCompletionDetails(destination)
+        details.setPostProcessor(Styler(table.role))
+        if hasattr(details, "layerSortKey"):  # from QGIS 3.32
+            details.layerSortKey = len(ROLES) - ROLES.index(table.role)
+    return {name: destination}

@@ -1,0 +1,33 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..translation import tr
+from .base import ICON
+from .cover import Cover
+from .evaluate import Evaluate
+from .fewest import Fewest
+from .report import Report
+from .tradeoff import Tradeoff
+from .verify import Verify
+
+
+class PCenterProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "pcenter"
+
+    def name(self) -> str:
+        return tr("P-Center")
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (Cover, Fewest, Tradeoff, Evaluate, Verify, Report):
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,143 @@
+"""What the four questions share: reading, answering with progress and cancel, and writing the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+
+from ..translation import tr
+from . import parameters as shared
+from .base import Algorithm, Values
+
+if TYPE_CHECKING:
+    from ..layers.answer import Answer
+    from ..layers.request import Inputs, Question
+    from ..layers.tables import Table
+
+
+class QuestionAlgorithm(Algorithm):
+    """Its name is the kind of question, and each layer output is named after its table."""
+
+    inputs: Inputs
+    question: Question
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        """The fields of the question that are this algorithm's own."""
+        raise NotImplementedError
+
+    def figures(self, answer: Answer) -> Values:
+        """The numbers among the outputs."""
+        raise NotImplementedError
+
+    def output_tables(self, answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
+        return tables
+
+    def declare(self, definitions: Iterable[shared.Definition], numbers: dict[str, str]) -> None:
+        for definition in (*definitions, shared.package_output(), shared.report_output(optional=True)):
+            self.addParameter(definition)
+        for name, label in numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+        self.addOutput(QgsProcessingOutputString("SUMMARY", tr("The answer in words")))
+
+    def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
+        """Lets a reach be text with a unit or a decimal comma; `reach_of` judges that."""
+        if isinstance(parameters.get("REACH"), str) and parameters["REACH"]:
+            parameters = {**parameters, "REACH": 1.0}
+        return super().checkParameterValues(parameters, context)
+
+    def reach_of(self, parameters: Values, context: QgsProcessingContext) -> float | None:
+        from ..layers.units import parse_distance
+        from .sources import is_given
+
+        if not is_given(parameters, "REACH"):
+            return None
+        if isinstance(parameters["REACH"], str):
+            return parse_distance(parameters["REACH"], planar=self.inputs.planar)
+        return self.parameterAsDouble(parameters, "REACH", context)
+
+    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+        from ..layers.export import require_package_target
+        from ..layers.reading import read_inputs
+        from ..layers.request import Question
+        from ..layers.staging import require_writable
+        from .sources import selection_of
+
+        self._package = self.parameterAsFileOutput(parameters, "PACKAGE", context)
+        self._report = self.parameterAsFileOutput(parameters, "REPORT", context)
+        if self._package:
+            require_package_target(Path(self._package), context.project())
+        if self._report:
+            require_writable(Path(self._report))
+        self.inputs = read_inputs(selection_of(self, parameters, context), context.transformContext())
+        self.question = Question(self.name(), **self.asked(parameters, context))
+
+    def work(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        from ..layers import summary
+        from ..layers.tabulating import tabulate
+        from ..layers.threads import in_plain_thread
+
+        answer = self.answer(parameters, context, feedback)
+        for line in (summary.headline(answer), *summary.details(answer)):
+            feedback.pushInfo(line)
+        for note in answer.notes:
+            feedback.pushWarning(note)
+        tables = in_plain_thread(lambda: tabulate(self.inputs, answer))
+        outputs = {**self.figures(answer), "SUMMARY": summary.headline(answer)}
+        outputs.update(self.write_tables(self.output_tables(answer, tables).values(), parameters, context))
+        outputs.update(self._write_files(answer, tables))
+        feedback.setProgress(100)
+        return outputs
+
+    def answer(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Answer:
+        from ..layers.running import answer_question
+        from ..layers.threads import in_plain_thread
+        from .progress import Progress
+
+        progress = Progress(self.inputs, self.question, feedback)
+        return in_plain_thread(
+            lambda: answer_question(
+                self.inputs, self.question, on_progress=progress.take, should_stop=feedback.isCanceled
+            ),
+            progress.show,
+        )
+
+    def write_tables(
+        self, tables: Iterable[Table], parameters: Values, context: QgsProcessingContext
+    ) -> Values:
+        from .outputs import write_table
+
+        written: Values = {}
+        for table in tables:
+            definition = self.parameterDefinition(table.key.upper())
+            if definition is not None and definition.isDestination():
+                written.update(
+                    write_table(self, definition.name(), table, self.inputs.crs, parameters, context)
+                )
+        return written
+
+    def _write_files(self, answer: Answer, tables: dict[str, Table]) -> Values:
+        from ..layers.export import export_package
+        from ..layers.report import write_report
+        from ..layers.tables import Drawing
+
+        drawing, written = Drawing.of(answer.crs, tables.values()), {}
+        for name, path, write in (
+            ("PACKAGE", self._package, export_package),
+            ("REPORT", self._report, write_report),
+        ):
+            if path:
+                write(path, answer, drawing)
+                written[name] = path
+        return written

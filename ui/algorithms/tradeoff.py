@@ -1,0 +1,63 @@
+"""pcenter:tradeoff"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingContext
+
+from ..translation import tr
+from . import parameters as shared
+from .base import Values
+from .placing import PlacingAlgorithm
+
+if TYPE_CHECKING:
+    from ..layers.answer import Answer
+    from ..layers.tables import Table
+
+
+class Tradeoff(PlacingAlgorithm):
+    def name(self) -> str:
+        return "tradeoff"
+
+    def displayName(self) -> str:
+        return tr("Radius for each number of centers")
+
+    def tags(self) -> list[str]:
+        return tr("trade-off,tradeoff,curve,p-center,budget,facility,location").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Shows what one more center buys: the radius and its lower bound for each number of centers in "
+            "a range.\n"
+            "The table has a row for each number, and the layer holds every layout, told apart by its field "
+            "p. The time limit is for the whole range."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        asked = [
+            shared.count("P_MIN", tr("Fewest new centers"), 1),
+            shared.count("P_MAX", tr("Most new centers"), 10),
+        ]
+        sinks = [
+            shared.sink("CURVE", tr("Trade-off"), shared.TABLE),
+            shared.sink("CENTERS", tr("Centers"), shared.POINT_LAYER),
+        ]
+        self.declare_placing(asked, sinks, {})
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        ends = {name.lower(): self.parameterAsInt(parameters, name, context) for name in ("P_MIN", "P_MAX")}
+        return {**super().asked(parameters, context), **ends}
+
+    def figures(self, answer: Answer) -> Values:
+        from ...pcenter_core.result import PROVEN
+
+        return {
+            "STATUS": next((result.status for result in answer.results if result.status != PROVEN), PROVEN)
+        }
+
+    def output_tables(self, answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
+        from ..layers.tabulating import layouts_table
+
+        layouts = layouts_table(self.inputs, answer)
+        return {**tables, layouts.key: layouts}

@@ -1,0 +1,85 @@
+"""pcenter:verify"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputString,
+)
+
+from ..translation import tr
+from . import parameters as shared
+from .base import Algorithm, Values
+
+
+class Verify(Algorithm):
+    def name(self) -> str:
+        return "verify"
+
+    def displayName(self) -> str:
+        return tr("Check the proof")
+
+    def tags(self) -> list[str]:
+        return tr("verify,audit,witness,certificate,bound").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Confirms or rejects an exported result, by a route that shares no search code with the solver: "
+            "that its centers are permitted, that its radius covers the demand, and that its witness proves "
+            "its lower bound.\n"
+            "Give the demand and the constraints that the result was made with. The status is 'confirmed', "
+            "'rejected', or 'undecided' if the time ran out."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        limit = shared.time_limit(60.0, tr("When it is reached, what remains unchecked is undecided."))
+        for definition in (
+            shared.demand(),
+            shared.package_input(),
+            limit,
+            *shared.constraints(),
+            *shared.demand_options(),
+        ):
+            self.addParameter(definition)
+        self.addOutput(QgsProcessingOutputBoolean("VERIFIED", tr("Confirmed")))
+        self.addOutput(QgsProcessingOutputString("STATUS", tr("'confirmed', 'rejected' or 'undecided'")))
+        self.addOutput(QgsProcessingOutputString("MESSAGE", tr("What was found")))
+
+    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+        from ..layers.checking import in_one_crs, require_same_roles
+        from ..layers.geometry import qgis_crs
+        from ..layers.reading import read_inputs
+        from ..layers.record import points_in, read_package
+        from ..layers.tables import EXTRA_POINTS
+        from .sources import selection_of
+
+        answer, drawing = read_package(self.parameterAsFile(parameters, "RESULT", context))
+        selection = replace(
+            selection_of(self, parameters, context),
+            extra_points=points_in(drawing, EXTRA_POINTS).tolist(),
+            extra_points_crs=qgis_crs(answer.crs),
+        )
+        inputs = read_inputs(selection, context.transformContext())
+        require_same_roles(answer, inputs)
+        self._answer, self._inputs = in_one_crs(answer, inputs, context.transformContext())
+
+    def work(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        from ...pcenter_core.verification.verdict import CONFIRMED
+        from ..layers.checking import check_answer
+        from ..layers.threads import in_plain_thread
+
+        seconds = self.parameterAsDouble(parameters, "TIME_LIMIT", context)
+        verdict = in_plain_thread(
+            lambda: check_answer(self._inputs, self._answer, seconds, feedback.isCanceled)
+        )
+        for check in verdict.checks:
+            (feedback.pushInfo if check.status == CONFIRMED else feedback.pushWarning)(check.message)
+        message = " ".join(check.message for check in verdict.checks if check.status == verdict.status)
+        feedback.setProgress(100)
+        return {"VERIFIED": verdict.status == CONFIRMED, "STATUS": verdict.status, "MESSAGE": message}

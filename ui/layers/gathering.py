@@ -1,0 +1,111 @@
+"""Bringing copied layers into one CRS, with an account of the error and of what looks wrong."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext, QgsReferencedRectangle
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ...pcenter_core import PCenterError
+from ...pcenter_core.arrays import Floats
+from ...pcenter_core.limits import MAX_EXTENT_METRES
+from ...pcenter_core.shapes import repair
+from ..translation import tr
+from .copying import LayerCopy
+from .geometry import AREA, Piece, crs_wkt, is_planar, vertices_of
+from .measuring import ground_curve_error, ground_distances, ground_size
+from .reprojecting import Reprojection, full_turn
+from .units import format_distance
+
+# How closely a reprojected edge is followed: a share of the demand's size, and at finest in metres.
+_TOLERANCE, _FINEST = 1e-6, 1e-4
+# Sites farther off than this many times the demand's size, and than this many metres, earn a note.
+_FAR_SIZES, _FAR_METRES = 10, 100_000.0
+
+
+class Gathering:
+    """`crs` is the first demand layer's, and `error` the metres by which anything added may be off."""
+
+    def __init__(self, demand: list[LayerCopy], context: QgsCoordinateTransformContext) -> None:
+        self._first = next((layer for layer in demand if layer.pieces), demand[0])
+        self._context = context
+        self._size = max(ground_size(layer) for layer in demand)
+        self.crs = self._first.crs
+        self.error = 0.0
+        self.notes: list[str] = []
+
+    def add(self, layer: LayerCopy, as_drawn: bool = False) -> list[Piece]:
+        """With `as_drawn`, coordinates from the canvas: QGIS does not transform those to or from no CRS."""
+        self.notes += layer.notes
+        if not layer.pieces:
+            return []
+        if not as_drawn and _looks_like_degrees(layer):
+            self.notes.append(
+                tr(
+                    "The coordinates of '{}' look like degrees, but its CRS is projected. Check its CRS."
+                ).format(layer.name)
+            )
+        ground_size(layer)  # refuses metres tagged as degrees, naming the layer
+        pieces, error = self._carried(layer, as_drawn)
+        self.error = max(self.error, error + ground_curve_error(layer))
+        return pieces
+
+    def window(self, extent: QgsReferencedRectangle) -> BaseGeometry:
+        """The extent as a polygon, repeated a turn to the east and west where longitudes wrap."""
+        west, east, south, north = extent.xMinimum(), extent.xMaximum(), extent.yMinimum(), extent.yMaximum()
+        if turn := full_turn(extent.crs()):
+            south, north = np.clip([south, north], -turn / 4, turn / 4)
+            if east - west >= turn:
+                west, east = -turn / 2, turn / 2
+        ring = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
+        layer = LayerCopy(tr("the extent"), extent.crs(), [Piece(AREA, [ring])])
+        window = repair(self._carried(layer, as_drawn=True)[0][0].to_shapely())
+        turn = full_turn(self.crs)
+        return unary_union([translate(window, shift) for shift in (-turn, 0, turn)]) if turn else window
+
+    def require_near(self, name: str, sites: Floats) -> None:
+        """Sites far from all demand usually have the wrong CRS, or x and y swapped."""
+        if is_planar(self.crs):
+            return
+        distance = ground_distances(crs_wkt(self.crs), self._first.pieces[0].paths[0][:1], sites).min()
+        if distance <= max(_FAR_SIZES * self._size, _FAR_METRES):
+            return
+        message = tr(
+            "'{name}' lies about {distance} from the demand. Check the CRS of both, and that x and y are "
+            "not swapped."
+        ).format(name=name, distance=format_distance(distance))
+        if distance > MAX_EXTENT_METRES:
+            raise PCenterError(message)
+        self.notes.append(message)
+
+    def _carried(self, layer: LayerCopy, as_drawn: bool) -> tuple[list[Piece], float]:
+        if layer.crs == self.crs:
+            return layer.pieces, 0.0
+        if is_planar(layer.crs) or is_planar(self.crs):
+            if as_drawn:
+                return layer.pieces, 0.0
+            unplaced, other = (layer, self._first) if is_planar(layer.crs) else (self._first, layer)
+            raise PCenterError(
+                tr(
+                    "'{unplaced}' has no CRS on the globe, so it cannot be combined with '{other}'. "
+                    "Right-click it, choose Layer CRS, and set the CRS that it is really in."
+                ).format(unplaced=unplaced.name, other=other.name)
+            )
+        reprojection = Reprojection(layer, self.crs, self._context)
+        carried = reprojection.carry(max(_TOLERANCE * self._size, _FINEST))
+        if reprojection.used_fallback:
+            self.notes.append(
+                tr(
+                    "The chosen datum transformation does not reach all of '{}', so QGIS used a rougher one. "
+                    "See Project Properties > Transformations."
+                ).format(layer.name)
+            )
+        return carried
+
+
+def _looks_like_degrees(layer: LayerCopy) -> bool:
+    if layer.crs.isGeographic() or is_planar(layer.crs):
+        return False
+    return bool((np.abs(vertices_of(layer.pieces)) <= (180, 90)).all())

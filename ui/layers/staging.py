@@ -1,0 +1,97 @@
+"""Writing files beside their target and moving them into place, so a failure leaves old ones whole."""
+
+from __future__ import annotations
+
+import os
+import stat
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from qgis.core import QgsProject, QgsProviderRegistry
+
+from ...pcenter_core import PCenterError
+from ..translation import tr
+
+# Left beside a replaced Shapefile, these would describe the old one.
+_SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
+_PROBE_BYTES = 16_384
+
+
+@contextmanager
+def staged(target: Path) -> Iterator[Path]:
+    """Yields where to write. That file, with any sidecars, replaces the target if nothing fails."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".pcenter-", dir=target.parent) as folder:
+            new, old = Path(folder, "new"), Path(folder, "old")
+            new.mkdir()
+            old.mkdir()
+            yield new / target.name
+            # Some GDAL drivers say nothing of a full disk, and leave a short file.
+            Path(folder, "probe").write_bytes(bytes(_PROBE_BYTES))
+            _swap(new, old, target)
+    except OSError as error:
+        raise write_failure(target, error.strerror or str(error)) from error
+
+
+def require_writable(target: Path, project: QgsProject | None = None) -> None:
+    if not target.parent.is_dir():
+        raise write_failure(target, tr("its folder does not exist"))
+    if target.is_dir():
+        raise write_failure(target, tr("it is a folder"))
+    if _is_read_only(target.parent) or (target.exists() and _is_read_only(target)):
+        raise write_failure(target, tr("it is read-only"))
+    if not target.exists():
+        return
+    for layer in project.mapLayers().values() if project is not None else ():
+        path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+        if path and os.path.exists(path) and target.samefile(path):
+            raise PCenterError(
+                tr(
+                    "'{file}' is open in the project, as the layer '{layer}'. Remove that layer, or choose "
+                    "another file name."
+                ).format(file=target.name, layer=layer.name())
+            )
+    journal = target.with_name(target.name + "-wal")
+    if journal.exists() and journal.stat().st_size:
+        raise PCenterError(
+            tr("'{}' is open in another program. Close it there, or choose another file name.").format(
+                target.name
+            )
+        )
+
+
+def write_failure(target: Path, cause: str) -> PCenterError:
+    return PCenterError(
+        tr(
+            "'{file}' could not be written: {cause}. Nothing was changed. Free some space or choose another "
+            "place."
+        ).format(file=target, cause=cause.strip().rstrip("."))
+    )
+
+
+def _is_read_only(path: Path) -> bool:
+    """An administrator may write anywhere, but should not replace a file that is marked read-only."""
+    return not os.access(path, os.W_OK) or (path.is_file() and not path.stat().st_mode & stat.S_IWUSR)
+
+
+def _swap(new: Path, old: Path, target: Path) -> None:
+    names = {path.name for path in new.iterdir()}
+    if not names:
+        raise write_failure(target, tr("this format wrote no file"))
+    if len(names) == 1 and (new / target.name).is_file():
+        os.replace(new / target.name, target)
+        return
+    stale = {target.stem + suffix for suffix in _SHAPEFILE_SIDECARS if target.suffix.lower() == ".shp"}
+    moves = [(target.parent / name, old / name) for name in names | stale if (target.parent / name).is_file()]
+    moves += [(new / name, target.parent / name) for name in names]
+    done = []
+    try:
+        for source, destination in moves:
+            os.replace(source, destination)
+            done.append((source, destination))
+    except OSError:
+        for source, destination in reversed(done):
+            os.replace(destination, source)
+        raise

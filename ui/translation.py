@@ -1,0 +1,9 @@
+"""The one door to Qt's translations."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("PCenter", text)
