@@ -146,6 +146,10 @@ class Desktop:
     def key(self, key):
         self._input("key", key)
 
+    def rest_mouse(self):
+        """Where it lights nothing up."""
+        self._input("mousemove", SCREEN[0] - 100, 10)
+
     def screenshot(self, path, area=(0, 0, *SCREEN)):
         """`area` is x, y, width and height."""
         self.run("QApplication.processEvents()")

@@ -1,0 +1,133 @@
+import gc
+import os
+import sys
+import tempfile
+import threading
+import weakref
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+
+from pcenter import pcenter_core
+from pcenter.pcenter_core.errors import SolverError
+
+
+def children():
+    tasks = Path(f"/proc/{os.getpid()}/task")
+    return [pid for listing in tasks.glob("*/children") for pid in listing.read_text().split()]
+
+
+def python_threads():
+    return [thread for thread in threading.enumerate() if not isinstance(thread, threading._DummyThread)]
+
+
+def test_removing_the_layer_mid_run_keeps_the_answer(user, long_run, strip):
+    user.add(strip)
+    user.start_long_run()
+    user.project.removeMapLayer(long_run)
+    user.press("stop")
+    assert user.layer("centers").featureCount() == 25
+    assert user.widget("stale").isVisible()
+    assert user.bench.study.demand == []
+
+
+def test_closing_the_project_mid_run_offers_the_answer(user, long_run):
+    user.start_long_run()
+    user.project.clear()
+    user.project.clear()
+    user.wait()
+    assert not user.project.mapLayers()
+    user.accept("Add its layers")
+    assert user.layer("centers").featureCount() == 25
+
+
+def test_solve_pressed_twice_runs_once(user, long_run):
+    user.start_long_run()
+    user.bench.solve()
+    assert QgsApplication.taskManager().countActiveTasks() == 1
+    QgsApplication.taskManager().cancelAll()
+    user.wait()
+    assert (user.answer.result.status, len(user.groups)) == ("stopped", 1)
+
+
+@pytest.mark.parametrize("error", [SolverError("The solver died."), ZeroDivisionError("The solver died.")])
+def test_a_run_that_fails_keeps_its_best_answer(user, strip, monkeypatch, error):
+    solve = pcenter_core.solve
+
+    def solve_then_fail(*arguments, **options):
+        options["on_progress"](solve(*arguments, **options))
+        raise error
+
+    monkeypatch.setattr(pcenter_core, "solve", solve_then_fail)
+    user.cover(strip, p=2)
+    user.press("solve")
+    assert "The solver died." in user.message
+    assert "Traceback" not in user.message
+    assert user.layer("centers").featureCount() == 2
+    assert len(user.faults) == (not isinstance(error, SolverError))
+    user.faults.clear()
+
+
+def test_a_missing_package_is_named(user, monkeypatch):
+    user.plugin.unload()
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    user.load()
+    assert user.bench is None
+    assert "lacks: scipy" in user.message
+
+
+def test_unloading_mid_run_leaves_nothing_behind(user, long_run):
+    user.plugin.unload()
+    user.wait()
+    items, threads = len(user.canvas.scene().items()), python_threads()
+    user.load()
+    user.wait()
+    user.start_long_run()
+    user.press("digitize", wait=False)
+    workbench = weakref.ref(user.bench)
+    user.plugin.unload()
+    assert python_threads() == threads
+    user.wait(lambda: not QgsApplication.taskManager().count())
+    user.wait()
+    gc.collect()
+    assert workbench() is None
+    assert len(user.canvas.scene().items()) == items
+    assert user.canvas.mapTool() is user.host.pan
+    assert not (user.host.window.findChildren(QDockWidget) or user.host.toolbar.actions() or children())
+    assert QgsApplication.processingRegistry().providerById("pcenter") is None
+
+
+def test_a_reloaded_plugin_takes_up_its_result(user, strip):
+    user.cover(strip, p=2)
+    user.press("solve")
+    headline = user.text("headline")
+    user.plugin.unload()
+    user.load()
+    assert user.text("headline") == headline
+    user.press("solve")
+    assert len(user.groups) == 1
+
+
+@pytest.mark.slow
+def test_fifty_solves_leave_nothing_behind(user, strip, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    user.cover(strip, p=2, gap_percent=5.0)
+
+    def after(solves):
+        for _ in range(solves):
+            user.press("solve")
+        user.wait(lambda: not QgsApplication.taskManager().count())
+        gc.collect()
+        counts = (
+            len(QApplication.allWidgets()),
+            len(user.canvas.scene().items()),
+            len(user.project.mapLayers()),
+        )
+        return counts, python_threads(), children(), list(tmp_path.iterdir())
+
+    before = after(5)
+    objects = len(gc.get_objects())
+    assert after(50) == before
+    assert len(gc.get_objects()) - objects < 50

@@ -1,0 +1,1 @@
+"""The dock: its panels, what it draws on the canvas, and the work behind each button."""

@@ -1,0 +1,1 @@
+"""Map tools and the temporary drawings on the map canvas."""

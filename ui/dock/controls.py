@@ -1,0 +1,89 @@
+"""Which buttons are shown and enabled, and why not."""
+
+from __future__ import annotations
+
+from ..layers.request import COVER, FEWEST
+from ..translation import tr
+from .context import Context
+from .panels.widgets import allow, show_text
+from .stage import STOPPED, TOO_HARD
+from .stepping import Stepping, why_not_stepping
+from .what_if import WhatIf
+
+
+def refresh_controls(context: Context, stepping: Stepping, what_if: WhatIf, shows_result: bool) -> None:
+    busy = tr("Wait for the run to end, or press Stop.") if context.runner.busy else ""
+    _refresh_run(context, stepping, what_if, busy)
+    _refresh_steps(context, stepping, what_if, busy)
+    _refresh_result(context, stepping, what_if, busy, shows_result)
+
+
+def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: str) -> None:
+    dock, study = context.dock, context.study
+    empty = "" if study.demand or study.extra.points else tr("Choose a layer to cover, or try the example.")
+    if what_if.centers is not None:
+        dock.solve.setText(tr("Improve from here"))
+    else:
+        dock.solve.setText(tr("Finish automatically") if stepping.active else tr("Solve"))
+    allow(dock.solve, busy or empty or stepping.obstacle)
+    dock.stop.setVisible(bool(busy))
+    dock.stepping.setVisible(not busy)
+    dock.stepping.setChecked(stepping.active)
+    allow(dock.stepping, "" if stepping.active else empty or why_not_stepping(dock.form))
+    allow(dock.region.example, busy)
+
+
+def _refresh_steps(context: Context, stepping: Stepping, what_if: WhatIf, busy: str) -> None:
+    panel, stage = context.dock.steps, stepping.stage
+    panel.setVisible(stepping.active and what_if.centers is None)
+    begun = stage is not None and bool(stage.steps)
+    if stepping.obstacle or stage is None:
+        show_text(panel.instruction, stepping.obstacle)
+    else:
+        show_text(
+            panel.instruction, stage.effort() if stepping.shows_result and begun else stage.instruction()
+        )
+    blocked = busy or stepping.obstacle
+    panel.suggest.setVisible(not begun)
+    allow(panel.suggest, blocked)
+    panel.step.setText(tr("Add the farthest point") if begun else tr("Cover them"))
+    if stage is not None and begun:
+        no_point = "" if stage.has_suggestion else tr("There is no uncovered point to add.")
+    else:
+        has_points = stepping.chosen or (stage is not None and len(stage.scene.relaxation))
+        no_point = "" if has_points else tr("Choose some points first.")
+    allow(panel.step, blocked or no_point)
+    allow(panel.undo, blocked or ("" if begun or stepping.chosen else tr("There is nothing to undo.")))
+    panel.different.setVisible(stage is not None and stage.status in (TOO_HARD, STOPPED))
+    allow(panel.different, blocked)
+
+
+def _refresh_result(
+    context: Context, stepping: Stepping, what_if: WhatIf, busy: str, shows_result: bool
+) -> None:
+    actions, results = context.dock.result_actions, context.results
+    has_steps = stepping.stage is not None and bool(stepping.stage.steps)
+    actions.setVisible(has_steps if stepping.active else results.answer is not None)
+    actions.keep.setVisible(shows_result)
+    actions.what_if.setChecked(what_if.centers is not None)
+    allow(actions.what_if, "" if what_if.centers is not None else busy or _why_not_what_if(context, stepping))
+    not_shown = (
+        "" if shows_result else tr("End the stepping or the what-if first, to get back to result layers.")
+    )
+    allow(actions.export, busy or not_shown)
+    allow(actions.report, busy or not_shown)
+    stale = shows_result and results.out_of_date
+    show_text(
+        context.dock.result.stale, tr("Out of date: the inputs have changed. Solve again.") if stale else ""
+    )
+
+
+def _why_not_what_if(context: Context, stepping: Stepping) -> str:
+    answer = context.results.answer
+    if stepping.active or answer is None:
+        return stepping.obstacle
+    if answer.question.kind not in (COVER, FEWEST):
+        return tr("To drag centers, ask where they should go or how many you need.")
+    if not len(answer.results[0].centers):
+        return tr("There are no new centers to drag.")
+    return tr("The result is out of date. Solve again first.") if context.results.out_of_date else ""

@@ -1,0 +1,88 @@
+"""The dock widget: the panels from top to bottom."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+from qgis.gui import QgsDockWidget, QgsScrollArea
+from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.PyQt.QtWidgets import QFrame, QWidget
+
+from ..translation import tr
+from .panels.form import Form
+from .panels.options import DemandOptions, RunOptions, SiteOptions
+from .panels.pickers import LayerPicker
+from .panels.question import QuestionPanel
+from .panels.region import RegionPanel
+from .panels.result import ResultActions, ResultPanel, notice
+from .panels.steps import StepsPanel
+from .panels.widgets import button, column, row
+
+MARGIN = 6
+WIDTH_IN_LETTERS = 50
+
+
+class _Scroller(QgsScrollArea):
+    def sizeHint(self) -> QSize:
+        return QSize(WIDTH_IN_LETTERS * self.fontMetrics().averageCharWidth(), super().sizeHint().height())
+
+
+class Dock(QgsDockWidget):
+    """Solve and the result's buttons stay at the foot, however far the rest is scrolled."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(tr("P-Center"), parent)
+        self.setObjectName("pcenter_dock")
+        self.form = Form(self)
+        self.region = RegionPanel(self.form)
+        self.question = QuestionPanel(self.form)
+        self.demand_options = DemandOptions(self.form)
+        self.site_options = SiteOptions(self.form)
+        self.run_options = RunOptions(self.form)
+        self.problem = notice("problem")
+        self.result = ResultPanel()
+        self.steps = StepsPanel()
+        self.result_actions = ResultActions()
+        self.solve = button("solve", tr("Solve"), tr("Answer the question, and prove how good the answer is"))
+        self.solve.setIcon(QgsApplication.getThemeIcon("/mActionStart.svg"))
+        self.stop = button("stop", tr("Stop"), tr("End the run now, and keep the best answer so far"))
+        self.stepping = button(
+            "stepping",
+            tr("Step by step"),
+            tr("Build the proof by hand, one point at a time. Press again to end."),
+            checkable=True,
+        )
+        self._lay_out()
+
+    def pickers(self) -> list[LayerPicker]:
+        return self.findChildren(LayerPicker)
+
+    def reveal(self, widget: QWidget) -> None:
+        """Scrolls to the widget once it has its new size."""
+        self._revealed = widget
+        self._revealing.start()
+
+    def _scroll(self) -> None:
+        bar, box = self._scroller.verticalScrollBar(), self._revealed.geometry()
+        bottom_in_view = box.bottom() + MARGIN - self._scroller.viewport().height()
+        bar.setValue(min(max(bar.value(), bottom_in_view), box.top() - MARGIN))
+
+    def _lay_out(self) -> None:
+        folds = (self.demand_options, self.site_options, self.run_options)
+        page = QWidget()
+        layout = column(page, self.region, self.question, *folds, self.problem, self.result)
+        layout.setContentsMargins(MARGIN, MARGIN, MARGIN, 0)
+        layout.addStretch()
+        self._scroller = _Scroller()
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroller.setWidgetResizable(True)
+        self._scroller.setWidget(page)
+        foot = QWidget()
+        run = row(self.solve, self.stop, self.stepping, stretch=0)
+        column(foot, self.steps, self.result_actions, run).setContentsMargins(MARGIN, 0, MARGIN, MARGIN)
+        whole = QWidget()
+        column(whole, self._scroller, foot).setStretch(0, 1)
+        self.setWidget(whole)
+        for fold in folds:
+            fold.ensurePolished()
+            fold.setCollapsed(True)
+        self._revealing = QTimer(self, singleShot=True, interval=50, timeout=self._scroll)

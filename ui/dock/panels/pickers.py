@@ -1,0 +1,130 @@
+"""Choosing layers and fields. Each picker is a setting of the Form."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...translation import tr
+from .widgets import column, icon_button, narrow, row
+
+_Filter = QgsMapLayerProxyModel.Filter
+ANY_LAYER = _Filter.VectorLayer
+AREA_LAYER = _Filter.PolygonLayer
+# Tables are listed so that choosing one earns advice, not a puzzle about where it went.
+SITE_LAYER = _Filter.PointLayer | _Filter.NoGeometry
+
+
+class LayerPicker(QgsMapLayerComboBox):
+    setting_changed = pyqtSignal()
+
+    def __init__(self, filters: Any, nothing: str) -> None:
+        super().__init__()
+        self.setFilters(filters)
+        self.setAllowEmptyLayer(True, nothing)
+        self.setLayer(None)
+        narrow(self)
+        self._announced = ""
+        self.layerChanged.connect(self._announce)
+
+    def setting(self) -> str:
+        layer = self.currentLayer()
+        return "" if layer is None else layer.id()
+
+    def set_setting(self, layer_id: str) -> None:
+        self.setLayer(QgsProject.instance().mapLayer(layer_id))
+        if self.setting() != layer_id:
+            self.setCurrentIndex(0)
+
+    def drop(self, layer_ids: list[str]) -> None:
+        """Left to itself, the box would move on to a neighbouring layer that nobody chose."""
+        if self.setting() in layer_ids:
+            self.setCurrentIndex(0)
+
+    def _announce(self) -> None:
+        """QGIS also signals when other layers come and go."""
+        if self.setting() != self._announced:
+            self._announced = self.setting()
+            self.setting_changed.emit()
+
+
+class LayersPicker(QWidget):
+    """One picker, and more on request."""
+
+    setting_changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pickers: list[LayerPicker] = []
+        self._rows = column(self)
+        more = icon_button("add_layer", "/symbologyAdd.svg", tr("Add another layer to the demand"))
+        more.clicked.connect(self._add_removable)
+        self._add(more)
+
+    def layers(self) -> list[QgsVectorLayer]:
+        chosen = {picker.setting(): picker.currentLayer() for picker in self._pickers}
+        return [layer for layer in chosen.values() if layer is not None]
+
+    def setting(self) -> list[str]:
+        return [layer.id() for layer in self.layers()]
+
+    def set_setting(self, layer_ids: list[str]) -> None:
+        for picker in self._pickers[1:]:
+            self._remove(picker)
+        self._pickers[0].set_setting(layer_ids[0] if layer_ids else "")
+        for layer_id in layer_ids[1:]:
+            self._add_removable().set_setting(layer_id)
+
+    def _add_removable(self) -> LayerPicker:
+        fewer = icon_button("remove_layer", "/symbologyRemove.svg", tr("Take this layer out of the demand"))
+        picker = self._add(fewer)
+        picker.setExceptedLayerList(self._pickers[0].exceptedLayerList())
+        fewer.clicked.connect(lambda: self._remove(picker))
+        return picker
+
+    def _add(self, beside: QWidget) -> LayerPicker:
+        picker = LayerPicker(ANY_LAYER, tr("Choose a layer…"))
+        picker.setObjectName(f"pcenter_demand_{len(self._pickers) + 1}")
+        picker.setting_changed.connect(self.setting_changed)
+        self._rows.addWidget(row(picker, beside, stretch=0))
+        if self._pickers:
+            QWidget.setTabOrder(self._pickers[-1].nextInFocusChain(), picker)
+            QWidget.setTabOrder(picker, beside)
+        self._pickers.append(picker)
+        return picker
+
+    def _remove(self, picker: LayerPicker) -> None:
+        self._pickers.remove(picker)
+        picker.parentWidget().hide()
+        picker.parentWidget().deleteLater()
+        self.setting_changed.emit()
+
+
+class FieldPicker(QgsFieldComboBox):
+    setting_changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAllowEmptyFieldName(True)
+        narrow(self)
+        self.currentIndexChanged.connect(self.setting_changed)
+
+    def setting(self) -> str:
+        return self.currentField()
+
+    def set_setting(self, name: str) -> None:
+        self.setField(name)
+
+    def offer_fields_of(self, layers: list[QgsVectorLayer]) -> None:
+        fields = QgsFields()
+        for layer in layers:
+            for field in layer.fields():
+                fields.append(field)
+        if fields.names() != self.fields().names():
+            chosen = self.setting()
+            self.setFields(fields)
+            self.setField(chosen)

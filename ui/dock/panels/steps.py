@@ -1,0 +1,23 @@
+"""The buttons and the instruction of the paper's step-by-step method."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...translation import tr
+from .widgets import button, column, label, row
+
+
+class StepsPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.instruction = label("instruction")
+        self.suggest = button(
+            "suggest", tr("Suggest points"), tr("Take four well-spread points of the region")
+        )
+        self.step = button("step", "", tr("Add to the points R, and cover R with the smallest circles"))
+        self.undo = button("undo_step", tr("Undo"), tr("Take back the last step or point"))
+        self.different = button(
+            "different", tr("Try a different relaxation"), tr("Keep both bounds, and go on from other points")
+        )
+        column(self, self.instruction, row(self.suggest, self.step, self.undo), self.different)

@@ -1,0 +1,156 @@
+"""Small widgets and layouts that the panels share."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsSpinBox
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+SPACING = 4
+
+
+class Fold(QgsCollapsibleGroupBoxBasic):
+    """Options that start folded away. The title counts those in use, so that none is forgotten."""
+
+    def __init__(self, name: str, title: str) -> None:
+        super().__init__(title)
+        self._title = title
+        self.setObjectName(f"pcenter_{name}")
+        self.setScrollOnExpand(False)
+        self.rows = _tight(QFormLayout(self))
+        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
+
+    def show_count(self, count: int) -> None:
+        self.setTitle(f"{self._title} ({count})" if count else self._title)
+
+
+class PercentBox(QgsDoubleSpinBox):
+    """Takes a decimal point or comma in any locale. Qt would drop the other, and read 0,5 as 5."""
+
+    def __init__(self, value: float) -> None:
+        super().__init__()
+        self.setRange(0, 100)
+        self.setDecimals(3)
+        self.setSingleStep(0.5)
+        self.setShowClearButton(False)
+        self.setExpressionsEnabled(False)
+        self.setSuffix("%")
+        self.setValue(value)
+
+    def validate(self, text: str, position: int) -> Any:
+        return super().validate(re.sub("[.,]", self.locale().decimalPoint(), text), position)
+
+    def textFromValue(self, value: float) -> str:
+        return self.locale().toString(value, "g", 6)
+
+
+def button(name: str, text: str, tip: str, checkable: bool = False) -> QPushButton:
+    return _described(QPushButton(text), name, tip, checkable)
+
+
+def icon_button(name: str, icon: str, tip: str) -> QToolButton:
+    made = QToolButton()
+    made.setIcon(QgsApplication.getThemeIcon(icon))
+    made.setAutoRaise(True)
+    made.setAccessibleName(tip)
+    return _described(made, name, tip, False)
+
+
+def label(name: str = "", text: str = "") -> QLabel:
+    """Wraps, and never takes a layer's name for markup."""
+    made = QLabel(text)
+    made.setObjectName(f"pcenter_{name}" if name else "")
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setWordWrap(True)
+    made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+def show_text(target: QLabel, text: str) -> None:
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def choice(entries: dict[str, str]) -> QComboBox:
+    box = QComboBox()
+    for data, text in entries.items():
+        box.addItem(text, data)
+    return box
+
+
+def narrow(box: QComboBox) -> Any:
+    """Keeps a long entry from widening the dock."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+    return box
+
+
+def whole_number(lowest: int, highest: int, value: int) -> QgsSpinBox:
+    box = QgsSpinBox()
+    box.setShowClearButton(False)
+    box.setRange(lowest, highest)
+    box.setValue(value)
+    return box
+
+
+def allow(widget: QWidget, why_not: str = "") -> None:
+    """Enables the widget, or disables it with the reason as its tooltip."""
+    if widget.property("tip") is None:
+        widget.setProperty("tip", widget.toolTip())
+    widget.setEnabled(not why_not)
+    widget.setToolTip(why_not or widget.property("tip"))
+
+
+def row(*widgets: QWidget, stretch: int | None = None) -> QWidget:
+    """`stretch` is the index of the widget that takes the spare width."""
+    holder = QWidget()
+    layout = _tight(QHBoxLayout(holder))
+    for index, widget in enumerate(widgets):
+        layout.addWidget(widget, int(index == stretch))
+    return holder
+
+
+def labelled(text: str, field: QWidget) -> QWidget:
+    field.setAccessibleName(text)
+    return row(QLabel(text), field, stretch=1)
+
+
+def column(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
+    layout = _tight(QVBoxLayout(parent))
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def heading(text: str) -> QLabel:
+    made = QLabel(text)
+    made.setStyleSheet("font-weight: bold")
+    return made
+
+
+def _tight(layout: Any) -> Any:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(SPACING)
+    return layout
+
+
+def _described(made: QAbstractButton, name: str, tip: str, checkable: bool) -> Any:
+    made.setObjectName(f"pcenter_{name}")
+    made.setToolTip(tip)
+    made.setCheckable(checkable)
+    return made

@@ -1,0 +1,118 @@
+"""The latest answer with its layers, and the layers of answers kept for comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..layers import summary
+from ..layers.answer import Answer
+from ..layers.tables import Drawing
+from ..translation import tr
+from .dock import Dock
+from .groups import LayerGroup
+from .study import Study
+
+
+class Results(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self, project: QgsProject, dock: Dock, study: Study) -> None:
+        super().__init__(dock)
+        self.answer: Answer | None = None
+        self.group: LayerGroup | None = None
+        self.out_of_date = False
+        self._project, self._dock, self._study = project, dock, study
+        self._keep = dock.result_actions.keep
+        self._kept: list[LayerGroup] = []
+        self._unreachable: LayerGroup | None = None
+        self._hidden = False
+        self._keep.toggled.connect(self._on_keep)
+        study.settled.connect(self._check_date)
+
+    def present(self, answer: Answer, drawing: Drawing) -> None:
+        if self.group is not None and self._keep.isChecked():
+            self.group.mark(out_of_date=False)
+            self.group.put_away()
+            self._kept.append(self.group)
+        elif self.group is not None:
+            self.group.remove()
+        self.group, self._hidden = None, False
+        self._keep.setChecked(False)
+        self.group = LayerGroup.add(self._project, summary.title(answer), drawing, self._withhold)
+        self.answer = answer
+        self._check_date()
+        self.changed.emit()
+
+    def show_unreachable(self, drawing: Drawing | None) -> None:
+        if self._unreachable is not None:
+            self._unreachable.remove()
+            self._unreachable = None
+        if drawing is not None:
+            self._unreachable = LayerGroup.add(
+                self._project, tr("P-Center: no answer"), drawing, self._withhold
+            )
+            self.changed.emit()
+
+    def hide_layers(self, hidden: bool) -> None:
+        """While something else is drawn on the map."""
+        hidden = hidden or self._unreachable is not None
+        if self.group is not None and hidden != self._hidden:
+            self._hidden = hidden
+            self.group.set_visible(not hidden)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "answer": self.answer and self.answer.to_dict(),
+            "group": self.group and self.group.to_dict(),
+            "keep": self._keep.isChecked(),
+            "hidden": self._hidden,
+            "kept": [group.to_dict() for group in self._kept if group.layers()],
+            "unreachable": self._unreachable and self._unreachable.to_dict(),
+        }
+
+    def parse(self, stored: dict[str, Any]) -> Callable[[], None]:
+        """Checks what `to_dict` gave, and returns the step that restores it."""
+        answer = None if stored["answer"] is None else Answer.from_dict(stored["answer"])
+        group = None if answer is None else LayerGroup.from_dict(self._project, stored["group"])
+        kept = [LayerGroup.from_dict(self._project, entry) for entry in stored["kept"]]
+        unreachable = (
+            LayerGroup.from_dict(self._project, stored["unreachable"]) if stored["unreachable"] else None
+        )
+        keep, hidden = bool(stored["keep"]), bool(stored["hidden"])
+
+        def restore() -> None:
+            self.answer, self.group, self._kept, self._unreachable = answer, group, kept, unreachable
+            self._hidden = hidden
+            for restored in filter(None, (group, unreachable, *kept)):
+                restored.refill()
+            self._keep.setChecked(keep)
+            self._on_keep()
+
+        return restore
+
+    def reset(self) -> None:
+        self.answer = self.group = self._unreachable = None
+        self._kept, self._hidden, self.out_of_date = [], False, False
+        self._keep.setChecked(False)
+        self._on_keep()
+
+    def _check_date(self) -> None:
+        self.out_of_date = self.answer is not None and not self._study.is_answered_by(self.answer)
+        if self.group is not None:
+            self.group.mark(self.out_of_date)
+
+    def _on_keep(self) -> None:
+        self._withhold([])
+        self.changed.emit()
+
+    def _withhold(self, coming: list[QgsVectorLayer]) -> None:
+        """Layers that the next answer removes cannot be its inputs. A kept result's can."""
+        doomed = filter(None, (None if self._keep.isChecked() else self.group, self._unreachable))
+        layers = [*coming, *(layer for group in doomed for layer in group.layers().values())]
+        for picker in self._dock.pickers():
+            picker.drop([layer.id() for layer in layers])
+            picker.setExceptedLayerList(layers)

@@ -1,0 +1,108 @@
+"""Where the paper's method stands after a step, and how the dock tells it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...pcenter_core import Step, Stepper
+from ...pcenter_core.drawing import circles, uncovered
+from ..layers import summary
+from ..layers.answer import Answer
+from ..layers.request import Inputs, Question
+from ..layers.running import answer_from
+from ..layers.units import format_number
+from ..translation import tr
+from .canvas.overlay import Scene
+from .extra_points import Point
+from .panels.chart import Bounds
+from .panels.result import View
+from .views import Display, distance_series
+
+TOO_HARD, STOPPED = "too hard", "stopped"
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A copy of what the stepper held, which stays readable while the next step changes the stepper."""
+
+    stepper: Stepper
+    inputs: Inputs
+    question: Question
+    state: dict[str, Any]
+    steps: tuple[Step, ...]
+    answer: Answer
+    scene: Scene
+
+    @classmethod
+    def of(cls, stepper: Stepper, inputs: Inputs, question: Question) -> Stage:
+        steps, answer = tuple(stepper.steps), answer_from(inputs, question, stepper.result)
+        scene = _scene(inputs, steps[-1]) if steps else Scene(inputs.crs)
+        scene = replace(scene, relaxation=np.array(stepper.points))
+        return cls(stepper, inputs, question, stepper.to_dict(), steps, answer, scene)
+
+    @property
+    def status(self) -> str:
+        return self.steps[-1].status if self.steps else ""
+
+    @property
+    def has_suggestion(self) -> bool:
+        return bool(self.steps) and self.steps[-1].suggestion is not None
+
+    def is_for(self, inputs: Inputs, question: Question) -> bool:
+        return (self.inputs.fingerprint, self.question.p) == (inputs.fingerprint, question.p)
+
+    def display(self, chosen: list[Point]) -> Display:
+        """`chosen` are points that are not yet in R."""
+        if not self.steps:
+            points = [*self.scene.relaxation, *chosen]
+            view = View(tr("Points in R: {}").format(len(points)), [_about_points()])
+            return Display(view, replace(self.scene, relaxation=points))
+        bounds = [Bounds(number, step.radius, step.lower_bound) for number, step in enumerate(self.steps, 1)]
+        series = distance_series(self.answer, bounds, tr("step {:.0f}").format)
+        last = self.steps[-1]
+        headline = tr("Step {number}: error {error}").format(
+            number=len(self.steps), error=summary.format_gap(last.error / 100)
+        )
+        bracket = tr("The best radius lies between {low} and {high}.").format(
+            low=summary.format_bound(self.answer, last.lower_bound),
+            high=summary.format_radius(self.answer, last.radius),
+        )
+        return Display(View(headline, [bracket, self.effort()], self.answer.notes, series), self.scene)
+
+    def effort(self) -> str:
+        """What the paper reports."""
+        last = self.steps[-1]
+        text = tr("Points in R: {}. Covering problems: {}. Largest matrix: {} × {}. Time: {} s.")
+        seconds = format_number(round(last.seconds, 2), 2)
+        return text.format(len(last.points), last.covering_problems, *last.largest_matrix, seconds)
+
+    def instruction(self) -> str:
+        if not self.steps:
+            return tr("Click a few far-apart points of the region, or take suggested ones.")
+        if self.status == TOO_HARD:
+            return tr(
+                "This covering problem ran too long: the paper's 'too many cuts'. Both bounds still hold."
+            )
+        if self.status == STOPPED:
+            return tr("The step was stopped. Both bounds still hold.")
+        if not self.has_suggestion:
+            return tr("The circles cover everything. Press 'Step by step' again for the result layers.")
+        if self.steps[-1].error <= 100 * self.question.gap:
+            return tr("The error is acceptable. Step on, or press 'Step by step' again to end.")
+        return tr("Click a red, uncovered spot, or add the farthest point, which is ringed.")
+
+
+def _about_points() -> str:
+    return tr("R is a handful of the region's points. Circles that cover just R give a lower bound.")
+
+
+def _scene(inputs: Inputs, step: Step) -> Scene:
+    suggestion = [] if step.suggestion is None else [step.suggestion]
+    if not len(step.centers):
+        return Scene(inputs.crs, farthest=suggestion)
+    discs = circles(step.centers, step.relaxed_radius, crs=inputs.core_crs, demand=inputs.demand)
+    missed = uncovered(inputs.demand, step.centers, step.relaxed_radius, crs=inputs.core_crs)
+    return Scene(inputs.crs, discs, step.centers, uncovered=missed, farthest=suggestion)

@@ -1,0 +1,301 @@
+"""The paper's dialogue between the user and the solver, on the canvas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsPointXY
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...pcenter_core import PCenterError, Stepper
+from ...pcenter_core.arrays import Floats
+from ...pcenter_core.result import PROVEN
+from ..layers import summary
+from ..layers.answer import Answer
+from ..layers.geometry import qgis_crs
+from ..layers.measuring import ground_distances
+from ..layers.request import COVER, Inputs, Question
+from ..layers.running import answer_from
+from ..layers.threads import in_plain_thread
+from ..translation import tr
+from .canvas.coordinates import HIT_PIXELS, from_canvas
+from .canvas.overlay import Scene
+from .canvas.tools import ClickTool
+from .context import Context
+from .extra_points import Point, parse_points
+from .panels.form import Form
+from .panels.options import SiteOptions
+from .panels.result import View
+from .progress import Progress, as_stopped
+from .solving import Solving
+from .stage import Stage
+from .task import Job
+from .views import Display
+
+Move = Callable[[Stepper, Job], object]
+
+# Metres by which a point that was snapped to the demand's edge may have left it.
+_ROUNDING = 0.01
+
+
+class Stepping(QObject):
+    """`chosen` holds initial points before the first step. `obstacle` says why no step can be taken."""
+
+    changed = pyqtSignal()
+    edited = pyqtSignal()
+    unreadable = pyqtSignal(object)
+    extra_point_wanted = pyqtSignal(QgsPointXY)
+
+    def __init__(self, context: Context, solving: Solving) -> None:
+        super().__init__(context.dock)
+        self.active = False
+        self.stage: Stage | None = None
+        self.chosen: list[Point] = []
+        self.obstacle = ""
+        self.shows_result = False
+        self.tool = ClickTool(context.canvas)
+        self._context, self._solving = context, solving
+        self._stored: dict[str, Any] | None = None
+        self._behind = False
+        self._display: Display | None = None
+        self.tool.clicked.connect(context.messages.guard(self._click, 1))
+        context.study.settled.connect(context.messages.guard(self._fall_behind))
+        context.runner.busy_changed.connect(context.messages.guard(self._catch_up))
+
+    @property
+    def display(self) -> Display | None:
+        return self._display if self.active and not self.shows_result else None
+
+    def begin(self) -> None:
+        self._context.messages.clear()
+        self._read(afresh=True)
+        self.active = True
+        self.edited.emit()
+        self.tool.use()
+        self._fall_behind()
+
+    def end(self) -> None:
+        """The best answer becomes the result."""
+        stage, is_shown = self.stage, self.shows_result
+        can_show = not self.obstacle
+        self.reset()
+        self.edited.emit()
+        if stage is not None and stage.steps:
+            if can_show and not is_shown:
+                self._solving.show(stage.inputs, as_stopped(stage.answer))
+            self._context.messages.tell(
+                tr("Stepping has ended."), [(tr("Resume"), partial(self._resume, stage))]
+            )
+
+    def suggest(self) -> None:
+        if self.stage is not None:
+            self._choose(parse_points(in_plain_thread(self.stage.stepper.suggest_points)))
+
+    def step(self, points: list[Point] | None = None) -> None:
+        """Without points: the chosen ones, or else the suggestion."""
+        added, limit = points or self.chosen or None, self._context.dock.form["time_limit"]
+        self._advance(lambda stepper, job: stepper.step(added, time_limit=limit, should_stop=job.should_stop))
+
+    def try_different(self) -> None:
+        limit = self._context.dock.form["time_limit"]
+        self._advance(
+            lambda stepper, job: stepper.different_relaxation(time_limit=limit, should_stop=job.should_stop)
+        )
+
+    def undo(self) -> None:
+        if self.chosen:
+            self._choose(self.chosen[:-1])
+        else:
+            self._advance(lambda stepper, _: stepper.undo())
+
+    def offer(self, centers: Floats) -> None:
+        self._advance(lambda stepper, _: stepper.offer(centers))
+
+    def finish(self, start: Floats | None = None) -> None:
+        """Hands over to the automatic solver. Unless that ends with a proof, the steps stay on the map."""
+        inputs, question = self._read(afresh=True)
+        current = self._current(inputs, question)
+        reached: list[tuple[Stage, bool]] = []
+
+        def search(progress: Progress, should_stop: Callable[[], bool]) -> Answer:
+            stepper = current()
+            limits = {"gap": question.gap, "time_limit": question.time_limit}
+            result = stepper.finish(start=start, on_progress=progress, should_stop=should_stop, **limits)
+            progress.record(result)
+            reached.append((Stage.of(stepper, inputs, question), result.status == PROVEN))
+            return answer_from(inputs, question, result, progress.history)
+
+        def arrive() -> None:
+            if reached:
+                self._arrive(*reached[0])
+
+        self._solving.run(inputs, question, search, then=arrive)
+
+    def to_dict(self) -> dict[str, Any] | None:
+        if not self.active:
+            return None
+        state = self._stored if self.stage is None else self.stage.state
+        return {"stepper": state, "chosen": self.chosen, "shows_result": self.shows_result}
+
+    def parse(self, stored: dict[str, Any] | None) -> Callable[[], None]:
+        """The stepper's own state can be checked only against the demand, in the background."""
+        if stored is None:
+            return self.reset
+        state = None if stored["stepper"] is None else dict(stored["stepper"])
+        chosen, shows_result = parse_points(stored["chosen"]), bool(stored["shows_result"])
+
+        def restore() -> None:
+            self.active, self._stored, self.chosen, self.shows_result = True, state, chosen, shows_result
+            self._context.dock.setUserVisible(True)
+            self.tool.use()
+            self._fall_behind()
+
+        return restore
+
+    def reset(self) -> None:
+        self.active = self.shows_result = self._behind = False
+        self.stage = self._stored = None
+        self.chosen, self.obstacle = [], ""
+        self.tool.use(False)
+        self._refresh()
+
+    def _choose(self, points: list[Point]) -> None:
+        self.chosen = points
+        self.edited.emit()
+        self._refresh()
+
+    def _resume(self, stage: Stage) -> None:
+        self.active, self.stage, self.shows_result = True, stage, False
+        self.tool.use()
+        self._fall_behind()
+
+    def _read(self, afresh: bool = False) -> tuple[Inputs, Question]:
+        if reason := why_not_stepping(self._context.dock.form):
+            raise PCenterError(reason)
+        return self._context.study.read(afresh)
+
+    def _fall_behind(self) -> None:
+        self._behind = self.active
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Follows a change of the demand or p, as soon as nothing else is running."""
+        if not self._behind or self._context.runner.busy:
+            return
+        self._behind, self.obstacle = False, ""
+        try:
+            inputs, question = self._read()
+        except PCenterError as error:
+            self.obstacle = str(error)
+        else:
+            if self.stage is None or not self.stage.is_for(inputs, question):
+                self._follow(inputs, question)
+        self._refresh()
+
+    def _follow(self, inputs: Inputs, question: Question) -> None:
+        is_restoring = self.stage is None and self._stored is not None
+        current, chosen = self._current(inputs, question), list(self.chosen)
+
+        def work(_job: Job) -> tuple[Stage, list[Point]]:
+            stepper = current()
+            return Stage.of(stepper, inputs, question), _in_demand(stepper, chosen)
+
+        def done(found: tuple[Stage, list[Point]]) -> None:
+            self._arrive(found[0], self.shows_result and is_restoring, found[1])
+
+        def failed(error: Exception) -> None:
+            self.obstacle = str(error)
+            self._refresh()
+            (self.unreadable.emit if is_restoring else self._solving.refuse)(error)
+
+        self._context.runner.start(tr("P-Center: stepping"), work, done, on_error=failed)
+
+    def _current(self, inputs: Inputs, question: Question) -> Callable[[], Stepper]:
+        """Work that gives the stepper for these inputs, with whatever of the last one is still true."""
+        stage, stored = self.stage, self._stored
+        ground: dict[str, Any] = {"crs": inputs.core_crs, "input_error": inputs.input_error}
+
+        def current() -> Stepper:
+            if stage is not None and stage.is_for(inputs, question):
+                return stage.stepper
+            if stage is not None:
+                return stage.stepper.changed(inputs.demand, question.p, **ground)
+            if stored is None:
+                return Stepper(
+                    inputs.demand, question.p, solver=question.solver, seed=question.seed, **ground
+                )
+            stepper = Stepper.from_dict(stored, inputs.demand, **ground)
+            return (
+                stepper
+                if stepper.result.p == question.p
+                else stepper.changed(inputs.demand, question.p, **ground)
+            )
+
+        return current
+
+    def _advance(self, move: Move) -> None:
+        inputs, question = self._read()
+        current = self._current(inputs, question)
+
+        def work(job: Job) -> Stage:
+            stepper = current()
+            move(stepper, job)
+            return Stage.of(stepper, inputs, question)
+
+        self._context.messages.clear()
+        self._context.runner.start(tr("P-Center: stepping"), work, self._arrive)
+        self.tool.use()
+
+    def _arrive(self, stage: Stage, shows_result: bool = False, chosen: list[Point] | None = None) -> None:
+        if self.stage is not None:
+            self.edited.emit()
+        self.stage, self.shows_result, self.chosen, self._stored = stage, shows_result, chosen or [], None
+        self._refresh()
+        self._context.dock.reveal(self._context.dock.result)
+
+    def _refresh(self) -> None:
+        if self.stage is None or self.obstacle:
+            self._display = Display(View(tr("Stepping is paused") if self.obstacle else ""), Scene())
+        else:
+            self._display = self.stage.display(self.chosen)
+        self.changed.emit()
+
+    def _click(self, clicked: QgsPointXY) -> None:
+        stage, canvas, messages = self.stage, self._context.canvas, self._context.messages
+        if stage is None or self.obstacle or self._context.runner.busy:
+            return
+        crs = qgis_crs(stage.inputs.crs)
+        beside = QgsPointXY(clicked.x() + HIT_PIXELS * canvas.mapUnitsPerPixel(), clicked.y())
+        spot, edge = np.array([[from_canvas(canvas, point, crs)] for point in (clicked, beside)])
+        tolerance = float(ground_distances(stage.inputs.core_crs, spot, edge)[0])
+        click = in_plain_thread(lambda: stage.stepper.locate(tuple(spot[0]), tolerance))
+        if click.kind == "outside":
+            text = tr("That is {} outside the demand, and a point of R there would make the bound false.")
+            wanted = partial(self.extra_point_wanted.emit, QgsPointXY(clicked))
+            away = summary.format_plain(stage.answer, click.distance)
+            messages.tell(text.format(away), [(tr("Make it an extra demand point"), wanted)])
+        elif not stage.steps:
+            messages.clear()
+            self._choose(self.chosen + parse_points([click.point]))
+        elif click.kind == "covered":
+            messages.tell(
+                tr("The circles already cover that spot, so it would change nothing. Click a red one.")
+            )
+        else:
+            self.step(parse_points([click.point]))
+
+
+def why_not_stepping(form: Form) -> str:
+    if form["question"] != COVER:
+        return tr("Stepping answers only 'Where should the centers go?'.")
+    if form.count_changed("weight_field", *SiteOptions.NAMES):
+        return tr("Stepping takes no weights, existing sites or limits on where to build.")
+    return ""
+
+
+def _in_demand(stepper: Stepper, points: list[Point]) -> list[Point]:
+    clicks = (stepper.locate(point, _ROUNDING) for point in points)
+    return parse_points([click.point for click in clicks if click.kind != "outside"])

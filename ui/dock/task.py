@@ -1,0 +1,127 @@
+"""Runs the dock's long work in the background, one job at a time."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsTask
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..layers.threads import in_plain_thread
+from .messages import Messages
+
+
+class Job(QgsTask):
+    """Calls `work(job)` off the main thread. The work may use `job.publish` and `job.should_stop`."""
+
+    published = pyqtSignal(object)
+    ended = pyqtSignal()
+
+    def __init__(self, title: str, work: Callable[[Job], Any]) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
+        self.value: Any = None
+        self.error: Exception | None = None
+        self.stopping = threading.Event()
+        self.working = threading.Lock()
+        self._work: Callable[[Job], Any] | None = work
+
+    def should_stop(self) -> bool:
+        return self.stopping.is_set() or self.isCanceled()
+
+    def publish(self, progress: object) -> None:
+        self.published.emit(progress)
+
+    def run(self) -> bool:
+        work, self._work = self._work, None
+        with self.working:
+            try:
+                if work is not None:
+                    self.value = in_plain_thread(lambda: work(self))
+            except Exception as error:
+                self.error = error
+        # The dock reports failures itself; False would add QGIS's own "Task failed" notice.
+        return True
+
+    def finished(self, _ran: bool) -> None:
+        self.ended.emit()
+
+
+class Runner(QObject):
+    """Starts jobs, and hands their progress and outcome to callbacks on the main thread."""
+
+    busy_changed = pyqtSignal()
+
+    def __init__(self, messages: Messages, parent: QObject) -> None:
+        super().__init__(parent)
+        self._messages = messages
+        self._job: Job | None = None
+        self._callbacks: dict[str, Callable[[Any], object] | None] = {}
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Job], Any],
+        on_done: Callable[[Any], object],
+        on_progress: Callable[[Any], object] | None = None,
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Does nothing while another job runs."""
+        if self.busy:
+            return
+        self._callbacks = {
+            "done": on_done,
+            "progress": on_progress,
+            "error": on_error or self._messages.report,
+        }
+        self._job = Job(title, work)
+        self._job.published.connect(self._on_published)
+        self._job.ended.connect(self._on_ended)
+        QgsApplication.taskManager().addTask(self._job)
+        self.busy_changed.emit()
+
+    def stop(self) -> None:
+        """Asks the job to end with the best that it has. Unlike cancelling, a queued job still runs."""
+        if self._job is not None:
+            self._job.stopping.set()
+
+    def abandon(self, on_done: Callable[[Any], object] | None) -> None:
+        """Stops the job, and sends its value to `on_done` in place of those who asked for it."""
+        self.stop()
+        if "error" in self._callbacks:  # else it is abandoned already
+            self._callbacks = {"done": on_done}
+
+    def close(self) -> None:
+        """Returns once the job no longer runs any of the plugin's code."""
+        self.stop()
+        job, self._job = self._job, None
+        if job is not None:
+            job.published.disconnect(self._on_published)
+            job.ended.disconnect(self._on_ended)
+            job.cancel()
+            with job.working:
+                job.value = None
+
+    def _on_published(self, progress: object) -> None:
+        self._call(self._callbacks.get("progress"), progress)
+
+    def _on_ended(self) -> None:
+        job, self._job = self._job, None
+        callbacks, self._callbacks = self._callbacks, {}
+        if job is None:
+            return
+        if job.error is not None:
+            self._call(callbacks.get("error"), job.error)
+        elif job.value is not None:
+            self._call(callbacks.get("done"), job.value)
+        job.value = job.error = None
+        self.busy_changed.emit()
+
+    def _call(self, callback: Callable[[Any], object] | None, value: object) -> None:
+        if callback is not None:
+            self._messages.guard(callback, 1)(value)

@@ -1,0 +1,59 @@
+"""From an answer to what the result panel shows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ..layers import summary
+from ..layers.answer import Answer
+from ..layers.request import FEWEST, TRADEOFF
+from ..layers.units import format_number
+from ..translation import tr
+from .canvas.overlay import Scene
+from .panels.chart import Bounds, Series
+from .panels.result import View
+
+
+class Display(NamedTuple):
+    """What work in progress shows, in the dock and on the map, in place of the latest result."""
+
+    view: View
+    scene: Scene
+
+
+def answer_view(answer: Answer) -> View:
+    headline, details = summary.headline(answer), summary.details(answer)
+    if answer.question.kind != TRADEOFF:
+        return View(headline, details, answer.notes, _history(answer))
+    curve = [Bounds(result.p, result.radius, result.lower_bound) for result in answer.results]
+    series = distance_series(answer, curve, "p = {:.0f}".format, marked_x=curve[answer.shown].x)
+    rows = [
+        (
+            str(result.p),
+            summary.format_radius(answer, result.radius),
+            summary.format_bound(answer, result.lower_bound),
+            summary.format_gap(result.gap),
+        )
+        for result in answer.results
+    ]
+    return View(headline, details, answer.notes, series, rows, answer.shown)
+
+
+def distance_series(
+    answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str], marked_x: float | None = None
+) -> Series:
+    format_y = partial(summary.format_plain, answer)
+    return Series(bounds, tr("Radius"), tr("Lower bound"), format_x, format_y, marked_x is None, marked_x)
+
+
+def _history(answer: Answer) -> Series:
+    bounds = [Bounds(*moment) for moment in answer.history]
+    if answer.question.kind == FEWEST:
+        return Series(bounds, tr("Enough"), tr("Needed"), _seconds, "{:.0f}".format)
+    return distance_series(answer, bounds, _seconds)
+
+
+def _seconds(value: float) -> str:
+    return tr("{} s").format(format_number(round(value, 2), 2))

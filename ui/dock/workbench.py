@@ -1,0 +1,207 @@
+"""Builds the dock and its activities, connects them, and takes them down again."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+
+from ..compat import POLYGONS
+from ..layers.result_layers import KEY_PROPERTY
+from .canvas.overlay import Overlay, Scene
+from .connections import Connections
+from .context import Context
+from .controls import refresh_controls
+from .digitizing import Digitizing
+from .dock import Dock
+from .example import load_example
+from .exporting import Exporting
+from .messages import Messages
+from .panels.result import View
+from .panels.widgets import show_text
+from .results import Results
+from .saving import Part, Saving
+from .solving import Solving
+from .stepping import Stepping
+from .study import Study
+from .task import Runner
+from .views import answer_view
+from .what_if import WhatIf
+
+_NO_SCENE = Scene()
+
+
+class Workbench:
+    def __init__(self, iface: Any, project: QgsProject, messages: Messages) -> None:
+        self._iface, self._guard = iface, messages.guard
+        self.dock = Dock(iface.mainWindow())
+        self.study = Study(project, self.dock)
+        self.results = Results(project, self.dock, self.study)
+        self.runner = Runner(messages, self.dock)
+        self.context = Context(
+            project, iface.mapCanvas(), self.dock, messages, self.runner, self.study, self.results
+        )
+        self.overlay = Overlay(iface.mapCanvas())
+        self.solving = Solving(self.context)
+        self.stepping = Stepping(self.context, self.solving)
+        self.what_if = WhatIf(self.context)
+        self.digitizing = Digitizing(self.context)
+        self.exporting = Exporting(self.context)
+        parts: dict[str, Part] = {
+            "study": self.study,
+            "results": self.results,
+            "run": self.solving,
+            "stepping": self.stepping,
+        }
+        self.saving = Saving(project, messages, parts)
+        self._connections = Connections()
+        self._connect_buttons()
+        self._connect_changes()
+        iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.hide()
+        self.refresh()
+
+    @property
+    def is_idle(self) -> bool:
+        return self.study.is_settled and not self.runner.busy and not self.what_if.worker.busy
+
+    def show(self) -> None:
+        self.dock.setUserVisible(True)
+        self._choose_first([self._iface.activeLayer(), *self.context.canvas.layers()])
+
+    def load_example(self) -> None:
+        self.what_if.end()
+        self.stepping.reset()
+        load_example(self.context, self._iface.layerTreeCanvasBridge())
+
+    def solve(self) -> None:
+        if self.runner.busy:
+            return
+        start = self.what_if.centers
+        self.what_if.end()
+        self.digitizing.tool.use(False)
+        (self.stepping.finish if self.stepping.active else self.solving.solve)(start)
+
+    def restore(self) -> None:
+        self.saving.restore()
+        self.refresh()
+
+    def close(self) -> None:
+        """The result layers stay. The study goes into the project, where a reloaded plugin finds it."""
+        self._guard(self.saving.save)()
+        self._connections.clear()
+        self.study.close()
+        self.runner.close()
+        self.what_if.close()
+        self.stepping.tool.close()
+        self.digitizing.tool.close()
+        self.results.hide_layers(False)
+        self.overlay.close()
+        self._iface.removeDockWidget(self.dock)
+        sip.delete(self.dock)
+
+    def refresh(self) -> None:
+        dock, study, answer = self.dock, self.study, self.results.answer
+        display = self.solving.display or self.what_if.display or self.stepping.display
+        dock.result.show_view(display.view if display else answer_view(answer) if answer else View())
+        self.overlay.show_scene(display.scene if display else _NO_SCENE)
+        self.overlay.show_inputs(study.extra.points, study.extra.crs, study.extent)
+        self.results.hide_layers(display is not None and not dock.isHidden())
+        dock.region.refresh()
+        dock.question.refresh(study.looks_planar)
+        dock.demand_options.refresh(study.extra, study.extent is not None, self.digitizing.tool.in_use)
+        dock.site_options.refresh()
+        dock.run_options.refresh()
+        refresh_controls(self.context, self.stepping, self.what_if, bool(answer) and display is None)
+
+    def _connect_buttons(self) -> None:
+        dock, options, actions = self.dock, self.dock.demand_options, self.dock.result_actions
+        for signal, action, arguments in (
+            (dock.region.example.clicked, self.load_example, 0),
+            (dock.solve.clicked, self.solve, 0),
+            (dock.stop.clicked, self.runner.stop, 0),
+            (dock.stepping.clicked, self._switch_stepping, 1),
+            (dock.steps.suggest.clicked, self.stepping.suggest, 0),
+            (dock.steps.step.clicked, self.stepping.step, 0),
+            (dock.steps.undo.clicked, self.stepping.undo, 0),
+            (dock.steps.different.clicked, self.stepping.try_different, 0),
+            (dock.result.chart.index_clicked, self.solving.show_layout, 1),
+            (dock.result.table.row_chosen, self.solving.show_layout, 1),
+            (options.digitize.clicked, self.digitizing.switch, 1),
+            (options.undo.clicked, self.study.extra.undo, 0),
+            (options.clear.clicked, self.study.extra.clear, 0),
+            (options.limit.clicked, self.solving.limit_to_map, 1),
+            (actions.what_if.clicked, self._switch_what_if, 1),
+            (actions.export.menu().aboutToShow, self.exporting.fill_menu, 0),
+            (actions.report.clicked, self.exporting.report, 0),
+        ):
+            self._on(signal, action, arguments)
+            # A button that was refused must spring back.
+            self._on(signal, self.refresh)
+
+    def _connect_changes(self) -> None:
+        project, canvas = self.context.project, self.context.canvas
+        for signal in (self.study.changed, self.results.changed, self.solving.changed, self.stepping.edited):
+            self._on(signal, self.saving.touch)
+        for part in (self.study, self.results, self.solving, self.stepping):
+            self._on(part.changed, self.refresh)
+        for signal in (self.study.settled, self.runner.busy_changed, self.what_if.changed, canvas.mapToolSet):
+            self._on(signal, self.refresh)
+        self._on(self.stepping.extra_point_wanted, self.digitizing.add, 1)
+        self._on(self.stepping.unreadable, self.saving.protect, 1)
+        self._on(self.context.messages.problem_changed, self._show_problem, 1)
+        self._on(self.dock.visibilityChanged, self._on_visibility)
+        self._on(canvas.destinationCrsChanged, self.overlay.redraw)
+        self._on(project.layersAdded, self._choose_first, 1)
+        self._on(project.writeProject, self.saving.save)
+        self._on(project.cleared, self._on_cleared)
+
+    def _on(self, signal: Any, action: Any, arguments: int = 0) -> None:
+        self._connections.add(signal, self._guard(action, arguments))
+
+    def _switch_stepping(self, on: bool) -> None:
+        self.what_if.end()
+        (self.stepping.begin if on else self.stepping.end)()
+
+    def _switch_what_if(self, on: bool) -> None:
+        stage, answer, centers = self.stepping.stage, self.results.answer, self.what_if.centers
+        if not on:
+            self.what_if.end()
+            if stage is not None and centers is not None:
+                self.stepping.offer(centers)
+        elif stage is not None:
+            self.what_if.begin(stage.inputs, stage.answer)
+        elif answer is not None:
+            self.what_if.begin(self.study.read()[0], answer)
+
+    def _choose_first(self, layers: list[QgsMapLayer | None]) -> None:
+        """Saves a newcomer a step."""
+        if self.study.demand or self.study.extra.points or self.dock.isHidden():
+            return
+        vectors = [layer for layer in layers if isinstance(layer, QgsVectorLayer)]
+        regions = [v for v in vectors if v.geometryType() == POLYGONS and not v.customProperty(KEY_PROPERTY)]
+        if regions:
+            with self.saving.quietly():
+                self.dock.form.update(
+                    demand=[regions[0].id()], selected_only=regions[0].selectedFeatureCount() > 0
+                )
+
+    def _show_problem(self, text: str) -> None:
+        show_text(self.dock.problem, text)
+        if text:
+            self.dock.reveal(self.dock.problem)
+
+    def _on_visibility(self) -> None:
+        self.overlay.set_visible(not self.dock.isHidden())
+        if self.dock.isHidden():
+            self.what_if.end()
+            self.digitizing.tool.use(False)
+            self.stepping.tool.use(False)
+        self.refresh()
+
+    def _on_cleared(self) -> None:
+        self.what_if.end()
+        self.digitizing.tool.use(False)
+        self.saving.reset()
