@@ -16,7 +16,7 @@ from ..arrays import Bools, Floats, lengths
 from ..ground.frame import Frame
 from ..shapes import coordinate_lists, polygons
 from .refining import refine
-from .ruler import distances, in_space, lonlat_or_nan, wrapped
+from .ruler import distances, in_space, wrapped
 
 LONGEST_STEP_DEGREES = 2.0
 _SEAM_PROBE_DEGREES = 1e-7
@@ -82,7 +82,7 @@ class Chart:
     def _halve(self, starts: Floats, ends: Floats) -> tuple[Floats, Bools]:
         """Nodes are sheet coordinates, CRS coordinates and the tolerance."""
         middles = (starts + ends) / 2
-        on_chord = lonlat_or_nan(self.frame, middles[:, 2:4])
+        on_chord = self.frame.to_lonlat_or_nan(middles[:, 2:4])
         middles[:, 2:4] = self._to_xy(middles[:, :2])
         first, true, last = (in_space(self.geod, self.to_lonlat(at[:, :2])) for at in (starts, middles, ends))
         strays = np.linalg.norm(in_space(self.geod, on_chord) - true, axis=1)
@@ -108,7 +108,7 @@ class Chart:
         """Corrected for the millimetres by which some projections miss their own inverse."""
         xy = self.frame.from_lonlat(self.to_lonlat(sheet))
         with np.errstate(invalid="ignore"):
-            miss = xy - self.frame.from_lonlat(lonlat_or_nan(self.frame, xy))
+            miss = xy - self.frame.from_lonlat(self.frame.to_lonlat_or_nan(xy))
             return np.where(lengths(miss)[:, None] < 100, xy + miss, xy)
 
     def _shown_parts(self, areas: Sequence[BaseGeometry]) -> Sequence[BaseGeometry]:
@@ -141,7 +141,7 @@ class Chart:
     def _misses(self, starts: Floats, ends: Floats) -> Floats:
         """How far the middle of each edge in the CRS lies from its middle on the sheet."""
         middles = ((starts + ends) / 2).reshape(-1, 4)
-        found = lonlat_or_nan(self.frame, middles[:, 2:])
+        found = self.frame.to_lonlat_or_nan(middles[:, 2:])
         return distances(self.geod, found, self.to_lonlat(middles[:, :2])).reshape(starts.shape[:2])
 
     def _repetition(self, xs: Floats) -> tuple[float, tuple[float, float]]:

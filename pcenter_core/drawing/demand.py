@@ -30,7 +30,9 @@ class Demand:
 
     @classmethod
     def of(cls, geometries: Iterable[BaseGeometry]) -> Demand:
-        areas, lines, points = [], [], [no_points()]
+        areas: list[BaseGeometry] = []
+        lines: list[BaseGeometry] = []
+        points = [no_points()]
         for geometry in geometries:
             if geometry.geom_type == "MultiPolygon" and not geometry.is_empty:
                 areas.append(geometry)

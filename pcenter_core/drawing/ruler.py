@@ -14,12 +14,6 @@ _CHORD_DOUBT = 0.005
 _MOST_RIVALS = 8
 
 
-def lonlat_or_nan(frame: Frame, xy: Floats) -> Floats:
-    lonlat = frame._transform(xy, "FORWARD") * frame._degrees_per_unit
-    lonlat[~(np.isfinite(lonlat).all(axis=1) & (np.abs(lonlat[:, 1]) <= 90))] = np.nan
-    return lonlat
-
-
 def spots_of(frame: Frame, xy: Floats) -> Floats:
     return xy if frame.geod is None else frame.to_lonlat(xy)
 

@@ -114,3 +114,19 @@ def true_radius(demand, centers, crs, **density):
                 reached = distance_table(nearby, centers, crs).min(axis=1)
                 at, span, best = nearby[reached.argmax()], span / 2, max(best, reached.max())
     return float(best)
+
+
+def assert_true_radius(result, demand, crs, **density):
+    """The result's radius is never below the sample's, and within 0.1% of it."""
+    sampled = true_radius(demand, np.vstack([result.centers, result.existing]), crs, **density)
+    assert sampled * (1 - 1e-9) <= result.radius <= sampled * 1.001
+    assert result.lower_bound <= result.radius
+
+
+def assert_same_answer(result, twin, gap, scale=1.0):
+    """Both are proven to the gap, and their brackets share a value."""
+    assert (result.status, twin.status) == ("proven", "proven")
+    assert max(result.gap, twin.gap) <= gap * (1 + 1e-6)
+    assert max(result.lower_bound, twin.lower_bound * scale) <= min(result.radius, twin.radius * scale) * (
+        1 + 1e-7
+    )

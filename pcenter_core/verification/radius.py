@@ -1,0 +1,106 @@
+"""Does the radius cover the demand? Pieces are halved until each is covered whole, or one is not."""
+
+from __future__ import annotations
+
+import numpy as np
+from shapely.geometry import Point, box
+from shapely.prepared import prep
+
+from ..arrays import Bools, Floats, Ints
+from ..drawing.ruler import distances, in_space
+from .pieces import Pieces, batches, halved
+from .survey import ARC_PER_CHORD, TOLERANCE, Survey
+from .verdict import RejectedError
+
+_BATCH = 10_000
+# A cell's middle, the middles of its sides, and its corners.
+_PROBES = np.array([[1, 1], [0, 1], [2, 1], [1, 0], [1, 2], [0, 0], [0, 2], [2, 0], [2, 2]]) / 2
+
+
+class RadiusCheck:
+    """A point fails beyond half the tolerance and a piece passes within all of it, so halving ends."""
+
+    def __init__(self, survey: Survey, centers: Floats, radius: float) -> None:
+        self._survey, self._radius = survey, radius
+        self._sites = np.unique(survey.spots(centers), axis=0)
+
+    def require_cover(self, demand: Pieces) -> None:
+        if len(self._sites) == 0:
+            raise RejectedError("There are no centers, so nothing is covered.")
+        for points in batches(demand.points, _BATCH):
+            self._survey.clock.check()
+            _, away = self._survey.nearest(self._sites, self._survey.spots(points[:, :2]))
+            self._require_within(points[:, :2], away[:, 0], points[:, 2])
+        self._require_edges(demand.edges)
+        self._require_interiors(demand)
+
+    def _require_edges(self, edges: Floats) -> None:
+        survey, geod = self._survey, self._survey.geod
+        waiting = batches(edges, _BATCH)
+        while waiting:
+            survey.clock.check()
+            edges = waiting.pop()
+            xy = (edges[:, :2] + edges[:, 2:4]) / 2
+            first, middle, last = (survey.spots(at) for at in (edges[:, :2], xy, edges[:, 2:4]))
+            owners, found = survey.nearest(self._sites, middle)
+            self._require_within(xy, found[:, 0], edges[:, 4])
+            # A circle that holds both ends holds the geodesic, from which the edge strays a little.
+            ends = np.maximum(*(distances(geod, self._sites[owners], end) for end in (first, last)))
+            on_chord = (in_space(geod, first) + in_space(geod, last)) / 2
+            convex = ends + 2 * np.linalg.norm(in_space(geod, middle) - on_chord, axis=1)
+            plain = found[:, 0] + ARC_PER_CHORD * (survey.chords(first, middle) + survey.chords(middle, last))
+            farthest = np.where(convex < survey.convex_range, convex, plain)
+            waiting += batches(halved(edges[farthest > self._reach(edges[:, 4], 1)]), _BATCH)
+
+    def _require_interiors(self, demand: Pieces) -> None:
+        """A cell is two corners, a weight, its polygon's number, and whether it lies wholly inside that."""
+        prepared = [prep(polygon) for polygon, _ in demand.polygons]
+        boxes = [[*polygon.bounds, weight, k, False] for k, (polygon, weight) in enumerate(demand.polygons)]
+        waiting = batches(np.array(boxes), _BATCH // 4)
+        while waiting:
+            self._survey.clock.check()
+            cells = waiting.pop()
+            away, is_open, axes = self._measure(cells)
+            for row in np.flatnonzero(is_open & (cells[:, 6] == 0)):
+                polygon, cell = prepared[int(cells[row, 5])], box(*cells[row, :4])
+                is_open[row] = polygon.intersects(cell)
+                cells[row, 6] = is_open[row] and polygon.contains(cell)
+            middles = (cells[:, :2] + cells[:, 2:4]) / 2
+            beyond = np.flatnonzero(is_open & (away > self._reach(cells[:, 4], 1 / 2)))
+            inside = [row for row in beyond if prepared[int(cells[row, 5])].intersects(Point(middles[row]))]
+            self._require_within(middles[inside], away[inside], cells[inside, 4])
+            rows, axes = np.arange(is_open.sum()), axes[is_open]
+            first, second = cells[is_open], cells[is_open]
+            first[rows, 2 + axes] = second[rows, axes] = middles[is_open][rows, axes]
+            waiting += batches(np.vstack([first, second]), _BATCH // 4)
+
+    def _measure(self, cells: Floats) -> tuple[Floats, Bools, Ints]:
+        """Each middle's distance, whether the cell may hold an uncovered peak, and its longer axis."""
+        survey = self._survey
+        probes = [cells[:, :2] + share * (cells[:, 2:4] - cells[:, :2]) for share in _PROBES]
+        # A cell's corner can be off the map although its polygon is not.
+        middle, *around = map(survey.frame.to_lonlat_or_nan, probes) if survey.geod else probes
+        spokes = np.array([survey.chords(middle, spot) for spot in around])
+        size, is_mapped = ARC_PER_CHORD * spokes.max(axis=0), np.isfinite(spokes).all(axis=0)
+        found = np.zeros((len(cells), 3))
+        found[is_mapped] = survey.nearest(self._sites, middle[is_mapped], 3)[1]
+        farthest = found[:, 0] + size
+        # Away from the edges, the distance peaks only where three centers are equally near.
+        has_no_peak = (found[:, 2] - found[:, 0] > 2 * size) & (farthest < survey.convex_range)
+        is_settled = has_no_peak | (farthest <= self._reach(cells[:, 4], 1))
+        on_ground = spokes[2:4].sum(axis=0) > spokes[:2].sum(axis=0)
+        axes = np.where(is_mapped, on_ground, (cells[:, 2:4] - cells[:, :2]).argmax(axis=1))
+        return found[:, 0], ~is_settled, axes
+
+    def _reach(self, weights: Floats, share: float) -> Floats:
+        return self._radius / weights * (1 + share * TOLERANCE) + (1 + share) * self._survey.slack
+
+    def _require_within(self, xy: Floats, away: Floats, weights: Floats) -> None:
+        excess = away - self._reach(weights, 1 / 2)
+        if (excess > 0).any():
+            worst, say = excess.argmax(), self._survey.say
+            raise RejectedError(
+                f"The demand at {{}} is {say(away[worst])} from the nearest center, "
+                f"and may be at most {say(self._radius / weights[worst])}.",
+                xy[worst],
+            )

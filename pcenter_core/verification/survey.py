@@ -1,0 +1,80 @@
+"""Measuring on the ground, against the clock."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+from shapely.geometry import Point
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import nearest_points
+
+from ..arrays import Floats, Ints
+from ..clock import Clock
+from ..drawing.ruler import distances, in_space, spots_of
+from ..ground.frame import Frame
+
+# Every claim is checked to this share of its value.
+TOLERANCE = 1e-6
+# No way between two spots is longer than this many times their chord.
+ARC_PER_CHORD = 1.6
+
+
+class Survey:
+    """A "spot" is a longitude and latitude, or the coordinates themselves where they are planar."""
+
+    def __init__(self, frame: Frame, xy: Floats, error: float, clock: Clock) -> None:
+        """`xy` shows how large the coordinates are, and `error` is how far off the input may be."""
+        self.frame, self.geod, self.clock = frame, frame.geod, clock
+        # Coordinates cannot be written, or transformed, more finely than this.
+        rounding = 1e-6 if self.geod else 8 * float(np.spacing(np.abs(xy).max()))
+        self.slack = error + rounding
+        # Within this distance of a spot, the distance from it is convex along every geodesic.
+        self.convex_range = math.pi / 2 * self.geod.b if self.geod else math.inf
+
+    def spots(self, xy: Floats) -> Floats:
+        return spots_of(self.frame, xy)
+
+    def chords(self, starts: Floats, ends: Floats) -> Floats:
+        return np.linalg.norm(in_space(self.geod, starts) - in_space(self.geod, ends), axis=1)
+
+    def longest_arc(self, chord: Floats) -> Floats:
+        """No geodesic over such a chord is longer."""
+        return chord * (1 + (chord / self.geod.b) ** 2 / 6) if self.geod else chord
+
+    def nearest(self, sites: Floats, spots: Floats, count: int = 1) -> tuple[Ints, Floats]:
+        """Each spot's nearest site, and its distances to the nearest `count` (infinite past the last)."""
+        tree, places = cKDTree(in_space(self.geod, sites)), in_space(self.geod, spots)
+        owners, found = np.zeros(len(spots), dtype=int), np.full((len(spots), count), np.inf)
+        rows, tried = np.arange(len(spots) if len(sites) else 0), count
+        while len(rows):
+            tried = min(tried, len(sites))
+            chords, ranked = tree.query(places[rows], k=list(range(1, tried + 2)))
+            away = np.column_stack([distances(self.geod, sites[k], spots[rows]) for k in ranked.T[:-1]])
+            owners[rows] = ranked[np.arange(len(rows)), away.argmin(axis=1)]
+            found[rows, :tried] = np.sort(away, axis=1)[:, :count]
+            # A site not yet measured is at least its chord away.
+            rows, tried = rows[chords[:, -1] < found[rows, -1]], 2 * tried
+        return owners, found
+
+    def laps(self, outline: Floats) -> list[float]:
+        """What to add to an x to meet geometry that runs past the CRS's seam, as longitudes to 360 do."""
+        if self.geod is None or len(outline) == 0:
+            return [0.0]
+        if self.frame.is_geographic:
+            return [0.0, self.frame.full_turn, -self.frame.full_turn]
+        ends = outline[[outline[:, 0].argmin(), outline[:, 0].argmax()]]
+        shifts = (ends - self.frame.from_lonlat(self.spots(ends)))[:, 0]
+        return [0.0, *(sign * shift for shift in shifts if 1e3 < abs(shift) < math.inf for sign in (1, -1))]
+
+    def snap(self, xy: Floats, geometry: BaseGeometry, laps: list[float]) -> tuple[Floats, float]:
+        """The geometry's point nearest to one place, and how far away it is on the ground."""
+        west, _, east, _ = geometry.bounds
+        near = [lap for lap in laps if lap == 0 or abs(xy[0] + lap - (west + east) / 2) < abs(lap) * 0.51]
+        found = np.array([nearest_points(geometry, Point(xy[0] + lap, xy[1]))[0].coords[0] for lap in near])
+        away = distances(self.geod, self.spots(xy[None]), self.spots(found))
+        return found[away.argmin()], float(away.min())
+
+    def say(self, amount: float) -> str:
+        return f"{amount:,.9g} m" if self.geod else f"{amount:.9g}"

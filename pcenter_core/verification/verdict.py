@@ -1,0 +1,46 @@
+"""What a verification returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..arrays import Floats
+
+CONFIRMED = "confirmed"
+REJECTED = "rejected"
+UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One claim's fate, in a sentence, and the place at fault if there is one."""
+
+    name: str
+    status: str
+    message: str
+    point: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checks named "centers", "radius", "witness" and "lower bound"."""
+
+    checks: tuple[Check, ...]
+
+    @property
+    def status(self) -> str:
+        """One rejected check rejects the result, and it takes all to confirm it."""
+        found = {check.status for check in self.checks}
+        return REJECTED if REJECTED in found else UNDECIDED if UNDECIDED in found else CONFIRMED
+
+
+class RejectedError(Exception):
+    """A claim is false, or its evidence does not bear it out. `{}` in the message stands for the point."""
+
+    def __init__(self, message: str, point: Floats | None = None) -> None:
+        self.point = None if point is None else (float(point[0]), float(point[1]))
+        super().__init__(message if point is None else message.format(f"({point[0]:.10g}, {point[1]:.10g})"))
+
+
+class UndecidedError(Exception):
+    """A check could not be finished."""

@@ -1,0 +1,51 @@
+"""Is the witness part of the demand?"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats
+from ..drawing.ruler import in_space
+from .pieces import Pieces
+from .survey import Survey
+from .verdict import RejectedError
+
+# A witness point may miss the demand by this share of its reach, since it is then moved onto it.
+_NEAR = 1e-4
+_SHAPES_TRIED = 4
+
+
+def witness_in_demand(survey: Survey, demand: Pieces, witness: Floats, radius: float) -> Floats:
+    """Rows of x, y and weight that truly are demand: for each witness point, the nearest of each weight."""
+    tree = cKDTree(in_space(survey.geod, survey.spots(demand.points[:, :2])))
+    bounds = np.array([shape.bounds for shape, _ in demand.shapes]).reshape(-1, 4)
+    laps = survey.laps(demand.vertices)
+    widest = _NEAR * radius / demand.points[:, 2].min(initial=np.inf) + 2 * survey.slack
+    rows = [np.empty((0, 3))]
+    for xy, place in zip(witness, in_space(survey.geod, survey.spots(witness))):
+        survey.clock.check()
+        near = [
+            (float(np.linalg.norm(tree.data[k] - place)), *demand.points[k])
+            for k in tree.query_ball_point(place, widest)
+        ]
+        for k in _nearest_boxes(bounds, xy, laps):
+            shape, weight = demand.shapes[k]
+            point, away = survey.snap(xy, shape, laps)
+            near.append((away, *point, weight))
+        nearest_by_weight = {
+            weight: (x, y, weight)
+            for away, x, y, weight in sorted(near, reverse=True)
+            if away <= _NEAR * radius / weight + 2 * survey.slack
+        }
+        if not nearest_by_weight:
+            raise RejectedError("The witness point at {} is not part of the demand.", xy)
+        rows.append(np.array(list(nearest_by_weight.values())))
+    return np.unique(np.vstack(rows), axis=0)
+
+
+def _nearest_boxes(bounds: Floats, xy: Floats, laps: list[float]) -> list[int]:
+    """All the boxes that hold the place, and the next few."""
+    shifted = [xy + np.array([lap, 0]) for lap in laps]
+    gaps = np.min([np.maximum(bounds[:, :2] - at, at - bounds[:, 2:]).max(axis=1) for at in shifted], axis=0)
+    return np.argsort(gaps)[: (gaps <= 0).sum() + _SHAPES_TRIED].tolist()
