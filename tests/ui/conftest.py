@@ -53,8 +53,9 @@ def make_layer():
     def make(wkts, crs="EPSG:4326", name="layer", kind=None, **columns):
         geometries = [QgsGeometry.fromWkt(wkt or "") for wkt in ([wkts] if isinstance(wkts, str) else wkts)]
         if kind is None:
-            kinds = {QgsWkbTypes.displayString(shape.wkbType()) for shape in geometries if not shape.isNull()}
-            kind = kinds.pop() if len(kinds) == 1 else "Unknown"
+            kind = next(
+                QgsWkbTypes.displayString(shape.wkbType()) for shape in geometries if not shape.isNull()
+            )
         types = [next(type(value) for value in values if value is not None) for values in columns.values()]
         fields = "&".join(f"field={column}:{FIELD_TYPES[kind]}" for column, kind in zip(columns, types))
         layer = QgsVectorLayer(f"{kind}?{fields}", name, "memory")

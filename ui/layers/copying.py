@@ -78,7 +78,8 @@ def copy_layer(
         if tolerance:
             counts["vertices"] += len(vertices_of(added))
         pieces += added
-    if counts["empty"] and not pieces:
+    counts["unread"] = 0 if selected_only else _unread_rows(source)
+    if (counts["empty"] or counts["unread"]) and not pieces:
         raise PCenterError(
             tr(
                 "No feature of '{}' has a geometry. If it is a text file, add it again with the right X and "
@@ -89,7 +90,6 @@ def copy_layer(
         raise PCenterError(
             tr("'{}' has a coordinate that is missing or infinite. Correct or remove it.").format(name)
         )
-    counts["unread"] = _unread_rows(source)
     counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
     notes = tuple(_notes(name, counts))
     return LayerCopy(name, source.sourceCrs(), _merge_points(pieces), counts["features"], curve_error, notes)
@@ -125,7 +125,8 @@ def _require_geometry(source: QgsFeatureSource) -> None:
         raise PCenterError(
             tr(
                 "'{}' is a table without geometry. Run 'Create points layer from table' on it, or add it "
-                "with Layer > Add Layer > Add Delimited Text Layer, choosing its X and Y fields and its CRS."
+                "with Layer > Add Layer > Add Delimited Text Layer, choosing its X and Y fields, its decimal "
+                "separator and its CRS."
             ).format(source.sourceName())
         )
 

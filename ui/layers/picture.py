@@ -30,7 +30,8 @@ from .units import UNITS, display_unit, format_distance
 
 # Symbols keep their size on the page, which is taken to be this many inches wide.
 _PAGE_INCHES = 8.5
-_MARGIN = 1.08
+_WIDTH = 1600
+_MARGIN = 1.12
 _EDGE_STEPS = 100
 _INK = "#37474f"
 
@@ -38,7 +39,7 @@ _INK = "#37474f"
 def render_map(
     drawing: Drawing,
     backdrop: Sequence[QgsMapLayer] = (),
-    size: tuple[int, int] = (1600, 1100),
+    size: tuple[int, int] | None = None,
     unit: str = "",
 ) -> QImage:
     """The layers that are visible at first, over `backdrop`, with a scale bar in the system of `unit`."""
@@ -47,13 +48,15 @@ def render_map(
     shown = {
         key: layer for key, layer in layers.items() if layer.isSpatial() and key not in hidden_keys(layers)
     }
+    extent = _extent(shown)
+    size = size or (_WIDTH, round(_WIDTH * min(max(extent.height() / extent.width(), 0.5), 0.9)))
     settings = QgsMapSettings()
     settings.setLayers([*shown.values(), *backdrop])
     settings.setDestinationCrs(qgis_crs(flat.crs))
     settings.setOutputSize(QSize(*size))
     settings.setOutputDpi(size[0] / _PAGE_INCHES)
     settings.setBackgroundColor(QColor("white"))
-    settings.setExtent(_extent(shown))
+    settings.setExtent(extent)
     image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(QColor("white"))
     dots_per_metre = round(settings.outputDpi() / 0.0254)

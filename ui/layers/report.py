@@ -69,13 +69,14 @@ def write_report(
 
 def _page(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> str:
     chart = chart_of(answer, drawing)
+    *findings, measuring = summary.details(answer)
     legend = _legend(("━", series.color, series.label) for series in chart.series)
     inputs = (f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in input_rows(answer))
     body = [
         _tag("p", tr("P-Center report, {}").format(date.today().isoformat()), "eyebrow"),
         _tag("p", question_text(answer), "question"),
         _tag("h1", summary.headline(answer)),
-        _tag("p", " ".join(summary.details(answer))),
+        _tag("p", " ".join(findings)),
         _map(answer, drawing, backdrop),
         _tag("p", _promise(answer), "promise"),
         _tag("h2", chart.title),
@@ -87,7 +88,7 @@ def _page(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> 
         f'<table class="inputs">{"".join(inputs)}</table>',
         _tag("h2", tr("Notes on the data")) if answer.notes else "",
         *(_tag("p", note) for note in answer.notes),
-        _tag("footer", _small_print(answer)),
+        _tag("footer", f"{measuring} {_small_print(answer)}"),
     ]
     return (
         '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'

@@ -34,6 +34,7 @@ def headline(answer: Answer) -> str:
 
 
 def details(answer: Answer) -> list[str]:
+    """Sentences, of which the last says how distances were measured."""
     outcome = answer.outcome
     if isinstance(outcome, Evaluation):
         return [*_evaluation_details(answer, outcome), _measuring(answer, None)]

@@ -107,7 +107,7 @@ def _site_records(
             **position,
             **common,
             "kind": tables.NEW_SITE if position["id"] <= new_count else tables.EXISTING_SITE,
-            "own_radius": min(zone.radius, answer.outcome.distance),
+            "own_radius": zone.radius,
             "area": zone.area,
             "length": zone.length,
             "points": zone.count,

@@ -1,0 +1,168 @@
+import json
+import sqlite3
+import subprocess
+from contextlib import closing, contextmanager
+
+import pytest
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtGui import QColor
+
+from pcenter.pcenter_core import PCenterError
+from pcenter.ui.layers import styles
+from pcenter.ui.layers.export import export_layer, export_package
+from pcenter.ui.layers.record import read_package
+from pcenter.ui.layers.report import write_report
+from pcenter.ui.layers.request import EVALUATE, FEWEST, TRADEOFF
+from pcenter.ui.layers.result_layers import make_layers
+
+WRITERS = {
+    "result.gpkg": lambda path, answer, drawing: export_package(path, answer, drawing),
+    "report.html": lambda path, answer, drawing: write_report(path, answer, drawing),
+    **{
+        f"circles.{extension}": lambda path, _, drawing: export_layer(path, make_layers(drawing)["circles"])
+        for extension in ("shp", "geojson", "kml", "csv", "dxf", "gpkg")
+    },
+}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@contextmanager
+def small_disk(folder):
+    if subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", "size=2m", "small", folder], capture_output=True
+    ).returncode:
+        pytest.skip("mounting a small disk needs root")
+    try:
+        yield
+    finally:
+        subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+def leave_free(folder, size):
+    with pytest.raises(OSError, match="No space"):
+        (folder / "filler").write_bytes(bytes(4_000_000))
+    with open(folder / "filler", "r+b") as filler:
+        filler.truncate((folder / "filler").stat().st_size - size)
+
+
+def test_a_package_reopens_with_its_layers_and_styles(study, tmp_path):
+    answer, drawing = study
+    path = tmp_path / 'תוצאה d\'été "1" 50%.gpkg'
+    live = make_layers(drawing)
+    live["existing"].renderer().symbol().setColor(QColor("#123456"))
+    export_package(path, answer, drawing, layers=live)
+    assert [file.name for file in tmp_path.iterdir()] == [path.name]
+    reopened = {key: QgsVectorLayer(f"{path}|layername={key}") for key in drawing.tables}
+    for key, layer in reopened.items():
+        assert (layer.featureCount(), layer.crs().authid()) == (len(drawing.tables[key].rows), "EPSG:4326")
+    assert reopened["centers"].renderer().symbol().color().name() == styles.NEW
+    assert reopened["centers"].labelsEnabled()
+    assert reopened["existing"].renderer().symbol().color().name() == "#123456"
+
+
+def test_a_package_records_what_made_it(study, tmp_path):
+    answer, drawing = study
+    export_package(tmp_path / "result.gpkg", answer, drawing)
+    with closing(sqlite3.connect(tmp_path / "result.gpkg")) as database:
+        rows = database.execute("SELECT key, value FROM pcenter_record").fetchall()
+    record = {key: json.loads(value) for key, value in rows}
+    expected = {
+        "format": 1,
+        "inputs.demand": "Israel (features: 1)",
+        "inputs.existing": "base",
+        "settings.p": 2,
+        "settings.gap": 0.05,
+        "result.radius": answer.result.radius,
+        "result.lower_bound": answer.result.lower_bound,
+    }
+    assert {key: record[key] for key in expected} == expected
+
+
+@pytest.mark.parametrize(
+    "question",
+    [{}, {"kind": FEWEST, "reach": 1.2}, {"kind": TRADEOFF, "p_max": 3}, {"kind": EVALUATE, "reach": 1}],
+)
+def test_a_package_reads_back_as_the_same_answer(question, strip, make_layer, read, ask, tmp_path):
+    answer, drawing = ask(read(strip, existing=make_layer("POINT(0 0)", crs=None)), gap=0.05, **question)
+    export_package(tmp_path / "result.gpkg", answer, drawing)
+    read_answer, read_drawing = read_package(tmp_path / "result.gpkg")
+    assert read_answer.to_dict() == answer.to_dict()
+    assert read_drawing.to_dict() == drawing.to_dict()
+
+
+@pytest.mark.parametrize(
+    "extension", ["gpkg", "shp", "geojson", "kml", "gml", "csv", "dxf", "fgb", "tab", "gpx"]
+)
+def test_one_layer_in_any_format(extension, study, tmp_path):
+    answer, drawing = study
+    path = tmp_path / f"מרכזים l'été.{extension}"
+    for _ in range(2):
+        export_layer(path, make_layers(drawing)["centers"])
+    layer = QgsVectorLayer(f"{path}|layername=waypoints" if extension == "gpx" else str(path))
+    found = sorted(
+        (point.x(), point.y()) for point in (f.geometry().vertexAt(0) for f in layer.getFeatures())
+    )
+    assert found == [pytest.approx(center, abs=1e-5) for center in sorted(answer.result.centers.tolist())]
+
+
+def test_a_replaced_shapefile_keeps_no_stale_crs(study, strip, tmp_path):
+    export_layer(tmp_path / "a.shp", make_layers(study[1])["zones"])
+    assert (tmp_path / "a.prj").exists()
+    export_layer(tmp_path / "a.shp", strip)
+    assert not QgsVectorLayer(str(tmp_path / "a.shp")).crs().isValid()
+
+
+def test_a_target_that_cannot_be_replaced_stays_whole(study, project, tmp_path):
+    path = tmp_path / "result.gpkg"
+    export_package(path, *study)
+    before = contents(tmp_path)
+    path.chmod(0o444)
+    with pytest.raises(PCenterError, match="read-only"):
+        export_package(path, *study)
+    path.chmod(0o644)
+    with pytest.raises(PCenterError, match="folder does not exist"):
+        export_package(tmp_path / "nowhere" / "result.gpkg", *study)
+    with pytest.raises(PCenterError, match="writes no format"):
+        export_layer(tmp_path / "result.nonsense", make_layers(study[1])["zones"])
+    assert contents(tmp_path) == before
+    project.addMapLayer(QgsVectorLayer(f"{path}|layername=centers", "mine"))
+    with pytest.raises(PCenterError, match="open in the project, as the layer 'mine'"):
+        export_package(path, *study, project)
+    project.clear()
+    export_package(path, *study, project)
+
+
+def test_the_users_own_geopackage_is_never_wiped(study, strip, tmp_path):
+    path = tmp_path / "zones.gpkg"
+    export_layer(path, strip)
+    before = contents(tmp_path)
+    with pytest.raises(PCenterError, match=r"holds other layers \(zones\)"):
+        export_package(path, *study)
+    assert contents(tmp_path) == before
+
+
+def test_a_format_that_refuses_the_layer_leaves_the_old_file(study, tmp_path):
+    layers = make_layers(study[1])
+    export_layer(tmp_path / "a.gpx", layers["centers"])
+    before = contents(tmp_path)
+    with pytest.raises(PCenterError, match="could not be written"):
+        export_layer(tmp_path / "a.gpx", layers["circles"])
+    assert contents(tmp_path) == before
+
+
+def test_a_full_disk_leaves_the_old_file(study, tmp_path):
+    with small_disk(tmp_path):
+        for name, write in WRITERS.items():
+            write(tmp_path / name, *study)
+            size = (tmp_path / name).stat().st_size
+            for free in (0, size // 2, size - 8192):
+                leave_free(tmp_path, free)
+                before = contents(tmp_path)
+                with pytest.raises(PCenterError, match="could not be written"):
+                    write(tmp_path / name, *study)
+                assert contents(tmp_path) == before
+            for path in tmp_path.iterdir():
+                path.unlink()
