@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 
 
 class Connections:
     def __init__(self) -> None:
-        self._made: list[Any] = []
+        self._made: list[tuple[QObject, str, Callable[..., object]]] = []
 
-    def add(self, signal: Any, slot: Callable[..., object]) -> None:
-        self._made.append(signal.connect(slot))
+    def add(self, sender: QObject, signal: str, slot: Callable[..., object]) -> None:
+        getattr(sender, signal).connect(slot)
+        self._made.append((sender, signal, slot))
 
     def clear(self) -> None:
-        """Safe even where the sender has been deleted since."""
-        for connection in self._made:
-            QObject.disconnect(connection)
+        for sender, signal, slot in self._made:
+            if not sip.isdeleted(sender):
+                getattr(sender, signal).disconnect(slot)
         self._made.clear()

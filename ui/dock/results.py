@@ -114,5 +114,4 @@ class Results(QObject):
         doomed = filter(None, (None if self._keep.isChecked() else self.group, self._unreachable))
         layers = [*coming, *(layer for group in doomed for layer in group.layers().values())]
         for picker in self._dock.pickers():
-            picker.drop([layer.id() for layer in layers])
             picker.setExceptedLayerList(layers)

@@ -67,8 +67,7 @@ class Study(QObject):
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS, timeout=self.settled)
         self._form.changed.connect(self._on_setting)
         self.extra.changed.connect(self._on_inputs)
-        self._connections.add(project.transformContextChanged, self._on_inputs)
-        self._connections.add(project.layersWillBeRemoved["QStringList"], self._drop_layers)
+        self._connections.add(project, "transformContextChanged", self._on_inputs)
 
     @property
     def is_settled(self) -> bool:
@@ -178,10 +177,6 @@ class Study(QObject):
     def _layer(self, setting: str) -> QgsVectorLayer | None:
         return self._project.mapLayer(self._form[setting])
 
-    def _drop_layers(self, layer_ids: list[str]) -> None:
-        for picker in self._dock.pickers():
-            picker.drop(layer_ids)
-
     def _on_setting(self, name: str) -> None:
         if name in _INPUT_SETTINGS:
             self._inputs = None
@@ -193,12 +188,12 @@ class Study(QObject):
     def _watch_layers(self) -> None:
         self._watched.clear()
         others = (self._layer(name) for name in ("sites", *_RESTRICTIONS))
-        for layer in (*self.demand, *(layer for layer in others if layer is not None)):
+        for layer in {*self.demand, *others} - {None}:
             for signal in _LAYER_CHANGES:
-                self._watched.add(getattr(layer, signal), self._on_inputs)
+                self._watched.add(layer, signal, self._on_inputs)
         for layer in self.demand:
-            self._watched.add(layer.selectionChanged, self._on_selection)
-            self._watched.add(layer.updatedFields, self._offer_fields)
+            self._watched.add(layer, "selectionChanged", self._on_selection)
+            self._watched.add(layer, "updatedFields", self._offer_fields)
 
     def _offer_fields(self) -> None:
         self._dock.demand_options.weight.offer_fields_of(self.demand)

@@ -59,6 +59,7 @@ class Workbench:
         self._connections = Connections()
         self._connect_buttons()
         self._connect_changes()
+        self._connect_qgis()
         iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         self.dock.hide()
         self.refresh()
@@ -142,24 +143,31 @@ class Workbench:
             self._on(signal, self.refresh)
 
     def _connect_changes(self) -> None:
-        project, canvas = self.context.project, self.context.canvas
         for signal in (self.study.changed, self.results.changed, self.solving.changed, self.stepping.edited):
             self._on(signal, self.saving.touch)
-        for part in (self.study, self.results, self.solving, self.stepping):
+        for part in (self.study, self.results, self.solving, self.stepping, self.what_if):
             self._on(part.changed, self.refresh)
-        for signal in (self.study.settled, self.runner.busy_changed, self.what_if.changed, canvas.mapToolSet):
-            self._on(signal, self.refresh)
+        self._on(self.study.settled, self.refresh)
+        self._on(self.runner.busy_changed, self.refresh)
         self._on(self.stepping.extra_point_wanted, self.digitizing.add, 1)
         self._on(self.stepping.unreadable, self.saving.protect, 1)
-        self._on(self.context.messages.problem_changed, self._show_problem, 1)
-        self._on(self.dock.visibilityChanged, self._on_visibility)
-        self._on(canvas.destinationCrsChanged, self.overlay.redraw)
-        self._on(project.layersAdded, self._choose_first, 1)
-        self._on(project.writeProject, self.saving.save)
-        self._on(project.cleared, self._on_cleared)
+
+    def _connect_qgis(self) -> None:
+        project, canvas = self.context.project, self.context.canvas
+        for sender, signal, action, arguments in (
+            (self.dock, "visibilityChanged", self._on_visibility, 0),
+            (self.context.messages, "problem_changed", self._show_problem, 1),
+            (canvas, "mapToolSet", self.refresh, 0),
+            (canvas, "destinationCrsChanged", self.overlay.redraw, 0),
+            (project, "layersAdded", self._choose_first, 1),
+            (project, "writeProject", self.saving.save, 0),
+            (project, "cleared", self._on_cleared, 0),
+        ):
+            self._connections.add(sender, signal, self._guard(action, arguments))
 
     def _on(self, signal: Any, action: Any, arguments: int = 0) -> None:
-        self._connections.add(signal, self._guard(action, arguments))
+        """For senders that go with the dock."""
+        signal.connect(self._guard(action, arguments))
 
     def _switch_stepping(self, on: bool) -> None:
         self.what_if.end()

@@ -82,6 +82,9 @@ class User:
     def drawn(self, band):
         return self.bench.overlay.bands[band].asGeometry()
 
+    def count_drawn(self, band):
+        return len(self.drawn(band).asGeometryCollection())
+
     def add(self, layer):
         return self.project.addMapLayer(layer).id()
 

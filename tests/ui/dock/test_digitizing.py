@@ -29,7 +29,7 @@ def test_delete_undo_and_clear(user, strip):
         lambda: user.press("undo_point"),
     ):
         action()
-        counts.append(len(list(user.drawn("extra").vertices())))
+        counts.append(user.count_drawn("extra"))
     assert counts == [1, 2, 2, 1, 2, 0, 2]
 
 

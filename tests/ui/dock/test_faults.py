@@ -29,8 +29,9 @@ def test_removing_the_layer_mid_run_keeps_the_answer(user, long_run, strip):
     user.project.removeMapLayer(long_run)
     user.press("stop")
     assert user.layer("centers").featureCount() == 25
-    assert user.widget("stale").isVisible()
     assert user.bench.study.demand == []
+    assert user.bench.results.out_of_date
+    assert user.widget("stale").isVisible()
 
 
 def test_closing_the_project_mid_run_offers_the_answer(user, long_run):

@@ -87,7 +87,7 @@ def test_several_layers_in_several_crs_are_all_covered(user, strip, make_layer):
 
 def test_stop_keeps_the_best_answer_that_was_on_the_canvas(user, long_run):
     user.start_long_run()
-    assert user.drawn("circles").constGet().partCount() == 25
+    assert user.count_drawn("circles") == 25
     assert user.widget("chart").isVisible()
     shown = user.bench.solving.to_dict()["results"][0]["radius"]
     user.press("stop")

@@ -28,7 +28,7 @@ def last(stepping):
 
 def test_a_step_draws_r_its_circles_what_they_miss_and_a_suggestion(user, strip, stepped):
     assert last(stepped).lower_bound == pytest.approx(1250, abs=30)
-    assert len(list(user.drawn("relaxation").vertices())) == 4
+    assert user.count_drawn("relaxation") == 4
     missed = next(strip.getFeatures()).geometry().difference(user.drawn("circles").makeValid())
     assert user.drawn("uncovered").area() == pytest.approx(missed.area(), rel=1e-3)
     assert user.drawn("farthest").distance(missed) < 0.1

@@ -29,7 +29,8 @@ class LayerPicker(QgsMapLayerComboBox):
         self.setLayer(None)
         narrow(self)
         self._announced = ""
-        self.layerChanged.connect(self._announce)
+        self.currentIndexChanged.connect(self._announce)
+        self.model().rowsAboutToBeRemoved.connect(self._let_go)
 
     def setting(self) -> str:
         layer = self.currentLayer()
@@ -40,9 +41,9 @@ class LayerPicker(QgsMapLayerComboBox):
         if self.setting() != layer_id:
             self.setCurrentIndex(0)
 
-    def drop(self, layer_ids: list[str]) -> None:
+    def _let_go(self, _parent: object, first: int, last: int) -> None:
         """Left to itself, the box would move on to a neighbouring layer that nobody chose."""
-        if self.setting() in layer_ids:
+        if first <= self.currentIndex() <= last:
             self.setCurrentIndex(0)
 
     def _announce(self) -> None:

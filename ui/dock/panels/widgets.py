@@ -6,11 +6,12 @@ import re
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsSpinBox
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QComboBox,
+    QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
     QLabel,
@@ -39,7 +40,7 @@ class Fold(QgsCollapsibleGroupBoxBasic):
         self.setTitle(f"{self._title} ({count})" if count else self._title)
 
 
-class PercentBox(QgsDoubleSpinBox):
+class PercentBox(QDoubleSpinBox):
     """Takes a decimal point or comma in any locale. Qt would drop the other, and read 0,5 as 5."""
 
     def __init__(self, value: float) -> None:
@@ -47,8 +48,6 @@ class PercentBox(QgsDoubleSpinBox):
         self.setRange(0, 100)
         self.setDecimals(3)
         self.setSingleStep(0.5)
-        self.setShowClearButton(False)
-        self.setExpressionsEnabled(False)
         self.setSuffix("%")
         self.setValue(value)
 
