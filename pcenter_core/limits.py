@@ -4,6 +4,7 @@ MAX_CENTERS = 10_000
 MAX_VERTICES = 5_000_000
 MAX_FEATURES = 1_000_000
 MAX_CANDIDATES = 200_000
+MAX_CURVE_POINTS = 200
 
 # From the middle of the demand. The plane's stretch there is 11%, and grows quickly beyond.
 MAX_EXTENT_METRES = 5_000_000.0

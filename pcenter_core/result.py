@@ -18,6 +18,7 @@ STOPPED = "stopped"
 TIME_LIMIT = "time limit"
 PROJECTION = "projection"
 PRECISION = "precision"
+SOLVER_FAILED = "solver failed"
 
 _FORMAT = 1
 _POINT_FIELDS = ("centers", "existing", "witness", "farthest", "p_witness")

@@ -59,8 +59,8 @@ class Frame:
 
     def to_lonlat(self, xy: Floats) -> Floats:
         """Refuses coordinates that are nowhere on the ellipsoid."""
-        lonlat = self._transform(xy, "FORWARD") * self._degrees_per_unit
-        wrong = ~((np.abs(lonlat[:, 0]) <= 540) & (np.abs(lonlat[:, 1]) <= 90 + 1e-6))
+        lonlat = self.to_lonlat_or_nan(xy)
+        wrong = np.isnan(lonlat[:, 0])
         if wrong.any():
             x, y = xy[wrong][0]
             cause = (
@@ -72,6 +72,11 @@ class Frame:
                 f"In '{self.name}' the coordinates ({x:.10g}, {y:.10g}) {cause}. "
                 "Assign the CRS that the data is really in."
             )
+        return lonlat
+
+    def to_lonlat_or_nan(self, xy: Floats) -> Floats:
+        lonlat = self._transform(xy, "FORWARD") * self._degrees_per_unit
+        lonlat[~((np.abs(lonlat[:, 0]) <= 540) & (np.abs(lonlat[:, 1]) <= 90 + 1e-6))] = np.nan
         lonlat[:, 1] = np.clip(lonlat[:, 1], -90, 90)
         return lonlat
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints, crosses, dots, lengths
 
 _TINY = 1e-300
+_LARGEST_TABLE = 4_000_000
 
 
 class Sites:
@@ -25,10 +29,20 @@ class Sites:
         owners = cdist(points, self.xy, "sqeuclidean").argmin(axis=1)
         return lengths(points - self.xy[owners]), owners
 
-    def two_nearest(self, points: Floats) -> tuple[Floats, Floats, Ints]:
-        """The distances to the nearest and second nearest site, and the nearest site."""
-        distances, owners = self._indexed().query(points, k=2)
-        return distances[:, 0], distances[:, 1], owners[:, 0]
+    def several_nearest(self, points: Floats, count: int) -> Ints:
+        return np.asarray(self._indexed().query(points, k=np.arange(min(count, len(self.xy))) + 1)[1])
+
+    def within(self, points: Floats, reaches: Floats) -> csr_matrix:
+        """A row for each point, marking the sites within its reach."""
+        shape = (len(points), len(self.xy))
+        if shape[0] * shape[1] > _LARGEST_TABLE:
+            found = self._indexed().query_ball_point(points, reaches, return_sorted=True)
+            counts = np.fromiter(map(len, found), int, len(found))
+            sites = np.fromiter(chain.from_iterable(found), np.int32, counts.sum())
+        else:
+            near = cdist(points, self.xy, "sqeuclidean") <= reaches[:, None] ** 2
+            counts, sites = np.count_nonzero(near, axis=1), np.flatnonzero(near) % max(shape[1], 1)
+        return csr_matrix((np.ones(len(sites), np.float32), sites, np.r_[0, np.cumsum(counts)]), shape)
 
     def _indexed(self) -> cKDTree:
         if self._tree is None:
@@ -64,7 +78,7 @@ def arc_half_angles(apart: Floats, own_radii: Floats, other_radii: Floats) -> Fl
     cosine = (apart**2 + (own_radii - other_radii) * (own_radii + other_radii)) / np.maximum(
         2 * apart * own_radii, _TINY
     )
-    return np.arccos(np.clip(cosine, -1, 1))
+    return np.arccos(np.clip(np.where(apart > 0, cosine, np.where(own_radii > other_radii, 1, -1)), -1, 1))
 
 
 def circle_entries(starts: Floats, ends: Floats, middles: Floats, radii: Floats) -> Floats:
@@ -75,7 +89,8 @@ def circle_entries(starts: Floats, ends: Floats, middles: Floats, radii: Floats)
     aside = np.abs(crosses(heading, spoke))
     travelled = dots(heading, spoke) - np.sqrt(np.maximum((radii - aside) * (radii + aside), 0))
     # A segment that starts inside by a rounding error still counts: its predecessor may have missed.
-    enters = (aside <= radii) & (travelled <= length) & ((travelled >= 0) | (abs(lengths(spoke) - radii) < 1e-13))
+    starts_on_it = abs(lengths(spoke) - radii) < 1e-13
+    enters = (aside <= radii) & (travelled <= length) & ((travelled >= 0) | starts_on_it)
     return (starts + np.maximum(travelled, 0)[:, None] * heading)[enters]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Bools, Floats, Ints, crosses, expand
+from ..arrays import Bools, Floats, Ints, crosses, expand, lengths
 from ..shapes import coordinate_lists, parts
 
 
@@ -64,6 +64,13 @@ class Paths:
         """Points along the segments that these vertices start, exact at both ends."""
         starts, ends = self.xy[index], self.xy[self.after(index)]
         return np.where(shares[:, None] == 1, ends, starts + shares[:, None] * (ends - starts))
+
+    def evenly_along(self, fractions: Floats) -> tuple[Ints, Floats]:
+        """The segments at these fractions of the whole length, and how far along each."""
+        travelled = np.cumsum(np.r_[0, lengths(np.diff(self.xy, axis=0)) * self.joined[:-1]])
+        stops = fractions * travelled[-1]
+        segments = np.minimum(np.searchsorted(travelled, stops, side="right"), len(travelled) - 1) - 1
+        return segments, (stops - travelled[segments]) / np.maximum(np.diff(travelled)[segments], 1e-300)
 
     def split(self, pieces: Ints) -> Paths:
         """Each segment cut into its number of equal pieces."""

@@ -1,0 +1,114 @@
+"""The calls into the two solvers. Run as a script, it answers requests on its standard input.
+
+A matrix has a row for each circle, marking the points that it covers. The answer is the rows of a cover
+with at most p of them, or None if the solver proved that there is none.
+"""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+import sys
+from typing import IO, Any
+
+import numpy as np
+from scipy import optimize
+from scipy.sparse import csr_matrix
+
+HIGHS, PULP = "highs", "pulp"
+
+
+class Undecided(Exception):
+    """The solver ended with neither a cover nor a proof."""
+
+
+def cover(backend: str, matrix: csr_matrix, p: int, seconds: float, folder: str) -> np.ndarray | None:
+    return _by_highs(matrix, p, seconds) if backend == HIGHS else _by_pulp(matrix, p, seconds, folder)
+
+
+def _by_highs(matrix: csr_matrix, p: int, seconds: float) -> np.ndarray | None:
+    ones = np.ones(matrix.shape[0])
+    found = optimize.milp(
+        ones,
+        integrality=ones,
+        bounds=optimize.Bounds(0, 1),
+        constraints=[
+            optimize.LinearConstraint(matrix.T.astype(float), 1, np.inf),
+            optimize.LinearConstraint(csr_matrix(ones), 0, p),
+        ],
+        # Any cover will do, so any gap is small enough.
+        options={"mip_rel_gap": 1.0, "time_limit": seconds},
+    )
+    if found.status == 0:
+        return np.flatnonzero(found.x > 0.5)
+    if found.status == 2 and "infeasible" in found.message.lower():
+        return None
+    raise Undecided(found.message)
+
+
+def pulp_solver(**options: Any) -> Any:
+    """CBC if PuLP finds it, else any other solver that it does, else None."""
+    import pulp
+
+    for name in ("COIN_CMD", "PULP_CBC_CMD"):
+        if hasattr(pulp, name) and (solver := getattr(pulp, name)(msg=False, gapRel=1, **options)).available():
+            return solver
+    names = pulp.listSolvers(onlyAvailable=True)
+    return pulp.getSolver(names[0], msg=False, **options) if names else None
+
+
+def _by_pulp(matrix: csr_matrix, p: int, seconds: float, folder: str) -> np.ndarray | None:
+    import pulp
+
+    model = pulp.LpProblem("cover", pulp.LpMinimize)
+    variable = getattr(model, "add_variable", pulp.LpVariable)
+    chosen = [variable(f"z{circle}", cat="Binary") for circle in range(matrix.shape[0])]
+    model += pulp.lpSum(chosen)
+    model += pulp.lpSum(chosen) <= p
+    by_point = matrix.tocsc()
+    for circles in np.split(by_point.indices, by_point.indptr[1:-1]):
+        model += pulp.lpSum(chosen[circle] for circle in circles) >= 1
+    # CBC can call a problem infeasible when time runs out in its preprocessing.
+    solver = pulp_solver(timeLimit=math.ceil(seconds) if math.isfinite(seconds) else None)
+    solver.tmpDir = folder
+    started = os.times().elapsed
+    outcome = model.solve(solver)
+    status = getattr(outcome, "status", outcome)
+    if int(status) == 1:
+        return np.flatnonzero([(circle.value() or 0) > 0.5 for circle in chosen])
+    if int(status) == -1 and os.times().elapsed - started < seconds:
+        return None
+    raise Undecided(f"PuLP ended with status {status}")
+
+
+def send(stream: IO[bytes], **arrays: Any) -> None:
+    packed = io.BytesIO()
+    np.savez(packed, **arrays)
+    stream.write(packed.tell().to_bytes(8, "little") + packed.getvalue())
+    stream.flush()
+
+
+def receive(stream: IO[bytes]) -> dict[str, np.ndarray]:
+    """Empty once the other side has gone."""
+    size = int.from_bytes(stream.read(8), "little")
+    packed = stream.read(size)
+    return dict(np.load(io.BytesIO(packed))) if size and len(packed) == size else {}
+
+
+def _serve() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not mix with the replies
+    while request := receive(sys.stdin.buffer):
+        indices = request["indices"]
+        matrix = csr_matrix((np.ones(len(indices)), indices, request["indptr"]), tuple(request["shape"]))
+        try:
+            # CBC cannot read a path with a space in it, so its files go in the working folder.
+            found = cover(str(request["backend"]), matrix, int(request["p"]), float(request["seconds"]), ".")
+            send(replies, **({"impossible": True} if found is None else {"cover": found}))
+        except Exception as error:
+            send(replies, error=str(error) or type(error).__name__)
+
+
+if __name__ == "__main__":
+    _serve()

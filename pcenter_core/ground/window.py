@@ -1,0 +1,60 @@
+"""The part of the permitted ground that can matter: allowed, not excluded, and near enough to the demand."""
+
+from __future__ import annotations
+
+import numpy as np
+from shapely.geometry import MultiPolygon
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Floats, lengths
+from ..drawing.discs import draw_circles
+from ..errors import PCenterError, TooWideError
+from ..shapes import polygons
+from .plane import Plane
+
+# The plane tears at the far side of the globe.
+_WIDEST_METRES = 15_000_000.0
+
+
+def permitted_nearby(
+    plane: Plane, extent: float, allowed: BaseGeometry | None, excluded: BaseGeometry | None
+) -> BaseGeometry:
+    """Holds a best site for every center, given demand within `extent` of the plane's origin.
+
+    Once some site lies within d of the origin, any beyond d + 2 * extent is farther from all the demand.
+    """
+    if allowed is not None and excluded is not None:
+        allowed, excluded = MultiPolygon(polygons(allowed.difference(excluded))), None
+        if allowed.is_empty:
+            raise PCenterError("The excluded area covers all of the allowed area. Exclude less, or allow more.")
+    limit = np.inf if plane.frame.geod is None else _WIDEST_METRES
+    extent = extent or 1.0
+    if allowed is not None and _is_near(plane, allowed, min(20 * extent, limit / 2)):
+        return allowed
+    distance = extent
+    while distance + 2 * extent <= limit:
+        if not _within(plane, distance, allowed, excluded).is_empty:
+            return _within(plane, 1.01 * distance + 2 * extent, allowed, excluded)
+        distance *= 2
+    raise TooWideError(
+        "All the permitted ground lies too far from the demand. Check the CRS of the allowed and excluded areas."
+    )
+
+
+def _is_near(plane: Plane, area: BaseGeometry, distance: float) -> bool:
+    west, south, east, north = area.bounds
+    grid = np.stack(np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9)), axis=-1).reshape(-1, 2)
+    if plane.frame.geod is not None and np.isnan(plane.frame.to_lonlat_or_nan(grid)).any():
+        for polygon in polygons(area):
+            plane.frame.to_lonlat(np.asarray(polygon.exterior.coords))  # refuses with the cause
+        return False
+    return bool(lengths(plane.project(grid)).max() <= distance)
+
+
+def _within(
+    plane: Plane, distance: float, allowed: BaseGeometry | None, excluded: BaseGeometry | None
+) -> BaseGeometry:
+    area: BaseGeometry = excluded if allowed is None else allowed
+    xs: Floats = np.array(area.bounds[::2])
+    (disc,) = draw_circles(plane.frame, plane.unproject(np.zeros((1, 2))), np.array([distance]), xs)
+    return MultiPolygon(polygons(disc.difference(area) if allowed is None else disc.intersection(area)))

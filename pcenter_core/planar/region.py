@@ -1,0 +1,77 @@
+"""Polygons, lines and points in the plane, indexed for the questions that the search keeps asking."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Ints, expand
+from .paths import Paths
+from .tree import PathTree
+
+
+class Region:
+    def __init__(self, paths: Paths) -> None:
+        self.paths = paths
+        self.tree = PathTree(paths)
+        self.lightest, self.heaviest = float(paths.weights.min()), float(paths.weights.max())
+        self.box = paths.xy.min(axis=0), paths.xy.max(axis=0)
+        self.is_finite = not paths.joined.any()
+        edges = np.flatnonzero(paths.joined & (paths.polygon >= 0))
+        edges = edges[paths.xy[edges, 1] != paths.xy[edges + 1, 1]]
+        self.has_area = len(edges) > 0
+        self.area = float(paths.areas_by_weight()[1].sum()) if self.has_area else 0.0
+        self.widest_polygon = 0.0
+        if self.has_area:
+            self._index_by_band(edges)
+            ringed = np.flatnonzero(paths.polygon >= 0)
+            ringed = ringed[np.argsort(paths.polygon[ringed], kind="stable")]
+            xy, firsts = paths.xy[ringed], np.flatnonzero(np.diff(paths.polygon[ringed], prepend=-1))
+            spans = np.maximum.reduceat(xy, firsts) - np.minimum.reduceat(xy, firsts)
+            self.widest_polygon = float(np.hypot(*spans.T).max())
+
+    def weight_at(self, points: Floats) -> Floats:
+        """The largest weight of the polygons around each point; 0 outside them all."""
+        weights = np.zeros(len(points))
+        if not self.has_area:
+            return weights
+        bands = self._band(points[:, 1])
+        asked, rank = expand(self._band_sizes[bands])
+        edges = self._banded_edges[self._band_firsts[bands][asked] + rank]
+        xy, y = self.paths.xy, points[asked, 1]
+        level = np.flatnonzero((xy[edges, 1] > y) != (xy[edges + 1, 1] > y))
+        asked, edges = asked[level], edges[level]
+        starts, along = xy[edges] - points[asked], xy[edges + 1] - xy[edges]
+        windings = np.sign(along[:, 1]) * (starts[:, 0] - starts[:, 1] * along[:, 0] / along[:, 1] > 0)
+        if self.lightest == self.heaviest:
+            return self.heaviest * (np.bincount(asked, windings, len(points)) != 0)
+        keys = asked * len(xy) + self.paths.polygon[edges]
+        _, samples, groups = np.unique(keys, return_index=True, return_inverse=True)
+        around = samples[np.bincount(groups, windings, len(samples)) != 0]
+        np.maximum.at(weights, asked[around], self.paths.weights[edges[around]])
+        return weights
+
+    def on_outline(self, points: Floats) -> Floats:
+        """The nearest place on a ring, line or point."""
+        return self.paths.between(*self.tree.nearest(points))
+
+    def pull_in(self, points: Floats) -> Floats:
+        """The nearest place in the region."""
+        outside = self.weight_at(points) == 0
+        pulled = points.copy()
+        if outside.any():
+            pulled[outside] = self.on_outline(points[outside])
+        return pulled
+
+    def _index_by_band(self, edges: Ints) -> None:
+        low, high = np.sort([self.paths.xy[edges, 1], self.paths.xy[edges + 1, 1]], axis=0)
+        self._bottom, height = low.min(), high.max() - low.min()
+        self._bands = int(np.clip(4 * len(edges) * height / (high - low).sum(), 1, len(edges)))
+        self._band_height = height / self._bands
+        edge, rank = expand(self._band(high) - self._band(low) + 1)
+        bands = self._band(low)[edge] + rank
+        self._banded_edges = edges[edge[np.argsort(bands, kind="stable")]]
+        self._band_sizes = np.bincount(bands, minlength=self._bands)
+        self._band_firsts = np.cumsum(self._band_sizes) - self._band_sizes
+
+    def _band(self, y: Floats) -> Ints:
+        return np.clip((y - self._bottom) / self._band_height, 0, self._bands - 1).astype(int)

@@ -1,0 +1,95 @@
+"""Nested bounding discs over the vertices of paths, so that a query skips most of a detailed outline."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, largest_per_key, lengths
+from .distances import circle_entries, segment_shares
+from .paths import Paths
+
+_BRANCHING = 8
+_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Runs of consecutive segments, each within `radii` of one of its own vertices, at `xy`."""
+
+    xy: Floats
+    weights: Floats
+    radii: Floats
+    heaviest: Floats
+    size_below: int
+
+    def children(self, runs: Ints) -> tuple[Ints, Ints]:
+        """The runs one level down, and for each the position of its parent in `runs`."""
+        below = (runs[:, None] * _BRANCHING + np.arange(_BRANCHING)).ravel()
+        real = np.flatnonzero(below < self.size_below)
+        return below[real], real // _BRANCHING
+
+
+class PathTree:
+    """`levels` lead from a single run down to runs of a few segments."""
+
+    def __init__(self, paths: Paths) -> None:
+        self.paths = paths
+        count = len(paths.xy)
+        self._ends = paths.xy[paths.after(np.arange(count))]
+        self.levels: list[Level] = []
+        size, size_below = _BRANCHING, count
+        while not self.levels or size_below > 1:
+            firsts = np.arange(0, count, size)
+            middles = (firsts + np.minimum(firsts + size, count)) // 2
+            hubs = np.repeat(paths.xy[middles], size, axis=0)[:count]
+            spans = np.maximum(lengths(paths.xy - hubs), lengths(self._ends - hubs)) + _ROUNDING
+            radii, heaviest = (np.maximum.reduceat(values, firsts) for values in (spans, paths.weights))
+            self.levels.insert(0, Level(paths.xy[middles], paths.weights[middles], radii, heaviest, size_below))
+            size, size_below = size * _BRANCHING, len(firsts)
+
+    def nearest(self, points: Floats) -> tuple[Ints, Floats]:
+        """For each point, the nearest segment and how far along it the nearest place lies."""
+        asked, runs = self._from_the_top(points)
+        for level in self.levels:
+            away = lengths(points[asked] - level.xy[runs])
+            least = np.minimum.reduceat(away, np.searchsorted(asked, np.arange(len(points))))
+            near = away - level.radii[runs] <= least[asked]
+            runs, parents = level.children(runs[near])
+            asked = asked[near][parents]
+        shares, away = self._approach(points[asked], runs)
+        best = largest_per_key(asked, -away)
+        return runs[best], shares[best]
+
+    def heaviest_within(self, points: Floats, distance: float, known: Floats) -> Floats:
+        """The largest weight within the distance of each point, or `known` where that is larger."""
+        asked, runs = self._from_the_top(points)
+        known = known.copy()
+        for level in self.levels:
+            away = lengths(points[asked] - level.xy[runs])
+            np.maximum.at(known, asked[away <= distance], level.weights[runs[away <= distance]])
+            near = (away - level.radii[runs] <= distance) & (level.heaviest[runs] > known[asked])
+            runs, parents = level.children(runs[near])
+            asked = asked[near][parents]
+        near = self._approach(points[asked], runs)[1] <= distance
+        np.maximum.at(known, asked[near], self.paths.weights[runs[near]])
+        return known
+
+    def entries(self, middles: Floats, radii: Floats) -> Floats:
+        """Every point at which a path enters one of these circles."""
+        asked, runs = self._from_the_top(middles)
+        for level in self.levels:
+            near = np.abs(lengths(middles[asked] - level.xy[runs]) - radii[asked]) <= level.radii[runs]
+            runs, parents = level.children(runs[near])
+            asked = asked[near][parents]
+        asked, runs = asked[self.paths.joined[runs]], runs[self.paths.joined[runs]]
+        return circle_entries(self.paths.xy[runs], self._ends[runs], middles[asked], radii[asked])
+
+    def _approach(self, points: Floats, segments: Ints) -> tuple[Floats, Floats]:
+        shares = segment_shares(self.paths.xy[segments], self._ends[segments], points)
+        return shares, lengths(points - self.paths.between(segments, shares))
+
+    @staticmethod
+    def _from_the_top(points: Floats) -> tuple[Ints, Ints]:
+        return np.arange(len(points)), np.zeros(len(points), dtype=int)

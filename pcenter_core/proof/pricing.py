@@ -1,0 +1,64 @@
+"""Moving a set of demand points to where their prices prove the most."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, largest_per_key, no_points
+from ..clock import Clock
+from ..planar.distances import Sites
+from ..planar.problem import Problem
+from .circles import circles_for, open_points
+from .fractional import fair_prices, improve_prices
+
+_ROUNDS = 160
+_MOST_OVERLAPS = 400_000
+
+
+class Pricing:
+    """Each round prices the points, drops the worthless, and adds what the fractional cover misses."""
+
+    def __init__(self, problem: Problem, pool: Floats, points: Floats, clock: Clock) -> None:
+        self._problem, self._pool, self._clock = problem, pool, clock
+        self.points = points
+        self.effort = 0.0
+        self._prices = np.zeros(len(points))
+        self._used, self._uses = no_points(), np.empty(0)
+
+    def round(self, radius: float) -> tuple[float, Floats]:
+        """How many circles of this radius are needed at least, and the points that show it."""
+        is_open = open_points(self._problem, self.points, radius)
+        points, prices = self.points[is_open], self._prices[is_open]
+        self.effort += 0.005
+        needed, witness = 0.0, points
+        if len(points):
+            circles = circles_for(self._problem, points, radius)
+            self._clock.check()
+            unreached = circles.matrix.getnnz(axis=0) == 0
+            if unreached.any():
+                return np.inf, points[unreached][:1]
+            uses = np.bincount(Sites(circles.centers).nearest(self._used)[1], self._uses, len(circles.centers))
+            prices, uses = improve_prices(circles.matrix, prices, uses, _ROUNDS, self._clock)
+            self.effort += 0.01 + circles.matrix.nnz * 6e-7
+            fair = fair_prices(circles.matrix, prices)
+            needed, witness = float(fair.sum()), points[fair > 0]
+            self._used, self._uses = circles.centers[uses > 1e-4], uses[uses > 1e-4]
+            kept = (prices > 1e-3 * prices.mean()) | (circles.matrix.T @ uses < 1 + SURPLUS)
+            points, prices = points[kept], prices[kept]
+        added = self._least_covered(radius, len(points))
+        self.points, first = np.unique(np.vstack([points, added]), axis=0, return_index=True)
+        self._prices = np.r_[prices, np.zeros(len(added))][first]
+        return needed, witness
+
+    def _least_covered(self, radius: float, count: int) -> Floats:
+        pool = self._pool[open_points(self._problem, self._pool, radius)]
+        reaches = radius / pool[:, 2]
+        shortfalls = 1 - Sites(self._used).within(pool[:, :2], reaches) @ self._uses
+        short = np.flatnonzero(shortfalls > 0.01)
+        cells = np.floor(pool[short, :2] / (CELL * reaches.min(initial=1.0))).astype(np.int64)
+        worst = short[largest_per_key(cells[:, 0] * 2**31 + cells[:, 1], shortfalls[short])]
+        worst = worst[np.argsort(-shortfalls[worst], kind="stable")]
+        room = np.sqrt(_MOST_OVERLAPS * max(self._uses.sum(), 1) / 4) - count
+        return pool[worst[: int(np.clip(room, 1, 10 + GROW * count))]]
+
+SURPLUS, CELL, GROW = 0.03, 0.5, 0.25

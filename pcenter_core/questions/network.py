@@ -1,0 +1,40 @@
+"""How good is today's network?"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..arrays import no_points
+from ..drawing import covered_share, uncovered
+from ..errors import PCenterError
+from ..inputs import clean_amount, clean_points
+from ..result import Coverage
+from .answers import in_demand, plain_distance, true_radius
+from .study import Study
+
+
+def evaluate(
+    demand: Any,
+    centers: Any,
+    *,
+    crs: Any = None,
+    reach: float | None = None,
+    weights: Any = None,
+    input_error: float = 0.0,
+) -> Coverage:
+    """The true radius of given sites and the worst-served point; with a reach, also what lies beyond it."""
+    sites = clean_points(centers, "sites")
+    if len(sites) == 0:
+        raise PCenterError("There are no sites to evaluate. Give at least one.")
+    if reach is not None:
+        reach = clean_amount(reach, "The reach")
+    demand, weights = (list(given) if hasattr(given, "__next__") else given for given in (demand, weights))
+    study = Study(demand, crs=crs, weights=weights, existing=sites, input_error=input_error)
+    layout = study.problem.measure(no_points())
+    radius, farthest = true_radius(study, layout)
+    x, y = in_demand(study, farthest[None])[0].tolist()
+    missed = share = None
+    if reach is not None:
+        missed = uncovered(demand, sites, reach, crs=crs, weights=weights)
+        share = covered_share(demand, sites, reach, crs=crs, weights=weights)
+    return Coverage(radius, plain_distance(study, layout, radius), (x, y), missed, share, tuple(study.notes))

@@ -1,0 +1,105 @@
+"""The demand that a dialogue is about: what lies in it, and what survives from another."""
+
+from __future__ import annotations
+
+import hashlib
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+
+from ..arrays import Bools, Floats, lengths, no_points
+from ..bracket import Bracket
+from ..errors import PCenterError
+from ..ground.frame import columns
+from ..planar.region import Region
+from ..questions.answers import in_demand, placed
+from ..questions.study import Study
+from ..search.starts import first_layout, shrink
+from .records import Position
+
+
+class Board(Study):
+    """A study of plain demand, with p, that translates between positions and brackets."""
+
+    def __init__(self, demand: Any, p: int, crs: Any, input_error: float) -> None:
+        super().__init__(demand, crs=crs, input_error=input_error)
+        self.p = p
+        self.crs_wkt = "" if self.frame.geod is None else CRS.from_user_input(crs).to_wkt()
+        self._source = Region(self.outline)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(repr(self.input_error).encode())
+        for wkb in sorted(geometry.wkb for geometry, _ in self.weighted):
+            digest.update(wkb)
+        return digest.hexdigest()
+
+    def holds(self, xy: Floats) -> Bools:
+        rounding = 1e-14 * np.abs(self.outline.xy).max()
+        return lengths(self._source.pull_in(xy) - xy) <= rounding
+
+    def nearest_demand(self, xy: Floats) -> tuple[Floats, Floats]:
+        """The nearest demand points, and how far away they are."""
+        here = self.to_plane(xy)
+        there, held = self.problem.demand.pull_in(here), self.holds(xy)
+        return np.where(held[:, None], xy, in_demand(self, there)), lengths(there - here) * self.scale * ~held
+
+    def require_demand(self, xy: Floats) -> Floats:
+        points, away = self.nearest_demand(xy)
+        if len(xy) and away.max() > (4 * self.error + 1e-9) * self.scale:
+            x, y = xy[away.argmax()]
+            raise PCenterError(
+                f"The point ({x:.10g}, {y:.10g}) lies outside the demand, so it would make the bound false. "
+                "Choose a point inside, or add this one to the demand."
+            )
+        return points
+
+    def rows(self, xy: Floats) -> Floats:
+        """Rows of x, y and weight in the plane."""
+        return np.column_stack([self.to_plane(xy), np.ones(len(xy))])
+
+    def bracket(self, position: Position) -> Bracket:
+        bracket = Bracket(self.problem, self.p, self.problem.measure(self.to_plane(position.best)))
+        if position.lower_bound > 0:
+            bracket.raise_to(self.bound_in_plane(position.lower_bound / self.unit), self.rows(position.witness))
+        return bracket
+
+    def first_centers(self, start: Floats) -> Floats:
+        """Step 1: given centers, such as the answer for p - 1, made up to p by geometry."""
+        centers = self.to_plane(start) if len(start) else no_points()
+        if len(centers) > self.p:
+            centers = shrink(self.problem, centers, self.p).centers
+        return placed(self, first_layout(self.problem, centers, self.p))[0]
+
+    def same_crs(self, crs_wkt: str) -> bool:
+        if crs_wkt == self.crs_wkt or not (crs_wkt and self.crs_wkt):
+            return crs_wkt == self.crs_wkt
+        return CRS(crs_wkt).equals(self.crs_wkt, ignore_axis_order=True)
+
+    def inherit(self, position: Position, p: int, crs_wkt: str, input_error: float) -> Position:
+        """What stays true of a position that was reached on other demand, or for another p.
+
+        Its centers are measured anew. Its bound stands if p has not grown and its witness is still demand.
+        """
+        best, points = position.best, position.points
+        is_same_ground = self.same_crs(crs_wkt)
+        if not is_same_ground:
+            best, points = self._converted(best, crs_wkt), self._converted(points, crs_wkt)
+            nearest, away = self.nearest_demand(points)
+            points = nearest[away <= 1e-4 * self.scale]
+        points = points[self.holds(points)]
+        # Centers left far from the new demand would be a poor start.
+        best = best[lengths(self.to_plane(best)) <= 2 * self.extent] if len(best) else best
+        witness = position.witness
+        if is_same_ground and self.p <= p and len(witness) and self.holds(witness).all():
+            lower_bound = max(position.lower_bound - max(self.input_error - input_error, 0), 0)
+            return Position(self.first_centers(best), points, lower_bound=lower_bound, witness=witness)
+        return Position(self.first_centers(best), points)
+
+    def _converted(self, xy: Floats, crs_wkt: str) -> Floats:
+        if not (crs_wkt and self.crs_wkt and len(xy)):
+            return no_points()
+        moved = np.column_stack(Transformer.from_crs(crs_wkt, self.crs_wkt, always_xy=True).transform(*columns(xy)))
+        return moved[~np.isnan(self.frame.to_lonlat_or_nan(moved)[:, 0])]

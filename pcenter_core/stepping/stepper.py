@@ -1,0 +1,290 @@
+"""The dialogue of Ezra, Handler and Chen: add a demand point, solve the relaxation, look at what it misses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pyproj.exceptions import CRSError
+
+from ..arrays import Floats, no_points
+from ..bracket import Bracket
+from ..clock import Clock
+from ..covering import Solver, available_solvers
+from ..errors import PCenterError, SolverError
+from ..inputs import clean_amount, clean_count, clean_points
+from ..limits import MAX_CENTERS
+from ..planar.distances import Sites
+from ..planar.sampling import sample_demand
+from ..proof.packing import scatter
+from ..questions.answers import EXACT_GAP, in_demand, placed, result_of
+from ..questions.cover import close
+from ..questions.run import Run
+from ..result import SOLVER_FAILED, STOPPED, Result
+from .board import Board
+from .finite import RESOLUTION, FiniteSolver
+from .records import (
+    AUTOMATIC,
+    OPTIMAL,
+    SOLVED,
+    TOO_HARD,
+    Click,
+    Position,
+    Step,
+    restored_position,
+    restored_step,
+    stored,
+)
+
+_FORMAT = 1
+_FIRST_POINTS = 4
+
+
+class Stepper:
+    """The paper's interactive method, for demand without weights or restrictions.
+
+    `start` gives Step 1 its upper bound, from the answer for p - 1 for instance; otherwise geometry does.
+    """
+
+    def __init__(
+        self,
+        demand: Any,
+        p: int,
+        *,
+        crs: Any = None,
+        solver: str = "auto",
+        seed: int = 0,
+        start: Any = None,
+        input_error: float = 0.0,
+    ) -> None:
+        self._solver, self._seed = Solver(solver).name, clean_count(seed, "The seed", 0)
+        self._board = Board(demand, clean_count(p, "p", 1, MAX_CENTERS), crs, input_error)
+        self._positions = [Position(self._board.first_centers(clean_points(start, "starting centers")))]
+        self._steps: list[Step] = []
+        self._result: tuple[Position, Result] | None = None
+
+    @property
+    def p(self) -> int:
+        return self._board.p
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(self._steps)
+
+    @property
+    def points(self) -> Floats:
+        """The relaxation R."""
+        return self._positions[-1].points.copy()
+
+    @property
+    def result(self) -> Result:
+        """The best placement and bound so far."""
+        position = self._positions[-1]
+        if self._result is None or self._result[0] is not position:
+            result = result_of(self._board, self._board.bracket(position), 0.0, STOPPED)
+            self._result = position, replace(result, seconds=self._steps[-1].seconds if self._steps else 0.0)
+        return self._result[1]
+
+    def suggest_points(self, count: int = _FIRST_POINTS) -> Floats:
+        """Demand points that lie far apart, to begin with."""
+        return self._scattered(clean_count(count, "The number of points", 1, MAX_CENTERS), attempt=0)
+
+    def locate(self, point: Any, tolerance: float = 0.0) -> Click:
+        """What a click means. One within the tolerance of the demand snaps to it."""
+        board, xy = self._board, clean_points([point], "point")
+        nearest, (away,) = board.nearest_demand(xy)
+        if away > clean_amount(tolerance, "The tolerance", zero=True, infinite=True):
+            return Click("outside", _pair(xy[0]), float(away))
+        kind = "uncovered"
+        if self._steps and len(self._steps[-1].centers):
+            last = self._steps[-1]
+            if Sites(board.to_plane(last.centers)).nearest(board.to_plane(nearest))[0] * board.unit <= last.relaxed_radius:
+                kind = "covered"
+        return Click(kind, _pair(nearest[0]), float(away))
+
+    def step(
+        self, points: Any = None, *, time_limit: float = 10.0, should_stop: Callable[[], bool] | None = None
+    ) -> Step:
+        """Adds the points to R, or else the suggested one, and solves R to optimality (Steps 2 to 4).
+
+        A relaxation that takes longer than `time_limit` is "too hard": both bounds stay as they were.
+        """
+        position, added = self._positions[-1], clean_points(points, "points")
+        if len(added):
+            added = self._board.require_demand(added)
+        elif self._steps and self._steps[-1].suggestion is not None:
+            added = np.array([self._steps[-1].suggestion])
+        elif len(position.points) == 0:
+            added = self.suggest_points()
+        return self._solve(replace(position, points=_joined(position.points, added)), time_limit, should_stop)
+
+    def different_relaxation(
+        self, *, time_limit: float = 10.0, should_stop: Callable[[], bool] | None = None
+    ) -> Step:
+        """The paper's way out of "too many cuts": keeps both bounds and starts from another, small R."""
+        points = self._scattered(max(self.p + 1, _FIRST_POINTS), attempt=len(self._steps) + 1)
+        return self._solve(replace(self._positions[-1], points=points, inner=no_points()), time_limit, should_stop)
+
+    def undo(self) -> None:
+        """Takes back the last step, if there is one."""
+        if self._steps:
+            del self._steps[-1], self._positions[-1]
+
+    def offer(self, centers: Any) -> Result:
+        """The true radius of these centers, beside the bound so far. They are kept if they are the best yet."""
+        position, xy = self._positions[-1], self._centers(centers)
+        result = result_of(self._board, self._board.bracket(replace(position, best=xy)), 0.0, STOPPED)
+        if result.radius < self.result.radius:
+            self._positions[-1] = replace(position, best=xy)
+        return result
+
+    def finish(
+        self,
+        *,
+        gap: float = 0.01,
+        time_limit: float = 30.0,
+        start: Any = None,
+        on_progress: Callable[[Result], object] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> Result:
+        """Hands R and both bounds to the automatic solver, as one more step. It sets out from `start` if given."""
+        run = Run(gap, time_limit, self._seed, self._solver, on_progress, should_stop)
+        board, position = self._board, self._positions[-1]
+        bracket = board.bracket(position if start is None else replace(position, best=self._centers(start)))
+        closing = run.closing(board, bracket)
+        bracket.keep(board.bracket(position).layout)
+        closing.relaxation.add(board.rows(position.points))
+        result = close(run, board, closing)
+        reached = self._advanced(position, bracket)
+        if reached.witness is not position.witness:
+            reached = replace(reached, points=_joined(position.points, reached.witness))
+        self._positions.append(reached)
+        suggestion = _pair(result.farthest[0]) if result.gap > EXACT_GAP else None
+        relaxation = closing.relaxation
+        work = relaxation.rounds, relaxation.largest_matrix, result.seconds
+        self._record(AUTOMATIC, result.centers, result.lower_bound, suggestion, *work)
+        return result
+
+    def changed(self, demand: Any, p: int, *, crs: Any = None, input_error: float = 0.0) -> Stepper:
+        """A stepper for other demand or another p, with the points and bounds that stay true."""
+        return Stepper._resumed(self.to_dict(), demand, p, crs, input_error)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists, numbers and text, with a format version. The demand itself is not stored."""
+        board = self._board
+        return {
+            "format": _FORMAT,
+            "p": self.p,
+            "solver": self._solver,
+            "seed": self._seed,
+            "crs": board.crs_wkt,
+            "input_error": board.input_error,
+            "demand": board.fingerprint,
+            "positions": [stored(position) for position in self._positions],
+            "steps": [stored(step) for step in self._steps],
+        }
+
+    @classmethod
+    def from_dict(cls, state: dict[str, Any], demand: Any, *, crs: Any = None, input_error: float = 0.0) -> Stepper:
+        """Resumes a stored dialogue. If the demand is no longer the same, it acts as `changed` does."""
+        return cls._resumed(state, demand, None, crs, input_error)
+
+    @classmethod
+    def _resumed(cls, state: dict[str, Any], demand: Any, p: int | None, crs: Any, input_error: float) -> Stepper:
+        try:
+            if state["format"] != _FORMAT:
+                raise PCenterError("These steps were stored by a newer P-Center. Update P-Center to open them.")
+            positions = [restored_position(values) for values in state["positions"]]
+            steps = [restored_step(values) for values in state["steps"]]
+            if len(positions) != len(steps) + 1:
+                raise ValueError("steps are missing")
+            former = int(state["p"]), str(state["crs"]), float(state["input_error"])
+            stepper = cls(demand, former[0] if p is None else p, crs=crs, seed=state["seed"], input_error=input_error)
+            stepper._solver = state["solver"] if state["solver"] in available_solvers() else "auto"
+            board = stepper._board
+            if (former[0], state["demand"]) == (board.p, board.fingerprint) and board.same_crs(former[1]):
+                stepper._positions, stepper._steps = positions, steps
+            else:
+                stepper._positions = [board.inherit(positions[-1], *former)]
+        except (KeyError, TypeError, ValueError, CRSError) as error:
+            raise PCenterError(f"The stored steps are damaged ({error!r}). Start stepping again.") from error
+        return stepper
+
+    def _solve(self, position: Position, time_limit: float, should_stop: Callable[[], bool] | None) -> Step:
+        run = Run(0.0, time_limit, self._seed, self._solver, None, should_stop)
+        board, finite = self._board, FiniteSolver(run.solver, run.clock)
+        bracket, points = board.bracket(position), board.to_plane(position.points)
+        solved: list[tuple[Floats, float, Floats]] = []
+        with run.solver:
+            inner = board.to_plane(position.inner)
+            interruption = run.attempt(lambda: solved.append(finite.solve(points, self.p, bracket.layout.centers, inner)))
+        if interruption == SOLVER_FAILED:
+            raise SolverError(run.notes[-1])
+        work = finite.covering_problems, finite.largest_matrix
+        if not solved:
+            self._positions.append(position)
+            centers, radius = (self._steps[-1].centers, self._steps[-1].relaxed_radius) if self._steps else (no_points(), 0.0)
+            status = STOPPED if interruption == STOPPED else TOO_HARD
+            return self._record(status, centers, radius, None, *work, run.clock.elapsed)
+        centers, radius, inner = solved[0]
+        layout = board.problem.measure(centers)
+        inner = position.points[Sites(points).nearest(inner)[1]]
+        bracket.keep(layout)
+        bracket.raise_to(radius * (1 - RESOLUTION), board.rows(inner))
+        self._positions.append(replace(self._advanced(position, bracket), inner=inner))
+        is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * board.error
+        suggestion = None if is_optimal else _pair(in_demand(board, layout.farthest[:, :2])[0])
+        status = OPTIMAL if is_optimal else SOLVED
+        return self._record(status, placed(board, layout)[0], radius * board.unit, suggestion, *work, run.clock.elapsed)
+
+    def _advanced(self, position: Position, bracket: Bracket) -> Position:
+        board = self._board
+        position = replace(position, best=placed(board, bracket.layout)[0])
+        lower_bound = board.bound_on_ground(bracket.bound) * board.unit
+        if lower_bound <= position.lower_bound * (1 + 1e-12):
+            return position
+        return replace(position, lower_bound=lower_bound, witness=in_demand(board, bracket.witness[:, :2]))
+
+    def _record(
+        self,
+        status: str,
+        centers: Floats,
+        relaxed_radius: float,
+        suggestion: tuple[float, float] | None,
+        problems: int,
+        matrix: tuple[int, int],
+        seconds: float,
+    ) -> Step:
+        if self._steps:
+            last = self._steps[-1]
+            problems, seconds = problems + last.covering_problems, seconds + last.seconds
+            matrix = max(matrix, last.largest_matrix, key=math.prod)
+        bounds = self.result.radius, self.result.lower_bound
+        self._steps.append(Step(status, self.points, centers, relaxed_radius, suggestion, *bounds, problems, matrix, seconds))
+        return self._steps[-1]
+
+    def _centers(self, centers: Any) -> Floats:
+        xy = clean_points(centers, "centers")
+        if not 1 <= len(xy) <= self.p:
+            raise PCenterError(f"There are {len(xy)} centers for p = {self.p}. Give from 1 to {self.p}.")
+        return xy
+
+    def _scattered(self, count: int, attempt: int) -> Floats:
+        problem, rng = self._board.problem, np.random.default_rng([self._seed, attempt])
+        pool = sample_demand(problem.demand, 4 * count + 2000, rng)
+        if attempt:
+            pool = rng.permutation(pool)[: 6 * count]
+        return in_demand(self._board, scatter(problem, pool, count, Clock())[0][:, :2])
+
+
+def _joined(points: Floats, added: Floats) -> Floats:
+    """Both, in order and without repeats."""
+    both = np.vstack([points, added])
+    return both[np.sort(np.unique(both, axis=0, return_index=True)[1])]
+
+
+def _pair(xy: Floats) -> tuple[float, float]:
+    return float(xy[0]), float(xy[1])
