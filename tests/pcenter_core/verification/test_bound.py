@@ -34,6 +34,7 @@ def assert_proves_exactly(bound, demand, witness, p, **options):
         (0, {"existing": [(0, 0)]}, math.sqrt(8)),
         (1, {"candidates": [(0, 0), (1, 0)]}, math.sqrt(5)),
         (1, {"candidates": [(0, 0), (1, 0)], "excluded": box(0.5, -1, 2, 1)}, math.sqrt(8)),
+        (1, {"candidates": [(0, 0), (1, 0)], "excluded": box(1, -1, 2, 1)}, math.sqrt(8)),
         (1, {"allowed": box(3, -9, 9, 9)}, math.sqrt(10)),
         (1, {"allowed": box(5, 0, 5.001, 0.001)}, math.hypot(5, 1.999)),
         (1, {"excluded": box(0.5, 0.5, 1.5, 1.5)}, math.hypot(1.5, 1)),
@@ -106,6 +107,18 @@ def test_the_allowed_areas_edges_are_straight_in_its_crs(crs, allowed, point, ne
 def test_an_allowed_area_past_the_seam_counts(crs, allowed, witness):
     bound = dense.distance_table(witness[:1], witness[1:], crs).item() / 2
     assert_proves_exactly(bound, MultiPoint(witness), witness, 1, allowed=allowed, crs=crs)
+
+
+@pytest.mark.parametrize(
+    ("excluded", "point", "nearest"),
+    [
+        (box(-180, 85, 180, 90), (0, 89), (0, 85)),
+        ([box(170, -1, 180, 1), box(-180, -1, -170, 1)], (179.9, 0.5), (179.9, 1)),
+    ],
+)
+def test_the_seam_is_no_way_into_excluded_ground(excluded, point, nearest):
+    bound = dense.distance_table([point], [nearest], WGS84).item()
+    assert_proves_exactly(bound, Point(point), [point], 1, excluded=excluded, crs=WGS84)
 
 
 @pytest.mark.parametrize("seed", range(5))
