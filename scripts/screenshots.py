@@ -9,8 +9,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
-
 CHECKOUT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(CHECKOUT))
 
@@ -31,8 +29,6 @@ class Camera:
         self._qgis.run("iface.messageBar().clearWidgets()")
         self._qgis.rest_mouse()
         self._qgis.screenshot(path, area)
-        with Image.open(path) as picture:
-            picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, 1).save(path, optimize=True)
         print(f"{name}: {self._qgis.text('pcenter_headline')}. {self._qgis.text('pcenter_details')}")
 
 
@@ -91,7 +87,7 @@ bases.renderer().setSymbol(QgsMarkerSymbol.createSimple({{"color": "black"}}))
 countries = layer("Countries (Natural Earth)")
 countries.selectByExpression("NAME = 'Croatia'")
 iface.mapCanvas().zoomToSelected(countries)
-iface.mapCanvas().zoomByFactor(1.25)
+iface.mapCanvas().zoomByFactor(1.4)
 """)
     qgis.choose("pcenter_question", "How good are today's sites?")
     qgis.choose("pcenter_sites", "Bases")

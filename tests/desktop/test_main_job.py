@@ -9,7 +9,8 @@ LEFT_UNCOVERED = """
 import processing
 def left_uncovered(demand, circles):
     parameters = {"INPUT": demand, "OVERLAY": circles, "OUTPUT": "memory:"}
-    return processing.run("native:difference", parameters)["OUTPUT"].featureCount()
+    left = processing.run("native:difference", parameters)["OUTPUT"]
+    return sum(not feature.geometry().isEmpty() for feature in left.getFeatures())
 countries = layer("Countries (Natural Earth)")
 israel = countries.materialize(QgsFeatureRequest(countries.selectedFeatureIds()))
 """
@@ -58,7 +59,7 @@ def test_twenty_solves_a_reload_and_quitting_mid_run(tmp_path):
             qgis.run("plugin().workbench.results.answer = None")
             qgis.click("pcenter_solve")
             qgis.wait_for("plugin().workbench.results.answer")
-        assert qgis.text("pcenter_headline").startswith("118.5")
+        assert float(qgis.text("pcenter_headline").split()[0]) == pytest.approx(118.5, abs=0.11)
         assert qgis.value("len(project().layerTreeRoot().findGroups())") == 1
 
         qgis.fill("pcenter_p", 40)

@@ -6,7 +6,6 @@ from ..layers.request import COVER, FEWEST
 from ..translation import tr
 from .context import Context
 from .panels.widgets import allow, show_text
-from .stage import STOPPED, TOO_HARD
 from .stepping import Stepping, why_not_stepping
 from .what_if import WhatIf
 
@@ -26,10 +25,9 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
     else:
         dock.solve.setText(tr("Finish automatically") if stepping.active else tr("Solve"))
     allow(dock.solve, busy or empty or stepping.obstacle)
-    dock.stop.setVisible(bool(busy))
-    dock.stepping.setVisible(not busy)
-    dock.stepping.setChecked(stepping.active)
-    allow(dock.stepping, "" if stepping.active else empty or why_not_stepping(dock.form))
+    allow(dock.stop, "" if busy else tr("Nothing is running."))
+    dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
+    allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
     allow(dock.region.example, busy)
 
 
@@ -44,17 +42,21 @@ def _refresh_steps(context: Context, stepping: Stepping, what_if: WhatIf, busy: 
             panel.instruction, stage.effort() if stepping.shows_result and begun else stage.instruction()
         )
     blocked = busy or stepping.obstacle
+    panel.pick.setChecked(stepping.tool.in_use)
     panel.suggest.setVisible(not begun)
     allow(panel.suggest, blocked)
-    panel.step.setText(tr("Add the farthest point") if begun else tr("Cover them"))
-    if stage is not None and begun:
+    if stage is not None and stage.is_unfinished:
+        text, no_point = tr("Try again"), ""
+    elif stage is not None and begun:
+        text = tr("Add the farthest point")
         no_point = "" if stage.has_suggestion else tr("There is no uncovered point to add.")
     else:
         has_points = stepping.chosen or (stage is not None and len(stage.scene.relaxation))
-        no_point = "" if has_points else tr("Choose some points first.")
+        text, no_point = tr("Cover them"), "" if has_points else tr("Choose some points first.")
+    panel.step.setText(text)
     allow(panel.step, blocked or no_point)
     allow(panel.undo, blocked or ("" if begun or stepping.chosen else tr("There is nothing to undo.")))
-    panel.different.setVisible(stage is not None and stage.status in (TOO_HARD, STOPPED))
+    panel.different.setVisible(stage is not None and stage.is_unfinished)
     allow(panel.different, blocked)
 
 
@@ -65,7 +67,7 @@ def _refresh_result(
     has_steps = stepping.stage is not None and bool(stepping.stage.steps)
     actions.setVisible(has_steps if stepping.active else results.answer is not None)
     actions.keep.setVisible(shows_result)
-    actions.what_if.setChecked(what_if.centers is not None)
+    actions.what_if.setChecked(what_if.tool.in_use)
     allow(actions.what_if, "" if what_if.centers is not None else busy or _why_not_what_if(context, stepping))
     not_shown = (
         "" if shows_result else tr("End the stepping or the what-if first, to get back to result layers.")

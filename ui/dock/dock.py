@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget, QgsScrollArea
-from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QWidget
 
 from ..translation import tr
@@ -15,15 +15,9 @@ from .panels.question import QuestionPanel
 from .panels.region import RegionPanel
 from .panels.result import ResultActions, ResultPanel, notice
 from .panels.steps import StepsPanel
-from .panels.widgets import button, column, row
+from .panels.widgets import button, column, order_tabs, row
 
 MARGIN = 6
-WIDTH_IN_LETTERS = 50
-
-
-class _Scroller(QgsScrollArea):
-    def sizeHint(self) -> QSize:
-        return QSize(WIDTH_IN_LETTERS * self.fontMetrics().averageCharWidth(), super().sizeHint().height())
 
 
 class Dock(QgsDockWidget):
@@ -45,11 +39,9 @@ class Dock(QgsDockWidget):
         self.solve = button("solve", tr("Solve"), tr("Answer the question, and prove how good the answer is"))
         self.solve.setIcon(QgsApplication.getThemeIcon("/mActionStart.svg"))
         self.stop = button("stop", tr("Stop"), tr("End the run now, and keep the best answer so far"))
+        self.stop.setFixedWidth(self.fontMetrics().horizontalAdvance(self.stop.text()) + 4 * MARGIN)
         self.stepping = button(
-            "stepping",
-            tr("Step by step"),
-            tr("Build the proof by hand, one point at a time. Press again to end."),
-            checkable=True,
+            "stepping", tr("Step by step"), tr("Build the proof by hand, one point at a time")
         )
         self._lay_out()
 
@@ -72,7 +64,7 @@ class Dock(QgsDockWidget):
         layout = column(page, self.region, self.question, *folds, self.problem, self.result)
         layout.setContentsMargins(MARGIN, MARGIN, MARGIN, 0)
         layout.addStretch()
-        self._scroller = _Scroller()
+        self._scroller = QgsScrollArea()
         self._scroller.setFrameShape(QFrame.Shape.NoFrame)
         self._scroller.setWidgetResizable(True)
         self._scroller.setWidget(page)
@@ -82,6 +74,7 @@ class Dock(QgsDockWidget):
         whole = QWidget()
         column(whole, self._scroller, foot).setStretch(0, 1)
         self.setWidget(whole)
+        order_tabs(whole)
         for fold in folds:
             fold.ensurePolished()
             fold.setCollapsed(True)

@@ -32,7 +32,11 @@ class LayerGroup:
         layers = make_layers(drawing)
         before(list(layers.values()))
         group = cls(project, drawing, {key: layer.id() for key, layer in layers.items()})
-        add_group(project, title, layers).setCustomProperty(_GROUP_PROPERTY, group._identity)
+        node = add_group(project, title, layers)
+        node.setCustomProperty(_GROUP_PROPERTY, group._identity)
+        # The Layers panel folds a group that arrives empty, and hears only of a change.
+        node.setExpanded(False)
+        node.setExpanded(True)
         return group
 
     def layers(self) -> dict[str, QgsVectorLayer]:

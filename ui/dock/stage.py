@@ -9,6 +9,8 @@ import numpy as np
 
 from ...pcenter_core import Step, Stepper
 from ...pcenter_core.drawing import circles, uncovered
+from ...pcenter_core.result import STOPPED
+from ...pcenter_core.stepping.records import TOO_HARD
 from ..layers import summary
 from ..layers.answer import Answer
 from ..layers.request import Inputs, Question
@@ -20,8 +22,6 @@ from .extra_points import Point
 from .panels.chart import Bounds
 from .panels.result import View
 from .views import Display, distance_series
-
-TOO_HARD, STOPPED = "too hard", "stopped"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,24 +51,33 @@ class Stage:
     def has_suggestion(self) -> bool:
         return bool(self.steps) and self.steps[-1].suggestion is not None
 
+    @property
+    def is_unfinished(self) -> bool:
+        return self.status in (TOO_HARD, STOPPED)
+
+    def asked(self, question: Question) -> Stage:
+        """With other units or another acceptable error."""
+        return replace(self, question=question, answer=replace(self.answer, question=question))
+
     def is_for(self, inputs: Inputs, question: Question) -> bool:
         return (self.inputs.fingerprint, self.question.p) == (inputs.fingerprint, question.p)
 
     def display(self, chosen: list[Point]) -> Display:
         """`chosen` are points that are not yet in R."""
+        best = self.answer.results[0]
+        bracket = tr("The best radius lies between {low} and {high}.").format(
+            low=summary.format_bound(self.answer, best.lower_bound),
+            high=summary.format_radius(self.answer, best.radius),
+        )
         if not self.steps:
             points = [*self.scene.relaxation, *chosen]
-            view = View(tr("Points in R: {}").format(len(points)), [_about_points()])
+            about = tr("R is a handful of the region's points. Circles that cover just R give a lower bound.")
+            view = View(tr("Points in R: {}").format(len(points)), [about, bracket])
             return Display(view, replace(self.scene, relaxation=points))
         bounds = [Bounds(number, step.radius, step.lower_bound) for number, step in enumerate(self.steps, 1)]
         series = distance_series(self.answer, bounds, tr("step {:.0f}").format)
-        last = self.steps[-1]
         headline = tr("Step {number}: error {error}").format(
-            number=len(self.steps), error=summary.format_gap(last.error / 100)
-        )
-        bracket = tr("The best radius lies between {low} and {high}.").format(
-            low=summary.format_bound(self.answer, last.lower_bound),
-            high=summary.format_radius(self.answer, last.radius),
+            number=len(self.steps), error=summary.format_gap(best.gap)
         )
         return Display(View(headline, [bracket, self.effort()], self.answer.notes, series), self.scene)
 
@@ -89,14 +98,10 @@ class Stage:
         if self.status == STOPPED:
             return tr("The step was stopped. Both bounds still hold.")
         if not self.has_suggestion:
-            return tr("The circles cover everything. Press 'Step by step' again for the result layers.")
+            return tr("The circles cover everything. Press 'End stepping' for the result layers.")
         if self.steps[-1].error <= 100 * self.question.gap:
-            return tr("The error is acceptable. Step on, or press 'Step by step' again to end.")
+            return tr("The error is acceptable. Step on, or press 'End stepping'.")
         return tr("Click a red, uncovered spot, or add the farthest point, which is ringed.")
-
-
-def _about_points() -> str:
-    return tr("R is a handful of the region's points. Circles that cover just R give a lower bound.")
 
 
 def _scene(inputs: Inputs, step: Step) -> Scene:

@@ -193,6 +193,8 @@ class Stepping(QObject):
         else:
             if self.stage is None or not self.stage.is_for(inputs, question):
                 self._follow(inputs, question)
+            else:
+                self.stage = self.stage.asked(question)
         self._refresh()
 
     def _follow(self, inputs: Inputs, question: Question) -> None:
@@ -207,9 +209,13 @@ class Stepping(QObject):
             self._arrive(found[0], self.shows_result and is_restoring, found[1])
 
         def failed(error: Exception) -> None:
-            self.obstacle = str(error)
-            self._refresh()
-            (self.unreadable.emit if is_restoring else self._solving.refuse)(error)
+            if is_restoring:
+                self.reset()
+                self.unreadable.emit(error)
+            else:
+                self.obstacle = str(error)
+                self._refresh()
+                self._solving.refuse(error)
 
         self._context.runner.start(tr("P-Center: stepping"), work, done, on_error=failed)
 
@@ -229,9 +235,7 @@ class Stepping(QObject):
                 )
             stepper = Stepper.from_dict(stored, inputs.demand, **ground)
             return (
-                stepper
-                if stepper.result.p == question.p
-                else stepper.changed(inputs.demand, question.p, **ground)
+                stepper if stepper.p == question.p else stepper.changed(inputs.demand, question.p, **ground)
             )
 
         return current

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 from ..layers import summary
 from ..layers.answer import Answer
 from ..layers.request import FEWEST, TRADEOFF
-from ..layers.units import format_number
+from ..layers.units import UNITS, display_unit, format_number
 from ..translation import tr
 from .canvas.overlay import Scene
 from .panels.chart import Bounds, Series
@@ -44,14 +43,21 @@ def answer_view(answer: Answer) -> View:
 def distance_series(
     answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str], marked_x: float | None = None
 ) -> Series:
-    format_y = partial(summary.format_plain, answer)
-    return Series(bounds, tr("Radius"), tr("Lower bound"), format_x, format_y, marked_x is None, marked_x)
+    name = display_unit(bounds[-1].upper, answer.question.unit)
+    unit = 1.0 if answer.planar else UNITS[name]
+
+    def format_y(value: float) -> str:
+        return format_number(value / unit) + ("" if answer.planar else f" {name}")
+
+    return Series(bounds, tr("Radius"), tr("Lower bound"), format_x, format_y, unit, marked_x=marked_x)
 
 
-def _history(answer: Answer) -> Series:
+def _history(answer: Answer) -> Series | None:
     bounds = [Bounds(*moment) for moment in answer.history]
+    if not bounds:
+        return None
     if answer.question.kind == FEWEST:
-        return Series(bounds, tr("Enough"), tr("Needed"), _seconds, "{:.0f}".format)
+        return Series(bounds, tr("Enough"), tr("Needed"), _seconds, "{:.0f}".format, least_step=1)
     return distance_series(answer, bounds, _seconds)
 
 

@@ -30,6 +30,7 @@ from .task import Runner
 from .views import answer_view
 from .what_if import WhatIf
 
+WIDTH_IN_LINES = 22
 _NO_SCENE = Scene()
 
 
@@ -61,6 +62,8 @@ class Workbench:
         self._connect_changes()
         self._connect_qgis()
         iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        width = WIDTH_IN_LINES * self.dock.fontMetrics().height()
+        iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
         self.dock.hide()
         self.refresh()
 
@@ -70,6 +73,7 @@ class Workbench:
 
     def show(self) -> None:
         self.dock.setUserVisible(True)
+        self.stepping.tool.use(self.stepping.active)
         self._choose_first([self._iface.activeLayer(), *self.context.canvas.layers()])
 
     def load_example(self) -> None:
@@ -106,7 +110,8 @@ class Workbench:
     def refresh(self) -> None:
         dock, study, answer = self.dock, self.study, self.results.answer
         display = self.solving.display or self.what_if.display or self.stepping.display
-        dock.result.show_view(display.view if display else answer_view(answer) if answer else View())
+        view = display.view if display else answer_view(answer) if answer else View()
+        dock.result.show_view(view, self.runner.busy)
         self.overlay.show_scene(display.scene if display else _NO_SCENE)
         self.overlay.show_inputs(study.extra.points, study.extra.crs, study.extent)
         self.results.hide_layers(display is not None and not dock.isHidden())
@@ -123,7 +128,8 @@ class Workbench:
             (dock.region.example.clicked, self.load_example, 0),
             (dock.solve.clicked, self.solve, 0),
             (dock.stop.clicked, self.runner.stop, 0),
-            (dock.stepping.clicked, self._switch_stepping, 1),
+            (dock.stepping.clicked, self._switch_stepping, 0),
+            (dock.steps.pick.clicked, self.stepping.tool.use, 1),
             (dock.steps.suggest.clicked, self.stepping.suggest, 0),
             (dock.steps.step.clicked, self.stepping.step, 0),
             (dock.steps.undo.clicked, self.stepping.undo, 0),
@@ -169,9 +175,9 @@ class Workbench:
         """For senders that go with the dock."""
         signal.connect(self._guard(action, arguments))
 
-    def _switch_stepping(self, on: bool) -> None:
+    def _switch_stepping(self) -> None:
         self.what_if.end()
-        (self.stepping.begin if on else self.stepping.end)()
+        (self.stepping.end if self.stepping.active else self.stepping.begin)()
 
     def _switch_what_if(self, on: bool) -> None:
         stage, answer, centers = self.stepping.stage, self.results.answer, self.what_if.centers
@@ -179,6 +185,8 @@ class Workbench:
             self.what_if.end()
             if stage is not None and centers is not None:
                 self.stepping.offer(centers)
+        elif centers is not None:  # another map tool had taken over
+            self.what_if.tool.use()
         elif stage is not None:
             self.what_if.begin(stage.inputs, stage.answer)
         elif answer is not None:

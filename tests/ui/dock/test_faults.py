@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 import sys
 import tempfile
 import threading
@@ -69,6 +70,26 @@ def test_a_run_that_fails_keeps_its_best_answer(user, strip, monkeypatch, error)
     assert user.layer("centers").featureCount() == 2
     assert len(user.faults) == (not isinstance(error, SolverError))
     user.faults.clear()
+
+
+def test_a_killed_solver_process_leaves_the_best_answer(user, country):
+    user.cover(country("Poland"), p=8, gap_percent=0.001, time_limit=600, solver="pulp")
+    user.start_long_run()
+    user.wait(children)
+    for pid in children():
+        os.kill(int(pid), signal.SIGKILL)
+    user.bench.runner.stop()
+    user.wait()
+    assert user.layer("centers").featureCount() == 8
+    assert not children()
+
+
+def test_a_missing_solver_is_named(user, strip, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pulp", None)
+    user.cover(strip, solver="pulp")
+    user.press("solve")
+    assert "PuLP" in user.message
+    assert user.widget("solve").isEnabled()
 
 
 def test_a_missing_package_is_named(user, monkeypatch):

@@ -27,7 +27,7 @@ def last(stepping):
 
 
 def test_a_step_draws_r_its_circles_what_they_miss_and_a_suggestion(user, strip, stepped):
-    assert last(stepped).lower_bound == pytest.approx(1250, abs=30)
+    assert last(stepped).relaxed_radius == pytest.approx(1250, abs=30)
     assert user.count_drawn("relaxation") == 4
     missed = next(strip.getFeatures()).geometry().difference(user.drawn("circles").makeValid())
     assert user.drawn("uncovered").area() == pytest.approx(missed.area(), rel=1e-3)

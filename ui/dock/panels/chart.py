@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 from ...layers.styles import BOUND, NEW
 
 MARGIN = 6
-MOST_MARKERS = 40
+MOST_MARKERS = 25
 # The first bounds of a run are far apart, and would flatten the part where they close.
 ZOOM_RANGE = 0.4
 
@@ -31,9 +32,15 @@ class Series:
     lower_name: str
     format_x: Callable[[float], str]
     format_y: Callable[[float], str]
-    # A run's bounds hold until the next ones arrive; a curve over p is joined directly.
-    is_history: bool = True
+    # The size of the unit in which y is told, and the finest step of its axis.
+    unit: float = 1.0
+    least_step: float = 0.0
+    # A curve over p has one of its points marked, and can be clicked. A run's history has none.
     marked_x: float | None = None
+
+    @property
+    def is_history(self) -> bool:
+        return self.marked_x is None
 
 
 class BoundsChart(QWidget):
@@ -42,7 +49,7 @@ class BoundsChart(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.series: Series | None = None
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
 
     def show_series(self, series: Series | None) -> None:
         self.series = series if series and series.bounds else None
@@ -52,10 +59,10 @@ class BoundsChart(QWidget):
         self.update()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(200, 6 * self.fontMetrics().height())
+        return QSize(200, 7 * self.fontMetrics().height())
 
     def sizeHint(self) -> QSize:
-        return QSize(280, 7 * self.fontMetrics().height())
+        return QSize(280, 9 * self.fontMetrics().height())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self.series is not None and not self.series.is_history:
@@ -125,36 +132,30 @@ class BoundsChart(QWidget):
         if series.marked_x is not None:
             x = place(series.marked_x, 0).x()
             painter.fillRect(QRectF(x - 5, area.top(), 10, area.height()), _faded(QColor("gray"), 90))
-        corners = (
-            [place(b.x, b.upper) for b in series.bounds],
-            [place(b.x, b.lower) for b in series.bounds],
-        )
-        upper, lower = (_stairs(line) if series.is_history else line for line in corners)
+        upper = [place(b.x, b.upper) for b in series.bounds]
+        lower = [place(b.x, b.lower) for b in series.bounds]
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(_faded(QColor(NEW), 45))
         painter.drawPolygon(QPolygonF(upper + lower[::-1]))
-        for line, points, pen in zip((upper, lower), corners, _pens()):
+        for points, pen in zip((lower, upper), reversed(_pens())):
             painter.setPen(pen)
-            painter.drawPolyline(QPolygonF(line))
+            painter.drawPolyline(QPolygonF(points))
             painter.setBrush(pen.color())
-            all_marked = not series.is_history and len(points) <= MOST_MARKERS
-            for point in points if all_marked else points[-1:]:
-                painter.drawEllipse(point, 2, 2)
+            for point in points if len(points) <= MOST_MARKERS else points[-1:]:
+                painter.drawEllipse(point, 1.5, 1.5)
 
 
 def _y_range(series: Series) -> tuple[float, float]:
+    """Round numbers, so that nobody takes an axis label for a result."""
     low, high = min(b.lower for b in series.bounds), max(b.upper for b in series.bounds)
     if series.is_history:
         last = series.bounds[-1]
         low, high = max(low, last.lower * (1 - ZOOM_RANGE)), min(high, last.upper * (1 + ZOOM_RANGE))
-    return low, high
-
-
-def _stairs(points: list[QPointF]) -> list[QPointF]:
-    stairs = points[:1]
-    for before, after in zip(points, points[1:]):
-        stairs += [QPointF(after.x(), before.y()), after]
-    return stairs
+    if high <= 0:
+        return low, high
+    step = series.unit * 10 ** math.floor(math.log10(high / series.unit / 3))
+    step = max(step, series.least_step)
+    return math.floor(low / step) * step, math.ceil(high / step) * step
 
 
 def _pens() -> tuple[QPen, QPen]:

@@ -21,7 +21,10 @@ class CurveTable(QTableWidget):
         self.setToolTip(tr("Click a row to see its layout on the map"))
         self.setHorizontalHeaderLabels(["p", tr("Radius"), tr("Lower bound"), tr("Gap")])
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setStretchLastSection(True)
+        for distances in (1, 2):
+            self.horizontalHeader().setSectionResizeMode(distances, QHeaderView.ResizeMode.Stretch)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setWordWrap(False)
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
@@ -30,23 +33,28 @@ class CurveTable(QTableWidget):
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
-        self._filling = False
+        self._choosing = False
         self.itemSelectionChanged.connect(self._announce)
 
-    def show_rows(self, rows: Sequence[Sequence[str]], chosen: int) -> None:
-        self._filling = True
+    def show_rows(self, rows: Sequence[Sequence[str]]) -> None:
+        self.choose(-1)
         self.setRowCount(len(rows))
         for number, cells in enumerate(rows):
             for place, text in enumerate(cells):
                 item = QTableWidgetItem(text)
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                item.setToolTip(text)
                 self.setItem(number, place, item)
-        self.selectRow(chosen)
-        self._filling = False
         body = min(len(rows), MOST_ROWS_SHOWN) * self.verticalHeader().defaultSectionSize()
         self.setFixedHeight(body + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth())
         self.setVisible(bool(rows))
 
+    def choose(self, row: int) -> None:
+        """Without announcing it."""
+        self._choosing = True
+        self.setCurrentCell(row, 0)
+        self._choosing = False
+
     def _announce(self) -> None:
-        if not self._filling and self.selectedItems():
+        if not self._choosing and self.selectedItems():
             self.row_chosen.emit(self.selectedItems()[0].row())

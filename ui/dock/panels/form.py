@@ -24,7 +24,7 @@ class Form(QObject):
         super().__init__(parent)
         self._settings: dict[str, _Setting] = {}
 
-    def add(self, name: str, widget: QWidget, tip: str) -> Any:
+    def add(self, name: str, widget: QWidget, tip: str = "") -> Any:
         """Takes the widget's present value as the default, and returns the widget."""
         read, write, signal = _accessors(widget)
         widget.setObjectName(f"pcenter_{name}")

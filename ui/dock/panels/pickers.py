@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...translation import tr
-from .widgets import column, icon_button, narrow, row
+from .widgets import column, icon_button, narrow, order_tabs, row
 
 _Filter = QgsMapLayerProxyModel.Filter
 ANY_LAYER = _Filter.VectorLayer
@@ -90,11 +90,10 @@ class LayersPicker(QWidget):
     def _add(self, beside: QWidget) -> LayerPicker:
         picker = LayerPicker(ANY_LAYER, tr("Choose a layer…"))
         picker.setObjectName(f"pcenter_demand_{len(self._pickers) + 1}")
+        picker.setToolTip(tr("The demand: every part of these areas, lines or points is covered"))
         picker.setting_changed.connect(self.setting_changed)
         self._rows.addWidget(row(picker, beside, stretch=0))
-        if self._pickers:
-            QWidget.setTabOrder(self._pickers[-1].nextInFocusChain(), picker)
-            QWidget.setTabOrder(picker, beside)
+        order_tabs(self)
         self._pickers.append(picker)
         return picker
 

@@ -14,9 +14,7 @@ class RegionPanel(QWidget):
     def __init__(self, form: Form) -> None:
         super().__init__()
         self.example = button("example", tr("Try an example"), tr("Load Israel, to be covered by 4 centers"))
-        self.layers = form.add(
-            "demand", LayersPicker(), tr("The demand: every part of these areas, lines or points is covered")
-        )
+        self.layers = form.add("demand", LayersPicker())
         self._selected_only = form.add(
             "selected_only", QCheckBox(), tr("Cover only the features that are selected on the map")
         )

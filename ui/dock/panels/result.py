@@ -37,13 +37,16 @@ class ResultPanel(QWidget):
         self._view: View | None = None
         column(self, self.stale, self._headline, self.chart, self.table, self._details, self._notes)
 
-    def show_view(self, view: View) -> None:
+    def show_view(self, view: View, busy: bool) -> None:
+        """While `busy`, a row that the user chose stays chosen: its layout is being drawn."""
         self.chart.show_series(view.series)
-        if self._view is None or (view.rows, view.chosen_row) != (self._view.rows, self._view.chosen_row):
-            self.table.show_rows(view.rows, view.chosen_row)
+        if self._view is None or view.rows != self._view.rows:
+            self.table.show_rows(view.rows)
+        if not busy or self.table.currentRow() < 0:
+            self.table.choose(view.chosen_row)
         self._view = view
         show_text(self._headline, view.headline)
-        show_text(self._details, " ".join(view.details))
+        show_text(self._details, "\n".join(view.details))
         show_text(self._notes, "\n".join(view.notes))
 
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...translation import tr
-from .widgets import button, column, label, row
+from .widgets import button, column, icon_button, label, row
 
 
 class StepsPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.instruction = label("instruction")
+        self.pick = icon_button(
+            "pick", "/mActionCapturePoint.svg", tr("Choose points by clicking the map"), checkable=True
+        )
         self.suggest = button(
             "suggest", tr("Suggest points"), tr("Take four well-spread points of the region")
         )
@@ -20,4 +23,9 @@ class StepsPanel(QWidget):
         self.different = button(
             "different", tr("Try a different relaxation"), tr("Keep both bounds, and go on from other points")
         )
-        column(self, self.instruction, row(self.suggest, self.step, self.undo), self.different)
+        column(
+            self,
+            self.instruction,
+            row(self.pick, self.suggest, self.step, self.undo, stretch=2),
+            self.different,
+        )

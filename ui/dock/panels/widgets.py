@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
-from qgis.PyQt.QtCore import Qt
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsGroupBoxCollapseButton, QgsSpinBox
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QComboBox,
@@ -16,6 +17,7 @@ from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QPushButton,
+    QScrollArea,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -32,9 +34,14 @@ class Fold(QgsCollapsibleGroupBoxBasic):
         self._title = title
         self.setObjectName(f"pcenter_{name}")
         self.setScrollOnExpand(False)
+        self.findChild(QgsGroupBoxCollapseButton).setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.rows = _tight(QFormLayout(self))
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
+
+    def minimumSizeHint(self) -> QSize:
+        """Folded boxes would otherwise differ in height."""
+        return super().minimumSizeHint().expandedTo(QSize(0, self.fontMetrics().height() + 6))
 
     def show_count(self, count: int) -> None:
         self.setTitle(f"{self._title} ({count})" if count else self._title)
@@ -62,12 +69,12 @@ def button(name: str, text: str, tip: str, checkable: bool = False) -> QPushButt
     return _described(QPushButton(text), name, tip, checkable)
 
 
-def icon_button(name: str, icon: str, tip: str) -> QToolButton:
+def icon_button(name: str, icon: str, tip: str, checkable: bool = False) -> QToolButton:
     made = QToolButton()
     made.setIcon(QgsApplication.getThemeIcon(icon))
     made.setAutoRaise(True)
     made.setAccessibleName(tip)
-    return _described(made, name, tip, False)
+    return _described(made, name, tip, checkable)
 
 
 def label(name: str = "", text: str = "") -> QLabel:
@@ -140,6 +147,26 @@ def heading(text: str) -> QLabel:
     made = QLabel(text)
     made.setStyleSheet("font-weight: bold")
     return made
+
+
+def order_tabs(root: QWidget) -> None:
+    """Makes the Tab key follow the layout, not the order in which the widgets were made."""
+    stops = list(_tab_stops(root))
+    for before, after in zip(stops, stops[1:]):
+        QWidget.setTabOrder(before, after)
+
+
+def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
+    if isinstance(widget, QScrollArea):
+        yield from _tab_stops(widget.widget())
+    elif widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        yield widget
+    elif (layout := widget.layout()) is not None:
+        if isinstance(widget, Fold):
+            yield widget.findChild(QgsGroupBoxCollapseButton)
+        for index in range(layout.count()):
+            if (child := layout.itemAt(index).widget()) is not None:
+                yield from _tab_stops(child)
 
 
 def _tight(layout: Any) -> Any:
