@@ -10,6 +10,7 @@ import argparse
 import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from .cases import Case
@@ -38,7 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     run_all(runner, [case for case in asked if runner.stored(case) is None])
 
     runs = {case: run for case in cases_of(targets.values()) if (run := runner.stored(case))}
-    tables = render(list(targets.values()), runs, command(options))
+    whole = [make(replace(selection, size="full")) for make in TARGETS.values()]
+    tables = render(list(targets.values()), whole, runs, command(options))
     if options.size == "quick" or options.print:
         print(tables)
     else:

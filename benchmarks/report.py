@@ -20,18 +20,18 @@ START, END = "<!-- benchmark:start -->", "<!-- benchmark:end -->"
 VERDICTS = {True: "met", False: "**missed**", None: ""}
 
 
-def render(targets: Sequence[Target], runs: Mapping[Case, Run], command: str) -> str:
+def render(targets: Sequence[Target], whole: Sequence[Target], runs: Mapping[Case, Run], command: str) -> str:
+    """`whole` holds the same targets with every case that they name."""
     summary, sections = [], []
-    for target in targets:
-        read = [(cases[0], _read(target, cases, runs)) for cases in target.comparisons]
-        lines = [(case, line) for case, line in read if line is not None]
+    for target, unsampled in zip(targets, whole):
+        lines = [(cases[0], line) for cases in target.comparisons if (line := _read(target, cases, runs))]
         title = f"[{target.title}](#{_anchor(target.title)})" if lines else target.title
         if target.goal:
-            summary.append([title, target.goal, *_sum_up(target, [line for _, line in read])])
+            summary.append([title, target.goal, *_sum_up(unsampled, [line for _, line in lines])])
         if lines:
             sections.append(_section(target, lines))
     summary += [["Every run", goal, reached, VERDICTS[met]] for goal, reached, met in on_every_run(runs)]
-    overview = _table(["Work", "Target", "Cases that meet it", "Verdict"], summary)
+    overview = _table(["Work", "Target", "Met in", "Verdict"], summary)
     return "\n\n".join([_wrap(_conditions(runs, command)), overview, *sections])
 
 
@@ -52,19 +52,18 @@ def _read(target: Target, cases: Sequence[Case], runs: Mapping[Case, Run]) -> Li
     return target.read(cases[0], *(runs[case] for case in cases))
 
 
-def _sum_up(target: Target, lines: Sequence[Line | None]) -> tuple[str, str]:
-    judged = [line for line in lines if line is not None and line.met is not None]
-    if not judged:
+def _sum_up(target: Target, lines: Sequence[Line]) -> tuple[str, str]:
+    if not lines:
         return "", "not run"
-    reached = [f"{sum(line.met for line in judged)} of {len(judged)}"]
-    met = all(line.met for line in judged)
+    reached = [f"{sum(line.met for line in lines)} of {len(lines)}"]
+    met = all(line.met for line in lines)
     if target.overall:
-        wording, holds = target.overall(judged)
+        wording, holds = target.overall(lines)
         reached.append(wording)
         met = met and holds
-    if None in lines:
-        reached.append(f"{lines.count(None)} more not run")
-    return "; ".join(reached), "met where run" if met and None in lines else VERDICTS[met]
+    if left_out := len(target.comparisons) - len(lines):
+        reached.append(f"{left_out} more not run")
+    return "; ".join(reached), "met where run" if met and left_out else VERDICTS[met]
 
 
 def _section(target: Target, lines: Sequence[tuple[Case, Line]]) -> str:
@@ -83,8 +82,8 @@ def _conditions(runs: Mapping[Case, Run], command: str) -> str:
         f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {jobs} at a time, with Python "
         f"{platform.python_version()}, {packages}. Each case ran once, in its own process, with seed 0 and a "
         "30 s limit unless its table says otherwise. Times leave out imports and reading the input. Every "
-        "radius is the judge's exact covering radius of the centers. A verdict is about the cases in its "
-        "table; `--full` runs every p that a target names."
+        "radius is the judge's exact covering radius of the centers. The tables show which cases "
+        "were run; `--full` runs all that a target names."
         + f" The runs span {revisions} revisions of the library."
         * (revisions > 1)
     )

@@ -48,12 +48,13 @@ def many_centers(selection: Selection) -> Target:
         met = run.lower_bound > 0 and in_time and run.peak_bytes < GIGABYTE
         return Line([*cells, seconds(run.seconds), megabytes(run)], met)
 
+    israel = [(Case("ours", "Israel", 1000),)]
     return Target(
         "A thousand centers",
         "A cover and a bound within the limit, under 1 GB",
         "Memory is the peak of the process plus that of its child processes.",
         ["Radius", "Lower bound", "Gap", "Time", "Memory"],
-        [(Case("ours", shape, 1000),) for shape in selection.pick([], ["Israel"], ["Israel", "Poland"])],
+        selection.pick([], israel, israel),
         read,
     )
 

@@ -18,14 +18,15 @@ def run(**changes):
     return replace(GOOD, **changes)
 
 
-def target(name):
-    return TARGETS[name](Selection("standard", RECORDS))
+def target(name, size="standard"):
+    return TARGETS[name](Selection(size, RECORDS))
 
 
 def summary(name, runs):
     """The summary's lines, given the runs of the target's first cases."""
     cases = [case for cases in target(name).comparisons for case in cases]
-    return render([target(name)], dict(zip(cases, runs)), "make bench").split("\n\n")[1].splitlines()[2:]
+    tables = render([target(name)], [target(name, "full")], dict(zip(cases, runs)), "make bench")
+    return tables.split("\n\n")[1].splitlines()[2:]
 
 
 SPOPT = run(radius=110, seconds=10, counts={"points": 101})
@@ -61,7 +62,8 @@ def test_a_target_is_met_on_one_side_of_its_threshold_only(name, met, missed):
 
 def test_cases_that_did_not_run_are_not_counted_as_met():
     assert summary("countries", [])[0].endswith("| not run |")
-    assert summary("countries", [GOOD])[0].endswith("| 1 of 1; 29 more not run | met where run |")
+    assert summary("countries", [GOOD])[0].endswith("| 1 of 1; 83 more not run | met where run |")
+    assert summary("houston", [GOOD, GOOD])[0].endswith("| 1 of 1 | met |")
 
 
 @pytest.mark.parametrize(

@@ -19,10 +19,10 @@ def solve_the_example(qgis):
 def test_install_from_zip(plugin_zip, tmp_path):
     with Desktop(tmp_path, plugin=None) as qgis:
         assert "pcenter" not in qgis.value("utils.available_plugins")
+        qgis.run("QgsSettings().remove('PythonPlugins/pcenter')")  # as on a profile that never had it
         # What the plugin manager's Install Plugin button calls.
-        qgis.run(
-            f"import pyplugin_installer; pyplugin_installer.instance().installFromZipFile({str(plugin_zip)!r})"
-        )
+        qgis.run("import pyplugin_installer")
+        qgis.run(f"pyplugin_installer.instance().installFromZipFile({str(plugin_zip)!r})")
         solve_the_example(qgis)
         files = qgis.value("[sys.modules[name].__file__ for name in sys.modules if 'pcenter' in name]")
         assert {file.startswith(str(qgis.profile)) for file in files} == {True}

@@ -1,15 +1,18 @@
 """The rules of the QGIS plugin directory."""
 
 import configparser
+import os
 import re
+import subprocess
+import sys
 import zipfile
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from qgis.PyQt.QtSvg import QSvgRenderer
 
-from scripts.build_zip import build_zip
-from tests.project.sources import CORE, PLUGIN, ROOT, checkout_files
+from tests.project.sources import CORE, PLUGIN, ROOT, checkout_files, git
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +64,16 @@ def test_the_plugin_and_the_library_agree_on_version_and_licence(metadata, shipp
     assert re.match(rb"\s*GNU GENERAL PUBLIC LICENSE\s+Version 2", shipped["pcenter/LICENSE"])
 
 
-def test_building_again_gives_the_same_bytes(plugin_zip, tmp_path):
-    assert build_zip(tmp_path).read_bytes() == plugin_zip.read_bytes()
+def test_file_dates_and_stray_files_do_not_change_the_zip(repository, tmp_path):
+    def build():
+        command = [sys.executable, "-m", "scripts.build_zip"]
+        return Path(subprocess.check_output(command, cwd=tmp_path, text=True).strip()).read_bytes()
+
+    git("clone", "--quiet", repository, tmp_path)
+    first = build()
+    os.utime(tmp_path / "plugin.py", (10**9, 10**9))
+    (tmp_path / "ui" / "notes.txt").write_text("not on the allow-list")
+    assert build() == first
 
 
 def test_the_resource_list_names_exactly_the_icons():
