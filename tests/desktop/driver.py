@@ -14,7 +14,7 @@ PATIENCE = 120
 
 # The last three sections keep QGIS off the network.
 SETTINGS = r"""[PythonPlugins]
-pcenter={enabled}
+{enabled}
 [UI]
 UITheme={theme}
 [locale]
@@ -178,7 +178,7 @@ class Desktop:
         for path in (plugins, self.profile / "QGIS", self.folder / "home", self.folder / "temp"):
             path.mkdir(parents=True, exist_ok=True)
         (self.folder / "runtime").mkdir(mode=0o700)
-        settings = SETTINGS.format(enabled=str(plugin is not None).lower(), theme=theme, locale=locale)
+        settings = SETTINGS.format(enabled="pcenter=true" if plugin else "", theme=theme, locale=locale)
         (self.profile / "QGIS" / "QGIS3.ini").write_text(settings)
         if plugin is not None:
             (plugins / "pcenter").symlink_to(plugin)

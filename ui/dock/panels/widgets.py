@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsGroupBoxCollapseButton, QgsSpinBox
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
@@ -34,7 +34,8 @@ class Fold(QgsCollapsibleGroupBoxBasic):
         self._title = title
         self.setObjectName(f"pcenter_{name}")
         self.setScrollOnExpand(False)
-        self.findChild(QgsGroupBoxCollapseButton).setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.arrow = self.findChild(QToolButton)
+        self.arrow.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.rows = _tight(QFormLayout(self))
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
@@ -163,7 +164,7 @@ def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
         yield widget
     elif (layout := widget.layout()) is not None:
         if isinstance(widget, Fold):
-            yield widget.findChild(QgsGroupBoxCollapseButton)
+            yield widget.arrow
         for index in range(layout.count()):
             if (child := layout.itemAt(index).widget()) is not None:
                 yield from _tab_stops(child)
