@@ -15,6 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..dependencies import missing_message
+from ..translation import tr
 
 ICON = str(Path(__file__).parents[2] / "icons" / "pcenter.svg")
 
@@ -68,9 +69,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
 def _attempt(action: Callable[[], Any]) -> tuple[Any, str]:
     """What the action returns, or why it was refused."""
-    from ...pcenter_core import PCenterError
+    from ...pcenter_core import PCenterError, TooWideError
 
     try:
         return action(), ""
+    except TooWideError as error:
+        return None, f"{error} " + tr("The parameter 'Limit demand to an extent' (EXTENT) leaves parts out.")
     except (PCenterError, QgsProcessingException) as error:
         return None, str(error)

@@ -50,7 +50,7 @@ class Fewest(PlacingAlgorithm):
     def answer(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Answer:
-        from ...pcenter_core.errors import OutOfReachError
+        from ...pcenter_core import OutOfReachError
         from ..layers.running import draw_unreachable
         from ..layers.threads import in_plain_thread
 

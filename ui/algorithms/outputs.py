@@ -57,6 +57,9 @@ def write_table(
         return {}
     if not sink.addFeatures(features_of(table), QgsFeatureSink.Flag.FastInsert) and table.rows:
         raise QgsProcessingException(algorithm.writeFeatureError(sink, parameters, name))
+    # A temporary layer that is given no CRS calls itself EPSG:4326.
+    if not crs and (temporary := context.temporaryLayerStore().mapLayer(destination)) is not None:
+        temporary.setCrs(qgis_crs(crs))
     if context.willLoadLayerOnCompletion(destination):
         details = context.layerToLoadOnCompletionDetails(destination)
         details.setPostProcessor(Styler(table.role))

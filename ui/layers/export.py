@@ -23,7 +23,7 @@ from ..translation import tr
 from .answer import Answer
 from .record import RECORD, record_rows, table_names
 from .result_layers import make_layers
-from .staging import require_writable, staged, write_failure
+from .staging import require_writable, staged_for_gdal, write_failure
 from .tables import KEYS, Drawing
 
 # Where QGIS looks for a GeoPackage's styles. Its own writer would keep the file open, and so unmovable.
@@ -61,11 +61,11 @@ def export_package(
             _STYLE_FIELDS, [_style_row(key, styled[key]) for key in made if made[key].isSpatial()]
         ),
     }
-    with staged(target) as draft:
-        for name, layer in contents.items():
+    with staged_for_gdal(target, "GPKG") as draft:
+        for number, (name, layer) in enumerate(contents.items()):
             options = _options("GPKG", name)
             options.layerOptions = [f"GEOMETRY_NAME={_GEOMETRY_COLUMN}"]
-            if draft.exists():
+            if number:
                 options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
             _write(layer, draft, options, QgsCoordinateTransformContext(), target)
 
@@ -93,7 +93,7 @@ def export_layer(
         options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]
     options.skipAttributeCreation = driver in ("DXF", "DGN")
     context = QgsCoordinateTransformContext() if project is None else project.transformContext()
-    with staged(target) as draft:
+    with staged_for_gdal(target, driver) as draft:
         _write(layer, draft, options, context, target)
 
 
@@ -126,14 +126,14 @@ def _options(driver: str, name: str) -> QgsVectorFileWriter.SaveVectorOptions:
 
 def _write(
     layer: QgsVectorLayer,
-    draft: Path,
+    draft: str,
     options: QgsVectorFileWriter.SaveVectorOptions,
     context: QgsCoordinateTransformContext,
     target: Path,
 ) -> None:
-    status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(draft), context, options)
+    status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, draft, context, options)
     if status != QgsVectorFileWriter.WriterError.NoError:
-        raise write_failure(target, " ".join(message.replace(str(draft), target.name).split())[:300])
+        raise write_failure(target, " ".join(message.replace(draft, target.name).split())[:300])
 
 
 def _plain_table(fields: tuple[str, ...], rows: list[list[Any]]) -> QgsVectorLayer:

@@ -7,9 +7,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ... import pcenter_core
-from ...pcenter_core import PCenterError, Result
+from ...pcenter_core import OutOfReachError, PCenterError, Result
 from ...pcenter_core.arrays import Floats
-from ...pcenter_core.errors import OutOfReachError
 from ...pcenter_core.limits import MAX_CENTERS
 from ..translation import tr
 from .answer import Answer, Evaluation, Moment

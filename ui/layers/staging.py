@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import stat
 import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.core import QgsProject, QgsProviderRegistry
 
 from ...pcenter_core import PCenterError
@@ -16,7 +18,6 @@ from ..translation import tr
 
 # Left beside a replaced Shapefile, these would describe the old one.
 _SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
-_PROBE_BYTES = 16_384
 
 
 @contextmanager
@@ -28,11 +29,29 @@ def staged(target: Path) -> Iterator[Path]:
             new.mkdir()
             old.mkdir()
             yield new / target.name
-            # Some GDAL drivers say nothing of a full disk, and leave a short file.
-            Path(folder, "probe").write_bytes(bytes(_PROBE_BYTES))
             _swap(new, old, target)
     except OSError as error:
         raise write_failure(target, error.strerror or str(error)) from error
+
+
+@contextmanager
+def staged_for_gdal(target: Path, driver: str) -> Iterator[str]:
+    """As `staged`, by way of memory: on a full disk GDAL's drivers may say nothing, or crash QGIS."""
+    writer = gdal.GetDriverByName(driver)
+    with staged(target) as draft:
+        if writer is not None and writer.GetMetadataItem(gdal.DCAP_VIRTUALIO) != "YES":
+            yield str(draft)
+            return
+        folder = f"/vsimem/pcenter-{uuid.uuid4().hex}"
+        gdal.Mkdir(folder, 0o700)
+        try:
+            yield f"{folder}/{target.name}"
+            for name in gdal.ReadDirRecursive(folder) or ():
+                if not name.endswith("/"):
+                    (draft.parent / name).parent.mkdir(parents=True, exist_ok=True)
+                    (draft.parent / name).write_bytes(_contents(f"{folder}/{name}"))
+        finally:
+            gdal.RmdirRecursive(folder)
 
 
 def require_writable(target: Path, project: QgsProject | None = None) -> None:
@@ -69,6 +88,14 @@ def write_failure(target: Path, cause: str) -> PCenterError:
             "place."
         ).format(file=target, cause=cause.strip().rstrip("."))
     )
+
+
+def _contents(address: str) -> bytes:
+    file = gdal.VSIFOpenL(address, "rb")
+    try:
+        return gdal.VSIFReadL(1, gdal.VSIStatL(address).size, file) or b""
+    finally:
+        gdal.VSIFCloseL(file)
 
 
 def _is_read_only(path: Path) -> bool:

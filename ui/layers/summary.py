@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from ...pcenter_core import Result
-from ...pcenter_core.result import PRECISION, PROJECTION, STOPPED, TIME_LIMIT
+from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
 from ..translation import tr
 from .answer import Answer, Evaluation
 from .request import FEWEST, TRADEOFF
@@ -175,6 +175,7 @@ def _ending(answer: Answer, result: Result) -> Iterator[str]:
         TIME_LIMIT: tr("The time limit of {seconds} s ended the run. A longer one may narrow the gap."),
         STOPPED: tr("The run was stopped. This is the best answer until then."),
         PROJECTION: tr("The region is too large to prove more in one plane. Split it to narrow the gap."),
+        SOLVER_FAILED: tr("The solver failed. This is the best answer until then."),
         PRECISION: tr("The precision of the input allows no tighter proof."),
     }
     if result.status in reasons:

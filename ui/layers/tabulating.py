@@ -15,6 +15,7 @@ from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.drawing.demand import ground_area, ground_length
 from ...pcenter_core.drawing.ruler import nearest, spots_of
 from ...pcenter_core.ground.frame import Frame
+from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.shapes import coordinate_lists, parts
 from . import tables
 from .answer import Answer
@@ -87,9 +88,9 @@ def unreachable_tables(inputs: Inputs, unreachable: BaseGeometry) -> list[Table]
 
 
 def _served(inputs: Inputs) -> list[BaseGeometry]:
-    if inputs.weights is None:
-        return inputs.demand
-    return [geometry for geometry, weight in zip(inputs.demand, inputs.weights) if weight > 0]
+    """Repaired, since that can turn a polygon into a line."""
+    weights = inputs.weights or [1.0] * len(inputs.demand)
+    return clean_geometries([shape for shape, weight in zip(inputs.demand, weights) if weight > 0])[0]
 
 
 def _circle_radius(answer: Answer) -> float:

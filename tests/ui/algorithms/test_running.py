@@ -50,6 +50,11 @@ def in_background(provider, project):
     return run_task
 
 
+def threads():
+    """Without those of Qt's pool, which Python calls dummies."""
+    return [thread for thread in threading.enumerate() if not thread.name.startswith("Dummy")]
+
+
 def children():
     return sorted(
         pid for path in Path("/proc/self/task").glob("*/children") for pid in path.read_text().split()
@@ -141,7 +146,7 @@ def test_twenty_background_runs_in_a_row_leave_nothing_behind(
         "POLYGON((700000 3500000, 740000 3500000, 700000 3520000, 700000 3500000))", "EPSG:32636"
     )
     site = reprojected(make_layer("POINT(35.12 31.62)"), "EPSG:2039")
-    before = threading.active_count(), children()
+    before = threads(), children()
     questions = [
         ("cover", {"P": 2, "EXISTING": site, "SOLVER": 2}),
         ("fewest", {"REACH": 15000, "PACKAGE": str(tmp_path / "a.gpkg")}),
@@ -151,6 +156,5 @@ def test_twenty_background_runs_in_a_row_leave_nothing_behind(
     for name, parameters in questions * 5:
         outputs = in_background(name, INPUT=region, GAP=10, **parameters)
         assert outputs.get("VERIFIED") or outputs.get("RADIUS", 0) > 5000, outputs["LOG"]
-    plain_threads = [thread for thread in threading.enumerate() if not thread.name.startswith("Dummy")]
-    assert (len(plain_threads), children()) == before
+    assert (threads(), children()) == before
     assert not list(folder.iterdir())

@@ -42,7 +42,7 @@ def test_one_file_holds_the_whole_story(study, page):
     for text in (summary.headline(answer), "Israel (features: 1)", "base", "5%", "Existing", "Lower bound"):
         assert text in report.texts
     assert all(f"{value:.6f}" in report.texts for value in answer.result.centers.flat)
-    assert re.search(r"No placement of 2 new centers can beat .*The guarantee", " ".join(report.texts))
+    assert re.search(r"(?s)No placement of 2 new centers can beat .*The guarantee", " ".join(report.texts))
 
 
 def test_names_stay_text(make_layer, read, ask, page):
