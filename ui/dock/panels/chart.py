@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
-from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QSizePolicy
 
 from ...layers.styles import BOUND, NEW
 
@@ -43,7 +43,9 @@ class Series:
         return self.marked_x is None
 
 
-class BoundsChart(QWidget):
+class BoundsChart(QLabel):
+    """A label, because the dark themes give only labels a text colour that can be read."""
+
     index_clicked = pyqtSignal(int)
 
     def __init__(self) -> None:

@@ -11,6 +11,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
+    QApplication,
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
@@ -34,8 +35,10 @@ class Fold(QgsCollapsibleGroupBoxBasic):
         self._title = title
         self.setObjectName(f"pcenter_{name}")
         self.setScrollOnExpand(False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.arrow = self.findChild(QToolButton)
         self.arrow.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.collapsedStateChanged.connect(self._point_arrow)
         self.rows = _tight(QFormLayout(self))
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
@@ -46,6 +49,10 @@ class Fold(QgsCollapsibleGroupBoxBasic):
 
     def show_count(self, count: int) -> None:
         self.setTitle(f"{self._title} ({count})" if count else self._title)
+
+    def _point_arrow(self, collapsed: bool) -> None:
+        """QGIS's own arrow is invisible on its dark themes."""
+        self.arrow.setArrowType(Qt.ArrowType.RightArrow if collapsed else Qt.ArrowType.DownArrow)
 
 
 class PercentBox(QDoubleSpinBox):
@@ -119,7 +126,15 @@ def allow(widget: QWidget, why_not: str = "") -> None:
     """Enables the widget, or disables it with the reason as its tooltip."""
     if widget.property("tip") is None:
         widget.setProperty("tip", widget.toolTip())
+    # Qt would pass the focus on, and scroll to wherever it lands.
+    if why_not and widget.hasFocus():
+        widget.setProperty("had_focus", True)
+        widget.clearFocus()
     widget.setEnabled(not why_not)
+    if not why_not and widget.property("had_focus"):
+        widget.setProperty("had_focus", False)
+        if QApplication.focusWidget() is None:
+            widget.setFocus()
     widget.setToolTip(why_not or widget.property("tip"))
 
 
