@@ -60,7 +60,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     files = ", ".join(dict.fromkeys([RECORDS, *DATA_FILES.values()]))
     add("--quick", dest="size", action="store_const", const="quick", help="a few cases, printed only")
-    add("--full", dest="size", action="store_const", const="full", help="every p: about 15 hours of one core")
+    add("--full", dest="size", action="store_const", const="full", help="every p: up to 13 hours of one core")
     add("--data", type=Path, help=f"a folder with any of {files}; cases without their file are left out")
     add("--jobs", type=int, default=1, help="how many cases run at a time")
     add("--only", nargs="+", choices=TARGETS, default=TARGETS, metavar="TARGET", help=", ".join(TARGETS))
