@@ -9,9 +9,11 @@ from tests.project.sources import git
 
 
 def solve_the_example(qgis):
+    qgis.wait_until_idle()  # the toolbar is still making room for the new button
     for button in ("pcenter_open", "pcenter_example", "pcenter_solve"):
         qgis.click(button)
         qgis.wait_until_idle()
+        assert qgis.value("faults") == []
     assert re.search(r"65\.9\d km, proven within", qgis.text("pcenter_headline"))
     assert qgis.value("QgsApplication.processingRegistry().algorithmById('pcenter:cover') is not None")
 
@@ -19,7 +21,6 @@ def solve_the_example(qgis):
 def test_install_from_zip(plugin_zip, tmp_path):
     with Desktop(tmp_path, plugin=None) as qgis:
         assert "pcenter" not in qgis.value("utils.available_plugins")
-        qgis.run("QgsSettings().remove('PythonPlugins/pcenter')")  # as on a profile that never had it
         # What the plugin manager's Install Plugin button calls.
         qgis.run("import pyplugin_installer")
         qgis.run(f"pyplugin_installer.instance().installFromZipFile({str(plugin_zip)!r})")
@@ -30,7 +31,7 @@ def test_install_from_zip(plugin_zip, tmp_path):
 
 @pytest.mark.slow
 def test_git_clone_into_the_plugins_folder(repository, tmp_path):
-    folder = "pcenter"
+    folder = "p-center-main"  # the folder need not be called pcenter
     desktop = Desktop(tmp_path, plugin=None)
     git("clone", "--quiet", repository, desktop.profile / "python" / "plugins" / folder)
     with desktop as qgis:
