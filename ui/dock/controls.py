@@ -25,7 +25,10 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
     else:
         dock.solve.setText(tr("Finish automatically") if stepping.active else tr("Solve"))
     allow(dock.solve, busy or empty or stepping.obstacle)
-    allow(dock.stop, "" if busy else tr("Nothing is running."))
+    stopping = tr("The run is ending.") if context.runner.stopping else ""
+    allow(dock.stop, stopping if busy else tr("Nothing is running."))
+    if stopping:
+        dock.solve.setText(tr("Stopping…"))
     dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
     allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
     allow(dock.region.example, busy)

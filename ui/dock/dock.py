@@ -76,6 +76,5 @@ class Dock(QgsDockWidget):
         self.setWidget(whole)
         order_tabs(whole)
         for fold in folds:
-            fold.ensurePolished()
             fold.setCollapsed(True)
         self._revealing = QTimer(self, singleShot=True, interval=50, timeout=self._scroll)

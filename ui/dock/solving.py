@@ -17,7 +17,7 @@ from ..layers.request import Inputs, Question
 from ..layers.running import answer_question, draw_answer, draw_unreachable
 from ..layers.tables import Drawing
 from ..translation import tr
-from .canvas.coordinates import canvas_crs
+from .canvas.coordinates import bring_into_view, canvas_crs
 from .canvas.overlay import Scene
 from .context import Context
 from .messages import Offer
@@ -156,6 +156,8 @@ class Solving(QObject):
         else:
             self._context.results.present(outcome.answer, outcome.drawing)
             self._context.dock.reveal(self._context.dock.result)
+            if (group := self._context.results.group) is not None:
+                bring_into_view(self._context.canvas, list(group.layers().values()))
         if outcome.error is not None:
             self._context.messages.report(outcome.error)
 

@@ -63,6 +63,10 @@ class Runner(QObject):
     def busy(self) -> bool:
         return self._job is not None
 
+    @property
+    def stopping(self) -> bool:
+        return self._job is not None and self._job.stopping.is_set()
+
     def start(
         self,
         title: str,

@@ -72,6 +72,20 @@ def test_steps_come_back_with_their_undo(user, region, path):
     assert user.text("headline").startswith("Step 1")
 
 
+def test_bounds_saved_for_a_region_that_has_shrunk_since_are_dropped(user, region, path, tmp_path):
+    user.cover(region, p=1)
+    for button in ("stepping", "suggest", "step"):
+        user.press(button)
+    assert user.bench.stepping.stage.answer.result.lower_bound > 4000
+    user.project.write(str(path))
+    user.project.clear()
+    file = tmp_path / "strip.geojson"
+    file.write_text(file.read_text().replace("504000", "498000.0"))
+    user.project.read(str(path))
+    user.wait()
+    assert user.bench.stepping.stage.answer.result.lower_bound < 1415
+
+
 def test_a_project_saved_during_a_run_holds_its_best_answer(user, long_run, path):
     user.start_long_run()
     radius = user.bench.solving.to_dict()["results"][0]["radius"]

@@ -96,6 +96,29 @@ def test_stop_keeps_the_best_answer_that_was_on_the_canvas(user, long_run):
     assert union(long_run).difference(union(user.layer("circles"))).isEmpty()
 
 
+def test_the_map_moves_only_to_a_result_that_is_out_of_sight(user, strip):
+    user.cover(strip, p=1)
+    user.canvas.setExtent(QgsRectangle(497000, 500, 498000, 1500))
+    zoomed_in = user.canvas.extent()
+    user.press("solve")
+    assert user.canvas.extent() == zoomed_in
+    user.canvas.setExtent(QgsRectangle(0, 0, 100, 100))
+    user.press("solve")
+    assert user.canvas.extent().contains(strip.extent())
+
+
+def test_a_layer_without_a_crs_is_solved_and_digitized_in_its_own_units(user, make_layer):
+    user.cover(make_layer("POLYGON((0 0, 8 0, 8 2, 0 2, 0 0))", crs=None), question="fewest", reach="2.3")
+    assert not user.widget("reach_unit").isVisible()
+    user.press("solve")
+    assert user.text("headline") == "2, proven minimal"
+    user.press("digitize")
+    user.click(11, 1)
+    user.press("solve")
+    assert user.text("headline") == "3, proven minimal"
+    assert "its own units" in user.text("details")
+
+
 def test_the_example_loads_once(user):
     user.press("example")
     user.press("example")

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsCsException,
     QgsPointXY,
     QgsProject,
+    QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
 
@@ -53,6 +54,17 @@ def hit(
     away = [math.inf if point is None else point.distance(clicked) for point in moved]
     nearest = min(away, default=math.inf)
     return away.index(nearest) if nearest <= HIT_PIXELS * canvas.mapUnitsPerPixel() else None
+
+
+def bring_into_view(canvas: QgsMapCanvas, layers: list[QgsVectorLayer]) -> None:
+    """Moves the map only if it shows none of them."""
+    extents = [
+        canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        for layer in layers
+        if layer.isSpatial()
+    ]
+    if extents and not any(extent.intersects(canvas.extent()) for extent in extents):
+        canvas.zoomToFeatureExtent(max(extents, key=lambda extent: extent.area()))
 
 
 def _moved(to_target: QgsCoordinateTransform, point: QgsPointXY) -> QgsPointXY | None:

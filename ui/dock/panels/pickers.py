@@ -24,7 +24,7 @@ class LayerPicker(QgsMapLayerComboBox):
 
     def __init__(self, filters: Any, nothing: str) -> None:
         super().__init__()
-        self.setFilters(filters)
+        self.setFilters(QgsMapLayerProxyModel.Filters(filters))
         self.setAllowEmptyLayer(True, nothing)
         self.setLayer(None)
         narrow(self)

@@ -32,6 +32,8 @@ class QuestionPanel(QWidget):
             QLabel(tr("to")),
             form.add("p_max", whole_number(1, MAX_CENTERS, 8), tr("The most centers to try")),
         )
+        for spin_box in (0, 2):
+            counts.layout().setStretch(spin_box, 1)
         sites = form.add(
             "sites", LayerPicker(SITE_LAYER, tr("Choose a layer…")), tr("A point layer of the sites to rate")
         )

@@ -39,6 +39,7 @@ class Fold(QgsCollapsibleGroupBoxBasic):
         self.arrow = self.findChild(QToolButton)
         self.arrow.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.collapsedStateChanged.connect(self._point_arrow)
+        self._point_arrow(collapsed=True)
         self.rows = _tight(QFormLayout(self))
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
