@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,17 @@ class Algorithm(QgsProcessingAlgorithm):
     def canExecute(self) -> tuple[bool, str]:
         missing = missing_message()
         return missing is None, missing or ""
+
+    def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
+        """QGIS calls a file "not found" when it only cannot read it."""
+        accepted, message = super().checkParameterValues(parameters, context)
+        texts = [value for value in parameters.values() if isinstance(value, str)]
+        if not accepted and (files := [text for text in texts if text in message and os.path.isfile(text)]):
+            message = tr(
+                "QGIS cannot open '{}' as a vector layer. Check that it is complete and, if it is text, "
+                "that it is well-formed and saved as UTF-8."
+            ).format(files[0])
+        return accepted, message
 
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback

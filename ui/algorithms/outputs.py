@@ -63,6 +63,7 @@ def write_table(
     if context.willLoadLayerOnCompletion(destination):
         details = context.layerToLoadOnCompletionDetails(destination)
         details.setPostProcessor(Styler(table.role))
-        if hasattr(details, "layerSortKey"):  # from QGIS 3.32
+        if hasattr(details, "layerSortKey"):  # from QGIS 3.32, which keeps this order only in a group
+            details.groupName = algorithm.displayName()
             details.layerSortKey = len(ROLES) - ROLES.index(table.role)
     return {name: destination}

@@ -116,11 +116,12 @@ def require_few_vertices(name: str, vertices: int) -> None:
 
 def _require_geometry(source: QgsFeatureSource) -> None:
     if isinstance(source, QgsVectorLayer) and not source.isValid():
-        raise PCenterError(
-            tr("'{}' cannot be read. Repair its data source, or add the layer again.").format(
-                source.sourceName()
-            )
+        advice = (
+            tr("Add it again, checking its encoding, its delimiter, its header line and its X and Y fields.")
+            if source.providerType() == "delimitedtext"
+            else tr("Repair its data source, or add the layer again.")
         )
+        raise PCenterError(tr("'{}' cannot be read.").format(source.sourceName()) + " " + advice)
     if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
         raise PCenterError(
             tr(

@@ -100,6 +100,10 @@ def _carried(table: Table, transform: QgsCoordinateTransform) -> Table:
             if "Point" not in table.kind and (span := max(box.width(), box.height())):
                 geometry = geometry.densifyByDistance(span / _EDGE_STEPS)
             geometry.transform(transform)
+            if table.key == tables.CIRCLES:
+                # Closes the cut that a circle has along the antimeridian.
+                geometry = geometry.convexHull()
+                geometry.convertToMultiType()
         rows.append((bytes(geometry.asWkb()), values))
     return replace(table, rows=rows)
 

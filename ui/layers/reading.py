@@ -89,15 +89,15 @@ def _copy_demand(selection: Selection) -> list[LayerCopy]:
     if not selection.demand and not len(selection.extra_points):
         raise PCenterError(tr("There is no demand. Choose a layer, or digitize some points."))
     name = selection.weight_field
-    if name and not any(source.fields().lookupField(name) >= 0 for source in selection.demand):
-        raise PCenterError(
-            tr("No demand layer has the field '{}'. Choose another weight field.").format(name)
-        )
     layers, vertices = [], 0
     for source in selection.demand:
         layers.append(copy_layer(source, selected_only=selection.selected_only, weight_field=name))
         vertices += sum(len(path) for piece in layers[-1].pieces for path in piece.paths)
         require_few_vertices(source.sourceName(), vertices)
+    if name and not any(source.fields().lookupField(name) >= 0 for source in selection.demand):
+        raise PCenterError(
+            tr("No demand layer has the field '{}'. Choose another weight field.").format(name)
+        )
     if layers and not any(layer.pieces for layer in layers) and selection.selected_only:
         raise PCenterError(tr("No features are selected. Select some, or untick 'Selected features only'."))
     return layers

@@ -41,7 +41,7 @@ table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-nu
 th, td { padding: 6px 10px; border-bottom: 1px solid #e3e7eb; text-align: right; }
 th { font-weight: 600; color: #44535f; } thead th { border-bottom-color: #90a0ab; vertical-align: bottom; }
 th:first-child, td:first-child, .inputs td { text-align: left; } tr { page-break-inside: avoid; }
-td { white-space: nowrap; } .wide { overflow-x: auto; }
+td { white-space: nowrap; } .wide { overflow-x: auto; } figure + .wide { margin-top: 18px; }
 .inputs th { width: 32%; vertical-align: top; } .inputs td { white-space: normal; overflow-wrap: anywhere; }
 footer { margin-top: 36px; font-size: 12px; color: #5c6b77; }
 @media (max-width: 700px) { main { margin: 0; padding: 20px; } }

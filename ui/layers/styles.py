@@ -44,6 +44,7 @@ _ZONE_COLORS = (
     "#dc8fbe",
     "#8094d8",
 )
+_UNCOVERED_FILL = "238,130,124,220"
 # Above this many sites, markers shrink and labels go.
 _CROWD = 60
 
@@ -68,7 +69,7 @@ def _symbol(role: str, geometry_type: Any, crowded: bool) -> QgsSymbol:
     if role == tables.ZONES:
         return _zone(geometry_type)
     if role in (tables.UNCOVERED, tables.UNREACHABLE):
-        return _plain(geometry_type, UNCOVERED)
+        return _plain(geometry_type, UNCOVERED, _UNCOVERED_FILL)
     shape, color, size = {
         tables.CENTERS: ("circle", NEW, 3.6),
         tables.EXISTING: ("square", EXISTING, 3.2),
@@ -91,20 +92,18 @@ def _marker(shape: str, color: str, size: float) -> QgsSymbol:
     )
 
 
-def _plain(geometry_type: Any, color: str) -> QgsSymbol:
+def _plain(geometry_type: Any, color: str, fill: str) -> QgsSymbol:
     if geometry_type == POINTS:
         return _marker("circle", color, 2.0)
     if geometry_type == LINES:
         return QgsLineSymbol.createSimple(
             {"color": color, "width": "0.9", "capstyle": "round", "joinstyle": "round"}
         )
-    return QgsFillSymbol.createSimple(
-        {"color": _faded(color, 130), "outline_color": color, "outline_width": "0.2"}
-    )
+    return QgsFillSymbol.createSimple({"color": fill, "outline_color": color, "outline_width": "0.2"})
 
 
 def _zone(geometry_type: Any) -> QgsSymbol:
-    symbol = _plain(geometry_type, _ZONE_COLORS[0])
+    symbol = _plain(geometry_type, _ZONE_COLORS[0], _faded(_ZONE_COLORS[0], 120))
     paint, properties = symbol.symbolLayer(0), QgsSymbolLayer.Property
     colors = list(_ZONE_COLORS)
     if geometry_type == POLYGONS:
@@ -126,11 +125,11 @@ def _circles(layer: QgsVectorLayer, crowded: bool) -> QgsCategorizedSymbolRender
         (tables.EXISTING_SITE, tr("Existing"), EXISTING, "dash"),
     ):
         outline = {
-            "outline_color": color,
+            "outline_color": _faded(color, 110 if crowded else 255),
             "outline_style": line,
             "outline_width": "0.2" if crowded else "0.45",
         }
-        symbol = QgsFillSymbol.createSimple({"color": _faded(color, 14), **outline})
+        symbol = QgsFillSymbol.createSimple({"color": _faded(color, 0 if crowded else 14), **outline})
         if kind in present:
             categories.append(QgsRendererCategory(kind, symbol, label))
     return QgsCategorizedSymbolRenderer("kind", categories)

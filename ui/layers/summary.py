@@ -15,7 +15,7 @@ from .units import DOWN, NEAREST, UP, format_distance, format_number, format_per
 # A gap below this is the solver's rounding margin.
 _EXACT = 1e-6
 # The projection's part of the gap is told once it is this large.
-_NOTABLE_PROJECTION = 0.001
+_NOTABLE_PROJECTION = 0.003
 
 
 def headline(answer: Answer) -> str:
@@ -137,7 +137,8 @@ def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
         yield tr("Only {placed} of the {p} are placed: more would not shorten this distance.").format(
             placed=len(result.centers), p=result.p
         )
-    if result.projection_gap >= _NOTABLE_PROJECTION and math.isfinite(result.gap):
+    is_notable = result.status == PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
+    if is_notable and math.isfinite(result.gap):
         yield tr("Of the gap of {gap}, up to {share} comes from flattening so large a region.").format(
             gap=format_gap(result.gap), share=format_gap(min(result.projection_gap, result.gap))
         )

@@ -85,7 +85,8 @@ def format_area(value: float, planar: bool = False, unit: str = "") -> str:
     if planar:
         return tr("{} square map units").format(format_number(value))
     unit = display_unit(math.sqrt(10 * value), unit)
-    return f"{format_number(value / UNITS[unit] ** 2)} {unit}²"
+    size = value / UNITS[unit] ** 2
+    return f"{format_number(size) if size < 1e4 else QLocale().toString(size, 'f', 0)} {unit}²"
 
 
 def format_percent(fraction: float, digits: int = 2, rounding: str = UP) -> str:

@@ -167,3 +167,15 @@ def test_a_refusal_is_a_plain_message(name, parameters, message, run, strip):
     with pytest.raises(QgsProcessingException, match=message) as refusal:
         run(name, INPUT=strip, **parameters)
     assert "Traceback" not in str(refusal.value)
+
+
+def test_a_file_that_cannot_serve_is_named_with_the_way_out(run, strip, tmp_path):
+    region, sites = tmp_path / "region.geojson", tmp_path / "sites.csv"
+    region.write_text('{"type": "Point", "coordinates": [1, 2]}', encoding="utf-16")
+    sites.write_text("lon,lat\n1,2\n")
+    with pytest.raises(QgsProcessingException, match="saved as UTF-8"):
+        run("cover", INPUT=str(region), P=1)
+    with pytest.raises(QgsProcessingException, match="Create points layer from table"):
+        run("evaluate", INPUT=strip, SITES=str(sites))
+    with pytest.raises(QgsProcessingException, match=r"MORE_DEMAND|further demand layers"):
+        run("cover", INPUT=strip, MORE_DEMAND=[strip, str(region)], P=1)

@@ -1,8 +1,11 @@
 """The algorithms as the toolbox and the modeler run them: in the background, cancelled, styled, chained."""
 
 import gc
+import os
+import signal
 import tempfile
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -123,6 +126,21 @@ def test_cancel_keeps_the_best_answer(in_background, country, tmp_path):
     )
     assert "The run was stopped" in outputs["LOG"]
     assert QgsVectorLayer(path).featureCount() == 25
+
+
+def test_a_solver_that_keeps_dying_leaves_the_best_answer(run, country, assert_covered):
+    others, feedback = set(children()), QgsProcessingFeedback()
+
+    def kill_the_solver():
+        for pid in set(children()) - others:
+            with suppress(ProcessLookupError):
+                os.kill(int(pid), signal.SIGKILL)
+
+    feedback.progressChanged.connect(kill_the_solver)
+    outputs = run("cover", feedback, INPUT=country("Israel"), P=6, GAP=0.001, TIME_LIMIT=20, SOLVER=2)
+    assert outputs["STATUS"] == "solver failed"
+    assert "choose another solver" in outputs["LOG"]
+    assert_covered(country("Israel"), outputs)
 
 
 def test_the_project_may_close_mid_run(in_background, project, country):

@@ -96,6 +96,11 @@ def test_rows_that_qgis_drops_are_counted(text_layer, make_layer, read):
     assert "Rows of 'sites' that QGIS could not read, and that are left out: 1." in inputs.notes[0]
 
 
+def test_a_text_file_opened_with_the_wrong_delimiter(text_layer, make_layer, read):
+    with pytest.raises(PCenterError, match="checking its encoding, its delimiter"):
+        read(make_layer(REGION), existing=text_layer("name;lon;lat\nB;35;32\n"))
+
+
 def test_a_text_file_with_no_readable_site_is_refused(text_layer, make_layer, read):
     sites = text_layer("name;lon;lat\nA;34,25;31,5\n", "&delimiter=;")
     with pytest.raises(PCenterError, match="decimal separator"):
@@ -117,4 +122,4 @@ def test_the_advice_for_a_table_works(extension, make_layer, saved, read, proces
 
 def test_a_layer_whose_file_is_gone(tmp_path, read):
     with pytest.raises(PCenterError, match="'lost' cannot be read"):
-        read(QgsVectorLayer(str(tmp_path / "gone.gpkg"), "lost"))
+        read(QgsVectorLayer(str(tmp_path / "gone.gpkg"), "lost"), weight_field="size")
