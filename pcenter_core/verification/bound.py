@@ -6,22 +6,20 @@ import math
 from collections import defaultdict
 
 import numpy as np
+from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_matrix
-from scipy.spatial.distance import cdist
 from shapely.ops import unary_union
 
-from ..arrays import Bools, Floats
+from ..arrays import Floats
 from ..covering import Solver
 from ..drawing.demand import ground_area
-from ..drawing.ruler import distances, in_space
 from .permitted import Permitted
-from .pieces import Pieces, batches
+from .pieces import Pieces
 from .places import places
+from .subsets import largest_subsets
 from .survey import TOLERANCE, Survey
-from .verdict import UndecidedError
 
-_CELLS_AT_ONCE = 2_000_000
-_MOST_CELLS = 200_000_000
+_PRICING_ROUNDS = 30
 
 
 def area_exceeds(survey: Survey, demand: Pieces, count: int, radius: float) -> bool:
@@ -52,37 +50,33 @@ def is_coverable(
     if count == 0 or not is_left.any():
         return not is_left.any()
     spots, reaches, margins = spots[is_left], reaches[is_left], margins[is_left]
-
-    subsets: set[bytes] = set()
-    for found in places(survey, permitted, spots, reaches, margins / 2):
-        for batch in batches(found, _CELLS_AT_ONCE // len(spots) + 1):
-            survey.clock.check()
-            subsets.update(map(bytes, np.packbits(_reached(survey, batch, spots, reaches + margins), axis=1)))
-            if len(subsets) * len(spots) > _MOST_CELLS:
-                raise UndecidedError("the witness is too large")
-    packed = np.frombuffer(b"".join(sorted(subsets)), dtype=np.uint8).reshape(-1, (len(spots) + 7) // 8)
-    maximal = _maximal(survey, np.unpackbits(packed, axis=1, count=len(spots)).astype(bool))
+    found = places(survey, permitted, spots, reaches, margins / 2)
+    subsets = largest_subsets(survey, found, spots, reaches + margins)
+    if not subsets.getnnz(axis=0).all() or _prices_exceed(survey, subsets.astype(float), count):
+        return False
     with Solver() as solver:
-        return solver.cover(csr_matrix(maximal), count, survey.clock) is not None
+        return solver.cover(subsets, count, survey.clock) is not None
 
 
-def _reached(survey: Survey, sites: Floats, spots: Floats, reaches: Floats) -> Bools:
-    """A row for each site and a column for each spot. Chords settle all but the close calls."""
-    chords = cdist(in_space(survey.geod, sites), in_space(survey.geod, spots))
-    reached = chords <= reaches
-    rows, columns = np.nonzero(reached & (survey.longest_arc(chords) > reaches))
-    reached[rows, columns] = distances(survey.geod, sites[rows], spots[columns]) <= reaches[columns]
-    return reached
+def _prices_exceed(survey: Survey, subsets: csr_matrix, count: int) -> bool:
+    """Looks for prices on the points that add up to more than `count` times those of any one subset.
 
+    That settles most large witnesses, which a solver takes minutes over. The method of multipliers
+    finds the prices, but only the comparison has to be trusted.
+    """
+    prices, uses = np.full(subsets.shape[1], 1 / subsets.getnnz(axis=1).max()), np.zeros(subsets.shape[0])
 
-def _maximal(survey: Survey, subsets: Bools) -> Bools:
-    """The distinct rows that lie within no other."""
-    sizes = subsets.sum(axis=1)
-    lacking = np.empty((0, subsets.shape[1]), dtype=np.float32)
-    for size in np.unique(sizes)[::-1]:
-        kept = [lacking]
-        for batch in batches(subsets[sizes == size], _CELLS_AT_ONCE // (len(lacking) + 1) + 1):
-            survey.clock.check()
-            kept.append(~batch[(batch.astype(np.float32) @ lacking.T > 0).all(axis=1)])
-        lacking = np.vstack(kept)
-    return lacking == 0
+    def loss(trial: Floats, stiffness: float) -> tuple[float, Floats]:
+        survey.clock.check()
+        excess = np.maximum(uses + stiffness * (subsets @ trial - 1), 0)
+        return (excess**2).sum() / (2 * stiffness) - trial.sum(), subsets.T @ excess - 1
+
+    for stiffness in np.geomspace(0.5, 20, _PRICING_ROUNDS):
+        search = {"method": "L-BFGS-B", "options": {"maxiter": 100, "maxls": 60}}
+        prices = minimize(loss, prices, (stiffness,), jac=True, bounds=Bounds(0, 1), **search).x.clip(0)
+        if prices.sum() > count * (subsets @ prices).max() * (1 + 1e-9):
+            return True
+        uses = np.maximum(uses + stiffness * (subsets @ prices - 1), 0)
+        if 0 < uses.sum() <= count * (subsets.T @ uses).min():  # fractions of the subsets cover
+            break
+    return False

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
@@ -41,5 +43,5 @@ def halved(edges: Floats) -> Floats:
     return np.vstack([first, second])
 
 
-def batches(rows: Floats, size: int) -> list[Floats]:
+def batches(rows: NDArray[Any], size: int) -> list[NDArray[Any]]:
     return [rows[start : start + size] for start in range(0, len(rows), size)]

@@ -31,12 +31,14 @@ def places(
         return
     yield survey.spots(permitted.ring_starts)
     yield _admitted(survey, permitted, spots)
-    inner = in_space(survey.geod, spots)
-    pairs = cKDTree(inner).query_pairs(2 * reaches.max(), output_type="ndarray")
-    for batch in batches(pairs, _BATCH):
+    tree = cKDTree(in_space(survey.geod, spots))
+    for own, place in enumerate(tree.data):
         survey.clock.check()
+        pairs = np.array(
+            [(own, other) for other in tree.query_ball_point(place, reaches[own] + reaches.max())]
+        )
         yield _admitted(
-            survey, permitted, _circle_crossings(survey, spots[batch], reaches[batch], error[batch])
+            survey, permitted, _circle_crossings(survey, spots[pairs], reaches[pairs], error[pairs])
         )
     yield from _edge_crossings(survey, permitted.edges, spots, reaches, float(error.min()))
 
@@ -46,11 +48,10 @@ def _admitted(survey: Survey, permitted: Permitted, spots: Floats) -> Floats:
 
 
 def _circle_crossings(survey: Survey, spots: Floats, reaches: Floats, error: Floats) -> Floats:
-    """Both crossings of each pair of circles that has any."""
+    """One crossing of each pair of circles that has any. The same pair reversed gives the other."""
     geod = survey.geod
     apart = distances(geod, spots[:, 0], spots[:, 1])
-    cross = np.flatnonzero((apart <= reaches.sum(axis=1)) & (apart > np.ptp(reaches, axis=1)))
-    rows, sides = np.tile(cross, 2), np.repeat([1, -1], len(cross))
+    rows = np.flatnonzero((apart <= reaches.sum(axis=1)) & (apart > np.ptp(reaches, axis=1)))
     here, there, apart, (near, far) = spots[rows, 0], spots[rows, 1], apart[rows], reaches[rows].T
 
     def turn(opposite: Floats) -> Floats:
@@ -58,7 +59,7 @@ def _circle_crossings(survey: Survey, spots: Floats, reaches: Floats, error: Flo
         halves = np.array([opposite + apart - near, opposite - apart + near, near + apart + opposite])
         halves = np.vstack([halves, near + apart - opposite]) / 2
         sines = np.maximum(np.sin(halves / geod.a) if geod else halves, 0)
-        return 2 * sides * np.arctan2(np.sqrt(sines[0] * sines[1]), np.sqrt(sines[2] * sines[3]))
+        return 2 * np.arctan2(np.sqrt(sines[0] * sines[1]), np.sqrt(sines[2] * sines[3]))
 
     if geod is None:
         angles = np.arctan2(*(there - here).T[::-1]) + turn(far)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from pyproj import CRS, Transformer
 from shapely import wkb
 from shapely.geometry import Point
@@ -22,7 +23,7 @@ def countries():
     if not WORLD_MAP.exists():
         pytest.skip("QGIS's world map is not installed")
     with closing(sqlite3.connect(f"file:{WORLD_MAP}?immutable=1", uri=True)) as database:
-        rows = database.execute("SELECT name, geom FROM countries").fetchall()
+        rows = database.execute("SELECT coalesce(name, 'Unnamed ' || rowid), geom FROM countries").fetchall()
     envelope_bytes = [0, 32, 48, 48, 64]
     return {name: wkb.loads(blob[8 + envelope_bytes[blob[3] >> 1 & 7] :]) for name, blob in rows}
 
@@ -67,53 +68,80 @@ def pieces(geometry):
     return [] if geometry is None or geometry.is_empty else [geometry]
 
 
-def sample(geometry, along=3000, across=40):
-    """Every vertex, points evenly along the edges, and a grid within the polygons."""
-    found, everything = [np.empty((0, 2))], pieces(geometry)
+def _outlines(geometry, along):
+    """Each ring, line and point in order: every vertex, and points evenly between."""
+    everything = pieces(geometry)
+    total = sum(piece.length for piece in everything) or 1
+    for piece in everything:
+        for path in [piece.exterior, *piece.interiors] if piece.geom_type == "Polygon" else [piece]:
+            xy = np.array(path.coords)[:, :2]
+            travelled = np.r_[0, np.cumsum(np.linalg.norm(np.diff(xy, axis=0), axis=1))]
+            stops = np.union1d(travelled, np.linspace(0, travelled[-1], int(along * path.length / total) + 2))
+            yield np.column_stack([np.interp(stops, travelled, column) for column in xy.T])
+
+
+def _grids(geometry, across):
+    """Each polygon with a grid of points in it."""
+    everything = pieces(geometry)
     total = sum(piece.length for piece in everything)
     for piece in everything:
-        is_area = piece.geom_type == "Polygon"
-        for path in [piece.exterior, *piece.interiors] if is_area else [piece]:
-            xy = np.array(path.coords)[:, :2]
-            found.append(xy)
-            if path.length > 0:
-                travelled = np.r_[0, np.cumsum(np.linalg.norm(np.diff(xy, axis=0), axis=1))]
-                stops = np.linspace(0, travelled[-1], int(along * path.length / total) + 2)
-                found.append(np.column_stack([np.interp(stops, travelled, column) for column in xy.T]))
-        if is_area:
+        if piece.geom_type == "Polygon":
             west, south, east, north = piece.bounds
             count = int(across * np.sqrt(piece.length / total)) + 2
             grid = np.meshgrid(np.linspace(west, east, count), np.linspace(south, north, count))
             grid = np.stack(grid, axis=-1).reshape(-1, 2)
-            found.append(grid[holds(piece, grid)])
-    return np.vstack(found)
+            yield piece, grid[holds(piece, grid)]
+
+
+def sample(geometry, along=3000, across=40):
+    """Every vertex, points evenly along the edges, and a grid within the polygons."""
+    return np.vstack(
+        [np.empty((0, 2)), *_outlines(geometry, along), *(xy for _, xy in _grids(geometry, across))]
+    )
 
 
 def holds(geometry, xy):
+    x, y = np.array(xy, dtype=float).reshape(-1, 2).T
+    if hasattr(shapely, "intersects_xy"):
+        shapely.prepare(geometry)
+        return shapely.intersects_xy(geometry, x, y)
     prepared = prep(geometry)
-    return np.array([prepared.intersects(Point(x, y)) for x, y in xy], dtype=bool)
+    return np.array([prepared.intersects(Point(*at)) for at in zip(x, y)], dtype=bool)
 
 
-def true_radius(demand, centers, crs, **density):
+def true_radius(demand, centers, crs, along=3000, across=40):
     """The largest distance from the demand to its nearest center: a sample, then zooms on its worst."""
-    points = sample(demand, **density)
-    away = distance_table(points, centers, crs).min(axis=1)
-    best = away.max()
+    best = _worst_on_outlines(list(_outlines(demand, along)), centers, crs)
     window = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
-    for piece in pieces(demand):
-        if piece.geom_type != "Polygon":
+    for piece, grid in _grids(demand, across):
+        if len(grid) == 0:
             continue
         west, south, east, north = piece.bounds
-        within = np.flatnonzero(((points > [west, south]) & (points < [east, north])).all(axis=1))
-        starts = within[away[within] > 0.9 * best]
-        for start in starts[:: len(starts) // 12 + 1]:
-            at, span = points[start], np.array([east - west, north - south]) / 15
-            for _ in range(12):
+        away = distance_table(grid, centers, crs).min(axis=1)
+        starts = np.flatnonzero(away > 0.85 * best)
+        for start in {away.argmax(), *starts[:: len(starts) // 12 + 1]} if len(starts) else ():
+            at, span = grid[start], np.array([east - west, north - south]) / 15
+            for _ in range(14):
                 nearby = at + span * window
-                nearby = np.vstack([at, nearby[holds(piece, nearby)]])
-                reached = distance_table(nearby, centers, crs).min(axis=1)
-                at, span, best = nearby[reached.argmax()], span / 2, max(best, reached.max())
+                reached = np.nan_to_num(distance_table(nearby, centers, crs).min(axis=1))
+                farthest = next(k for k in np.argsort(-reached) if holds(piece, nearby[k]))
+                at, span, best = nearby[farthest], span / 2, max(best, reached[farthest])
     return float(best)
+
+
+def _worst_on_outlines(outlines, centers, crs):
+    """Where the nearest center changes between two samples, bisects for the place."""
+    points = np.vstack(outlines)
+    table = distance_table(points, centers, crs)
+    owners, best = table.argmin(axis=1), table.min(axis=1).max()
+    changes = np.setdiff1d(np.flatnonzero(np.diff(owners)), np.cumsum([len(xy) for xy in outlines]) - 1)
+    first, last = points[changes], points[changes + 1]
+    for _ in range(20 if len(changes) else 0):
+        middle = (first + last) / 2
+        table = distance_table(middle, centers, crs)
+        same, best = (table.argmin(axis=1) == owners[changes])[:, None], max(best, table.min(axis=1).max())
+        first, last = np.where(same, middle, first), np.where(same, last, middle)
+    return best
 
 
 def assert_true_radius(result, demand, crs, **density):

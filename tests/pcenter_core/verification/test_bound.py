@@ -45,6 +45,14 @@ def test_a_true_bound_is_confirmed_and_an_inflated_one_rejected(p, options, boun
     assert_proves_exactly(bound, SQUARE, CORNERS, p, **options)
 
 
+def test_a_bound_that_fractions_of_circles_would_beat_is_still_confirmed():
+    """Two pentagons take 2.5 circles each in fractions, and 3 each in whole circles."""
+    angles = np.arange(5) * 2 * np.pi / 5
+    pentagon = np.column_stack([np.cos(angles), np.sin(angles)])
+    witness = np.vstack([pentagon, pentagon + 9])
+    assert_proves_exactly(math.sin(2 * math.pi / 5), MultiPoint(witness), witness, 5)
+
+
 def test_an_allowed_speck_within_every_circle_is_found():
     assert fate(SQUARE, 5, CORNERS, 1, allowed=box(0.9, 0.9, 1, 1)) == "rejected"
 

@@ -1,0 +1,75 @@
+"""The sets of witness points that one center can reach, without those that lie within others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial.distance import cdist
+
+from ..arrays import Bools, Floats, Ints
+from ..drawing.ruler import distances, in_space
+from .pieces import batches
+from .survey import Survey
+from .verdict import UndecidedError
+
+_BATCH = 500
+_MOST_ENTRIES = 30_000_000
+
+
+def largest_subsets(survey: Survey, places: Iterable[Floats], spots: Floats, reaches: Floats) -> csr_matrix:
+    """A row for each set and a column for each spot."""
+    inner = in_space(survey.geod, spots)
+    subsets: set[bytes] = set()
+    entries = 0
+    for sites in (batch for found in places for batch in batches(found, _BATCH)):
+        survey.clock.check()
+        at = in_space(survey.geod, sites)
+        near = np.flatnonzero(
+            np.linalg.norm(inner - np.clip(inner, at.min(axis=0), at.max(axis=0)), axis=1) <= reaches
+        )
+        table = _reached(survey, sites, spots[near], reaches[near])
+        new = {
+            near[row].astype(np.int32).tobytes()
+            for row in table[table.any(axis=1) & ~_is_within(table, table, table.sum(axis=1))]
+        }
+        entries += sum(map(len, new - subsets)) // 4
+        subsets |= new
+        if entries > _MOST_ENTRIES:
+            raise UndecidedError("the witness is too large")
+    rows = sorted(subsets)
+    layout = np.frombuffer(b"".join(rows), np.int32).copy(), np.cumsum([0, *map(len, rows)]) // 4
+    return _without_lesser(survey, csr_matrix((np.ones(entries, bool), *layout), (len(rows), len(spots))))
+
+
+def _reached(survey: Survey, sites: Floats, spots: Floats, reaches: Floats) -> Bools:
+    """A row for each site and a column for each spot. Chords settle all but the close calls."""
+    chords = cdist(in_space(survey.geod, sites), in_space(survey.geod, spots))
+    reached = chords <= reaches
+    rows, columns = np.nonzero(reached & (survey.longest_arc(chords) > reaches))
+    reached[rows, columns] = distances(survey.geod, sites[rows], spots[columns]) <= reaches[columns]
+    return reached
+
+
+def _without_lesser(survey: Survey, subsets: csr_matrix) -> csr_matrix:
+    """A set that holds another holds its first point, so only such sets are compared."""
+    holders, firsts = subsets.T.tocsr(), subsets.indices[subsets.indptr[:-1]]
+    kept = np.ones(len(firsts), dtype=bool)
+    for point in np.unique(firsts):
+        for own in batches(np.flatnonzero(firsts == point), _BATCH):
+            survey.clock.check()
+            rivals = holders[point].indices[kept[holders[point].indices]]
+            used = np.unique(subsets[own].indices)
+            larger = subsets[rivals]
+            kept[own] = ~_is_within(
+                subsets[own][:, used].toarray(), larger[:, used].toarray(), larger.getnnz(axis=1)
+            )
+    return subsets[kept]
+
+
+def _is_within(rows: Bools, rivals: Bools, rival_sizes: Ints) -> Bools:
+    """Whether each row lies within a larger rival. The rivals may lack columns that no row uses."""
+    sizes = rows.sum(axis=1)[:, None]
+    shared = rows.astype(np.float32) @ rivals.T.astype(np.float32)
+    return ((shared == sizes) & (rival_sizes > sizes)).any(axis=1)
