@@ -1,9 +1,13 @@
-"""Closing the bracket for one p: the search lowers the radius while the proof raises the bound."""
+"""Closing the bracket for one p: the search lowers the radius while the proof raises the bound.
+
+They take turns by counted effort, never by the clock, so a run that ends by proof repeats exactly.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,19 +16,21 @@ from .bracket import Bracket
 from .clock import Clock, Interrupted
 from .covering import Solver
 from .errors import SolverError
-from .planar.sampling import sample_demand
-from .proof.packing import scatter
-from .proof.pricing import Pricing
-from .proof.relaxation import Relaxation, E
+from .proof.pricing import Pricing, first_pricing
+from .proof.relaxation import Relaxation
 from .search.descent import Descent
 from .search.hopping import Hopping
 
-_LEAST_P_FOR_PRICING = E("PP",9)
-_MOST_P_FOR_PRICING = 1500
+# Below this the exact proof passes the linear one sooner; above the others it cannot finish.
+_LEAST_P_FOR_PRICING = 22
 _MOST_P_FOR_EXACT_AREAS = 60
 _MOST_P_FOR_EXACT_POINTS = 1000
-_PRICING_PATIENCE = 6
-_EASY_STAGE = 0.25
+_EASY_STAGE = 0.15
+_HARD_STAGE = 2.5
+
+
+class _Closed(Exception):
+    """The search has closed the bracket in the middle of a covering problem."""
 
 
 class Closing:
@@ -33,112 +39,113 @@ class Closing:
     def __init__(
         self, bracket: Bracket, needed: Callable[[float], float], solver: Solver, clock: Clock, seed: int
     ) -> None:
-        self.bracket, self._needed, self._solver, self._clock = bracket, needed, solver, clock
+        self.bracket, self._needed, self._clock = bracket, needed, clock
         self._problem, self._p = bracket.problem, bracket.p
         self._rng = np.random.default_rng([seed, self._p, 1])
         self._hopping = Hopping(self._problem, self._p, bracket.layout, clock, seed)
-        self.relaxation = Relaxation(
-            Descent(self._problem, clock, bracket.keep), solver, np.empty((0, 3)), self._rng
-        )
+        self.relaxation = Relaxation(Descent(self._problem, clock, bracket.keep), solver, self._rng)
         self._pricing: Pricing | None = None
         self._priced_radius = 0.0
-        self._fruitless_rounds = 0 if _LEAST_P_FOR_PRICING <= self._p <= _MOST_P_FOR_PRICING else math.inf
-        self._target = math.inf
-        self._stage_radius = self._stage_effort = 0.0
-        self._narrowing = 3.0
-        self._has_leapt = False
+        self._stage_gap, self._stage_began = math.inf, 0.0
 
     @property
     def is_closed(self) -> bool:
         return self.bracket.bound >= self._needed(self.bracket.radius)
 
     def run(self, effort: float = math.inf) -> None:
-        """Returns once the bracket is closed, or after that many nominal seconds."""
-        bracket = self.bracket
+        """Returns once the bracket is closed, or after about that many nominal seconds."""
+        self.bracket.raise_by_worst_point()
         try:
-            bracket.raise_by_worst_point()
-            if self._pricing is None and not self.is_closed:
-                self._pricing = self._first_bounds()
-            while self._pricing is not None and not self.is_closed:
-                self._clock.check()
-                proving = self._pricing.effort + self.relaxation.effort
-                if proving + self._hopping.effort > effort:
-                    break
-                if self._hopping.effort <= self._search_budget(proving):
-                    self._hopping.advance(bracket.keep)
-                elif self._fruitless_rounds < _PRICING_PATIENCE:
-                    self._price(self._pricing)
-                else:
-                    self._relax()
-                bracket.raise_by_worst_point()
+            with suppress(_Closed):
+                while not self.is_closed and self._proving_effort() + self._hopping.effort <= effort:
+                    self._clock.check()
+                    self._take_turn()
+                    self.bracket.raise_by_worst_point()
         except (Interrupted, SolverError):
-            bracket.keep(self._hopping.best)
+            self.bracket.keep(self._hopping.best)
             raise
 
-    def _first_bounds(self) -> Pricing:
-        problem, p = self._problem, self._p
-        pool = sample_demand(problem.demand, min(150 * p + 1500, 30_000), self._rng)
-        few = self._rng.permutation(pool)[: max(4 * p, 3000)]
-        points = few[:0]
-        if p <= _MOST_P_FOR_PRICING or problem.weighted_area == 0:
-            points, radius = scatter(problem, few, p + 1, self._clock)
-            if len(points) > p:
-                self.bracket.raise_to(radius, points)
-        return Pricing(problem, pool, points, self._clock)
+    def keep_up(self) -> None:
+        while self._hopping.effort <= self._search_budget():
+            self._hopping.advance(self.bracket.keep)
+            if self.is_closed:
+                raise _Closed
 
-    def _search_budget(self, proving: float) -> float:
+    def work_ahead(self) -> None:
+        self._hopping.work_ahead()
+
+    def _take_turn(self) -> None:
         most = _MOST_P_FOR_EXACT_POINTS if self._problem.is_discrete else _MOST_P_FOR_EXACT_AREAS
-        if self._fruitless_rounds >= _PRICING_PATIENCE and (self._p > most or self.relaxation.is_too_large):
-            return math.inf
+        if self._pricing is None:
+            self._pricing, points, radius = first_pricing(self._problem, self._p, 0.0, self._rng, self._clock)
+            if len(points) > self._p:
+                self.bracket.raise_to(radius, points)
+        elif self._hopping.effort <= self._search_budget():
+            self._hopping.advance(self.bracket.keep)
+        elif self._p >= _LEAST_P_FOR_PRICING and not self._pricing.is_spent:
+            self._price(self._pricing)
+        elif self._p <= most and not self.relaxation.is_too_large:
+            self._relax()
+        else:
+            self._hopping.advance(self.bracket.keep)
+
+    def _proving_effort(self) -> float:
+        return self.relaxation.effort + (self._pricing.effort if self._pricing else 0.0)
+
+    def _search_budget(self) -> float:
+        p, proving = self._p, self._proving_effort()
         if self._problem.is_discrete:
-            return 0.002 * self._p + 0.15 * proving
-        return 0.001 * self._p**2 * (self._p < 30) + proving * min(self._p / 40, 1.5)
+            return min(0.002 * p, 0.2) + 0.15 * proving
+        share = min(p / 60, 1.0)
+        # While the gap asked is far out of the proof's reach, a better placement is all there is to gain.
+        is_out_of_reach = self._stage_gap > 3 * self._asked_gap()
+        return min(0.004 * p**2, 1.0) + share * proving + 2.5 * is_out_of_reach * max(proving - 2, 0)
 
     def _price(self, pricing: Pricing) -> None:
         bracket = self.bracket
         radius = max(self._priced_radius or bracket.radius / 1.15, bracket.bound * 1.001)
         radius = min(radius, self._needed(bracket.radius))
-        needed, witness = pricing.round(radius)
-        if E("V",0)>1: print("  price gap %.4f"%(bracket.radius/radius-1),"L %.3f"%needed,len(pricing.points),len(witness),"at %.1f"%self._clock.elapsed)
-        self._fruitless_rounds += 1
-        if needed > self._p:
-            if radius > bracket.bound * 1.002:
-                self._fruitless_rounds = 0
+        count, witness = pricing.round(radius)
+        if count > self._p:
             bracket.raise_to(radius, witness)
-        elif needed > self._most_needed(radius):
-            self._fruitless_rounds = 0
-        self._priced_radius = radius * float(np.clip(needed / self._p, 0.95, 1.3)) ** 0.5 * 0.999
-
-    _best_estimate = 0.0
-    def _most_needed(self, radius):
-        return math.inf
+        # The count goes with the inverse square of the radius, which gives the radius at which it is p.
+        self._priced_radius = radius * math.sqrt(np.clip(count / self._p, 0.96, 1.5)) * 0.999
 
     def _relax(self) -> None:
-        bracket, relaxation = self.bracket, self.relaxation
-        if bracket.bound >= self._target or bracket.radius < (self._target + 3 * self._stage_radius) / 4:
+        bracket = self.bracket
+        while bracket.bound >= self._target():
             self._next_stage()
-        target = min(self._target, self._needed(bracket.radius))
-        witness = relaxation.round(self._p, target, bracket.radius * (1 - 1e-6), self._hopping.work_ahead)
+        target = self._target()
+        witness = self.relaxation.round(self._p, target, bracket.radius * (1 - 1e-6), self)
         if witness is not None:
             bracket.raise_to(target, witness)
-            if E("V",0): print("  proved gap %.4f"%(bracket.radius/target-1),bracket.radius,"at %.1f"%self._clock.elapsed)
+
+    def _asked_gap(self) -> float:
+        return self.bracket.radius / self._needed(self.bracket.radius) - 1
+
+    def _target(self) -> float:
+        return min(self.bracket.radius / (1 + self._stage_gap), self._needed(self.bracket.radius))
 
     def _next_stage(self) -> None:
-        """Aims at a fraction of the present gap: a smaller one while the stages come easily."""
-        bracket, relaxation = self.bracket, self.relaxation
-        was_easy = relaxation.effort - self._stage_effort < _EASY_STAGE
-        gap = min(1 - bracket.bound / bracket.radius, 0.3) / (4.0 if was_easy and self._p < 9 else E("NAR",1.6))
-        goal = 1 - self._needed(bracket.radius) / bracket.radius
-        # Among finitely many radii the best is often at hand already; if not, halving still converges.
-        self._has_leapt = self._problem.is_discrete and gap < 0.01 and not self._has_leapt
-        self._target = bracket.radius * (1 - gap)
-        if gap < 1.3 * goal or self._has_leapt:
-            self._target = self._needed(bracket.radius)
-        self._stage_radius, self._stage_effort = bracket.radius, relaxation.effort
-        if len(relaxation.points) == 0:
-            relaxation.add(self._deciding_points())
-            if E("SEED",0): relaxation.add(bracket.witness)
-            relaxation.centers = bracket.layout.centers
+        """Halves the gap, or less once stages grow costly. The stages are laid out to end on the gap asked."""
+        bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
+        is_first, is_discrete = math.isinf(self._stage_gap), self._problem.is_discrete
+        effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
+        gap = min(bracket.radius / max(bracket.bound, 1e-300) - 1, self._stage_gap, 0.25)
+        factor = (
+            4.0 if effort < _EASY_STAGE and self._p < 9 else 2.0 if effort < _HARD_STAGE else math.sqrt(2)
+        )
+        if is_discrete and gap < 0.005:
+            factor = 100.0  # among finitely many radii, the best is often at hand by now
+        stages = math.ceil(math.log(max(gap / asked, 1), factor) - 0.3) - 1
+        self._stage_gap = asked * factor**stages if stages > 0 else 0.0
+        if is_first:
+            relaxation.restart(
+                np.vstack([relaxation.points, self._deciding_points()]), bracket.layout.centers
+            )
+        elif self._p >= 8 and not is_discrete:
+            # Points that served a smaller radius mostly add circles without ruling out covers.
+            relaxation.restart(self._deciding_points(), bracket.layout.centers)
 
     def _deciding_points(self) -> Floats:
         peaks = self.bracket.layout.peaks

@@ -106,7 +106,11 @@ def clean_count(value: Any, name: str, least: int, most: float = math.inf) -> in
 
 def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = False) -> float:
     """A positive number; `zero` and `infinite` admit those too."""
-    if not _is_number(value) or not (value > 0 or (zero and value == 0)) or (value == math.inf and not infinite):
+    if (
+        not _is_number(value)
+        or not (value > 0 or (zero and value == 0))
+        or (value == math.inf and not infinite)
+    ):
         raise PCenterError(f"{name} is {value!r}. Give a number {'of 0 or more' if zero else 'above 0'}.")
     return float(value)
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 from shapely import wkb
 from shapely.geometry import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import polygonize, unary_union
 from shapely.validation import make_valid
 
-from .arrays import Floats, crosses
+from .arrays import Bools, Floats, crosses
 
 _WKB_POINT = np.dtype([("header", "V5"), ("xy", "<f8", 2)])
 
@@ -43,6 +44,19 @@ def coordinate_lists(part: BaseGeometry) -> list[Floats]:
             return [xy[~np.isnan(xy).all(axis=1)]]
         return [np.array([point.coords[0][:2] for point in part.geoms if not point.is_empty])]
     return [np.asarray(part.coords)[:, :2]]
+
+
+def touches(area: BaseGeometry, xy: Floats) -> Bools:
+    """Which points lie in the area or on its edge."""
+    if area.is_empty or len(xy) == 0:
+        return np.zeros(len(xy), dtype=bool)
+    x, y = np.ascontiguousarray(xy.T)
+    if hasattr(shapely, "intersects_xy"):
+        return np.asarray(shapely.intersects_xy(area, x, y))
+    from shapely import vectorized
+
+    inside = vectorized.contains(area, x, y)
+    return np.asarray(inside | vectorized.touches(area, x, y))
 
 
 def flatten(geometry: BaseGeometry) -> BaseGeometry:

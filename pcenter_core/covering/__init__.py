@@ -1,5 +1,5 @@
-"""Exact set covering, through SciPy's HiGHS or through PuLP."""
+"""Exact set covering: by our own branch and bound, by SciPy's HiGHS, or through PuLP."""
 
-from .solver import Solver, available_solvers
+from .solver import Company, Solver, available_solvers
 
-__all__ = ["Solver", "available_solvers"]
+__all__ = ["Company", "Solver", "available_solvers"]

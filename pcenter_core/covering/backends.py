@@ -52,7 +52,10 @@ def pulp_solver(**options: Any) -> Any:
     import pulp
 
     for name in ("COIN_CMD", "PULP_CBC_CMD"):
-        if hasattr(pulp, name) and (solver := getattr(pulp, name)(msg=False, gapRel=1, **options)).available():
+        if (
+            hasattr(pulp, name)
+            and (solver := getattr(pulp, name)(msg=False, gapRel=1, **options)).available()
+        ):
             return solver
     names = pulp.listSolvers(onlyAvailable=True)
     return pulp.getSolver(names[0], msg=False, **options) if names else None

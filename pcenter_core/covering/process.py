@@ -24,7 +24,12 @@ def find_python() -> str | None:
         return str(running)
     name = f"python{sys.version_info.major}.{sys.version_info.minor}"
     prefix = Path(sys.exec_prefix)
-    places = [prefix / "bin" / name, prefix / "python.exe", running.parent / name, running.parent / "bin" / name]
+    places = [
+        prefix / "bin" / name,
+        prefix / "python.exe",
+        running.parent / name,
+        running.parent / "bin" / name,
+    ]
     return next((str(place) for place in places if place.is_absolute() and place.is_file()), None)
 
 
@@ -51,7 +56,9 @@ class SolverProcess:
         # The whole group goes, since CBC is the child's own child.
         with suppress(OSError):
             if sys.platform == "win32":
-                _launch(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], stdout=subprocess.DEVNULL).wait()
+                _launch(
+                    ["taskkill", "/F", "/T", "/PID", str(self._process.pid)], stdout=subprocess.DEVNULL
+                ).wait()
             else:
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()

@@ -1,12 +1,12 @@
-"""One interface to both solvers, which checks what they return and survives their failure."""
+"""One interface to the solvers, which checks what they return and survives their failure."""
 
 from __future__ import annotations
 
 import importlib.util
 import tempfile
-from collections.abc import Callable
 from concurrent.futures import wait
-from functools import cached_property
+from contextlib import suppress
+from typing import Protocol
 
 import numpy as np
 from scipy import optimize
@@ -17,14 +17,33 @@ from ..clock import Clock
 from ..errors import SolverError
 from . import backends
 from .backends import HIGHS, PULP
+from .branching import branch_and_bound
 from .process import SolverProcess, find_python
 
 AUTO = "auto"
+# Branching is many times quicker on a few circles; HiGHS is better at many loosely linked ones.
+_FEW_CIRCLES, _FEW_CIRCLES_EFFORT = 24, 60.0
+_MANY_CIRCLES, _MANY_CIRCLES_EFFORT = 100, 0.3
+_LARGEST_TABLE = 10_000_000
 # HiGHS settles most small problems sooner than a process starts.
 _SMALL_ENTRIES = 5_000
 _SMALL_SECONDS = 0.2
 # A solver's own limit only ends a process that has lost its parent.
 _GRACE_SECONDS = 5.0
+
+
+class Company(Protocol):
+    """Other work, which goes on during a long covering problem."""
+
+    def keep_up(self) -> None:
+        """Called at the same moments in every run, as the solver's effort grows."""
+
+    def work_ahead(self) -> None:
+        """Called over and over while another process does the solving."""
+
+
+class _OutOfEffort(Exception):
+    pass
 
 
 def available_solvers() -> list[str]:
@@ -42,7 +61,7 @@ def _is_available(name: str) -> bool:
 
 
 class Solver:
-    """Decides covering problems. Close it, or use it in a `with` block."""
+    """Decides covering problems. Close it, or use it in a `with` block. `effort` is in nominal seconds."""
 
     def __init__(self, name: str = AUTO) -> None:
         if name not in (AUTO, HIGHS, PULP):
@@ -53,6 +72,7 @@ class Solver:
                 "needs PuLP with CBC. Install one of them, and choose it or 'auto'."
             )
         self.name = name
+        self.effort = 0.0
         self._process: SolverProcess | None = None
 
     def __enter__(self) -> Solver:
@@ -66,21 +86,23 @@ class Solver:
         if process is not None:
             process.close()
 
-    def cover(
-        self, matrix: csr_matrix, p: int, clock: Clock, meanwhile: Callable[[], object] | None = None
-    ) -> Ints | None:
+    def cover(self, matrix: csr_matrix, p: int, clock: Clock, company: Company | None = None) -> Ints | None:
         """At most p rows that together mark every column, or None if it is proved that none do.
 
-        Calls `meanwhile` over and over while it waits. Running out of time raises, as `clock` does.
+        Running out of time proves nothing, and raises as `clock` does.
         """
         if matrix.shape[1] == 0:
             return np.empty(0, dtype=int)
         if p == 0 or (matrix.getnnz(axis=0) == 0).any():
             return None
+        if self.name == AUTO and p <= _MANY_CIRCLES and matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
+            with suppress(_OutOfEffort):
+                return self._by_branching(matrix, p, clock, company)
+        self.effort += 0.01 + 2e-5 * matrix.nnz
         failure = ""
-        for backend, python in self._attempts():
+        for backend in self._backends():
             try:
-                found = self._ask(backend, python, matrix, p, clock, meanwhile)
+                found = self._ask(backend, matrix, p, clock, company)
                 if found is None or (len(found) <= p and matrix[found].getnnz(axis=0).all()):
                     return found
                 failure = "its answer was not a cover"
@@ -89,26 +111,31 @@ class Solver:
             clock.check()
         raise SolverError(f"The set-cover solver failed: {failure}. Solve again, or choose another solver.")
 
-    @cached_property
     def _backends(self) -> list[str]:
+        """A process that has died gets one more try."""
         if self.name != AUTO:
             return [self.name] * 2
         return [HIGHS, HIGHS, PULP] if _is_available(HIGHS) else [PULP] * 2
 
-    def _attempts(self) -> list[tuple[str, str | None]]:
-        python = find_python()
-        return [(backend, python) for backend in self._backends]
+    def _by_branching(self, matrix: csr_matrix, p: int, clock: Clock, company: Company | None) -> Ints | None:
+        most = self.effort + (_FEW_CIRCLES_EFFORT if p <= _FEW_CIRCLES else _MANY_CIRCLES_EFFORT)
+
+        def spend(effort: float) -> None:
+            clock.check()
+            self.effort += effort
+            if self.effort > most:
+                raise _OutOfEffort
+            if company is not None:
+                company.keep_up()
+
+        chosen = branch_and_bound(matrix.toarray().astype(np.float32), p, spend)
+        return None if chosen is None else np.unique(chosen)
 
     def _ask(
-        self,
-        backend: str,
-        python: str | None,
-        matrix: csr_matrix,
-        p: int,
-        clock: Clock,
-        meanwhile: Callable[[], object] | None,
+        self, backend: str, matrix: csr_matrix, p: int, clock: Clock, company: Company | None
     ) -> Ints | None:
         clock.check()
+        python = find_python()
         if python is None:
             return _in_this_process(backend, matrix, p, clock.remaining)
         if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
@@ -120,11 +147,13 @@ class Solver:
         try:
             self._process = self._process or SolverProcess(python)
             layout = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
-            pending = self._process.ask(backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **layout)
-            while not wait([pending], 0 if meanwhile else 0.02).done:
+            pending = self._process.ask(
+                backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **layout
+            )
+            while not wait([pending], 0 if company else 0.02).done:
                 clock.check()
-                if meanwhile is not None:
-                    meanwhile()
+                if company is not None:
+                    company.work_ahead()
             reply = pending.result()
         except OSError:
             return _in_this_process(backend, matrix, p, clock.remaining)

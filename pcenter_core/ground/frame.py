@@ -12,6 +12,8 @@ from pyproj.exceptions import CRSError, ProjError
 from ..arrays import Floats
 from ..errors import PCenterError
 
+_EARTH_RADIUS = 6_378_137.0
+
 
 class Frame:
     """Converts between a CRS and longitude and latitude, in degrees, on that CRS's own ellipsoid.
@@ -56,6 +58,10 @@ class Frame:
     def full_turn(self) -> float:
         """360 degrees in the units of a geographic CRS."""
         return 360 / self._degrees_per_unit
+
+    def in_proportion(self, metres_on_earth: float) -> float:
+        """The like distance on this ellipsoid; infinite in a plane."""
+        return math.inf if self.geod is None else metres_on_earth * self.geod.a / _EARTH_RADIUS
 
     def to_lonlat(self, xy: Floats) -> Floats:
         """Refuses coordinates that are nowhere on the ellipsoid."""

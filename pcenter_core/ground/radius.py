@@ -31,7 +31,9 @@ def ground_radius(problem: Problem, layout: Layout, plane: Plane, scale: float) 
     if demand.is_finite:
         seeds = np.column_stack([demand.paths.xy, demand.paths.weights])
         attained = on_ground(layout.farthest[:, :2])[0] * layout.farthest[0, 2]
-        seeds = seeds[sites.nearest(seeds[:, :2])[0] * seeds[:, 2] >= min(attained, layout.radius) * (1 - 1e-9)]
+        seeds = seeds[
+            sites.nearest(seeds[:, :2])[0] * seeds[:, 2] >= min(attained, layout.radius) * (1 - 1e-9)
+        ]
     values = on_ground(seeds[:, :2]) * seeds[:, 2]
     least, farthest = float(values.max()), seeds[values.argmax(), :2]
     if demand.is_finite:

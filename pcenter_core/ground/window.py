@@ -26,8 +26,10 @@ def permitted_nearby(
     if allowed is not None and excluded is not None:
         allowed, excluded = MultiPolygon(polygons(allowed.difference(excluded))), None
         if allowed.is_empty:
-            raise PCenterError("The excluded area covers all of the allowed area. Exclude less, or allow more.")
-    limit = np.inf if plane.frame.geod is None else _WIDEST_METRES
+            raise PCenterError(
+                "The excluded area covers all of the allowed area. Exclude less, or allow more."
+            )
+    limit = plane.frame.in_proportion(_WIDEST_METRES)
     extent = extent or 1.0
     if allowed is not None and _is_near(plane, allowed, min(20 * extent, limit / 2)):
         return allowed
@@ -43,7 +45,9 @@ def permitted_nearby(
 
 def _is_near(plane: Plane, area: BaseGeometry, distance: float) -> bool:
     west, south, east, north = area.bounds
-    grid = np.stack(np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9)), axis=-1).reshape(-1, 2)
+    grid = np.stack(np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9)), axis=-1).reshape(
+        -1, 2
+    )
     if plane.frame.geod is not None and np.isnan(plane.frame.to_lonlat_or_nan(grid)).any():
         for polygon in polygons(area):
             plane.frame.to_lonlat(np.asarray(polygon.exterior.coords))  # refuses with the cause

@@ -7,6 +7,8 @@ edge, or at a Voronoi vertex inside it. Lesser peaks are thinned out; the highes
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -16,6 +18,8 @@ from .distances import Sites, bisector_crossings, circumcenters
 from .region import Region
 
 _FEW_RUNS = 600
+# Trying every triple of so few sites is quicker than starting Qhull.
+_FEW_SITES = 16
 _ROUNDING = 1e-14
 # A negative share marks a slope, not a peak. Those nearly level are kept, since a step may tip them.
 _LEAST_SHARE = -0.25
@@ -106,7 +110,10 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
         if not split.any():
             break
         starts, ends = np.concatenate([starts[split], xy[split]]), np.concatenate([xy[split], ends[split]])
-        first, second = np.concatenate([first[split], third[split]]), np.concatenate([third[split], second[split]])
+        first, second = (
+            np.concatenate([first[split], third[split]]),
+            np.concatenate([third[split], second[split]]),
+        )
         segments = np.concatenate([segments[split]] * 2)
     xy, away, segments, first, second = (np.concatenate(column) for column in zip(*settled))
 
@@ -125,14 +132,26 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
 
 def _voronoi_vertices(demand: Region, sites: Sites, farthest: float) -> Peaks:
     """No demand is farther than `farthest` from a site."""
-    triangles = np.concatenate([group[_triangles(sites.xy[group])] for group in _groups(sites.xy, 2 * farthest)])
+    if len(sites.xy) <= _FEW_SITES:
+        triangles = _all_triples(len(sites.xy))
+    else:
+        triangles = np.concatenate(
+            [group[_delaunay(sites.xy[group])] for group in _groups(sites.xy, 2 * farthest)]
+        )
     corners = sites.xy[triangles]
     xy, shares = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
     away = lengths(xy - corners[:, 0])
     kept = np.flatnonzero((shares.min(axis=1) >= _LEAST_SHARE) & (away <= farthest))
+    if len(sites.xy) <= _FEW_SITES:
+        kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - _ROUNDING]
     weights = demand.weight_at(xy[kept])
     kept, weights = kept[weights > 0], weights[weights > 0]
     return _peaks(xy[kept], weights, away[kept] * weights, triangles[kept], shares[kept])
+
+
+@cache
+def _all_triples(count: int) -> Ints:
+    return np.array(list(combinations(range(count), 3)))
 
 
 def _groups(xy: Floats, gap: float) -> list[Ints]:
@@ -140,11 +159,15 @@ def _groups(xy: Floats, gap: float) -> list[Ints]:
     groups: list[Ints] = [np.arange(len(xy))]
     for axis in (0, 1) if gap < 0.05 else ():
         ordered = [group[xy[group, axis].argsort()] for group in groups]
-        groups = [part for row in ordered for part in np.split(row, np.flatnonzero(np.diff(xy[row, axis]) > gap) + 1)]
+        groups = [
+            part
+            for row in ordered
+            for part in np.split(row, np.flatnonzero(np.diff(xy[row, axis]) > gap) + 1)
+        ]
     return groups
 
 
-def _triangles(xy: Floats) -> Ints:
+def _delaunay(xy: Floats) -> Ints:
     spokes = xy - xy[0]
     size = np.abs(spokes).max()
     if len(xy) < 3 or size == 0:

@@ -41,7 +41,9 @@ def lattice(demand: Region, spacing: float, rng: np.random.Generator, angle: flo
     span = float(lengths(high - low))
     spacing = max(spacing, span / np.sqrt(_MOST_GRID_POINTS))
     steps = np.arange(-int(0.6 * span / spacing) - 2, int(0.6 * span / spacing) + 3)
-    grid = (steps[:, None] + 0.5 * (steps % 2) + rng.random()) + 1j * np.sin(np.pi / 3) * (steps + rng.random())
+    grid = (steps[:, None] + 0.5 * (steps % 2) + rng.random()) + 1j * np.sin(np.pi / 3) * (
+        steps + rng.random()
+    )
     turned = grid.ravel() * spacing * np.exp(1j * (rng.uniform(0, np.pi) if angle is None else angle))
     xy = np.column_stack([turned.real, turned.imag]) + (low + high) / 2
-    return xy[((xy > low - spacing / 2) & (xy < high + spacing / 2)).all(axis=1)]
+    return xy[((xy > low - 0.6 * spacing) & (xy < high + 0.6 * spacing)).all(axis=1)]

@@ -46,7 +46,9 @@ class PathTree:
             hubs = np.repeat(paths.xy[middles], size, axis=0)[:count]
             spans = np.maximum(lengths(paths.xy - hubs), lengths(self._ends - hubs)) + _ROUNDING
             radii, heaviest = (np.maximum.reduceat(values, firsts) for values in (spans, paths.weights))
-            self.levels.insert(0, Level(paths.xy[middles], paths.weights[middles], radii, heaviest, size_below))
+            self.levels.insert(
+                0, Level(paths.xy[middles], paths.weights[middles], radii, heaviest, size_below)
+            )
             size, size_below = size * _BRANCHING, len(firsts)
 
     def nearest(self, points: Floats) -> tuple[Ints, Floats]:

@@ -15,15 +15,22 @@ _RESTART = 40
 _ROUNDING = 1e-9
 
 
-def improve_prices(matrix: csr_matrix, prices: Floats, uses: Floats, rounds: int, clock: Clock) -> tuple[Floats, Floats]:
+def improve_prices(
+    matrix: csr_matrix, prices: Floats, uses: Floats, rounds: int, clock: Clock
+) -> tuple[Floats, Floats]:
     """Better prices and fractional uses of the circles, by primal-dual hybrid gradient steps."""
     by_point = matrix.T.tocsr()
-    circle_sizes, point_sizes = (np.maximum(np.diff(side.indptr), 1) for side in (matrix, by_point))
-    balance = np.float32(BAL * np.sqrt(matrix.shape[1] / matrix.shape[0]) ** EXPO)
-    use_steps, price_steps = (balance / circle_sizes).astype(np.float32), (1 / balance / point_sizes).astype(np.float32)
     uses, prices = uses.astype(np.float32), prices.astype(np.float32)
     for _ in range(rounds // _RESTART):
         clock.check()
+        # Steps in proportion to the present values, since most of those stay at zero.
+        total = max(float(prices.sum()), 1.0)
+        use_sizes, price_sizes = (
+            uses + np.float32(3 * total / len(uses)),
+            prices + np.float32(total / len(prices)),
+        )
+        use_steps = 3 * use_sizes / np.maximum(matrix @ price_sizes, 1e-3)
+        price_steps = price_sizes / np.maximum(3 * (by_point @ use_sizes), 1e-3)
         use_total, price_total = np.zeros_like(uses), np.zeros_like(prices)
         for _ in range(_RESTART):
             moved = np.maximum(uses + use_steps * (matrix @ prices - 1), 0)
@@ -34,7 +41,6 @@ def improve_prices(matrix: csr_matrix, prices: Floats, uses: Floats, rounds: int
         uses, prices = use_total / _RESTART, price_total / _RESTART
     return prices, uses
 
-BAL, EXPO = 1.0, 0.0
 
 def fair_prices(matrix: csr_matrix, prices: Floats) -> Floats:
     """Prices rescaled so that no circle collects more than 1. Their sum bounds the circles needed."""

@@ -9,7 +9,9 @@ from ..clock import Clock
 from ..planar.problem import Problem
 
 
-def scatter(problem: Problem, pool: Floats, count: int, clock: Clock, least: float = 0.0) -> tuple[Floats, float]:
+def scatter(
+    problem: Problem, pool: Floats, count: int, clock: Clock, least: float = 0.0
+) -> tuple[Floats, float]:
     """Up to `count` rows of the pool, and the radius below which each needs a new center of its own.
 
     Stops early rather than let that radius fall to `least`.
@@ -23,6 +25,8 @@ def scatter(problem: Problem, pool: Floats, count: int, clock: Clock, least: flo
             clock.check()
         chosen.append(pick)
         radius = needs[pick]
-        needs = np.minimum(needs, lengths(xy - xy[pick]) * (weights * weights[pick] / (weights + weights[pick])))
+        needs = np.minimum(
+            needs, lengths(xy - xy[pick]) * (weights * weights[pick] / (weights + weights[pick]))
+        )
         pick = int(needs.argmax())
     return pool[chosen], float(radius) * (1 - 1e-13)

@@ -2,17 +2,36 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..arrays import Floats, largest_per_key, no_points
 from ..clock import Clock
 from ..planar.distances import Sites
 from ..planar.problem import Problem
+from ..planar.sampling import sample_demand
 from .circles import circles_for, open_points
 from .fractional import fair_prices, improve_prices
+from .packing import scatter
 
 _ROUNDS = 160
-_MOST_OVERLAPS = 400_000
+_MOST_OVERLAPS = 300_000
+_MOST_P = 1500
+_PATIENCE = 5
+
+
+def first_pricing(
+    problem: Problem, p: int, least: float, rng: np.random.Generator, clock: Clock
+) -> tuple[Pricing, Floats, float]:
+    """A pricing for about p circles, and what `scatter` finds of p + 1 points on the way."""
+    pool = sample_demand(problem.demand, min(150 * p + 1500, 30_000), rng)
+    few = rng.permutation(pool)[: max(4 * p, 3000)]
+    if p > _MOST_P and problem.weighted_area > 0:
+        return Pricing(problem, pool, few[:0], clock), few[:0], 0.0
+    points, radius = scatter(problem, few, p + 1, clock, least)
+    start = scatter(problem, few, 3 * p + 1, clock)[0] if p <= _MOST_P else few[:0]
+    return Pricing(problem, pool, start, clock), points, radius
 
 
 class Pricing:
@@ -24,6 +43,12 @@ class Pricing:
         self.effort = 0.0
         self._prices = np.zeros(len(points))
         self._used, self._uses = no_points(), np.empty(0)
+        self._most_area = 0.0
+        self._fruitless_rounds = 0 if len(points) else _PATIENCE
+
+    @property
+    def is_spent(self) -> bool:
+        return self._fruitless_rounds >= _PATIENCE
 
     def round(self, radius: float) -> tuple[float, Floats]:
         """How many circles of this radius are needed at least, and the points that show it."""
@@ -36,15 +61,22 @@ class Pricing:
             self._clock.check()
             unreached = circles.matrix.getnnz(axis=0) == 0
             if unreached.any():
-                return np.inf, points[unreached][:1]
-            uses = np.bincount(Sites(circles.centers).nearest(self._used)[1], self._uses, len(circles.centers))
+                self._fruitless_rounds = _PATIENCE
+                return math.inf, points[unreached][:1]
+            uses = np.bincount(
+                Sites(circles.centers).nearest(self._used)[1], self._uses, len(circles.centers)
+            )
             prices, uses = improve_prices(circles.matrix, prices, uses, _ROUNDS, self._clock)
             self.effort += 0.01 + circles.matrix.nnz * 6e-7
             fair = fair_prices(circles.matrix, prices)
             needed, witness = float(fair.sum()), points[fair > 0]
             self._used, self._uses = circles.centers[uses > 1e-4], uses[uses > 1e-4]
-            kept = (prices > 1e-3 * prices.mean()) | (circles.matrix.T @ uses < 1 + SURPLUS)
+            kept = (prices > 1e-3 * prices.mean()) | (circles.matrix.T @ uses < 1.03)
             points, prices = points[kept], prices[kept]
+        # The circles' area compares rounds of different radii.
+        area = needed * radius**2
+        self._fruitless_rounds = 0 if area > 1.004 * self._most_area else self._fruitless_rounds + 1
+        self._most_area = max(self._most_area, area)
         added = self._least_covered(radius, len(points))
         self.points, first = np.unique(np.vstack([points, added]), axis=0, return_index=True)
         self._prices = np.r_[prices, np.zeros(len(added))][first]
@@ -55,10 +87,8 @@ class Pricing:
         reaches = radius / pool[:, 2]
         shortfalls = 1 - Sites(self._used).within(pool[:, :2], reaches) @ self._uses
         short = np.flatnonzero(shortfalls > 0.01)
-        cells = np.floor(pool[short, :2] / (CELL * reaches.min(initial=1.0))).astype(np.int64)
+        cells = np.floor(pool[short, :2] / (reaches.min(initial=1.0) / 2)).astype(np.int64)
         worst = short[largest_per_key(cells[:, 0] * 2**31 + cells[:, 1], shortfalls[short])]
         worst = worst[np.argsort(-shortfalls[worst], kind="stable")]
         room = np.sqrt(_MOST_OVERLAPS * max(self._uses.sum(), 1) / 4) - count
-        return pool[worst[: int(np.clip(room, 1, 10 + GROW * count))]]
-
-SURPLUS, CELL, GROW = 0.03, 0.5, 0.25
+        return pool[worst[: int(np.clip(room, 1, 10 + count / 4))]]

@@ -3,112 +3,151 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Ints, no_points
-from ..covering import Solver
+from ..arrays import Bools, Floats, Ints, no_points
+from ..covering import Company, Solver
 from ..planar.distances import Sites
 from ..planar.problem import Layout
-from ..search.descent import COARSE, Descent
+from ..search.descent import Descent
 from .circles import Circles, circles_for, generous, open_points
 from .dominance import needed_points, reduce
 from .swaps import swap_search
 
-_LARGEST_TABLE = 40_000_000
-import os
-E=lambda k,d: float(os.environ.get(k,d))
+_LARGEST_TABLE = 20_000_000
+_REPAIR_SOFTNESS = 0.018
+_REPAIR_STEPS = 5
+_POINTS_PER_EXTRA_COVER = 30
+
 
 class Relaxation:
-    """Each round either proves that the points cannot be covered, or finds a cover and adds what it misses."""
+    """Each round either proves that the points cannot be covered, or finds covers and adds what they miss.
 
-    def __init__(self, descent: Descent, solver: Solver, points: Floats, rng: np.random.Generator) -> None:
+    `centers` are those of the last cover, and `missed_nothing` tells whether it held all the demand.
+    """
+
+    def __init__(self, descent: Descent, solver: Solver, rng: np.random.Generator) -> None:
         self._descent, self._solver, self._rng = descent, solver, rng
         self._problem, self._clock = descent.problem, descent.clock
-        self.points = np.empty((0, 3))
-        self.centers = no_points()
-        self.is_too_large = False
-        self._idle = np.empty(0, dtype=int)
         self.rounds = 0
         self.largest_matrix = (0, 0)
-        self._effort = 0.0
-        self.add(points)
+        self.missed_nothing = False
+        self._effort = self._solving_effort = 0.0
+        self._solver_effort_from: float | None = None
+        self.restart(np.empty((0, 3)), no_points())
 
     @property
     def effort(self) -> float:
-        return self._effort + self._descent.effort
+        solving = 0.0 if self._solver_effort_from is None else self._solver.effort - self._solver_effort_from
+        return self._effort + self._descent.effort + solving
+
+    def restart(self, points: Floats, centers: Floats) -> None:
+        self.points, self.centers = np.unique(points, axis=0), centers
+        self.is_too_large = False
+        self._idle: Ints = np.zeros(len(self.points), dtype=int)
 
     def add(self, points: Floats) -> None:
         self.points, first = np.unique(np.vstack([points, self.points]), axis=0, return_index=True)
         self._idle = np.r_[np.zeros(len(points), dtype=int), self._idle][first]
 
-    def round(self, p: int, radius: float, rival: float, meanwhile: Callable[[], object] | None) -> Floats | None:
+    def round(self, p: int, radius: float, rival: float, company: Company) -> Floats | None:
         """Points that p circles of this radius cannot cover, if this round finds such.
 
-        Covers are polished on the whole demand for as long as they may get below `rival`.
+        Covers that may get below `rival` on the whole demand are polished, and go to the descent's keeper.
         """
         self.rounds += 1
         self._effort += 0.002
         is_open = open_points(self._problem, self.points, radius)
         points = self.points[is_open]
-        if len(points):
-            circles = circles_for(self._problem, points, radius)
-            self.is_too_large = len(circles.centers) * len(points) > _LARGEST_TABLE
-            if self.is_too_large:
-                return None
-            self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.centers) * len(points)
-            self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
-            table = circles.matrix.toarray()
-            chosen = self._swapped(table, points, p, radius)
+        if len(points) == 0:
+            self.add(self._missed(radius, rival))
+            return None
+        circles = circles_for(self._problem, points, radius)
+        self.is_too_large = len(circles.centers) * len(points) > _LARGEST_TABLE
+        if self.is_too_large:
+            return None
+        self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.centers) * len(points)
+        self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
+        table = circles.matrix.toarray()
+        patience = 2 * p * min(p, 25) + 0.3 * self._solving_effort / _swap_effort(table, p)
+        chosen = self._swapped(table, self._like_last_cover(table, points, p, radius), patience)
+        if chosen is None:
+            witness, chosen = self._solved(circles, p, company)
             if chosen is None:
-                witness, chosen = self._solved(circles, p, meanwhile)
-                if chosen is None:
-                    return points[witness]
+                return points[witness]
+        self._forget(is_open, needed_points(table))
+        # The same circles serve for a few more covers, though the new points would allow better ones.
+        for _ in range(1 + min(len(points) // _POINTS_PER_EXTRA_COVER, 12)):
             self.centers = circles.centers[np.unique(chosen)]
-            self._forget(is_open, needed_points(table))
-        self._challenge(p, radius, rival)
+            missed = self._missed(radius, rival)
+            self.add(missed)
+            marks = Sites(circles.centers).within(missed[:, :2], generous(radius, missed))
+            table = np.hstack([table, marks.toarray().T])
+            chosen = self._swapped(table, np.resize(chosen, p), 6 * p) if len(missed) else None
+            if chosen is None:
+                break
         return None
 
-    def _swapped(self, table: Floats, points: Floats, p: int, radius: float) -> Ints | None:
-        if len(table) == 0 or p == 0:
-            return None
+    def _like_last_cover(self, table: Floats, points: Floats, p: int, radius: float) -> Ints:
+        if len(table) == 0:
+            return np.empty(0, dtype=int)
         served = Sites(self.centers[:p]).within(points[:, :2], generous(radius * 1.02, points)).toarray()
-        start = np.r_[(table @ served).argmax(axis=0), self._rng.integers(len(table), size=p - served.shape[1])]
-        chosen, steps = swap_search(table, start, int(E("SW",8)*p * p) + 10, self._rng, self._clock)
-        self._effort += steps * (5e-5 + 1e-10 * table.size / p)
+        return np.r_[
+            (table @ served).argmax(axis=0), self._rng.integers(len(table), size=p - served.shape[1])
+        ]
+
+    def _swapped(self, table: Floats, start: Ints, patience: float) -> Ints | None:
+        if len(start) == 0:
+            return None
+        chosen, steps = swap_search(table, start, int(patience) + 10, self._rng, self._clock)
+        self._effort += steps * _swap_effort(table, len(start))
         return chosen
 
-    def _solved(self, circles: Circles, p: int, meanwhile: Callable[[], object] | None) -> tuple[Ints, Ints | None]:
+    def _solved(self, circles: Circles, p: int, company: Company) -> tuple[Ints, Ints | None]:
+        """The points that matter, and a cover if there is one."""
         kept, witness, matrix = reduce(circles.matrix, self._clock)
-        import time; t=time.time()
-        if E("DUMP",0):
-            import scipy.sparse; scipy.sparse.save_npz(f"/tmp/lead/m/{os.environ['NAME']}_{p}_{self.rounds}.npz",matrix)
-        found = self._solver.cover(matrix, p, self._clock, meanwhile)
-        if E("V",0): print("   exact",circles.matrix.shape,matrix.shape,found is not None,"%.2f"%(time.time()-t),"round",self.rounds,"at %.1f"%self._clock.elapsed)
-        self._effort += 0.01 + 2e-5 * matrix.nnz
+        self._solver_effort_from = before = self._solver.effort
+        try:
+            found = self._solver.cover(matrix, p, self._clock, company)
+        finally:
+            self._solver_effort_from, self._solving_effort = None, self._solver.effort - before
+            self._effort += self._solving_effort
         return witness, None if found is None else kept[found]
 
-    def _forget(self, is_open: np.ndarray, needed: np.ndarray) -> None:
+    def _forget(self, is_open: Bools, needed: Bools) -> None:
         """Drops points that others have long implied. Patience grows, so that the rounds cannot cycle."""
         self._idle[is_open] = np.where(needed, 0, self._idle[is_open] + 1)
-        kept = self._idle <= E("PAT",2) + self.rounds // 40
+        kept = self._idle <= 2 + self.rounds // 40
         self.points, self._idle = self.points[kept], self._idle[kept]
 
-    def _challenge(self, p: int, radius: float, rival: float) -> None:
-        """Adds the points that the cover misses, as it stands and after its best local repair."""
-        descent = self._descent
-        if len(self.centers) + len(self._problem.existing) == 0:
-            self.centers = self._problem.nearest_permitted(self._problem.demand.paths.xy[:1])
-        raw = descent.measure(self.centers)
-        descent.keep(raw)
-        repaired = descent.relax(raw, COARSE*E("SOFT",0.3), steps=int(E("ST",5)))
-        repaired = descent.harden(repaired, 1e-7, rival, COARSE*E("SOFT",0.3)) if len(raw.centers) else raw
-        missed = _worst(repaired, radius, int(E("NA",1)*p)+1)
-        is_missed = Sites(np.vstack([raw.centers, self._problem.existing])).nearest(missed[:, :2])[0] > generous(radius, missed)
-        if E("ONLY",1): missed=missed[is_missed]
-        self.add(np.vstack([missed, _worst(raw, radius, int(E("RAW",0)*p)+int(E("ONE",1) or not is_missed.any()))]))
-        if E("KEEP",0): self.centers=repaired.centers
+    def _missed(self, radius: float, rival: float) -> Floats:
+        """Demand points that the cover misses.
+
+        Those that a local repair of the cover still misses are taken first, since they rule out its
+        whole neighbourhood. That halves the circles which a proof ends up with.
+        """
+        descent, problem = self._descent, self._problem
+        if len(self.centers) + len(problem.existing) == 0:
+            self.centers = problem.nearest_permitted(problem.demand.paths.xy[:1])
+        cover = descent.measure(self.centers)
+        descent.keep(cover)
+        repaired = descent.relax(cover, _REPAIR_SOFTNESS, _REPAIR_STEPS)
+        if problem.is_discrete or repaired.radius < rival:
+            repaired = descent.harden(repaired, _REPAIR_SOFTNESS, rival)
+        stubborn = _worst(repaired, radius, 2 * len(self.centers) + 1)
+        away, _ = Sites(np.vstack([self.centers, problem.existing])).nearest(stubborn[:, :2])
+        missed = stubborn[away > generous(radius, stubborn)]
+        if problem.is_discrete or len(missed) == 0:
+            plain = _worst(cover, radius, 1 + len(self.centers) // 2)
+            away, _ = Sites(np.vstack([self.centers, problem.existing])).nearest(plain[:, :2])
+            missed = np.vstack([missed, plain[away > generous(radius, plain)]])
+        self.missed_nothing = len(missed) == 0
+        return missed
+
+
+def _swap_effort(table: Floats, p: int) -> float:
+    return 5e-5 + 1e-9 * table.size / (p + 1)
 
 
 def _worst(layout: Layout, radius: float, count: int) -> Floats:

@@ -14,6 +14,7 @@ from ..planar.distances import Sites
 from ..planar.problem import Layout, Problem
 from ..planar.region import Region
 from ..result import PRECISION, PROJECTION, PROVEN, RUNNING, Result, relative_gap
+from ..shapes import touches
 from .study import Study
 
 # What "exact" comes to in floating point.
@@ -28,8 +29,9 @@ def needed_bound(study: Study, gap: float, radius: float) -> float:
 
     Where the projection leaves no room for that, the gap is asked of the plane instead.
     """
-    gap = max(gap, EXACT_GAP / 2)
-    needed = study.bound_in_plane((radius * (1 + 10 * _ROUNDING) + study.radius_gain()) / (1 + gap))
+    # The rest of the gap is room for rounding the centers to the caller's coordinates.
+    gap = max(gap * (1 - 1e-4), EXACT_GAP / 2)
+    needed = study.bound_in_plane((radius + 2 * _ROUNDING + study.radius_gain()) / (1 + gap))
     return needed if needed < radius * (1 - min(gap, 0.1) / 10) else radius / (1 + gap)
 
 
@@ -45,6 +47,8 @@ def progress_of(study: Study, bracket: Bracket, seconds: float) -> Result:
         lower_bound,
         RUNNING,
         radius / (study.problem.demand.lightest * study.weight_scale),
+        witness=in_demand(study, bracket.witness[:, :2]),
+        witness_weights=bracket.witness[:, 2] * study.weight_scale,
         existing=study.existing,
         plane=study.plane.definition,
         seconds=seconds,
@@ -112,7 +116,9 @@ def plain_distance(study: Study, layout: Layout, radius: float) -> float:
         return radius / (demand.heaviest * study.weight_scale)
     alike = Region(replace(demand.paths, weights=np.full(len(demand.paths.xy), demand.heaviest)))
     problem = Problem(alike, 0.0, study.problem.existing)
-    return true_radius(study, problem.measure(layout.centers), problem)[0] / (demand.heaviest * study.weight_scale)
+    return true_radius(study, problem.measure(layout.centers), problem)[0] / (
+        demand.heaviest * study.weight_scale
+    )
 
 
 def in_demand(study: Study, xy: Floats) -> Floats:
@@ -157,4 +163,10 @@ def _clear_of_the_edge(study: Study, allowed: Region, xy: Floats) -> Floats:
     if len(stuck) and study.permitted_outline is not None:
         # A sliver has no room inside, but its corners are exactly on it.
         centers[stuck] = study.permitted_outline.xy[Sites(allowed.paths.xy).nearest(xy[stuck])[1]]
+    if study.permitted is not None and study.frame.is_geographic:
+        # The allowed area's longitudes may run on another lap than the demand's.
+        for lap in (-1, 1):
+            shifted = centers + np.array([lap * study.frame.full_turn, 0])
+            belongs = touches(study.permitted, shifted) & ~touches(study.permitted, centers)
+            centers[belongs] = shifted[belongs]
     return centers

@@ -20,7 +20,7 @@ from ..inputs import clean_amount
 from ..limits import MAX_CENTERS
 from ..planar.problem import Layout
 from ..result import PRECISION, PROVEN, Result
-from ..search.starts import first_layout, grow
+from ..search.starts import covering_lattice, grow
 from .answers import in_demand, placed, progress_of, result_of, true_radius
 from .run import Run, starting_centers
 from .study import Study
@@ -70,7 +70,8 @@ def fewest(
     aim = (scaled - study.radius_gain()) * _TIE
     covers = partial(_covers, study, aim, reach)
     cover = _first_cover(study, starting_centers(study, start, MAX_CENTERS), aim, reach)
-    counting = Counting(problem, cover, covers, aim, study.bound_in_plane(scaled) * _TIE, run.clock, run.seed)
+    refuting = study.bound_in_plane(scaled) * _TIE
+    counting = Counting(problem, cover, covers, aim, refuting, run.solver, run.clock, run.seed)
 
     def counted(result: Result) -> Result:
         radius = min(result.radius, reach)
@@ -88,9 +89,7 @@ def fewest(
         lambda: counted(progress_of(study, Bracket(problem, counting.p, counting.layout), run.clock.elapsed)),
     )
     with run.solver:
-        interruption = run.attempt(partial(counting.run, run.solver))
-        if interruption is not None:
-            counting.adopt_work_ahead()
+        interruption = run.attempt(counting.run)
         bracket = Bracket(problem, counting.p, counting.layout)
         if interruption is None:
             run.gap = run.gap if problem.demand.is_finite else max(run.gap, 1e-6)
@@ -127,10 +126,12 @@ def _first_cover(study: Study, start: Floats, aim: float, reach: float) -> Layou
     by_area = problem.weighted_area / (_HEXAGON_AREA * aim**2) - len(problem.existing)
     _require_few(by_area)
     if len(start) == 0 and by_area > 20 and not problem.is_restricted:
-        start = first_layout(problem, start, int(1.15 * by_area)).centers
+        start = covering_lattice(problem, aim)
     # Centers on the edge of the allowed area move a little on their way back.
     for margin in (1.0, 1 - 1e-6, 1 - 1e-3):
         layout = grow(problem, start, 2 * MAX_CENTERS, aim * margin)
+        if layout.radius > aim:  # perhaps only the margins for error are in the way
+            layout = grow(problem, layout.centers, 2 * MAX_CENTERS, reach / study.unit * _TIE)
         _require_few(len(layout.centers) / 1.9)
         if _covers(study, aim, reach, layout):
             return layout
@@ -158,13 +159,16 @@ def _out_of_reach(study: Study, layout: Layout, reach: float) -> OutOfReachError
     missed = uncovered(geometries, np.vstack(sites), reach, crs=study.crs, weights=weights)
     services = study.problem.best_service(layout.peaks.points)
     needs = study.bound_on_ground(float(services.max())) * study.unit
-    if needs <= reach:
-        needs = true_radius(study, layout)[0]
     worst = MultiPoint(in_demand(study, layout.peaks.points[[services.argmax()], :2]))
     unit = "" if study.frame.geod is None else " m"
+    cause = (
+        f"it needs a reach of {needs:,.7g}{unit} or more, not"
+        if needs > reach
+        else "it lies at the very limit of"
+    )
     return OutOfReachError(
         f"Some demand is out of reach of every {'permitted' if study.candidates is None else 'candidate'} site: "
-        f"it needs a reach of {needs:,.7g}{unit} or more, not {reach:,.7g}{unit}. "
+        f"{cause} {reach:,.7g}{unit}. "
         "Raise the reach, permit more sites, or leave that demand out.",
         worst if missed.is_empty else missed,
     )

@@ -67,7 +67,8 @@ def close(run: Run, study: Study, closing: Closing) -> Result:
 
 def follow(run: Run, study: Study, bracket: Bracket) -> None:
     run.follow(
-        lambda: (bracket.p, bracket.radius, bracket.bound), lambda: progress_of(study, bracket, run.clock.elapsed)
+        lambda: (bracket.p, bracket.radius, bracket.bound),
+        lambda: progress_of(study, bracket, run.clock.elapsed),
     )
 
 

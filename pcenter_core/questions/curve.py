@@ -71,7 +71,9 @@ def tradeoff(
     with run.solver:
         interruptions = _close_all(run, study, brackets)
     _share(brackets)
-    results = _monotone([finished(run, study, bracket, interruptions[bracket.p]) for bracket in brackets], run.gap)
+    results = _monotone(
+        [finished(run, study, bracket, interruptions[bracket.p]) for bracket in brackets], run.gap
+    )
     return [results[counts.index(p)] for p in asked]
 
 

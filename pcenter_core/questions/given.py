@@ -6,16 +6,16 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import shapely
 from shapely.geometry import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..arrays import Bools, Floats
+from ..arrays import Floats
 from ..errors import PCenterError
+from ..ground.frame import Frame
 from ..inputs import clean_geometries, clean_points, clean_weights
 from ..limits import MAX_CANDIDATES
-from ..shapes import polygons
+from ..shapes import polygons, touches
 
 
 def weighted_demand(demand: Any, weights: Any) -> tuple[list[tuple[BaseGeometry, float]], list[str]]:
@@ -35,7 +35,9 @@ def weighted_demand(demand: Any, weights: Any) -> tuple[list[tuple[BaseGeometry,
                 weighted.append((member, weight))
     weighted += [(_merged(members), weight) for weight, members in areas.items()]
     if not weighted:
-        raise PCenterError("There is no demand. Give at least one polygon, line or point with a weight above 0.")
+        raise PCenterError(
+            "There is no demand. Give at least one polygon, line or point with a weight above 0."
+        )
     return weighted, notes
 
 
@@ -46,24 +48,31 @@ def area_of(given: Any, name: str) -> tuple[BaseGeometry | None, list[str]]:
     geometries, notes = clean_geometries(given, name)
     found = [polygon for geometry in geometries for polygon in polygons(geometry)]
     if not found and not all(geometry.is_empty for geometry in geometries):
-        raise PCenterError(f"The {name} has no polygons. Give polygons, or buffer its lines and points first.")
+        raise PCenterError(
+            f"The {name} has no polygons. Give polygons, or buffer its lines and points first."
+        )
     return _merged(found) if found else MultiPolygon(), notes
 
 
-def permitted_candidates(candidates: Any, allowed: BaseGeometry | None, excluded: BaseGeometry | None) -> Floats:
+def permitted_candidates(
+    candidates: Any, allowed: BaseGeometry | None, excluded: BaseGeometry | None, frame: Frame
+) -> Floats:
     xy = clean_points(candidates, "candidate sites")
     if len(xy) == 0:
-        raise PCenterError("There are no candidate sites. Give at least one, or none to place centers freely.")
+        raise PCenterError(
+            "There are no candidate sites. Give at least one, or none to place centers freely."
+        )
     if len(xy) > MAX_CANDIDATES:
         raise PCenterError(
             f"There are {len(xy):,} candidate sites, above the limit of {MAX_CANDIDATES:,}. "
             "Thin them out, or give an allowed area instead."
         )
     xy = np.unique(xy, axis=0)
+    laps = np.array([[0, 0], [-1, 0], [1, 0]] if frame.is_geographic else [[0, 0]]) * frame.full_turn
     if allowed is not None:
-        xy = xy[_touches(allowed, xy)]
+        xy = xy[np.any([touches(allowed, xy + lap) for lap in laps], axis=0)]
     if excluded is not None:
-        xy = xy[~_touches(excluded, xy)]
+        xy = xy[~np.any([touches(excluded, xy + lap) for lap in laps], axis=0)]
     if len(xy) == 0:
         raise PCenterError(
             "No candidate site lies inside the allowed area and outside the excluded one. "
@@ -80,15 +89,3 @@ def _members(geometry: BaseGeometry) -> list[BaseGeometry]:
 
 def _merged(areas: list[BaseGeometry]) -> BaseGeometry:
     return areas[0] if len(areas) == 1 else unary_union(areas)
-
-
-def _touches(area: BaseGeometry, xy: Floats) -> Bools:
-    if area.is_empty or len(xy) == 0:
-        return np.zeros(len(xy), dtype=bool)
-    x, y = np.ascontiguousarray(xy.T)
-    if hasattr(shapely, "intersects_xy"):
-        return np.asarray(shapely.intersects_xy(area, x, y))
-    from shapely import vectorized
-
-    inside = vectorized.contains(area, x, y)
-    return np.asarray(inside | vectorized.touches(area, x, y))

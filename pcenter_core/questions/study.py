@@ -114,11 +114,11 @@ class Study:
         return projected
 
     def _require_one_plane(self, uv: Floats) -> None:
-        extent = lengths(uv).max()
-        if self.frame.geod is not None and extent > MAX_EXTENT_METRES:
+        extent, limit = lengths(uv).max(), self.frame.in_proportion(MAX_EXTENT_METRES)
+        if extent > limit:
             raise TooWideError(
                 f"The demand spans too much of the globe for one plane: it reaches {extent / 1000:,.0f} km from "
-                f"its middle, and the limit is {MAX_EXTENT_METRES / 1000:,.0f} km. Leave out the distant parts, "
+                f"its middle, and the limit is {limit / 1000:,.0f} km. Leave out the distant parts, "
                 "or solve them separately."
             )
 
@@ -130,11 +130,13 @@ class Study:
         excluded, excluded_notes = area_of(excluded, "excluded area")
         self.notes += allowed_notes + excluded_notes
         if allowed is not None and allowed.is_empty:
-            raise PCenterError("The allowed area is empty. Give a polygon, or none to place centers anywhere.")
+            raise PCenterError(
+                "The allowed area is empty. Give a polygon, or none to place centers anywhere."
+            )
         if excluded is not None and excluded.is_empty:
             excluded = None
         if candidates is not None:
-            self.candidates = permitted_candidates(candidates, allowed, excluded)
+            self.candidates = permitted_candidates(candidates, allowed, excluded, self.frame)
         if candidates is not None or (allowed is None and excluded is None):
             return None
         self.permitted = permitted_nearby(self.plane, self.extent * self.scale, allowed, excluded)
@@ -142,7 +144,9 @@ class Study:
         extent = lengths(self.to_plane(paths.xy)).max()
         projected = project_paths(self.plane, paths, _EDGE_TOLERANCE / np.clip(extent, 1, 100))
         self.permitted_outline = projected.source
-        rounding = 8 * np.spacing(np.abs(paths.xy).max()) if self.frame.geod is None else _GEODESIC_ERROR_METRES
+        rounding = (
+            8 * np.spacing(np.abs(paths.xy).max()) if self.frame.geod is None else _GEODESIC_ERROR_METRES
+        )
         self.site_error = float(projected.error + input_error + rounding) / self.scale + 1e-13
         return Region(self._scaled(projected.plane))
 
@@ -153,7 +157,9 @@ class Study:
 
     def _weighted_area(self, region: Region) -> float:
         # Longitudes that run more than once around the globe could count some ground twice.
-        if not region.has_area or (self.frame.is_geographic and np.ptp(self.outline.xy[:, 0]) > self.frame.full_turn * (1 + 1e-9)):
+        if not region.has_area or (
+            self.frame.is_geographic and np.ptp(self.outline.xy[:, 0]) > self.frame.full_turn * (1 + 1e-9)
+        ):
             return 0.0
         weights, areas = region.paths.areas_by_weight()
         rim = lengths(np.diff(region.paths.xy, axis=0))[region.paths.joined[:-1]].sum()

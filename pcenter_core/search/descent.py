@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..arrays import Floats
 from ..clock import Clock
 from ..planar.problem import Layout, Problem
 from .recentering import recenter
@@ -26,7 +27,7 @@ class Descent:
         self.effort = 0.0
         self._outline_cost = 1e-4 * math.sqrt(min(len(problem.demand.paths.xy), 100_000) / 100)
 
-    def measure(self, centers: np.ndarray, softness: float = COARSE) -> Layout:
+    def measure(self, centers: Floats, softness: float = COARSE) -> Layout:
         self.clock.check()
         self.effort += 8e-4 + self._outline_cost + 2.5e-5 * (len(centers) + len(self.problem.existing))
         if softness > _FINE:
@@ -39,11 +40,16 @@ class Descent:
             return layout
         depth = softness * (scale or layout.radius) * len(layout.centers)
         enough = 0.003 * depth / len(layout.centers)
-        model, damping = Model(self.problem, layout, depth), 1.0
+        binding = (
+            int(np.count_nonzero(soften(layout.peaks.values, _HARDENING * depth)[1]))
+            if softness < 0.03
+            else 0
+        )
+        model, damping = Model(self.problem, layout, depth, binding), 1.0
         for _ in range(steps):
             centers, expected = model.step(damping, self.clock)
             if expected < enough:
-                if damping < 0.02 or damping > 1:
+                if damping < 0.002 or damping > 1:
                     break
                 damping /= 8
                 continue
@@ -55,12 +61,15 @@ class Descent:
             gain = (model.value - soften(moved.peaks.values, depth)[0]) / expected
             damping *= 0.35 if gain > 0.7 else 1.0 if gain > 0.25 else 4.0
             if gain > 0:
-                layout, model = moved, Model(self.problem, moved, depth)
+                layout, model = moved, Model(self.problem, moved, depth, model.binding)
         return layout
 
-    def harden(self, layout: Layout, precision: float, rival: float = math.inf, softness: float = COARSE) -> Layout:
+    def harden(self, layout: Layout, softness: float, rival: float) -> Layout:
         """Goes on from a relaxed layout, and gives up once it cannot come out below `rival`."""
-        while softness > precision and layout.radius > 0 and self.problem.candidates is None:
+        if len(layout.centers) == 0:
+            return layout
+        hardest = 1e-7 if len(layout.centers) <= 8 else 1e-5 if len(layout.centers) <= 120 else 1e-3
+        while softness > hardest and layout.radius > 0 and self.problem.candidates is None:
             depth = softness * layout.radius * len(layout.centers)
             # At a soft optimum, the mean of the peaks under pressure is about as low as the radius can go.
             if soften(layout.peaks.values, depth)[1] @ layout.peaks.values > rival * (1 + 0.02 * softness):

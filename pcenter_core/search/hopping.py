@@ -16,7 +16,7 @@ from .descent import COARSE, Descent
 from .starts import grow, honeycomb
 from .step import soften
 
-_PRECISION = 1e-6
+_WORTHWHILE = 1e-5
 
 
 class Hopping:
@@ -74,7 +74,7 @@ class Hopping:
             layout = self._descent.relax(layout, 4 * COARSE, steps=8)
             self._scale = min(layout.radius, self.best.radius)
         layout = self._descent.relax(layout, self._softness, steps=16, scale=self._scale)
-        if layout.radius > 0:
+        if layout.radius > 0 and len(layout.centers):
             self._judge(layout)
 
     def _judge(self, layout: Layout) -> None:
@@ -83,7 +83,7 @@ class Hopping:
         self._walk_best = min(self._walk_best, value)
         if value < self._value * (1 + self._rng.exponential(0.03 / (self._p + 10))):
             self._current, self._value = layout, value
-        self._descent.harden(layout, _PRECISION, self.best.radius * (1 - 10 * _PRECISION), self._softness)
+        self._descent.harden(layout, self._softness, self.best.radius * (1 - _WORTHWHILE))
 
     def _record(self, layout: Layout) -> None:
         if layout.radius < self.best.radius:
@@ -105,7 +105,9 @@ class Hopping:
         x, y, weight = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
         reach = layout.radius / weight
         if rng.random() < 0.5:
-            loads = np.bincount(peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers))
+            loads = np.bincount(
+                peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers)
+            )
             idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
             centers[idlest] = (x, y) + rng.normal(0, 0.1 * reach, 2)
         else:

@@ -69,12 +69,22 @@ def honeycomb(problem: Problem, p: int, inside: Floats, rng: np.random.Generator
     return np.unique(problem.nearest_permitted(xy[fullest[held[fullest] > 0]]), axis=0)
 
 
+def covering_lattice(problem: Problem, reach: float) -> Floats:
+    """The points of a lattice that covers the plane within the reach, as far as the demand's areas need them."""
+    demand, radius = problem.demand, 0.9999 * reach / problem.demand.lightest
+    xy = lattice(demand, np.sqrt(3) * radius, np.random.default_rng(0), angle=0.0)
+    needed = demand.tree.heaviest_within(xy, 0.8 * radius, demand.weight_at(xy)) > 0
+    return xy[needed & (problem.served_within(np.column_stack([xy, np.ones(len(xy))])) > radius / 2)]
+
+
 def shrink(problem: Problem, centers: Floats, p: int) -> Layout:
     """Removes the most crowded centers until p remain."""
     while len(centers) > p:
         sites = np.concatenate([centers, problem.existing])
         neighbours = Sites(sites).several_nearest(centers, 4)
         room = lengths(sites[neighbours] - centers[:, None]).sum(axis=1)
-        crowded = np.flatnonzero(room <= np.r_[room, np.full(len(problem.existing), np.inf)][neighbours].min(axis=1))
+        crowded = np.flatnonzero(
+            room <= np.r_[room, np.full(len(problem.existing), np.inf)][neighbours].min(axis=1)
+        )
         centers = np.delete(centers, crowded[room[crowded].argsort()][: len(centers) - p], axis=0)
     return problem.measure(centers)

@@ -15,7 +15,8 @@ from ..arrays import Floats, Ints, dots, lengths
 from ..clock import Clock
 from ..planar.problem import Layout, Problem
 
-_NEWTON_ROUNDS = 8
+_NEWTON_ROUNDS = 14
+_BOLD_ROUNDS = 4
 _FENCE_ROUNDS = 2
 _FENCE_STIFFNESS = 10.0
 _FIRST, _SECOND = np.triu_indices(6)
@@ -43,9 +44,13 @@ class _Rows:
 
 
 class Model:
-    """The peaks of a layout as linear functions of a move of its centers."""
+    """The peaks of a layout as linear functions of a move of its centers.
 
-    def __init__(self, problem: Problem, layout: Layout, softness: float) -> None:
+    `binding` is how many peaks the last step ended with under pressure, as a guess for the next.
+    """
+
+    def __init__(self, problem: Problem, layout: Layout, softness: float, binding: int) -> None:
+        self.binding = binding
         self._problem, self._centers, self._softness = problem, layout.centers, softness
         peaks, count = layout.peaks, len(layout.centers)
         self.value, self.pressures, self._level = soften(peaks.values, softness)
@@ -92,28 +97,54 @@ class Model:
         )
 
     def _minimise(self, rows: _Rows, damping: Floats, clock: Clock) -> tuple[Floats, float]:
+        """Newton's method on the set of penalised rows. It is quick from too large a set, so it starts from one."""
+
+        def cost_of(move: Floats, level: float, excess: Floats) -> float:
+            over = np.maximum(excess, 0)
+            return level + float(over @ over / self._softness + move @ (damping * move)) / 2
+
         move, level, cost = np.zeros(len(damping)), self._level, self.value
         excess = rows.excess(move, level)
-        for _ in range(_NEWTON_ROUNDS):
+        count = len(self.pressures)
+        active = excess >= min(np.sort(excess[:count])[max(count - self.binding - 1, 0)], 0)
+        active[count:] = True
+        for attempt in range(_NEWTON_ROUNDS):
             clock.check()
-            active = excess > 0
-            active[excess[: len(self.pressures)].argmax()] = True
             goal, goal_level = _solve_active(rows, active, damping * self._softness, self._softness)
             goal_excess = rows.excess(goal, goal_level)
-            for share in (1.0, 0.5, 0.2, 0.05, 0.01, 0.001):
-                trial, trial_level = move + share * (goal - move), level + share * (goal_level - level)
-                trial_excess = excess + share * (goal_excess - excess)
-                over = np.maximum(trial_excess, 0)
-                trial_cost = trial_level + (over @ over / self._softness + trial @ (damping * trial)) / 2
-                if trial_cost < cost:
-                    break
-            else:
+            goal_cost, share = cost_of(goal, goal_level, goal_excess), 1.0
+            is_settled = ((goal_excess > 0) == active).all()
+            is_bold = attempt < _BOLD_ROUNDS
+            active = goal_excess > 0
+            if goal_cost >= cost and not is_bold:
+                change, turn = goal - move, goal_excess - excess
+                slope, bend = goal_level - level + move @ (damping * change), change @ (damping * change)
+                share = _best_share(excess, turn, slope * self._softness, bend * self._softness)
+                goal, goal_level = move + share * change, level + share * (goal_level - level)
+                goal_excess = excess + share * turn
+                goal_cost, active = cost_of(goal, goal_level, goal_excess), goal_excess > 0
+            fall = cost - goal_cost
+            if fall > 0:
+                move, level, cost, excess = goal, goal_level, goal_cost, goal_excess
+            if is_settled or (share == 1 and 0 < fall < 0.05 * (self.value - cost)):
                 break
-            nearly_there = cost - trial_cost < 0.05 * (self.value - trial_cost) and share >= 0.5
-            move, level, cost, excess = trial, trial_level, trial_cost, trial_excess
-            if nearly_there or (share == 1 and ((excess > 0) == active).all()):
-                break
-        return move, float(cost)
+            if attempt == _BOLD_ROUNDS - 1:
+                active = excess > 0
+            if not active[:count].any():
+                active[excess[:count].argmax()] = True
+        self.binding = int((excess[:count] > 0).sum()) if cost < self.value else self.binding
+        return move, cost
+
+
+def _best_share(excess: Floats, turn: Floats, slope: float, bend: float) -> float:
+    """Where along a step the cost stops falling. Newton's method again, from the far end."""
+    share = 1.0
+    for _ in range(8):
+        on = excess + share * turn > 0
+        share, before = -(slope + excess[on] @ turn[on]) / max(bend + turn[on] @ turn[on], 1e-300), share
+        if not 0 < share < 0.999 * before:
+            break
+    return float(np.clip(share, 0, 1))
 
 
 def _solve_active(rows: _Rows, active: np.ndarray, damping: Floats, softness: float) -> tuple[Floats, float]:
@@ -129,7 +160,9 @@ def _solve_active(rows: _Rows, active: np.ndarray, damping: Floats, softness: fl
     # Measuring from the top peak keeps the small differences between peaks exact.
     top = values.max()
     values = values - top * levelled
-    sides = np.array([np.bincount(places.ravel(), (slopes * by[:, None]).ravel(), size) for by in (values, levelled)])
+    sides = np.array(
+        [np.bincount(places.ravel(), (slopes * by[:, None]).ravel(), size) for by in (values, levelled)]
+    )
     _, solved, failed = dpbsv(band.reshape(size, width).T, sides.T, lower=1, overwrite_ab=1)
     if failed:
         return np.zeros(size), float(top)

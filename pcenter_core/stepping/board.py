@@ -63,7 +63,9 @@ class Board(Study):
     def bracket(self, position: Position) -> Bracket:
         bracket = Bracket(self.problem, self.p, self.problem.measure(self.to_plane(position.best)))
         if position.lower_bound > 0:
-            bracket.raise_to(self.bound_in_plane(position.lower_bound / self.unit), self.rows(position.witness))
+            bracket.raise_to(
+                self.bound_in_plane(position.lower_bound / self.unit), self.rows(position.witness)
+            )
         return bracket
 
     def first_centers(self, start: Floats) -> Floats:
@@ -101,5 +103,7 @@ class Board(Study):
     def _converted(self, xy: Floats, crs_wkt: str) -> Floats:
         if not (crs_wkt and self.crs_wkt and len(xy)):
             return no_points()
-        moved = np.column_stack(Transformer.from_crs(crs_wkt, self.crs_wkt, always_xy=True).transform(*columns(xy)))
+        moved = np.column_stack(
+            Transformer.from_crs(crs_wkt, self.crs_wkt, always_xy=True).transform(*columns(xy))
+        )
         return moved[~np.isnan(self.frame.to_lonlat_or_nan(moved)[:, 0])]

@@ -101,7 +101,10 @@ class Stepper:
         kind = "uncovered"
         if self._steps and len(self._steps[-1].centers):
             last = self._steps[-1]
-            if Sites(board.to_plane(last.centers)).nearest(board.to_plane(nearest))[0] * board.unit <= last.relaxed_radius:
+            if (
+                Sites(board.to_plane(last.centers)).nearest(board.to_plane(nearest))[0] * board.unit
+                <= last.relaxed_radius
+            ):
                 kind = "covered"
         return Click(kind, _pair(nearest[0]), float(away))
 
@@ -126,7 +129,9 @@ class Stepper:
     ) -> Step:
         """The paper's way out of "too many cuts": keeps both bounds and starts from another, small R."""
         points = self._scattered(max(self.p + 1, _FIRST_POINTS), attempt=len(self._steps) + 1)
-        return self._solve(replace(self._positions[-1], points=points, inner=no_points()), time_limit, should_stop)
+        return self._solve(
+            replace(self._positions[-1], points=points, inner=no_points()), time_limit, should_stop
+        )
 
     def undo(self) -> None:
         """Takes back the last step, if there is one."""
@@ -188,21 +193,29 @@ class Stepper:
         }
 
     @classmethod
-    def from_dict(cls, state: dict[str, Any], demand: Any, *, crs: Any = None, input_error: float = 0.0) -> Stepper:
+    def from_dict(
+        cls, state: dict[str, Any], demand: Any, *, crs: Any = None, input_error: float = 0.0
+    ) -> Stepper:
         """Resumes a stored dialogue. If the demand is no longer the same, it acts as `changed` does."""
         return cls._resumed(state, demand, None, crs, input_error)
 
     @classmethod
-    def _resumed(cls, state: dict[str, Any], demand: Any, p: int | None, crs: Any, input_error: float) -> Stepper:
+    def _resumed(
+        cls, state: dict[str, Any], demand: Any, p: int | None, crs: Any, input_error: float
+    ) -> Stepper:
         try:
             if state["format"] != _FORMAT:
-                raise PCenterError("These steps were stored by a newer P-Center. Update P-Center to open them.")
+                raise PCenterError(
+                    "These steps were stored by a newer P-Center. Update P-Center to open them."
+                )
             positions = [restored_position(values) for values in state["positions"]]
             steps = [restored_step(values) for values in state["steps"]]
             if len(positions) != len(steps) + 1:
                 raise ValueError("steps are missing")
             former = int(state["p"]), str(state["crs"]), float(state["input_error"])
-            stepper = cls(demand, former[0] if p is None else p, crs=crs, seed=state["seed"], input_error=input_error)
+            stepper = cls(
+                demand, former[0] if p is None else p, crs=crs, seed=state["seed"], input_error=input_error
+            )
             stepper._solver = state["solver"] if state["solver"] in available_solvers() else "auto"
             board = stepper._board
             if (former[0], state["demand"]) == (board.p, board.fingerprint) and board.same_crs(former[1]):
@@ -220,13 +233,19 @@ class Stepper:
         solved: list[tuple[Floats, float, Floats]] = []
         with run.solver:
             inner = board.to_plane(position.inner)
-            interruption = run.attempt(lambda: solved.append(finite.solve(points, self.p, bracket.layout.centers, inner)))
+            interruption = run.attempt(
+                lambda: solved.append(finite.solve(points, self.p, bracket.layout.centers, inner))
+            )
         if interruption == SOLVER_FAILED:
             raise SolverError(run.notes[-1])
         work = finite.covering_problems, finite.largest_matrix
         if not solved:
             self._positions.append(position)
-            centers, radius = (self._steps[-1].centers, self._steps[-1].relaxed_radius) if self._steps else (no_points(), 0.0)
+            centers, radius = (
+                (self._steps[-1].centers, self._steps[-1].relaxed_radius)
+                if self._steps
+                else (no_points(), 0.0)
+            )
             status = STOPPED if interruption == STOPPED else TOO_HARD
             return self._record(status, centers, radius, None, *work, run.clock.elapsed)
         centers, radius, inner = solved[0]
@@ -238,7 +257,9 @@ class Stepper:
         is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * board.error
         suggestion = None if is_optimal else _pair(in_demand(board, layout.farthest[:, :2])[0])
         status = OPTIMAL if is_optimal else SOLVED
-        return self._record(status, placed(board, layout)[0], radius * board.unit, suggestion, *work, run.clock.elapsed)
+        return self._record(
+            status, placed(board, layout)[0], radius * board.unit, suggestion, *work, run.clock.elapsed
+        )
 
     def _advanced(self, position: Position, bracket: Bracket) -> Position:
         board = self._board
@@ -263,7 +284,9 @@ class Stepper:
             problems, seconds = problems + last.covering_problems, seconds + last.seconds
             matrix = max(matrix, last.largest_matrix, key=math.prod)
         bounds = self.result.radius, self.result.lower_bound
-        self._steps.append(Step(status, self.points, centers, relaxed_radius, suggestion, *bounds, problems, matrix, seconds))
+        self._steps.append(
+            Step(status, self.points, centers, relaxed_radius, suggestion, *bounds, problems, matrix, seconds)
+        )
         return self._steps[-1]
 
     def _centers(self, centers: Any) -> Floats:

@@ -1,0 +1,182 @@
+"""Branch and bound for covers of few circles, in dense matrix products.
+
+A node branches on the point that the fewest circles cover, and prices all its children at once: prices on
+points, of which no circle collects more than 1, add up to a bound on the circles needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+_STEPS = 8
+_ROUNDS = 10
+_ROOT_ROUNDS = 30
+_BATCH = 128
+_MOST_REMEMBERED = 2000
+# Far above what single precision loses in these sums, per circle.
+_ROUNDING = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class _Prices:
+    """`fair` prices are feasible. `raw` prices and the circles' `uses` are where the iteration stands."""
+
+    fair: Floats
+    raw: Floats
+    uses: Floats
+
+
+def branch_and_bound(table: Floats, p: int, spend: Callable[[float], object]) -> list[int] | None:
+    """At most p rows of a table of ones that mark every column, or None if none do.
+
+    Tells `spend` of its effort, in nominal seconds, as it goes.
+    """
+    circles, points = table.shape
+    tree = _Tree(points, p, spend)
+    start = _Prices(np.zeros(points, np.float32), np.zeros(points, np.float32), np.zeros(circles, np.float32))
+    priced = tree.priced(table, np.ones((1, points), np.float32), start, p, _ROOT_ROUNDS)
+    return tree.search(table, np.arange(points), p, priced[0]) if priced else None
+
+
+class _Tree:
+    def __init__(self, points: int, p: int, spend: Callable[[float], object]) -> None:
+        self._spend = spend
+        # For each count, sets of points that so many circles were found unable to cover.
+        self._refuted = [np.empty((0, points), np.float32) for _ in range(p + 1)]
+
+    def search(self, table: Floats, points: Ints, p: int, prices: _Prices) -> list[int] | None:
+        if len(points) == 0:
+            return []
+        # A circle that collects too little leaves more than p - 1 others can.
+        circles = np.flatnonzero(prices.fair.sum() - table @ prices.fair <= p - 1 + _ROUNDING * p)
+        table, uses = table[circles], prices.uses[circles]
+        if p == 0 or not table.any(axis=0).all():
+            return None
+        if p <= 2:
+            found = self._pair(table, p)
+        else:
+            kept, uses = self._maximal(table, uses)
+            circles = circles[kept]
+            found = self._branch(table[kept], points, p, _Prices(prices.fair, prices.raw, uses))
+        return None if found is None else circles[found].tolist()
+
+    def priced(
+        self, table: Floats, missed: Floats, start: _Prices, p: int, rounds: int
+    ) -> dict[int, _Prices]:
+        """Prices for each row of missed points that p circles may yet cover."""
+        across = np.ascontiguousarray(table.T)
+        rows, fair, raw = np.arange(len(missed)), start.fair * missed, start.raw * missed
+        uses = np.tile(start.uses, (len(missed), 1))
+        for done in range(rounds + 1):
+            hopeful = fair.sum(axis=1) <= p * (1 + _ROUNDING)
+            if not hopeful.all():
+                rows, fair, raw, uses, missed = (array[hopeful] for array in (rows, fair, raw, uses, missed))
+            if done == rounds or len(rows) == 0:
+                break
+            self._work(8 * _STEPS + 40, (2 * _STEPS + 5) * (len(rows) + 4) * (table.size + 60 * len(table)))
+            raw, uses = _iterated(table, across, missed, raw, uses, p)
+            scaled = _made_fair(table, across, raw)
+            better = scaled.sum(axis=1) > fair.sum(axis=1)
+            fair[better] = scaled[better]
+        return {int(row): _Prices(*arrays) for row, *arrays in zip(rows, fair, raw, uses)}
+
+    def _work(self, calls: int, products: float) -> None:
+        self._spend(2.5e-6 * calls + 3.3e-11 * products)
+
+    def _pair(self, table: Floats, p: int) -> list[int] | None:
+        missing, options = 1 - table, np.flatnonzero(table[:, table.sum(axis=0).argmin()])
+        if p == 1:
+            return np.flatnonzero(~missing.any(axis=1))[:1].tolist() or None
+        for batch in np.array_split(options, len(options) // _BATCH + 1):
+            self._work(20, len(batch) * table.size)
+            first, second = np.nonzero(missing[batch] @ missing.T == 0)
+            if len(first):
+                return [int(batch[first[0]]), int(second[0])]
+        return None
+
+    def _maximal(self, table: Floats, uses: Floats) -> tuple[Ints, Floats]:
+        """The circles that no other holds, which take over the uses of the rest."""
+        sizes = table.sum(axis=1)
+        order = np.argsort(-sizes, kind="stable")
+        table, sizes = table[order], sizes[order]
+        holders = np.empty(len(table), dtype=int)
+        rivals = np.empty(0, dtype=int)
+        for first in range(0, len(table), _BATCH):
+            own = np.arange(first, min(first + _BATCH, len(table)))
+            rivals = np.concatenate([rivals, own])
+            self._work(15, len(own) * len(rivals) * table.shape[1])
+            holders[own] = rivals[(table[own] @ table[rivals].T == sizes[own, None]).argmax(axis=1)]
+            rivals = rivals[holders[rivals] == rivals]
+        return order[rivals], np.bincount(holders, uses[order], len(table))[rivals].astype(np.float32)
+
+    def _branch(self, table: Floats, points: Ints, p: int, prices: _Prices) -> list[int] | None:
+        is_free = table[:, table.sum(axis=0).argmin()] == 0
+        start = _Prices(prices.fair, prices.raw, prices.uses * is_free)
+        options, children = np.flatnonzero(~is_free), {}
+        for batch in np.array_split(options, len(options) // _BATCH + 1):
+            batch = batch[~self._is_refuted(1 - table[batch], points, p - 1)]
+            priced = self.priced(table, 1 - table[batch], start, p - 1, _ROUNDS)
+            children.update({int(batch[row]): child for row, child in priced.items()})
+        # A circle that is ruled out here is in no cover further down either.
+        is_free[list(children)] = True
+        for circle, child in sorted(children.items(), key=lambda item: item[1].fair.sum()):
+            is_free[circle] = False
+            if self._is_refuted(1 - table[[circle]], points, p - 1)[0]:
+                continue
+            free, missed = np.flatnonzero(is_free), table[circle] == 0
+            inherited = _Prices(child.fair[missed], child.raw[missed], child.uses[free])
+            found = self.search(table[free][:, missed], points[missed], p - 1, inherited)
+            if found is not None:
+                return [circle, *free[found]]
+            known = self._refuted[p - 1][-_MOST_REMEMBERED:]
+            self._refuted[p - 1] = np.vstack([known, np.zeros(known.shape[1], np.float32)])
+            self._refuted[p - 1][-1, points[missed]] = 1
+        return None
+
+    def _is_refuted(self, missed: Floats, points: Ints, p: int) -> np.ndarray:
+        covered = np.ones((len(missed), self._refuted[p].shape[1]), np.float32)
+        covered[:, points] -= missed
+        return np.asarray((covered @ self._refuted[p].T == 0).any(axis=1))
+
+
+def _iterated(
+    table: Floats, across: Floats, missed: Floats, raw: Floats, uses: Floats, p: int
+) -> tuple[Floats, Floats]:
+    """Primal-dual hybrid gradient steps on the linear relaxation, each sized by the value that it moves.
+
+    The factors were found by trial. They affect only speed, since prices are made fair before use.
+    """
+    use_sizes = uses + np.float32(3 * p / len(table))
+    price_sizes = (raw + np.float32(p / len(across))) * missed
+    use_steps = 7.5 * use_sizes / np.maximum(price_sizes @ across, 0.1)
+    price_steps = 0.21 * price_sizes / np.maximum(use_sizes @ table, 0.1)
+    for _ in range(_STEPS):
+        moved = raw @ across
+        moved -= 1
+        moved *= use_steps
+        moved += uses
+        np.maximum(moved, 0, out=moved)
+        np.subtract(moved, uses, out=uses)
+        uses += moved
+        raw, uses = np.maximum(raw + price_steps * (1 - uses @ table), 0), moved
+    return raw, uses
+
+
+def _made_fair(table: Floats, across: Floats, raw: Floats) -> Floats:
+    """Divides each price by about the most that any circle through its point collects, then all by the excess."""
+    collected = raw @ across
+    most = np.maximum(collected.max(axis=1, keepdims=True), 1e-9)
+    # A high power stands in for the maximum, which no matrix product gives.
+    power = np.maximum(collected / most, 0.3)
+    for _ in range(6):
+        power *= power
+    local = raw / np.maximum(power @ table, 1e-30) ** (1 / 64)
+    local /= np.maximum((local @ across).max(axis=1, keepdims=True), 1e-9)
+    return np.where(
+        local.sum(axis=1, keepdims=True) > raw.sum(axis=1, keepdims=True) / most, local, raw / most
+    )
