@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats
@@ -28,6 +29,12 @@ class Evaluation:
     farthest: tuple[float, float]
     covered_share: float | None
     sites: Floats
+    # Costly to compute again, and not stored: the drawing holds it.
+    uncovered: BaseGeometry | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {name: getattr(self, name) for name in ("radius", "distance", "farthest", "covered_share")}
+        return {**figures, "sites": self.sites.tolist()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +66,13 @@ class Answer:
         return replace(self, shown=index)
 
     def to_dict(self) -> dict[str, Any]:
-        evaluation = self.evaluation
         return {
             "format": _FORMAT,
             "settings": asdict(self.question),
             "inputs": dict(self.sources),
             "results": [result.to_dict() for result in self.results],
             "shown": self.shown,
-            "evaluation": evaluation and {**asdict(evaluation), "sites": evaluation.sites.tolist()},
+            "evaluation": self.evaluation and self.evaluation.to_dict(),
             "history": [list(moment) for moment in self.history],
             "crs": self.crs,
             "planar": self.planar,

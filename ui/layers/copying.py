@@ -53,9 +53,8 @@ def copy_layer(
     """The features as the user sees them: filtered, and with unsaved edits."""
     name = source.sourceName()
     _require_geometry(source)
-    _require_few(
-        name, source.selectedFeatureCount() if selected_only else source.featureCount(), most_features
-    )
+    expected = source.selectedFeatureCount() if selected_only else source.featureCount()
+    _require_few(name, expected, most_features)
     column = source.fields().lookupField(weight_field) if weight_field else -1
     pieces: list[Piece] = []
     counts: Counter[str] = Counter()
@@ -78,6 +77,7 @@ def copy_layer(
         if tolerance:
             counts["vertices"] += len(vertices_of(added))
         pieces += added
+    counts["lost"] = _lost_features(source, expected - counts["features"] - counts["empty"], selected_only)
     counts["unread"] = 0 if selected_only else _unread_rows(source)
     if (counts["empty"] or counts["unread"]) and not pieces:
         raise PCenterError(
@@ -130,6 +130,19 @@ def _require_geometry(source: QgsFeatureSource) -> None:
                 "separator and its CRS."
             ).format(source.sourceName())
         )
+
+
+def _lost_features(source: QgsFeatureSource, shortfall: int, selected_only: bool) -> int:
+    """Reading a damaged or locked file just ends early. Only a selection's count is sure enough to refuse."""
+    if shortfall > 0 and selected_only:
+        raise PCenterError(
+            tr(
+                "Selected features of '{name}' that could not be read: {count}. They may be filtered out, or "
+                "the file may be in use. Select them again."
+            ).format(name=source.sourceName(), count=shortfall)
+        )
+    is_file = isinstance(source, QgsVectorLayer) and source.providerType() == "ogr"
+    return max(shortfall, 0) if is_file else 0
 
 
 def _unread_rows(source: QgsFeatureSource) -> int:
@@ -201,6 +214,10 @@ def _merge_points(pieces: list[Piece]) -> list[Piece]:
 def _notes(name: str, counts: Counter[str]) -> Iterator[str]:
     sentences = {
         "empty": tr("Features of '{name}' skipped for having no geometry: {count}."),
+        "lost": tr(
+            "Features of '{name}' that could not be read, and that are left out: {count}. The file may be "
+            "damaged or in use."
+        ),
         "unread": tr(
             "Rows of '{name}' that QGIS could not read, and that are left out: {count}. Check their "
             "coordinates and the decimal separator."

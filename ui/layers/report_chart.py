@@ -15,7 +15,8 @@ from .tables import Drawing
 from .units import UNITS, display_unit, format_number
 
 _WIDTH, _HEIGHT = 800, 280
-_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 16, 34, 44
+_RIGHT, _TOP, _BOTTOM = 16, 34, 44
+_LETTER_WIDTH = 7.5
 _MOST_DOTS = 60
 
 
@@ -68,19 +69,20 @@ def to_svg(chart: Chart) -> str:
     ys = [y for series in chart.series for _, y in series.points if math.isfinite(y)] or [0.0]
     x_ticks = _ticks(0 if chart.steps else min(xs), max(xs), whole=not chart.steps)
     y_ticks = _ticks(0, max(ys), whole=chart.whole_y)
+    left = 16 + _LETTER_WIDTH * max(len(format_number(y)) for y in y_ticks)
     floor, right = _HEIGHT - _BOTTOM, _WIDTH - _RIGHT
 
     def across(x: float) -> float:
-        return round(_LEFT + (right - _LEFT) * (x - x_ticks[0]) / (x_ticks[-1] - x_ticks[0]), 1)
+        return round(left + (right - left) * (x - x_ticks[0]) / (x_ticks[-1] - x_ticks[0]), 1)
 
     def up(y: float) -> float:
         return round(floor - (floor - _TOP) * min(y / y_ticks[-1], 1), 1)
 
-    marks = [_text(_LEFT - 8, _TOP - 16, chart.y_label, "end" if len(chart.y_label) < 8 else "middle")]
-    marks.append(_text((_LEFT + right) / 2, _HEIGHT - 6, chart.x_label, "middle"))
+    marks = [_text(0, _TOP - 16, chart.y_label, "start")]
+    marks.append(_text((left + right) / 2, _HEIGHT - 6, chart.x_label, "middle"))
     for y in y_ticks:
-        marks.append(f'<path d="M{_LEFT} {up(y)}H{right}" stroke="{"#e3e7eb" if y else "#90a0ab"}"/>')
-        marks.append(_text(_LEFT - 8, up(y) + 4, format_number(y), "end"))
+        marks.append(f'<path d="M{left} {up(y)}H{right}" stroke="{"#e3e7eb" if y else "#90a0ab"}"/>')
+        marks.append(_text(left - 8, up(y) + 4, format_number(y), "end"))
     marks += [_text(across(x), floor + 18, format_number(x), "middle") for x in x_ticks]
     for series in reversed(chart.series):
         places = [(across(x), up(y)) for x, y in series.points]

@@ -78,7 +78,7 @@ def site_grid(answer: Answer, drawing: Drawing) -> Grid:
         for axis in "xy":
             columns[axis] = (
                 axis.upper(),
-                lambda value: format_number(value, 9) if planar else _fixed(value, 2),
+                lambda value: _fixed(value, 6 if planar else 2),
             )
     columns["own_radius"] = (tr("Farthest served"), lambda value: summary.format_plain(answer, value))
     columns["area"] = (tr("Area served"), lambda value: format_area(value, planar, unit))

@@ -76,7 +76,12 @@ def _evaluated(inputs: Inputs, question: Question) -> Answer:
     )
     x, y = map(float, coverage.farthest)
     evaluation = Evaluation(
-        coverage.radius, coverage.distance, (x, y), coverage.covered_share, inputs.existing
+        coverage.radius,
+        coverage.distance,
+        (x, y),
+        coverage.covered_share,
+        inputs.existing,
+        coverage.uncovered,
     )
     return _answer(inputs, question, coverage.notes, evaluation=evaluation)
 

@@ -94,7 +94,7 @@ def _marker(shape: str, color: str, size: float) -> QgsSymbol:
 
 def _plain(geometry_type: Any, color: str, fill: str) -> QgsSymbol:
     if geometry_type == POINTS:
-        return _marker("circle", color, 2.0)
+        return _marker("circle", color, 1.7)
     if geometry_type == LINES:
         return QgsLineSymbol.createSimple(
             {"color": color, "width": "0.9", "capstyle": "round", "joinstyle": "round"}

@@ -53,9 +53,9 @@ def tabulate(inputs: Inputs, answer: Answer) -> dict[str, Table]:
         _circles(inputs, answer, sites, zones, about, records),
         *_by_kind(tables.ZONES, kinds, about, [zone.geometry for zone in zones], records),
     ]
-    if answer.result is None:
-        found += _uncovered(inputs, answer, sites, kinds)
-    else:
+    if answer.evaluation is not None:
+        found += _measured(inputs, tables.UNCOVERED, kinds, answer.evaluation.uncovered or MultiPoint())
+    if answer.result is not None:
         found.append(_witness(inputs, answer, answer.result))
     if answer.question.kind == TRADEOFF:
         found.append(curve_table(answer))
@@ -154,13 +154,6 @@ def _witness(inputs: Inputs, answer: Answer, result: Result) -> Table:
     for record, weight in zip(records, weights):
         record["weight"] = weight
     return _points(tables.WITNESS, xy, ("id", *_POSITION, *(["weight"] if answer.weighted else [])), records)
-
-
-def _uncovered(inputs: Inputs, answer: Answer, sites: Floats, kinds: list[str]) -> list[Table]:
-    reach, missed = answer.question.reach, MultiPoint()
-    if reach is not None and reach < answer.outcome.radius:
-        missed = drawing.uncovered(inputs.demand, sites, reach, crs=inputs.core_crs, weights=inputs.weights)
-    return _measured(inputs, tables.UNCOVERED, kinds, missed)
 
 
 def _measured(inputs: Inputs, role: str, kinds: list[str], geometry: BaseGeometry) -> list[Table]:

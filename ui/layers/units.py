@@ -85,8 +85,7 @@ def format_area(value: float, planar: bool = False, unit: str = "") -> str:
     if planar:
         return tr("{} square map units").format(format_number(value))
     unit = display_unit(math.sqrt(10 * value), unit)
-    size = value / UNITS[unit] ** 2
-    return f"{format_number(size) if size < 1e4 else QLocale().toString(size, 'f', 0)} {unit}²"
+    return f"{format_number(value / UNITS[unit] ** 2)} {unit}²"
 
 
 def format_percent(fraction: float, digits: int = 2, rounding: str = UP) -> str:
@@ -101,4 +100,5 @@ def format_number(value: float, digits: int = 4, rounding: str = NEAREST) -> str
     whole_digits = len(str(int(abs(value))))
     settled = Context(prec=max(7, digits, whole_digits)).create_decimal(repr(float(value)))
     rounded = Context(prec=max(digits, whole_digits), rounding=rounding).normalize(settled)
-    return format(rounded, "f").replace(".", QLocale().decimalPoint())
+    marks = {ord("."): QLocale().decimalPoint(), ord(","): QLocale().groupSeparator()}
+    return format(rounded, ",f" if whole_digits > 4 else "f").translate(marks)

@@ -1,6 +1,7 @@
 """The same data gives the same inputs from every kind of file."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -118,6 +119,12 @@ def test_the_advice_for_a_table_works(extension, make_layer, saved, read, proces
         "native:createpointslayerfromtable", {"INPUT": table, "OUTPUT": "memory:", **fields}
     )
     assert read(make_layer(REGION), existing=points["OUTPUT"]).existing.tolist() == SITES
+
+
+def test_a_file_that_was_cut_short_says_so(make_layer, saved, read):
+    path = Path(saved(make_layer([f"POINT({x} 0)" for x in range(9)]), "fgb").source())
+    path.write_bytes(path.read_bytes()[:-10])
+    assert "could not be read, and that are left out: 1." in read(QgsVectorLayer(str(path))).notes[0]
 
 
 def test_a_layer_whose_file_is_gone(tmp_path, read):

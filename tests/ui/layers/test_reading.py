@@ -102,6 +102,10 @@ def test_selected_features_only(make_layer, read):
         read(layer, selected_only=True)
     layer.selectByIds([2])
     assert [shape.wkt for shape in read(layer, selected_only=True).demand] == ["POINT (1 0)"]
+    layer.selectByIds([1, 2])
+    layer.dataProvider().deleteFeatures([1])
+    with pytest.raises(PCenterError, match="that could not be read: 1"):
+        read(layer, selected_only=True)
 
 
 def test_p_may_exceed_the_points_and_the_candidates(make_layer, read, ask):

@@ -10,7 +10,6 @@ from pcenter.ui.layers.units import (
     format_area,
     format_distance,
     parse_distance,
-    parse_number,
 )
 
 
@@ -46,6 +45,7 @@ def test_a_decimal_comma_locale(decimal_comma):
     assert parse_distance("0,6", "km") == pytest.approx(600)
     assert parse_distance("1,500", "km") == pytest.approx(1500)
     assert format_distance(1500) == "1,5 km"
+    assert format_distance(1.5e7) == "15.000 km"
     with pytest.raises(PCenterError):
         parse_distance("1.500")
 
@@ -62,6 +62,7 @@ def test_sensible_units():
     assert format_distance(30.48, unit="mi") == "100 ft"
     assert format_distance(500 * (1 + 1e-9), rounding=UP) == "500 m"
     assert format_distance(0.5, planar=True) == "0.5 map units"
+    assert format_distance(1.5e9) == "1,500,000 km"
     assert format_area(2.5e6) == "2.5 km²"
 
 
@@ -69,7 +70,7 @@ def test_sensible_units():
 def test_words_never_flatter_a_radius_or_a_bound(metres, unit):
     def told(rounding):
         number, name = format_distance(metres, unit=unit, rounding=rounding).split()
-        return parse_number(number) * UNITS[name]
+        return float(number.replace(",", "")) * UNITS[name]
 
     assert metres * 0.998 < told(DOWN) <= metres * (1 + 1e-6)
     assert metres * (1 - 1e-6) <= told(UP) < metres * 1.002
