@@ -28,7 +28,13 @@ def uncovered(
 
 
 def covered_share(demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None) -> float:
-    """The covered fraction: of the area if there are polygons, else of the length, else of the points."""
+    return shortfall(demand, centers, reach, crs=crs, weights=weights)[1]
+
+
+def shortfall(
+    demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None
+) -> tuple[BaseGeometry, float]:
+    """The uncovered demand, and the covered share: of the area, else of the length, else of the points."""
     frame, groups = Frame(crs), _by_weight(demand, weights)
     whole, missed = _merged(list(groups.values())), _beyond_reach(frame, groups, centers, reach)
     if area := ground_area(frame, whole.areas):
@@ -39,7 +45,7 @@ def covered_share(demand: Any, centers: Any, reach: float, *, crs: Any = None, w
         share = len(missed.points) / len(whole.points)
     else:
         raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
-    return max(1 - share, 0.0)
+    return missed.geometry(), max(1 - share, 0.0)
 
 
 def _by_weight(demand: Any, weights: Any) -> dict[float, Demand]:

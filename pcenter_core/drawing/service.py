@@ -10,7 +10,7 @@ import numpy as np
 from shapely.geometry import GeometryCollection, box
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats, no_points
+from ..arrays import Floats
 from ..ground.frame import Frame
 from ..inputs import clean_geometries, clean_points
 from .cells import ground_cells, planar_cells
@@ -47,9 +47,12 @@ def zones(demand: Any, centers: Any, *, crs: Any = None) -> list[Zone]:
     owners = nearest(frame.geod, sites, spots_of(frame, whole.points))[0]
     nothing = GeometryCollection()
     found = [Zone(nothing, 0.0, 0.0, 0.0, 0)] * len(xy)
-    for site, center in enumerate(distinct):
-        served = Demand(areas.get(site, nothing), lines.get(site, nothing), whole.points[owners == site])
-        found[center] = _measured(frame, served, sites)
+    served = [
+        Demand(areas.get(site, nothing), lines.get(site, nothing), whole.points[owners == site])
+        for site in range(len(sites))
+    ]
+    for center, zone in zip(distinct, _measured(frame, served, sites)):
+        found[center] = zone
     return found
 
 
@@ -96,10 +99,14 @@ def _without_repeats(lines: dict[int, BaseGeometry]) -> dict[int, BaseGeometry]:
     return lines
 
 
-def _measured(frame: Frame, served: Demand, sites: Floats) -> Zone:
-    rings, paths = trace(frame, served.areas), trace(frame, served.lines)
-    spots = np.vstack([no_points(), *rings, *paths, spots_of(frame, served.points)])
+def _measured(frame: Frame, served: list[Demand], sites: Floats) -> Iterator[Zone]:
+    traced = [(trace(frame, own.areas), trace(frame, own.lines)) for own in served]
+    spots = [
+        np.vstack([*rings, *paths, spots_of(frame, own.points)])
+        for own, (rings, paths) in zip(served, traced)
+    ]
     # To the nearest site, so that a border's tolerance never lifts a zone's radius above the true one.
-    radius = float(nearest(frame.geod, sites, spots)[1].max(initial=0))
-    area, length = ground_area(frame, served.areas, rings), ground_length(frame, served.lines, paths)
-    return Zone(served.geometry(), radius, area, length, len(served.points))
+    away = np.split(nearest(frame.geod, sites, np.vstack(spots))[1], np.cumsum([len(own) for own in spots]))
+    for own, (rings, paths), metres in zip(served, traced, away):
+        area, length = ground_area(frame, own.areas, rings), ground_length(frame, own.lines, paths)
+        yield Zone(own.geometry(), float(metres.max(initial=0)), area, length, len(own.points))

@@ -5,10 +5,14 @@ import pytest
 from shapely.geometry import LineString, MultiPoint, MultiPolygon, Point, box
 
 from pcenter_core import PCenterError
-from pcenter_core.drawing import covered_share, uncovered
+from pcenter_core.drawing import shortfall, uncovered
 from tests.pcenter_core import dense
 
 WGS84 = "EPSG:4326"
+
+
+def covered_share(*question, **options):
+    return shortfall(*question, **options)[1]
 
 
 def test_shares_with_closed_forms():
