@@ -66,8 +66,7 @@ class Desktop:
 
     def quit(self, close_project=True):
         if self._qgis.poll() is None:
-            faults = self.value("faults")
-            assert not faults, "\n".join(faults)
+            self._require_no_faults()
             self.run("project().clear()" if close_project else "project().setDirty(False)")
             self.run("QTimer.singleShot(0, iface.actionExit().trigger)")
         code = self._qgis.wait(PATIENCE)
@@ -83,6 +82,7 @@ class Desktop:
     def wait_for(self, expression, seconds=PATIENCE):
         deadline = time.monotonic() + seconds
         while not self.value(f"bool({expression})"):
+            self._require_no_faults()
             if time.monotonic() > deadline:
                 self.screenshot(self.folder / "timeout.png")
                 raise TimeoutError(f"Still false: {expression}. See {self.folder / 'timeout.png'}")
@@ -154,6 +154,10 @@ class Desktop:
         """`area` is x, y, width and height."""
         self.run("QApplication.processEvents()")
         assert self.value(f"QApplication.primaryScreen().grabWindow(0, *{tuple(area)}).save({str(path)!r})")
+
+    def _require_no_faults(self):
+        faults = self.value("faults")
+        assert not faults, "\n".join(faults)
 
     def _input(self, *arguments):
         subprocess.run(["xdotool", *map(str, arguments)], env=self._environment, check=True, timeout=PATIENCE)

@@ -59,6 +59,9 @@ class LayerGroup:
 
     def remove(self) -> None:
         """Spares layers that the user made permanent or moved in."""
+        # QGIS does not redraw the map for a removed layer.
+        for layer in self._temporary().values():
+            layer.triggerRepaint()
         self._project.removeMapLayers([layer.id() for layer in self._temporary().values()])
         if (node := self._node()) is not None and not node.children():
             node.parent().removeChildNode(node)

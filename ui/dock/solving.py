@@ -68,7 +68,7 @@ class Solving(QObject):
     ) -> None:
         """Runs `search` in the background, shows its progress and its answer, and calls `then`."""
 
-        def work(job: Job) -> Outcome:
+        def work(job: Job) -> Outcome | None:
             progress = Progress(inputs, question, job.publish)
             try:
                 answer = search(progress, job.should_stop)
@@ -79,7 +79,9 @@ class Solving(QObject):
                     raise
                 best = as_stopped(progress.best)
                 return Outcome(best, draw_answer(inputs, best), error)
-            return Outcome(answer, draw_answer(inputs, answer))
+            # A thousand zones take a while: the answer is told first, and unloading does not wait for them.
+            job.publish((answer, None))
+            return Outcome(answer, draw_answer(inputs, answer)) if job.is_wanted else None
 
         def done(outcome: Outcome) -> None:
             self._present(outcome)
@@ -161,12 +163,13 @@ class Solving(QObject):
         if outcome.error is not None:
             self._context.messages.report(outcome.error)
 
-    def _on_progress(self, progress: tuple[Answer, Scene]) -> None:
+    def _on_progress(self, progress: tuple[Answer, Scene | None]) -> None:
         if self._best is None:
             self._context.dock.reveal(self._context.dock.result)
         self._best, scene = progress
-        view = replace(answer_view(self._best), details=[tr("Improving… Stop keeps this answer.")], notes=())
-        self.display = Display(view, scene)
+        doing = tr("Making the layers…") if scene is None else tr("Improving… Stop keeps this answer.")
+        view = replace(answer_view(self._best), details=[doing], notes=())
+        self.display = Display(view, scene or (self.display.scene if self.display else Scene()))
         self.changed.emit()
 
     def _on_busy(self) -> None:

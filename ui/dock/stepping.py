@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -15,15 +14,13 @@ from ...pcenter_core.arrays import Floats
 from ...pcenter_core.result import PROVEN
 from ..layers import summary
 from ..layers.answer import Answer
-from ..layers.geometry import qgis_crs
-from ..layers.measuring import ground_distances
 from ..layers.request import COVER, Inputs, Question
 from ..layers.running import answer_from
 from ..layers.threads import in_plain_thread
 from ..translation import tr
-from .canvas.coordinates import HIT_PIXELS, from_canvas
 from .canvas.overlay import Scene
 from .canvas.tools import ClickTool
+from .clicks import locate_click, still_in_demand
 from .context import Context
 from .extra_points import Point, parse_points
 from .panels.form import Form
@@ -36,9 +33,6 @@ from .task import Job
 from .views import Display
 
 Move = Callable[[Stepper, Job], object]
-
-# Metres by which a point that was snapped to the demand's edge may have left it.
-_ROUNDING = 0.01
 
 
 class Stepping(QObject):
@@ -199,11 +193,12 @@ class Stepping(QObject):
 
     def _follow(self, inputs: Inputs, question: Question) -> None:
         is_restoring = self.stage is None and self._stored is not None
-        current, chosen = self._current(inputs, question), list(self.chosen)
+        current = self._current(inputs, question)
+        chosen = list(self.chosen) if self.stage is None or self.stage.inputs.crs == inputs.crs else []
 
         def work(_job: Job) -> tuple[Stage, list[Point]]:
             stepper = current()
-            return Stage.of(stepper, inputs, question), _in_demand(stepper, chosen)
+            return Stage.of(stepper, inputs, question), still_in_demand(stepper, chosen)
 
         def done(found: tuple[Stage, list[Point]]) -> None:
             self._arrive(found[0], self.shows_result and is_restoring, found[1])
@@ -268,16 +263,12 @@ class Stepping(QObject):
         self.changed.emit()
 
     def _click(self, clicked: QgsPointXY) -> None:
-        stage, canvas, messages = self.stage, self._context.canvas, self._context.messages
+        stage, messages = self.stage, self._context.messages
         if stage is None or self.obstacle or self._context.runner.busy:
             return
-        crs = qgis_crs(stage.inputs.crs)
-        beside = QgsPointXY(clicked.x() + HIT_PIXELS * canvas.mapUnitsPerPixel(), clicked.y())
-        spot, edge = np.array([[from_canvas(canvas, point, crs)] for point in (clicked, beside)])
-        tolerance = float(ground_distances(stage.inputs.core_crs, spot, edge)[0])
-        click = in_plain_thread(lambda: stage.stepper.locate(tuple(spot[0]), tolerance))
+        click = locate_click(stage, self._context.canvas, clicked)
         if click.kind == "outside":
-            text = tr("That is {} outside the demand, and a point of R there would make the bound false.")
+            text = tr("That is {} outside the demand, so it cannot join R.")
             wanted = partial(self.extra_point_wanted.emit, QgsPointXY(clicked))
             away = summary.format_plain(stage.answer, click.distance)
             messages.tell(text.format(away), [(tr("Make it an extra demand point"), wanted)])
@@ -298,8 +289,3 @@ def why_not_stepping(form: Form) -> str:
     if form.count_changed("weight_field", *SiteOptions.NAMES):
         return tr("Stepping takes no weights, existing sites or limits on where to build.")
     return ""
-
-
-def _in_demand(stepper: Stepper, points: list[Point]) -> list[Point]:
-    clicks = (stepper.locate(point, _ROUNDING) for point in points)
-    return parse_points([click.point for click in clicks if click.kind != "outside"])

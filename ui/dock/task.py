@@ -23,6 +23,7 @@ class Job(QgsTask):
         super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
         self.value: Any = None
         self.error: Exception | None = None
+        self.is_wanted = True
         self.stopping = threading.Event()
         self.working = threading.Lock()
         self._work: Callable[[Job], Any] | None = work
@@ -107,6 +108,7 @@ class Runner(QObject):
         if job is not None:
             job.published.disconnect(self._on_published)
             job.ended.disconnect(self._on_ended)
+            job.is_wanted = False
             job.cancel()
             with job.working:
                 job.value = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
@@ -13,6 +13,8 @@ from ...translation import tr
 from .widgets import column, icon_button, narrow, order_tabs, row
 
 _Filter = QgsMapLayerProxyModel.Filter
+# Moved in QGIS 3.34.
+_Filters = Qgis.LayerFilters if hasattr(Qgis, "LayerFilters") else QgsMapLayerProxyModel.Filters
 ANY_LAYER = _Filter.VectorLayer
 AREA_LAYER = _Filter.PolygonLayer
 # Tables are listed so that choosing one earns advice, not a puzzle about where it went.
@@ -24,7 +26,7 @@ class LayerPicker(QgsMapLayerComboBox):
 
     def __init__(self, filters: Any, nothing: str) -> None:
         super().__init__()
-        self.setFilters(QgsMapLayerProxyModel.Filters(filters))
+        self.setFilters(_Filters(filters))
         self.setAllowEmptyLayer(True, nothing)
         self.setLayer(None)
         narrow(self)
