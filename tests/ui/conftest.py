@@ -105,7 +105,7 @@ def provider(processing):
     added = PCenterProvider()
     assert QgsApplication.processingRegistry().addProvider(added)
     yield added
-    QgsApplication.processingRegistry().removeProvider(added)
+    QgsApplication.processingRegistry().removeProvider("pcenter")
 
 
 @pytest.fixture

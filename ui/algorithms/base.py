@@ -5,14 +5,17 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
+from weakref import WeakSet
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingProvider,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
 from ..dependencies import missing_message
@@ -27,6 +30,17 @@ class Algorithm(QgsProcessingAlgorithm):
     """`read` runs where the layers live, and `work` perhaps on another thread."""
 
     _refusal = ""
+    _feedback: QgsProcessingFeedback | None = None
+    _copies: ClassVar[WeakSet[Algorithm]] = WeakSet()
+
+    @classmethod
+    def release_copies(cls, provider: QgsProcessingProvider) -> None:
+        """Dialogs and runs keep their copies after the provider has gone, and would crash QGIS on it."""
+        for copy in list(cls._copies):
+            if not sip.isdeleted(copy) and copy.provider() is provider:
+                copy.setProvider(None)
+                if copy._feedback is not None:
+                    copy._feedback.cancel()
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
         raise NotImplementedError
@@ -37,7 +51,9 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def createInstance(self) -> Algorithm:
-        return type(self)()
+        copy = type(self)()
+        self._copies.add(copy)
+        return copy
 
     def icon(self) -> QIcon:
         return QIcon(ICON)
@@ -71,9 +87,11 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> Values:
         if not self._refusal:
-            outputs, self._refusal = _attempt(
-                lambda: self.work(parameters, context, feedback or QgsProcessingFeedback())
-            )
+            listener = self._feedback = feedback or QgsProcessingFeedback()
+            try:
+                outputs, self._refusal = _attempt(lambda: self.work(parameters, context, listener))
+            finally:
+                self._feedback = None
         if self._refusal:
             raise QgsProcessingException(self._refusal)
         return outputs

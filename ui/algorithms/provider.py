@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..translation import tr
-from .base import ICON
+from .base import ICON, Algorithm
 from .cover import Cover
 from .evaluate import Evaluate
 from .fewest import Fewest
@@ -27,6 +27,9 @@ class PCenterProvider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return ICON
+
+    def unload(self) -> None:
+        Algorithm.release_copies(self)
 
     def loadAlgorithms(self) -> None:
         for algorithm in (Cover, Fewest, Tradeoff, Evaluate, Verify, Report):

@@ -143,6 +143,16 @@ def test_a_solver_that_keeps_dying_leaves_the_best_answer(run, country, assert_c
     assert_covered(country("Israel"), outputs)
 
 
+def test_unloading_the_plugin_stops_a_run(in_background, provider, country):
+    kept_by_a_dialog = provider.algorithm("cover").create()
+    registry = QgsApplication.processingRegistry()
+    outputs = in_background(
+        "cover", lambda _: registry.removeProvider("pcenter"), INPUT=country("Israel"), **ENDLESS
+    )
+    assert "The run was stopped" in outputs["LOG"]
+    assert kept_by_a_dialog.provider() is None
+
+
 def test_the_project_may_close_mid_run(in_background, project, country):
     layer_id = project.addMapLayer(country("Israel")).id()
     outputs = in_background(
