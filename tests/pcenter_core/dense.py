@@ -24,8 +24,15 @@ def countries():
         pytest.skip("QGIS's world map is not installed")
     with closing(sqlite3.connect(f"file:{WORLD_MAP}?immutable=1", uri=True)) as database:
         rows = database.execute("SELECT coalesce(name, 'Unnamed ' || rowid), geom FROM countries").fetchall()
-    envelope_bytes = [0, 32, 48, 48, 64]
-    return {name: wkb.loads(blob[8 + envelope_bytes[blob[3] >> 1 & 7] :]) for name, blob in rows}
+    return {name: wkb.loads(_as_wkb(blob)) for name, blob in rows}
+
+
+def _as_wkb(blob):
+    if blob.startswith(b"GP"):
+        envelope_bytes = [0, 32, 48, 48, 64]
+        return blob[8 + envelope_bytes[blob[3] >> 1 & 7] :]
+    # QGIS 3.40 stores two countries as SpatiaLite does, with a marker in place of each byte order.
+    return b"\x01" + blob[39:-1].replace(b"\x69\x03\x00\x00\x00", b"\x01\x03\x00\x00\x00")
 
 
 @cache

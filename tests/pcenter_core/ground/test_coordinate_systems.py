@@ -3,7 +3,7 @@ import pytest
 from shapely.geometry import MultiPolygon, Point, Polygon, box
 from shapely.ops import transform
 
-from pcenter_core import PCenterError, evaluate, solve
+from pcenter_core import PCenterError, evaluate, fewest, solve
 from pcenter_core.drawing import circles, zones
 from pcenter_core.errors import TooWideError
 from pcenter_core.verification import verify
@@ -157,3 +157,27 @@ def test_a_small_moon_has_a_smaller_limit():
     assert solved(box(0, 0, 20, 10), 2, moon).status == "proven"
     with pytest.raises(TooWideError):
         solve(box(-180, -90, 180, 60), 2, crs=moon)
+
+
+@pytest.mark.parametrize(
+    ("crs", "demand", "allowed"),
+    [
+        (WGS84, box(-175, 0, -170, 3), box(170, -5, 200, 5)),
+        (WGS84, box(185, 0, 190, 3), box(-175, 0, -170, 3)),
+        ("EPSG:3857", box(19.9e6, 0, 20.3e6, 1e5), box(19.9e6, 0, 20.3e6, 1e5)),
+    ],
+)
+def test_centers_come_back_on_the_allowed_areas_side_of_the_seam(crs, demand, allowed):
+    assert dense.holds(allowed, solve(demand, 3, crs=crs, allowed=allowed, gap=0.05).centers).all()
+
+
+def test_a_candidate_is_excluded_whichever_way_its_longitude_is_written():
+    options = {"candidates": [(-172, 1), (-160, 1)], "excluded": box(186, -5, 189, 5)}
+    assert solve(box(185, 0, 190, 3), 1, crs=WGS84, **options).centers.tolist() == [[-160, 1]]
+
+
+def test_a_reach_that_suffices_on_the_ground_is_not_refused_for_the_planes_stretch():
+    sites, towns = [(-20, 0), (20, 0), (0, 20)], [(-20, 5), (20, -4), (5, 20)]
+    reach = dense.distance_table(towns, sites, WGS84).min(axis=1).max() * 1.0001
+    result = fewest([Point(town) for town in towns], reach, crs=WGS84, candidates=sites)
+    assert (result.p, result.status) == (3, "proven")

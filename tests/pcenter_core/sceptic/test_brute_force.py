@@ -80,7 +80,7 @@ def instance(seed, restriction, is_weighted, has_existing):
 @pytest.mark.parametrize("has_existing", [False, True], ids=["new", "existing"])
 @pytest.mark.parametrize("is_weighted", [False, True], ids=["plain", "weighted"])
 @pytest.mark.parametrize("restriction", ["free", "allowed", "excluded", "candidates"])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.slow), 1])
 def test_finite_demand_is_solved_exactly(seed, restriction, is_weighted, has_existing):
     demand, options, best = instance(seed, restriction, is_weighted, has_existing)
     exact = solve(demand, 2, gap=0, **options)

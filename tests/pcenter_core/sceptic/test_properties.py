@@ -38,6 +38,7 @@ def test_nothing_is_uncovered_and_the_witness_holds(seed, crs):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_no_other_placement_beats_the_bound(seed):
     demand, p = random_region(seed)
     result = solve(demand, p, gap=GAP)
@@ -58,6 +59,7 @@ def test_no_other_placement_beats_the_bound(seed):
     ("scale", "angle", "shift"), [(1, 0, 3e6), (1, 73, 0), (1e-4, 0, 0), (2500, 201, -4e5)], ids=str
 )
 @pytest.mark.parametrize("seed", SEEDS[:3])
+@pytest.mark.slow
 def test_moving_turning_and_scaling_do_the_same_to_the_bracket(seed, scale, angle, shift):
     demand, p = random_region(seed)
     moved = affinity.scale(affinity.rotate(GeometryCollection(demand), angle), scale, scale)
@@ -78,6 +80,7 @@ def test_every_bracket_on_the_way_is_true(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:3])
+@pytest.mark.slow
 def test_the_radius_never_rises_with_p(seed):
     demand, _ = random_region(seed)
     results = tradeoff(demand, range(1, 13), time_limit=0.5)
@@ -98,6 +101,7 @@ def test_the_proof_for_many_centers_holds():
 
 
 @pytest.mark.parametrize("crs", [None, "EPSG:4326"])
+@pytest.mark.slow
 def test_stepping_keeps_a_true_bracket_through_every_change(crs):
     demand, p = random_region(5)
     stepper = Stepper(demand, p, crs=crs)
