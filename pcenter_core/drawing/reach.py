@@ -27,10 +27,6 @@ def uncovered(
     return _beyond_reach(Frame(crs), _by_weight(demand, weights), centers, reach).geometry()
 
 
-def covered_share(demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None) -> float:
-    return shortfall(demand, centers, reach, crs=crs, weights=weights)[1]
-
-
 def shortfall(
     demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None
 ) -> tuple[BaseGeometry, float]:

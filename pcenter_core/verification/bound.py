@@ -11,7 +11,8 @@ from scipy.sparse import csr_matrix
 from shapely.ops import unary_union
 
 from ..arrays import Floats
-from ..covering import Solver
+from ..covering import Solver, available_solvers
+from ..covering.backends import HIGHS
 from ..drawing.demand import ground_area
 from .permitted import Permitted
 from .pieces import Pieces
@@ -54,7 +55,8 @@ def is_coverable(
     subsets = largest_subsets(survey, found, spots, reaches + margins)
     if not subsets.getnnz(axis=0).all() or _prices_exceed(survey, subsets.astype(float), count):
         return False
-    with Solver() as solver:
+    # By name, since the automatic choice would bring in the branch and bound that made the proof.
+    with Solver(next(iter(available_solvers()), HIGHS)) as solver:
         return solver.cover(subsets, count, survey.clock) is not None
 
 
