@@ -21,7 +21,8 @@ def lengths(vectors: Floats) -> Floats:
 
 
 def dots(first: Floats, second: Floats) -> Floats:
-    return first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]
+    products: Any = first * second
+    return products[..., 0] + products[..., 1]
 
 
 def crosses(first: Floats, second: Floats) -> Floats:

@@ -19,7 +19,7 @@ from .errors import SolverError
 from .proof.pricing import Pricing, first_pricing
 from .proof.relaxation import Relaxation
 from .search.descent import Descent
-from .search.hopping import Hopping
+from .searching import Searching
 
 # Below this the exact proof passes the linear one sooner; above the others it cannot finish.
 _LEAST_P_FOR_PRICING = 22
@@ -39,14 +39,15 @@ class Closing:
     def __init__(
         self, bracket: Bracket, needed: Callable[[float], float], solver: Solver, clock: Clock, seed: int
     ) -> None:
-        self.bracket, self._needed, self._clock = bracket, needed, clock
+        self.bracket, self._needed, self._solver, self._clock = bracket, needed, solver, clock
         self._problem, self._p = bracket.problem, bracket.p
         self._rng = np.random.default_rng([seed, self._p, 1])
-        self._hopping = Hopping(self._problem, self._p, bracket.layout, clock, seed)
-        self.relaxation = Relaxation(Descent(self._problem, clock, bracket.keep), solver, self._rng)
+        self._search = Searching(self._problem, self._p, bracket.layout, clock, seed)
+        self.relaxation = Relaxation(Descent(self._problem, clock, bracket.keep), self._rng)
         self._pricing: Pricing | None = None
         self._priced_radius = 0.0
         self._stage_gap, self._stage_began = math.inf, 0.0
+        self._is_halving = False
 
     @property
     def is_closed(self) -> bool:
@@ -57,22 +58,22 @@ class Closing:
         self.bracket.raise_by_worst_point()
         try:
             with suppress(_Closed):
-                while not self.is_closed and self._proving_effort() + self._hopping.effort <= effort:
+                while not self.is_closed and self._proving_effort() + self._search.effort <= effort:
                     self._clock.check()
                     self._take_turn()
                     self.bracket.raise_by_worst_point()
         except (Interrupted, SolverError):
-            self.bracket.keep(self._hopping.best)
+            self.bracket.keep(self._search.best)
             raise
 
     def keep_up(self) -> None:
-        while self._hopping.effort <= self._search_budget():
-            self._hopping.advance(self.bracket.keep)
+        while self._search.effort <= self._search_budget():
+            self._search.advance(self.bracket.keep)
             if self.is_closed:
                 raise _Closed
 
     def work_ahead(self) -> None:
-        self._hopping.work_ahead()
+        self._search.work_ahead()
 
     def _take_turn(self) -> None:
         most = _MOST_P_FOR_EXACT_POINTS if self._problem.is_discrete else _MOST_P_FOR_EXACT_AREAS
@@ -80,22 +81,22 @@ class Closing:
             self._pricing, points, radius = first_pricing(self._problem, self._p, 0.0, self._rng, self._clock)
             if len(points) > self._p:
                 self.bracket.raise_to(radius, points)
-        elif self._hopping.effort <= self._search_budget():
-            self._hopping.advance(self.bracket.keep)
+        elif self._search.effort <= self._search_budget():
+            self._search.advance(self.bracket.keep)
         elif self._p >= _LEAST_P_FOR_PRICING and not self._pricing.is_spent:
             self._price(self._pricing)
         elif self._p <= most and not self.relaxation.is_too_large:
             self._relax()
         else:
-            self._hopping.advance(self.bracket.keep)
+            self._search.advance(self.bracket.keep)
 
     def _proving_effort(self) -> float:
         return self.relaxation.effort + (self._pricing.effort if self._pricing else 0.0)
 
     def _search_budget(self) -> float:
         p, proving = self._p, self._proving_effort()
-        if self._problem.is_discrete:
-            return min(0.002 * p, 0.2) + 0.15 * proving
+        if self._problem.is_sparse(self._p):
+            return min(0.0008 * p**2, 2.0) + 0.5 * proving
         share = min(p / 60, 1.0)
         # While the gap asked is far out of the proof's reach, a better placement is all there is to gain.
         is_out_of_reach = self._stage_gap > 3 * self._asked_gap()
@@ -103,7 +104,9 @@ class Closing:
 
     def _price(self, pricing: Pricing) -> None:
         bracket = self.bracket
-        radius = max(self._priced_radius or bracket.radius / 1.15, bracket.bound * 1.001)
+        radius = max(
+            self._priced_radius or min(bracket.radius / 1.15, 1.5 * bracket.bound), bracket.bound * 1.001
+        )
         radius = min(radius, self._needed(bracket.radius))
         count, witness = pricing.round(radius)
         if count > self._p:
@@ -116,9 +119,12 @@ class Closing:
         while bracket.bound >= self._target():
             self._next_stage()
         target = self._target()
-        witness = self.relaxation.round(self._p, target, bracket.radius * (1 - 1e-6), self)
+        witness = self.relaxation.round(self._p, target, bracket.radius * (1 - 1e-6), self._solver, self)
         if witness is not None:
             bracket.raise_to(target, witness)
+        elif self.relaxation.missed_nothing and self._problem.is_discrete:
+            # The search has fallen short of the optimum, so halving has to find it.
+            self._stage_gap, self._is_halving = min(1 - bracket.bound / bracket.radius, 0.25) / 2, True
 
     def _asked_gap(self) -> float:
         return self.bracket.radius / self._needed(self.bracket.radius) - 1
@@ -127,7 +133,7 @@ class Closing:
         return min(self.bracket.radius / (1 + self._stage_gap), self._needed(self.bracket.radius))
 
     def _next_stage(self) -> None:
-        """Halves the gap, or less once stages grow costly. The stages are laid out to end on the gap asked."""
+        """Halves the gap, or less once stages grow costly, so that the last stage is the gap asked."""
         bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
         is_first, is_discrete = math.isinf(self._stage_gap), self._problem.is_discrete
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
@@ -135,7 +141,9 @@ class Closing:
         factor = (
             4.0 if effort < _EASY_STAGE and self._p < 9 else 2.0 if effort < _HARD_STAGE else math.sqrt(2)
         )
-        if is_discrete and gap < 0.005:
+        if self._p > 24 and not is_first:
+            factor = math.sqrt(2)
+        if is_discrete and gap < 0.005 and not self._is_halving:
             factor = 100.0  # among finitely many radii, the best is often at hand by now
         stages = math.ceil(math.log(max(gap / asked, 1), factor) - 0.3) - 1
         self._stage_gap = asked * factor**stages if stages > 0 else 0.0
@@ -143,7 +151,7 @@ class Closing:
             relaxation.restart(
                 np.vstack([relaxation.points, self._deciding_points()]), bracket.layout.centers
             )
-        elif self._p >= 8 and not is_discrete:
+        elif self._p >= 8 and not self._problem.is_sparse(self._p):
             # Points that served a smaller radius mostly add circles without ruling out covers.
             relaxation.restart(self._deciding_points(), bracket.layout.centers)
 

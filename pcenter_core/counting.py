@@ -16,8 +16,8 @@ from .planar.problem import Layout, Problem
 from .proof.pricing import first_pricing
 from .proof.relaxation import Relaxation
 from .search.descent import Descent
-from .search.hopping import Hopping
 from .search.starts import first_layout, shrink
+from .searching import Searching
 
 _MOST_P_FOR_EXACT_AREAS = 60
 
@@ -45,13 +45,13 @@ class Counting:
     ) -> None:
         self.layout = layout
         self._problem, self._covers, self._reach, self._radius = problem, covers, reach, radius
-        self._clock, self._seed = clock, seed
+        self._solver, self._clock, self._seed = solver, clock, seed
         self._rng = np.random.default_rng([seed, 2])
         self._by_area = problem.weighted_area / (math.pi * radius**2) * (1 - 1e-9)
         self.least = max(math.ceil(self._by_area) - len(problem.existing), 0 if len(problem.existing) else 1)
         self.witness: Floats = np.empty((0, 3))
-        self._relaxation = Relaxation(Descent(problem, clock, self._keep), solver, self._rng)
-        self._hopping: Hopping | None = None
+        self._relaxation = Relaxation(Descent(problem, clock, self._keep), self._rng)
+        self._searching: Searching | None = None
         self._aim = self._hops = 0
         self._searched = self._priced = 0.0
         self._nearest_miss = layout
@@ -69,8 +69,8 @@ class Counting:
                     self._clock.check()
                     self._search()
         except (Interrupted, SolverError):
-            if self._hopping is not None:
-                self._keep(self._hopping.best)
+            if self._searching is not None:
+                self._keep(self._searching.best)
             raise
 
     def keep_up(self) -> None:
@@ -84,8 +84,8 @@ class Counting:
             raise _Settled
 
     def work_ahead(self) -> None:
-        if self._hopping is not None:
-            self._hopping.work_ahead()
+        if self._searching is not None:
+            self._searching.work_ahead()
 
     def _prove(self) -> None:
         """Raises the count for as long as any method can, with the search in between."""
@@ -107,13 +107,13 @@ class Counting:
             # A cover at the proof's radius may just miss the reach, so the next is asked at the reach itself.
             is_tight, count = relaxation.missed_nothing, self.least
             radius = self._reach * (1 - 1e-9) if is_tight else self._radius
-            witness = relaxation.round(count, radius, self._reach, self)
-            if is_tight and (witness is not None or relaxation.missed_nothing) and self.p == count + 1:
+            found = relaxation.round(count, radius, self._reach, self._solver, self)
+            if is_tight and (found is not None or relaxation.missed_nothing) and self.p == count + 1:
                 raise _Settled
-            if witness is not None and is_tight:
+            if found is not None and is_tight:
                 return
-            if witness is not None:
-                self._raise_to(count + 1, witness)
+            if found is not None:
+                self._raise_to(count + 1, found)
 
     def _raise_to(self, count: int, witness: Floats) -> None:
         if count > self.least:
@@ -124,12 +124,12 @@ class Counting:
             self.layout = layout
 
     def _search(self) -> None:
-        hopping = self._hopping
-        if hopping is None or not self.least <= self._aim < self.p:
-            hopping = self._aim_at(self._promising_count())
-        before, self._hops = hopping.effort, self._hops + 1
-        hopping.advance(self._note)
-        self._searched += hopping.effort - before + 1e-3
+        searching = self._searching
+        if searching is None or not self.least <= self._aim < self.p:
+            searching = self._aim_at(self._promising_count())
+        before, self._hops = searching.effort, self._hops + 1
+        searching.advance(self._note)
+        self._searched += searching.effort - before + 1e-3
         if self._aim < self.p - 1 and self._hops >= 4:
             self._aim_at(math.ceil(self._aim * (self._nearest_miss.radius / self._reach) ** 1.8 + 1e-9))
 
@@ -138,19 +138,19 @@ class Counting:
         self._keep(layout)
 
     def _promising_count(self) -> int:
-        """At first a honeycomb's count with a margin for the edges; later, what the room to spare suggests."""
-        if self._hopping is None:
+        """At first a honeycomb's count with a margin for the edges; later, what the spare room suggests."""
+        if self._searching is None:
             honeycomb = 1.21 * self._by_area + 1.5 * math.sqrt(self._by_area) - len(self._problem.existing)
             return math.floor(max(honeycomb, 0.55 * self.p))
         return math.floor(self.p * min((self.layout.radius / self._reach) ** 2, 0.99))
 
-    def _aim_at(self, p: int) -> Hopping:
+    def _aim_at(self, p: int) -> Searching:
         problem, p = self._problem, min(max(p, self.least), self.p - 1)
         if p >= 0.97 * self.p - 2:
             start = shrink(problem, self.layout.centers, p)
         else:
             start = first_layout(problem, no_points(), p)
         self._aim, self._hops, self._nearest_miss = p, 0, start
-        self._hopping = Hopping(problem, p, start, self._clock, self._seed)
+        self._searching = Searching(problem, p, start, self._clock, self._seed)
         self._keep(start)
-        return self._hopping
+        return self._searching

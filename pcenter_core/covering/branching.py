@@ -168,7 +168,7 @@ def _iterated(
 
 
 def _made_fair(table: Floats, across: Floats, raw: Floats) -> Floats:
-    """Divides each price by about the most that any circle through its point collects, then all by the excess."""
+    """Divides each price by about the most that a circle on its point collects, then all by any excess."""
     collected = raw @ across
     most = np.maximum(collected.max(axis=1, keepdims=True), 1e-9)
     # A high power stands in for the maximum, which no matrix product gives.

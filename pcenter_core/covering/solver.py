@@ -68,8 +68,8 @@ class Solver:
             raise SolverError(f"There is no solver called {name!r}. Choose 'auto', 'highs' or 'pulp'.")
         if not any(_is_available(option) for option in ((HIGHS, PULP) if name == AUTO else (name,))):
             raise SolverError(
-                f"The set-cover solver '{name}' is not installed. 'highs' needs SciPy 1.9 or later, and 'pulp' "
-                "needs PuLP with CBC. Install one of them, and choose it or 'auto'."
+                f"The set-cover solver '{name}' is not installed. 'highs' needs SciPy 1.9 or later, and "
+                "'pulp' needs PuLP with CBC. Install one of them, and choose it or 'auto'."
             )
         self.name = name
         self.effort = 0.0

@@ -93,7 +93,8 @@ class Frame:
     def _transform(self, xy: Floats, direction: str) -> Floats:
         if self._transformer is None or len(xy) == 0:
             return xy
-        return np.column_stack(self._transformer.transform(*columns(xy), direction=direction))
+        x, y = columns(xy)
+        return np.column_stack(self._transformer.transform(x, y, direction=direction))
 
 
 def columns(rows: Floats) -> list[Any]:

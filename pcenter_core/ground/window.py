@@ -39,7 +39,8 @@ def permitted_nearby(
             return _within(plane, 1.01 * distance + 2 * extent, allowed, excluded)
         distance *= 2
     raise TooWideError(
-        "All the permitted ground lies too far from the demand. Check the CRS of the allowed and excluded areas."
+        "All the permitted ground lies too far from the demand. "
+        "Check the CRS of the allowed and excluded areas."
     )
 
 

@@ -35,12 +35,16 @@ class Sites:
     def within(self, points: Floats, reaches: Floats) -> csr_matrix:
         """A row for each point, marking the sites within its reach."""
         shape = (len(points), len(self.xy))
-        if shape[0] * shape[1] > _LARGEST_TABLE:
+        blocks = shape[0] * shape[1] // _LARGEST_TABLE + 1
+        if blocks > 1 and reaches.mean() < np.ptp(self.xy, axis=0).max() / 15:
             found = self._indexed().query_ball_point(points, reaches, return_sorted=True)
             counts = np.fromiter(map(len, found), int, len(found))
             sites = np.fromiter(chain.from_iterable(found), np.int32, counts.sum())
         else:
-            near = cdist(points, self.xy, "sqeuclidean") <= reaches[:, None] ** 2
+            pieces = zip(np.array_split(points, blocks), np.array_split(reaches, blocks))
+            near = np.vstack(
+                [cdist(xy, self.xy, "sqeuclidean") <= reach[:, None] ** 2 for xy, reach in pieces]
+            )
             counts, sites = np.count_nonzero(near, axis=1), np.flatnonzero(near) % max(shape[1], 1)
         return csr_matrix((np.ones(len(sites), np.float32), sites, np.r_[0, np.cumsum(counts)]), shape)
 
@@ -51,7 +55,7 @@ class Sites:
 
 
 def bisector_crossings(starts: Floats, ends: Floats, first: Floats, second: Floats) -> Floats:
-    """Where each segment, which leads from the first site's side to the second's, is equally far from both."""
+    """Where each segment, leading from the first site's side to the second's, is equally far from both."""
     apart, along = second - first, ends - starts
     share = dots((first + second) / 2 - starts, apart) / np.maximum(dots(along, apart), _TINY)
     return starts + np.clip(share, 0, 1)[:, None] * along

@@ -54,7 +54,11 @@ class Problem:
         """Whether the optimum is one of finitely many radii."""
         return self.demand.is_finite or self.candidates is not None
 
-    def measure(self, centers: Floats, floor: float = 0.5, sectors: int = 12) -> Layout:
+    def is_sparse(self, p: int) -> bool:
+        """Whether p centers have few choices. Many points to a center behave like an area."""
+        return self.candidates is not None or (self.demand.is_finite and len(self.demand.paths.xy) <= 100 * p)
+
+    def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Layout:
         peaks = find_peaks(self.demand, Sites(np.concatenate([centers, self.existing])), floor, sectors)
         return Layout(centers, peaks, float(peaks.values.max()))
 

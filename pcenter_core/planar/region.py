@@ -8,6 +8,9 @@ from ..arrays import Floats, Ints, expand
 from .paths import Paths
 from .tree import PathTree
 
+# Sixteen bits sort in linear time.
+_MOST_BANDS = 2**16 - 1
+
 
 class Region:
     def __init__(self, paths: Paths) -> None:
@@ -65,11 +68,13 @@ class Region:
     def _index_by_band(self, edges: Ints) -> None:
         low, high = np.sort([self.paths.xy[edges, 1], self.paths.xy[edges + 1, 1]], axis=0)
         self._bottom, height = low.min(), high.max() - low.min()
-        self._bands = int(np.clip(4 * len(edges) * height / (high - low).sum(), 1, len(edges)))
+        self._bands = int(
+            np.clip(4 * len(edges) * height / (high - low).sum(), 1, min(len(edges), _MOST_BANDS))
+        )
         self._band_height = height / self._bands
         edge, rank = expand(self._band(high) - self._band(low) + 1)
         bands = self._band(low)[edge] + rank
-        self._banded_edges = edges[edge[np.argsort(bands, kind="stable")]]
+        self._banded_edges = edges[edge[np.argsort(bands.astype(np.uint16), kind="stable")]]
         self._band_sizes = np.bincount(bands, minlength=self._bands)
         self._band_firsts = np.cumsum(self._band_sizes) - self._band_sizes
 

@@ -27,7 +27,7 @@ def sample_outline(demand: Region, count: int, rng: np.random.Generator) -> Floa
 
 
 def sample_inside(demand: Region, count: int, rng: np.random.Generator) -> Floats:
-    """About `count` rows of x, y and weight inside the polygons; fewer where they fill little of their box."""
+    """About `count` rows of x, y and weight inside the polygons; fewer if they fill little of their box."""
     if demand.area <= 0:
         return np.empty((0, 3))
     xy = lattice(demand, np.sqrt(demand.area / count / np.sin(np.pi / 3)), rng)

@@ -24,6 +24,17 @@ class Level:
     heaviest: Floats
     size_below: int
 
+    def above(self) -> Level:
+        firsts = np.arange(0, len(self.xy), _BRANCHING)
+        middles = (firsts + np.minimum(firsts + _BRANCHING, len(self.xy))) // 2
+        spans = (
+            lengths(self.xy - np.repeat(self.xy[middles], _BRANCHING, axis=0)[: len(self.xy)]) + self.radii
+        )
+        radii, heaviest = (
+            np.maximum.reduceat(values, firsts) for values in (spans + _ROUNDING, self.heaviest)
+        )
+        return Level(self.xy[middles], self.weights[middles], radii, heaviest, len(self.xy))
+
     def children(self, runs: Ints) -> tuple[Ints, Ints]:
         """The runs one level down, and for each the position of its parent in `runs`."""
         below = (runs[:, None] * _BRANCHING + np.arange(_BRANCHING)).ravel()
@@ -36,20 +47,13 @@ class PathTree:
 
     def __init__(self, paths: Paths) -> None:
         self.paths = paths
-        count = len(paths.xy)
-        self._ends = paths.xy[paths.after(np.arange(count))]
+        self._ends = paths.xy[paths.after(np.arange(len(paths.xy)))]
+        spans = lengths(self._ends - paths.xy) + _ROUNDING
+        below = Level(paths.xy, paths.weights, spans, paths.weights, 0)
         self.levels: list[Level] = []
-        size, size_below = _BRANCHING, count
-        while not self.levels or size_below > 1:
-            firsts = np.arange(0, count, size)
-            middles = (firsts + np.minimum(firsts + size, count)) // 2
-            hubs = np.repeat(paths.xy[middles], size, axis=0)[:count]
-            spans = np.maximum(lengths(paths.xy - hubs), lengths(self._ends - hubs)) + _ROUNDING
-            radii, heaviest = (np.maximum.reduceat(values, firsts) for values in (spans, paths.weights))
-            self.levels.insert(
-                0, Level(paths.xy[middles], paths.weights[middles], radii, heaviest, size_below)
-            )
-            size, size_below = size * _BRANCHING, len(firsts)
+        while not self.levels or len(below.xy) > 1:
+            below = below.above()
+            self.levels.insert(0, below)
 
     def nearest(self, points: Floats) -> tuple[Ints, Floats]:
         """For each point, the nearest segment and how far along it the nearest place lies."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, lengths
 from ..planar.distances import Sites, arc_half_angles
@@ -33,13 +34,18 @@ def open_points(problem: Problem, points: Floats, radius: float) -> Bools:
     return problem.served_within(points) / points[:, 2] > generous(radius, points)
 
 
+def overlaps(points: Floats, radius: float) -> int:
+    """How many pairs of discs `circles_for` would look at, which sets its time and memory."""
+    xy, reaches = points[:, :2], radius / points[:, 2]
+    if len(xy) < 500:
+        return len(xy) ** 2
+    return int(cKDTree(xy).query_ball_point(xy, reaches + reaches.max(), return_length=True).sum())
+
+
 def circles_for(problem: Problem, points: Floats, radius: float) -> Circles:
     """Whatever any permitted site covers of the rows of x, y and weight, one of these circles covers too."""
     xy, reaches = points[:, :2], generous(radius, points, times=1.0)
-    if problem.candidates is not None:
-        centers = problem.candidates.xy
-    else:
-        centers = _deepest_places(xy, reaches)
+    centers = _deepest_places(xy, reaches) if problem.candidates is None else problem.candidates.xy
     if problem.allowed is not None:
         # Where the discs of some points overlap the allowed area, the overlap lies wholly inside it,
         # or its edge enters one of the discs there, or one of its rings starts there.

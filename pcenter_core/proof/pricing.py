@@ -11,7 +11,7 @@ from ..clock import Clock
 from ..planar.distances import Sites
 from ..planar.problem import Problem
 from ..planar.sampling import sample_demand
-from .circles import circles_for, open_points
+from .circles import circles_for, open_points, overlaps
 from .fractional import fair_prices, improve_prices
 from .packing import scatter
 
@@ -42,8 +42,9 @@ class Pricing:
         self.points = points
         self.effort = 0.0
         self._prices = np.zeros(len(points))
-        self._used, self._uses = no_points(), np.empty(0)
-        self._most_area = 0.0
+        self._used = no_points()
+        self._uses: Floats = np.empty(0)
+        self._most_area = self._most_needed = 0.0
         self._fruitless_rounds = 0 if len(points) else _PATIENCE
 
     @property
@@ -54,6 +55,8 @@ class Pricing:
         """How many circles of this radius are needed at least, and the points that show it."""
         is_open = open_points(self._problem, self.points, radius)
         points, prices = self.points[is_open], self._prices[is_open]
+        while overlaps(points, radius) > 2 * _MOST_OVERLAPS:
+            points, prices = points[::2], prices[::2]
         self.effort += 0.005
         needed, witness = 0.0, points
         if len(points):
@@ -63,9 +66,9 @@ class Pricing:
             if unreached.any():
                 self._fruitless_rounds = _PATIENCE
                 return math.inf, points[unreached][:1]
-            uses = np.bincount(
+            uses: Floats = np.bincount(
                 Sites(circles.centers).nearest(self._used)[1], self._uses, len(circles.centers)
-            )
+            ).astype(float)
             prices, uses = improve_prices(circles.matrix, prices, uses, _ROUNDS, self._clock)
             self.effort += 0.01 + circles.matrix.nnz * 6e-7
             fair = fair_prices(circles.matrix, prices)
@@ -74,9 +77,10 @@ class Pricing:
             kept = (prices > 1e-3 * prices.mean()) | (circles.matrix.T @ uses < 1.03)
             points, prices = points[kept], prices[kept]
         # The circles' area compares rounds of different radii.
-        area = needed * radius**2
-        self._fruitless_rounds = 0 if area > 1.004 * self._most_area else self._fruitless_rounds + 1
-        self._most_area = max(self._most_area, area)
+        area, gain = needed * radius**2, 1.0005 if self._problem.demand.is_finite else 1.004
+        has_gained = area > gain * self._most_area or needed > gain * self._most_needed
+        self._fruitless_rounds = 0 if has_gained else self._fruitless_rounds + 1
+        self._most_area, self._most_needed = max(self._most_area, area), max(self._most_needed, needed)
         added = self._least_covered(radius, len(points))
         self.points, first = np.unique(np.vstack([points, added]), axis=0, return_index=True)
         self._prices = np.r_[prices, np.zeros(len(added))][first]

@@ -31,11 +31,11 @@ def swap_search(
             clock.check()
         point = int(missed[int(rng.random() * len(missed))])
         if point not in blocks:
-            options = np.flatnonzero(table[:, point])
+            options: Ints = np.flatnonzero(table[:, point])
             if len(options) == 0:
                 return None, step
             block = table[options]
-            nearby = np.flatnonzero(block.any(axis=0))
+            nearby: Ints = np.flatnonzero(block.any(axis=0))
             if len(blocks) * block.size > 3e7:
                 blocks.clear()
             blocks[point] = options, nearby, block[:, nearby]

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, lengths
 from ..bracket import Bracket
+from ..clock import Clock
+from ..ground.polish import polished
 from ..ground.radius import ground_radius
 from ..planar.distances import Sites
 from ..planar.problem import Layout, Problem
@@ -21,6 +23,7 @@ from .study import Study
 EXACT_GAP = 1e-9
 _ROUNDING = 1e-13
 _NEGLIGIBLE_STRETCH = 1 + 1e-7
+_MOST_POLISHED = 100
 _COMPASS = np.exp(2j * np.pi * np.arange(48) / 48).view(float).reshape(-1, 2)
 
 
@@ -55,9 +58,18 @@ def progress_of(study: Study, bracket: Bracket, seconds: float) -> Result:
     )
 
 
-def result_of(study: Study, bracket: Bracket, gap: float, interruption: str | None) -> Result:
+def result_of(
+    study: Study, bracket: Bracket, gap: float, interruption: str | None, polishing: Clock | None = None
+) -> Result:
+    """With a clock for `polishing`, the centers may move to where they are better on the ground."""
     centers, layout = placed(study, bracket.layout)
     radius, farthest = true_radius(study, layout)
+    stretch = study.stretch(layout.radius)
+    if polishing and study.candidates is None and 0 < len(centers) <= _MOST_POLISHED and stretch > 1 + 1e-5:
+        moved = placed(study, polished(study.problem, layout, study.plane, study.scale, stretch, polishing))
+        measured = true_radius(study, moved[1])
+        if measured[0] < radius:
+            (centers, layout), (radius, farthest) = moved, measured
     lower_bound = min(study.bound_on_ground(bracket.bound) * study.unit, radius)
     status = interruption or (PRECISION if study.frame.geod is None else PROJECTION)
     return Result(
@@ -161,12 +173,16 @@ def _clear_of_the_edge(study: Study, allowed: Region, xy: Floats) -> Floats:
         stuck = stuck[~freed]
     centers = study.from_plane(xy)
     if len(stuck) and study.permitted_outline is not None:
-        # A sliver has no room inside, but its corners are exactly on it.
+        # A sliver has too little room. Take what it has, or else a corner, which is exactly on it.
+        options = xy[stuck, None] + np.vstack([margin * share * _COMPASS for share in (0.01, 0.1, 0.4, 1)])
+        room = _clearance(allowed, options.reshape(-1, 2)).reshape(len(stuck), -1)
+        centers[stuck] = study.from_plane(options[np.arange(len(stuck)), room.argmax(axis=1)])
+        stuck = stuck[~touches(study.permitted, centers[stuck])]
         centers[stuck] = study.permitted_outline.xy[Sites(allowed.paths.xy).nearest(xy[stuck])[1]]
-    if study.permitted is not None and study.frame.is_geographic:
-        # The allowed area's longitudes may run on another lap than the demand's.
-        for lap in (-1, 1):
-            shifted = centers + np.array([lap * study.frame.full_turn, 0])
-            belongs = touches(study.permitted, shifted) & ~touches(study.permitted, centers)
-            centers[belongs] = shifted[belongs]
+    if study.permitted is not None and study.permitted_outline is not None and study.frame.geod is not None:
+        # The allowed area's coordinates may run on another lap around the globe than the demand's.
+        beside, _ = allowed.tree.nearest(xy)
+        shifted = centers + study.permitted_outline.xy[beside] - study.from_plane(allowed.paths.xy[beside])
+        belongs = touches(study.permitted, shifted) & ~touches(study.permitted, centers)
+        centers[belongs] = shifted[belongs]
     return centers

@@ -52,7 +52,7 @@ def fewest(
 ) -> Result:
     """The fewest new centers that bring all demand within the reach, and how many are needed at least.
 
-    The answer always covers. It is "proven" when `p` equals `p_lower_bound`. The options are those of `solve`.
+    The answer always covers, and is "proven" when `p` equals `p_lower_bound`. The options are `solve`'s.
     """
     run = Run(gap, time_limit, seed, solver, on_progress, should_stop)
     reach = clean_amount(reach, "The reach")
@@ -96,7 +96,7 @@ def fewest(
             run.attempt(partial(run.closing(study, bracket).run, _POLISHING_EFFORT))
     if not covers(bracket.layout):
         bracket.layout = counting.layout
-    result = counted(result_of(study, bracket, run.gap, interruption))
+    result = counted(result_of(study, bracket, run.gap, interruption, None if interruption else run.clock))
     return run.stamped(
         replace(
             result,
@@ -127,11 +127,10 @@ def _first_cover(study: Study, start: Floats, aim: float, reach: float) -> Layou
     _require_few(by_area)
     if len(start) == 0 and by_area > 20 and not problem.is_restricted:
         start = covering_lattice(problem, aim)
+    hopeless = study.bound_in_plane(reach / study.unit) * _TIE
     # Centers on the edge of the allowed area move a little on their way back.
     for margin in (1.0, 1 - 1e-6, 1 - 1e-3):
-        layout = grow(problem, start, 2 * MAX_CENTERS, aim * margin)
-        if layout.radius > aim:  # perhaps only the margins for error are in the way
-            layout = grow(problem, layout.centers, 2 * MAX_CENTERS, reach / study.unit * _TIE)
+        layout = grow(problem, start, 2 * MAX_CENTERS, aim * margin, hopeless)
         _require_few(len(layout.centers) / 1.9)
         if _covers(study, aim, reach, layout):
             return layout
@@ -166,8 +165,9 @@ def _out_of_reach(study: Study, layout: Layout, reach: float) -> OutOfReachError
         if needs > reach
         else "it lies at the very limit of"
     )
+    kind = "permitted" if study.candidates is None else "candidate"
     return OutOfReachError(
-        f"Some demand is out of reach of every {'permitted' if study.candidates is None else 'candidate'} site: "
+        f"Some demand is out of reach of every {kind} site: "
         f"{cause} {reach:,.7g}{unit}. "
         "Raise the reach, permit more sites, or leave that demand out.",
         worst if missed.is_empty else missed,

@@ -6,14 +6,17 @@ from collections.abc import Callable
 from typing import Any
 
 from ..bracket import Bracket
+from ..clock import Clock
 from ..closing import Closing
 from ..inputs import clean_count
 from ..limits import MAX_CENTERS
-from ..result import Result
+from ..result import STOPPED, Result
 from ..search.starts import first_layout, grow
 from .answers import progress_of, result_of
 from .run import Run, starting_centers
 from .study import Study
+
+_OVERTIME_SECONDS = 0.15
 
 
 def solve(
@@ -62,7 +65,7 @@ def close(run: Run, study: Study, closing: Closing) -> Result:
     follow(run, study, closing.bracket)
     with run.solver:
         interruption = run.attempt(closing.run)
-    return finished(run, study, closing.bracket, interruption)
+    return finished(run, study, closing.bracket, interruption, _OVERTIME_SECONDS)
 
 
 def follow(run: Run, study: Study, bracket: Bracket) -> None:
@@ -72,7 +75,10 @@ def follow(run: Run, study: Study, bracket: Bracket) -> None:
     )
 
 
-def finished(run: Run, study: Study, bracket: Bracket, interruption: str | None) -> Result:
+def finished(
+    run: Run, study: Study, bracket: Bracket, interruption: str | None, overtime: float = 0.0
+) -> Result:
     if len(bracket.layout.centers) < bracket.p:
         bracket.layout = grow(study.problem, bracket.layout.centers, bracket.p)
-    return run.stamped(result_of(study, bracket, run.gap, interruption))
+    polishing = None if interruption == STOPPED else Clock(max(run.clock.remaining, 0) + overtime)
+    return run.stamped(result_of(study, bracket, run.gap, interruption, polishing))

@@ -14,7 +14,7 @@ from ..bracket import Bracket
 from ..errors import PCenterError
 from ..inputs import clean_count
 from ..limits import MAX_CENTERS, MAX_CURVE_POINTS
-from ..result import PROVEN, TIME_LIMIT, Result, relative_gap
+from ..result import PROVEN, STOPPED, TIME_LIMIT, Result, relative_gap
 from ..search.starts import first_layout, grow
 from .cover import finished, follow
 from .run import Run, starting_centers
@@ -66,8 +66,8 @@ def tradeoff(
         centers = brackets[-1].layout.centers
     # The last measurement of each result also has to fit in the time.
     began = run.clock.elapsed
-    finished(run, study, brackets[len(brackets) // 2], None)
-    run.clock.deadline -= (run.clock.elapsed - began) * len(brackets)
+    finished(run, study, brackets[len(brackets) // 2], STOPPED)
+    run.clock.deadline -= 2 * (run.clock.elapsed - began) * len(brackets)
     with run.solver:
         interruptions = _close_all(run, study, brackets)
     _share(brackets)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..arrays import no_points
-from ..drawing import covered_share, uncovered
+from ..drawing import shortfall
 from ..errors import PCenterError
 from ..inputs import clean_amount, clean_points
 from ..result import Coverage
@@ -35,6 +35,5 @@ def evaluate(
     x, y = in_demand(study, farthest[None])[0].tolist()
     missed = share = None
     if reach is not None:
-        missed = uncovered(demand, sites, reach, crs=crs, weights=weights)
-        share = covered_share(demand, sites, reach, crs=crs, weights=weights)
+        missed, share = shortfall(demand, sites, reach, crs=crs, weights=weights)
     return Coverage(radius, plain_distance(study, layout, radius), (x, y), missed, share, tuple(study.notes))

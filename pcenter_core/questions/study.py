@@ -22,12 +22,12 @@ from ..planar.problem import Problem
 from ..planar.region import Region
 from .given import area_of, permitted_candidates, weighted_demand
 
-_EDGE_TOLERANCE = 2e-6
+_EDGE_TOLERANCE = 1e-6
 _GEODESIC_ERROR_METRES = 1e-7
 
 
 class Study:
-    """The plane's unit is `scale` and its unit of weight is `weight_scale`: powers of two, which round nothing.
+    """The plane's units are `scale` and `weight_scale`: powers of two, which round nothing.
 
     `error` bounds how far any demand or site lies from its place in the plane, in the plane's units.
     """
@@ -117,9 +117,9 @@ class Study:
         extent, limit = lengths(uv).max(), self.frame.in_proportion(MAX_EXTENT_METRES)
         if extent > limit:
             raise TooWideError(
-                f"The demand spans too much of the globe for one plane: it reaches {extent / 1000:,.0f} km from "
-                f"its middle, and the limit is {limit / 1000:,.0f} km. Leave out the distant parts, "
-                "or solve them separately."
+                f"The demand spans too much of the globe for one plane: it reaches "
+                f"{extent / 1000:,.0f} km from its middle, and the limit is {limit / 1000:,.0f} km. "
+                "Leave out the distant parts, or solve them separately."
             )
 
     def _scaled(self, paths: Paths, weight_scale: float = 1.0) -> Paths:

@@ -1,4 +1,7 @@
-"""From any centers down to a local optimum, through ever harder versions of the radius."""
+"""From any centers down to a local optimum, through ever harder versions of the radius.
+
+Softness is how far below the top the peaks still count: their summed depth, per center and radius.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +16,10 @@ from ..planar.problem import Layout, Problem
 from .recentering import recenter
 from .step import Model, soften
 
-# Softness is the depth below the top at which peaks still count, summed over centers, per radius.
-COARSE = 0.12
 _HARDENING = 5.0
 _FINE = 0.002
+# A descent rarely has more to gain than this many times its next step.
+_OPTIMISM = 5.0
 
 
 class Descent:
@@ -27,15 +30,20 @@ class Descent:
         self.effort = 0.0
         self._outline_cost = 1e-4 * math.sqrt(min(len(problem.demand.paths.xy), 100_000) / 100)
 
-    def measure(self, centers: Floats, softness: float = COARSE) -> Layout:
+    def measure(self, centers: Floats, softness: float = 1.0) -> Layout:
         self.clock.check()
         self.effort += 8e-4 + self._outline_cost + 2.5e-5 * (len(centers) + len(self.problem.existing))
         if softness > _FINE:
             return self.problem.measure(centers)
         return self.problem.measure(centers, floor=0.9, sectors=180)
 
-    def relax(self, layout: Layout, softness: float, steps: int, scale: float | None = None) -> Layout:
-        """Lowers the soft radius until that stops paying. `scale` is the radius that softness refers to."""
+    def relax(
+        self, layout: Layout, softness: float, steps: int, scale: float | None = None, rival: float = math.inf
+    ) -> Layout:
+        """Lowers the soft radius until that stops paying, or it seems unable to get below `rival`.
+
+        `scale` is the radius that the softness refers to.
+        """
         if layout.radius == 0 or len(layout.centers) == 0:
             return layout
         depth = softness * (scale or layout.radius) * len(layout.centers)
@@ -46,13 +54,15 @@ class Descent:
             else 0
         )
         model, damping = Model(self.problem, layout, depth, binding), 1.0
-        for _ in range(steps):
+        for step in range(steps):
             centers, expected = model.step(damping, self.clock)
             if expected < enough:
                 if damping < 0.002 or damping > 1:
                     break
                 damping /= 8
                 continue
+            if step >= 2 and model.value - _OPTIMISM * expected > rival:
+                break
             moved = self.measure(centers, softness)
             if self.problem.candidates is None:
                 self.keep(moved)

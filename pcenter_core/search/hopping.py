@@ -1,116 +1,102 @@
-"""The search for a good placement: disturb a layout, descend, and walk on from the better one."""
+"""Basin hopping: disturb a layout, descend, and walk on from the better of the two."""
 
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, lengths
-from ..clock import Clock
-from ..planar.problem import Layout, Problem
+from ..arrays import Floats, crosses, dots, lengths
+from ..planar.problem import Layout
 from ..planar.sampling import sample_inside, sample_outline
-from .descent import COARSE, Descent
+from .descent import Descent
 from .starts import grow, honeycomb
 from .step import soften
 
 _WORTHWHILE = 1e-5
+_SPREADING_SOFTNESS = 0.5
+_WALKING_SOFTNESS = 0.036
+# How much worse, times p + 10, a layout may typically be and still be walked on from.
+_HEAT = 0.25
 
 
 class Hopping:
-    """A fixed sequence of layouts for a seed, however far ahead of its reader it is run.
+    """A walk compares layouts by their soft radius, which rewards a local gain that the radius would hide."""
 
-    Idle time can therefore go into `work_ahead` without making a run unrepeatable.
-    """
+    def __init__(self, descent: Descent, p: int, rng: np.random.Generator) -> None:
+        self._descent, self._problem, self._p, self._rng = descent, descent.problem, p, rng
+        self._inside = sample_inside(self._problem.demand, min(12 * p + 200, 60_000), rng)
+        self._hops = 0
+        self._begin_walk(_WALKING_SOFTNESS)
 
-    def __init__(self, problem: Problem, p: int, start: Layout, clock: Clock, seed: int) -> None:
-        self._problem, self._p = problem, p
-        self._rng = np.random.default_rng([seed, p])
-        self._descent = Descent(problem, clock, self._record)
-        self.best = start
-        self.effort = 0.0
-        self._ahead: deque[tuple[float, Layout]] = deque()
-        self._reader: Callable[[Layout], object] | None = None
-        self._inside = sample_inside(problem.demand, min(12 * p + 200, 60_000), self._rng)
-        self._current: Layout | None = None
-        self._scale = start.radius
-        self._softness = COARSE
-        self._value = self._walk_best = math.inf
-        self._hops = self._idle_hops = self._walk_hops = 0
-
-    def advance(self, keep: Callable[[Layout], object]) -> None:
-        """Takes the next hop, and hands the best layouts up to there to `keep`."""
-        if not self._ahead:
-            self._reader = keep
-            try:
-                self.work_ahead()
-            finally:
-                self._reader = None
-        self.effort, best = self._ahead.popleft()
-        keep(best)
-
-    def work_ahead(self) -> None:
-        self._hop()
-        self._ahead.append((self._descent.effort, self.best))
-
-    def _hop(self) -> None:
-        self._hops += 1
-        if self._idle_hops > 20 + 2 * self._p:
-            self._current, self._value, self._walk_best, self._walk_hops = None, math.inf, math.inf, 0
-            self._softness = COARSE * self._rng.choice([0.3, 1.0, 2.0])
-        self._walk_hops += 1
+    def hop(self, best: Layout) -> None:
+        """Better layouts than the best so far go to the descent's keeper."""
+        descent, p = self._descent, self._p
+        if self._idle_hops > 20 + 3 * p:
+            self._begin_walk(_WALKING_SOFTNESS * self._rng.choice([0.3, 1.0, 3.0]))
+        self._hops, self._walk_hops = self._hops + 1, self._walk_hops + 1
+        acceptable = self._value
         if self._hops == 1:
-            centers = self.best.centers
-        elif self._current is None or self._walk_hops <= 3 + self._p // 4:
+            centers = best.centers
+        elif self._current is None or self._walk_hops <= 3 + p / 8:
             centers = self._fresh()
         else:
             centers = self._disturbed(self._current)
-        layout = self._descent.measure(centers)
-        if len(centers) < self._p:
-            layout = grow(self._problem, centers, self._p)
+            acceptable *= 1 + self._rng.exponential(_HEAT / (p + 10))
+        layout = descent.measure(centers if len(centers) == p else grow(self._problem, centers, p).centers)
         if self._current is None:
-            layout = self._descent.relax(layout, 4 * COARSE, steps=8)
-            self._scale = min(layout.radius, self.best.radius)
-        layout = self._descent.relax(layout, self._softness, steps=16, scale=self._scale)
+            layout = descent.relax(layout, _SPREADING_SOFTNESS, steps=8)
+            self._scale = min(layout.radius, best.radius)
+        layout = descent.relax(layout, self._softness, 16, self._scale, acceptable)
         if layout.radius > 0 and len(layout.centers):
-            self._judge(layout)
+            self._judge(layout, acceptable, best.radius)
 
-    def _judge(self, layout: Layout) -> None:
+    def _begin_walk(self, softness: float) -> None:
+        self._softness, self._scale = softness, 0.0
+        self._current: Layout | None = None
+        self._value: float = math.inf
+        self._walk_best: float = math.inf
+        self._idle_hops: int = 0
+        self._walk_hops: int = 0
+        self._polished: list[float] = []
+
+    def _judge(self, layout: Layout, acceptable: float, best: float) -> None:
         value = soften(layout.peaks.values, self._softness * self._scale * len(layout.centers))[0]
         self._idle_hops = 0 if value < self._walk_best * (1 - 2e-4) else self._idle_hops + 1
         self._walk_best = min(self._walk_best, value)
-        if value < self._value * (1 + self._rng.exponential(0.03 / (self._p + 10))):
+        if value < acceptable:
             self._current, self._value = layout, value
-        self._descent.harden(layout, self._softness, self.best.radius * (1 - _WORTHWHILE))
-
-    def _record(self, layout: Layout) -> None:
-        if layout.radius < self.best.radius:
-            self.best = layout
-            if self._reader is not None:
-                self._reader(layout)
+        is_new = all(abs(value / known - 1) > 3e-5 for known in self._polished[-50:])
+        if is_new and value < self._walk_best * (1 + 0.15 / (self._p + 10)):
+            self._polished.append(value)
+            self._descent.harden(layout, self._softness, best * (1 - _WORTHWHILE))
 
     def _fresh(self) -> Floats:
         if len(self._inside) > self._p and self._rng.random() < self._p / (self._p + 10):
-            centers = honeycomb(self._problem, self._p, self._inside, self._rng)
-            if len(centers):
-                return centers
+            return honeycomb(self._problem, self._p, self._inside, self._rng)
         points = np.vstack([self._inside, sample_outline(self._problem.demand, self._p, self._rng)])
         return self._problem.nearest_permitted(self._rng.permutation(points)[: 1 + self._p // 3, :2])
 
     def _disturbed(self, layout: Layout) -> Floats:
+        """Relieves a peak under pressure with an idle center, a sliding row, or a local shake."""
         rng, peaks, centers = self._rng, layout.peaks, layout.centers.copy()
         _, pressures, _ = soften(peaks.values, self._softness * self._scale * len(centers))
-        x, y, weight = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
-        reach = layout.radius / weight
-        if rng.random() < 0.5:
+        peak = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
+        reach, spokes, move = layout.radius / peak[2], centers - peak[:2], rng.random()
+        nearest = lengths(spokes).argsort()
+        if move < 0.55:
             loads = np.bincount(
                 peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers)
             )
             idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
-            centers[idlest] = (x, y) + rng.normal(0, 0.1 * reach, 2)
+            centers[idlest] = peak[:2] + rng.normal(0, 0.1 * reach, 2)
+        elif move < 0.8:
+            heading = spokes[rng.choice(nearest[:3])]
+            heading = heading / (lengths(heading) + 1e-300)
+            ahead, aside = dots(spokes, heading), crosses(spokes, heading)
+            row = (np.abs(aside) < 0.8 * reach) & (ahead > 0) & (ahead < reach * rng.uniform(3, 16))
+            centers[row] -= heading * reach * rng.uniform(0.6, 1.2)
         else:
-            near = lengths(centers - (x, y)).argsort()[: rng.integers(2, 12)]
+            near = nearest[: rng.integers(2, 12)]
             centers[near] += rng.normal(0, rng.uniform(0.2, 0.7) * reach, (len(near), 2))
         return self._problem.nearest_permitted(centers)

@@ -7,6 +7,7 @@ feels every peak near the top. A peak moves with at most three centers, so the s
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpbsv
@@ -97,7 +98,7 @@ class Model:
         )
 
     def _minimise(self, rows: _Rows, damping: Floats, clock: Clock) -> tuple[Floats, float]:
-        """Newton's method on the set of penalised rows. It is quick from too large a set, so it starts from one."""
+        """Newton's method on the set of penalised rows, from too large a set, which is the quick side."""
 
         def cost_of(move: Floats, level: float, excess: Floats) -> float:
             over = np.maximum(excess, 0)
@@ -119,7 +120,7 @@ class Model:
             if goal_cost >= cost and not is_bold:
                 change, turn = goal - move, goal_excess - excess
                 slope, bend = goal_level - level + move @ (damping * change), change @ (damping * change)
-                share = _best_share(excess, turn, slope * self._softness, bend * self._softness)
+                share = _best_share(excess, turn, float(slope) * self._softness, float(bend) * self._softness)
                 goal, goal_level = move + share * change, level + share * (goal_level - level)
                 goal_excess = excess + share * turn
                 goal_cost, active = cost_of(goal, goal_level, goal_excess), goal_excess > 0
@@ -141,7 +142,10 @@ def _best_share(excess: Floats, turn: Floats, slope: float, bend: float) -> floa
     share = 1.0
     for _ in range(8):
         on = excess + share * turn > 0
-        share, before = -(slope + excess[on] @ turn[on]) / max(bend + turn[on] @ turn[on], 1e-300), share
+        share, before = (
+            -(slope + float(excess[on] @ turn[on])) / (bend + float(turn[on] @ turn[on]) + 1e-300),
+            share,
+        )
         if not 0 < share < 0.999 * before:
             break
     return float(np.clip(share, 0, 1))
@@ -156,7 +160,8 @@ def _solve_active(rows: _Rows, active: np.ndarray, damping: Floats, softness: fl
     width = int(offsets.max()) + 1
     products = slopes[:, _FIRST] * slopes[:, _SECOND]
     band = np.bincount((np.minimum(first, second) * width + offsets).ravel(), products.ravel(), size * width)
-    band[::width] += damping + 1e-13 * band[::width]
+    diagonal: Any = band[::width]
+    diagonal += damping + 1e-13 * diagonal
     # Measuring from the top peak keeps the small differences between peaks exact.
     top = values.max()
     values = values - top * levelled

@@ -1,4 +1,4 @@
-"""The dialogue of Ezra, Handler and Chen: add a demand point, solve the relaxation, look at what it misses."""
+"""The dialogue of Ezra, Handler and Chen: add a demand point, solve the relaxation, see what it misses."""
 
 from __future__ import annotations
 
@@ -139,7 +139,7 @@ class Stepper:
             del self._steps[-1], self._positions[-1]
 
     def offer(self, centers: Any) -> Result:
-        """The true radius of these centers, beside the bound so far. They are kept if they are the best yet."""
+        """The true radius of these centers, with the bound so far. They are kept if they are the best."""
         position, xy = self._positions[-1], self._centers(centers)
         result = result_of(self._board, self._board.bracket(replace(position, best=xy)), 0.0, STOPPED)
         if result.radius < self.result.radius:
@@ -155,7 +155,7 @@ class Stepper:
         on_progress: Callable[[Result], object] | None = None,
         should_stop: Callable[[], bool] | None = None,
     ) -> Result:
-        """Hands R and both bounds to the automatic solver, as one more step. It sets out from `start` if given."""
+        """Hands R and both bounds to the automatic solver, as one step. It sets out from `start` if given."""
         run = Run(gap, time_limit, self._seed, self._solver, on_progress, should_stop)
         board, position = self._board, self._positions[-1]
         bracket = board.bracket(position if start is None else replace(position, best=self._centers(start)))

@@ -1,0 +1,126 @@
+import os
+import signal
+import sys
+import tempfile
+import threading
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_matrix
+from shapely.geometry import box
+
+from pcenter_core import SolverError, available_solvers, solve
+from pcenter_core.clock import Clock, Interrupted
+from pcenter_core.covering import Solver
+
+OUTSIDE_SOLVERS = ["highs", "pulp"]
+
+
+def descendants(pid="self"):
+    children = [
+        int(child)
+        for file in Path(f"/proc/{pid}/task").glob("*/children")
+        for child in file.read_text().split()
+    ]
+    return children + [grandchild for child in children for grandchild in descendants(child)]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] not in "ZX"
+    except OSError:
+        return False
+
+
+def random_matrix(seed, circles, points, density):
+    marks = np.random.default_rng(seed).random((circles, points)) < density
+    marks[np.arange(points) % circles, np.arange(points)] = True
+    return csr_matrix(marks.astype(np.float32))
+
+
+@pytest.fixture
+def odd_temporary_folder(tmp_path, monkeypatch):
+    folder = tmp_path / "Tèmp 'x' 临时"
+    folder.mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder
+
+
+def test_both_outside_solvers_are_installed():
+    assert available_solvers() == OUTSIDE_SOLVERS
+
+
+@pytest.mark.parametrize("name", ["auto", *OUTSIDE_SOLVERS])
+def test_answers_agree_with_trying_every_choice(name, odd_temporary_folder):
+    outcomes = set()
+    with Solver(name) as solver:
+        for seed in range(12):
+            matrix, p = random_matrix(seed, 12, 14, 0.25), 3 + seed % 2
+            table = matrix.toarray()
+            exists = any(table[list(rows)].any(axis=0).all() for rows in combinations(range(12), p))
+            found = solver.cover(matrix, p, Clock())
+            assert (found is not None) == exists
+            assert found is None or (len(found) <= p and table[found].any(axis=0).all())
+            outcomes.add(exists)
+    assert outcomes == {True, False}
+    assert list(odd_temporary_folder.iterdir()) == []
+
+
+@pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
+def test_a_stop_proves_nothing_and_leaves_nothing_behind(name, odd_temporary_folder):
+    before, threads, seen = set(descendants()), threading.active_count(), set()
+
+    def once_it_is_solving():
+        seen.update(set(descendants()) - before)
+        return len(seen) >= (2 if name == "pulp" else 1)
+
+    with Solver(name) as solver, pytest.raises(Interrupted, match="stopped"):
+        solver.cover(random_matrix(0, 600, 300, 0.04), 22, Clock(60, once_it_is_solving))
+    for _ in range(100):
+        threading.Event().wait(0.02 * any(map(is_running, seen)))
+    assert not any(map(is_running, seen))
+    assert threading.active_count() == threads
+    assert list(odd_temporary_folder.iterdir()) == []
+
+
+def test_a_solver_that_keeps_dying_leaves_the_best_answer():
+    before = set(descendants())
+
+    def kill_the_solver():
+        for pid in set(descendants()) - before:
+            os.kill(pid, signal.SIGKILL)
+
+    result = solve(box(0, 0, 1, 1), 5, solver="pulp", should_stop=kill_the_solver)
+    assert result.status == "solver failed"
+    assert "choose another solver" in result.notes[-1]
+    assert result.lower_bound <= 0.326160584 <= result.radius < 0.35
+
+
+@pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
+def test_without_an_interpreter_to_start_the_solver_runs_in_this_process(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "qgis"))
+    monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
+    assert solve(box(0, 0, 1, 1), 3, solver=name, gap=0.02).status == "proven"
+
+
+def test_highs_is_enough_alone(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pulp", None)
+    assert available_solvers() == ["highs"]
+    assert solve(box(0, 0, 1, 1), 2).status == "proven"
+    with pytest.raises(SolverError, match="needs PuLP"):
+        solve(box(0, 0, 1, 1), 2, solver="pulp")
+
+
+def test_pulp_is_enough_alone(monkeypatch):
+    monkeypatch.delattr("scipy.optimize.milp")
+    assert available_solvers() == ["pulp"]
+    with Solver() as solver:
+        assert len(solver.cover(csr_matrix(np.eye(101)), 101, Clock())) == 101
+
+
+def test_an_unknown_solver_is_refused():
+    with pytest.raises(SolverError, match="Choose 'auto'"):
+        solve(box(0, 0, 1, 1), 2, solver="gurobi")
