@@ -139,7 +139,11 @@ class Closing:
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
         gap = min(bracket.radius / max(bracket.bound, 1e-300) - 1, self._stage_gap, 0.25)
         factor = (
-            4.0 if effort < _EASY_STAGE and self._p < 9 else 2.0 if effort < _HARD_STAGE else math.sqrt(2)
+            4.0
+            if effort < _EASY_STAGE and self._p <= (8 if gap > 0.1 else 4)
+            else 2.0
+            if effort < _HARD_STAGE
+            else math.sqrt(2)
         )
         if self._p > 24 and not is_first:
             factor = math.sqrt(2)

@@ -130,8 +130,9 @@ class Counting:
         before, self._hops = searching.effort, self._hops + 1
         searching.advance(self._note)
         self._searched += searching.effort - before + 1e-3
-        if self._aim < self.p - 1 and self._hops >= 4:
-            self._aim_at(math.ceil(self._aim * (self._nearest_miss.radius / self._reach) ** 1.8 + 1e-9))
+        missed_by = self._nearest_miss.radius / self._reach
+        if self._aim < self.p - 1 and self._hops >= (4 if missed_by < 1.04 else 1 + (self._aim < 100)):
+            self._aim_at(math.floor(self._aim * missed_by**2) + 1)
 
     def _note(self, layout: Layout) -> None:
         self._nearest_miss = layout

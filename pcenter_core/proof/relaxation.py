@@ -16,6 +16,7 @@ from .circles import Circles, circles_for, generous, open_points, overlaps
 from .dominance import needed_points, reduce
 from .swaps import swap_search
 
+_MANY_CIRCLES = 500
 _LARGEST_TABLE = 20_000_000
 _MOST_OVERLAPS = 1_000_000
 _REPAIR_SOFTNESS = 0.018
@@ -45,7 +46,7 @@ class Relaxation:
         self._problem, self._clock = descent.problem, descent.clock
         self.rounds = 0
         self.largest_matrix = (0, 0)
-        self.missed_nothing = False
+        self.missed_nothing = self._has_many_circles = False
         self._effort = self._solving_effort = 0.0
         self._solving: tuple[Solver, float] | None = None
         self.restart(np.empty((0, 3)), no_points())
@@ -110,6 +111,7 @@ class Relaxation:
             return None
         self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.centers) * len(points)
         self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
+        self._has_many_circles = len(circles.centers) > _MANY_CIRCLES
         return _Posed(radius, is_open, points, circles, circles.matrix.toarray())
 
     def _learn_from(self, posed: _Posed, chosen: Ints, rival: float) -> None:
@@ -163,33 +165,33 @@ class Relaxation:
     def _missed(self, radius: float, rival: float) -> Floats:
         """Demand points that the cover misses.
 
-        Those that a local repair of the cover still misses are taken first, since they rule out its
-        whole neighbourhood. That halves the circles which a proof ends up with.
+        Those that a local repair of the cover still misses rule out its whole neighbourhood, and so keep
+        the covering problems smaller. That pays for the repair once there are many circles.
         """
         descent, problem = self._descent, self._problem
         if len(self.centers) + len(problem.existing) == 0:
             self.centers = problem.nearest_permitted(problem.demand.paths.xy[:1])
         cover = descent.measure(self.centers)
         descent.keep(cover)
-        repaired = descent.relax(cover, _REPAIR_SOFTNESS, _REPAIR_STEPS)
-        if problem.candidates is not None or repaired.radius < rival * 1.01:
-            repaired = descent.harden(repaired, _REPAIR_SOFTNESS, rival)
-        stubborn = _worst(repaired, radius, 2 * len(self.centers) + 1)
-        away, _ = Sites(np.vstack([self.centers, problem.existing])).nearest(stubborn[:, :2])
-        missed = stubborn[away > generous(radius, stubborn)]
+        missed = np.empty((0, 3))
+        if self._has_many_circles or problem.is_discrete or cover.radius < rival:
+            repaired = descent.relax(cover, _REPAIR_SOFTNESS, _REPAIR_STEPS)
+            if problem.candidates is not None or repaired.radius < rival * (1 + 0.01 * problem.is_discrete):
+                repaired = descent.harden(repaired, _REPAIR_SOFTNESS, rival)
+            missed = self._out_of_reach(repaired, radius, 2 * len(self.centers) + 1)
         if problem.candidates is not None or len(missed) == 0:
-            plain = _worst(cover, radius, 1 + len(self.centers) // 2)
-            away, _ = Sites(np.vstack([self.centers, problem.existing])).nearest(plain[:, :2])
-            missed = np.vstack([missed, plain[away > generous(radius, plain)]])
+            missed = np.vstack([missed, self._out_of_reach(cover, radius, 4 + len(self.centers) // 2)])
         self.missed_nothing = len(missed) == 0
         return missed
+
+    def _out_of_reach(self, layout: Layout, radius: float, count: int) -> Floats:
+        """Of a layout's highest peaks above the radius, those that the last cover misses."""
+        values = layout.peaks.values
+        highest = np.argsort(-values, kind="stable")[:count]
+        points = layout.peaks.points[highest[values[highest] > radius]]
+        away, _ = Sites(np.vstack([self.centers, self._problem.existing])).nearest(points[:, :2])
+        return points[away > generous(radius, points)]
 
 
 def _swap_effort(table: Floats, p: int) -> float:
     return 5e-5 + 1e-9 * table.size / (p + 1)
-
-
-def _worst(layout: Layout, radius: float, count: int) -> Floats:
-    values = layout.peaks.values
-    order = np.argsort(-values, kind="stable")[:count]
-    return layout.peaks.points[order[values[order] > radius]]

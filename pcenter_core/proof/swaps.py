@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
 
 _TABU_STEPS = 3
+_FEW_CIRCLES = 14
 
 
 def swap_search(
@@ -22,7 +25,7 @@ def swap_search(
     counts = held.sum(axis=0)
     weights = np.ones(table.shape[1], np.float32)
     free_from = np.zeros(len(table), dtype=int)
-    blocks: dict[int, tuple[Ints, Ints, Floats]] = {}
+    blocks: dict[int, tuple[Ints, Any, Floats]] = {}
     for step in range(steps):
         missed = np.flatnonzero(counts == 0)
         if len(missed) == 0:
@@ -35,7 +38,8 @@ def swap_search(
             if len(options) == 0:
                 return None, step
             block = table[options]
-            nearby: Ints = np.flatnonzero(block.any(axis=0))
+            # With few circles, most points are within reach and picking them out costs more than it saves.
+            nearby = np.flatnonzero(block.any(axis=0)) if len(chosen) > _FEW_CIRCLES else slice(None)
             if len(blocks) * block.size > 3e7:
                 blocks.clear()
             blocks[point] = options, nearby, block[:, nearby]

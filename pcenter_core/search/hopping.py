@@ -26,7 +26,7 @@ class Hopping:
     def __init__(self, descent: Descent, p: int, rng: np.random.Generator) -> None:
         self._descent, self._problem, self._p, self._rng = descent, descent.problem, p, rng
         self._inside = sample_inside(self._problem.demand, min(12 * p + 200, 60_000), rng)
-        self._hops = 0
+        self._hops = self._walk_hops = self._idle_hops = 0
         self._begin_walk(_WALKING_SOFTNESS)
 
     def hop(self, best: Layout) -> None:
@@ -56,8 +56,7 @@ class Hopping:
         self._current: Layout | None = None
         self._value: float = math.inf
         self._walk_best: float = math.inf
-        self._idle_hops: int = 0
-        self._walk_hops: int = 0
+        self._walk_hops = self._idle_hops = 0
         self._polished: list[float] = []
 
     def _judge(self, layout: Layout, acceptable: float, best: float) -> None:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pyproj.exceptions import CRSError
 
 from ..arrays import Floats, no_points
 from ..bracket import Bracket
@@ -26,20 +25,9 @@ from ..questions.run import Run
 from ..result import SOLVER_FAILED, STOPPED, Result
 from .board import Board
 from .finite import RESOLUTION, FiniteSolver
-from .records import (
-    AUTOMATIC,
-    OPTIMAL,
-    SOLVED,
-    TOO_HARD,
-    Click,
-    Position,
-    Step,
-    restored_position,
-    restored_step,
-    stored,
-)
+from .records import AUTOMATIC, OPTIMAL, SOLVED, TOO_HARD, Click, Position, Step
+from .storing import Dialogue
 
-_FORMAT = 1
 _FIRST_POINTS = 4
 
 
@@ -163,7 +151,7 @@ class Stepper:
         bracket.keep(board.bracket(position).layout)
         closing.relaxation.add(board.rows(position.points))
         result = close(run, board, closing)
-        reached = self._advanced(position, bracket)
+        reached = replace(self._advanced(position, bracket), best=result.centers)
         if reached.witness is not position.witness:
             reached = replace(reached, points=_joined(position.points, reached.witness))
         self._positions.append(reached)
@@ -175,55 +163,36 @@ class Stepper:
 
     def changed(self, demand: Any, p: int, *, crs: Any = None, input_error: float = 0.0) -> Stepper:
         """A stepper for other demand or another p, with the points and bounds that stay true."""
-        return Stepper._resumed(self.to_dict(), demand, p, crs, input_error)
+        return Stepper._resumed(self._dialogue(), demand, p, crs, input_error)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, numbers and text, with a format version. The demand itself is not stored."""
-        board = self._board
-        return {
-            "format": _FORMAT,
-            "p": self.p,
-            "solver": self._solver,
-            "seed": self._seed,
-            "crs": board.crs_wkt,
-            "input_error": board.input_error,
-            "demand": board.fingerprint,
-            "positions": [stored(position) for position in self._positions],
-            "steps": [stored(step) for step in self._steps],
-        }
+        return self._dialogue().to_dict()
 
     @classmethod
     def from_dict(
         cls, state: dict[str, Any], demand: Any, *, crs: Any = None, input_error: float = 0.0
     ) -> Stepper:
         """Resumes a stored dialogue. If the demand is no longer the same, it acts as `changed` does."""
-        return cls._resumed(state, demand, None, crs, input_error)
+        former = Dialogue.from_dict(state)
+        return cls._resumed(former, demand, former.p, crs, input_error)
+
+    def _dialogue(self) -> Dialogue:
+        board = self._board
+        ground = board.crs_wkt, board.input_error, board.fingerprint
+        return Dialogue(self.p, self._solver, self._seed, *ground, list(self._positions), list(self._steps))
 
     @classmethod
-    def _resumed(
-        cls, state: dict[str, Any], demand: Any, p: int | None, crs: Any, input_error: float
-    ) -> Stepper:
-        try:
-            if state["format"] != _FORMAT:
-                raise PCenterError(
-                    "These steps were stored by a newer P-Center. Update P-Center to open them."
-                )
-            positions = [restored_position(values) for values in state["positions"]]
-            steps = [restored_step(values) for values in state["steps"]]
-            if len(positions) != len(steps) + 1:
-                raise ValueError("steps are missing")
-            former = int(state["p"]), str(state["crs"]), float(state["input_error"])
-            stepper = cls(
-                demand, former[0] if p is None else p, crs=crs, seed=state["seed"], input_error=input_error
-            )
-            stepper._solver = state["solver"] if state["solver"] in available_solvers() else "auto"
-            board = stepper._board
-            if (former[0], state["demand"]) == (board.p, board.fingerprint) and board.same_crs(former[1]):
-                stepper._positions, stepper._steps = positions, steps
-            else:
-                stepper._positions = [board.inherit(positions[-1], *former)]
-        except (KeyError, TypeError, ValueError, CRSError) as error:
-            raise PCenterError(f"The stored steps are damaged ({error!r}). Start stepping again.") from error
+    def _resumed(cls, former: Dialogue, demand: Any, p: int, crs: Any, input_error: float) -> Stepper:
+        solver = former.solver if former.solver in available_solvers() else "auto"
+        stepper = cls(demand, p, crs=crs, solver=solver, seed=former.seed, input_error=input_error)
+        board = stepper._board
+        if (former.p, former.demand) == (board.p, board.fingerprint) and board.same_crs(former.crs):
+            stepper._positions, stepper._steps = former.positions, former.steps
+        else:
+            stepper._positions = [
+                board.inherit(former.positions[-1], former.p, former.crs, former.input_error)
+            ]
         return stepper
 
     def _solve(self, position: Position, time_limit: float, should_stop: Callable[[], bool] | None) -> Step:

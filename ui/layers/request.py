@@ -57,12 +57,6 @@ class Inputs:
     def core_crs(self) -> str | None:
         return None if self.planar else self.crs
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether there is only demand, without weights, sites or restrictions."""
-        extras = (self.weights, self.existing, self.allowed, self.excluded, self.candidates)
-        return all(extra is None for extra in extras)
-
     def options(self) -> dict[str, Any]:
         """The keyword arguments that `solve`, `fewest`, `tradeoff` and `verify` share."""
         names = ("weights", "existing", "allowed", "excluded", "candidates", "input_error")

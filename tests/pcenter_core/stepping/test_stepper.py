@@ -70,9 +70,10 @@ def test_a_step_solves_its_relaxation_and_finds_the_farthest_point(solver):
     step = Stepper(STRIP, 2, solver=solver).step(CORNERS)
     assert step.status == "solved"
     assert np.sort(step.centers, axis=0) == pytest.approx(np.array([(0, 0.5), (4, 0.5)]))
-    assert [step.relaxed_radius, step.lower_bound] == pytest.approx([0.5, 0.5])
+    assert step.relaxed_radius == pytest.approx(0.5)
+    assert step.lower_bound == pytest.approx(np.sqrt(2 / np.pi))  # area proves more than four corners do
     assert step.suggestion[0] == pytest.approx(2)
-    assert step.error == pytest.approx(100 * (step.radius - 0.5) / 0.5)
+    assert step.error == pytest.approx(100 * (step.radius - step.lower_bound) / step.lower_bound)
     assert step.covering_problems > 1
     assert step.largest_matrix[0] <= 4 < step.largest_matrix[1] + 2
 
