@@ -18,11 +18,14 @@ class Interrupted(Exception):
 
 
 class Clock:
-    """Only ever ends work: no choice depends on it, so that a finished run repeats exactly."""
+    """Only ever ends work: no choice depends on it, so that a finished run repeats exactly.
+
+    `deadline` is in seconds from the start.
+    """
 
     def __init__(self, seconds: float = math.inf, should_stop: Callable[[], bool] | None = None) -> None:
         self._started = time.monotonic()
-        self.deadline = self._started + seconds
+        self.deadline = seconds
         self.on_check: Callable[[], None] | None = None
         self._should_stop = should_stop
         self._stopped = False
@@ -33,7 +36,7 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - self.elapsed
 
     def check(self) -> None:
         if self.on_check is not None:

@@ -26,11 +26,14 @@ _LEAST_P_FOR_PRICING = 22
 _MOST_P_FOR_EXACT_AREAS = 60
 _MOST_P_FOR_EXACT_POINTS = 1000
 _EASY_STAGE = 0.15
+_SLOW_STAGE = 0.7
 _HARD_STAGE = 2.5
+# Prices rarely prove much less than this, so they only take over a wider gap that closes slowly.
+_GAP_FOR_PRICING = 0.09
 
 
-class _Closed(Exception):
-    """The search has closed the bracket in the middle of a covering problem."""
+class _Overtaken(Exception):
+    """Abandons a covering problem that is no longer the best use of the time."""
 
 
 class Closing:
@@ -57,11 +60,11 @@ class Closing:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
         self.bracket.raise_by_worst_point()
         try:
-            with suppress(_Closed):
-                while not self.is_closed and self._proving_effort() + self._search.effort <= effort:
-                    self._clock.check()
+            while not self.is_closed and self._proving_effort() + self._search.effort <= effort:
+                self._clock.check()
+                with suppress(_Overtaken):
                     self._take_turn()
-                    self.bracket.raise_by_worst_point()
+                self.bracket.raise_by_worst_point()
         except (Interrupted, SolverError):
             self.bracket.keep(self._search.best)
             raise
@@ -70,7 +73,9 @@ class Closing:
         while self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.keep)
             if self.is_closed:
-                raise _Closed
+                raise _Overtaken
+        if self._pricing is not None and self._should_price(self._pricing):
+            raise _Overtaken
 
     def work_ahead(self) -> None:
         self._search.work_ahead()
@@ -83,12 +88,18 @@ class Closing:
                 self.bracket.raise_to(radius, points)
         elif self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.keep)
-        elif self._p >= _LEAST_P_FOR_PRICING and not self._pricing.is_spent:
+        elif self._should_price(self._pricing):
             self._price(self._pricing)
         elif self._p <= most and not self.relaxation.is_too_large:
             self._relax()
         else:
             self._search.advance(self.bracket.keep)
+
+    def _should_price(self, pricing: Pricing) -> bool:
+        if pricing.is_spent or self._p >= _LEAST_P_FOR_PRICING or pricing.effort > 0:
+            return not pricing.is_spent
+        is_wide = self.bracket.radius > self.bracket.bound * (1 + _GAP_FOR_PRICING)
+        return is_wide and self.relaxation.effort - self._stage_began > _SLOW_STAGE
 
     def _proving_effort(self) -> float:
         return self.relaxation.effort + (self._pricing.effort if self._pricing else 0.0)
@@ -99,7 +110,7 @@ class Closing:
             return min(0.0008 * p**2, 2.0) + 0.5 * proving
         share = min(p / 60, 1.0)
         # While the gap asked is far out of the proof's reach, a better placement is all there is to gain.
-        is_out_of_reach = self._stage_gap > 3 * self._asked_gap()
+        is_out_of_reach = self._stage_gap > 5 * self._asked_gap()
         return min(0.004 * p**2, 1.0) + share * proving + 2.5 * is_out_of_reach * max(proving - 2, 0)
 
     def _price(self, pricing: Pricing) -> None:
@@ -108,6 +119,8 @@ class Closing:
             self._priced_radius or min(bracket.radius / 1.15, 1.5 * bracket.bound), bracket.bound * 1.001
         )
         radius = min(radius, self._needed(bracket.radius))
+        if pricing.effort == 0:
+            pricing.add(self.relaxation.points)
         count, witness = pricing.round(radius)
         if count > self._p:
             bracket.raise_to(radius, witness)
@@ -133,22 +146,12 @@ class Closing:
         return min(self.bracket.radius / (1 + self._stage_gap), self._needed(self.bracket.radius))
 
     def _next_stage(self) -> None:
-        """Halves the gap, or less once stages grow costly, so that the last stage is the gap asked."""
+        """Narrows the gap by a factor, in stages that are laid out to end on the gap asked."""
         bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
-        is_first, is_discrete = math.isinf(self._stage_gap), self._problem.is_discrete
+        is_first = math.isinf(self._stage_gap)
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
         gap = min(bracket.radius / max(bracket.bound, 1e-300) - 1, self._stage_gap, 0.25)
-        factor = (
-            4.0
-            if effort < _EASY_STAGE and self._p <= (8 if gap > 0.1 else 4)
-            else 2.0
-            if effort < _HARD_STAGE
-            else math.sqrt(2)
-        )
-        if self._p > 24 and not is_first:
-            factor = math.sqrt(2)
-        if is_discrete and gap < 0.005 and not self._is_halving:
-            factor = 100.0  # among finitely many radii, the best is often at hand by now
+        factor = self._narrowing(gap, asked, effort, is_first)
         stages = math.ceil(math.log(max(gap / asked, 1), factor) - 0.3) - 1
         self._stage_gap = asked * factor**stages if stages > 0 else 0.0
         if is_first:
@@ -158,6 +161,15 @@ class Closing:
         elif self._p >= 8 and not self._problem.is_sparse(self._p):
             # Points that served a smaller radius mostly add circles without ruling out covers.
             relaxation.restart(self._deciding_points(), bracket.layout.centers)
+
+    def _narrowing(self, gap: float, asked: float, last_effort: float, is_first: bool) -> float:
+        """By how much the next stage divides the gap. Its cost grows with a high power of that."""
+        if self._problem.is_discrete and gap < 0.005 and not self._is_halving:
+            return 100.0  # among finitely many radii, the best is often at hand by now
+        if last_effort < _EASY_STAGE and self._p <= (8 if gap > 0.1 else 4):
+            return 4.0
+        is_hard = last_effort > (_SLOW_STAGE if 2.5 * asked < gap and self._p > 4 else _HARD_STAGE)
+        return math.sqrt(2) if is_hard or (self._p > 24 and not is_first) else 2.0
 
     def _deciding_points(self) -> Floats:
         peaks = self.bracket.layout.peaks

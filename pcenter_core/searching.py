@@ -30,7 +30,7 @@ class Searching:
         self._descent = Descent(problem, clock, self._record)
         self._hopping = Hopping(self._descent, p, rng)
         self._relaxation = Relaxation(Descent(problem, clock, self._record), rng)
-        self._squeezes = problem.is_sparse(p)
+        self._squeezing_share = 8.0 if problem.is_sparse(p) else 1.0 if problem.is_discrete else 0.0
         self._squeezed_by, self._patience = _FIRST_SQUEEZE, 4.0 * p
         self._ahead: deque[tuple[float, Layout]] = deque()
         self._reader: Callable[[Layout], object] | None = None
@@ -48,14 +48,14 @@ class Searching:
 
     def work_ahead(self) -> None:
         relaxation = self._relaxation
-        if self._squeezes and relaxation.effort < 8 * self._descent.effort and not relaxation.is_too_large:
+        if relaxation.effort < self._squeezing_share * self._descent.effort and not relaxation.is_too_large:
             self._squeeze()
         else:
             self._hopping.hop(self.best)
         self._ahead.append((self._descent.effort + relaxation.effort, self.best))
 
     def _squeeze(self) -> None:
-        """Where sites or points are few, swapping circles in a slightly smaller cover beats moving them."""
+        """Among finitely many sites or points, swapping circles in a slightly smaller cover beats moving them."""
         relaxation, radius = self._relaxation, self.best.radius
         if len(relaxation.centers) == 0:
             relaxation.restart(np.empty((0, 3)), self.best.centers)

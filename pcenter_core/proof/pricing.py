@@ -19,13 +19,16 @@ _ROUNDS = 160
 _MOST_OVERLAPS = 300_000
 _MOST_P = 1500
 _PATIENCE = 5
+_POINTS_PER_CIRCLE = 12
+_LARGEST_POOL = 30_000
 
 
 def first_pricing(
     problem: Problem, p: int, least: float, rng: np.random.Generator, clock: Clock
 ) -> tuple[Pricing, Floats, float]:
     """A pricing for about p circles, and what `scatter` finds of p + 1 points on the way."""
-    pool = sample_demand(problem.demand, min(150 * p + 1500, 30_000), rng)
+    size = _LARGEST_POOL if problem.demand.is_finite else min(150 * p + 1500, _LARGEST_POOL)
+    pool = sample_demand(problem.demand, size, rng)
     few = rng.permutation(pool)[: max(4 * p, 3000)]
     if p > _MOST_P and problem.weighted_area > 0:
         return Pricing(problem, pool, few[:0], clock), few[:0], 0.0
@@ -51,6 +54,10 @@ class Pricing:
     def is_spent(self) -> bool:
         return self._fruitless_rounds >= _PATIENCE
 
+    def add(self, points: Floats) -> None:
+        self.points, first = np.unique(np.vstack([self.points, points]), axis=0, return_index=True)
+        self._prices = np.r_[self._prices, np.zeros(len(points))][first]
+
     def round(self, radius: float) -> tuple[float, Floats]:
         """How many circles of this radius are needed at least, and the points that show it."""
         is_open = open_points(self._problem, self.points, radius)
@@ -75,15 +82,15 @@ class Pricing:
             needed, witness = float(fair.sum()), points[fair > 0]
             self._used, self._uses = circles.centers[uses > 1e-4], uses[uses > 1e-4]
             kept = (prices > 1e-3 * prices.mean()) | (circles.matrix.T @ uses < 1.03)
-            points, prices = points[kept], prices[kept]
+            if len(points) > _POINTS_PER_CIRCLE * needed:  # fewer would come and go without end
+                points, prices = points[kept], prices[kept]
         # The circles' area compares rounds of different radii.
         area, gain = needed * radius**2, 1.0005 if self._problem.demand.is_finite else 1.004
         has_gained = area > gain * self._most_area or needed > gain * self._most_needed
         self._fruitless_rounds = 0 if has_gained else self._fruitless_rounds + 1
         self._most_area, self._most_needed = max(self._most_area, area), max(self._most_needed, needed)
-        added = self._least_covered(radius, len(points))
-        self.points, first = np.unique(np.vstack([points, added]), axis=0, return_index=True)
-        self._prices = np.r_[prices, np.zeros(len(added))][first]
+        self.points, self._prices = points, prices
+        self.add(self._least_covered(radius, len(points)))
         return needed, witness
 
     def _least_covered(self, radius: float, count: int) -> Floats:

@@ -111,7 +111,7 @@ class Relaxation:
             return None
         self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.centers) * len(points)
         self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
-        self._has_many_circles = len(circles.centers) > _MANY_CIRCLES
+        self._has_many_circles |= len(circles.centers) > _MANY_CIRCLES
         return _Posed(radius, is_open, points, circles, circles.matrix.toarray())
 
     def _learn_from(self, posed: _Posed, chosen: Ints, rival: float) -> None:

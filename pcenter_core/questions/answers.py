@@ -71,7 +71,7 @@ def result_of(
         if measured[0] < radius:
             (centers, layout), (radius, farthest) = moved, measured
     lower_bound = min(study.bound_on_ground(bracket.bound) * study.unit, radius)
-    status = interruption or (PRECISION if study.frame.geod is None else PROJECTION)
+    status = interruption or unsettled(study)
     return Result(
         bracket.p,
         centers,
@@ -87,6 +87,11 @@ def result_of(
         projection_gap=min(study.stretch(bracket.bound) - 1, 1e9),
         notes=tuple(study.notes),
     )
+
+
+def unsettled(study: Study) -> str:
+    """Why a run that has done all it can in the plane has not proved what was asked."""
+    return PROJECTION if study.plane.stretch(study.extent * study.scale) > _NEGLIGIBLE_STRETCH else PRECISION
 
 
 def placed(study: Study, layout: Layout) -> tuple[Floats, Layout]:

@@ -19,9 +19,9 @@ from ..errors import OutOfReachError, PCenterError
 from ..inputs import clean_amount
 from ..limits import MAX_CENTERS
 from ..planar.problem import Layout
-from ..result import PRECISION, PROVEN, Result
+from ..result import PROVEN, Result
 from ..search.starts import covering_lattice, grow
-from .answers import in_demand, placed, progress_of, result_of, true_radius
+from .answers import in_demand, placed, progress_of, result_of, true_radius, unsettled
 from .run import Run, starting_centers
 from .study import Study
 
@@ -74,14 +74,16 @@ def fewest(
     counting = Counting(problem, cover, covers, aim, refuting, run.solver, run.clock, run.seed)
 
     def counted(result: Result) -> Result:
+        # Every layout here has passed `covers`, so the reach is a true radius too.
         radius = min(result.radius, reach)
         return replace(
             result,
+            p=len(result.centers),
             radius=radius,
             lower_bound=min(result.lower_bound, radius),
             distance=result.distance * (radius / result.radius if result.radius > 0 else 1),
             reach=reach,
-            p_lower_bound=min(counting.least, result.p),
+            p_lower_bound=min(counting.least, len(result.centers)),
         )
 
     run.follow(
@@ -100,7 +102,7 @@ def fewest(
     return run.stamped(
         replace(
             result,
-            status=PROVEN if counting.least >= result.p else interruption or PRECISION,
+            status=PROVEN if counting.least >= result.p else interruption or unsettled(study),
             p_witness=in_demand(study, counting.witness[:, :2]),
             p_witness_weights=counting.witness[:, 2] * study.weight_scale,
         )
@@ -167,8 +169,7 @@ def _out_of_reach(study: Study, layout: Layout, reach: float) -> OutOfReachError
     )
     kind = "permitted" if study.candidates is None else "candidate"
     return OutOfReachError(
-        f"Some demand is out of reach of every {kind} site: "
-        f"{cause} {reach:,.7g}{unit}. "
+        f"Some demand is out of reach of every {kind} site: {cause} {reach:,.7g}{unit}. "
         "Raise the reach, permit more sites, or leave that demand out.",
         worst if missed.is_empty else missed,
     )

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..bracket import Bracket
 from ..clock import Clock
 from ..closing import Closing
@@ -78,7 +80,8 @@ def follow(run: Run, study: Study, bracket: Bracket) -> None:
 def finished(
     run: Run, study: Study, bracket: Bracket, interruption: str | None, overtime: float = 0.0
 ) -> Result:
-    if len(bracket.layout.centers) < bracket.p:
-        bracket.layout = grow(study.problem, bracket.layout.centers, bracket.p)
+    distinct = np.unique(bracket.layout.centers, axis=0)
+    if len(distinct) < bracket.p:
+        bracket.layout = grow(study.problem, distinct, bracket.p)
     polishing = None if interruption == STOPPED else Clock(max(run.clock.remaining, 0) + overtime)
     return run.stamped(result_of(study, bracket, run.gap, interruption, polishing))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..bracket import Bracket
+from ..closing import Closing
 from ..errors import PCenterError
 from ..inputs import clean_count
 from ..limits import MAX_CENTERS, MAX_CURVE_POINTS
@@ -92,21 +93,22 @@ def _counts(p_values: Any, least: int) -> list[int]:
 
 def _close_all(run: Run, study: Study, brackets: list[Bracket]) -> dict[int, str | None]:
     """Sweeps over the open brackets with growing effort, so that all improve before any takes long."""
-    closings = {bracket.p: run.closing(study, bracket) for bracket in brackets}
-    interruptions: dict[int, str | None] = dict.fromkeys(closings, TIME_LIMIT)
+    closings: dict[int, Closing] = {}
+    interruptions: dict[int, str | None] = {}
     effort = _FIRST_EFFORT
-    while closings:
-        for p, closing in list(closings.items()):
-            _share(brackets, upto=p)
-            follow(run, study, closing.bracket)
+    while waiting := [bracket for bracket in brackets if bracket.p not in interruptions]:
+        for bracket in waiting:
+            _share(brackets, upto=bracket.p)
+            follow(run, study, bracket)
+            if bracket.p not in closings:  # only now, so that it sets out from its neighbour's answer
+                closings[bracket.p] = run.closing(study, bracket)
             # Only a solver that runs far past its turn is cut short.
-            turn = max(run.clock.remaining / min(len(closings), 4), 0) if len(closings) > 1 else math.inf
-            interruption = run.attempt(partial(closing.run, effort), turn)
-            if interruption is None and closing.is_closed:
-                interruptions[p] = None
-                del closings[p]
+            turn = max(run.clock.remaining / min(len(waiting), 4), 0)
+            interruption = run.attempt(partial(closings[bracket.p].run, effort), turn)
+            if interruption is None and closings[bracket.p].is_closed:
+                interruptions[bracket.p] = None
             elif interruption is not None and (interruption != TIME_LIMIT or run.clock.remaining <= 0):
-                return {**interruptions, **dict.fromkeys(closings, interruption)}
+                return {other.p: interruptions.get(other.p, interruption) for other in brackets}
         effort *= _EFFORT_GROWTH
     return interruptions
 

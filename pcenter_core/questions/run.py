@@ -65,9 +65,7 @@ class Run:
     def attempt(self, work: Callable[[], object], seconds: float = math.inf) -> str | None:
         """Runs the work, for at most that long, and returns what interrupted it, if anything."""
         deadline = self.clock.deadline
-        self.clock.deadline = (
-            min(deadline, deadline - self.clock.remaining + seconds) if deadline < math.inf else deadline
-        )
+        self.clock.deadline = min(deadline, self.clock.elapsed + seconds)
         try:
             work()
         except Interrupted as interruption:

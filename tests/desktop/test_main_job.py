@@ -22,8 +22,7 @@ def test_solve_digitize_solve_export_and_reopen(tmp_path):
         for button in ("pcenter_open", "pcenter_example", "pcenter_solve"):
             qgis.click(button)
         qgis.wait_until_idle()
-        radius, proof = qgis.text("pcenter_headline").split(" km, ")
-        assert (float(radius), proof) == (pytest.approx(65.93, abs=0.02), "proven within 1%")
+        assert qgis.text("pcenter_headline") == "65.93 km, proven within 1%"
         qgis.run(LEFT_UNCOVERED)
         assert qgis.value("left_uncovered(israel, layer('Circles'))") == 0
         assert qgis.value("left_uncovered(israel, layer('Circles').materialize(QgsFeatureRequest(1)))") == 1

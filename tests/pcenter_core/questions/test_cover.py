@@ -110,3 +110,9 @@ def test_a_result_survives_storing():
         Result.from_dict({**stored, "format": 2})
     with pytest.raises(PCenterError, match="damaged"):
         Result.from_dict({**stored, "centers": "here"})
+
+
+def test_no_site_is_used_twice():
+    corners = [(0, 0), (0, 1), (1, 0), (1, 1), (0.5, 0.5)]
+    result = solve(SQUARE, 3, candidates=corners, start=[(0.5, 0.5)] * 3, time_limit=0)
+    assert len(np.unique(result.centers, axis=0)) == 3
