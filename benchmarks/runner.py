@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -59,8 +60,11 @@ class Runner:
     def _in_worker(self, case: Case, output: Path) -> Run:
         command = [sys.executable, "-m", "benchmarks.worker", json.dumps(asdict(case)), output]
         log = output.with_suffix(".log")
+        # Idle BLAS threads spin, which would slow the cases beside this one.
+        environment = {**os.environ, "OPENBLAS_NUM_THREADS": str(max((os.cpu_count() or 1) // self.jobs, 1))}
         with log.open("w") as errors:
-            worker = psutil.Popen(command + [self.data] * bool(self.data), cwd=CHECKOUT, stderr=errors)
+            command += [self.data] * bool(self.data)
+            worker = psutil.Popen(command, cwd=CHECKOUT, stderr=errors, env=environment)
             try:
                 children_peak = watch(worker, case.time_limit + GRACE_SECONDS)
             except subprocess.TimeoutExpired:

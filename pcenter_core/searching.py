@@ -55,7 +55,7 @@ class Searching:
         self._ahead.append((self._descent.effort + relaxation.effort, self.best))
 
     def _squeeze(self) -> None:
-        """Among finitely many sites or points, swapping circles in a slightly smaller cover beats moving them."""
+        """Among finitely many sites or points, swapping circles toward a smaller cover beats moving them."""
         relaxation, radius = self._relaxation, self.best.radius
         if len(relaxation.centers) == 0:
             relaxation.restart(np.empty((0, 3)), self.best.centers)
