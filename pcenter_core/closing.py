@@ -23,7 +23,7 @@ from .searching import Searching
 
 # Below this the exact proof passes the linear one sooner; above the others it cannot finish.
 _LEAST_P_FOR_PRICING = 22
-_MOST_P_FOR_EXACT_AREAS = 60
+MOST_P_FOR_EXACT_AREAS = 60
 _MOST_P_FOR_EXACT_POINTS = 1000
 _EASY_STAGE = 0.15
 _SLOW_STAGE = 0.7
@@ -81,7 +81,7 @@ class Closing:
         self._search.work_ahead()
 
     def _take_turn(self) -> None:
-        most = _MOST_P_FOR_EXACT_POINTS if self._problem.is_discrete else _MOST_P_FOR_EXACT_AREAS
+        most = _MOST_P_FOR_EXACT_POINTS if self._problem.is_discrete else MOST_P_FOR_EXACT_AREAS
         if self._pricing is None:
             self._pricing, points, radius = first_pricing(self._problem, self._p, 0.0, self._rng, self._clock)
             if len(points) > self._p:

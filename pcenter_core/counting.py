@@ -10,6 +10,7 @@ import numpy as np
 
 from .arrays import Floats, no_points
 from .clock import Clock, Interrupted
+from .closing import MOST_P_FOR_EXACT_AREAS
 from .covering import Solver
 from .errors import SolverError
 from .planar.problem import Layout, Problem
@@ -18,8 +19,6 @@ from .proof.relaxation import Relaxation
 from .search.descent import Descent
 from .search.starts import first_layout, shrink
 from .searching import Searching
-
-_MOST_P_FOR_EXACT_AREAS = 60
 
 
 class _Settled(Exception):
@@ -102,7 +101,7 @@ class Counting:
             self._priced = pricing.effort
             self._raise_to(math.ceil(min(count, self.p)), witness)
         relaxation.restart(points, self.layout.centers)
-        while (problem.is_discrete or self.least <= _MOST_P_FOR_EXACT_AREAS) and not relaxation.is_too_large:
+        while (problem.is_discrete or self.least <= MOST_P_FOR_EXACT_AREAS) and not relaxation.is_too_large:
             self.keep_up()
             # A cover at the proof's radius may just miss the reach, so the next is asked at the reach itself.
             is_tight, count = relaxation.missed_nothing, self.least

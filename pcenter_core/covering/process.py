@@ -42,7 +42,7 @@ class SolverProcess:
         self._process = _launch(
             [python, os.path.abspath(backends.__file__)],
             cwd=self._folder.name,
-            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1", "TMPDIR": self._folder.name},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )

@@ -19,7 +19,7 @@ from ..limits import MAX_CENTERS
 from ..planar.distances import Sites
 from ..planar.sampling import sample_demand
 from ..proof.packing import scatter
-from ..questions.answers import EXACT_GAP, in_demand, placed, result_of
+from ..questions.answers import EXACT_GAP, in_demand, placed, result_of, true_radius
 from ..questions.cover import close
 from ..questions.run import Run
 from ..result import SOLVER_FAILED, STOPPED, Result
@@ -129,10 +129,8 @@ class Stepper:
     def offer(self, centers: Any) -> Result:
         """The true radius of these centers, with the bound so far. They are kept if they are the best."""
         position, xy = self._positions[-1], self._centers(centers)
-        result = result_of(self._board, self._board.bracket(replace(position, best=xy)), 0.0, STOPPED)
-        if result.radius < self.result.radius:
-            self._positions[-1] = replace(position, best=xy)
-        return result
+        self._positions[-1] = self._bettered(position, xy)
+        return result_of(self._board, self._board.bracket(replace(position, best=xy)), 0.0, STOPPED)
 
     def finish(
         self,
@@ -151,7 +149,7 @@ class Stepper:
         bracket.keep(board.bracket(position).layout)
         closing.relaxation.add(board.rows(position.points))
         result = close(run, board, closing)
-        reached = replace(self._advanced(position, bracket), best=result.centers)
+        reached = self._advanced(self._bettered(position, result.centers), bracket)
         if reached.witness is not position.witness:
             reached = replace(reached, points=_joined(position.points, reached.witness))
         self._positions.append(reached)
@@ -220,7 +218,8 @@ class Stepper:
         centers, radius, inner = solved[0]
         layout = board.problem.measure(centers)
         inner = position.points[Sites(points).nearest(inner)[1]]
-        bracket.keep(layout)
+        if layout.radius < bracket.radius:
+            bracket.layout, position = layout, self._bettered(position, placed(board, layout)[0])
         bracket.raise_to(radius * (1 - RESOLUTION), board.rows(inner))
         self._positions.append(replace(self._advanced(position, bracket), inner=inner))
         is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * board.error
@@ -230,9 +229,14 @@ class Stepper:
             status, placed(board, layout)[0], radius * board.unit, suggestion, *work, run.clock.elapsed
         )
 
+    def _bettered(self, position: Position, centers: Floats) -> Position:
+        """Takes the centers only if they are better on the ground, where the plane's order may not hold."""
+        radius, _ = true_radius(self._board, self._board.problem.measure(self._board.to_plane(centers)))
+        return replace(position, best=centers) if radius < self.result.radius else position
+
     def _advanced(self, position: Position, bracket: Bracket) -> Position:
+        """Takes the bracket's bound if it is higher."""
         board = self._board
-        position = replace(position, best=placed(board, bracket.layout)[0])
         lower_bound = board.bound_on_ground(bracket.bound) * board.unit
         if lower_bound <= position.lower_bound * (1 + 1e-12):
             return position

@@ -191,3 +191,12 @@ def test_a_stored_bound_does_not_outlive_its_demand():
 def test_a_damaged_or_newer_store_is_refused(damage, message):
     with pytest.raises(PCenterError, match=message):
         Stepper.from_dict({**stepped().to_dict(), **damage}, STRIP)
+
+
+def test_the_radius_on_the_ground_never_rises_from_step_to_step():
+    stepper = stepped(countries()["Poland"], p=3, crs="EPSG:4326")
+    stepper.finish(gap=0.05)
+    stepper.step()
+    stepper.finish(should_stop=lambda: True)
+    radii = [step.radius for step in stepper.steps]
+    assert radii == sorted(radii, reverse=True)
