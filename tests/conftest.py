@@ -40,6 +40,22 @@ def pytest_ignore_collect(collection_path):
     return True if needed and importlib.util.find_spec(needed) is None else None
 
 
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_cmdline_main():
+    """Ends a process that holds a QGIS as soon as pytest has reported, with pytest's own status.
+
+    Python's shutdown now and then crashes under a live QgsApplication. How the real QGIS quits with the
+    plugin loaded is tested in tests/desktop.
+    """
+    status = yield
+    core = sys.modules.get("qgis.core")
+    if core is not None and core.QgsApplication.instance() is not None:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(int(status))
+    return status
+
+
 @pytest.fixture(scope="session")
 def repo_root() -> Path:
     return ROOT
