@@ -128,9 +128,11 @@ class Stepper:
 
     def offer(self, centers: Any) -> Result:
         """The true radius of these centers, with the bound so far. They are kept if they are the best."""
-        position, xy = self._positions[-1], self._centers(centers)
-        self._positions[-1] = self._bettered(position, xy)
-        return result_of(self._board, self._board.bracket(replace(position, best=xy)), 0.0, STOPPED)
+        offered = replace(self._positions[-1], best=self._centers(centers))
+        result = result_of(self._board, self._board.bracket(offered), 0.0, STOPPED)
+        if result.radius < self.result.radius:
+            self._positions[-1] = offered
+        return result
 
     def finish(
         self,
@@ -217,17 +219,16 @@ class Stepper:
             return self._record(status, centers, radius, None, *work, run.clock.elapsed)
         centers, radius, inner = solved[0]
         layout = board.problem.measure(centers)
+        centers, _ = placed(board, layout)
         inner = position.points[Sites(points).nearest(inner)[1]]
         if layout.radius < bracket.radius:
-            bracket.layout, position = layout, self._bettered(position, placed(board, layout)[0])
+            bracket.layout, position = layout, self._bettered(position, centers)
         bracket.raise_to(radius * (1 - RESOLUTION), board.rows(inner))
         self._positions.append(replace(self._advanced(position, bracket), inner=inner))
         is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * board.error
         suggestion = None if is_optimal else _pair(in_demand(board, layout.farthest[:, :2])[0])
         status = OPTIMAL if is_optimal else SOLVED
-        return self._record(
-            status, placed(board, layout)[0], radius * board.unit, suggestion, *work, run.clock.elapsed
-        )
+        return self._record(status, centers, radius * board.unit, suggestion, *work, run.clock.elapsed)
 
     def _bettered(self, position: Position, centers: Floats) -> Position:
         """Takes the centers only if they are better on the ground, where the plane's order may not hold."""
