@@ -63,7 +63,7 @@ def _is_available(name: str) -> bool:
 class Solver:
     """Decides covering problems. Close it, or use it in a `with` block. `effort` is in nominal seconds."""
 
-    def __init__(self, name: str = AUTO) -> None:
+    def __init__(self, name: str = AUTO, presolve: bool = True) -> None:
         if name not in (AUTO, HIGHS, PULP):
             raise SolverError(f"There is no solver called {name!r}. Choose 'auto', 'highs' or 'pulp'.")
         if not any(_is_available(option) for option in ((HIGHS, PULP) if name == AUTO else (name,))):
@@ -72,6 +72,7 @@ class Solver:
                 "'pulp' needs PuLP with CBC. Install one of them, and choose it or 'auto'."
             )
         self.name = name
+        self._presolve = presolve
         self.effort = 0.0
         self._process: SolverProcess | None = None
 
@@ -137,10 +138,10 @@ class Solver:
         clock.check()
         python = find_python()
         if python is None:
-            return _in_this_process(backend, matrix, p, clock.remaining)
+            return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
         if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
             try:
-                return _in_this_process(backend, matrix, p, _SMALL_SECONDS)
+                return _in_this_process(backend, matrix, p, _SMALL_SECONDS, self._presolve)
             except backends.Undecided:
                 clock.check()
         reply: dict[str, np.ndarray] = {}
@@ -148,7 +149,11 @@ class Solver:
             self._process = self._process or SolverProcess(python)
             layout = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
             pending = self._process.ask(
-                backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **layout
+                backend=backend,
+                p=p,
+                seconds=clock.remaining + _GRACE_SECONDS,
+                presolve=self._presolve,
+                **layout,
             )
             while not wait([pending], 0 if company else 0.02).done:
                 clock.check()
@@ -156,7 +161,7 @@ class Solver:
                     company.work_ahead()
             reply = pending.result()
         except OSError:
-            return _in_this_process(backend, matrix, p, clock.remaining)
+            return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
         finally:
             if not reply:
                 self.close()
@@ -165,11 +170,11 @@ class Solver:
         raise backends.Undecided(str(reply.get("error", "its process ended without an answer")))
 
 
-def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float) -> Ints | None:
+def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float, presolve: bool) -> Ints | None:
     if backend == HIGHS:
-        return backends.cover(backend, matrix, p, max(seconds, 0.01), "")
+        return backends.cover(backend, matrix, p, max(seconds, 0.01), presolve, "")
     try:
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
-            return backends.cover(backend, matrix, p, max(seconds, 0.01), folder)
+            return backends.cover(backend, matrix, p, max(seconds, 0.01), presolve, folder)
     except Exception as error:  # PuLP raises all kinds
         raise backends.Undecided(str(error)) from error

@@ -47,7 +47,8 @@ class Region:
         windings = np.sign(along[:, 1]) * (starts[:, 0] - starts[:, 1] * along[:, 0] / along[:, 1] > 0)
         if self.lightest == self.heaviest:
             return self.heaviest * (np.bincount(asked, windings, len(points)) != 0)
-        keys = asked * len(xy) + self.paths.polygon[edges]
+        # The default integer has 32 bits on Windows before numpy 2.
+        keys = asked.astype(np.int64) * len(xy) + self.paths.polygon[edges]
         _, samples, groups = np.unique(keys, return_index=True, return_inverse=True)
         around = samples[np.bincount(groups, windings, len(samples)) != 0]
         np.maximum.at(weights, asked[around], self.paths.weights[edges[around]])
