@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 from shapely import wkb
-from shapely.geometry import LineString, Polygon
+from shapely.geometry import LineString, MultiLineString, MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import polygonize, unary_union
 from shapely.validation import make_valid
@@ -30,6 +30,15 @@ def parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
 
 def polygons(geometry: BaseGeometry) -> list[Polygon]:
     return [part for part in parts(geometry) if part.geom_type == "Polygon"]
+
+
+def only(geometry: BaseGeometry, like: BaseGeometry) -> BaseGeometry:
+    """An overlay's result without the scraps of lower dimension that touching leaves."""
+    if "Polygon" in like.geom_type:
+        return geometry if "Polygon" in geometry.geom_type else MultiPolygon(polygons(geometry))
+    if "LineString" in geometry.geom_type:
+        return geometry
+    return MultiLineString([part for part in parts(geometry) if part.geom_type == "LineString"])
 
 
 def coordinate_lists(part: BaseGeometry) -> list[Floats]:

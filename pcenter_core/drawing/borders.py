@@ -9,10 +9,10 @@ from pyproj import Geod
 from scipy.spatial import ConvexHull
 
 from ..arrays import Bools, Floats, Ints, lengths
+from ..ground.chart import LONGEST_STEP_DEGREES
+from ..ground.distances import beneath, distances, in_space, travel, wrapped
 from ..ground.frame import geodesics
-from .chart import LONGEST_STEP_DEGREES
-from .refining import refine
-from .ruler import beneath, distances, in_space, travel, wrapped
+from ..ground.refining import refine
 
 _FIRST_STEP = math.radians(5)
 

@@ -13,11 +13,11 @@ from shapely.ops import polygonize, unary_union
 from shapely.prepared import prep
 
 from ..arrays import Floats, lengths
+from ..ground.chart import Chart
+from ..ground.discs import sheet_discs
+from ..ground.distances import beneath, distances, in_space, nearest
 from ..shapes import polygons
 from .borders import borders
-from .chart import Chart
-from .discs import sheet_discs
-from .ruler import beneath, distances, in_space, nearest
 
 _RELATIVE_TOLERANCE = 1e-6
 

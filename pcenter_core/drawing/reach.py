@@ -11,11 +11,13 @@ from shapely.ops import unary_union
 
 from ..arrays import Floats
 from ..errors import PCenterError
+from ..ground.discs import draw_circles
+from ..ground.distances import in_space, nearest, spots_of
 from ..ground.frame import Frame
+from ..ground.measures import ground_area, ground_length, trace
 from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
-from .demand import Demand, ground_area, ground_length, only, trace
-from .discs import draw_circles
-from .ruler import in_space, nearest, spots_of
+from ..shapes import only
+from .demand import Demand
 
 _ROUNDING = 1e-12
 

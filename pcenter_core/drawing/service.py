@@ -11,12 +11,14 @@ from shapely.geometry import GeometryCollection, box
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
+from ..ground.chart import Chart
+from ..ground.distances import in_space, nearest, spots_of
 from ..ground.frame import Frame
+from ..ground.measures import ground_area, ground_length, trace
 from ..inputs import clean_geometries, clean_points
+from ..shapes import only
 from .cells import ground_cells, planar_cells
-from .chart import Chart
-from .demand import Demand, ground_area, ground_length, only, trace
-from .ruler import in_space, nearest, spots_of
+from .demand import Demand
 
 _CELLS_AT_ONCE = 24
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
-from ..drawing.ruler import nearest
 from ..planar.distances import Sites
 from ..planar.problem import Layout, Problem
+from .distances import nearest
 from .plane import Plane
 
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])

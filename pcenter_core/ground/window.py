@@ -7,9 +7,9 @@ from shapely.geometry import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, lengths
-from ..drawing.discs import draw_circles
 from ..errors import PCenterError, TooWideError
 from ..shapes import polygons
+from .discs import draw_circles
 from .plane import Plane
 
 # The plane tears at the far side of the globe.

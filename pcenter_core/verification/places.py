@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..drawing.ruler import distances, in_space, travel
+from ..ground.distances import distances, in_space, travel
 from ..ground.frame import geodesics
 from .permitted import Permitted
 from .pieces import batches, halved

@@ -12,7 +12,7 @@ from shapely.ops import nearest_points
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
-from ..drawing.ruler import distances, in_space, spots_of
+from ..ground.distances import distances, in_space, spots_of
 from ..ground.frame import Frame
 
 # Every claim is checked to this share of its value.

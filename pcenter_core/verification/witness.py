@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..drawing.ruler import in_space
+from ..ground.distances import in_space
 from .pieces import Pieces
 from .survey import Survey
 from .verdict import RejectedError

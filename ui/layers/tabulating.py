@@ -12,9 +12,9 @@ from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import Result, drawing
 from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.drawing.demand import ground_area, ground_length
-from ...pcenter_core.drawing.ruler import nearest, spots_of
+from ...pcenter_core.ground.distances import nearest, spots_of
 from ...pcenter_core.ground.frame import Frame
+from ...pcenter_core.ground.measures import ground_area, ground_length
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.shapes import coordinate_lists, parts
 from . import tables

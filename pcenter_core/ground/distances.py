@@ -7,7 +7,7 @@ from pyproj import Geod
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, lengths
-from ..ground.frame import Frame, columns, geodesics
+from .frame import Frame, columns, geodesics
 
 # Chords rank distances as geodesics do, except among those within this share of each other.
 _CHORD_DOUBT = 0.005

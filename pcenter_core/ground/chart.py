@@ -13,10 +13,10 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..arrays import Bools, Floats, lengths
-from ..ground.frame import Frame
 from ..shapes import coordinate_lists, polygons
+from .distances import distances, in_space, wrapped
+from .frame import Frame
 from .refining import refine
-from .ruler import distances, in_space, wrapped
 
 LONGEST_STEP_DEGREES = 2.0
 _SEAM_PROBE_DEGREES = 1e-7
