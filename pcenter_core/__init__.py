@@ -1,7 +1,7 @@
 """Place p centers over a region and prove how close to optimal they are."""
 
 from .covering import available_solvers
-from .errors import OutOfReachError, PCenterError, SolverError, TooWideError
+from .errors import OutOfReachError, PCenterError, SolverError, StoppedError, TooWideError
 from .questions.count import fewest
 from .questions.cover import solve
 from .questions.curve import tradeoff
@@ -19,6 +19,7 @@ __all__ = [
     "SolverError",
     "Step",
     "Stepper",
+    "StoppedError",
     "TooWideError",
     "available_solvers",
     "evaluate",

@@ -23,3 +23,7 @@ class OutOfReachError(PCenterError):
 
 class SolverError(PCenterError):
     """A set-cover solver is missing or failed."""
+
+
+class StoppedError(PCenterError):
+    """`should_stop` ended work that has no answer until it is complete."""

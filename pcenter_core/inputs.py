@@ -14,6 +14,7 @@ from .arrays import Floats, no_points
 from .errors import PCenterError
 from .limits import MAX_FEATURES, MAX_VERTICES
 from .shapes import coordinate_lists, flatten, parts, repair
+from .stopping import check_stop
 
 # Squares of larger coordinates would overflow.
 _LARGEST_COORDINATE = 1e100
@@ -29,6 +30,7 @@ def clean_geometries(given: Any, name: str = "demand") -> tuple[list[BaseGeometr
         )
     cleaned, empty, repaired, vertices = [], 0, 0, 0
     for number, geometry in enumerate(geometries, start=1):
+        check_stop()
         if geometry is not None and not isinstance(geometry, BaseGeometry):
             raise PCenterError(
                 f"Item {number} of the {name} is a {type(geometry).__name__}. Pass shapely geometries, "

@@ -13,6 +13,7 @@ from ..ground.chart import LONGEST_STEP_DEGREES
 from ..ground.distances import beneath, distances, in_space, travel, wrapped
 from ..ground.frame import geodesics
 from ..ground.refining import refine
+from ..stopping import check_stop
 
 _FIRST_STEP = math.radians(5)
 
@@ -35,6 +36,7 @@ def borders(geod: Geod, sites: Floats, middle: Floats, extent: float, tolerance:
 
     arcs = []
     for left, right, start, _, angle in edges:
+        check_stop()
         onwards = np.cross(units[right] - units[left], corners[start])
         turns = np.linspace(0, angle, math.ceil(angle / _FIRST_STEP) + 1)[1:-1, None]
         between = np.cos(turns) * corners[start] + np.sin(turns) * onwards / np.linalg.norm(onwards)

@@ -12,6 +12,7 @@ from shapely.ops import unary_union
 
 from ..arrays import Floats, no_points
 from ..shapes import coordinate_lists, parts
+from ..stopping import check_stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Demand:
         lines: list[BaseGeometry] = []
         points = [no_points()]
         for geometry in geometries:
+            check_stop()
             if geometry.geom_type == "MultiPolygon" and not geometry.is_empty:
                 areas.append(geometry)
                 continue

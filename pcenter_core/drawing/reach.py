@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,32 +18,47 @@ from ..ground.frame import Frame
 from ..ground.measures import ground_area, ground_length, trace
 from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
 from ..shapes import only
+from ..stopping import check_stop, stoppable
 from .demand import Demand
 
 _ROUNDING = 1e-12
 
 
 def uncovered(
-    demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None
+    demand: Any,
+    centers: Any,
+    reach: float,
+    *,
+    crs: Any = None,
+    weights: Any = None,
+    should_stop: Callable[[], bool] | None = None,
 ) -> BaseGeometry:
     """The demand outside the circles that `circles` draws. A weight w shortens the reach to reach / w."""
-    return _beyond_reach(Frame(crs), _by_weight(demand, weights), centers, reach).geometry()
+    with stoppable(should_stop):
+        return _beyond_reach(Frame(crs), _by_weight(demand, weights), centers, reach).geometry()
 
 
 def shortfall(
-    demand: Any, centers: Any, reach: float, *, crs: Any = None, weights: Any = None
+    demand: Any,
+    centers: Any,
+    reach: float,
+    *,
+    crs: Any = None,
+    weights: Any = None,
+    should_stop: Callable[[], bool] | None = None,
 ) -> tuple[BaseGeometry, float]:
     """The uncovered demand, and the covered share: of the area, else of the length, else of the points."""
-    frame, groups = Frame(crs), _by_weight(demand, weights)
-    whole, missed = _merged(list(groups.values())), _beyond_reach(frame, groups, centers, reach)
-    if area := ground_area(frame, whole.areas):
-        share = ground_area(frame, missed.areas) / area
-    elif length := ground_length(frame, whole.lines):
-        share = ground_length(frame, missed.lines) / length
-    elif len(whole.points):
-        share = len(missed.points) / len(whole.points)
-    else:
-        raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
+    with stoppable(should_stop):
+        frame, groups = Frame(crs), _by_weight(demand, weights)
+        whole, missed = _merged(list(groups.values())), _beyond_reach(frame, groups, centers, reach)
+        if area := ground_area(frame, whole.areas):
+            share = ground_area(frame, missed.areas) / area
+        elif length := ground_length(frame, whole.lines):
+            share = ground_length(frame, missed.lines) / length
+        elif len(whole.points):
+            share = len(missed.points) / len(whole.points)
+        else:
+            raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
     return missed.geometry(), max(1 - share, 0.0)
 
 
@@ -84,6 +100,7 @@ def _outside_circles(
         size = float(np.linalg.norm(np.ptp(outline, axis=0)))
         xy = xy[np.linalg.norm(in_space(frame.geod, sites) - outline[0], axis=1) <= radius + 2 * size]
     discs = draw_circles(frame, xy, np.full(len(xy), radius), np.array(geometry.bounds[::2]))
+    check_stop()
     return only(geometry.difference(unary_union(discs)), geometry) if discs else geometry
 
 

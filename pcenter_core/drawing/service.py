@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..ground.frame import Frame
 from ..ground.measures import ground_area, ground_length, trace
 from ..inputs import clean_geometries, clean_points
 from ..shapes import only
+from ..stopping import check_stop, stoppable
 from .cells import ground_cells, planar_cells
 from .demand import Demand
 
@@ -34,9 +35,15 @@ class Zone:
     count: int
 
 
-def zones(demand: Any, centers: Any, *, crs: Any = None) -> list[Zone]:
+def zones(
+    demand: Any, centers: Any, *, crs: Any = None, should_stop: Callable[[], bool] | None = None
+) -> list[Zone]:
     """One zone for each center. Of centers at one place, the first gets the zone and the rest nothing."""
-    frame, xy = Frame(crs), clean_points(centers, "centers")
+    with stoppable(should_stop):
+        return _zones(Frame(crs), demand, clean_points(centers, "centers"))
+
+
+def _zones(frame: Frame, demand: Any, xy: Floats) -> list[Zone]:
     if len(xy) == 0:
         return []
     whole, spots = Demand.of(clean_geometries(demand)[0]), spots_of(frame, xy)
@@ -79,6 +86,7 @@ def _clip(geometry: BaseGeometry, cells: dict[int, BaseGeometry]) -> Iterator[tu
         return
     if len(cells) <= _CELLS_AT_ONCE:
         for site, cell in cells.items():
+            check_stop()
             yield site, only(geometry.intersection(cell), geometry)
         return
     numbers, bounds = np.array(list(cells)), np.array([cell.bounds for cell in cells.values()])
@@ -94,6 +102,7 @@ def _without_repeats(lines: dict[int, BaseGeometry]) -> dict[int, BaseGeometry]:
     sites = sorted(site for site, served in lines.items() if not served.is_empty)
     bounds = np.array([lines[site].bounds for site in sites])
     for rank, site in enumerate(sites):
+        check_stop()
         near = ((bounds[:rank, :2] <= bounds[rank, 2:]) & (bounds[:rank, 2:] >= bounds[rank, :2])).all(axis=1)
         for earlier in np.flatnonzero(near):
             if lines[site].intersection(lines[sites[earlier]]).length > 0:
@@ -110,5 +119,6 @@ def _measured(frame: Frame, served: list[Demand], sites: Floats) -> Iterator[Zon
     # To the nearest site, so that a border's tolerance never lifts a zone's radius above the true one.
     away = np.split(nearest(frame.geod, sites, np.vstack(spots))[1], np.cumsum([len(own) for own in spots]))
     for own, (rings, paths), metres in zip(served, traced, away):
+        check_stop()
         area, length = ground_area(frame, own.areas, rings), ground_length(frame, own.lines, paths)
         yield Zone(own.geometry(), float(metres.max(initial=0)), area, length, len(own.points))

@@ -10,6 +10,7 @@ from ..arrays import Floats, Ints, expand, lengths
 from ..errors import PCenterError
 from ..limits import MAX_VERTICES
 from ..planar.paths import Paths
+from ..stopping import check_stop
 from .plane import Plane
 
 # A curve can stray a little farther from its chord than it does at the two points tested.
@@ -35,6 +36,7 @@ def project_paths(plane: Plane, paths: Paths, relative_tolerance: float) -> Proj
     tolerance = max(relative_tolerance * lengths(uv).max(), 1e-6)
     strays = _estimated_strays(paths, lonlat, uv)
     for _ in range(_MOST_ROUNDS):
+        check_stop()
         doubtful = np.flatnonzero(strays > tolerance / 8)
         strays[doubtful] = _measured_strays(plane, paths, uv, doubtful)
         pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)

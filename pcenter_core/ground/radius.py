@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..planar.distances import Sites
 from ..planar.problem import Layout, Problem
+from ..stopping import check_stop
 from .distances import nearest
 from .plane import Plane
 
@@ -43,6 +44,7 @@ def ground_radius(problem: Problem, layout: Layout, plane: Plane, scale: float) 
     low, high = demand.box
     middles, half, most = (low + high)[None] / 2, float((high - low).max()) / 2, layout.radius
     while most > least * (1 + tolerance) and len(middles) <= _MOST_SQUARES + 60 * len(sites.xy):
+        check_stop()
         half /= 2
         middles, slack = (middles[:, None] + half * _QUARTERS).reshape(-1, 2), half * np.sqrt(2)
         middles = middles[(sites.nearest(middles)[0] + slack) * demand.heaviest >= least]

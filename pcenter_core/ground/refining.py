@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..stopping import check_stop
 
 _MOST_ROUNDS = 48
 
@@ -21,6 +22,7 @@ def refine(paths: Sequence[Floats], halve: Callable[[Floats, Floats], tuple[Floa
     for _ in range(_MOST_ROUNDS):
         if len(doubtful) == 0:
             break
+        check_stop()
         middles, needed = halve(nodes[doubtful], nodes[doubtful + 1])
         halved = doubtful[needed]
         nodes = np.insert(nodes, halved + 1, middles[needed], axis=0)
