@@ -98,6 +98,12 @@ def is_planar(crs: QgsCoordinateReferenceSystem) -> bool:
     return "ELLIPSOID[" not in crs_wkt(crs)
 
 
+def is_geographic(crs: QgsCoordinateReferenceSystem) -> bool:
+    """QGIS 3.22's own test misses a geographic CRS that has no authority's code."""
+    wkt = crs_wkt(crs)
+    return crs.isGeographic() or ("CS[ellipsoidal" in wkt and "PROJCRS[" not in wkt and not is_planar(crs))
+
+
 def _path(curve: QgsCurve, tolerance: float) -> Floats:
     if not isinstance(curve, QgsLineString):
         curve = curve.curveToLine(tolerance, QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference)
