@@ -2,6 +2,7 @@
 
 import os
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,8 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale
+
+from tests.released.observing import STORED
 
 FIELD_TYPES = {int: "integer", float: "double", str: "string"}
 
@@ -123,3 +126,11 @@ def run(processing, provider, project):
         return {**outputs, "LOG": feedback.textLog()}
 
     return run_algorithm
+
+
+@pytest.fixture
+def studies(tmp_path):
+    """A folder of the released projects, GeoPackages and their input layers."""
+    with zipfile.ZipFile(STORED / "studies.zip") as archive:
+        archive.extractall(tmp_path)
+    return tmp_path
