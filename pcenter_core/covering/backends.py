@@ -10,6 +10,7 @@ import io
 import math
 import os
 import sys
+import time
 from typing import IO, Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from scipy import optimize
 from scipy.sparse import csr_matrix
 
 HIGHS, PULP = "highs", "pulp"
+STARTED = b"pcenter solver started\n"
+# Before version 4, PuLP reports a solution within the gap as optimal.
+_PULP_OPTIMAL, _PULP_WITHIN_GAP, _PULP_INFEASIBLE = 1, -7, -1
 
 
 class Undecided(Exception):
@@ -76,15 +80,15 @@ def _by_pulp(matrix: csr_matrix, p: int, seconds: float, folder: str) -> np.ndar
     by_point = matrix.tocsc()
     for circles in np.split(by_point.indices, by_point.indptr[1:-1]):
         model += pulp.lpSum(chosen[circle] for circle in circles) >= 1
-    # CBC can call a problem infeasible when time runs out in its preprocessing.
     solver = pulp_solver(timeLimit=math.ceil(seconds) if math.isfinite(seconds) else None)
     solver.tmpDir = folder
-    started = os.times().elapsed
+    started = time.monotonic()
     outcome = model.solve(solver)
     status = getattr(outcome, "status", outcome)
-    if int(status) == 1:
+    if int(status) in (_PULP_OPTIMAL, _PULP_WITHIN_GAP):
         return np.flatnonzero([(circle.value() or 0) > 0.5 for circle in chosen])
-    if int(status) == -1 and os.times().elapsed - started < seconds:
+    # CBC can call a problem infeasible when time runs out in its preprocessing.
+    if int(status) == _PULP_INFEASIBLE and time.monotonic() - started < seconds:
         return None
     raise Undecided(f"PuLP ended with status {status}")
 
@@ -106,6 +110,8 @@ def receive(stream: IO[bytes]) -> dict[str, np.ndarray]:
 def _serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not mix with the replies
+    replies.write(b"\n" + STARTED)
+    replies.flush()
     while request := receive(sys.stdin.buffer):
         indices = request["indices"]
         matrix = csr_matrix((np.ones(len(indices)), indices, request["indptr"]), tuple(request["shape"]))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import importlib.util
+import math
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import wait
 from contextlib import suppress
 from typing import Protocol
@@ -30,6 +32,8 @@ _SMALL_ENTRIES = 5_000
 _SMALL_SECONDS = 0.2
 # A solver's own limit only ends a process that has lost its parent.
 _GRACE_SECONDS = 5.0
+# A process may be killed once by chance.
+_TRIES = 2
 
 
 class Company(Protocol):
@@ -66,15 +70,16 @@ class Solver:
     def __init__(self, name: str = AUTO, presolve: bool = True) -> None:
         if name not in (AUTO, HIGHS, PULP):
             raise SolverError(f"There is no solver called {name!r}. Choose 'auto', 'highs' or 'pulp'.")
-        if not any(_is_available(option) for option in ((HIGHS, PULP) if name == AUTO else (name,))):
+        if name != AUTO and not _is_available(name):
             raise SolverError(
                 f"The set-cover solver '{name}' is not installed. 'highs' needs SciPy 1.9 or later, and "
-                "'pulp' needs PuLP with CBC. Install one of them, and choose it or 'auto'."
+                "'pulp' needs PuLP with CBC. Install it, or choose 'auto'."
             )
         self.name = name
         self._presolve = presolve
         self.effort = 0.0
         self._process: SolverProcess | None = None
+        self._failed_starts = 0
 
     def __enter__(self) -> Solver:
         return self
@@ -97,10 +102,11 @@ class Solver:
         if p == 0 or (matrix.getnnz(axis=0) == 0).any():
             return None
         if self.name == AUTO and p <= _MANY_CIRCLES and matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
+            effort = _FEW_CIRCLES_EFFORT if p <= _FEW_CIRCLES else _MANY_CIRCLES_EFFORT
             with suppress(_OutOfEffort):
-                return self._by_branching(matrix, p, clock, company)
+                return self._by_branching(matrix, p, clock, company, effort)
         self.effort += 0.01 + 2e-5 * matrix.nnz
-        failure = ""
+        failure = "a problem this large needs SciPy 1.9 or later, or PuLP"
         for backend in self._backends():
             try:
                 found = self._ask(backend, matrix, p, clock, company)
@@ -110,16 +116,21 @@ class Solver:
             except backends.Undecided as error:
                 failure = str(error)
             clock.check()
+        # Branching keeps a copy of the table for each circle chosen, which limits what it can take over.
+        if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
+            with suppress(RecursionError):
+                return self._by_branching(matrix, p, clock, company, math.inf)
         raise SolverError(f"The set-cover solver failed: {failure}. Solve again, or choose another solver.")
 
-    def _backends(self) -> list[str]:
-        """A process that has died gets one more try."""
-        if self.name != AUTO:
-            return [self.name] * 2
-        return [HIGHS, HIGHS, PULP] if _is_available(HIGHS) else [PULP] * 2
+    def _backends(self) -> Iterator[str]:
+        for name in (HIGHS, PULP):
+            if self.name == name or (self.name == AUTO and _is_available(name)):
+                yield from [name] * _TRIES
 
-    def _by_branching(self, matrix: csr_matrix, p: int, clock: Clock, company: Company | None) -> Ints | None:
-        most = self.effort + (_FEW_CIRCLES_EFFORT if p <= _FEW_CIRCLES else _MANY_CIRCLES_EFFORT)
+    def _by_branching(
+        self, matrix: csr_matrix, p: int, clock: Clock, company: Company | None, allowed_effort: float
+    ) -> Ints | None:
+        most = self.effort + allowed_effort
 
         def spend(effort: float) -> None:
             clock.check()
@@ -137,7 +148,7 @@ class Solver:
     ) -> Ints | None:
         clock.check()
         python = find_python()
-        if python is None:
+        if python is None or self._failed_starts >= _TRIES:
             return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
         if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
             try:
@@ -146,9 +157,9 @@ class Solver:
                 clock.check()
         reply: dict[str, np.ndarray] = {}
         try:
-            self._process = self._process or SolverProcess(python)
+            process = self._process = self._process or SolverProcess(python)
             layout = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
-            pending = self._process.ask(
+            pending = process.ask(
                 backend=backend,
                 p=p,
                 seconds=clock.remaining + _GRACE_SECONDS,
@@ -167,7 +178,14 @@ class Solver:
                 self.close()
         if "cover" in reply or "impossible" in reply:
             return reply.get("cover")
-        raise backends.Undecided(str(reply.get("error", "its process ended without an answer")))
+        if reply:
+            raise backends.Undecided(str(reply["error"]))
+        # A solver that crashed is never run in this process, where it would take QGIS with it.
+        self._failed_starts += not process.has_started
+        if self._failed_starts >= _TRIES:
+            return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
+        last_words = f" ({process.last_words})" if process.last_words else ""
+        raise backends.Undecided(f"its process ended without an answer{last_words}")
 
 
 def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float, presolve: bool) -> Ints | None:

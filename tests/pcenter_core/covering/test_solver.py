@@ -1,5 +1,4 @@
 import os
-import signal
 import sys
 import tempfile
 import threading
@@ -13,7 +12,7 @@ from shapely.geometry import box
 
 from pcenter_core import SolverError, available_solvers, solve
 from pcenter_core.clock import Clock, Interrupted
-from pcenter_core.covering import Solver
+from pcenter_core.covering import Solver, backends
 
 OUTSIDE_SOLVERS = ["highs", "pulp"]
 
@@ -86,17 +85,51 @@ def test_a_stop_proves_nothing_and_leaves_nothing_behind(name, odd_temporary_fol
     assert list(odd_temporary_folder.iterdir()) == []
 
 
-def test_a_solver_that_keeps_dying_leaves_the_best_answer():
-    before = set(descendants())
+@pytest.fixture
+def in_the_child(tmp_path, monkeypatch):
+    """Runs code as the solver's interpreter starts."""
+    monkeypatch.syspath_prepend(tmp_path)
+    return (tmp_path / "sitecustomize.py").write_text
 
-    def kill_the_solver():
-        for pid in set(descendants()) - before:
-            os.kill(pid, signal.SIGKILL)
 
-    result = solve(box(0, 0, 1, 1), 5, solver="pulp", should_stop=kill_the_solver)
+@pytest.fixture
+def crashing_solvers(in_the_child):
+    in_the_child(
+        "import os, numpy\nnumpy.load = lambda *_: (os.write(2, b'noise\\nout of memory\\n'), os._exit(9))"
+    )
+
+
+def test_a_solver_that_keeps_crashing_is_quoted_and_leaves_the_best_answer(crashing_solvers):
+    result = solve(box(0, 0, 1, 1), 5, solver="pulp")
     assert result.status == "solver failed"
-    assert "choose another solver" in result.notes[-1]
+    assert "without an answer (out of memory)" in result.notes[-1]
     assert result.lower_bound <= 0.326160584 <= result.radius < 0.35
+
+
+def test_the_built_in_solver_takes_over_from_ones_that_crash(crashing_solvers, monkeypatch):
+    monkeypatch.delattr("scipy.optimize.milp")
+    with Solver() as solver:
+        assert solver.cover(csr_matrix(np.eye(102)), 101, Clock()) is None
+
+
+@pytest.mark.parametrize("code", ["import os; os._exit(1)", "print('Welcome', end='', flush=True)"])
+def test_an_interpreter_that_dies_or_talks_as_it_starts(code, in_the_child):
+    in_the_child(code)
+    with Solver("pulp") as solver:
+        assert solver.cover(csr_matrix(np.eye(3)), 3, Clock(60)).tolist() == [0, 1, 2]
+        assert solver.cover(csr_matrix(np.eye(3)), 2, Clock(60)) is None
+
+
+def test_a_cover_that_cbc_has_not_proved_least_is_accepted():
+    with Solver("pulp") as solver:
+        assert len(solver.cover(random_matrix(0, 300, 150, 0.05), 40, Clock(60))) <= 40
+
+
+def test_infeasible_after_the_time_limit_is_no_proof(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "times", lambda: os.times_result([0] * 5))  # as on Windows
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(backends.Undecided):
+        backends.cover("pulp", csr_matrix(np.eye(3)), 2, 1e-9, True, ".")
 
 
 @pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
@@ -119,6 +152,19 @@ def test_pulp_is_enough_alone(monkeypatch):
     assert available_solvers() == ["pulp"]
     with Solver() as solver:
         assert len(solver.cover(csr_matrix(np.eye(101)), 101, Clock())) == 101
+
+
+def test_the_built_in_solver_is_enough_alone(monkeypatch):
+    monkeypatch.delattr("scipy.optimize.milp")
+    monkeypatch.setitem(sys.modules, "pulp", None)
+    assert available_solvers() == []
+    result = solve(box(0, 0, 1, 1), 3)
+    assert result.status == "proven"
+    assert result.lower_bound <= 65**0.5 / 16 <= result.radius + 1e-12
+    with Solver() as solver:
+        assert len(solver.cover(csr_matrix(np.eye(101)), 101, Clock())) == 101
+        with pytest.raises(SolverError, match=r"needs SciPy 1\.9"):
+            solver.cover(csr_matrix(np.eye(1001)), 1001, Clock())
 
 
 def test_an_unknown_solver_is_refused():

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from shapely.geometry import LineString, Point
+from shapely.geometry import LineString, Point, box
 
+from pcenter_core.arrays import expand
 from pcenter_core.planar.paths import Paths
 from pcenter_core.planar.region import Region
 
@@ -30,3 +31,14 @@ def test_the_largest_weight_within_a_distance(scene):
     weighted, region, xy = scene
     expected = [max(weight * (shape.distance(Point(at)) <= 0.1) for shape, weight in weighted) for at in xy]
     assert region.tree.heaviest_within(xy, 0.1, region.weight_at(xy)).tolist() == expected
+
+
+def test_weights_where_the_default_integer_has_32_bits(monkeypatch):
+    """With 2**16 vertices, the keys of the first point and of the last are the same in 32 bits."""
+    line = LineString(np.column_stack([np.arange(2**16 - 5), np.full(2**16 - 5, 9)]))
+    region = Region(Paths.of([(box(0, 0, 1, 1), 2.0), (line, 1.0)]))
+    assert len(region.paths.xy) == 2**16
+    monkeypatch.setattr(
+        "pcenter_core.planar.region.expand", lambda counts: np.array(expand(counts), np.int32)
+    )
+    assert (region.weight_at(np.full((2**16 + 1, 2), 0.5)) == 2).all()
