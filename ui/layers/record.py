@@ -9,16 +9,16 @@ import json
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProviderRegistry, QgsVectorLayer, QgsWkbTypes
+from osgeo import gdal, ogr
+from qgis.core import QgsProviderRegistry
 from shapely import wkb
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.shapes import coordinate_lists, parts
-from ..compat import is_null
 from ..translation import tr
 from . import summary, tables
 from .answer import Answer, damaged
@@ -27,6 +27,13 @@ from .tables import Drawing, Table
 
 RECORD = "pcenter_record"
 _GROUPS = ("settings", "inputs", "result", "evaluation")
+_KINDS = {getattr(ogr, "wkb" + kind.replace("NoGeometry", "None")): kind for kind in tables.KINDS}
+
+
+class _Layer(NamedTuple):
+    geometry_type: int
+    fields: list[str]
+    features: list[tuple[bytes, dict[str, Any]]]
 
 
 def record_rows(answer: Answer) -> list[tuple[str, str]]:
@@ -56,13 +63,14 @@ def read_package(path: str | Path) -> tuple[Answer, Drawing]:
             ).format(path)
         )
     try:
-        stored = _stored({row["key"]: json.loads(row["value"]) for row in _open(path, RECORD).getFeatures()})
-        drawing = Drawing.of(stored["crs"], (_table(path, key) for key in tables.KEYS if key in names))
+        layers = _read_layers(path, names & {RECORD, *tables.KEYS})
+        stored = _stored({row["key"]: json.loads(row["value"]) for _, row in layers.pop(RECORD).features})
+        drawing = Drawing.of(stored["crs"], (_table(key, layer) for key, layer in layers.items()))
         if result := stored["result"]:
             result["centers"] = points_in(drawing, tables.CENTERS)
             result[_witness_field(stored["settings"]["kind"])] = points_in(drawing, tables.WITNESS)
             stored["results"].insert(stored["shown"], result)
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, RuntimeError, TypeError, ValueError) as error:
         raise damaged(repr(error)) from error
     answer = Answer.from_dict(stored)
     if answer.evaluation is not None:
@@ -98,23 +106,30 @@ def _stored(rows: dict[str, Any]) -> dict[str, Any]:
     return {**stored, "results": list(stored["other_results"])}
 
 
-def _open(path: str | Path, name: str) -> QgsVectorLayer:
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    return QgsVectorLayer(f"{path}|layername={name}", name, "ogr", options)
+def _read_layers(path: str | Path, names: set[str]) -> dict[str, _Layer]:
+    """Through GDAL itself: QGIS would keep the file open, and Windows could then not replace it."""
+    package = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_READONLY)
+    if package is None:
+        raise ValueError(gdal.GetLastErrorMsg())
+    try:
+        return {name: _read_layer(package.GetLayerByName(name)) for name in names}
+    finally:
+        del package  # closes it, even while a traceback holds this frame
 
 
-def _table(path: str | Path, key: str) -> Table:
-    layer = _open(path, key)
-    fields = tuple(name for name in layer.fields().names() if name in tables.FIELD_TYPES)
-    rows = [
-        (
-            bytes(feature.geometry().asWkb()),
-            [None if is_null(feature[name]) else feature[name] for name in fields],
+def _read_layer(layer: ogr.Layer) -> _Layer:
+    features = []
+    for feature in layer:
+        geometry = feature.GetGeometryRef()
+        features.append(
+            (b"" if geometry is None else bytes(geometry.ExportToIsoWkb(ogr.wkbNDR)), feature.items())
         )
-        for feature in layer.getFeatures()
-    ]
-    kind = QgsWkbTypes.displayString(layer.wkbType())
-    if kind not in tables.KINDS:
+    return _Layer(layer.GetGeomType(), [field.name for field in layer.schema], features)
+
+
+def _table(key: str, layer: _Layer) -> Table:
+    if layer.geometry_type not in _KINDS:
         raise ValueError(key)
-    return Table(key, kind, fields, rows)
+    fields = tuple(name for name in layer.fields if name in tables.FIELD_TYPES)
+    rows = [(geometry, [values[name] for name in fields]) for geometry, values in layer.features]
+    return Table(key, _KINDS[layer.geometry_type], fields, rows)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import shutil
 import stat
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,15 +24,35 @@ _SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """Yields where to write. That file, with any sidecars, replaces the target if nothing fails."""
+    # Not `tempfile`: on Windows it retries for hours in a forbidden folder, and what is moved out of its
+    # folders stays readable by its owner alone.
+    folder = target.parent / f".pcenter-{uuid.uuid4().hex[:8]}"
+    new, old = folder / "new", folder / "old"
     try:
-        with tempfile.TemporaryDirectory(prefix=".pcenter-", dir=target.parent) as folder:
-            new, old = Path(folder, "new"), Path(folder, "old")
-            new.mkdir()
-            old.mkdir()
-            yield new / target.name
-            _swap(new, old, target)
+        folder.mkdir()
     except OSError as error:
         raise write_failure(target, error.strerror or str(error)) from error
+    is_needed = False
+    try:
+        new.mkdir()
+        old.mkdir()
+        yield new / target.name
+        _flush(new)
+        _swap(new, old, target)
+    except OSError as error:
+        cause = error.strerror or str(error)
+        if is_needed := old.is_dir() and any(old.iterdir()):
+            raise PCenterError(
+                tr(
+                    "'{file}' could not be written: {cause}. Some of its old files could not be put back. "
+                    "They are in '{folder}'."
+                ).format(file=target, cause=cause, folder=old)
+            ) from error
+        raise write_failure(target, cause) from error
+    finally:
+        # A virus scanner may still hold the folder, which is no reason to call the export a failure.
+        if not is_needed:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
@@ -101,6 +122,17 @@ def _contents(address: str) -> bytes:
 def _is_read_only(path: Path) -> bool:
     """An administrator may write anywhere, but should not replace a file that is marked read-only."""
     return not os.access(path, os.W_OK) or (path.is_file() and not path.stat().st_mode & stat.S_IWUSR)
+
+
+def _flush(folder: Path) -> None:
+    """Without this, a power cut just after the move can leave an empty file in place of the old one."""
+    for path in filter(Path.is_file, folder.rglob("*")):
+        with path.open("r+b") as file:  # Windows flushes only a file that is open for writing
+            try:
+                os.fsync(file.fileno())
+            except OSError as error:
+                if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot flush
+                    raise
 
 
 def _swap(new: Path, old: Path, target: Path) -> None:

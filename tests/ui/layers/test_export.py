@@ -1,7 +1,9 @@
 import json
+import os
 import sqlite3
 import subprocess
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsVectorLayer
@@ -166,3 +168,45 @@ def test_a_full_disk_leaves_the_old_file(study, tmp_path):
                 assert contents(tmp_path) == before
             for path in tmp_path.iterdir():
                 path.unlink()
+
+
+def test_a_package_that_was_read_is_closed(study, tmp_path):
+    export_package(tmp_path / "result.gpkg", *study)
+    read_package(tmp_path / "result.gpkg")
+    assert tmp_path / "result.gpkg" not in [link.resolve() for link in Path("/proc/self/fd").iterdir()]
+
+
+def test_a_file_is_flushed_in_a_folder_of_ordinary_rights_before_it_is_moved(study, tmp_path, monkeypatch):
+    (tmp_path / "ordinary").mkdir()
+    flushed = []
+
+    def note(descriptor):
+        draft = Path(f"/proc/self/fd/{descriptor}").resolve()
+        flushed.append((draft.name, draft.parents[1].stat().st_mode, (tmp_path / draft.name).exists()))
+
+    monkeypatch.setattr(os, "fsync", note)
+    export_package(tmp_path / "result.gpkg", *study)
+    assert flushed == [("result.gpkg", (tmp_path / "ordinary").stat().st_mode, False)]
+
+
+def refuse(*_, **__):
+    raise PermissionError(13, "Access is denied")
+
+
+def test_a_failed_clean_up_is_no_failed_export(study, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "rmdir", refuse)
+        export_package(tmp_path / "result.gpkg", *study)
+    assert read_package(tmp_path / "result.gpkg")[0].to_dict() == study[0].to_dict()
+
+
+def test_old_files_that_cannot_be_put_back_are_kept(study, tmp_path, monkeypatch):
+    layer, move = make_layers(study[1])["zones"], os.replace
+    export_layer(tmp_path / "a.shp", layer)
+    before = contents(tmp_path)
+    monkeypatch.setattr(
+        os, "replace", lambda old, new: refuse() if new.parent == tmp_path else move(old, new)
+    )
+    with pytest.raises(PCenterError, match="could not be put back"):
+        export_layer(tmp_path / "a.shp", layer)
+    assert contents(next(tmp_path.glob("*/old"))) == before
