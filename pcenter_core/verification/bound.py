@@ -12,13 +12,14 @@ from shapely.ops import unary_union
 
 from ..arrays import Floats
 from ..covering import Solver, available_solvers
-from ..covering.backends import HIGHS
 from ..ground.measures import ground_area
+from ..errors import SolverError
 from .permitted import Permitted
 from .pieces import Pieces
 from .places import places
 from .subsets import largest_subsets
 from .survey import TOLERANCE, Survey
+from .verdict import UndecidedError
 
 _PRICING_ROUNDS = 30
 
@@ -56,8 +57,13 @@ def is_coverable(
     if not subsets.getnnz(axis=0).all() or _prices_exceed(survey, subsets.astype(float), count):
         return False
     # By name, since the automatic choice would bring in the branch and bound that made the proof.
-    with Solver(next(iter(available_solvers()), HIGHS)) as solver:
-        return solver.cover(subsets, count, survey.clock) is not None
+    if not (names := available_solvers()):
+        raise UndecidedError("that takes a second solver. Install SciPy 1.9 or later, or PuLP")
+    try:
+        with Solver(names[0], presolve=False) as solver:
+            return solver.cover(subsets, count, survey.clock) is not None
+    except SolverError as error:
+        raise UndecidedError(f"its solver failed ({error})") from error
 
 
 def _prices_exceed(survey: Survey, subsets: csr_matrix, count: int) -> bool:
