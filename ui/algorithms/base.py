@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
@@ -66,15 +65,18 @@ class Algorithm(QgsProcessingAlgorithm):
         return missing is None, missing or ""
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
-        """QGIS calls a file "not found" when it only cannot read it."""
         accepted, message = super().checkParameterValues(parameters, context)
-        texts = [value for value in parameters.values() if isinstance(value, str)]
-        if not accepted and (files := [text for text in texts if text in message and os.path.isfile(text)]):
-            message = tr(
-                "QGIS cannot open '{}' as a vector layer. Check that it is complete and, if it is text, "
-                "that it is well-formed and saved as UTF-8."
-            ).format(files[0])
-        return accepted, message
+        if accepted or missing_message():
+            return accepted, message
+        from .unopened import why_unopened
+
+        refused = [
+            parameters.get(definition.name())
+            for definition in self.parameterDefinitions()
+            if definition.type() in ("source", "multilayer")
+            and not definition.checkValueIsAcceptable(parameters.get(definition.name()), context)
+        ]
+        return False, why_unopened(refused, context) or message
 
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback

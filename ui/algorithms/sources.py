@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsFeatureSource,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsReferencedRectangle,
     QgsVectorLayer,
 )
 
 from ...pcenter_core import PCenterError
 from ..compat import is_null
+from ..layers.opening import LayerPart, Source, layer_of
 from ..layers.reading import Selection
 from ..translation import tr
 from .base import Values
+from .unopened import why_unopened
 
 
 def selection_of(
@@ -23,16 +25,8 @@ def selection_of(
     def given(name: str) -> bool:
         return algorithm.parameterDefinition(name) is not None and is_given(parameters, name)
 
-    def source(name: str) -> QgsFeatureSource | None:
-        if not given(name):
-            return None
-        # The layer itself where all of it is meant, since a source hides how it was read.
-        is_whole = isinstance(parameters[name], (str, QgsVectorLayer))
-        read = algorithm.parameterAsVectorLayer if is_whole else algorithm.parameterAsSource
-        found = read(parameters, name, context)
-        if found is None:
-            raise PCenterError(algorithm.invalidSourceError(parameters, name))
-        return found
+    def source(name: str) -> Source | None:
+        return _source(algorithm, parameters, name, context) if given(name) else None
 
     first = source("INPUT")
     if first is None:
@@ -41,7 +35,7 @@ def selection_of(
     if given("EXTENT"):
         crs = algorithm.parameterAsExtentCrs(parameters, "EXTENT", context)
         box = algorithm.parameterAsExtent(parameters, "EXTENT", context)
-        extent = QgsReferencedRectangle(box, crs if crs.isValid() else first.sourceCrs())
+        extent = QgsReferencedRectangle(box, crs if crs.isValid() else layer_of(first).sourceCrs())
     return Selection(
         demand=[first, *(_more_demand(algorithm, parameters, context) if given("MORE_DEMAND") else ())],
         extent=extent,
@@ -60,6 +54,27 @@ def is_given(parameters: Values, name: str) -> bool:
     return not is_null(value) and not (isinstance(value, (str, list)) and not value)
 
 
+def _source(
+    algorithm: QgsProcessingAlgorithm, parameters: Values, name: str, context: QgsProcessingContext
+) -> Source:
+    """The layer comes along, since Processing's own source hides how it was read."""
+    value = parameters[name]
+    is_defined = isinstance(value, QgsProcessingFeatureSourceDefinition)
+    layer = algorithm.parameterAsVectorLayer(
+        {name: value.source} if is_defined else parameters, name, context
+    )
+    if layer is None:
+        raise PCenterError(why_unopened(value, context) or algorithm.invalidSourceError(parameters, name))
+    # QGIS 3.32 added the expression.
+    if is_defined and (
+        value.selectedFeaturesOnly or value.featureLimit != -1 or getattr(value, "filterExpression", "")
+    ):
+        return LayerPart(
+            layer, algorithm.parameterAsSource(parameters, name, context), value.selectedFeaturesOnly
+        )
+    return layer
+
+
 def _more_demand(
     algorithm: QgsProcessingAlgorithm, parameters: Values, context: QgsProcessingContext
 ) -> list[QgsVectorLayer]:
@@ -69,6 +84,7 @@ def _more_demand(
     vectors = [layer for layer in layers if isinstance(layer, QgsVectorLayer)]
     if len(vectors) < (len(listed) if isinstance(listed, list) else 1):
         raise PCenterError(
-            tr("One of the further demand layers cannot be opened as a vector layer. Check its path.")
+            why_unopened(listed, context)
+            or tr("One of the further demand layers cannot be opened as a vector layer. Check its path.")
         )
     return vectors

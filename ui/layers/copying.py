@@ -1,31 +1,22 @@
-"""Copying one layer's features, so that nothing later touches the layer."""
+"""Copying an open layer's features. This touches no layer, so any thread may do it."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
-    QgsFeatureSource,
-    QgsGeometry,
-    QgsProcessingFeatureSource,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
-from qgis.PyQt.QtCore import QUrl, QUrlQuery
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.limits import MAX_FEATURES, MAX_VERTICES
-from ..compat import is_null
+from ...pcenter_core.stopping import check_stop
 from ..translation import tr
+from .columns import read_amounts
 from .geometry import LINE, POINT, Piece, pieces_of, vertices_of
-from .units import parse_number
+from .opening import OpenLayer
 
 # How far a chord may lie from its arc, as a share of the geometry's size.
 _CURVE_TOLERANCE = 1e-5
@@ -43,66 +34,42 @@ class LayerCopy:
     notes: tuple[str, ...] = ()
 
 
-def copy_layer(
-    source: QgsFeatureSource,
-    *,
-    selected_only: bool = False,
-    weight_field: str = "",
-    most_features: int = MAX_FEATURES,
-) -> LayerCopy:
-    """The features as the user sees them: filtered, and with unsaved edits."""
-    name = source.sourceName()
-    _require_geometry(source)
-    expected = source.selectedFeatureCount() if selected_only else source.featureCount()
-    _require_few(name, expected, most_features)
-    column = source.fields().lookupField(weight_field) if weight_field else -1
-    pieces: list[Piece] = []
-    counts: Counter[str] = Counter()
+def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerCopy:
+    name = layer.name
+    _require_few(name, layer.count, most_features)
+    shapes: list[list[Piece]] = []
+    cells: list[tuple[int, Any]] = []
+    counts: Counter[str] = Counter(unread=layer.unread_rows)
     curve_error = 0.0
-    for feature in features_of(source, [column] if column >= 0 else [], selected_only):
+    for feature in layer.features():
+        check_stop()
         geometry = feature.geometry()
         if geometry.isEmpty():
             counts["empty"] += 1
             continue
-        counts["features"] += 1
-        _require_few(name, counts["features"], most_features)
-        weight = _weight(feature[column], name, feature.id()) if column >= 0 else 1.0
-        counts["unweighted"] += weight is None
-        counts["weightless"] += weight == 0
+        _require_few(name, len(shapes) + 1, most_features)
+        if layer.weight_column >= 0:
+            cells.append((feature.id(), feature[layer.weight_column]))
         tolerance = _curve_tolerance(geometry)
         curve_error = max(curve_error, tolerance)
         counts["vertices"] += geometry.constGet().nCoordinates()
         require_few_vertices(name, counts["vertices"])
-        added = list(pieces_of(geometry.constGet(), 1.0 if weight is None else weight, tolerance))
+        shapes.append(list(pieces_of(geometry.constGet(), 1.0, tolerance)))
         if tolerance:
-            counts["vertices"] += len(vertices_of(added))
-        pieces += added
-    counts["lost"] = _lost_features(source, expected - counts["features"] - counts["empty"], selected_only)
-    counts["unread"] = 0 if selected_only else _unread_rows(source)
-    if (counts["empty"] or counts["unread"]) and not pieces:
-        raise PCenterError(
-            tr(
-                "No feature of '{}' has a geometry. If it is a text file, add it again with the right X and "
-                "Y fields, delimiter and decimal separator."
-            ).format(name)
-        )
+            counts["vertices"] += len(vertices_of(shapes[-1]))
+    counts["lost"] = _lost_features(layer, len(shapes) + counts["empty"])
+    fault = layer.file.geometry_fault(counts["empty"] > 0) if layer.file else ""
+    if (counts["empty"] or counts["unread"]) and not shapes:
+        raise PCenterError(_no_geometry_message(layer, fault))
+    shapes, weight_notes = _weighted(layer, shapes, cells, counts) if cells else (shapes, [])
+    pieces = [piece for shape in shapes for piece in shape]
     if not np.isfinite(vertices_of(pieces)).all():
         raise PCenterError(
             tr("'{}' has a coordinate that is missing or infinite. Correct or remove it.").format(name)
         )
     counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
-    notes = tuple(_notes(name, counts))
-    return LayerCopy(name, source.sourceCrs(), _merge_points(pieces), counts["features"], curve_error, notes)
-
-
-def features_of(source: QgsFeatureSource, columns: list[int], selected_only: bool = False) -> Any:
-    request = QgsFeatureRequest().setSubsetOfAttributes(columns)
-    if selected_only:
-        return source.getSelectedFeatures(request)
-    if isinstance(source, QgsProcessingFeatureSource):
-        # Processing would skip invalid polygons or give up; they are repaired later.
-        return source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
-    return source.getFeatures(request)
+    notes = tuple(filter(None, (layer.other_layers, *_notes(name, counts), fault, *weight_notes)))
+    return LayerCopy(name, layer.crs, _merge_points(pieces), len(shapes), curve_error, notes)
 
 
 def require_few_vertices(name: str, vertices: int) -> None:
@@ -114,53 +81,26 @@ def require_few_vertices(name: str, vertices: int) -> None:
         )
 
 
-def _require_geometry(source: QgsFeatureSource) -> None:
-    if isinstance(source, QgsVectorLayer) and not source.isValid():
-        advice = (
-            tr("Add it again, checking its encoding, its delimiter, its header line and its X and Y fields.")
-            if source.providerType() == "delimitedtext"
-            else tr("Repair its data source, or add the layer again.")
-        )
-        raise PCenterError(tr("'{}' cannot be read.").format(source.sourceName()) + " " + advice)
-    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-        raise PCenterError(
-            tr(
-                "'{}' is a table without geometry. Run 'Create points layer from table' on it, or add it "
-                "with Layer > Add Layer > Add Delimited Text Layer, choosing its X and Y fields, its decimal "
-                "separator and its CRS."
-            ).format(source.sourceName())
-        )
-
-
-def _lost_features(source: QgsFeatureSource, shortfall: int, selected_only: bool) -> int:
+def _lost_features(layer: OpenLayer, read: int) -> int:
     """Reading a damaged or locked file just ends early. Only a selection's count is sure enough to refuse."""
-    if shortfall > 0 and selected_only:
+    if layer.is_selection and layer.count > read:
         raise PCenterError(
             tr(
                 "Selected features of '{name}' that could not be read: {count}. They may be filtered out, or "
                 "the file may be in use. Select them again."
-            ).format(name=source.sourceName(), count=shortfall)
+            ).format(name=layer.name, count=layer.count - read)
         )
-    is_file = isinstance(source, QgsVectorLayer) and source.providerType() == "ogr"
-    return max(shortfall, 0) if is_file else 0
+    return max(layer.count, layer.file.stored_features(), read) - read if layer.file else 0
 
 
-def _unread_rows(source: QgsFeatureSource) -> int:
-    """QGIS drops the rows of a text file whose coordinates it cannot read, and says so only in its log."""
-    if not isinstance(source, QgsVectorLayer) or source.providerType() != "delimitedtext":
-        return 0
-    url = QUrl.fromEncoded(source.source().encode())
-    query = QUrlQuery(url)
-    if query.hasQueryItem("subset") or source.subsetString():
-        return 0
-    for key in ("xField", "yField", "zField", "mField", "wktField", "geomType", "spatialIndex", "watchFile"):
-        query.removeAllQueryItems(key)
-    query.addQueryItem("geomType", "none")
-    query.addQueryItem("quiet", "yes")
-    url.setQuery(query)
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    table = QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext", options)
-    return max(table.featureCount() - source.featureCount(), 0)
+def _no_geometry_message(layer: OpenLayer, fault: str) -> str:
+    if layer.unread_rows:
+        return tr(
+            "QGIS could not read the coordinates in any row of '{}'. Add it again with the right X and Y "
+            "fields and decimal separator."
+        ).format(layer.name)
+    advice = fault or layer.other_layers or tr("Its shapes are empty, or QGIS cannot read their coordinates.")
+    return tr("No feature of '{}' has a geometry.").format(layer.name) + " " + advice
 
 
 def _require_few(name: str, features: int, limit: int) -> None:
@@ -172,22 +112,19 @@ def _require_few(name: str, features: int, limit: int) -> None:
         )
 
 
-def _weight(value: Any, name: str, feature_id: int) -> float | None:
-    """None for an empty value."""
-    if is_null(value) or (isinstance(value, str) and not value.strip()):
-        return None
-    try:
-        weight = parse_number(value) if isinstance(value, str) else float(value)
-    except (TypeError, ValueError):
-        weight = math.nan
-    if not 0 <= weight < math.inf:
-        raise PCenterError(
-            tr(
-                "Feature {id} of '{name}' has the weight '{value}'. Give a positive number without thousands "
-                "separators, 0 to leave the feature out, or nothing for a weight of 1."
-            ).format(id=feature_id, name=name, value=value)
-        )
-    return weight
+def _weighted(
+    layer: OpenLayer, shapes: list[list[Piece]], cells: list[tuple[int, Any]], counts: Counter[str]
+) -> tuple[list[list[Piece]], list[str]]:
+    advice = tr(
+        "Give a positive number without thousands separators, 0 to leave the feature out, or nothing for a "
+        "weight of 1."
+    )
+    weights, notes = read_amounts(cells, layer.name, tr("weight"), advice, layer.weight_texts)
+    counts.update(unweighted=weights.count(None), weightless=weights.count(0))
+    return [
+        [Piece(piece.dimension, piece.paths, 1.0 if weight is None else weight) for piece in shape]
+        for shape, weight in zip(shapes, weights)
+    ], notes
 
 
 def _curve_tolerance(geometry: QgsGeometry) -> float:
@@ -216,7 +153,7 @@ def _notes(name: str, counts: Counter[str]) -> Iterator[str]:
         "empty": tr("Features of '{name}' skipped for having no geometry: {count}."),
         "lost": tr(
             "Features of '{name}' that could not be read, and that are left out: {count}. The file may be "
-            "damaged or in use."
+            "malformed, damaged or in use."
         ),
         "unread": tr(
             "Rows of '{name}' that QGIS could not read, and that are left out: {count}. Check their "

@@ -9,20 +9,16 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.arrays import Floats
-from ...pcenter_core.limits import MAX_EXTENT_METRES
 from ...pcenter_core.shapes import repair
 from ..translation import tr
 from .copying import LayerCopy
-from .geometry import AREA, Piece, crs_wkt, is_planar, vertices_of
-from .measuring import ground_curve_error, ground_distances, ground_size
+from .geometry import AREA, Piece, is_planar
+from .measuring import ground_curve_error, ground_size
+from .plausibility import coordinate_notes
 from .reprojecting import Reprojection, full_turn
-from .units import format_distance
 
 # How closely a reprojected edge is followed: a share of the demand's size, and at finest in metres.
 _TOLERANCE, _FINEST = 1e-6, 1e-4
-# Sites farther off than this many times the demand's size, and than this many metres, earn a note.
-_FAR_SIZES, _FAR_METRES = 10, 100_000.0
 
 
 class Gathering:
@@ -41,12 +37,8 @@ class Gathering:
         self.notes += layer.notes
         if not layer.pieces:
             return []
-        if not as_drawn and _looks_like_degrees(layer):
-            self.notes.append(
-                tr(
-                    "The coordinates of '{}' look like degrees, but its CRS is projected. Check its CRS."
-                ).format(layer.name)
-            )
+        if not as_drawn:
+            self.notes += coordinate_notes(layer)
         ground_size(layer)  # refuses metres tagged as degrees, naming the layer
         pieces, error = self._carried(layer, as_drawn)
         self.error = max(self.error, error + ground_curve_error(layer))
@@ -64,21 +56,6 @@ class Gathering:
         window = repair(self._carried(layer, as_drawn=True)[0][0].to_shapely())
         turn = full_turn(self.crs)
         return unary_union([translate(window, shift) for shift in (-turn, 0, turn)]) if turn else window
-
-    def require_near(self, name: str, sites: Floats) -> None:
-        """Sites far from all demand usually have the wrong CRS, or x and y swapped."""
-        if is_planar(self.crs):
-            return
-        distance = ground_distances(crs_wkt(self.crs), self._first.pieces[0].paths[0][:1], sites).min()
-        if distance <= max(_FAR_SIZES * self._size, _FAR_METRES):
-            return
-        message = tr(
-            "'{name}' lies about {distance} from the demand. Check the CRS of both, and that x and y are "
-            "not swapped."
-        ).format(name=name, distance=format_distance(distance))
-        if distance > MAX_EXTENT_METRES:
-            raise PCenterError(message)
-        self.notes.append(message)
 
     def _carried(self, layer: LayerCopy, as_drawn: bool) -> tuple[list[Piece], float]:
         if layer.crs == self.crs:
@@ -103,9 +80,3 @@ class Gathering:
                 ).format(layer.name)
             )
         return carried
-
-
-def _looks_like_degrees(layer: LayerCopy) -> bool:
-    if layer.crs.isGeographic() or is_planar(layer.crs):
-        return False
-    return bool((np.abs(vertices_of(layer.pieces)) <= (180, 90)).all())

@@ -28,7 +28,7 @@ def ground_distances(crs: str | None, starts: Floats, ends: Floats) -> Floats:
 
 def ground_size(layer: LayerCopy) -> float:
     """At least half the layer's diameter. Refuses coordinates that its CRS cannot hold."""
-    xy = _sample(layer)
+    xy = sample_of(vertices_of(layer.pieces))
     try:
         return float(ground_distances(_core_crs(layer), xy[:1], xy).max()) if len(xy) else 0.0
     except PCenterError as error:
@@ -39,7 +39,7 @@ def ground_curve_error(layer: LayerCopy) -> float:
     """The layer's curve error on the ground, where its CRS stretches least."""
     if not layer.curve_error:
         return 0.0
-    xy = _sample(layer)
+    xy = sample_of(vertices_of(layer.pieces))
     # Towards the axes, so as not to step off the globe.
     steps = np.copysign(layer.curve_error, xy)
     along = [ground_distances(_core_crs(layer), xy, xy - steps * axis) for axis in np.eye(2)]
@@ -50,8 +50,8 @@ def _core_crs(layer: LayerCopy) -> str | None:
     return None if is_planar(layer.crs) else crs_wkt(layer.crs)
 
 
-def _sample(layer: LayerCopy) -> Floats:
-    xy = vertices_of(layer.pieces)
+def sample_of(xy: Floats) -> Floats:
+    """Few enough rows to measure quickly, with the extremes among them."""
     if len(xy) <= _SAMPLE:
         return xy
     return np.vstack([xy[:: len(xy) // _SAMPLE], xy[xy.argmin(axis=0)], xy[xy.argmax(axis=0)]])

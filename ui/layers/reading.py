@@ -9,7 +9,6 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
-    QgsFeatureSource,
     QgsReferencedRectangle,
 )
 from shapely.geometry.base import BaseGeometry
@@ -24,32 +23,41 @@ from ..translation import tr
 from .copying import LayerCopy, copy_layer, require_few_vertices
 from .gathering import Gathering
 from .geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, vertices_of, wgs84
+from .opening import OpenLayer, Source, open_layer
+from .plausibility import distance_notes
 from .request import Inputs
+
+_ROLES = ("existing", "allowed", "excluded", "candidates")
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
     """Layers or Processing sources by role. `selected_only`, `extent` and the weights apply to `demand`."""
 
-    demand: Sequence[QgsFeatureSource] = ()
+    demand: Sequence[Source] = ()
     selected_only: bool = False
     extra_points: Sequence[tuple[float, float]] = ()
     extra_points_crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
     extent: QgsReferencedRectangle | None = None
-    existing: QgsFeatureSource | None = None
-    allowed: QgsFeatureSource | None = None
+    existing: Source | None = None
+    allowed: Source | None = None
     inside_region: bool = False
-    excluded: QgsFeatureSource | None = None
-    candidates: QgsFeatureSource | None = None
+    excluded: Source | None = None
+    candidates: Source | None = None
     weight_field: str = ""
 
 
 def read_inputs(selection: Selection, context: QgsCoordinateTransformContext) -> Inputs:
     """Copies everything into the CRS of the first demand layer."""
-    layers = _copy_demand(selection)
+    opened = [
+        open_layer(source, selected_only=selection.selected_only, weight_field=selection.weight_field)
+        for source in selection.demand
+    ]
+    roles = {role: open_layer(source) for role in _ROLES if (source := getattr(selection, role)) is not None}
+    layers = _copy_demand(selection, opened)
     extra = _extra_points(selection)
     gathering = Gathering(layers or [extra], context)
-    gathering.notes += _demand_notes(selection, layers)
+    gathering.notes += _demand_notes(selection, opened, layers)
     pieces = [piece for layer in layers for piece in gathering.add(layer)]
     demand, weights = [piece.to_shapely() for piece in pieces], [piece.weight for piece in pieces]
     if selection.extent is not None:
@@ -57,17 +65,20 @@ def read_inputs(selection: Selection, context: QgsCoordinateTransformContext) ->
         demand = [geometry.intersection(window) for geometry in _valid(demand, "demand", gathering)]
         weights = [weight for weight, geometry in zip(weights, demand) if not geometry.is_empty]
         demand = [geometry for geometry in demand if not geometry.is_empty]
-    allowed = _allowed_area(selection, demand, gathering)
     extra_pieces = gathering.add(extra, as_drawn=True)
+    near = vertices_of([*pieces, *extra_pieces])
+    if not len(near):
+        raise PCenterError(opened[0].empty_message)
+    allowed = _allowed_area(roles.get("allowed"), selection.inside_region, demand, near, gathering)
     demand += [piece.to_shapely() for piece in extra_pieces]
     weights += [1.0] * len(extra_pieces)
     if not any(weights):
-        raise PCenterError(_no_demand_message(selection, bool(pieces), bool(weights)))
-    existing = _sites(selection.existing, gathering)
-    candidates = _sites(selection.candidates, gathering)
-    excluded = _area(selection.excluded, gathering)
+        raise PCenterError(_no_demand_message(bool(weights)))
+    existing = _sites(roles.get("existing"), near, gathering)
+    candidates = _sites(roles.get("candidates"), near, gathering)
+    excluded = _area(roles.get("excluded"), near, gathering)
     if selection.candidates is not None and candidates is None:
-        raise PCenterError(_empty_message(selection.candidates))
+        raise PCenterError(roles["candidates"].empty_message)
     return Inputs(
         demand=demand,
         crs=crs_wkt(gathering.crs),
@@ -80,21 +91,21 @@ def read_inputs(selection: Selection, context: QgsCoordinateTransformContext) ->
         input_error=gathering.error,
         wgs84_operation=context.calculateCoordinateOperation(gathering.crs, wgs84()),
         extra_points=vertices_of(extra_pieces),
-        sources=_sources(selection, layers, gathering.crs),
+        sources=_sources(selection, layers, roles, gathering.crs),
         notes=tuple(gathering.notes),
     )
 
 
-def _copy_demand(selection: Selection) -> list[LayerCopy]:
+def _copy_demand(selection: Selection, opened: list[OpenLayer]) -> list[LayerCopy]:
     if not selection.demand and not len(selection.extra_points):
         raise PCenterError(tr("There is no demand. Choose a layer, or digitize some points."))
     name = selection.weight_field
     layers, vertices = [], 0
-    for source in selection.demand:
-        layers.append(copy_layer(source, selected_only=selection.selected_only, weight_field=name))
+    for source in opened:
+        layers.append(copy_layer(source))
         vertices += sum(len(path) for piece in layers[-1].pieces for path in piece.paths)
-        require_few_vertices(source.sourceName(), vertices)
-    if name and not any(source.fields().lookupField(name) >= 0 for source in selection.demand):
+        require_few_vertices(source.name, vertices)
+    if name and not any(source.weight_column >= 0 for source in opened):
         raise PCenterError(
             tr("No demand layer has the field '{}'. Choose another weight field.").format(name)
         )
@@ -108,73 +119,69 @@ def _extra_points(selection: Selection) -> LayerCopy:
     return LayerCopy(tr("extra points"), selection.extra_points_crs, [Piece(POINT, [xy])] if len(xy) else [])
 
 
-def _demand_notes(selection: Selection, layers: list[LayerCopy]) -> list[str]:
+def _demand_notes(selection: Selection, opened: list[OpenLayer], layers: list[LayerCopy]) -> list[str]:
     notes, name = [], selection.weight_field
-    for source, layer in zip(selection.demand, layers):
-        if not layer.pieces and selection.selected_only:
+    for source, layer in zip(opened, layers):
+        if not layer.pieces and source.is_selection:
             notes.append(tr("Nothing is selected in '{}', so none of it is demand.").format(layer.name))
-        elif name and source.fields().lookupField(name) < 0:
+        elif name and source.weight_column < 0:
             notes.append(tr("'{}' has no field '{}', so its weights are 1.").format(layer.name, name))
     return notes
 
 
-def _no_demand_message(selection: Selection, any_read: bool, any_kept: bool) -> str:
+def _no_demand_message(any_kept: bool) -> str:
     if any_kept:
         return tr("Every weight is 0, so nothing is demand. Choose another weight field, or none.")
-    if any_read:
-        return tr("No demand lies within the extent. Move the extent, or do not limit the demand to it.")
-    return _empty_message(selection.demand[0])
+    return tr("No demand lies within the extent. Move the extent, or do not limit the demand to it.")
 
 
-def _empty_message(source: QgsFeatureSource) -> str:
-    return tr(
-        "'{}' has no features. Check its filter and, for a text file, its delimiter and decimal separator."
-    ).format(source.sourceName())
-
-
-def _sites(source: QgsFeatureSource | None, gathering: Gathering) -> Floats | None:
+def _sites(source: OpenLayer | None, near: Floats, gathering: Gathering) -> Floats | None:
     if source is None:
         return None
     layer = copy_layer(source, most_features=MAX_CANDIDATES)
     if any(piece.dimension != POINT for piece in layer.pieces):
+        advice = source.other_layers or tr("Run 'Point on surface' on it first.")
         raise PCenterError(
-            tr(
-                "Sites must be points, and '{}' holds other shapes. Run 'Point on surface' on it first."
-            ).format(layer.name)
+            tr("Sites must be points, and '{}' holds other shapes.").format(layer.name) + " " + advice
         )
     xy = vertices_of(gathering.add(layer))
     if not len(xy):
-        gathering.notes.append(_empty_message(source))
+        gathering.notes.append(source.empty_message)
         return None
-    gathering.require_near(layer.name, xy)
+    gathering.notes += distance_notes(layer.name, xy, near, gathering.crs)
     return xy
 
 
-def _area(source: QgsFeatureSource | None, gathering: Gathering) -> BaseGeometry | None:
+def _area(source: OpenLayer | None, near: Floats, gathering: Gathering) -> BaseGeometry | None:
     if source is None:
         return None
     layer = copy_layer(source)
     if any(piece.dimension != AREA for piece in layer.pieces):
+        advice = source.other_layers or tr("Run 'Lines to polygons' or 'Buffer' on it first.")
         raise PCenterError(
-            tr(
-                "An area must be polygons, and '{}' holds other shapes. Run 'Lines to polygons' or 'Buffer' "
-                "on it first."
-            ).format(layer.name)
+            tr("An area must be polygons, and '{}' holds other shapes.").format(layer.name) + " " + advice
         )
-    shapes = [piece.to_shapely() for piece in gathering.add(layer)]
+    pieces = gathering.add(layer)
+    if pieces:
+        gathering.notes += distance_notes(layer.name, vertices_of(pieces), near, gathering.crs, is_area=True)
+    shapes = [piece.to_shapely() for piece in pieces]
     area = _dissolved(_valid(shapes, f"layer '{layer.name}'", gathering))
     if area is None:
-        gathering.notes.append(_empty_message(source))
+        gathering.notes.append(source.empty_message)
     return area
 
 
 def _allowed_area(
-    selection: Selection, demand: list[BaseGeometry], gathering: Gathering
+    source: OpenLayer | None,
+    inside_region: bool,
+    demand: list[BaseGeometry],
+    near: Floats,
+    gathering: Gathering,
 ) -> BaseGeometry | None:
-    allowed = _area(selection.allowed, gathering)
-    if selection.allowed is not None and allowed is None:
-        raise PCenterError(_empty_message(selection.allowed))
-    if not selection.inside_region:
+    allowed = _area(source, near, gathering)
+    if source is not None and allowed is None:
+        raise PCenterError(source.empty_message)
+    if not inside_region:
         return allowed
     region = _dissolved(clean_geometries(demand)[0])
     if region is None:
@@ -199,7 +206,10 @@ def _dissolved(geometries: list[BaseGeometry]) -> BaseGeometry | None:
 
 
 def _sources(
-    selection: Selection, layers: list[LayerCopy], crs: QgsCoordinateReferenceSystem
+    selection: Selection,
+    layers: list[LayerCopy],
+    roles: dict[str, OpenLayer],
+    crs: QgsCoordinateReferenceSystem,
 ) -> dict[str, str]:
     """Names only: a layer's address may hold a password."""
     counted = (
@@ -214,9 +224,7 @@ def _sources(
         "inside_region": tr("yes") if selection.inside_region else "",
         "crs": crs_name(crs),
     }
-    for role in ("existing", "allowed", "excluded", "candidates"):
-        if (source := getattr(selection, role)) is not None:
-            sources[role] = source.sourceName()
+    sources.update({role: source.name for role, source in roles.items()})
     if (box := selection.extent) is not None:
         # As Processing takes an extent, so that it can be pasted into a check of the proof.
         edges = (box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum())

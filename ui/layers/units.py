@@ -23,20 +23,28 @@ _SPELLINGS = {
 }
 
 
+def readings_of(text: str) -> dict[str, float]:
+    """The number that the text spells, for each decimal mark under which it spells one."""
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text.strip())
+    return {
+        decimal: float(text.replace(group, "").replace(decimal, "."))
+        for decimal, group in (".,", ",.")
+        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{group}]\d{{3}})+([{decimal}]\d*)?", text)
+        or re.fullmatch(rf"[+-]?(\d+[{decimal}]?\d*|[{decimal}]\d+)([eE][+-]?\d+)?", text)
+    }
+
+
 def parse_number(text: str, decimal_point: str = ".") -> float:
     """Reads a decimal point or comma and grouped thousands. Raises ValueError rather than guess.
 
     "1,500" could be either, and is read only if the comma is the given `decimal_point`.
     """
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text.strip())
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text):
-        if decimal_point not in text:
-            raise ValueError(text)
-    elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", text):
-        text = text.replace(grouped[1], "")
-    if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", text):
-        raise ValueError(text)
-    return float(text.replace(",", "."))
+    readings = readings_of(text)
+    if len(numbers := set(readings.values())) == 1:
+        return numbers.pop()
+    if decimal_point in readings and decimal_point in text:
+        return readings[decimal_point]
+    raise ValueError(text)
 
 
 def parse_distance(text: str, unit: str = "m", planar: bool = False) -> float:

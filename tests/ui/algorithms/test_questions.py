@@ -177,5 +177,5 @@ def test_a_file_that_cannot_serve_is_named_with_the_way_out(run, strip, tmp_path
         run("cover", INPUT=str(region), P=1)
     with pytest.raises(QgsProcessingException, match="Create points layer from table"):
         run("evaluate", INPUT=strip, SITES=str(sites))
-    with pytest.raises(QgsProcessingException, match=r"MORE_DEMAND|further demand layers"):
+    with pytest.raises(QgsProcessingException, match=r"region\.geojson.* saved as UTF-8"):
         run("cover", INPUT=strip, MORE_DEMAND=[strip, str(region)], P=1)

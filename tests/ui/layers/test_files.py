@@ -98,7 +98,7 @@ def test_rows_that_qgis_drops_are_counted(text_layer, make_layer, read):
 
 
 def test_a_text_file_opened_with_the_wrong_delimiter(text_layer, make_layer, read):
-    with pytest.raises(PCenterError, match="checking its encoding, its delimiter"):
+    with pytest.raises(PCenterError, match="separated by semicolons"):
         read(make_layer(REGION), existing=text_layer("name;lon;lat\nB;35;32\n"))
 
 
