@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import shapely
 from shapely import wkb
 from shapely.geometry import LineString, MultiLineString, MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import polygonize, unary_union
+from shapely.ops import polygonize, transform, unary_union
 from shapely.validation import make_valid
 
-from .arrays import Bools, Floats, crosses
+from .arrays import Bools, Floats, crosses, no_points
 
+# As a share of the shift: a few of the last bits, or 40 nanometres for a turn of the Earth.
+_SHIFT_ROUNDING = 1e-15
 _WKB_POINT = np.dtype([("header", "V5"), ("xy", "<f8", 2)])
 
 
@@ -66,6 +68,32 @@ def touches(area: BaseGeometry, xy: Floats) -> Bools:
 
     inside = vectorized.contains(area, x, y)
     return np.asarray(inside | vectorized.touches(area, x, y))
+
+
+def x_range(geometries: Iterable[BaseGeometry]) -> tuple[float, float]:
+    bounds = np.array([geometry.bounds for geometry in geometries if not geometry.is_empty])
+    return float(bounds[:, 0].min()), float(bounds[:, 2].max())
+
+
+def vertices(geometries: Iterable[BaseGeometry]) -> Floats:
+    paths = (xy for geometry in geometries for part in parts(geometry) for xy in coordinate_lists(part))
+    return np.vstack([no_points(), *paths])
+
+
+def shifted(geometry: BaseGeometry, shift: float, anchors: Floats) -> BaseGeometry:
+    """Moved along x. An x that misses one of the sorted `anchors` only by rounding lands on it.
+
+    Edges that were shared then still are, and leave no sliver in which a center could stand.
+    """
+    rounding = _SHIFT_ROUNDING * abs(shift)
+
+    def move(xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
+        xs = np.add(xs, shift)
+        nearby = anchors[np.searchsorted(anchors, xs - rounding).clip(max=len(anchors) - 1)]
+        return np.where(np.abs(nearby - xs) <= rounding, nearby, xs), ys
+
+    moved = transform(move, geometry) if shift else geometry
+    return moved if moved.is_valid else repair(moved)
 
 
 def flatten(geometry: BaseGeometry) -> BaseGeometry:

@@ -10,8 +10,9 @@ from scipy.spatial import ConvexHull
 
 from ..arrays import Bools, Floats, Ints, lengths
 from ..ground.chart import LONGEST_STEP_DEGREES
-from ..ground.distances import beneath, distances, in_space, travel, wrapped
+from ..ground.distances import beneath, distances, in_space, travel
 from ..ground.frame import geodesics
+from ..ground.longitudes import wrapped
 from ..ground.refining import refine
 from ..stopping import check_stop
 

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..arrays import Floats, no_points
+from ..ground.longitudes import Longitudes
 from ..shapes import coordinate_lists, parts
 from ..stopping import check_stop
 
@@ -24,7 +25,7 @@ class Demand:
     points: Floats
 
     @classmethod
-    def of(cls, geometries: Iterable[BaseGeometry]) -> Demand:
+    def of(cls, geometries: Iterable[BaseGeometry], longitudes: Longitudes) -> Demand:
         areas: list[BaseGeometry] = []
         lines: list[BaseGeometry] = []
         points = [no_points()]
@@ -38,7 +39,7 @@ class Demand:
                     points += coordinate_lists(part)
                 else:
                     (areas if part.geom_type == "Polygon" else lines).append(part)
-        return cls(areas[0] if len(areas) == 1 else unary_union(areas), unary_union(lines), np.vstack(points))
+        return cls(longitudes.union(areas), longitudes.union([unary_union(lines)]), np.vstack(points))
 
     def geometry(self) -> BaseGeometry:
         """One geometry; a collection only where there are several kinds, or none."""

@@ -15,6 +15,7 @@ from ..errors import PCenterError
 from ..ground.discs import draw_circles
 from ..ground.distances import in_space, nearest, spots_of
 from ..ground.frame import Frame
+from ..ground.longitudes import Longitudes
 from ..ground.measures import ground_area, ground_length, trace
 from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
 from ..shapes import only
@@ -35,7 +36,8 @@ def uncovered(
 ) -> BaseGeometry:
     """The demand outside the circles that `circles` draws. A weight w shortens the reach to reach / w."""
     with stoppable(should_stop):
-        return _beyond_reach(Frame(crs), _by_weight(demand, weights), centers, reach).geometry()
+        frame = Frame(crs)
+    return _beyond_reach(frame, _by_weight(frame, demand, weights), centers, reach).geometry()
 
 
 def shortfall(
@@ -49,8 +51,9 @@ def shortfall(
 ) -> tuple[BaseGeometry, float]:
     """The uncovered demand, and the covered share: of the area, else of the length, else of the points."""
     with stoppable(should_stop):
-        frame, groups = Frame(crs), _by_weight(demand, weights)
-        whole, missed = _merged(list(groups.values())), _beyond_reach(frame, groups, centers, reach)
+        frame = Frame(crs)
+        groups = _by_weight(frame, demand, weights)
+        whole, missed = _merged(frame, list(groups.values())), _beyond_reach(frame, groups, centers, reach)
         if area := ground_area(frame, whole.areas):
             share = ground_area(frame, missed.areas) / area
         elif length := ground_length(frame, whole.lines):
@@ -62,19 +65,20 @@ def shortfall(
     return missed.geometry(), max(1 - share, 0.0)
 
 
-def _by_weight(demand: Any, weights: Any) -> dict[float, Demand]:
+def _by_weight(frame: Frame, demand: Any, weights: Any) -> dict[float, Demand]:
     geometries, _ = clean_geometries(demand)
     groups = defaultdict(list)
     for geometry, weight in zip(geometries, clean_weights(weights, len(geometries))):
         if weight > 0 and not geometry.is_empty:
             groups[float(weight)].append(geometry)
-    return {weight: Demand.of(members) for weight, members in groups.items()}
+    longitudes = Longitudes.of(frame)
+    return {weight: Demand.of(members, longitudes) for weight, members in groups.items()}
 
 
 def _beyond_reach(frame: Frame, groups: dict[float, Demand], centers: Any, reach: float) -> Demand:
     xy, reach = clean_points(centers, "centers"), clean_amount(reach, "The reach", zero=True)
     if len(xy) == 0 or not groups:
-        return _merged(list(groups.values()))
+        return _merged(frame, list(groups.values()))
     sites = spots_of(frame, xy)
     points = np.vstack([group.points for group in groups.values()])
     if len(points):
@@ -87,7 +91,7 @@ def _beyond_reach(frame: Frame, groups: dict[float, Demand], centers: Any, reach
         for kind in (group.areas, group.lines)
         if not kind.is_empty
     ]
-    rest = Demand.of(missed)
+    rest = Demand.of(missed, Longitudes.of(frame))
     return Demand(rest.areas, rest.lines, points)
 
 
@@ -104,8 +108,10 @@ def _outside_circles(
     return only(geometry.difference(unary_union(discs)), geometry) if discs else geometry
 
 
-def _merged(groups: list[Demand]) -> Demand:
+def _merged(frame: Frame, groups: list[Demand]) -> Demand:
     if len(groups) == 1:
         return groups[0]
-    merged = Demand.of(kind for group in groups for kind in (group.areas, group.lines))
+    merged = Demand.of(
+        (kind for group in groups for kind in (group.areas, group.lines)), Longitudes.of(frame)
+    )
     return Demand(merged.areas, merged.lines, np.vstack([merged.points, *(group.points for group in groups)]))

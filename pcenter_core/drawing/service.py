@@ -14,6 +14,7 @@ from ..arrays import Floats
 from ..ground.chart import Chart
 from ..ground.distances import in_space, nearest, spots_of
 from ..ground.frame import Frame
+from ..ground.longitudes import Longitudes
 from ..ground.measures import ground_area, ground_length, trace
 from ..inputs import clean_geometries, clean_points
 from ..shapes import only
@@ -46,7 +47,7 @@ def zones(
 def _zones(frame: Frame, demand: Any, xy: Floats) -> list[Zone]:
     if len(xy) == 0:
         return []
-    whole, spots = Demand.of(clean_geometries(demand)[0]), spots_of(frame, xy)
+    whole, spots = Demand.of(clean_geometries(demand)[0], Longitudes.of(frame)), spots_of(frame, xy)
     # On the globe one place has many names: longitudes a turn apart, or any longitude at a pole.
     places = spots if frame.geod is None else np.round(in_space(frame.geod, spots), 5) + 0.0
     distinct = np.sort(np.unique(places, axis=0, return_index=True)[1])

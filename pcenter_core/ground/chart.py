@@ -7,15 +7,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from pyproj import Geod
-from shapely.affinity import translate
 from shapely.geometry import MultiPolygon, Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..arrays import Bools, Floats, lengths
 from ..shapes import coordinate_lists, polygons
-from .distances import distances, in_space, wrapped
+from .distances import distances, in_space
 from .frame import Frame
+from .longitudes import DEGREES, Longitudes, central_meridian, wrapped
 from .refining import refine
 
 LONGEST_STEP_DEGREES = 2.0
@@ -33,8 +33,10 @@ class Chart:
     def __init__(self, frame: Frame, geod: Geod, near: Floats, xs: Floats) -> None:
         """`near` is a spot that the CRS shows. Where the CRS repeats the world, `xs` pick the copy."""
         self.frame, self.geod = frame, geod
-        self._meridian = 0.0 if frame.is_geographic else _opposite_of_seam(frame, near)
-        self._period, self._window = self._repetition(xs)
+        self._meridian = 0.0 if frame.is_geographic else central_meridian(frame, near)
+        self._longitudes = Longitudes.of(frame)
+        middle, half = self._longitudes.middle_for(xs), self._longitudes.turn / 2
+        self._window = min(middle - half, xs.min()), max(middle + half, xs.max())
 
     def to_sheet(self, lonlat: Floats) -> Floats:
         return np.column_stack([wrapped(lonlat[:, 0] - self._meridian), lonlat[:, 1]])
@@ -55,7 +57,7 @@ class Chart:
         outline = Polygon(ring)
         inside = _mended(outline)
         if turns.any():
-            inside = _repeated(inside, 360.0, (-180.0, 180.0))
+            inside = _repeated(DEGREES, inside, (-180.0, 180.0))
         return _sheet().difference(inside) if outline.exterior.is_ccw else inside
 
     def draw(self, areas: Sequence[BaseGeometry], tolerances: Floats) -> list[BaseGeometry]:
@@ -77,7 +79,7 @@ class Chart:
         if not pieces:
             return Polygon()
         whole = pieces[0] if len(pieces) == 1 else unary_union(pieces)
-        return _repeated(whole, self._period, self._window) if self._period else whole
+        return _repeated(self._longitudes, whole, self._window)
 
     def _halve(self, starts: Floats, ends: Floats) -> tuple[Floats, Bools]:
         """Nodes are sheet coordinates, CRS coordinates and the tolerance."""
@@ -144,45 +146,17 @@ class Chart:
         found = self.frame.to_lonlat_or_nan(middles[:, 2:])
         return distances(self.geod, found, self.to_lonlat(middles[:, :2])).reshape(starts.shape[:2])
 
-    def _repetition(self, xs: Floats) -> tuple[float, tuple[float, float]]:
-        """The world's width in a geographic or cylindrical CRS (else 0), and the range of x to fill."""
-        if self.frame.is_geographic:
-            west, east = -self.frame.full_turn / 2, self.frame.full_turn / 2
-        else:
-            west, east, *further_north = self._to_xy(
-                np.array([[-180.0, 0], [180, 0], [-180, 45], [180, 45]])
-            )[:, 0]
-            if not (np.allclose([west, east], further_north, rtol=1e-9) and west + 1 < east < math.inf):
-                return 0.0, (-math.inf, math.inf)
-        low, high, period = xs.min(), xs.max(), east - west
-        # The same choice of range as Plane.unproject makes for the centers.
-        if max(west - low, high - east) > period * 5e-9:
-            shift = math.copysign(period / 2, low + high - west - east)
-            west, east = west + shift, east + shift
-        return period, (min(west, low), max(east, high))
 
-
-def _opposite_of_seam(frame: Frame, near: Floats) -> float:
-    """Follows the largest step along a parallel; one that outlasts the zooming is the seam."""
-    west, east = near[0] - 181, near[0] + 181
-    for _ in range(5):
-        lons = np.linspace(west, east, 700)
-        xy = frame.from_lonlat(np.column_stack([lons, np.full_like(lons, np.clip(near[1], -80, 80))]))
-        with np.errstate(invalid="ignore"):
-            steps = np.nan_to_num(lengths(np.diff(xy, axis=0)), posinf=0)
-        west, east = lons[steps.argmax()], lons[steps.argmax() + 1]
-    # Central meridians are round numbers, in degrees or in seconds.
-    return float(wrapped(np.round((west + 180) * 3.6e6) / 3.6e6) if steps.max() > 1 else near[0])
-
-
-def _repeated(area: BaseGeometry, period: float, window: tuple[float, float]) -> BaseGeometry:
-    """The area and its copies a period apart, between the window's two x."""
-    west, south, east, north = area.bounds
-    if window[0] <= west and east <= window[1] and east - period < window[0] and window[1] < west + period:
+def _repeated(longitudes: Longitudes, area: BaseGeometry, window: tuple[float, float]) -> BaseGeometry:
+    """The area wherever its ground recurs between the window's two x."""
+    if not longitudes.turn or area.is_empty:
         return area
-    laps = range(math.ceil((window[0] - east) / period), math.floor((window[1] - west) / period) + 1)
-    copies = unary_union([translate(area, lap * period) for lap in laps])
-    pieces = polygons(copies.intersection(box(window[0], south - 1, window[1], north + 1)))
+    west, south, east, north = area.bounds
+    strip = box(window[0], south - 1, window[1], north + 1)
+    copies = longitudes.repeated(area, [strip])
+    if copies is area and window[0] <= west and east <= window[1]:
+        return area
+    pieces = polygons(copies.intersection(strip))
     return pieces[0] if len(pieces) == 1 else MultiPolygon(pieces)
 
 

@@ -10,8 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Bools, Floats
 from .chart import LONGEST_STEP_DEGREES, Chart
-from .distances import distances, travel, wrapped
+from .distances import distances, travel
 from .frame import Frame
+from .longitudes import wrapped
 from .refining import refine
 
 # A circle of no radius still has to be a polygon, and to hold its center.

@@ -56,8 +56,3 @@ def nearest(geod: Geod | None, sites: Floats, spots: Floats) -> tuple[Ints, Floa
             wins = metres < best[doubtful]
             owner[doubtful[wins]], best[doubtful[wins]] = rival[wins], metres[wins]
     return owner, best
-
-
-def wrapped(degrees: Floats) -> Floats:
-    """The same angles from -180 to 180."""
-    return degrees - 360 * np.round(degrees / 360)

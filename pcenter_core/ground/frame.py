@@ -19,11 +19,12 @@ class Frame:
     """Converts between a CRS and longitude and latitude, in degrees, on that CRS's own ellipsoid.
 
     Without a CRS, or with an engineering one, `geod` is None and coordinates are plain planar units.
+    Those of a rotated pole are angular but not geographic.
     """
 
     def __init__(self, crs: Any = None) -> None:
         self.geod: Geod | None = None
-        self.is_geographic = False
+        self.is_geographic = self.is_angular = False
         self.name = "no CRS"
         self._transformer: Transformer | None = None
         self._degrees_per_unit = 1.0
@@ -50,6 +51,7 @@ class Frame:
             base = base.source_crs
         self.geod = base.get_geod()
         self._degrees_per_unit = round(math.degrees(base.axis_info[0].unit_conversion_factor), 12)
+        self.is_angular = crs.is_geographic
         self.is_geographic = crs.is_geographic and crs.source_crs is None
         if not self.is_geographic:
             self._transformer = Transformer.from_crs(crs, base, always_xy=True)

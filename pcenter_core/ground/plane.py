@@ -11,6 +11,7 @@ from ..arrays import Floats, lengths
 from ..errors import PCenterError
 from ..planar.distances import enclosing_circle
 from .frame import Frame, columns, geodesics
+from .longitudes import Longitudes
 
 _CENTERING_SAMPLE = 4000
 
@@ -21,29 +22,28 @@ class Plane:
     It never shortens a distance, so a cover in the plane is a cover on the ground.
     """
 
-    def __init__(self, frame: Frame, origin: Floats, middle_x: float = 0.0) -> None:
+    def __init__(self, frame: Frame, origin: Floats, xs: Floats) -> None:
+        """Coordinates go back in the range that `xs` came in, such as 0 to 360."""
         self.frame = frame
         self.origin = origin
-        self._middle_x = middle_x
+        self.longitudes = Longitudes.of(frame)
+        self.x_range = np.array([xs.min(), xs.max()])
 
     @classmethod
     def around(cls, frame: Frame, xy: Floats) -> Plane:
         """The plane about the middle of the smallest circle that holds these points."""
-        low, high = xy.min(axis=0), xy.max(axis=0)
+        xs = xy[:, 0]
         if frame.geod is None:
-            return cls(frame, (low + high) / 2)
+            return cls(frame, (xy.min(axis=0) + xy.max(axis=0)) / 2, xs)
         sample = xy[:: len(xy) // _CENTERING_SAMPLE + 1]
         lon, lat = np.radians(frame.to_lonlat(sample)).T
         spokes = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
         x, y, z = spokes.min(axis=0) + spokes.max(axis=0)
-        plane = cls(frame, np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]))
+        plane = cls(frame, np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]), xs)
         for _ in range(2):
             middle, _ = enclosing_circle(plane.project(sample))
-            plane = cls(frame, plane.to_lonlat(middle[None])[0])
-        # Longitudes go back in the range they came in, such as 0 to 360.
-        beyond = frame.is_geographic and max(-low[0], high[0]) > frame.full_turn / 2 * (1 + 1e-8)
-        middle_x = math.copysign(frame.full_turn / 2, low[0] + high[0]) if beyond else 0.0
-        return cls(frame, np.round(plane.origin, 6), middle_x)
+            plane = cls(frame, plane.to_lonlat(middle[None])[0], xs)
+        return cls(frame, np.round(plane.origin, 6), xs)
 
     @property
     def definition(self) -> str | None:
@@ -74,10 +74,7 @@ class Plane:
         if self.frame.geod is None or len(uv) == 0:
             return uv + self.origin
         xy = self.frame.from_lonlat(self.to_lonlat(uv))
-        if self.frame.is_geographic:
-            turn = self.frame.full_turn
-            xy[:, 0] -= turn * np.round((xy[:, 0] - self._middle_x) / turn)
-        return xy
+        return self.longitudes.near(xy, self.longitudes.middle_for(self.x_range))
 
     def from_lonlat(self, lonlat: Floats) -> Floats:
         azimuths, metres = geodesics(self.geod, self.origin[None], lonlat)

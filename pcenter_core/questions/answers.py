@@ -16,7 +16,6 @@ from ..planar.distances import Sites
 from ..planar.problem import Layout, Problem
 from ..planar.region import Region
 from ..result import PRECISION, PROJECTION, PROVEN, RUNNING, Result, relative_gap
-from ..shapes import touches
 from .study import Study
 
 # What "exact" comes to in floating point.
@@ -113,6 +112,8 @@ def placed(study: Study, layout: Layout) -> tuple[Floats, Layout]:
         if problem.allowed is not None:
             is_vertex &= _clearance(problem.allowed, xy) >= study.site_error
         centers[is_vertex] = study.outline.xy[vertex[is_vertex]]
+    if study.permitted is not None:
+        centers = study.longitudes.written_in(study.permitted, centers)
     return centers, problem.measure(study.to_plane(centers), floor=0.9)
 
 
@@ -182,12 +183,6 @@ def _clear_of_the_edge(study: Study, allowed: Region, xy: Floats) -> Floats:
         options = xy[stuck, None] + np.vstack([margin * share * _COMPASS for share in (0.01, 0.1, 0.4, 1)])
         room = _clearance(allowed, options.reshape(-1, 2)).reshape(len(stuck), -1)
         centers[stuck] = study.from_plane(options[np.arange(len(stuck)), room.argmax(axis=1)])
-        stuck = stuck[~touches(study.permitted, centers[stuck])]
+        stuck = stuck[~study.longitudes.touches(study.permitted, centers[stuck])]
         centers[stuck] = study.permitted_outline.xy[Sites(allowed.paths.xy).nearest(xy[stuck])[1]]
-    if study.permitted is not None and study.permitted_outline is not None and study.frame.geod is not None:
-        # The allowed area's coordinates may run on another lap around the globe than the demand's.
-        beside, _ = allowed.tree.nearest(xy)
-        shifted = centers + study.permitted_outline.xy[beside] - study.from_plane(allowed.paths.xy[beside])
-        belongs = touches(study.permitted, shifted) & ~touches(study.permitted, centers)
-        centers[belongs] = shifted[belongs]
     return centers

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 from shapely.geometry import MultiPolygon
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import unary_union
 
 from ..arrays import Floats
 from ..errors import PCenterError
-from ..ground.frame import Frame
+from ..ground.longitudes import Longitudes
 from ..inputs import clean_geometries, clean_points, clean_weights
 from ..limits import MAX_CANDIDATES
-from ..shapes import polygons, touches
+from ..shapes import polygons
 
 
-def weighted_demand(demand: Any, weights: Any) -> tuple[list[tuple[BaseGeometry, float]], list[str]]:
+def weighted_demand(
+    demand: Any, weights: Any, longitudes: Longitudes
+) -> tuple[list[tuple[BaseGeometry, float]], list[str]]:
     """Geometries with their weights, and notes. Polygons of one weight are merged, so none overlap."""
     geometries, notes = clean_geometries(demand)
     values = clean_weights(weights, len(geometries))
@@ -33,7 +34,7 @@ def weighted_demand(demand: Any, weights: Any) -> tuple[list[tuple[BaseGeometry,
                 areas[weight].append(member)
             else:
                 weighted.append((member, weight))
-    weighted += [(_merged(members), weight) for weight, members in areas.items()]
+    weighted += [(longitudes.union(members), weight) for weight, members in areas.items()]
     if not weighted:
         raise PCenterError(
             "There is no demand. Give at least one polygon, line or point with a weight above 0."
@@ -41,7 +42,7 @@ def weighted_demand(demand: Any, weights: Any) -> tuple[list[tuple[BaseGeometry,
     return weighted, notes
 
 
-def area_of(given: Any, name: str) -> tuple[BaseGeometry | None, list[str]]:
+def area_of(given: Any, name: str, longitudes: Longitudes) -> tuple[BaseGeometry | None, list[str]]:
     """All the polygons as one geometry, which is empty if there are none."""
     if given is None:
         return None, []
@@ -51,11 +52,11 @@ def area_of(given: Any, name: str) -> tuple[BaseGeometry | None, list[str]]:
         raise PCenterError(
             f"The {name} has no polygons. Give polygons, or buffer its lines and points first."
         )
-    return _merged(found) if found else MultiPolygon(), notes
+    return longitudes.union(found) if found else MultiPolygon(), notes
 
 
 def permitted_candidates(
-    candidates: Any, allowed: BaseGeometry | None, excluded: BaseGeometry | None, frame: Frame
+    candidates: Any, allowed: BaseGeometry | None, excluded: BaseGeometry | None, longitudes: Longitudes
 ) -> Floats:
     xy = clean_points(candidates, "candidate sites")
     if len(xy) == 0:
@@ -68,11 +69,10 @@ def permitted_candidates(
             "Thin them out, or give an allowed area instead."
         )
     xy = np.unique(xy, axis=0)
-    laps = np.array([[0, 0], [-1, 0], [1, 0]] if frame.is_geographic else [[0, 0]]) * frame.full_turn
     if allowed is not None:
-        xy = xy[np.any([touches(allowed, xy + lap) for lap in laps], axis=0)]
+        xy = xy[longitudes.touches(allowed, xy)]
     if excluded is not None:
-        xy = xy[~np.any([touches(excluded, xy + lap) for lap in laps], axis=0)]
+        xy = xy[~longitudes.touches(excluded, xy)]
     if len(xy) == 0:
         raise PCenterError(
             "No candidate site lies inside the allowed area and outside the excluded one. "
@@ -85,7 +85,3 @@ def _members(geometry: BaseGeometry) -> list[BaseGeometry]:
     if geometry.geom_type != "GeometryCollection":
         return [] if geometry.is_empty else [geometry]
     return [member for part in geometry.geoms for member in _members(part)]
-
-
-def _merged(areas: list[BaseGeometry]) -> BaseGeometry:
-    return areas[0] if len(areas) == 1 else unary_union(areas)

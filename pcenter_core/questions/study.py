@@ -13,13 +13,15 @@ from ..arrays import Floats, lengths, no_points
 from ..errors import PCenterError, TooWideError
 from ..ground.edges import Projected, project_paths
 from ..ground.frame import Frame
+from ..ground.longitudes import Longitudes, past_the_edge
 from ..ground.plane import Plane
-from ..ground.window import permitted_nearby
+from ..ground.window import permitted_nearby, require_on_the_map
 from ..inputs import clean_amount, clean_points
 from ..limits import MAX_EXTENT_METRES
 from ..planar.paths import Paths
 from ..planar.problem import Problem
 from ..planar.region import Region
+from ..shapes import vertices
 from .given import area_of, permitted_candidates, weighted_demand
 
 _EDGE_TOLERANCE = 1e-6
@@ -46,7 +48,8 @@ class Study:
     ) -> None:
         self.input_error = input_error = clean_amount(input_error, "The input error", zero=True)
         self.crs, self.frame = crs, Frame(crs)
-        self.weighted, self.notes = weighted_demand(demand, weights)
+        self.longitudes = Longitudes.of(self.frame)
+        self.weighted, self.notes = weighted_demand(demand, weights, self.longitudes)
         self.existing = clean_points(existing, "existing sites")
         projected = self._project_demand()
         self.outline = projected.source
@@ -126,8 +129,8 @@ class Study:
         return replace(paths, xy=paths.xy / self.scale, weights=paths.weights / weight_scale)
 
     def _restrict(self, allowed: Any, excluded: Any, candidates: Any, input_error: float) -> Region | None:
-        allowed, allowed_notes = area_of(allowed, "allowed area")
-        excluded, excluded_notes = area_of(excluded, "excluded area")
+        allowed, allowed_notes = area_of(allowed, "allowed area", self.longitudes)
+        excluded, excluded_notes = area_of(excluded, "excluded area", self.longitudes)
         self.notes += allowed_notes + excluded_notes
         if allowed is not None and allowed.is_empty:
             raise PCenterError(
@@ -136,7 +139,12 @@ class Study:
         if excluded is not None and excluded.is_empty:
             excluded = None
         if candidates is not None:
-            self.candidates = permitted_candidates(candidates, allowed, excluded, self.frame)
+            self.candidates = permitted_candidates(candidates, allowed, excluded, self.longitudes)
+            if excluded is not None:
+                require_on_the_map(self.plane, math.inf, self.candidates, "candidate sites")
+        for name, area in (("allowed area", allowed), ("excluded area", excluded)):
+            if area is not None:
+                require_on_the_map(self.plane, self.extent * self.scale, vertices([area]), name)
         if candidates is not None or (allowed is None and excluded is None):
             return None
         self.permitted = permitted_nearby(self.plane, self.extent * self.scale, allowed, excluded)
@@ -156,10 +164,8 @@ class Study:
         return np.unique(existing[away <= away.min(initial=math.inf) + 2.01 * self.extent], axis=0)
 
     def _weighted_area(self, region: Region) -> float:
-        # Longitudes that run more than once around the globe could count some ground twice.
-        if not region.has_area or (
-            self.frame.is_geographic and np.ptp(self.outline.xy[:, 0]) > self.frame.full_turn * (1 + 1e-9)
-        ):
+        # Past the edge of the map, some ground could count twice.
+        if not region.has_area or past_the_edge(self.frame, self.outline.xy).any():
             return 0.0
         weights, areas = region.paths.areas_by_weight()
         rim = lengths(np.diff(region.paths.xy, axis=0))[region.paths.joined[:-1]].sum()

@@ -38,7 +38,14 @@ class Board(Study):
 
     def holds(self, xy: Floats) -> Bools:
         rounding = 1e-14 * np.abs(self.outline.xy).max()
-        return lengths(self._source.pull_in(xy) - xy) <= rounding
+        held = np.zeros(len(xy), dtype=bool)
+        if len(xy):
+            low, high = self._source.box
+            span = xy[:, 0].min() - rounding, xy[:, 0].max() + rounding
+            for shift in self.longitudes.shifts(span, (low[0], high[0])):
+                moved = xy + np.array([shift, 0])
+                held |= lengths(self._source.pull_in(moved) - moved) <= rounding
+        return held
 
     def nearest_demand(self, xy: Floats) -> tuple[Floats, Floats]:
         """The nearest demand points, and how far away they are."""
