@@ -27,15 +27,11 @@ class Undecided(Exception):
     """The solver ended with neither a cover nor a proof."""
 
 
-def cover(
-    backend: str, matrix: csr_matrix, p: int, seconds: float, presolve: bool, folder: str
-) -> np.ndarray | None:
-    return (
-        _by_highs(matrix, p, seconds, presolve) if backend == HIGHS else _by_pulp(matrix, p, seconds, folder)
-    )
+def cover(backend: str, matrix: csr_matrix, p: int, seconds: float, folder: str) -> np.ndarray | None:
+    return _by_highs(matrix, p, seconds) if backend == HIGHS else _by_pulp(matrix, p, seconds, folder)
 
 
-def _by_highs(matrix: csr_matrix, p: int, seconds: float, presolve: bool) -> np.ndarray | None:
+def _by_highs(matrix: csr_matrix, p: int, seconds: float) -> np.ndarray | None:
     ones = np.ones(matrix.shape[0])
     found = optimize.milp(
         ones,
@@ -45,8 +41,9 @@ def _by_highs(matrix: csr_matrix, p: int, seconds: float, presolve: bool) -> np.
             optimize.LinearConstraint(matrix.T.astype(float), 1, np.inf),
             optimize.LinearConstraint(csr_matrix(ones), 0, p),
         ],
-        # Any cover will do, so any gap is small enough.
-        options={"mip_rel_gap": 1.0, "time_limit": seconds, "presolve": presolve},
+        # Any cover will do, so any gap is small enough. Presolve has called feasible problems infeasible
+        # (SciPy's bug 18907), which would be a false proof here.
+        options={"mip_rel_gap": 1.0, "time_limit": seconds, "presolve": False},
     )
     if found.status == 0:
         return np.flatnonzero(found.x > 0.5)
@@ -117,14 +114,7 @@ def _serve() -> None:
         matrix = csr_matrix((np.ones(len(indices)), indices, request["indptr"]), tuple(request["shape"]))
         try:
             # CBC cannot read a path with a space in it, so its files go in the working folder.
-            found = cover(
-                str(request["backend"]),
-                matrix,
-                int(request["p"]),
-                float(request["seconds"]),
-                bool(request["presolve"]),
-                ".",
-            )
+            found = cover(str(request["backend"]), matrix, int(request["p"]), float(request["seconds"]), ".")
             send(replies, **({"impossible": True} if found is None else {"cover": found}))
         except Exception as error:
             send(replies, error=str(error) or type(error).__name__)

@@ -67,7 +67,7 @@ def _is_available(name: str) -> bool:
 class Solver:
     """Decides covering problems. Close it, or use it in a `with` block. `effort` is in nominal seconds."""
 
-    def __init__(self, name: str = AUTO, presolve: bool = True) -> None:
+    def __init__(self, name: str = AUTO) -> None:
         if name not in (AUTO, HIGHS, PULP):
             raise SolverError(f"There is no solver called {name!r}. Choose 'auto', 'highs' or 'pulp'.")
         if name != AUTO and not _is_available(name):
@@ -76,7 +76,6 @@ class Solver:
                 "'pulp' needs PuLP with CBC. Install it, or choose 'auto'."
             )
         self.name = name
-        self._presolve = presolve
         self.effort = 0.0
         self._process: SolverProcess | None = None
         self._failed_starts = 0
@@ -149,30 +148,24 @@ class Solver:
         clock.check()
         python = find_python()
         if python is None or self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
+            return _in_this_process(backend, matrix, p, clock.remaining)
         if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
             try:
-                return _in_this_process(backend, matrix, p, _SMALL_SECONDS, self._presolve)
+                return _in_this_process(backend, matrix, p, _SMALL_SECONDS)
             except backends.Undecided:
                 clock.check()
         reply: dict[str, np.ndarray] = {}
         try:
             process = self._process = self._process or SolverProcess(python)
             layout = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
-            pending = process.ask(
-                backend=backend,
-                p=p,
-                seconds=clock.remaining + _GRACE_SECONDS,
-                presolve=self._presolve,
-                **layout,
-            )
+            pending = process.ask(backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **layout)
             while not wait([pending], 0 if company else 0.02).done:
                 clock.check()
                 if company is not None:
                     company.work_ahead()
             reply = pending.result()
         except OSError:
-            return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
+            return _in_this_process(backend, matrix, p, clock.remaining)
         finally:
             if not reply:
                 self.close()
@@ -183,16 +176,16 @@ class Solver:
         # A solver that crashed is never run in this process, where it would take QGIS with it.
         self._failed_starts += not process.has_started
         if self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, p, clock.remaining, self._presolve)
+            return _in_this_process(backend, matrix, p, clock.remaining)
         last_words = f" ({process.last_words})" if process.last_words else ""
         raise backends.Undecided(f"its process ended without an answer{last_words}")
 
 
-def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float, presolve: bool) -> Ints | None:
+def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float) -> Ints | None:
     if backend == HIGHS:
-        return backends.cover(backend, matrix, p, max(seconds, 0.01), presolve, "")
+        return backends.cover(backend, matrix, p, max(seconds, 0.01), "")
     try:
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
-            return backends.cover(backend, matrix, p, max(seconds, 0.01), presolve, folder)
+            return backends.cover(backend, matrix, p, max(seconds, 0.01), folder)
     except Exception as error:  # PuLP raises all kinds
         raise backends.Undecided(str(error)) from error

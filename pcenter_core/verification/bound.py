@@ -60,7 +60,7 @@ def is_coverable(
     if not (names := available_solvers()):
         raise UndecidedError("that takes a second solver. Install SciPy 1.9 or later, or PuLP")
     try:
-        with Solver(names[0], presolve=False) as solver:
+        with Solver(names[0]) as solver:
             return solver.cover(subsets, count, survey.clock) is not None
     except SolverError as error:
         raise UndecidedError(f"its solver failed ({error})") from error

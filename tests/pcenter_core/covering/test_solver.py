@@ -129,7 +129,7 @@ def test_infeasible_after_the_time_limit_is_no_proof(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "times", lambda: os.times_result([0] * 5))  # as on Windows
     monkeypatch.chdir(tmp_path)
     with pytest.raises(backends.Undecided):
-        backends.cover("pulp", csr_matrix(np.eye(3)), 2, 1e-9, True, ".")
+        backends.cover("pulp", csr_matrix(np.eye(3)), 2, 1e-9, ".")
 
 
 @pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
