@@ -43,7 +43,8 @@ def demand_options() -> list[Definition]:
         _advanced(
             QgsProcessingParameterField("WEIGHT_FIELD", tr("Weight field"), None, "INPUT", optional=True),
             tr(
-                "Distances to a feature are multiplied by its weight. Empty counts as 1, and 0 leaves it out."
+                "Distances to a feature are multiplied by its weight, so weights divide a reach. Empty "
+                "counts as 1, and 0 leaves it out."
             ),
         ),
         _advanced(
@@ -120,7 +121,10 @@ def reach(default: float | None) -> Definition:
     parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
     return _helped(
         parameter,
-        tr("How far one site reaches: metres, or text such as '5 km'. Without a CRS, the layer's units."),
+        tr(
+            "How far one site reaches: metres, or text such as '5 km'. Without a CRS, the layer's units. "
+            "Weights divide the reach: a place of weight 2 must be within half of it."
+        ),
     )
 
 

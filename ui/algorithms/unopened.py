@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ..layers import delimited
-from ..layers.opening import invalid_message
+from ..layers.opening import why_unreadable
 from ..translation import tr
 
 
@@ -34,7 +34,7 @@ def why_unopened(value: Any, context: QgsProcessingContext) -> str:
         return ""
     provider, _, address = value.partition("://")
     if provider == delimited.PROVIDER:
-        return invalid_message(QgsVectorLayer(address, "", provider))
+        return why_unreadable(QgsVectorLayer(address, "", provider))
     path, _, options = value.partition("|")
     if not os.path.isfile(path):
         return ""

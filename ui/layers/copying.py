@@ -94,11 +94,6 @@ def _lost_features(layer: OpenLayer, read: int) -> int:
 
 
 def _no_geometry_message(layer: OpenLayer, fault: str) -> str:
-    if layer.unread_rows:
-        return tr(
-            "QGIS could not read the coordinates in any row of '{}'. Add it again with the right X and Y "
-            "fields and decimal separator."
-        ).format(layer.name)
     advice = fault or layer.other_layers or tr("Its shapes are empty, or QGIS cannot read their coordinates.")
     return tr("No feature of '{}' has a geometry.").format(layer.name) + " " + advice
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import codecs
+import re
+
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ..translation import tr
-from .files import path_of, quoted_names
+from .files import contents_of, path_of, quoted_names
 
 PROVIDER = "delimitedtext"
 
 _GEOMETRY_FIELDS = ("xField", "yField", "zField", "mField", "wktField")
+_LINE_END = re.compile(rb"\r\n?|\n")
 
 
 def unread_rows(layer: QgsVectorLayer) -> int:
@@ -20,15 +24,54 @@ def unread_rows(layer: QgsVectorLayer) -> int:
     return max(_as_table(layer).featureCount() - layer.featureCount(), 0)
 
 
-def why_invalid(layer: QgsVectorLayer) -> str:
-    """The cause and the way out."""
-    if path_of(layer) is None:
-        return tr("Its file is missing. Check the path, or add the layer again.")
-    options, columns = _options(layer), _as_table(layer).fields().names()
-    wanted = [
-        options.queryItemValue(key, QUrl.ComponentFormattingOption.FullyDecoded) for key in _GEOMETRY_FIELDS
-    ]
-    missing = [name for name in wanted if name and name not in columns]
+def fault_of(layer: QgsVectorLayer) -> str:
+    """Why the layer cannot serve, and the way out. Empty if it can."""
+    if layer.providerType() != PROVIDER:
+        return ""
+    path = path_of(layer)
+    if path is None:
+        return (
+            ""
+            if layer.isValid()
+            else tr(
+                "Its file was not found. Check the path; in an address, letters beyond ASCII must be "
+                "percent-encoded."
+            )
+        )
+    contents = contents_of(path)
+    if contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        if not layer.isValid() and "16" not in _options(layer).queryItemValue("encoding"):
+            return tr("It is saved as UTF-16. Add it again with that encoding, or save it as UTF-8.")
+    elif _has_joined_rows(layer, contents):
+        return tr("It mixes kinds of line end, so QGIS joins some rows. Save it again with one kind.")
+    if layer.isValid() and (layer.isSpatial() or not _geometry_fields(layer)):
+        return ""
+    if _as_table(layer).featureCount() <= 0 or not _as_table(layer).fields().count():
+        return tr("It has no rows of data. Check that the file is complete.")
+    if layer.isValid():
+        return tr(
+            "QGIS could not read the coordinates in any row. Add it again with the right X and Y fields and "
+            "decimal separator."
+        )
+    return _column_fault(layer)
+
+
+def _has_joined_rows(layer: QgsVectorLayer, contents: bytes) -> bool:
+    """QGIS ends every row as the first one ends. A line break within a quoted cell ends no row."""
+    if len(set(_LINE_END.findall(contents))) < 2:
+        return False
+    unquoted = re.sub(rb'"[^"]*"', b"x", contents)
+    if len(set(_LINE_END.findall(unquoted))) < 2:
+        return False
+    skipped = _options(layer).queryItemValue("skipLines")
+    lines = unquoted.splitlines()[int(skipped) if skipped.isdecimal() else 0 :]
+    header = _options(layer).queryItemValue("useHeader").lower() not in ("no", "n")
+    return sum(bool(re.search(rb"\w", line)) for line in lines) - header > _as_table(layer).featureCount()
+
+
+def _column_fault(layer: QgsVectorLayer) -> str:
+    columns = _as_table(layer).fields().names()
+    missing = [name for name in _geometry_fields(layer) if name not in columns]
     if not missing or not columns:
         return tr(
             "Add it again, checking its encoding, its delimiter, its header line and its X and Y fields."
@@ -44,6 +87,11 @@ def why_invalid(layer: QgsVectorLayer) -> str:
         "It has no column '{missing}': its header line reads as {columns}. Add it again with the right X and "
         "Y fields, number of header lines to discard, and encoding."
     ).format(missing=missing[0], columns=quoted_names(columns))
+
+
+def _geometry_fields(layer: QgsVectorLayer) -> list[str]:
+    decoded = QUrl.ComponentFormattingOption.FullyDecoded
+    return [name for key in _GEOMETRY_FIELDS if (name := _options(layer).queryItemValue(key, decoded))]
 
 
 def _options(layer: QgsVectorLayer) -> QUrlQuery:

@@ -17,6 +17,7 @@ _MOST_BYTES = 16_000_000
 _MOST_NAMES = 8
 # Formats of one layer, whose features QGIS would all read again to list it.
 _ONE_LAYER = ("GeoJSON", "GeoJSONSeq", "DXF", "CSV")
+_RECORD_SEPARATOR = b"\x1e"
 _QUOTED_COORDINATES = re.compile(rb'"coordinates"\s*:\s*\[[^"{}]*"\s*[-+.\d]')
 
 
@@ -30,16 +31,20 @@ class LayerFile:
 
     def stored_features(self) -> int:
         """By the file's own text, or 0 if unknown. GDAL skips a malformed GeoJSON feature uncounted."""
-        if self.driver != "GeoJSON" or not self.is_whole:
+        if not self.driver.startswith("GeoJSON") or not self.is_whole:
             return 0
+        contents = contents_of(self.path)
+        if self.driver == "GeoJSONSeq":
+            records = contents.split(_RECORD_SEPARATOR if contents.startswith(_RECORD_SEPARATOR) else b"\n")
+            return sum(bool(record.strip()) for record in records)
         try:
-            return len(json.loads(self._contents())["features"])
+            return len(json.loads(contents)["features"])
         except (ValueError, KeyError, TypeError, RecursionError):
             return 0
 
     def geometry_fault(self, any_empty: bool) -> str:
         """Why geometries, or parts of them, do not arrive, and the way out. Empty if nothing is known."""
-        if self.driver.startswith("GeoJSON") and _QUOTED_COORDINATES.search(self._contents()):
+        if self.driver.startswith("GeoJSON") and _QUOTED_COORDINATES.search(contents_of(self.path)):
             return tr(
                 "'{}' has coordinates in quotes, as text, and QGIS leaves out the shapes that have them. "
                 "Write them as plain numbers."
@@ -52,14 +57,16 @@ class LayerFile:
         return ""
 
     def _may_hold(self, word: bytes) -> bool:
-        contents = b"" if self.path.suffix.lower() == ".kmz" else self._contents()
+        contents = b"" if self.path.suffix.lower() == ".kmz" else contents_of(self.path)
         return not contents or word in contents
 
-    def _contents(self) -> bytes:
-        try:
-            return self.path.read_bytes() if self.path.stat().st_size <= _MOST_BYTES else b""
-        except OSError:
-            return b""
+
+def contents_of(path: Path) -> bytes:
+    """Empty if the file is large or cannot be read."""
+    try:
+        return path.read_bytes() if path.stat().st_size <= _MOST_BYTES else b""
+    except OSError:
+        return b""
 
 
 def path_of(layer: QgsVectorLayer) -> Path | None:

@@ -105,17 +105,17 @@ def name_of(layer: QgsVectorLayer) -> str:
     return layer.name() or (path.name if (path := path_of(layer)) else tr("unnamed layer"))
 
 
-def invalid_message(layer: QgsVectorLayer) -> str:
-    is_text = layer.providerType() == delimited.PROVIDER
-    advice = (
-        delimited.why_invalid(layer) if is_text else tr("Repair its data source, or add the layer again.")
-    )
-    return tr("'{}' cannot be read.").format(name_of(layer)) + " " + advice
+def why_unreadable(layer: QgsVectorLayer) -> str:
+    """Empty if the layer can be read."""
+    advice = delimited.fault_of(layer)
+    if not advice and not layer.isValid():
+        advice = tr("Repair its data source, or add the layer again.")
+    return advice and tr("'{}' cannot be read.").format(name_of(layer)) + " " + advice
 
 
 def _require_geometry(layer: QgsVectorLayer) -> None:
-    if not layer.isValid():
-        raise PCenterError(invalid_message(layer))
+    if message := why_unreadable(layer):
+        raise PCenterError(message)
     if layer.wkbType() != QgsWkbTypes.Type.NoGeometry:
         return
     file = file_of(layer)

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QLocale
 from ..translation import tr
 from . import summary, tables
 from .answer import Answer
-from .geometry import qgis_crs
+from .geometry import is_geographic, qgis_crs
 from .request import COVER, EVALUATE, FEWEST, TRADEOFF
 from .tables import Drawing
 from .units import format_area, format_distance, format_number, format_percent
@@ -74,7 +74,7 @@ def site_grid(answer: Answer, drawing: Drawing) -> Grid:
     if not planar:
         columns["latitude"] = (tr("Latitude"), lambda value: _fixed(value, 6))
         columns["longitude"] = (tr("Longitude"), lambda value: _fixed(value, 6))
-    if not qgis_crs(answer.crs).isGeographic():
+    if not is_geographic(qgis_crs(answer.crs)):
         for axis in "xy":
             columns[axis] = (
                 axis.upper(),

@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 
 from ....pcenter_core import PCenterError
-from ...layers.geometry import is_planar
+from ...layers.geometry import is_geographic, is_planar
 from ...translation import tr
 
 # How near a click must come to count as a hit.
@@ -40,7 +40,7 @@ def from_canvas(
     canvas: QgsMapCanvas, point: QgsPointXY, crs: QgsCoordinateReferenceSystem
 ) -> tuple[float, float]:
     moved = _moved(transform(canvas_crs(canvas), crs), point)
-    if moved is None or (crs.isGeographic() and abs(moved.y()) > 90):
+    if moved is None or (is_geographic(crs) and abs(moved.y()) > 90):
         raise PCenterError(tr("That spot is off the globe. Click on the map itself."))
     return moved.x(), moved.y()
 
