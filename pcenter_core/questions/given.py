@@ -16,6 +16,8 @@ from ..inputs import clean_geometries, clean_points, clean_weights
 from ..limits import MAX_CANDIDATES
 from ..shapes import polygons
 
+WEIGHTLESS_NOTE = "Geometries left out for a weight of 0"
+
 
 def weighted_demand(
     demand: Any, weights: Any, longitudes: Longitudes
@@ -24,7 +26,7 @@ def weighted_demand(
     geometries, notes = clean_geometries(demand)
     values = clean_weights(weights, len(geometries))
     if unweighted := int((values == 0).sum()):
-        notes.append(f"Geometries left out for a weight of 0: {unweighted}.")
+        notes.append(f"{WEIGHTLESS_NOTE}: {unweighted}.")
     weighted, areas = [], defaultdict(list)
     for geometry, weight in zip(geometries, values.tolist()):
         if weight == 0 or geometry.is_empty:
