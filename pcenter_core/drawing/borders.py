@@ -33,7 +33,7 @@ def borders(geod: Geod, sites: Floats, middle: Floats, extent: float, tolerance:
     else:
         corners, trios, edges = _spherical_diagram(units)
     spots = beneath(geod, corners)
-    spots = _equidistant(geod, spots, sites[[[0, 1]] if trios is None else trios])
+    spots = _equidistant(geod, spots, sites[None] if trios is None else sites[trios])
 
     arcs = []
     for left, right, start, _, angle in edges:

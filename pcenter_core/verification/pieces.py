@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
@@ -43,5 +41,5 @@ def halved(edges: Floats) -> Floats:
     return np.vstack([first, second])
 
 
-def batches(rows: NDArray[Any], size: int) -> list[NDArray[Any]]:
+def batches(rows: np.ndarray, size: int) -> list[np.ndarray]:
     return [rows[start : start + size] for start in range(0, len(rows), size)]
