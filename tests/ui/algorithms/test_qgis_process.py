@@ -9,8 +9,6 @@ import subprocess
 import pytest
 from qgis.core import QgsVectorLayer
 
-from pcenter.ui.dependencies import install_advice
-
 # Debian 12's wrapper script is broken.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 
@@ -75,10 +73,10 @@ def test_the_manual_names_every_parameter_and_output(provider, repo_root):
 
 @pytest.fixture
 def cover_without(shell, tmp_path):
-    """Runs a real QGIS in which one package cannot be imported."""
+    """Runs a real QGIS in which one package is missing, or is hidden by a module with the given source."""
 
-    def cover(package):
-        (tmp_path / f"{package}.py").write_text(f"raise ModuleNotFoundError('No module named {package}')")
+    def cover(package, source=None):
+        (tmp_path / f"{package}.py").write_text(source or f"raise ModuleNotFoundError(name={package!r})")
         line = {"type": "LineString", "coordinates": [[0, 0], [4, 0]]}
         (tmp_path / "road.geojson").write_text(json.dumps(line))
         command = "qgis_process run pcenter:cover -- INPUT=road.geojson P=2"
@@ -95,17 +93,20 @@ def test_a_missing_package_is_named_with_its_command(package, cover_without):
     assert "pcenter/" not in done.stderr
 
 
-def test_pulp_is_not_needed(cover_without):
-    assert re.search(r"STATUS:\s+proven", cover_without("pulp").stdout)
-
-
 @pytest.mark.parametrize(
-    ("system", "words"),
+    ("package", "source", "words"),
     [
-        ("Windows", "OSGeo4W Shell"),
-        ("flatpak", "flatpak run --command=python3"),
-        ("Darwin", "pip install --user scipy"),
+        ("shapely", "__version__ = '1.7.1'", "shapely 1.7 is too old, and 1.8 or later is needed"),
+        ("scipy", "__version__ = '0+unknown'", "scipy does not load (ModuleNotFoundError"),
+        ("pyproj", "raise AttributeError('_ARRAY_API not found')", "pyproj does not load (AttributeError"),
     ],
 )
-def test_each_system_gets_its_own_advice(system, words):
-    assert words in install_advice(["scipy"], system)
+def test_an_old_or_damaged_package_is_named_without_a_traceback(cover_without, package, source, words):
+    done = cover_without(package, source)
+    assert done.returncode != 0
+    assert words in done.stderr
+    assert "pcenter/" not in done.stderr
+
+
+def test_pulp_is_not_needed(cover_without):
+    assert re.search(r"STATUS:\s+proven", cover_without("pulp").stdout)
