@@ -2,7 +2,7 @@
 RUN := scripts/env.sh
 PYTEST := python3 -m pytest -q -p no:cacheprovider --durations=10
 
-.PHONY: help setup demo test lint test-core test-plugin test-qgis340 test-pypi test-bench zip bench screenshots
+.PHONY: help setup demo test lint test-core test-plugin test-qgis340 test-qgis344 test-pypi test-qt6 test-bench zip bench screenshots
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -30,8 +30,14 @@ test-plugin: setup ## Test the dock, the Processing algorithms and the packaging
 test-qgis340: setup ## Run all but the slow tests on QGIS 3.40, in a Debian 13 root
 	$(RUN) qgis340 $(PYTEST) -m "not slow"
 
+test-qgis344: setup ## Run all but the slow tests on QGIS 3.44, in a root of Debian's testing distribution
+	$(RUN) qgis344 $(PYTEST) -m "not slow"
+
 test-pypi: setup ## Test the library on the newest releases of its dependencies
-	$(RUN) pypi $(PYTEST) -m "not slow" tests/pcenter_core
+	$(RUN) pypi $(PYTEST) -m "not slow" tests/pcenter_core tests/released
+
+test-qt6: setup ## Test the panels that need only Qt on PyQt6
+	$(RUN) pypi $(PYTEST) tests/qt6
 
 test-bench: setup ## Test the benchmark, and compare optima with spopt's
 	$(RUN) bench $(PYTEST) tests/benchmarks

@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Runs a command in one of the project's environments, first installing whatever that environment lacks.
 #
-#   scripts/env.sh ENVIRONMENT [COMMAND...]        e.g. scripts/env.sh qgis340 python3 -m pytest tests/ui
+#   scripts/env.sh ENVIRONMENT [COMMAND...]        e.g. scripts/env.sh qgis344 python3 -m pytest tests/ui
 #
 #   system    this machine's QGIS and Python packages, with the test tools and linters
 #   qgis340   QGIS 3.40 in a Debian 13 root
+#   qgis344   QGIS 3.44 in a root of Debian's testing distribution, forky
 #   pypi      the newest releases of the library's dependencies on that root's Python, without QGIS
 #   bench     current releases of those dependencies with spopt, without QGIS
 #
@@ -14,8 +15,6 @@ set -euo pipefail
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cache=${PCENTER_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/pcenter}
-root=$cache/debian13
-root_python=3.13
 packages=(
     qgis python3-qgis python3-numpy python3-scipy python3-shapely python3-pyproj python3-pulp coinor-cbc
     python3-pil python3-venv xvfb xauth xdotool fonts-dejavu-core git
@@ -104,18 +103,27 @@ bootstrap_root() {
     as_root apt-get update -qq
     # On Ubuntu there is no such mirror, and debootstrap takes its own default.
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' 'Identifier: Packages' | sed -n 1p)
-    echo "Building a Debian 13 root in $root"
+    echo "Building a Debian $suite root in $root"
     as_root rm -rf --one-file-system "$root"
-    rm -f "$cache"/{debian13-packages,qgis340,pypi}.stamp
+    rm -f "$cache/$suite"-*.stamp
     as_root debootstrap --variant=minbase trixie "$root" ${mirror:+"$mirror"} >/dev/null
+    # An older debootstrap knows neither the testing distribution nor its keys, so that is reached by upgrading.
+    as_root sed -i "s/ trixie / $suite /" "$root/etc/apt/sources.list"
+}
+
+root_apt() {
+    in_root 0:0 "" DEBIAN_FRONTEND=noninteractive apt-get -y -qq --no-install-recommends \
+        -o Acquire::Retries=3 -o Dpkg::Options::=--force-unsafe-io -o Dpkg::Use-Pty=0 "$@" >/dev/null
 }
 
 install_root_packages() {
     echo "Installing QGIS in $root"
-    in_root 0:0 "" apt-get update -qq
-    in_root 0:0 "" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        -o Dpkg::Options::=--force-unsafe-io -o Dpkg::Use-Pty=0 "${packages[@]}" >/dev/null
-    in_root 0:0 "" apt-get clean
+    # The root uses this machine's mirror, so it follows this machine's rule on the age of that mirror's lists.
+    apt-config dump Acquire::Check-Valid-Until | as_root tee "$root/etc/apt/apt.conf.d/50host" >/dev/null
+    root_apt update
+    root_apt dist-upgrade
+    root_apt install "${packages[@]}"
+    root_apt clean
 }
 
 # pip runs outside the root, where this machine's index settings and certificates apply.
@@ -133,10 +141,13 @@ build_root_venv() {
     in_root 0:0 "/opt/$name" python3 -m compileall -qq -j 0 "/opt/$name/lib"
 }
 
+# prepare_root SUITE: sets the root that in_root enters, and the version of its Python.
 prepare_root() {
+    suite=$1 root=$cache/$1
     prepare_venv system --system-site-packages
-    once debian13 trixie bootstrap_root
-    once debian13-packages "${packages[*]}" install_root_packages
+    once "$suite" "$suite" bootstrap_root
+    once "$suite-packages" "${packages[*]}" install_root_packages
+    root_python=$(in_root 0:0 "" python3 -c 'import sysconfig; print(sysconfig.get_python_version())')
 }
 
 environment=${1:-}
@@ -146,12 +157,18 @@ case $environment in
     system) prepare_venv system --system-site-packages ;;
     bench) prepare_venv bench ;;
     qgis340)
-        prepare_root
-        once qgis340 "$(requirements)" build_root_venv qgis340 "" --system-site-packages
+        prepare_root trixie
+        once trixie-qgis340 "$(requirements)" build_root_venv qgis340 "" --system-site-packages
+        ;;
+    qgis344)
+        prepare_root forky
+        once forky-qgis344 "$root_python $(requirements)" build_root_venv qgis344 "" --system-site-packages
+        version=$(in_root 0:0 "" dpkg-query -W -f '${Version}' qgis)
+        [[ $version == *3.44.* ]] || echo "Warning: Debian's testing has moved on. This is QGIS $version, not 3.44."
         ;;
     pypi)
-        prepare_root
-        once pypi "$(date +%F; requirements pypi)" build_root_venv pypi pypi
+        prepare_root forky
+        once forky-pypi "$root_python $(date +%F; requirements pypi)" build_root_venv pypi pypi
         ;;
     *)
         sed -n '2,/^set /s/^# \?//p' "${BASH_SOURCE[0]}" >&2

@@ -16,7 +16,11 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parent.parent
 # A run of all tests leaves out the folders that belong to another environment of scripts/env.sh.
-NEEDS = {"ui": "qgis", "desktop": "qgis", "project": "qgis", "benchmarks": "spopt"}
+NEEDS = {"ui": "qgis", "desktop": "qgis", "project": "qgis", "benchmarks": "spopt", "qt6": "PyQt6"}
+INSTALLED = {package for package in NEEDS.values() if importlib.util.find_spec(package)}
+# One process cannot hold both QGIS's Qt and another.
+if "qgis" in INSTALLED:
+    INSTALLED.discard("PyQt6")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -37,7 +41,7 @@ _import_plugin_package()
 
 def pytest_ignore_collect(collection_path):
     needed = NEEDS.get(collection_path.name) if collection_path.parent == ROOT / "tests" else None
-    return True if needed and importlib.util.find_spec(needed) is None else None
+    return True if needed and needed not in INSTALLED else None
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)

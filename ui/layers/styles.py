@@ -25,12 +25,7 @@ from qgis.PyQt.QtGui import QColor
 from ..compat import LINES, POINTS, POLYGONS
 from ..translation import tr
 from . import tables
-
-NEW = "#1565c0"
-EXISTING = "#455a64"
-BOUND = "#e07b00"
-UNCOVERED = "#d32f2f"
-EXTRA = "#8e24aa"
+from .colors import BOUND, EXISTING, EXTRA, NEW, UNCOVERED
 
 # No red, which stands for what is uncovered.
 _ZONE_COLORS = (

@@ -9,7 +9,8 @@ from ...translation import tr
 from ..extra_points import ExtraPoints
 from .form import Form
 from .pickers import AREA_LAYER, SITE_LAYER, FieldPicker, LayerPicker
-from .widgets import Fold, PercentBox, allow, button, choice, icon_button, narrow, row, whole_number
+from .qgis_widgets import Fold, icon_button, whole_number
+from .widgets import PercentBox, allow, button, choice, narrow, row
 
 
 class DemandOptions(Fold):

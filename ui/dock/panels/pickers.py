@@ -10,7 +10,8 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...translation import tr
-from .widgets import column, icon_button, narrow, order_tabs, row
+from .qgis_widgets import icon_button
+from .widgets import column, narrow, order_tabs, row
 
 _Filter = QgsMapLayerProxyModel.Filter
 # Moved in QGIS 3.34.

@@ -10,7 +10,8 @@ from ...layers.units import UNITS
 from ...translation import tr
 from .form import Form
 from .pickers import SITE_LAYER, LayerPicker
-from .widgets import choice, column, heading, labelled, narrow, row, whole_number
+from .qgis_widgets import whole_number
+from .widgets import choice, column, heading, labelled, narrow, row
 
 
 class QuestionPanel(QWidget):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...translation import tr
-from .widgets import button, column, icon_button, label, row
+from .qgis_widgets import icon_button
+from .widgets import button, column, label, row
 
 
 class StepsPanel(QWidget):

@@ -1,4 +1,4 @@
-"""Small widgets and layouts that the panels share."""
+"""Small widgets and layouts that the panels share. They need only Qt, so they are tested on Qt 6 too."""
 
 from __future__ import annotations
 
@@ -6,54 +6,21 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsApplication
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
     QComboBox,
     QDoubleSpinBox,
-    QFormLayout,
     QHBoxLayout,
     QLabel,
     QPushButton,
     QScrollArea,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 SPACING = 4
-
-
-class Fold(QgsCollapsibleGroupBoxBasic):
-    """Options that start folded away. The title counts those in use, so that none is forgotten."""
-
-    def __init__(self, name: str, title: str) -> None:
-        super().__init__(title)
-        self._title = title
-        self.setObjectName(f"pcenter_{name}")
-        self.setScrollOnExpand(False)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.arrow = self.findChild(QToolButton)
-        self.arrow.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.collapsedStateChanged.connect(self._point_arrow)
-        self._point_arrow(collapsed=True)
-        self.rows = _tight(QFormLayout(self))
-        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
-
-    def minimumSizeHint(self) -> QSize:
-        """Folded boxes would otherwise differ in height."""
-        return super().minimumSizeHint().expandedTo(QSize(0, self.fontMetrics().height() + 6))
-
-    def show_count(self, count: int) -> None:
-        self.setTitle(f"{self._title} ({count})" if count else self._title)
-
-    def _point_arrow(self, collapsed: bool) -> None:
-        """QGIS's own arrow is invisible on its dark themes."""
-        self.arrow.setArrowType(Qt.ArrowType.RightArrow if collapsed else Qt.ArrowType.DownArrow)
 
 
 class PercentBox(QDoubleSpinBox):
@@ -75,15 +42,7 @@ class PercentBox(QDoubleSpinBox):
 
 
 def button(name: str, text: str, tip: str, checkable: bool = False) -> QPushButton:
-    return _described(QPushButton(text), name, tip, checkable)
-
-
-def icon_button(name: str, icon: str, tip: str, checkable: bool = False) -> QToolButton:
-    made = QToolButton()
-    made.setIcon(QgsApplication.getThemeIcon(icon))
-    made.setAutoRaise(True)
-    made.setAccessibleName(tip)
-    return _described(made, name, tip, checkable)
+    return described(QPushButton(text), name, tip, checkable)
 
 
 def label(name: str = "", text: str = "") -> QLabel:
@@ -115,14 +74,6 @@ def narrow(box: QComboBox) -> Any:
     return box
 
 
-def whole_number(lowest: int, highest: int, value: int) -> QgsSpinBox:
-    box = QgsSpinBox()
-    box.setShowClearButton(False)
-    box.setRange(lowest, highest)
-    box.setValue(value)
-    return box
-
-
 def allow(widget: QWidget, why_not: str = "") -> None:
     """Enables the widget, or disables it with the reason as its tooltip."""
     if widget.property("tip") is None:
@@ -142,7 +93,7 @@ def allow(widget: QWidget, why_not: str = "") -> None:
 def row(*widgets: QWidget, stretch: int | None = None) -> QWidget:
     """`stretch` is the index of the widget that takes the spare width."""
     holder = QWidget()
-    layout = _tight(QHBoxLayout(holder))
+    layout = tight(QHBoxLayout(holder))
     for index, widget in enumerate(widgets):
         layout.addWidget(widget, int(index == stretch))
     return holder
@@ -154,7 +105,7 @@ def labelled(text: str, field: QWidget) -> QWidget:
 
 
 def column(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
-    layout = _tight(QVBoxLayout(parent))
+    layout = tight(QVBoxLayout(parent))
     for widget in widgets:
         layout.addWidget(widget)
     return layout
@@ -179,20 +130,20 @@ def _tab_stops(widget: QWidget) -> Iterator[QWidget]:
     elif widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
         yield widget
     elif (layout := widget.layout()) is not None:
-        if isinstance(widget, Fold):
+        if hasattr(widget, "arrow"):  # A Fold's arrow is in no layout.
             yield widget.arrow
         for index in range(layout.count()):
             if (child := layout.itemAt(index).widget()) is not None:
                 yield from _tab_stops(child)
 
 
-def _tight(layout: Any) -> Any:
+def tight(layout: Any) -> Any:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(SPACING)
     return layout
 
 
-def _described(made: QAbstractButton, name: str, tip: str, checkable: bool) -> Any:
+def described(made: QAbstractButton, name: str, tip: str, checkable: bool) -> Any:
     made.setObjectName(f"pcenter_{name}")
     made.setToolTip(tip)
     made.setCheckable(checkable)
