@@ -85,6 +85,11 @@ class Longitudes:
         """In the coordinates of `geometry`."""
         return geometry.intersection(self.repeated(area, [geometry]))
 
+    def clip(self, geometries: Sequence[BaseGeometry], area: BaseGeometry) -> list[BaseGeometry]:
+        """The intersection of each geometry with the area."""
+        area = self.repeated(area, geometries)
+        return [geometry.intersection(area) for geometry in geometries]
+
     def difference(self, geometry: BaseGeometry, area: BaseGeometry) -> BaseGeometry:
         """In the coordinates of `geometry`."""
         return geometry.difference(self.repeated(area, [geometry]))

@@ -35,7 +35,10 @@ def area_exceeds(survey: Survey, demand: Pieces, count: int, radius: float) -> b
         survey.clock.check()
         # On the ellipsoid a disc is smaller still.
         reach = max(radius / weight * (1 - TOLERANCE) - survey.slack, 0)
-        if ground_area(survey.frame, unary_union(members)) > count * math.pi * reach**2:
+        if (
+            ground_area(survey.frame, survey.sheet.lay([unary_union(members)])[0])
+            > count * math.pi * reach**2
+        ):
             return True
     return False
 

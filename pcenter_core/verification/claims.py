@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from shapely.geometry import MultiPoint
 
 from ..arrays import Floats
 from ..clock import Clock, Interrupted
@@ -15,9 +16,10 @@ from ..ground.frame import Frame
 from ..inputs import clean_amount, clean_count, clean_geometries, clean_points, clean_weights
 from ..result import STOPPED
 from .bound import area_exceeds, is_coverable
-from .permitted import Permitted
+from .permitted import Permitted, area_of
 from .pieces import Pieces
 from .radius import RadiusCheck
+from .sheet import Sheet
 from .survey import Survey
 from .verdict import CONFIRMED, REJECTED, UNDECIDED, Check, RejectedError, UndecidedError, Verdict
 from .witness import witness_in_demand
@@ -38,6 +40,10 @@ def verify(
     `p` is the number of new centers asked for, by default the number given. The options are those that
     the result had (`crs`, `weights`, `existing`, `allowed`, `excluded`, `candidates`, `input_error`),
     and this check's own `time_limit` (60 seconds) and `should_stop`.
+
+    Limits that were overlaid to make the question can be given apart, so that the overlay is checked too:
+    only the demand within the area `extent` counts, `extra_points` are demand wherever they lie, and with
+    `inside_region` the centers stand in the demand's polygons.
     """
     xy = clean_points(centers, "centers")
     count = len(xy) if p is None else clean_count(p, "p", 0)
@@ -84,20 +90,28 @@ class _Case:
         allowed: Any = None,
         excluded: Any = None,
         candidates: Any = None,
+        inside_region: bool = False,
+        extent: Any = None,
+        extra_points: Any = None,
         input_error: float = 0.0,
         time_limit: float = 60.0,
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
-        geometries, _ = clean_geometries(demand)
-        self._demand = Pieces(geometries, clean_weights(weights, len(geometries)))
+        frame, geometries = Frame(crs), clean_geometries(demand)[0]
+        sheet = Sheet(frame)
+        if extent is not None:
+            geometries = sheet.clip(geometries, area_of(extent, "extent"))
+        extra = MultiPoint(clean_points(extra_points, "extra points").tolist())
+        self._demand = Pieces([*geometries, extra], [*clean_weights(weights, len(geometries)), 1.0])
         vertices = self._demand.vertices
         if len(vertices) == 0:
             raise PCenterError("There is no demand to check against. Give the demand that was solved.")
         error = clean_amount(input_error, "The input error", zero=True)
         seconds = clean_amount(time_limit, "The time limit", infinite=True)
-        self._survey = Survey(Frame(crs), vertices, error, Clock(seconds, should_stop))
+        self._survey = Survey(frame, sheet, vertices, error, Clock(seconds, should_stop))
         self._existing = clean_points(existing, "existing sites")
-        self._permitted = Permitted(self._survey, allowed, excluded, candidates)
+        region = geometries if inside_region else None
+        self._permitted = Permitted(self._survey, region, allowed, excluded, candidates)
         self._witness: Floats | None = None
 
     def judge(self, claims: _Claims) -> Verdict:

@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..ground.distances import distances, in_space, spots_of
 from ..ground.frame import Frame
+from .sheet import Sheet
 
 # Every claim is checked to this share of its value.
 TOLERANCE = 1e-6
@@ -24,9 +25,9 @@ ARC_PER_CHORD = 1.6
 class Survey:
     """A "spot" is a longitude and latitude, or the coordinates themselves where they are planar."""
 
-    def __init__(self, frame: Frame, xy: Floats, error: float, clock: Clock) -> None:
+    def __init__(self, frame: Frame, sheet: Sheet, xy: Floats, error: float, clock: Clock) -> None:
         """`xy` shows how large the coordinates are, and `error` is how far off the input may be."""
-        self.frame, self.geod, self.clock = frame, frame.geod, clock
+        self.frame, self.geod, self.sheet, self.clock = frame, frame.geod, sheet, clock
         # Coordinates cannot be written, or transformed, more finely than this.
         rounding = 1e-6 if self.geod else 8 * float(np.spacing(np.abs(xy).max()))
         self.slack = error + rounding
@@ -58,21 +59,11 @@ class Survey:
             rows, tried = rows[chords[:, -1] < found[rows, -1]], 2 * tried
         return owners, found
 
-    def laps(self, outline: Floats) -> list[float]:
-        """What to add to an x to meet geometry that runs past the CRS's seam, as longitudes to 360 do."""
-        if self.geod is None or len(outline) == 0:
-            return [0.0]
-        if self.frame.is_geographic:
-            return [0.0, self.frame.full_turn, -self.frame.full_turn]
-        ends = outline[[outline[:, 0].argmin(), outline[:, 0].argmax()]]
-        shifts = (ends - self.frame.from_lonlat(self.spots(ends)))[:, 0]
-        return [0.0, *(sign * shift for shift in shifts if 1e3 < abs(shift) < math.inf for sign in (1, -1))]
-
-    def snap(self, xy: Floats, geometry: BaseGeometry, laps: list[float]) -> tuple[Floats, float]:
+    def snap(self, xy: Floats, geometry: BaseGeometry) -> tuple[Floats, float]:
         """The geometry's point nearest to one place, and how far away it is on the ground."""
         west, _, east, _ = geometry.bounds
-        near = [lap for lap in laps if lap == 0 or abs(xy[0] + lap - (west + east) / 2) < abs(lap) * 0.51]
-        found = np.array([nearest_points(geometry, Point(xy[0] + lap, xy[1]))[0].coords[0] for lap in near])
+        spellings = self.sheet.spellings(xy[None], (west + east) / 2)
+        found = np.array([nearest_points(geometry, Point(at))[0].coords[0] for (at,) in spellings])
         away = distances(self.geod, self.spots(xy[None]), self.spots(found))
         return found[away.argmin()], float(away.min())
 

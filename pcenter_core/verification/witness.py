@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats
 from ..ground.distances import in_space
 from .pieces import Pieces
+from .sheet import Sheet
 from .survey import Survey
 from .verdict import RejectedError
 
@@ -20,7 +21,6 @@ def witness_in_demand(survey: Survey, demand: Pieces, witness: Floats, radius: f
     """Rows of x, y and weight that truly are demand: for each witness point, the nearest of each weight."""
     tree = cKDTree(in_space(survey.geod, survey.spots(demand.points[:, :2])))
     bounds = np.array([shape.bounds for shape, _ in demand.shapes]).reshape(-1, 4)
-    laps = survey.laps(demand.vertices)
     widest = _NEAR * radius / demand.points[:, 2].min(initial=np.inf) + 2 * survey.slack
     rows = [np.empty((0, 3))]
     for xy, place in zip(witness, in_space(survey.geod, survey.spots(witness))):
@@ -29,9 +29,9 @@ def witness_in_demand(survey: Survey, demand: Pieces, witness: Floats, radius: f
             (float(np.linalg.norm(tree.data[k] - place)), *demand.points[k])
             for k in tree.query_ball_point(place, widest)
         ]
-        for k in _nearest_boxes(bounds, xy, laps):
+        for k in _nearest_boxes(survey.sheet, bounds, xy):
             shape, weight = demand.shapes[k]
-            point, away = survey.snap(xy, shape, laps)
+            point, away = survey.snap(xy, shape)
             near.append((away, *point, weight))
         nearest_by_weight = {
             weight: (x, y, weight)
@@ -44,8 +44,9 @@ def witness_in_demand(survey: Survey, demand: Pieces, witness: Floats, radius: f
     return np.unique(np.vstack(rows), axis=0)
 
 
-def _nearest_boxes(bounds: Floats, xy: Floats, laps: list[float]) -> list[int]:
+def _nearest_boxes(sheet: Sheet, bounds: Floats, xy: Floats) -> list[int]:
     """All the boxes that hold the place, and the next few."""
-    shifted = [xy + np.array([lap, 0]) for lap in laps]
-    gaps = np.min([np.maximum(bounds[:, :2] - at, at - bounds[:, 2:]).max(axis=1) for at in shifted], axis=0)
+    middles, halves = (bounds[:, :2] + bounds[:, 2:]) / 2, (bounds[:, 2:] - bounds[:, :2]) / 2
+    offsets = np.column_stack([sheet.offsets(xy[0], middles[:, 0]), xy[1] - middles[:, 1]])
+    gaps = (np.abs(offsets) - halves * (1 + _NEAR)).max(axis=1)
     return np.argsort(gaps)[: (gaps <= 0).sum() + _SHAPES_TRIED].tolist()

@@ -6,8 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
+from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
@@ -83,15 +85,24 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
             len(inputs.extra_points)
         )
         checks.append(Check("demand", CONFIRMED, counted))
-    for prefix, claim in _claims(inputs, answer):
+    demand, options = _as_given(inputs)
+    for prefix, claim in _claims(demand, answer):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
-        verdict = claim(**inputs.options(), time_limit=left, should_stop=should_stop)
+        verdict = claim(**options, time_limit=left, should_stop=should_stop)
         checks += [replace(check, message=prefix + check.message) for check in verdict.checks]
     return Verdict(tuple(checks))
 
 
-def _claims(inputs: Inputs, answer: Answer) -> Iterator[tuple[str, Callable[..., Verdict]]]:
-    demand, question = inputs.demand, answer.question
+def _as_given(inputs: Inputs) -> tuple[list[BaseGeometry], dict[str, Any]]:
+    """The demand and the verifier's options, with each limit on its own."""
+    if (given := inputs.given) is None:
+        return inputs.demand, inputs.options()
+    apart = {name: getattr(given, name) for name in ("weights", "extent", "allowed", "inside_region")}
+    return given.demand, {**inputs.options(), **apart, "extra_points": inputs.extra_points}
+
+
+def _claims(demand: list[BaseGeometry], answer: Answer) -> Iterator[tuple[str, Callable[..., Verdict]]]:
+    question = answer.question
     if answer.evaluation is not None:
         yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
     for result in answer.results:

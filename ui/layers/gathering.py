@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsReferencedRectangle
-from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import unary_union
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.shapes import repair
@@ -15,7 +12,7 @@ from .copying import LayerCopy
 from .geometry import AREA, Piece, is_planar
 from .measuring import ground_curve_error, ground_size
 from .plausibility import coordinate_notes
-from .reprojecting import Reprojection, full_turn
+from .reprojecting import Reprojection, longitudes_of
 
 # How closely a reprojected edge is followed: a share of the demand's size, and at finest in metres.
 _TOLERANCE, _FINEST = 1e-6, 1e-4
@@ -29,6 +26,7 @@ class Gathering:
         self._context = context
         self._size = max(ground_size(layer) for layer in demand)
         self.crs = self._first.crs
+        self.longitudes = longitudes_of(self.crs)
         self.error = 0.0
         self.notes: list[str] = []
 
@@ -45,17 +43,11 @@ class Gathering:
         return pieces
 
     def window(self, extent: QgsReferencedRectangle) -> BaseGeometry:
-        """The extent as a polygon, repeated a turn to the east and west where longitudes wrap."""
-        west, east, south, north = extent.xMinimum(), extent.xMaximum(), extent.yMinimum(), extent.yMaximum()
-        if turn := full_turn(extent.crs()):
-            south, north = np.clip([south, north], -turn / 4, turn / 4)
-            if east - west >= turn:
-                west, east = -turn / 2, turn / 2
-        ring = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
+        """The extent as a polygon."""
+        corners = extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()
+        ring = longitudes_of(extent.crs()).box(*corners)
         layer = LayerCopy(tr("the extent"), extent.crs(), [Piece(AREA, [ring])])
-        window = repair(self._carried(layer, as_drawn=True)[0][0].to_shapely())
-        turn = full_turn(self.crs)
-        return unary_union([translate(window, shift) for shift in (-turn, 0, turn)]) if turn else window
+        return repair(self._carried(layer, as_drawn=True)[0][0].to_shapely())
 
     def _carried(self, layer: LayerCopy, as_drawn: bool) -> tuple[list[Piece], float]:
         if layer.crs == self.crs:

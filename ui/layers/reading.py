@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from qgis.core import (
@@ -16,6 +16,7 @@ from shapely.ops import unary_union
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats
+from ...pcenter_core.ground.longitudes import Longitudes
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
 from ...pcenter_core.shapes import polygons
@@ -25,7 +26,7 @@ from .gathering import Gathering
 from .geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, vertices_of, wgs84
 from .opening import OpenLayer, Source, open_layer
 from .plausibility import distance_notes
-from .request import Inputs
+from .request import Given, Inputs
 
 _ROLES = ("existing", "allowed", "excluded", "candidates")
 
@@ -60,18 +61,25 @@ def read_inputs(selection: Selection, context: QgsCoordinateTransformContext) ->
     gathering.notes += _demand_notes(selection, opened, layers)
     pieces = [piece for layer in layers for piece in gathering.add(layer)]
     demand, weights = [piece.to_shapely() for piece in pieces], [piece.weight for piece in pieces]
+    given = Given(demand, weights)
     if selection.extent is not None:
         window = gathering.window(selection.extent)
-        demand = [geometry.intersection(window) for geometry in _valid(demand, "demand", gathering)]
-        weights = [weight for weight, geometry in zip(weights, demand) if not geometry.is_empty]
-        demand = [geometry for geometry in demand if not geometry.is_empty]
+        given = replace(given, extent=window)
+        clipped = gathering.longitudes.clip(_valid(demand, "demand", gathering), window)
+        weights = [weight for weight, geometry in zip(weights, clipped) if not geometry.is_empty]
+        demand = [geometry for geometry in clipped if not geometry.is_empty]
     extra_pieces = gathering.add(extra, as_drawn=True)
     near = vertices_of([*pieces, *extra_pieces])
     if not len(near):
         raise PCenterError(opened[0].empty_message)
-    allowed = _allowed_area(roles.get("allowed"), selection.inside_region, demand, near, gathering)
-    demand += [piece.to_shapely() for piece in extra_pieces]
-    weights += [1.0] * len(extra_pieces)
+    allowed = _area(roles.get("allowed"), near, gathering)
+    if selection.allowed is not None and allowed is None:
+        raise PCenterError(roles["allowed"].empty_message)
+    given = replace(given, allowed=allowed, inside_region=selection.inside_region)
+    if selection.inside_region:
+        allowed = _inside_region(demand, allowed, gathering.longitudes)
+    demand = demand + [piece.to_shapely() for piece in extra_pieces]
+    weights = weights + [1.0] * len(extra_pieces)
     if not any(weights):
         raise PCenterError(_no_demand_message(bool(weights)))
     existing = _sites(roles.get("existing"), near, gathering)
@@ -93,6 +101,7 @@ def read_inputs(selection: Selection, context: QgsCoordinateTransformContext) ->
         extra_points=vertices_of(extra_pieces),
         sources=_sources(selection, layers, roles, gathering.crs),
         notes=tuple(gathering.notes),
+        given=given,
     )
 
 
@@ -171,24 +180,15 @@ def _area(source: OpenLayer | None, near: Floats, gathering: Gathering) -> BaseG
     return area
 
 
-def _allowed_area(
-    source: OpenLayer | None,
-    inside_region: bool,
-    demand: list[BaseGeometry],
-    near: Floats,
-    gathering: Gathering,
-) -> BaseGeometry | None:
-    allowed = _area(source, near, gathering)
-    if source is not None and allowed is None:
-        raise PCenterError(source.empty_message)
-    if not inside_region:
-        return allowed
+def _inside_region(
+    demand: list[BaseGeometry], allowed: BaseGeometry | None, longitudes: Longitudes
+) -> BaseGeometry:
     region = _dissolved(clean_geometries(demand)[0])
     if region is None:
         raise PCenterError(
             tr("The demand has no polygons for centers to lie inside. Choose an allowed layer instead.")
         )
-    both = region if allowed is None else _dissolved([region.intersection(allowed)])
+    both = region if allowed is None else _dissolved([longitudes.intersection(region, allowed)])
     if both is None:
         raise PCenterError(tr("The allowed layer does not overlap the region. Use only one of the two."))
     return both

@@ -17,10 +17,23 @@ from qgis.core import (
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Bools, Floats, Ints, expand, lengths
 from ...pcenter_core.ground.frame import Frame
+from ...pcenter_core.ground.longitudes import DEGREES, Longitudes
 from ...pcenter_core.limits import MAX_VERTICES
 from ..translation import tr
 from .copying import LayerCopy
-from .geometry import AREA, POINT, Piece, crs_name, crs_wkt, line_vertices, qgis_crs, vertices_of, wgs84
+from .geometry import (
+    AREA,
+    LINE,
+    POINT,
+    Piece,
+    crs_name,
+    crs_wkt,
+    is_planar,
+    line_vertices,
+    qgis_crs,
+    vertices_of,
+    wgs84,
+)
 from .measuring import ground_distances
 from .threads import in_plain_thread
 
@@ -42,7 +55,7 @@ class Reprojection:
         self._target = target
         self._wkt = crs_wkt(target)
         self._transform = QgsCoordinateTransform(layer.crs, target, context)
-        self._turn = full_turn(target)
+        self._longitudes = longitudes_of(target)
         self.used_fallback = False
 
     def carry(self, tolerance: float) -> tuple[list[Piece], float]:
@@ -67,7 +80,7 @@ class Reprojection:
             if not too_far.any():
                 paths = iter(np.split(moved, ends[:-1]))
                 carried = [replace(piece, paths=[next(paths) for _ in piece.paths]) for piece in pieces]
-                return list(map(self._across_antimeridian, carried)), _SAFETY * float(error + margin)
+                return list(map(self._joined, carried)), _SAFETY * float(error + margin)
             counts = np.where(too_far, np.clip(np.ceil(1.1 * np.sqrt(strays / tolerance)), 2, 64), 1).astype(
                 int
             )
@@ -88,7 +101,7 @@ class Reprojection:
         """Metres between these edges and their chords, at the thirds: an S meets its chord in the middle."""
         if not len(edges):
             return np.empty(0)
-        chords = self._short_way(moved[edges + 1] - moved[edges], self._turn)
+        chords = self._longitudes.near(moved[edges + 1] - moved[edges], 0)
         true = np.vstack([xy[edges] + share * (xy[edges + 1] - xy[edges]) for share in (1 / 3, 2 / 3)])
         straight = np.vstack([moved[edges] + share * chords for share in (1 / 3, 2 / 3)])
         try:
@@ -108,35 +121,23 @@ class Reprojection:
         back = transformed(self._transform, moved, reverse=True)
         if back is None:
             raise self._refusal()
-        misses = self._short_way(back - xy, full_turn(self._layer.crs))
+        misses = longitudes_of(self._layer.crs).near(back - xy, 0)
         worst = np.argsort(lengths(misses))[-_WORST_MISSES:]
         error = float(ground_distances(crs_wkt(self._layer.crs), xy[worst], back[worst]).max())
         if error > _ROUND_TRIP_METRES:
             raise self._refusal()
         return error
 
-    def _across_antimeridian(self, piece: Piece) -> Piece:
-        """Lets longitudes run on past 180 rather than jump, and closes a ring around a pole through it."""
-        if not self._turn or piece.dimension == POINT:
+    def _joined(self, piece: Piece) -> Piece:
+        """Lets x run on past the map's edge, rather than jump to its other side."""
+        if piece.dimension == POINT:
             return piece
-        paths: list[Floats] = []
-        for path in piece.paths:
-            turns = np.cumsum(np.round(np.diff(path[:, 0], prepend=path[0, 0]) / self._turn))
-            path = path - np.outer(turns, [self._turn, 0])
-            if piece.dimension == AREA and turns[-1]:
-                if paths or len(piece.paths) > 1:
-                    raise self._refusal()
-                pole = np.copysign(self._turn / 4, path[:, 1].mean())
-                path = np.vstack([path, [path[-1, 0], pole], [path[0, 0], pole], path[0]])
-            if paths:
-                middle = (paths[0][:, 0].min() + paths[0][:, 0].max()) / 2
-                path[:, 0] -= self._turn * np.round((path[0, 0] - middle) / self._turn)
-            paths.append(path)
-        return replace(piece, paths=paths)
-
-    @staticmethod
-    def _short_way(steps: Floats, turn: float) -> Floats:
-        return steps - np.outer(np.round(steps[:, 0] / turn), [turn, 0]) if turn else steps
+        if piece.dimension == LINE:
+            return replace(piece, paths=[self._longitudes.joined_line(path) for path in piece.paths])
+        rings = self._longitudes.joined_rings(piece.paths)
+        if rings is None:
+            raise self._refusal()
+        return replace(piece, paths=rings)
 
     def _refusal(self) -> PCenterError:
         return PCenterError(
@@ -169,12 +170,9 @@ def wgs84_positions(wkt: str, operation: str, xy: Floats) -> Floats | None:
     if operation:
         context.addCoordinateOperation(crs, wgs84(), operation)
     lonlat = transformed(QgsCoordinateTransform(crs, wgs84(), context), xy)
-    if lonlat is not None:
-        lonlat[:, 0] -= 360 * np.round(lonlat[:, 0] / 360)
-    return lonlat
+    return None if lonlat is None else DEGREES.near(lonlat, 0)
 
 
-def full_turn(crs: QgsCoordinateReferenceSystem) -> float:
-    """360 degrees in the units of a geographic CRS, and 0 for any other."""
-    wkt = crs_wkt(crs)
-    return in_plain_thread(lambda: Frame(wkt).full_turn) if crs.isGeographic() else 0.0
+def longitudes_of(crs: QgsCoordinateReferenceSystem) -> Longitudes:
+    wkt = None if is_planar(crs) else crs_wkt(crs)
+    return in_plain_thread(lambda: Longitudes.of(Frame(wkt)))

@@ -32,6 +32,17 @@ class Question:
 
 
 @dataclass(frozen=True, eq=False)
+class Given:
+    """The demand layers and their limits before any overlay, which a check of the proof must not inherit."""
+
+    demand: list[BaseGeometry]
+    weights: list[float]
+    extent: BaseGeometry | None = None
+    allowed: BaseGeometry | None = None
+    inside_region: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Inputs:
     """All geometry in one CRS, whose WKT is `crs`, off by no more than `input_error` metres.
 
@@ -52,6 +63,7 @@ class Inputs:
     extra_points: Floats = field(default_factory=no_points)
     sources: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    given: Given | None = None
 
     @property
     def core_crs(self) -> str | None:
