@@ -11,7 +11,6 @@ import shutil
 import site
 import sys
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 from .translation import tr
@@ -32,9 +31,8 @@ class Fault:
     is_absent: bool = False
 
 
-@cache
 def missing_message() -> str | None:
-    """None when P-Center can run. PuLP is optional. Every remedy ends with a restart, so it is asked once."""
+    """None when P-Center can run. PuLP is optional."""
     faults = [fault for fault in map(_fault, REQUIRED) if fault]
     if faults:
         found = "; ".join(fault.description for fault in faults)

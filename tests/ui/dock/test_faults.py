@@ -97,7 +97,7 @@ def test_a_missing_package_is_named(user, monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy", None)
     user.load()
     assert user.bench is None
-    assert "lacks: scipy" in user.message
+    assert "scipy is missing" in user.message
 
 
 def test_unloading_mid_run_leaves_nothing_behind(user, long_run):

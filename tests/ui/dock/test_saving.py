@@ -80,7 +80,7 @@ def test_bounds_saved_for_a_region_that_has_shrunk_since_are_dropped(user, regio
     user.project.write(str(path))
     user.project.clear()
     file = tmp_path / "strip.geojson"
-    file.write_text(file.read_text().replace("504000", "498000.0"))
+    file.write_text(file.read_text().replace("504000", "498000"))
     user.project.read(str(path))
     user.wait()
     assert user.bench.stepping.stage.answer.result.lower_bound < 1415
