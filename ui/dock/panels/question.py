@@ -38,7 +38,9 @@ class QuestionPanel(QWidget):
         sites = form.add(
             "sites", LayerPicker(SITE_LAYER, tr("Choose a layer…")), tr("A point layer of the sites to rate")
         )
-        self._reach = form.add("reach", QLineEdit(), tr("How far a center reaches, in a straight line"))
+        self._reach = form.add(
+            "reach", QLineEdit(), tr("How far a center reaches, in a straight line. Weights divide it.")
+        )
         units = choice({unit: unit for unit in UNITS})
         units.setCurrentText("km")
         self._unit = form.add("reach_unit", units, tr("Metres, kilometres, feet, miles or nautical miles"))
