@@ -87,8 +87,11 @@ class Longitudes:
 
     def clip(self, geometries: Sequence[BaseGeometry], area: BaseGeometry) -> list[BaseGeometry]:
         """The intersection of each geometry with the area."""
-        area = self.repeated(area, geometries)
-        return [geometry.intersection(area) for geometry in geometries]
+        repeated = self.repeated(area, geometries)
+        if repeated is area and self.pole is not None and not area.is_empty:
+            # This union only reorders vertices, but the fingerprints of stored answers hold that order.
+            repeated = _copies(area, (-self.turn, 0, self.turn), [])
+        return [geometry.intersection(repeated) for geometry in geometries]
 
     def difference(self, geometry: BaseGeometry, area: BaseGeometry) -> BaseGeometry:
         """In the coordinates of `geometry`."""
@@ -197,5 +200,9 @@ def _xs_at(frame: Frame, longitudes: Sequence[float], latitude: float) -> Floats
 
 
 def _copies(geometry: BaseGeometry, shifts: Sequence[float], others: Sequence[BaseGeometry]) -> BaseGeometry:
-    anchors = np.unique(vertices([geometry, *others])[:, 0])
-    return unary_union([shifted(geometry, shift, anchors) for shift in shifts])
+    copies, anchors = [], np.unique(vertices([geometry, *others])[:, 0])
+    for shift in shifts:
+        copies.append(shifted(geometry, shift, anchors))
+        # A band around the globe meets its next copy.
+        anchors = np.union1d(anchors, x_range(copies[-1:]))
+    return unary_union(copies)

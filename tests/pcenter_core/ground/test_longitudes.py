@@ -57,6 +57,11 @@ def test_a_shared_edge_leaves_no_sliver():
     assert DEGREES.difference(box(-158.7, 0, -150, 1), box(201.3, 0, 205, 1)).equals(rest)
 
 
+def test_a_band_around_the_globe_has_no_gap_where_it_closes():
+    for start in np.random.default_rng(0).uniform(-180, 180, 30):
+        assert DEGREES.difference(box(-360, 1, 540, 2), box(start - 360, 0, start, 3)).is_empty
+
+
 @pytest.mark.parametrize(("crs", "unit", "turn"), [(WGS84, 1, 360), (MERCATOR, 1e5, EQUATOR)])
 def test_demand_that_is_written_twice_counts_once(crs, unit, turn):
     square = box(-2 * unit, 0, -unit, unit)
