@@ -1,10 +1,10 @@
-"""What every algorithm shares: inputs are copied before the run, and refusals are plain messages."""
+"""What every algorithm shares: layers are opened before the run, and refusals are plain messages."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakSet
 
 from qgis.core import (
@@ -20,6 +20,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..dependencies import missing_message
 from ..translation import tr
 
+if TYPE_CHECKING:
+    from ..layers.request import Inputs
+
 ICON = str(Path(__file__).parents[2] / "icons" / "pcenter.svg")
 
 Values = dict[str, Any]
@@ -28,6 +31,7 @@ Values = dict[str, Any]
 class Algorithm(QgsProcessingAlgorithm):
     """`read` runs where the layers live, and `work` perhaps on another thread."""
 
+    reading: Callable[[], Inputs]
     _refusal = ""
     _feedback: QgsProcessingFeedback | None = None
     _copies: ClassVar[WeakSet[Algorithm]] = WeakSet()
@@ -48,6 +52,20 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         raise NotImplementedError
+
+    def copy_inputs(self, feedback: QgsProcessingFeedback) -> Inputs:
+        """Runs the `reading` that `read` left, where Cancel can be pressed."""
+        from ...pcenter_core.stopping import stoppable
+        from ..layers.threads import in_plain_thread
+
+        def copy() -> Inputs:
+            with stoppable(feedback.isCanceled):
+                return self.reading()
+
+        try:
+            return in_plain_thread(copy)
+        finally:
+            del self.reading  # it holds the files open
 
     def createInstance(self) -> Algorithm:
         copy = type(self)()

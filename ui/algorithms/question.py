@@ -65,8 +65,7 @@ class QuestionAlgorithm(Algorithm):
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
         from ..layers.export import require_package_target
-        from ..layers.reading import read_inputs
-        from ..layers.request import Question
+        from ..layers.reading import open_inputs
         from ..layers.staging import require_writable
         from .sources import selection_of
 
@@ -76,22 +75,28 @@ class QuestionAlgorithm(Algorithm):
             require_package_target(Path(self._package), context.project())
         if self._report:
             require_writable(Path(self._report))
-        self.inputs = read_inputs(selection_of(self, parameters, context), context.transformContext())
-        self.question = Question(self.name(), **self.asked(parameters, context))
+        self.reading = open_inputs(selection_of(self, parameters, context), context.transformContext())
 
     def work(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ..layers import summary
-        from ..layers.tabulating import tabulate
+        from ..layers.request import Question
+        from ..layers.tabulating import lacks_zones, tabulate
         from ..layers.threads import in_plain_thread
 
+        self.inputs = self.copy_inputs(feedback)
+        self.question = Question(self.name(), **self.asked(parameters, context))
         answer = self.answer(parameters, context, feedback)
         for line in (summary.headline(answer), *summary.details(answer)):
             feedback.pushInfo(line)
         for note in answer.notes:
             feedback.pushWarning(note)
-        tables = in_plain_thread(lambda: tabulate(self.inputs, answer))
+        # A Cancel that ended the search was not meant for the layers of its answer.
+        should_stop = None if feedback.isCanceled() else feedback.isCanceled
+        tables = in_plain_thread(lambda: tabulate(self.inputs, answer, should_stop))
+        if lacks_zones(tables.values()):
+            feedback.pushWarning(tr("Cancelled before the service zones were drawn, so they are left out."))
         outputs = {**self.figures(answer), "SUMMARY": summary.headline(answer)}
         outputs.update(self.write_tables(self.output_tables(answer, tables).values(), parameters, context))
         outputs.update(self._write_files(answer, tables))

@@ -50,9 +50,8 @@ class Verify(Algorithm):
         self.addOutput(QgsProcessingOutputString("MESSAGE", tr("What was found")))
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
-        from ..layers.checking import in_one_crs, require_same_roles
         from ..layers.geometry import qgis_crs
-        from ..layers.reading import read_inputs
+        from ..layers.reading import open_inputs
         from ..layers.record import points_in, read_package
         from ..layers.tables import EXTRA_POINTS
         from .sources import selection_of
@@ -63,21 +62,20 @@ class Verify(Algorithm):
             extra_points=points_in(drawing, EXTRA_POINTS).tolist(),
             extra_points_crs=qgis_crs(answer.crs),
         )
-        inputs = read_inputs(selection, context.transformContext())
-        require_same_roles(answer, inputs)
-        self._answer, self._inputs = in_one_crs(answer, inputs, context.transformContext())
+        self._answer, self.reading = answer, open_inputs(selection, context.transformContext())
 
     def work(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ...pcenter_core.verification.verdict import CONFIRMED
-        from ..layers.checking import check_answer
+        from ..layers.checking import check_answer, in_one_crs, require_same_roles
         from ..layers.threads import in_plain_thread
 
+        inputs = self.copy_inputs(feedback)
+        require_same_roles(self._answer, inputs)
+        answer, inputs = in_one_crs(self._answer, inputs, context.transformContext())
         seconds = self.parameterAsDouble(parameters, "TIME_LIMIT", context)
-        verdict = in_plain_thread(
-            lambda: check_answer(self._inputs, self._answer, seconds, feedback.isCanceled)
-        )
+        verdict = in_plain_thread(lambda: check_answer(inputs, answer, seconds, feedback.isCanceled))
         for check in verdict.checks:
             (feedback.pushInfo if check.status == CONFIRMED else feedback.pushWarning)(check.message)
         message = " ".join(check.message for check in verdict.checks if check.status == verdict.status)

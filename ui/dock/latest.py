@@ -7,6 +7,8 @@ from collections.abc import Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...pcenter_core.stopping import stoppable
+
 
 class Latest(QObject):
     """Runs one request at a time on a plain thread, skipping those that a newer one has overtaken."""
@@ -47,7 +49,8 @@ class Latest(QObject):
 
     def _run(self, work: Callable[[], object]) -> None:
         try:
-            self._ended.emit(work(), None)
+            with stoppable(lambda: not self._wanted):
+                self._ended.emit(work(), None)
         except Exception as error:
             self._ended.emit(None, error)
 

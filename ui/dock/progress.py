@@ -12,6 +12,7 @@ from ...pcenter_core import Result
 from ...pcenter_core.drawing import circles
 from ...pcenter_core.result import RUNNING, STOPPED
 from ..layers.answer import Answer, Moment
+from ..layers.best import Best
 from ..layers.request import TRADEOFF, Inputs, Question
 from ..layers.running import answer_from, bounds_of
 from .canvas.overlay import Scene
@@ -21,25 +22,33 @@ _DRAWING_PAUSE = 10
 
 
 class Progress:
-    """Call it with each of the run's results. `best` is the answer if the run goes no further."""
+    """Call it with each of the run's results. `best` is the answer if the run goes no further.
 
-    def __init__(self, inputs: Inputs, question: Question, publish: Callable[[object], None]) -> None:
+    `is_proven` once the rest of the run could only prove again what `earlier` knows.
+    """
+
+    def __init__(
+        self, inputs: Inputs, question: Question, earlier: Best, publish: Callable[[object], None]
+    ) -> None:
         self.best: Answer | None = None
+        self.is_proven = False
         self.history: list[Moment] = []
-        self._inputs, self._question, self._publish = inputs, question, publish
+        self._inputs, self._question, self._earlier, self._publish = inputs, question, earlier, publish
         self._by_p: dict[int, Result] = {}
         self._scene = Scene()
         self._began = self._next_drawing = time.monotonic()
 
     def __call__(self, result: Result) -> None:
         self.record(result)
-        self.best = answer_from(self._inputs, self._question, result, self.history)
+        answer = answer_from(self._inputs, self._question, result, self.history)
         if self._question.kind == TRADEOFF:
             self._by_p[result.p] = result
             counts = sorted(self._by_p)
             results = tuple(self._by_p[p] for p in counts)
-            self.best = replace(self.best, results=results, shown=counts.index(result.p), history=())
-        self._draw(result)
+            answer = replace(answer, results=results, shown=counts.index(result.p), history=())
+        self.best = self._earlier.improve(answer)
+        self.is_proven = self._earlier.ends_run(result, self.best)
+        self._draw(self.best.results[self.best.shown])
         self._publish((self.best, self._scene))
 
     def record(self, result: Result) -> None:

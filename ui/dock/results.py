@@ -10,6 +10,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..layers import summary
 from ..layers.answer import Answer
+from ..layers.best import Best
+from ..layers.request import Inputs, Question
 from ..layers.tables import Drawing
 from ..translation import tr
 from .dock import Dock
@@ -29,20 +31,30 @@ class Results(QObject):
         self._keep = dock.result_actions.keep
         self._kept: list[LayerGroup] = []
         self._unreachable: LayerGroup | None = None
-        self._hidden = False
+        self._hidden = self._is_doubted = False
         self._keep.toggled.connect(self._on_keep)
         study.settled.connect(self._check_date)
 
+    def groups(self) -> list[LayerGroup]:
+        return list(filter(None, (self.group, self._unreachable, *self._kept)))
+
+    def best_for(self, inputs: Inputs, question: Question) -> Best:
+        return Best(inputs, question, self.answer, self._is_doubted)
+
     def present(self, answer: Answer, drawing: Drawing) -> None:
-        if self.group is not None and self._keep.isChecked():
-            self.group.mark(out_of_date=False)
-            self.group.put_away()
-            self._kept.append(self.group)
-        elif self.group is not None:
-            self.group.remove()
-        self.group, self._hidden = None, False
+        title, kept = summary.title(answer), self.group if self._keep.isChecked() else None
+        if kept is not None:
+            kept.mark(out_of_date=False)
+            kept.put_away()
+            self._kept.append(kept)
+            self.group, self._hidden = None, False
         self._keep.setChecked(False)
-        self.group = LayerGroup.add(self._project, summary.title(answer), drawing, self._withhold)
+        if self.group is None:
+            self.group = LayerGroup.add(self._project, title, drawing, self._withhold, model=kept)
+        else:
+            self.group.update(title, drawing, self._withhold)
+        # Another p of a trade-off is the same answer.
+        self._is_doubted &= self.answer is not None and answer.results is self.answer.results
         self.answer = answer
         self._check_date()
         self.changed.emit()
@@ -58,11 +70,10 @@ class Results(QObject):
             self.changed.emit()
 
     def hide_layers(self, hidden: bool) -> None:
-        """While something else is drawn on the map."""
+        """While something else is drawn on the map. A group that the user unticked stays so."""
         hidden = hidden or self._unreachable is not None
         if self.group is not None and hidden != self._hidden:
-            self._hidden = hidden
-            self.group.set_visible(not hidden)
+            self._hidden = self.group.set_visible(not hidden) and hidden
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -70,6 +81,7 @@ class Results(QObject):
             "group": self.group and self.group.to_dict(),
             "keep": self._keep.isChecked(),
             "hidden": self._hidden,
+            "doubted": self._is_doubted,
             "kept": [group.to_dict() for group in self._kept if group.layers()],
             "unreachable": self._unreachable and self._unreachable.to_dict(),
         }
@@ -83,11 +95,12 @@ class Results(QObject):
             LayerGroup.from_dict(self._project, stored["unreachable"]) if stored["unreachable"] else None
         )
         keep, hidden = bool(stored["keep"]), bool(stored["hidden"])
+        doubted = bool(stored.get("doubted", answer is not None and _overlays_longitudes(answer)))
 
         def restore() -> None:
             self.answer, self.group, self._kept, self._unreachable = answer, group, kept, unreachable
-            self._hidden = hidden
-            for restored in filter(None, (group, unreachable, *kept)):
+            self._hidden, self._is_doubted = hidden, doubted
+            for restored in self.groups():
                 restored.refill()
             self._keep.setChecked(keep)
             self._on_keep()
@@ -97,6 +110,7 @@ class Results(QObject):
     def reset(self) -> None:
         self.answer = self.group = self._unreachable = None
         self._kept, self._hidden, self.out_of_date = [], False, False
+        self._is_doubted = False
         self._keep.setChecked(False)
         self._on_keep()
 
@@ -110,8 +124,13 @@ class Results(QObject):
         self.changed.emit()
 
     def _withhold(self, coming: list[QgsVectorLayer]) -> None:
-        """Layers that the next answer removes cannot be its inputs. A kept result's can."""
+        """Layers that the next answer overwrites cannot be its inputs. A kept result's can."""
         doomed = filter(None, (None if self._keep.isChecked() else self.group, self._unreachable))
-        layers = [*coming, *(layer for group in doomed for layer in group.layers().values())]
+        layers = [*coming, *(layer for group in doomed for layer in group.all_layers().values())]
         for picker in self._dock.pickers():
             picker.setExceptedLayerList(layers)
+
+
+def _overlays_longitudes(answer: Answer) -> bool:
+    """Version 1.0 could misplace these areas by a turn of the globe, which made its bracket false."""
+    return not answer.planar and bool({"allowed", "excluded", "inside_region"} & answer.sources.keys())

@@ -29,6 +29,10 @@ class Saving:
         self._project, self._messages, self._parts = project, messages, parts
         self._used = self._protected = self._quiet = False
 
+    @property
+    def is_used(self) -> bool:
+        return self._used
+
     def touch(self) -> None:
         if not self._quiet:
             self._used = True

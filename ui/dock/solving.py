@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, Optional
 
 from qgis.core import QgsReferencedRectangle
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...pcenter_core.arrays import Floats
-from ...pcenter_core.errors import OutOfReachError, TooWideError
+from ...pcenter_core.errors import OutOfReachError, PCenterError, StoppedError, TooWideError
+from ...pcenter_core.stopping import check_stop, stoppable
 from ..layers import summary
 from ..layers.answer import Answer
 from ..layers.request import Inputs, Question
 from ..layers.running import answer_question, draw_answer, draw_unreachable
 from ..layers.tables import Drawing
+from ..layers.tabulating import lacks_zones
 from ..translation import tr
 from .canvas.coordinates import bring_into_view, canvas_crs
 from .canvas.overlay import Scene
@@ -26,15 +29,21 @@ from .progress import Progress, as_stopped
 from .task import Job
 from .views import Display, answer_view
 
-Search = Callable[[Progress, Callable[[], bool]], Answer]
+# Takes the question, the centers to start from, the progress and `should_stop`.
+Search = Callable[[Question, Optional[Floats], Progress, Callable[[], bool]], Answer]
 
 
 class Outcome(NamedTuple):
-    """With both an answer and an error, the run failed after it had found that answer."""
+    """With both an answer and an error, the run failed after it had found that answer.
 
+    `is_beaten` says that the user's own start led to nothing better than the earlier centers.
+    """
+
+    inputs: Inputs
     answer: Answer | None
     drawing: Drawing
     error: Exception | None = None
+    is_beaten: bool = False
 
 
 class Solving(QObject):
@@ -47,41 +56,93 @@ class Solving(QObject):
         self._best: Answer | None = None
         context.runner.busy_changed.connect(self._on_busy)
 
-    def solve(self, start: Floats | None = None) -> None:
-        if self._context.runner.busy:
+    def read(
+        self,
+        then: Callable[[Inputs, Question], object],
+        afresh: bool = False,
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Calls `then` with the study, which is read in the background unless it is known.
+
+        `afresh` also sees what changed without a signal, such as a table in a database.
+        """
+        study, runner, refuse = self._context.study, self._context.runner, on_error or self.refuse
+        if runner.busy:
             return
         try:
-            inputs, question = self._context.study.read(afresh=True)
-        except TooWideError as error:
-            self.refuse(error)
+            if not afresh and (known := study.known()) is not None:
+                then(*known)
+                return
+            reading = study.open()
+        except PCenterError as error:
+            refuse(error)
             return
 
-        def search(progress: Progress, should_stop: Callable[[], bool]) -> Answer:
-            return answer_question(
-                inputs, question, on_progress=progress, should_stop=should_stop, start=start
-            )
+        def work(job: Job) -> Inputs:
+            with stoppable(job.should_stop):
+                inputs = reading.work()
+                check_stop()
+            return inputs
 
-        self.run(inputs, question, search)
+        def done(inputs: Inputs) -> None:
+            self.display = None
+            try:
+                then(*reading.finish(inputs))
+            except PCenterError as error:
+                refuse(error)
+
+        self.display = Display(View(tr("Reading the layers…")), Scene())
+        runner.start(tr("P-Center: reading"), work, done, on_error=refuse)
+
+    def solve(self, start: Floats | None = None) -> None:
+        def solve(inputs: Inputs, question: Question) -> None:
+            def search(
+                asked: Question, first: Floats | None, progress: Progress, should_stop: Callable[[], bool]
+            ) -> Answer:
+                return answer_question(
+                    inputs, asked, on_progress=progress, should_stop=should_stop, start=first
+                )
+
+            self.run(inputs, question, search, start)
+
+        self.read(solve, afresh=True)
 
     def run(
-        self, inputs: Inputs, question: Question, search: Search, then: Callable[[], object] | None = None
+        self,
+        inputs: Inputs,
+        question: Question,
+        search: Search,
+        start: Floats | None = None,
+        then: Callable[[], object] | None = None,
     ) -> None:
-        """Runs `search` in the background, shows its progress and its answer, and calls `then`."""
+        """Runs `search` in the background, shows its progress and its answer, and calls `then`.
+
+        It sets out from `start`, or else from the best centers so far, and never ends with a worse bracket.
+        """
+        earlier = self._context.results.best_for(inputs, question)
 
         def work(job: Job) -> Outcome | None:
-            progress = Progress(inputs, question, job.publish)
+            progress, failure = Progress(inputs, question, earlier, job.publish), None
+
+            def should_stop() -> bool:
+                # Centers that the user placed get their chance, although the earlier ones are proven.
+                return job.should_stop() or (progress.is_proven and start is None)
+
             try:
-                answer = search(progress, job.should_stop)
+                first = earlier.start if start is None else start
+                found = search(earlier.open_question, first, progress, should_stop)
+                answer = earlier.improve(found)
             except OutOfReachError as error:
-                return Outcome(None, draw_unreachable(inputs, error), error)
+                return Outcome(inputs, None, draw_unreachable(inputs, error), error)
             except Exception as error:
                 if progress.best is None:
                     raise
-                best = as_stopped(progress.best)
-                return Outcome(best, draw_answer(inputs, best), error)
-            # A thousand zones take a while: the answer is told first, and unloading does not wait for them.
-            job.publish((answer, None))
-            return Outcome(answer, draw_answer(inputs, answer)) if job.is_wanted else None
+                found = answer = as_stopped(progress.best)
+                failure = error
+            job.carry_on()
+            outcome = _drawn(job, inputs, answer)
+            is_beaten = start is not None and answer.results[0].centers is not found.results[0].centers
+            return outcome and outcome._replace(error=failure, is_beaten=is_beaten)
 
         def done(outcome: Outcome) -> None:
             self._present(outcome)
@@ -95,23 +156,19 @@ class Solving(QObject):
         self.changed.emit()
 
     def show(self, inputs: Inputs, answer: Answer) -> None:
-        """Makes the layers of an answer that is already known."""
-        self._context.runner.start(
-            tr("P-Center: drawing"), lambda _: Outcome(answer, draw_answer(inputs, answer)), self._present
-        )
+        """Makes the layers of an answer that was found elsewhere, with what is better in the present one."""
+        self._draw(inputs, self._context.results.best_for(inputs, answer.question).improve(answer))
 
     def show_layout(self, index: int) -> None:
         """Another p of the trade-off."""
-        study, answer = self._context.study, self._context.results.answer
-        if answer is None or index == answer.shown or self._context.runner.busy:
-            return
-        inputs, _ = study.read()
-        if inputs.fingerprint != answer.fingerprint:
-            self._context.messages.tell(tr("The inputs have changed. Solve again to see other layouts."))
-            return
-        self.show(inputs, answer.showing(index))
+        answer = self._context.results.answer
+        if answer is not None and index != answer.shown:
+            self._redraw(answer.showing(index))
 
     def refuse(self, error: Exception) -> None:
+        if isinstance(error, StoppedError):
+            self._context.messages.tell(tr("Stopped before there was an answer. Nothing was changed."))
+            return
         offers: list[Offer] = []
         if isinstance(error, TooWideError):
             study, form = self._context.study, self._context.dock.form
@@ -136,7 +193,7 @@ class Solving(QObject):
 
         def restore() -> None:
             if answer is not None and self._context.study.is_answered_by(answer):
-                self.show(self._context.study.read()[0], answer)
+                self.read(lambda inputs, _: self.show(inputs, answer))
 
         return restore
 
@@ -145,11 +202,25 @@ class Solving(QObject):
         self._context.runner.abandon(None if self.display is None else self._offer)
         self.display = self._best = None
 
-    def _offer(self, outcome: Outcome) -> None:
-        if outcome.answer is not None:
+    def _draw(self, inputs: Inputs, answer: Answer) -> None:
+        self._context.runner.start(
+            tr("P-Center: drawing"), lambda job: _drawn(job, inputs, answer), self._present
+        )
+
+    def _redraw(self, answer: Answer) -> None:
+        def draw(inputs: Inputs, _question: Question) -> None:
+            if inputs.fingerprint == answer.fingerprint:
+                self._draw(inputs, answer)
+            else:
+                self._context.messages.tell(tr("The inputs have changed. Solve again first."))
+
+        self.read(draw)
+
+    def _offer(self, outcome: Outcome | Inputs) -> None:
+        if isinstance(outcome, Outcome) and (answer := outcome.answer) is not None:
             text = tr("The project was closed during a run. Its best answer: {}.")
-            offer = (tr("Add its layers"), lambda: self._present(outcome))
-            self._context.messages.tell(text.format(summary.headline(outcome.answer)), [offer])
+            offer = (tr("Add its layers"), partial(self.show, outcome.inputs, answer))
+            self._context.messages.tell(text.format(summary.headline(answer)), [offer])
 
     def _present(self, outcome: Outcome) -> None:
         self.display = self._best = None
@@ -162,12 +233,25 @@ class Solving(QObject):
                 bring_into_view(self._context.canvas, list(group.layers().values()))
         if outcome.error is not None:
             self._context.messages.report(outcome.error)
+        elif outcome.answer is not None and lacks_zones(outcome.drawing.tables.values()):
+            offer = (tr("Draw them"), self._draw_zones)
+            self._context.messages.tell(tr("Stopped before the service zones were drawn."), [offer])
+        elif outcome.is_beaten:
+            self._context.messages.tell(tr("Your placement led to nothing better, so the earlier one stays."))
+
+    def _draw_zones(self) -> None:
+        if self._context.results.answer is not None:
+            self._redraw(self._context.results.answer)
 
     def _on_progress(self, progress: tuple[Answer, Scene | None]) -> None:
         if self._best is None:
             self._context.dock.reveal(self._context.dock.result)
         self._best, scene = progress
-        doing = tr("Making the layers…") if scene is None else tr("Improving… Stop keeps this answer.")
+        doing = (
+            tr("Making the layers… Stop leaves out the service zones.")
+            if scene is None
+            else tr("Improving… Stop keeps this answer.")
+        )
         view = replace(answer_view(self._best), details=[doing], notes=())
         self.display = Display(view, scene or (self.display.scene if self.display else Scene()))
         self.changed.emit()
@@ -175,3 +259,9 @@ class Solving(QObject):
     def _on_busy(self) -> None:
         if not self._context.runner.busy:
             self.display = self._best = None
+
+
+def _drawn(job: Job, inputs: Inputs, answer: Answer) -> Outcome | None:
+    """A thousand zones take a while: the answer is told first, and unloading does not wait for them."""
+    job.publish((answer, None))
+    return Outcome(inputs, answer, draw_answer(inputs, answer, job.should_stop)) if job.is_wanted else None

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...pcenter_core import Step, Stepper
+from ...pcenter_core import Step, Stepper, StoppedError
 from ...pcenter_core.drawing import circles, uncovered
 from ...pcenter_core.result import STOPPED
 from ...pcenter_core.stepping.records import TOO_HARD
+from ...pcenter_core.stopping import stoppable
 from ..layers import summary
 from ..layers.answer import Answer
 from ..layers.request import Inputs, Question
@@ -37,9 +40,15 @@ class Stage:
     scene: Scene
 
     @classmethod
-    def of(cls, stepper: Stepper, inputs: Inputs, question: Question) -> Stage:
+    def of(
+        cls,
+        stepper: Stepper,
+        inputs: Inputs,
+        question: Question,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> Stage:
         steps, answer = tuple(stepper.steps), answer_from(inputs, question, stepper.result)
-        scene = _scene(inputs, steps[-1]) if steps else Scene(inputs.crs)
+        scene = _scene(inputs, steps[-1], should_stop) if steps else Scene(inputs.crs)
         scene = replace(scene, relaxation=np.array(stepper.points))
         return cls(stepper, inputs, question, stepper.to_dict(), steps, answer, scene)
 
@@ -104,10 +113,12 @@ class Stage:
         return tr("Click a red, uncovered spot, or add the farthest point, which is ringed.")
 
 
-def _scene(inputs: Inputs, step: Step) -> Scene:
+def _scene(inputs: Inputs, step: Step, should_stop: Callable[[], bool] | None) -> Scene:
     suggestion = [] if step.suggestion is None else [step.suggestion]
     if not len(step.centers):
         return Scene(inputs.crs, farthest=suggestion)
     discs = circles(step.centers, step.relaxed_radius, crs=inputs.core_crs, demand=inputs.demand)
-    missed = uncovered(inputs.demand, step.centers, step.relaxed_radius, crs=inputs.core_crs)
+    missed = None
+    with suppress(StoppedError), stoppable(should_stop):
+        missed = uncovered(inputs.demand, step.centers, step.relaxed_radius, crs=inputs.core_crs)
     return Scene(inputs.crs, discs, step.centers, uncovered=missed, farthest=suggestion)

@@ -65,7 +65,9 @@ class Stepping(QObject):
 
     def begin(self) -> None:
         self._context.messages.clear()
-        self._read(afresh=True)
+        self._read(self._begin, afresh=True)
+
+    def _begin(self, _inputs: Inputs, _question: Question) -> None:
         self.active = True
         self.edited.emit()
         self.tool.use()
@@ -110,23 +112,28 @@ class Stepping(QObject):
 
     def finish(self, start: Floats | None = None) -> None:
         """Hands over to the automatic solver. Unless that ends with a proof, the steps stay on the map."""
-        inputs, question = self._read(afresh=True)
-        current = self._current(inputs, question)
-        reached: list[tuple[Stage, bool]] = []
+        self._read(partial(self._finish, start), afresh=True)
 
-        def search(progress: Progress, should_stop: Callable[[], bool]) -> Answer:
+    def _finish(self, start: Floats | None, inputs: Inputs, question: Question) -> None:
+        current = self._current(inputs, question)
+        reached: list[Stage] = []
+
+        def search(
+            _asked: Question, first: Floats | None, progress: Progress, should_stop: Callable[[], bool]
+        ) -> Answer:
             stepper = current()
             limits = {"gap": question.gap, "time_limit": question.time_limit}
-            result = stepper.finish(start=start, on_progress=progress, should_stop=should_stop, **limits)
+            result = stepper.finish(start=first, on_progress=progress, should_stop=should_stop, **limits)
             progress.record(result)
-            reached.append((Stage.of(stepper, inputs, question), result.status == PROVEN))
+            reached.append(Stage.of(stepper, inputs, question))
             return answer_from(inputs, question, result, progress.history)
 
         def arrive() -> None:
-            if reached:
-                self._arrive(*reached[0])
+            answer = self._context.results.answer
+            if reached and answer is not None:
+                self._arrive(reached[0], answer.results[0].status == PROVEN)
 
-        self._solving.run(inputs, question, search, then=arrive)
+        self._solving.run(inputs, question, search, start, then=arrive)
 
     def to_dict(self) -> dict[str, Any] | None:
         if not self.active:
@@ -166,10 +173,16 @@ class Stepping(QObject):
         self.tool.use()
         self._fall_behind()
 
-    def _read(self, afresh: bool = False) -> tuple[Inputs, Question]:
+    def _read(
+        self,
+        then: Callable[[Inputs, Question], object],
+        afresh: bool = False,
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
         if reason := why_not_stepping(self._context.dock.form):
-            raise PCenterError(reason)
-        return self._context.study.read(afresh)
+            (on_error or self._solving.refuse)(PCenterError(reason))
+        else:
+            self._solving.read(then, afresh, on_error)
 
     def _fall_behind(self) -> None:
         self._behind = self.active
@@ -180,15 +193,17 @@ class Stepping(QObject):
         if not self._behind or self._context.runner.busy:
             return
         self._behind, self.obstacle = False, ""
-        try:
-            inputs, question = self._read()
-        except PCenterError as error:
-            self.obstacle = str(error)
+        self._read(self._take_up, on_error=self._pause)
+
+    def _take_up(self, inputs: Inputs, question: Question) -> None:
+        if self.stage is None or not self.stage.is_for(inputs, question):
+            self._follow(inputs, question)
         else:
-            if self.stage is None or not self.stage.is_for(inputs, question):
-                self._follow(inputs, question)
-            else:
-                self.stage = self.stage.asked(question)
+            self.stage = self.stage.asked(question)
+        self._refresh()
+
+    def _pause(self, error: Exception) -> None:
+        self.obstacle = str(error)
         self._refresh()
 
     def _follow(self, inputs: Inputs, question: Question) -> None:
@@ -196,9 +211,9 @@ class Stepping(QObject):
         current = self._current(inputs, question)
         chosen = list(self.chosen) if self.stage is None or self.stage.inputs.crs == inputs.crs else []
 
-        def work(_job: Job) -> tuple[Stage, list[Point]]:
+        def work(job: Job) -> tuple[Stage, list[Point]]:
             stepper = current()
-            return Stage.of(stepper, inputs, question), still_in_demand(stepper, chosen)
+            return Stage.of(stepper, inputs, question, job.should_stop), still_in_demand(stepper, chosen)
 
         def done(found: tuple[Stage, list[Point]]) -> None:
             self._arrive(found[0], self.shows_result and is_restoring, found[1])
@@ -208,8 +223,7 @@ class Stepping(QObject):
                 self.reset()
                 self.unreadable.emit(error)
             else:
-                self.obstacle = str(error)
-                self._refresh()
+                self._pause(error)
                 self._solving.refuse(error)
 
         self._context.runner.start(tr("P-Center: stepping"), work, done, on_error=failed)
@@ -236,13 +250,16 @@ class Stepping(QObject):
         return current
 
     def _advance(self, move: Move) -> None:
-        inputs, question = self._read()
+        self._read(partial(self._make, move))
+
+    def _make(self, move: Move, inputs: Inputs, question: Question) -> None:
         current = self._current(inputs, question)
 
         def work(job: Job) -> Stage:
             stepper = current()
             move(stepper, job)
-            return Stage.of(stepper, inputs, question)
+            job.carry_on()
+            return Stage.of(stepper, inputs, question, job.should_stop)
 
         self._context.messages.clear()
         self._context.runner.start(tr("P-Center: stepping"), work, self._arrive)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -16,9 +17,10 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...pcenter_core import PCenterError
+from ...pcenter_core.stopping import stoppable
 from ..layers.answer import Answer
 from ..layers.geometry import crs_wkt, is_planar, qgis_crs
-from ..layers.reading import Selection, read_inputs
+from ..layers.reading import Selection, open_inputs
 from ..layers.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from ..layers.units import parse_distance
 from .connections import Connections
@@ -26,7 +28,7 @@ from .dock import Dock
 from .extra_points import ExtraPoints, parse_points
 
 SETTLE_MILLISECONDS = 200
-# Inputs that take longer to read are not read again merely to see whether they changed.
+# How long the dock may freeze merely to see whether the inputs changed.
 QUICK_READ_SECONDS = 0.5
 
 _RESTRICTIONS = ("existing", "allowed", "excluded", "candidates")
@@ -50,6 +52,13 @@ _LAYER_CHANGES = (
 _ASKED = {COVER: ("p",), FEWEST: ("reach",), TRADEOFF: ("p_min", "p_max"), EVALUATE: ("reach",)}
 
 
+class Reading(NamedTuple):
+    """`work` may run on any thread, and `finish` takes its value on the main one."""
+
+    work: Callable[[], Inputs]
+    finish: Callable[[Inputs], tuple[Inputs, Question]]
+
+
 class Study(QObject):
     """`changed` comes with every change, and `settled` once after a burst of them."""
 
@@ -62,7 +71,8 @@ class Study(QObject):
         self.extent: QgsReferencedRectangle | None = None
         self._project, self._dock, self._form = project, dock, dock.form
         self._inputs: Inputs | None = None
-        self._reads_quickly = True
+        self._revision = 0
+        self._is_just_opened = False
         self._watched, self._connections = Connections(), Connections()
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS, timeout=self.settled)
         self._form.changed.connect(self._on_setting)
@@ -81,21 +91,29 @@ class Study(QObject):
     def looks_planar(self) -> bool:
         return bool(self.demand) and is_planar(self.demand[0].crs())
 
-    def read(self, afresh: bool = False) -> tuple[Inputs, Question]:
-        """`afresh` also sees what changed without a signal, such as a table in a database."""
-        if afresh or self._inputs is None:
-            self._inputs, began = None, time.monotonic()
-            try:
-                self._inputs = read_inputs(self._selection(), self._project.transformContext())
-            finally:
-                self._reads_quickly = time.monotonic() - began < QUICK_READ_SECONDS
-        return self._inputs, self._question(self._inputs.planar)
+    def known(self) -> tuple[Inputs, Question] | None:
+        """What was last read, unless it has changed since."""
+        if self._inputs is None:
+            return None
+        return self._inputs, _question(self._form.values(), self._inputs.planar)
+
+    def open(self) -> Reading:
+        """Takes the layers and the settings as they are now. Changes made meanwhile do not reach it."""
+        read = open_inputs(self._selection(), self._project.transformContext())
+        settings, revision = self._form.values(), self._revision
+
+        def finish(inputs: Inputs) -> tuple[Inputs, Question]:
+            if revision == self._revision:
+                self._inputs = inputs
+            return inputs, _question(settings, inputs.planar)
+
+        return Reading(read, finish)
 
     def is_answered_by(self, answer: Answer) -> bool:
-        if self._form["question"] != answer.question.kind or not (self._inputs or self._reads_quickly):
+        if self._form["question"] != answer.question.kind:
             return False
         try:
-            inputs, question = self.read()
+            inputs, question = self.known() or self._read_briefly()
         except PCenterError:
             return False
         same = (getattr(question, name) == getattr(answer.question, name) for name in _ASKED[question.kind])
@@ -129,11 +147,11 @@ class Study(QObject):
                     layer.selectByIds(selected[layer.id()])
             self.extra.reset(*points)
             self.limit_to(extent)
+            self._is_just_opened = True
 
         return restore
 
     def reset(self) -> None:
-        self._reads_quickly = True
         self._form.reset()
         self.extra.reset([], QgsCoordinateReferenceSystem())
         self.limit_to(None)
@@ -142,6 +160,14 @@ class Study(QObject):
         self._settling.stop()
         self._watched.clear()
         self._connections.clear()
+
+    def _read_briefly(self) -> tuple[Inputs, Question]:
+        """On this thread. Only a project that is being opened waits for slow inputs."""
+        deadline = math.inf if self._is_just_opened else time.monotonic() + QUICK_READ_SECONDS
+        self._is_just_opened = False
+        with stoppable(lambda: time.monotonic() > deadline):
+            reading = self.open()
+            return reading.finish(reading.work())
 
     def _selection(self) -> Selection:
         form = self._form
@@ -162,24 +188,12 @@ class Study(QObject):
             **sites,
         )
 
-    def _question(self, planar: bool) -> Question:
-        form, kind = self._form, self._form["question"]
-        has_reach = kind in (FEWEST, EVALUATE) and form["reach"].strip()
-        return Question(
-            kind=kind,
-            reach=parse_distance(form["reach"], form["reach_unit"], planar) if has_reach else None,
-            gap=form["gap_percent"] / 100,
-            time_limit=float(form["time_limit"]),
-            unit=form["unit"] or (form["reach_unit"] if has_reach else ""),
-            **{name: form[name] for name in ("p", "p_min", "p_max", "seed", "solver")},
-        )
-
     def _layer(self, setting: str) -> QgsVectorLayer | None:
         return self._project.mapLayer(self._form[setting])
 
     def _on_setting(self, name: str) -> None:
         if name in _INPUT_SETTINGS:
-            self._inputs = None
+            self._forget()
             self._watch_layers()
         if name == "demand":
             self._offer_fields()
@@ -204,12 +218,30 @@ class Study(QObject):
             self._on_inputs()
 
     def _on_inputs(self) -> None:
-        self._inputs = None
+        self._forget()
         self._announce()
+
+    def _forget(self) -> None:
+        self._inputs = None
+        self._revision += 1
+        self._is_just_opened = False
 
     def _announce(self) -> None:
         self._settling.start()
         self.changed.emit()
+
+
+def _question(form: dict[str, Any], planar: bool) -> Question:
+    kind = form["question"]
+    has_reach = kind in (FEWEST, EVALUATE) and form["reach"].strip()
+    return Question(
+        kind=kind,
+        reach=parse_distance(form["reach"], form["reach_unit"], planar) if has_reach else None,
+        gap=form["gap_percent"] / 100,
+        time_limit=float(form["time_limit"]),
+        unit=form["unit"] or (form["reach_unit"] if has_reach else ""),
+        **{name: form[name] for name in ("p", "p_min", "p_max", "seed", "solver")},
+    )
 
 
 def _extent_to_dict(box: QgsReferencedRectangle) -> dict[str, Any]:

@@ -25,11 +25,19 @@ class Job(QgsTask):
         self.error: Exception | None = None
         self.is_wanted = True
         self.stopping = threading.Event()
+        self._is_cancel_spent = False
         self.working = threading.Lock()
         self._work: Callable[[Job], Any] | None = work
 
     def should_stop(self) -> bool:
-        return self.stopping.is_set() or self.isCanceled()
+        return (
+            self.stopping.is_set() or not self.is_wanted or (self.isCanceled() and not self._is_cancel_spent)
+        )
+
+    def carry_on(self) -> None:
+        """A Stop so far was meant for the search. Only another one interrupts the drawing of its answer."""
+        self._is_cancel_spent = self.isCanceled()
+        self.stopping.clear()
 
     def publish(self, progress: object) -> None:
         self.published.emit(progress)

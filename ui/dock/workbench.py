@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import Qt
 
 from ..compat import POLYGONS
 from ..layers.result_layers import KEY_PROPERTY
+from ..translation import tr
 from .canvas.overlay import Overlay, Scene
 from .connections import Connections
 from .context import Context
@@ -19,6 +20,7 @@ from .dock import Dock
 from .example import load_example
 from .exporting import Exporting
 from .messages import Messages
+from .newcomers import Newcomers
 from .panels.result import View
 from .panels.widgets import show_text
 from .results import Results
@@ -57,6 +59,8 @@ class Workbench:
             "stepping": self.stepping,
         }
         self.saving = Saving(project, messages, parts)
+        self.newcomers = Newcomers(self.context, iface)
+        self._blank = self._example = self.study.to_dict()
         self._connections = Connections()
         self._connect_buttons()
         self._connect_changes()
@@ -76,10 +80,20 @@ class Workbench:
         self.stepping.tool.use(self.stepping.active)
         self._choose_first([self._iface.activeLayer(), *self.context.canvas.layers()])
 
+    def try_example(self) -> None:
+        if not self._has_own_study():
+            self.load_example()
+            return
+        offers = [(tr("Replace my study"), self.load_example), (tr("Cancel"), self.refresh)]
+        self.context.messages.tell(tr("The example would replace your study in the dock."), offers)
+
     def load_example(self) -> None:
+        if self.runner.busy:
+            return
         self.what_if.end()
         self.stepping.reset()
         load_example(self.context, self._iface.layerTreeCanvasBridge())
+        self._example = self.study.to_dict()
 
     def solve(self) -> None:
         if self.runner.busy:
@@ -125,7 +139,7 @@ class Workbench:
     def _connect_buttons(self) -> None:
         dock, options, actions = self.dock, self.dock.demand_options, self.dock.result_actions
         for signal, action, arguments in (
-            (dock.region.example.clicked, self.load_example, 0),
+            (dock.region.example.clicked, self.try_example, 0),
             (dock.solve.clicked, self.solve, 0),
             (dock.stop.clicked, self.runner.stop, 0),
             (dock.stepping.clicked, self._switch_stepping, 0),
@@ -166,6 +180,7 @@ class Workbench:
             (canvas, "mapToolSet", self.refresh, 0),
             (canvas, "destinationCrsChanged", self.overlay.redraw, 0),
             (project, "layersAdded", self._choose_first, 1),
+            (project, "layersAdded", self.newcomers.notice, 1),
             (project, "writeProject", self.saving.save, 0),
             (project, "cleared", self._on_cleared, 0),
         ):
@@ -174,6 +189,15 @@ class Workbench:
     def _on(self, signal: Any, action: Any, arguments: int = 0) -> None:
         """For senders that go with the dock."""
         signal.connect(self._guard(action, arguments))
+
+    def _has_own_study(self) -> bool:
+        """Neither the example itself nor a layer that the dock chose is work that could be lost."""
+        if self.stepping.active or self.what_if.centers is not None:
+            return True
+        state = self.study.to_dict()
+        if state == self._blank:
+            return self.results.answer is not None
+        return self.saving.is_used and state != self._example
 
     def _switch_stepping(self) -> None:
         self.what_if.end()
@@ -190,7 +214,7 @@ class Workbench:
         elif stage is not None:
             self.what_if.begin(stage.inputs, stage.answer)
         elif answer is not None:
-            self.what_if.begin(self.study.read()[0], answer)
+            self.solving.read(lambda inputs, _: self.what_if.begin(inputs, answer))
 
     def _choose_first(self, layers: list[QgsMapLayer | None]) -> None:
         """Saves a newcomer a step."""

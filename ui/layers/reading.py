@@ -1,9 +1,10 @@
-"""From the layers that a user chose to the inputs of a question. Call it where the layers live."""
+"""From the layers that a user chose to the inputs of a question."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from qgis.core import (
@@ -20,6 +21,7 @@ from ...pcenter_core.ground.longitudes import Longitudes
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
 from ...pcenter_core.shapes import polygons
+from ...pcenter_core.stopping import check_stop
 from ..translation import tr
 from .copying import LayerCopy, copy_layer, require_few_vertices
 from .gathering import Gathering
@@ -49,18 +51,32 @@ class Selection:
 
 
 def read_inputs(selection: Selection, context: QgsCoordinateTransformContext) -> Inputs:
-    """Copies everything into the CRS of the first demand layer."""
+    return open_inputs(selection, context)()
+
+
+def open_inputs(selection: Selection, context: QgsCoordinateTransformContext) -> Callable[[], Inputs]:
+    """Call it where the layers live. It returns the slow part, which touches no layer and is `stoppable`."""
     opened = [
         open_layer(source, selected_only=selection.selected_only, weight_field=selection.weight_field)
         for source in selection.demand
     ]
     roles = {role: open_layer(source) for role in _ROLES if (source := getattr(selection, role)) is not None}
+    return partial(_read, selection, opened, roles, QgsCoordinateTransformContext(context))
+
+
+def _read(
+    selection: Selection,
+    opened: list[OpenLayer],
+    roles: dict[str, OpenLayer],
+    context: QgsCoordinateTransformContext,
+) -> Inputs:
+    """Copies everything into the CRS of the first demand layer."""
     layers = _copy_demand(selection, opened)
     extra = _extra_points(selection)
     gathering = Gathering(layers or [extra], context)
     gathering.notes += _demand_notes(selection, opened, layers)
     pieces = [piece for layer in layers for piece in gathering.add(layer)]
-    demand, weights = [piece.to_shapely() for piece in pieces], [piece.weight for piece in pieces]
+    demand, weights = _shapes(pieces), [piece.weight for piece in pieces]
     given = Given(demand, weights)
     if selection.extent is not None:
         window = gathering.window(selection.extent)
@@ -123,6 +139,14 @@ def _copy_demand(selection: Selection, opened: list[OpenLayer]) -> list[LayerCop
     return layers
 
 
+def _shapes(pieces: list[Piece]) -> list[BaseGeometry]:
+    shapes = []
+    for piece in pieces:
+        check_stop()
+        shapes.append(piece.to_shapely())
+    return shapes
+
+
 def _extra_points(selection: Selection) -> LayerCopy:
     xy = np.array(selection.extra_points, dtype=float).reshape(-1, 2)
     return LayerCopy(tr("extra points"), selection.extra_points_crs, [Piece(POINT, [xy])] if len(xy) else [])
@@ -173,7 +197,7 @@ def _area(source: OpenLayer | None, near: Floats, gathering: Gathering) -> BaseG
     pieces = gathering.add(layer)
     if pieces:
         gathering.notes += distance_notes(layer.name, vertices_of(pieces), near, gathering.crs, is_area=True)
-    shapes = [piece.to_shapely() for piece in pieces]
+    shapes = _shapes(pieces)
     area = _dissolved(_valid(shapes, f"layer '{layer.name}'", gathering))
     if area is None:
         gathering.notes.append(source.empty_message)

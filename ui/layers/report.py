@@ -20,6 +20,7 @@ from .request import EVALUATE, FEWEST, TRADEOFF
 from .result_layers import hidden_keys, layer_name
 from .staging import require_writable, staged
 from .tables import Drawing
+from .tabulating import lacks_zones
 
 _STYLE = """
 body { margin: 0; background: #eef1f4; color: #1f2a33; font: 15px/1.55 system-ui, sans-serif; }
@@ -68,9 +69,7 @@ def write_report(
 
 
 def _page(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> str:
-    chart = chart_of(answer, drawing)
     *findings, measuring = summary.details(answer)
-    legend = _legend(("━", series.color, series.label) for series in chart.series)
     inputs = (f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in input_rows(answer))
     body = [
         _tag("p", tr("P-Center report, {}").format(date.today().isoformat()), "eyebrow"),
@@ -79,8 +78,7 @@ def _page(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> 
         _tag("p", " ".join(findings)),
         _map(answer, drawing, backdrop),
         _tag("p", _promise(answer), "promise"),
-        _tag("h2", chart.title),
-        f"<figure>{to_svg(chart)}{legend}</figure>",
+        _chart(answer, drawing),
         _grid(curve_grid(answer)) if answer.question.kind == TRADEOFF else "",
         _tag("h2", tr("Sites")),
         _grid(site_grid(answer, drawing)),
@@ -136,6 +134,15 @@ def _map(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> s
     keys.append(("", "inherit", tr("Colors show the nearest site")))
     source = "data:image/png;base64," + bytes(png.data().toBase64()).decode()
     return f'<figure><img alt="{escape(tr("Map of the sites"))}" src="{source}">{_legend(keys)}</figure>'
+
+
+def _chart(answer: Answer, drawing: Drawing) -> str:
+    """That of an evaluation is made from the zones."""
+    if answer.result is None and lacks_zones(drawing.tables.values()):
+        return ""
+    chart = chart_of(answer, drawing)
+    legend = _legend(("━", series.color, series.label) for series in chart.series)
+    return f"{_tag('h2', chart.title)}<figure>{to_svg(chart)}{legend}</figure>"
 
 
 def _legend(keys: Iterable[tuple[str, str, str]]) -> str:

@@ -57,14 +57,24 @@ def fill_layer(layer: QgsVectorLayer, table: Table) -> None:
     layer.triggerRepaint()
 
 
-def add_group(project: QgsProject, title: str, layers: dict[str, QgsVectorLayer]) -> QgsLayerTreeGroup:
+def add_group(
+    project: QgsProject, title: str, layers: dict[str, QgsVectorLayer], keys: Container[str] = ()
+) -> QgsLayerTreeGroup:
+    """`keys` are those of the whole result, if `layers` is only a part of it."""
     group = project.layerTreeRoot().insertGroup(0, title)
-    for key, layer in layers.items():
-        project.addMapLayer(layer, False)
-        node = group.addLayer(layer)
-        node.setItemVisibilityChecked(key not in hidden_keys(layers))
-        node.setExpanded(key == tables.CIRCLES and tables.EXISTING in layers)
+    for layer in layers.values():
+        add_node(project, group, -1, layer, keys or layers)
     return group
+
+
+def add_node(
+    project: QgsProject, group: QgsLayerTreeGroup, index: int, layer: QgsVectorLayer, keys: Container[str]
+) -> None:
+    key = layer.customProperty(KEY_PROPERTY)
+    project.addMapLayer(layer, False)
+    node = group.insertLayer(index, layer)
+    node.setItemVisibilityChecked(key not in hidden_keys(keys))
+    node.setExpanded(key == tables.CIRCLES and tables.EXISTING in keys)
 
 
 def hidden_keys(keys: Container[str]) -> tuple[str, ...]:

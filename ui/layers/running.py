@@ -26,7 +26,7 @@ def answer_question(
     start: Floats | None = None,
 ) -> Answer:
     if question.kind == EVALUATE:
-        return _evaluated(inputs, question)
+        return _evaluated(inputs, question, should_stop)
     history: list[Moment] = []
     began = time.monotonic()
 
@@ -55,15 +55,15 @@ def answer_from(inputs: Inputs, question: Question, result: Result, history: Seq
     return _answer(inputs, question, result.notes, results=(result,), history=tuple(history))
 
 
-def draw_answer(inputs: Inputs, answer: Answer) -> Drawing:
-    return Drawing.of(inputs.crs, tabulate(inputs, answer).values())
+def draw_answer(inputs: Inputs, answer: Answer, should_stop: Callable[[], bool] | None = None) -> Drawing:
+    return Drawing.of(inputs.crs, tabulate(inputs, answer, should_stop).values())
 
 
 def draw_unreachable(inputs: Inputs, error: OutOfReachError) -> Drawing:
     return Drawing.of(inputs.crs, unreachable_tables(inputs, error.unreachable))
 
 
-def _evaluated(inputs: Inputs, question: Question) -> Answer:
+def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], bool] | None) -> Answer:
     if inputs.existing is None:
         raise PCenterError(tr("There are no sites to evaluate. Choose a point layer that has some."))
     coverage = pcenter_core.evaluate(
@@ -73,6 +73,7 @@ def _evaluated(inputs: Inputs, question: Question) -> Answer:
         reach=question.reach,
         weights=inputs.weights,
         input_error=inputs.input_error,
+        should_stop=should_stop,
     )
     x, y = map(float, coverage.farthest)
     evaluation = Evaluation(

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon, Point
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core import Result, drawing
+from ...pcenter_core import Result, StoppedError, drawing
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.ground.distances import nearest, spots_of
 from ...pcenter_core.ground.frame import Frame
 from ...pcenter_core.ground.measures import ground_area, ground_length
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.shapes import coordinate_lists, parts
+from ...pcenter_core.stopping import stoppable
 from . import tables
 from .answer import Answer
 from .reprojecting import wgs84_positions
@@ -27,14 +29,23 @@ _MEASURES = {"MultiPolygon": "area", "MultiLineString": "length", "MultiPoint": 
 _POSITION = ("x", "y", "longitude", "latitude")
 
 
-def tabulate(inputs: Inputs, answer: Answer) -> dict[str, Table]:
-    """Every table of this kind of answer, whether or not it has rows."""
-    demand = _served(inputs)
-    kinds = _kinds(demand)
+def tabulate(
+    inputs: Inputs, answer: Answer, should_stop: Callable[[], bool] | None = None
+) -> dict[str, Table]:
+    """Every table of this kind of answer, whether or not it has rows.
+
+    `should_stop` gives up on the zones, which are the slow part, and on what each site serves.
+    """
     new = no_points() if answer.result is None else answer.result.centers
     sites = np.vstack([new, no_points() if inputs.existing is None else inputs.existing])
-    # Existing sites first, so that they keep their zone where a new center shares their place.
-    zones = drawing.zones(demand, np.roll(sites, -len(new), axis=0), crs=inputs.core_crs)
+    try:
+        with stoppable(should_stop):
+            demand = _served(inputs)
+            # Existing sites first, so that they keep their zone where a new center shares their place.
+            zones = drawing.zones(demand, np.roll(sites, -len(new), axis=0), crs=inputs.core_crs)
+    except StoppedError:
+        demand, zones = inputs.demand, []
+    kinds = _kinds(demand)
     zones = zones[len(sites) - len(new) :] + zones[: len(sites) - len(new)]
     records = _site_records(inputs, answer, sites, zones, len(new))
     about = ("id", "kind", "radius", *(["weighted"] if answer.weighted else []), "own_radius")
@@ -60,6 +71,11 @@ def tabulate(inputs: Inputs, answer: Answer) -> dict[str, Table]:
     if answer.question.kind == TRADEOFF:
         found.append(curve_table(answer))
     return {table.key: table for table in found}
+
+
+def lacks_zones(found: Iterable[Table]) -> bool:
+    """Whether Stop cut the drawing short."""
+    return not any(table.role == tables.ZONES and table.rows for table in found)
 
 
 def curve_table(answer: Answer) -> Table:
@@ -108,12 +124,12 @@ def _site_records(
             **position,
             **common,
             "kind": tables.NEW_SITE if position["id"] <= new_count else tables.EXISTING_SITE,
-            "own_radius": zone.radius,
-            "area": zone.area,
-            "length": zone.length,
-            "points": zone.count,
+            "own_radius": zone and zone.radius,
+            "area": zone and zone.area,
+            "length": zone and zone.length,
+            "points": zone and zone.count,
         }
-        for position, zone in zip(_positions(inputs, sites), zones)
+        for position, zone in zip_longest(_positions(inputs, sites), zones)
     ]
 
 
@@ -128,8 +144,8 @@ def _circles(
     """An existing site that serves nothing gets no circle."""
     drawn = [
         number
-        for number, (zone, record) in enumerate(zip(zones, records))
-        if record["kind"] == tables.NEW_SITE or not zone.geometry.is_empty
+        for number, record in enumerate(records)
+        if record["kind"] == tables.NEW_SITE or not zones or not zones[number].geometry.is_empty
     ]
     discs = drawing.circles(sites[drawn], _circle_radius(answer), crs=inputs.core_crs, demand=inputs.demand)
     return _by_kind(tables.CIRCLES, ["MultiPolygon"], fields, discs, [records[number] for number in drawn])[0]

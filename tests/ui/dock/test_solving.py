@@ -37,12 +37,12 @@ def test_the_first_polygon_layer_is_chosen_for_a_newcomer(user, strip):
     assert user.bench.study.demand == [strip]
 
 
-def test_solving_again_replaces_the_layers_unless_they_are_kept(user, strip):
+def test_solving_again_refills_the_layers_unless_they_are_kept(user, strip):
     user.cover(strip, p=1)
     user.press("solve")
     first = user.layer("centers").id()
     user.press("solve")
-    assert user.project.mapLayer(first) is None
+    assert user.layer("centers").id() == first
     kept = user.layer("centers")
     user.press("keep")
     user.set(p=2)
