@@ -72,6 +72,8 @@ class Verify(Algorithm):
         from ..layers.threads import in_plain_thread
 
         inputs = self.copy_inputs(feedback)
+        for note in inputs.notes:
+            feedback.pushWarning(note)
         require_same_roles(self._answer, inputs)
         answer, inputs = in_one_crs(self._answer, inputs, context.transformContext())
         seconds = self.parameterAsDouble(parameters, "TIME_LIMIT", context)

@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ... import pcenter_core
-from ...pcenter_core import OutOfReachError, PCenterError, Result
+from ...pcenter_core import OutOfReachError, PCenterError, Result, TooWideError
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
 from ..translation import tr
 from .answer import Answer, Evaluation, Moment
+from .notes import answer_notes, with_input_notes
 from .request import EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from .tables import Drawing
 from .tabulating import tabulate, unreachable_tables
@@ -25,8 +26,21 @@ def answer_question(
     should_stop: Callable[[], bool] | None = None,
     start: Floats | None = None,
 ) -> Answer:
-    if question.kind == EVALUATE:
-        return _evaluated(inputs, question, should_stop)
+    try:
+        if question.kind == EVALUATE:
+            return _evaluated(inputs, question, should_stop)
+        return _searched(inputs, question, on_progress, should_stop, start)
+    except TooWideError as error:
+        raise TooWideError(with_input_notes(str(error), inputs)) from error
+
+
+def _searched(
+    inputs: Inputs,
+    question: Question,
+    on_progress: Callable[[Result], object] | None,
+    should_stop: Callable[[], bool] | None,
+    start: Floats | None,
+) -> Answer:
     history: list[Moment] = []
     began = time.monotonic()
 
@@ -65,7 +79,8 @@ def draw_unreachable(inputs: Inputs, error: OutOfReachError) -> Drawing:
 
 def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], bool] | None) -> Answer:
     if inputs.existing is None:
-        raise PCenterError(tr("There are no sites to evaluate. Choose a point layer that has some."))
+        message = tr("There are no sites to evaluate. Choose a point layer that has some.")
+        raise PCenterError(with_input_notes(message, inputs))
     coverage = pcenter_core.evaluate(
         inputs.demand,
         inputs.existing,
@@ -94,7 +109,7 @@ def _answer(inputs: Inputs, question: Question, notes: Sequence[str], **found: A
         planar=inputs.planar,
         weighted=inputs.weights is not None,
         sources=inputs.sources,
-        notes=tuple(dict.fromkeys((*inputs.notes, *notes))),
+        notes=answer_notes(inputs, question, notes),
         fingerprint=inputs.fingerprint,
         **found,
     )
