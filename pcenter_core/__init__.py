@@ -2,17 +2,19 @@
 
 from .covering import available_solvers
 from .errors import OutOfReachError, PCenterError, SolverError, StoppedError, TooWideError
-from .questions.count import fewest
-from .questions.cover import solve
-from .questions.curve import tradeoff
-from .questions.network import evaluate
+from .questions.evaluate import evaluate
+from .questions.fewest import fewest
+from .questions.solve import solve
+from .questions.tradeoff import tradeoff
 from .result import Coverage, Result
+from .spaces.matrix.matrix import Matrix
 from .stepping.records import Click, Step
 from .stepping.stepper import Stepper
 
 __all__ = [
     "Click",
     "Coverage",
+    "Matrix",
     "OutOfReachError",
     "PCenterError",
     "Result",

@@ -46,3 +46,8 @@ def largest_per_key(keys: Ints, values: Floats) -> Ints:
     last = np.ones(len(order), dtype=bool)
     last[:-1] = keys[order[1:]] != keys[order[:-1]]
     return order[last]
+
+
+def set_tags(count: int) -> NDArray[np.uint64]:
+    """Random numbers whose sums tell sets apart."""
+    return np.random.default_rng(0).integers(0, 2**64, count, dtype=np.uint64)

@@ -12,8 +12,8 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Floats, no_points
 from .errors import PCenterError
+from .geometry.shapes import coordinate_lists, flatten, parts, repair
 from .limits import MAX_FEATURES, MAX_VERTICES
-from .shapes import coordinate_lists, flatten, parts, repair
 from .stopping import check_stop
 
 # Squares of larger coordinates would overflow.

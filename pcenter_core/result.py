@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from .arrays import Floats, no_points
+from .arrays import Floats, Ints, no_points
 from .errors import PCenterError
 
 PROVEN = "proven"
@@ -20,7 +20,7 @@ PROJECTION = "projection"
 PRECISION = "precision"
 SOLVER_FAILED = "solver failed"
 
-_FORMAT = 1
+_FORMAT = 2
 _POINT_FIELDS = ("centers", "existing", "witness", "farthest", "p_witness")
 _WEIGHT_FIELDS = ("witness_weights", "p_witness_weights")
 
@@ -38,7 +38,8 @@ class Result:
 
     With weights both are weight times distance, and `distance` is the largest plain distance.
     `witness` holds demand points that p circles smaller than `lower_bound` cannot cover, or
-    nothing where area gave the bound. The last four fields belong to `fewest`.
+    nothing where area gave the bound. `reach` and the fields that begin with `p_` belong to `fewest`.
+    `chosen` has each center's index in the candidates, where there are any.
     """
 
     p: int
@@ -59,6 +60,7 @@ class Result:
     p_lower_bound: int | None = None
     p_witness: Floats | None = field(default=None, repr=False)
     p_witness_weights: Floats | None = field(default=None, repr=False)
+    chosen: Ints | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:
@@ -76,12 +78,14 @@ class Result:
     def from_dict(cls, stored: dict[str, Any]) -> Result:
         try:
             values = dict(stored)
-            if values.pop("format") != _FORMAT:
+            if values.pop("format") not in range(1, _FORMAT + 1):
                 raise PCenterError("This result was stored by a newer P-Center. Update P-Center to open it.")
             for name in _POINT_FIELDS + _WEIGHT_FIELDS:
                 if values[name] is not None or not name.startswith("p_"):
                     shape = (-1, 2) if name in _POINT_FIELDS else (-1,)
                     values[name] = np.array(list(values[name]), dtype=float).reshape(shape)
+            if values.get("chosen") is not None:  # from format 2
+                values["chosen"] = np.array(values["chosen"], dtype=int).reshape(-1)
             for name in ("radius", "lower_bound", "distance", "projection_gap", "seconds"):
                 values[name] = float(values[name])
             return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})

@@ -36,10 +36,10 @@ _GRACE_SECONDS = 5.0
 _TRIES = 2
 
 
-class Company(Protocol):
+class SideWork(Protocol):
     """Other work, which goes on during a long covering problem."""
 
-    def keep_up(self) -> None:
+    def take_turn(self) -> None:
         """Called at the same moments in every run, as the solver's effort grows."""
 
     def work_ahead(self) -> None:
@@ -91,7 +91,9 @@ class Solver:
         if process is not None:
             process.close()
 
-    def cover(self, matrix: csr_matrix, p: int, clock: Clock, company: Company | None = None) -> Ints | None:
+    def cover(
+        self, matrix: csr_matrix, p: int, clock: Clock, side_work: SideWork | None = None
+    ) -> Ints | None:
         """At most p rows that together mark every column, or None if it is proved that none do.
 
         Running out of time proves nothing, and raises as `clock` does.
@@ -103,12 +105,12 @@ class Solver:
         if self.name == AUTO and p <= _MANY_CIRCLES and matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
             effort = _FEW_CIRCLES_EFFORT if p <= _FEW_CIRCLES else _MANY_CIRCLES_EFFORT
             with suppress(_OutOfEffort):
-                return self._by_branching(matrix, p, clock, company, effort)
+                return self._by_branching(matrix, p, clock, side_work, effort)
         self.effort += 0.01 + 2e-5 * matrix.nnz
         failure = "a problem this large needs SciPy 1.9 or later, or PuLP"
         for backend in self._backends():
             try:
-                found = self._ask(backend, matrix, p, clock, company)
+                found = self._ask(backend, matrix, p, clock, side_work)
                 if found is None or (len(found) <= p and matrix[found].getnnz(axis=0).all()):
                     return found
                 failure = "its answer was not a cover"
@@ -118,7 +120,7 @@ class Solver:
         # Branching keeps a copy of the table for each circle chosen, which limits what it can take over.
         if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
             with suppress(RecursionError):
-                return self._by_branching(matrix, p, clock, company, math.inf)
+                return self._by_branching(matrix, p, clock, side_work, math.inf)
         raise SolverError(f"The set-cover solver failed: {failure}. Solve again, or choose another solver.")
 
     def _backends(self) -> Iterator[str]:
@@ -127,7 +129,7 @@ class Solver:
                 yield from [name] * _TRIES
 
     def _by_branching(
-        self, matrix: csr_matrix, p: int, clock: Clock, company: Company | None, allowed_effort: float
+        self, matrix: csr_matrix, p: int, clock: Clock, side_work: SideWork | None, allowed_effort: float
     ) -> Ints | None:
         most = self.effort + allowed_effort
 
@@ -136,14 +138,14 @@ class Solver:
             self.effort += effort
             if self.effort > most:
                 raise _OutOfEffort
-            if company is not None:
-                company.keep_up()
+            if side_work is not None:
+                side_work.take_turn()
 
         chosen = branch_and_bound(matrix.toarray().astype(np.float32), p, spend)
         return None if chosen is None else np.unique(chosen)
 
     def _ask(
-        self, backend: str, matrix: csr_matrix, p: int, clock: Clock, company: Company | None
+        self, backend: str, matrix: csr_matrix, p: int, clock: Clock, side_work: SideWork | None
     ) -> Ints | None:
         clock.check()
         python = find_python()
@@ -157,12 +159,12 @@ class Solver:
         reply: dict[str, np.ndarray] = {}
         try:
             process = self._process = self._process or SolverProcess(python)
-            layout = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
-            pending = process.ask(backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **layout)
-            while not wait([pending], 0 if company else 0.02).done:
+            arrays = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
+            pending = process.ask(backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **arrays)
+            while not wait([pending], 0 if side_work else 0.02).done:
                 clock.check()
-                if company is not None:
-                    company.work_ahead()
+                if side_work is not None:
+                    side_work.work_ahead()
             reply = pending.result()
         except OSError:
             return _in_this_process(backend, matrix, p, clock.remaining)

@@ -9,11 +9,11 @@ from pyproj import Geod
 from scipy.spatial import ConvexHull
 
 from ..arrays import Bools, Floats, Ints, lengths
-from ..ground.chart import LONGEST_STEP_DEGREES
-from ..ground.distances import beneath, distances, in_space, travel
-from ..ground.frame import geodesics
-from ..ground.longitudes import wrapped
-from ..ground.refining import refine
+from ..geodesy.chart import LONGEST_STEP_DEGREES
+from ..geodesy.distances import beneath, distances, in_space, travel
+from ..geodesy.frame import geodesics
+from ..geodesy.longitudes import wrapped
+from ..geodesy.refining import refine
 from ..stopping import check_stop
 
 _FIRST_STEP = math.radians(5)

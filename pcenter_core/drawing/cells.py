@@ -13,10 +13,10 @@ from shapely.ops import polygonize, unary_union
 from shapely.prepared import prep
 
 from ..arrays import Floats, lengths
-from ..ground.chart import Chart
-from ..ground.discs import sheet_discs
-from ..ground.distances import beneath, distances, in_space, nearest
-from ..shapes import polygons
+from ..geodesy.chart import Chart
+from ..geodesy.discs import sheet_discs
+from ..geodesy.distances import beneath, distances, in_space, nearest
+from ..geometry.shapes import polygons
 from .borders import borders
 
 _RELATIVE_TOLERANCE = 1e-6

@@ -11,8 +11,11 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..arrays import Floats, no_points
-from ..ground.longitudes import Longitudes
-from ..shapes import coordinate_lists, parts
+from ..errors import PCenterError
+from ..geodesy.frame import Frame
+from ..geodesy.longitudes import Longitudes
+from ..geodesy.measures import ground_area, ground_length
+from ..geometry.shapes import coordinate_lists, parts
 from ..stopping import check_stop
 
 
@@ -46,6 +49,18 @@ class Demand:
         points = MultiPoint(self.points) if len(self.points) else MultiPoint()
         kinds = [kind for kind in (self.areas, self.lines, points) if not kind.is_empty]
         return kinds[0] if len(kinds) == 1 else GeometryCollection(kinds)
+
+    def share_left_of(self, whole: Demand, frame: Frame) -> float:
+        """The share of the whole outside this part: of its area, else of its length, else of its points."""
+        if area := ground_area(frame, whole.areas):
+            share = ground_area(frame, self.areas) / area
+        elif length := ground_length(frame, whole.lines):
+            share = ground_length(frame, self.lines) / length
+        elif len(whole.points):
+            share = len(self.points) / len(whole.points)
+        else:
+            raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
+        return max(1 - share, 0.0)
 
     def xs(self) -> Floats:
         """Coordinates that span the demand's range of x."""

@@ -9,8 +9,8 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import PCenterError
-from ..ground.discs import draw_circles
-from ..ground.frame import Frame
+from ..geodesy.discs import draw_circles
+from ..geodesy.frame import Frame
 from ..inputs import clean_points
 
 

@@ -11,14 +11,13 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..arrays import Floats
-from ..errors import PCenterError
-from ..ground.discs import draw_circles
-from ..ground.distances import in_space, nearest, spots_of
-from ..ground.frame import Frame
-from ..ground.longitudes import Longitudes
-from ..ground.measures import ground_area, ground_length, trace
+from ..geodesy.discs import draw_circles
+from ..geodesy.distances import in_space, nearest, spots_of
+from ..geodesy.frame import Frame
+from ..geodesy.longitudes import Longitudes
+from ..geodesy.measures import trace
+from ..geometry.shapes import only
 from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
-from ..shapes import only
 from ..stopping import check_stop, stoppable
 from .demand import Demand
 
@@ -37,7 +36,7 @@ def uncovered(
     """The demand outside the circles that `circles` draws. A weight w shortens the reach to reach / w."""
     with stoppable(should_stop):
         frame = Frame(crs)
-    return _beyond_reach(frame, _by_weight(frame, demand, weights), centers, reach).geometry()
+        return _beyond_reach(frame, _by_weight(frame, demand, weights), centers, reach).geometry()
 
 
 def shortfall(
@@ -54,15 +53,7 @@ def shortfall(
         frame = Frame(crs)
         groups = _by_weight(frame, demand, weights)
         whole, missed = _merged(frame, list(groups.values())), _beyond_reach(frame, groups, centers, reach)
-        if area := ground_area(frame, whole.areas):
-            share = ground_area(frame, missed.areas) / area
-        elif length := ground_length(frame, whole.lines):
-            share = ground_length(frame, missed.lines) / length
-        elif len(whole.points):
-            share = len(missed.points) / len(whole.points)
-        else:
-            raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
-    return missed.geometry(), max(1 - share, 0.0)
+        return missed.geometry(), missed.share_left_of(whole, frame)
 
 
 def _by_weight(frame: Frame, demand: Any, weights: Any) -> dict[float, Demand]:

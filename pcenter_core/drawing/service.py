@@ -11,13 +11,13 @@ from shapely.geometry import GeometryCollection, box
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
-from ..ground.chart import Chart
-from ..ground.distances import in_space, nearest, spots_of
-from ..ground.frame import Frame
-from ..ground.longitudes import Longitudes
-from ..ground.measures import ground_area, ground_length, trace
+from ..geodesy.chart import Chart
+from ..geodesy.distances import in_space, nearest, spots_of
+from ..geodesy.frame import Frame
+from ..geodesy.longitudes import Longitudes
+from ..geodesy.measures import ground_area, ground_length, trace
+from ..geometry.shapes import only
 from ..inputs import clean_geometries, clean_points
-from ..shapes import only
 from ..stopping import check_stop, stoppable
 from .cells import ground_cells, planar_cells
 from .demand import Demand

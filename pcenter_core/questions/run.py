@@ -1,25 +1,34 @@
-"""What every question shares while it runs: its settings, its clock, its solver and its progress reports."""
+"""A question's options, checked once, with the clock, the solver and the progress reports of its run."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from ..arrays import Floats, no_points
-from ..bracket import Bracket
 from ..clock import Clock, Interrupted
-from ..closing import Closing
 from ..covering import Solver
 from ..errors import PCenterError, SolverError
 from ..inputs import clean_amount, clean_count, clean_points
+from ..relaxation.bracket import Bracket
+from ..relaxation.radius_loop import RadiusLoop
 from ..result import SOLVER_FAILED, Result
-from .answers import needed_bound
-from .study import Study
+from ..spaces.problem import Problem
+from ..spaces.study import Study
+from .results import needed_bound
 
+# Reports come at most this often, and take at most a tenth of the time.
 _REPORT_SECONDS = 0.1
+_REPORT_PAUSE = 10
+_SETTINGS = ("gap", "time_limit", "seed", "solver", "on_progress", "should_stop", "start")
+
+
+def checked(arguments: dict[str, Any], *own: str) -> tuple[Run, Problem]:
+    """Splits a question's arguments, but for its `own`. Each must find a taker, so none can be ignored."""
+    run = Run(**{name: arguments[name] for name in _SETTINGS})
+    return run, Problem(**{name: value for name, value in arguments.items() if name not in _SETTINGS + own})
 
 
 class Run:
@@ -29,24 +38,31 @@ class Run:
         time_limit: float,
         seed: int,
         solver: str,
-        on_progress: Callable[[Result], object] | None,
-        should_stop: Callable[[], bool] | None,
+        on_progress: Callable[[Result], object] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+        start: Any = None,
     ) -> None:
         self.gap = clean_amount(gap, "The gap", zero=True)
         self.seed = clean_count(seed, "The seed", 0)
         self.clock = Clock(clean_amount(time_limit, "The time limit", zero=True, infinite=True), should_stop)
         self.solver = Solver(solver)
+        self._start = clean_points(start, "starting centers")
         self._on_progress = on_progress
         self._next_report = 0.0
         self._reported: object = None
         self.notes: list[str] = []
 
-    def closing(self, study: Study, bracket: Bracket) -> Closing:
-        if self.gap == 0 and not study.problem.demand.is_finite:
+    def starting_sites(self, study: Study, p: int) -> Floats:
+        return study.sites_at(self._start[:p]) if len(self._start[:p]) else no_points()
+
+    def loop(self, study: Study, bracket: Bracket) -> RadiusLoop:
+        if self.gap == 0 and not study.space.is_finite:
             raise PCenterError(
                 "A gap of 0 can be reached only when all demand is points. Give a small gap such as 0.001."
             )
-        return Closing(bracket, partial(needed_bound, study, self.gap), self.solver, self.clock, self.seed)
+        return RadiusLoop(
+            bracket, lambda radius: needed_bound(study, self.gap, radius), self.solver, self.clock, self.seed
+        )
 
     def follow(self, state: Callable[[], object], snapshot: Callable[[], Result]) -> None:
         """Reports a snapshot now, and from time to time whenever the state has changed."""
@@ -56,8 +72,9 @@ class Run:
             began = self.clock.elapsed
             if on_progress is not None and began >= self._next_report and state() != self._reported:
                 self._reported = state()
-                on_progress(snapshot())
-                self._next_report = began + max(_REPORT_SECONDS, 10 * (self.clock.elapsed - began))
+                if math.isfinite((result := snapshot()).radius):
+                    on_progress(result)
+                self._next_report = began + max(_REPORT_SECONDS, _REPORT_PAUSE * (self.clock.elapsed - began))
 
         self.clock.on_check = report
         report()
@@ -79,8 +96,3 @@ class Run:
 
     def stamped(self, result: Result) -> Result:
         return replace(result, seconds=self.clock.elapsed, notes=(*result.notes, *dict.fromkeys(self.notes)))
-
-
-def starting_centers(study: Study, start: Any, p: int) -> Floats:
-    xy = clean_points(start, "starting centers")[:p]
-    return study.problem.nearest_permitted(study.to_plane(xy)) if len(xy) else no_points()

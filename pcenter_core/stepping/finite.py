@@ -9,9 +9,8 @@ import numpy as np
 from ..arrays import Floats, lengths
 from ..clock import Clock, Interrupted
 from ..covering import Solver
-from ..planar.distances import Sites, circumcenters
-from ..proof.circles import distinct_rows
-from ..proof.dominance import reduce
+from ..covering.dominance import distinct_rows, reduce
+from ..geometry.distances import Sites, circumcenters
 from ..result import TIME_LIMIT
 
 # Circles are tried that are smaller than the best by this share, so the optimum is known to within it.

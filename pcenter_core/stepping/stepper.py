@@ -10,23 +10,22 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, no_points
-from ..bracket import Bracket
 from ..clock import Clock
 from ..covering import Solver, available_solvers
 from ..errors import PCenterError, SolverError
+from ..geometry.distances import Sites
 from ..inputs import clean_amount, clean_count, clean_points
 from ..limits import MAX_CENTERS
-from ..planar.distances import Sites
-from ..planar.sampling import sample_demand
-from ..proof.packing import scatter
-from ..questions.answers import EXACT_GAP, in_demand, placed, result_of, true_radius
-from ..questions.cover import close
+from ..questions.results import EXACT_GAP, result_of
 from ..questions.run import Run
+from ..questions.solve import close
+from ..relaxation.bracket import Bracket
+from ..relaxation.prices import scatter
 from ..result import SOLVER_FAILED, STOPPED, Result
-from .board import Board
 from .finite import RESOLUTION, FiniteSolver
 from .records import AUTOMATIC, OPTIMAL, SOLVED, TOO_HARD, Click, Position, Step
-from .storing import Dialogue
+from .stored import Dialogue
+from .study import SteppingStudy
 
 _FIRST_POINTS = 4
 
@@ -49,14 +48,14 @@ class Stepper:
         input_error: float = 0.0,
     ) -> None:
         self._solver, self._seed = Solver(solver).name, clean_count(seed, "The seed", 0)
-        self._board = Board(demand, clean_count(p, "p", 1, MAX_CENTERS), crs, input_error)
-        self._positions = [Position(self._board.first_centers(clean_points(start, "starting centers")))]
+        self._study = SteppingStudy(demand, clean_count(p, "p", 1, MAX_CENTERS), crs, input_error)
+        self._positions = [Position(self._study.first_centers(clean_points(start, "starting centers")))]
         self._steps: list[Step] = []
         self._result: tuple[Position, Result] | None = None
 
     @property
     def p(self) -> int:
-        return self._board.p
+        return self._study.p
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -72,7 +71,7 @@ class Stepper:
         """The best placement and bound so far."""
         position = self._positions[-1]
         if self._result is None or self._result[0] is not position:
-            result = result_of(self._board, self._board.bracket(position), 0.0, STOPPED)
+            result = result_of(self._study, self._study.bracket(position), 0.0, STOPPED)
             self._result = position, replace(result, seconds=self._steps[-1].seconds if self._steps else 0.0)
         return self._result[1]
 
@@ -82,15 +81,15 @@ class Stepper:
 
     def locate(self, point: Any, tolerance: float = 0.0) -> Click:
         """What a click means. One within the tolerance of the demand snaps to it."""
-        board, xy = self._board, clean_points([point], "point")
-        nearest, (away,) = board.nearest_demand(xy)
+        study, xy = self._study, clean_points([point], "point")
+        nearest, (away,) = study.nearest_demand(xy)
         if away > clean_amount(tolerance, "The tolerance", zero=True, infinite=True):
             return Click("outside", _pair(xy[0]), float(away))
         kind = "uncovered"
         if self._steps and len(self._steps[-1].centers):
             last = self._steps[-1]
             if (
-                Sites(board.to_plane(last.centers)).nearest(board.to_plane(nearest))[0] * board.unit
+                Sites(study.to_plane(last.centers)).nearest(study.to_plane(nearest))[0] * study.unit
                 <= last.relaxed_radius
             ):
                 kind = "covered"
@@ -105,7 +104,7 @@ class Stepper:
         """
         position, added = self._positions[-1], clean_points(points, "points")
         if len(added):
-            added = self._board.require_demand(added)
+            added = self._study.require_demand(added)
         elif self._steps and self._steps[-1].suggestion is not None:
             added = np.array([self._steps[-1].suggestion])
         elif len(position.points) == 0:
@@ -129,7 +128,7 @@ class Stepper:
     def offer(self, centers: Any) -> Result:
         """The true radius of these centers, with the bound so far. They are kept if they are the best."""
         offered = replace(self._positions[-1], best=self._centers(centers))
-        result = result_of(self._board, self._board.bracket(offered), 0.0, STOPPED)
+        result = result_of(self._study, self._study.bracket(offered), 0.0, STOPPED)
         if result.radius < self.result.radius:
             self._positions[-1] = offered
         return result
@@ -145,18 +144,18 @@ class Stepper:
     ) -> Result:
         """Hands R and both bounds to the automatic solver, as one step. It sets out from `start` if given."""
         run = Run(gap, time_limit, self._seed, self._solver, on_progress, should_stop)
-        board, position = self._board, self._positions[-1]
-        bracket = board.bracket(position if start is None else replace(position, best=self._centers(start)))
-        closing = run.closing(board, bracket)
-        bracket.keep(board.bracket(position).layout)
-        closing.relaxation.add(board.rows(position.points))
-        result = close(run, board, closing)
+        study, position = self._study, self._positions[-1]
+        bracket = study.bracket(position if start is None else replace(position, best=self._centers(start)))
+        loop = run.loop(study, bracket)
+        bracket.keep(study.bracket(position).placement)
+        loop.relaxation.add(study.rows(position.points))
+        result = close(run, study, loop)
         reached = self._advanced(self._bettered(position, result.centers), bracket)
         if reached.witness is not position.witness:
             reached = replace(reached, points=_joined(position.points, reached.witness))
         self._positions.append(reached)
         suggestion = _pair(result.farthest[0]) if result.gap > EXACT_GAP else None
-        relaxation = closing.relaxation
+        relaxation = loop.relaxation
         work = relaxation.rounds, relaxation.largest_matrix, result.seconds
         self._record(AUTOMATIC, result.centers, result.lower_bound, suggestion, *work)
         return result
@@ -178,32 +177,32 @@ class Stepper:
         return cls._resumed(former, demand, former.p, crs, input_error)
 
     def _dialogue(self) -> Dialogue:
-        board = self._board
-        ground = board.crs_wkt, board.input_error, board.fingerprint
+        study = self._study
+        ground = study.crs_wkt, study.problem.input_error, study.fingerprint
         return Dialogue(self.p, self._solver, self._seed, *ground, list(self._positions), list(self._steps))
 
     @classmethod
     def _resumed(cls, former: Dialogue, demand: Any, p: int, crs: Any, input_error: float) -> Stepper:
         solver = former.solver if former.solver in available_solvers() else "auto"
         stepper = cls(demand, p, crs=crs, solver=solver, seed=former.seed, input_error=input_error)
-        board = stepper._board
-        if (former.p, former.demand) == (board.p, board.fingerprint) and board.same_crs(former.crs):
+        study = stepper._study
+        if (former.p, former.demand) == (study.p, study.fingerprint) and study.same_crs(former.crs):
             stepper._positions, stepper._steps = former.positions, former.steps
         else:
             stepper._positions = [
-                board.inherit(former.positions[-1], former.p, former.crs, former.input_error)
+                study.inherit(former.positions[-1], former.p, former.crs, former.input_error)
             ]
         return stepper
 
     def _solve(self, position: Position, time_limit: float, should_stop: Callable[[], bool] | None) -> Step:
         run = Run(0.0, time_limit, self._seed, self._solver, None, should_stop)
-        board, finite = self._board, FiniteSolver(run.solver, run.clock)
-        bracket, points = board.bracket(position), board.to_plane(position.points)
+        study, finite = self._study, FiniteSolver(run.solver, run.clock)
+        bracket, points = study.bracket(position), study.to_plane(position.points)
         solved: list[tuple[Floats, float, Floats]] = []
         with run.solver:
-            inner = board.to_plane(position.inner)
+            inner = study.to_plane(position.inner)
             interruption = run.attempt(
-                lambda: solved.append(finite.solve(points, self.p, bracket.layout.centers, inner))
+                lambda: solved.append(finite.solve(points, self.p, bracket.placement.centers, inner))
             )
         if interruption == SOLVER_FAILED:
             raise SolverError(run.notes[-1])
@@ -218,30 +217,30 @@ class Stepper:
             status = STOPPED if interruption == STOPPED else TOO_HARD
             return self._record(status, centers, radius, None, *work, run.clock.elapsed)
         centers, radius, inner = solved[0]
-        layout = board.problem.measure(centers)
-        centers, _ = placed(board, layout)
+        placement = study.space.measure(centers)
+        centers = study.locate(placement).xy
         inner = position.points[Sites(points).nearest(inner)[1]]
-        if layout.radius < bracket.radius:
-            bracket.layout, position = layout, self._bettered(position, centers)
-        bracket.raise_to(radius * (1 - RESOLUTION), board.rows(inner))
+        if placement.radius < bracket.radius:
+            bracket.placement, position = placement, self._bettered(position, centers)
+        bracket.raise_to(radius * (1 - RESOLUTION), study.rows(inner))
         self._positions.append(replace(self._advanced(position, bracket), inner=inner))
-        is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * board.error
-        suggestion = None if is_optimal else _pair(in_demand(board, layout.farthest[:, :2])[0])
+        is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * study.error
+        suggestion = None if is_optimal else _pair(study.demand_xy(placement.farthest[:, :2])[0])
         status = OPTIMAL if is_optimal else SOLVED
-        return self._record(status, centers, radius * board.unit, suggestion, *work, run.clock.elapsed)
+        return self._record(status, centers, radius * study.unit, suggestion, *work, run.clock.elapsed)
 
     def _bettered(self, position: Position, centers: Floats) -> Position:
         """Takes the centers only if they are better on the ground, where the plane's order may not hold."""
-        radius, _ = true_radius(self._board, self._board.problem.measure(self._board.to_plane(centers)))
+        radius, _ = self._study.true_radius(self._study.space.measure(self._study.to_plane(centers)))
         return replace(position, best=centers) if radius < self.result.radius else position
 
     def _advanced(self, position: Position, bracket: Bracket) -> Position:
         """Takes the bracket's bound if it is higher."""
-        board = self._board
-        lower_bound = board.bound_on_ground(bracket.bound) * board.unit
+        study = self._study
+        lower_bound = study.true_bound(bracket.bound)
         if lower_bound <= position.lower_bound * (1 + 1e-12):
             return position
-        return replace(position, lower_bound=lower_bound, witness=in_demand(board, bracket.witness[:, :2]))
+        return replace(position, lower_bound=lower_bound, witness=study.demand_xy(bracket.witness[:, :2]))
 
     def _record(
         self,
@@ -270,11 +269,11 @@ class Stepper:
         return xy
 
     def _scattered(self, count: int, attempt: int) -> Floats:
-        problem, rng = self._board.problem, np.random.default_rng([self._seed, attempt])
-        pool = sample_demand(problem.demand, 4 * count + 2000, rng)
+        space, rng = self._study.space, np.random.default_rng([self._seed, attempt])
+        pool = space.sample(4 * count + 2000, rng)
         if attempt:
             pool = rng.permutation(pool)[: 6 * count]
-        return in_demand(self._board, scatter(problem, pool, count, Clock())[0][:, :2])
+        return self._study.demand_xy(scatter(space, pool, count, Clock())[0][:, :2])
 
 
 def _joined(points: Floats, added: Floats) -> Floats:

@@ -13,7 +13,7 @@ from shapely.ops import unary_union
 from ..arrays import Floats
 from ..covering import Solver, available_solvers
 from ..errors import SolverError
-from ..ground.measures import ground_area
+from ..geodesy.measures import ground_area
 from .permitted import Permitted
 from .pieces import Pieces
 from .places import places

@@ -12,7 +12,7 @@ from shapely.geometry import MultiPoint
 from ..arrays import Floats
 from ..clock import Clock, Interrupted
 from ..errors import PCenterError
-from ..ground.frame import Frame
+from ..geodesy.frame import Frame
 from ..inputs import clean_amount, clean_count, clean_geometries, clean_points, clean_weights
 from ..result import STOPPED
 from .bound import area_exceeds, is_coverable

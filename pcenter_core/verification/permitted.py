@@ -13,8 +13,8 @@ from shapely.ops import unary_union
 from shapely.prepared import prep
 
 from ..arrays import Bools, Floats
+from ..geometry.shapes import coordinate_lists, polygons
 from ..inputs import clean_geometries, clean_points
-from ..shapes import coordinate_lists, polygons
 from .pieces import Pieces
 from .survey import Survey
 from .verdict import RejectedError

@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
-from ..shapes import coordinate_lists, parts
+from ..geometry.shapes import coordinate_lists, parts
 
 
 class Pieces:

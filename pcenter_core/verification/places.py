@@ -12,8 +12,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..ground.distances import distances, in_space, travel
-from ..ground.frame import geodesics
+from ..geodesy.distances import distances, in_space, travel
+from ..geodesy.frame import geodesics
 from .permitted import Permitted
 from .pieces import batches, halved
 from .survey import ARC_PER_CHORD, Survey

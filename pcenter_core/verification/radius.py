@@ -7,7 +7,7 @@ from shapely.geometry import Point, box
 from shapely.prepared import prep
 
 from ..arrays import Bools, Floats, Ints
-from ..ground.distances import distances, in_space
+from ..geodesy.distances import distances, in_space
 from .pieces import Pieces, batches, halved
 from .survey import ARC_PER_CHORD, TOLERANCE, Survey
 from .verdict import RejectedError

@@ -15,8 +15,8 @@ from shapely.ops import unary_union
 
 from ..arrays import Floats
 from ..errors import PCenterError
-from ..ground.frame import Frame
-from ..shapes import polygons, shifted, vertices, x_range
+from ..geodesy.frame import Frame
+from ..geometry.shapes import polygons, shifted, vertices, x_range
 
 # Coordinates farther out than this many worlds are in another unit.
 _MOST_WORLDS = 64

@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
 
 from ..arrays import Bools, Floats, Ints
-from ..ground.distances import distances, in_space
+from ..geodesy.distances import distances, in_space
 from .pieces import batches
 from .survey import Survey
 from .verdict import UndecidedError

@@ -12,8 +12,8 @@ from shapely.ops import nearest_points
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
-from ..ground.distances import distances, in_space, spots_of
-from ..ground.frame import Frame
+from ..geodesy.distances import distances, in_space, spots_of
+from ..geodesy.frame import Frame
 from .sheet import Sheet
 
 # Every claim is checked to this share of its value.

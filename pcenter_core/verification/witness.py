@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..ground.distances import in_space
+from ..geodesy.distances import in_space
 from .pieces import Pieces
 from .sheet import Sheet
 from .survey import Survey

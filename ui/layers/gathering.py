@@ -6,7 +6,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsReferencedRectangle
 from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.shapes import repair
+from ...pcenter_core.geometry.shapes import repair
 from ..translation import tr
 from .copying import LayerCopy
 from .geometry import AREA, Piece, is_planar

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, lengths
-from ...pcenter_core.ground.frame import Frame, geodesics
+from ...pcenter_core.geodesy.frame import Frame, geodesics
 from .copying import LayerCopy
 from .geometry import crs_wkt, is_planar, vertices_of
 from .threads import in_plain_thread

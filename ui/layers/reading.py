@@ -17,10 +17,10 @@ from shapely.ops import unary_union
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats
-from ...pcenter_core.ground.longitudes import Longitudes
+from ...pcenter_core.geodesy.longitudes import Longitudes
+from ...pcenter_core.geometry.shapes import polygons
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
-from ...pcenter_core.shapes import polygons
 from ...pcenter_core.stopping import check_stop
 from ..translation import tr
 from .copying import LayerCopy, copy_layer, require_few_vertices

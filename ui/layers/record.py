@@ -18,7 +18,7 @@ from shapely import wkb
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.shapes import coordinate_lists, parts
+from ...pcenter_core.geometry.shapes import coordinate_lists, parts
 from ..translation import tr
 from . import summary, tables
 from .answer import Answer, damaged

@@ -16,8 +16,8 @@ from qgis.core import (
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Bools, Floats, Ints, expand, lengths
-from ...pcenter_core.ground.frame import Frame
-from ...pcenter_core.ground.longitudes import DEGREES, Longitudes
+from ...pcenter_core.geodesy.frame import Frame
+from ...pcenter_core.geodesy.longitudes import DEGREES, Longitudes
 from ...pcenter_core.limits import MAX_VERTICES
 from ..translation import tr
 from .copying import LayerCopy

@@ -13,11 +13,11 @@ from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import Result, StoppedError, drawing
 from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.ground.distances import nearest, spots_of
-from ...pcenter_core.ground.frame import Frame
-from ...pcenter_core.ground.measures import ground_area, ground_length
+from ...pcenter_core.geodesy.distances import nearest, spots_of
+from ...pcenter_core.geodesy.frame import Frame
+from ...pcenter_core.geodesy.measures import ground_area, ground_length
+from ...pcenter_core.geometry.shapes import coordinate_lists, parts
 from ...pcenter_core.inputs import clean_geometries
-from ...pcenter_core.shapes import coordinate_lists, parts
 from ...pcenter_core.stopping import stoppable
 from . import tables
 from .answer import Answer

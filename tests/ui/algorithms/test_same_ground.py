@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import MultiPolygon, Polygon, box
 
-from pcenter.pcenter_core.ground.longitudes import Longitudes
+from pcenter.pcenter_core.geodesy.longitudes import Longitudes
 from tests.pcenter_core import disguises
 from tests.pcenter_core.disguises import GAP, MERCATOR, WGS84
 

@@ -1,0 +1,1 @@
+"""Planar geometry as arrays, and shapely geometries taken apart and mended."""

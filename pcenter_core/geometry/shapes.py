@@ -1,0 +1,137 @@
+"""Taking shapely geometries apart and mending them, alike on shapely 1.8 and 2."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import shapely
+from shapely import wkb
+from shapely.geometry import LineString, MultiLineString, MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import polygonize, transform, unary_union
+from shapely.validation import make_valid
+
+from ..arrays import Bools, Floats, crosses, no_points
+
+# As a share of the shift: a few of the last bits, or 40 nanometres for a turn of the Earth.
+_SHIFT_ROUNDING = 1e-15
+_WKB_POINT = np.dtype([("header", "V5"), ("xy", "<f8", 2)])
+
+
+def parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
+    """The non-empty polygons, lines, points and multipoints in a geometry."""
+    if geometry.is_empty:
+        return
+    if geometry.geom_type in ("MultiPolygon", "MultiLineString", "GeometryCollection"):
+        for member in geometry.geoms:
+            yield from parts(member)
+    else:
+        yield geometry
+
+
+def polygons(geometry: BaseGeometry) -> list[Polygon]:
+    return [part for part in parts(geometry) if part.geom_type == "Polygon"]
+
+
+def only(geometry: BaseGeometry, like: BaseGeometry) -> BaseGeometry:
+    """An overlay's result without the scraps of lower dimension that touching leaves."""
+    if "Polygon" in like.geom_type:
+        return geometry if "Polygon" in geometry.geom_type else MultiPolygon(polygons(geometry))
+    if "LineString" in geometry.geom_type:
+        return geometry
+    return MultiLineString([part for part in parts(geometry) if part.geom_type == "LineString"])
+
+
+def coordinate_lists(part: BaseGeometry) -> list[Floats]:
+    """One array for each ring of a polygon, shell first; a single array for any other part."""
+    if part.geom_type == "Polygon":
+        return [np.asarray(ring.coords)[:, :2] for ring in (part.exterior, *part.interiors) if ring.coords]
+    if part.geom_type == "MultiPoint":
+        # shapely 1.8 would build an object for each point.
+        packed = wkb.dumps(part, output_dimension=2)
+        if packed[0] == 1:
+            xy = np.frombuffer(packed, dtype=_WKB_POINT, offset=9)["xy"]
+            return [xy[~np.isnan(xy).all(axis=1)]]
+        return [np.array([point.coords[0][:2] for point in part.geoms if not point.is_empty])]
+    return [np.asarray(part.coords)[:, :2]]
+
+
+def touches(area: BaseGeometry, xy: Floats) -> Bools:
+    """Which points lie in the area or on its edge."""
+    if area.is_empty or len(xy) == 0:
+        return np.zeros(len(xy), dtype=bool)
+    x, y = np.ascontiguousarray(xy.T)
+    if hasattr(shapely, "intersects_xy"):
+        return np.asarray(shapely.intersects_xy(area, x, y))
+    from shapely import vectorized
+
+    inside = vectorized.contains(area, x, y)
+    return np.asarray(inside | vectorized.touches(area, x, y))
+
+
+def x_range(geometries: Iterable[BaseGeometry]) -> tuple[float, float]:
+    bounds = np.array([geometry.bounds for geometry in geometries if not geometry.is_empty])
+    return float(bounds[:, 0].min()), float(bounds[:, 2].max())
+
+
+def vertices(geometries: Iterable[BaseGeometry]) -> Floats:
+    paths = (xy for geometry in geometries for part in parts(geometry) for xy in coordinate_lists(part))
+    return np.vstack([no_points(), *paths])
+
+
+def shifted(geometry: BaseGeometry, shift: float, anchors: Floats) -> BaseGeometry:
+    """Moved along x. An x that misses one of the sorted `anchors` only by rounding lands on it.
+
+    Edges that were shared then still are, and leave no sliver in which a center could stand.
+    """
+    rounding = _SHIFT_ROUNDING * abs(shift)
+
+    def move(xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
+        xs = np.add(xs, shift)
+        nearby = anchors[np.searchsorted(anchors, xs - rounding).clip(max=len(anchors) - 1)]
+        return np.where(np.abs(nearby - xs) <= rounding, nearby, xs), ys
+
+    moved = transform(move, geometry) if shift else geometry
+    return moved if moved.is_valid else repair(moved)
+
+
+def flatten(geometry: BaseGeometry) -> BaseGeometry:
+    """The geometry without Z and M."""
+    if geometry.has_z or getattr(geometry, "has_m", False):
+        return wkb.loads(wkb.dumps(geometry, output_dimension=2))
+    return geometry
+
+
+def repair(geometry: BaseGeometry) -> BaseGeometry:
+    """A valid geometry that keeps all that the invalid one encloses.
+
+    `make_valid` alone reads rings by parity, and so drops whatever is enclosed twice.
+    """
+    pieces = []
+    for part in parts(geometry):
+        if part.is_valid:
+            pieces.append(part)
+            continue
+        pieces += [piece for piece in parts(make_valid(part)) if piece.geom_type != "Polygon"]
+        if part.geom_type == "Polygon":
+            shell, *holes = (_enclosed(ring) for ring in coordinate_lists(part))
+            holes = [hole for hole in holes if not hole.is_empty]
+            inside = [not shell.is_empty and hole.intersection(shell).area > 0 for hole in holes]
+            pieces += [hole for hole, is_inside in zip(holes, inside) if not is_inside]
+            cut = [hole for hole, is_inside in zip(holes, inside) if is_inside]
+            pieces.append(shell.difference(unary_union(cut)) if cut else shell)
+    return unary_union([piece for piece in pieces if not piece.is_empty])
+
+
+def _enclosed(ring: Floats) -> BaseGeometry:
+    if len(np.unique(ring, axis=0)) < 3:
+        return Polygon()
+    faces = polygonize(unary_union(LineString(ring)))
+    return unary_union([face for face in faces if _winds_around(ring, face)])
+
+
+def _winds_around(ring: Floats, face: Polygon) -> bool:
+    spokes = ring - np.asarray(face.representative_point().coords[0])
+    turns = np.arctan2(crosses(spokes[:-1], spokes[1:]), (spokes[:-1] * spokes[1:]).sum(axis=1))
+    return bool(abs(turns.sum()) > np.pi)

@@ -1,1 +1,0 @@
-"""The lower bound: finite relaxations that p smaller circles cannot cover."""

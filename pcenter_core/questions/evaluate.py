@@ -1,0 +1,57 @@
+"""How good is today's network?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ..arrays import no_points
+from ..errors import PCenterError
+from ..inputs import clean_amount, clean_points
+from ..result import Coverage
+from ..spaces.problem import Problem
+from ..spaces.travel import study_of
+from ..stopping import check_stop, stoppable
+
+
+def evaluate(
+    demand: Any,
+    centers: Any,
+    *,
+    crs: Any = None,
+    reach: float | None = None,
+    weights: Any = None,
+    travel: Any = None,
+    input_error: float = 0.0,
+    should_stop: Callable[[], bool] | None = None,
+) -> Coverage:
+    """Measures given sites: their true radius and the worst-served point.
+
+    Args:
+        demand: A shapely geometry or a sequence of them.
+        centers: The (x, y) of the sites. A `Matrix` has a row for each.
+        reach: With one, the answer also has the demand beyond it and the share within it.
+
+    The other arguments are those of `solve`.
+
+    Raises:
+        StoppedError: `should_stop` returned true.
+    """
+    sites = clean_points(centers, "sites")
+    if len(sites) == 0:
+        raise PCenterError("There are no sites to evaluate. Give at least one.")
+    if reach is not None:
+        reach = clean_amount(reach, "The reach")
+    with stoppable(should_stop):
+        problem = Problem(
+            demand, crs=crs, weights=weights, existing=sites, travel=travel, input_error=input_error
+        )
+        study = study_of(problem, gap=math.inf, places_centers=False)
+        check_stop()
+        placement = study.space.measure(no_points())
+        radius, farthest = study.true_radius(placement)
+        x, y = study.demand_xy(farthest)[0].tolist()
+        missed, share = (None, None) if reach is None else study.shortfall(reach)
+        distance = study.plain_distance(placement, radius)
+    return Coverage(radius, distance, (x, y), missed, share, tuple(problem.notes))

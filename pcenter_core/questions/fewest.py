@@ -1,0 +1,174 @@
+"""How many centers does a given reach need?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from shapely.geometry import MultiPoint
+
+from ..arrays import Floats, no_points
+from ..errors import OutOfReachError, PCenterError
+from ..inputs import clean_amount
+from ..limits import MAX_CENTERS
+from ..relaxation.bracket import Bracket
+from ..relaxation.count_loop import CountLoop, Reach
+from ..result import PROVEN, Result
+from ..spaces.space import Placement
+from ..spaces.starts import grow
+from ..spaces.study import Study
+from ..spaces.travel import study_of
+from .results import progress_of, result_of
+from .run import checked
+
+# A site exactly at the reach counts as within it, whatever the last digits say.
+_TIE = 1 + 1e-12
+# The most area that one circle of radius 1 covers, in a cover of many.
+_HEXAGON_AREA = 1.5 * math.sqrt(3)
+# Once the count is settled, so much effort goes into its radius, which on areas cannot be exact.
+_RADIUS_EFFORT = 1.0
+_LEAST_GAP_ON_AREAS = 1e-6
+# A first cover, grown greedily, has less than twice the centers needed.
+_GREEDY_EXCESS = 1.9
+
+
+def fewest(
+    demand: Any,
+    reach: float,
+    *,
+    crs: Any = None,
+    existing: Any = None,
+    allowed: Any = None,
+    excluded: Any = None,
+    candidates: Any = None,
+    weights: Any = None,
+    travel: Any = None,
+    gap: float = 0.01,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    on_progress: Callable[[Result], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    solver: str = "auto",
+    start: Any = None,
+    input_error: float = 0.0,
+) -> Result:
+    """Finds the fewest new centers that bring all demand within the reach, and how many are needed at least.
+
+    Args:
+        demand: A shapely geometry or a sequence of them.
+        reach: How far one site reaches. With weights it is weight times distance.
+
+    The other arguments are those of `solve`.
+
+    Returns:
+        Centers that always cover. The status is "proven" when `p` equals `p_lower_bound`.
+
+    Raises:
+        OutOfReachError: No permitted site reaches some of the demand.
+    """
+    run, problem = checked(locals(), "reach")
+    reach = clean_amount(reach, "The reach")
+    # Any distortion could change the count, so the space is asked to be exact.
+    study = study_of(problem, gap=0.0)
+    space, goal = study.space, _in_space(study, reach)
+    cover = _first_cover(study, run.starting_sites(study, MAX_CENTERS), goal, reach)
+    loop = CountLoop(space, cover, goal, run.solver, run.clock, run.seed)
+
+    def counted(result: Result) -> Result:
+        # Every placement here meets the reach, so the reach is a true radius too.
+        radius = min(result.radius, reach)
+        return replace(
+            result,
+            p=len(result.centers),
+            radius=radius,
+            lower_bound=min(result.lower_bound, radius),
+            distance=result.distance * (radius / result.radius if result.radius > 0 else 1),
+            reach=reach,
+            p_lower_bound=min(loop.least, len(result.centers)),
+        )
+
+    run.follow(
+        lambda: (loop.p, loop.least),
+        lambda: counted(progress_of(study, Bracket(space, loop.p, loop.placement), run.clock.elapsed)),
+    )
+    with run.solver:
+        interruption = run.attempt(loop.run)
+        bracket = Bracket(space, loop.p, loop.placement)
+        if interruption is None:
+            run.gap = run.gap if space.is_finite else max(run.gap, _LEAST_GAP_ON_AREAS)
+            run.attempt(partial(run.loop(study, bracket).run, _RADIUS_EFFORT))
+    if not goal.is_met_by(bracket.placement):
+        bracket.placement = loop.placement
+    result = counted(result_of(study, bracket, run.gap, interruption, None if interruption else run.clock))
+    return run.stamped(
+        replace(
+            result,
+            status=PROVEN if loop.least >= result.p else interruption or study.unsettled,
+            p_witness=study.demand_xy(loop.witness),
+            p_witness_weights=loop.witness[:, 2] * study.weight_scale,
+        )
+    )
+
+
+def _in_space(study: Study, reach: float) -> Reach:
+    too_far = study.bound_for(reach) * _TIE
+    enough = min((reach / study.unit - study.radius_gain) * _TIE, too_far)
+
+    def is_met_by(placement: Placement) -> bool:
+        if placement.radius > too_far:
+            return False
+        placement = study.locate(placement).placement
+        return placement.radius <= enough or study.true_radius(placement, reach)[0] <= reach * _TIE
+
+    return Reach(enough, too_far, is_met_by)
+
+
+def _first_cover(study: Study, start: Floats, goal: Reach, reach: float) -> Placement:
+    space = study.space
+    if len(space.existing) and goal.is_met_by(alone := space.measure(no_points())):
+        return alone
+    if goal.enough <= 0:
+        raise PCenterError("The reach is smaller than the precision of the input. Give a larger reach.")
+    _require_few(space.weighted_area / (_HEXAGON_AREA * goal.enough**2) - len(space.existing))
+    if len(start) and goal.is_met_by(given := space.measure(start)):
+        return given
+    start = start if len(start) else space.covering_sites(goal.enough)
+    # Centers on the edge of the allowed area move a little on their way back.
+    for margin in (1.0, 1 - 1e-6, 1 - 1e-3):
+        placement = grow(space, start, 2 * MAX_CENTERS, goal.enough * margin, goal.too_far)
+        _require_few(len(placement.centers) / _GREEDY_EXCESS)
+        if goal.is_met_by(placement):
+            return placement
+        start = placement.centers
+    raise _out_of_reach(study, placement, reach)
+
+
+def _require_few(count: float) -> None:
+    if count > MAX_CENTERS:
+        raise PCenterError(
+            f"This reach needs {count:,.0f} centers or more, above the limit of {MAX_CENTERS:,}. "
+            "Check its unit, or split the demand."
+        )
+
+
+def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReachError:
+    missed, unit = study.unreachable(reach, placement), study.unit_name
+    services = study.space.best_service(placement.peaks.points)
+    needs = study.true_bound(float(services.max()))
+    if math.isinf(needs):
+        cause = "there is no way to it"
+    elif needs > reach:
+        cause = f"it needs a reach of {needs:,.7g}{unit} or more, not {reach:,.7g}{unit}"
+    else:
+        cause = f"it lies at the very limit of {reach:,.7g}{unit}"
+    kind = "candidate" if study.space.has_candidates else "permitted"
+    return OutOfReachError(
+        f"Some demand is out of reach of every {kind} site: {cause}. "
+        "Raise the reach, permit more sites, or leave that demand out.",
+        MultiPoint(study.demand_xy(placement.peaks.points[[services.argmax()]]))
+        if missed.is_empty
+        else missed,
+    )

@@ -1,0 +1,87 @@
+"""From a bracket in a space to the `Result` that the caller gets."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..clock import Clock
+from ..relaxation.bracket import Bracket
+from ..result import PROVEN, RUNNING, Result, relative_gap
+from ..spaces.study import Located, Study
+
+# What "exact" comes to in floating point.
+EXACT_GAP = 1e-9
+# The part of the gap that is left for rounding the centers to the caller's coordinates.
+_ROUNDING_SHARE = 1e-4
+# Where the space leaves less than a tenth of the gap to prove, the proof would take too long.
+_LEAST_ROOM = 0.1
+# Peaks this close to the radius are reported as worst-served too.
+_NEARLY_WORST = 0.999
+
+
+def needed_bound(study: Study, gap: float, radius: float) -> float:
+    """The bound in the space that proves a radius in the space to within the gap, on the ground.
+
+    Where the way back leaves no room for that, the gap is asked of the space instead.
+    """
+    gap = max(gap * (1 - _ROUNDING_SHARE), EXACT_GAP / 2)
+    needed = study.bound_for((radius + study.radius_gain + study.allowance) * study.unit / (1 + gap))
+    if needed >= radius * (1 - _LEAST_ROOM * min(gap, 0.1)):
+        needed = radius / (1 + gap)
+    return min(needed, max(radius - study.resolution / 2, 0.0))
+
+
+def progress_of(study: Study, bracket: Bracket, seconds: float) -> Result:
+    """A true bracket at little cost. Its radius may be a little more than the true one."""
+    located = study.locate(bracket.placement)
+    radius = study.quick_radius(located.placement)
+    result = _result(study, bracket, located, radius, RUNNING)
+    lightest = study.problem.weights[study.problem.is_demand].min()
+    return replace(result, distance=float(result.radius / lightest), seconds=seconds)
+
+
+def result_of(
+    study: Study, bracket: Bracket, gap: float, interruption: str | None, polishing: Clock | None = None
+) -> Result:
+    """With a clock for `polishing`, the centers may move to where their true radius is smaller."""
+    study.require_answer(bracket.placement, bracket.bound, bracket.p)
+    located = study.locate(bracket.placement)
+    radius, farthest = study.true_radius(located.placement)
+    if polishing and (polished := study.polished(located.placement, polishing)) is not None:
+        moved = study.locate(polished)
+        if (measured := study.true_radius(moved.placement))[0] < radius:
+            located, (radius, farthest) = moved, measured
+    result = _result(study, bracket, located, radius, interruption or study.unsettled)
+    is_proven = relative_gap(result.radius, result.lower_bound) <= max(gap, EXACT_GAP)
+    is_proven |= result.radius - result.lower_bound <= study.resolution * study.unit
+    peaks = located.placement.peaks.worst_first()
+    others = peaks.points[peaks.values >= _NEARLY_WORST * located.placement.radius][1:]
+    return replace(
+        result,
+        status=PROVEN if is_proven else result.status,
+        distance=study.plain_distance(located.placement, result.radius),
+        farthest=study.demand_xy(np.vstack([farthest[:, :2], others[:, :2]])),
+        projection_gap=min(study.projection_gap(bracket.bound), 1e9),
+        notes=tuple(study.problem.notes),
+    )
+
+
+def _result(study: Study, bracket: Bracket, located: Located, radius: float, status: str) -> Result:
+    if radius > 0 and len(located.xy):
+        radius += study.allowance * study.unit
+    return Result(
+        bracket.p,
+        located.xy,
+        radius,
+        min(study.true_bound(bracket.bound), radius),
+        status,
+        math.inf,
+        witness=study.demand_xy(bracket.witness),
+        witness_weights=bracket.witness[:, 2] * study.weight_scale,
+        existing=study.problem.existing,
+        plane=study.plane,
+        chosen=located.chosen,
+    )

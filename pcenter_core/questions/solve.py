@@ -1,0 +1,102 @@
+"""Where do p centers go?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..clock import Clock
+from ..inputs import clean_count
+from ..limits import MAX_CENTERS
+from ..relaxation.bracket import Bracket
+from ..relaxation.radius_loop import RadiusLoop
+from ..result import STOPPED, Result
+from ..spaces.starts import first_placement, grow
+from ..spaces.study import Study
+from ..spaces.travel import study_of
+from .results import progress_of, result_of
+from .run import Run, checked
+
+# Polishing may run this long past the time limit, since it often gains more than the search's last seconds.
+_OVERTIME_SECONDS = 0.15
+
+
+def solve(
+    demand: Any,
+    p: int,
+    *,
+    crs: Any = None,
+    existing: Any = None,
+    allowed: Any = None,
+    excluded: Any = None,
+    candidates: Any = None,
+    weights: Any = None,
+    travel: Any = None,
+    gap: float = 0.01,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    on_progress: Callable[[Result], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    solver: str = "auto",
+    start: Any = None,
+    input_error: float = 0.0,
+) -> Result:
+    """Places p new centers so that the farthest demand is as near as possible, and bounds the best possible.
+
+    Args:
+        demand: A shapely geometry or a sequence of them. Every point of every polygon and line counts.
+        p: How many new centers to place. It may be 0 where there are existing sites.
+        crs: Whatever pyproj accepts. Distances are then geodesic metres, and without it planar units.
+        existing: The (x, y) of sites that stay.
+        allowed: Polygons that new centers must lie in.
+        excluded: Polygons that new centers must lie outside.
+        candidates: The (x, y) of the only sites for new centers.
+        weights: For each geometry, a priority that multiplies its distance. 0 leaves it out.
+        travel: None for straight lines, or a `Matrix` of costs.
+        gap: The run ends once radius / lower_bound - 1 is this small. 0 is for points only.
+        time_limit: Seconds. A first placement is always made, however short this is.
+        seed: A run that ends by proof repeats from it.
+        on_progress: Called with a true bracket, at most ten times a second.
+        should_stop: Called often. A true value ends the run with the best answer so far.
+        solver: "auto", or one of `available_solvers()`.
+        start: The (x, y) of centers to set out from.
+        input_error: How far the input may be off. It widens the bracket.
+
+    Returns:
+        The centers and their bracket, which holds however the run ended.
+
+    Raises:
+        PCenterError: The input cannot be answered. The message names the cause and the way out.
+    """
+    run, problem = checked(locals(), "p")
+    p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
+    study = study_of(problem, run.gap)
+    bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
+    return close(run, study, run.loop(study, bracket))
+
+
+def close(run: Run, study: Study, loop: RadiusLoop) -> Result:
+    """Narrows the bracket for as long as the run allows."""
+    follow(run, study, loop.bracket)
+    with run.solver:
+        interruption = run.attempt(loop.run)
+    return finished(run, study, loop.bracket, interruption, _OVERTIME_SECONDS)
+
+
+def follow(run: Run, study: Study, bracket: Bracket) -> None:
+    run.follow(
+        lambda: (bracket.p, bracket.radius, bracket.bound),
+        lambda: progress_of(study, bracket, run.clock.elapsed),
+    )
+
+
+def finished(
+    run: Run, study: Study, bracket: Bracket, interruption: str | None, overtime: float = 0.0
+) -> Result:
+    distinct = np.unique(bracket.placement.centers, axis=0)
+    if len(distinct) < bracket.p:
+        bracket.placement = grow(study.space, distinct, bracket.p)
+    polishing = None if interruption == STOPPED else Clock(max(run.clock.remaining, 0) + overtime)
+    return run.stamped(result_of(study, bracket, run.gap, interruption, polishing))

@@ -1,0 +1,140 @@
+"""What does one more center buy?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..errors import PCenterError
+from ..inputs import clean_count
+from ..limits import MAX_CENTERS, MAX_CURVE_POINTS
+from ..relaxation.bracket import Bracket
+from ..relaxation.radius_loop import RadiusLoop
+from ..result import PROVEN, TIME_LIMIT, Result, relative_gap
+from ..spaces.starts import first_placement, grow
+from ..spaces.study import Study
+from ..spaces.travel import study_of
+from .run import Run, checked
+from .solve import finished, follow
+
+# Each sweep over the values of p gives each so many times the effort of the last.
+_FIRST_EFFORT = 0.05
+_EFFORT_GROWTH = 3.0
+# One p may take at least this fraction of the time that is left.
+_MOST_TURNS_LEFT = 4
+_PLACEMENT_FIELDS = ("centers", "chosen", "radius", "distance", "farthest")
+
+
+def tradeoff(
+    demand: Any,
+    p_values: Any,
+    *,
+    crs: Any = None,
+    existing: Any = None,
+    allowed: Any = None,
+    excluded: Any = None,
+    candidates: Any = None,
+    weights: Any = None,
+    travel: Any = None,
+    gap: float = 0.01,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    on_progress: Callable[[Result], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    solver: str = "auto",
+    start: Any = None,
+    input_error: float = 0.0,
+) -> list[Result]:
+    """Solves for each of several values of p. Neither the radius nor the bound ever rises with p.
+
+    Args:
+        demand: A shapely geometry or a sequence of them.
+        p_values: The numbers of new centers, such as `range(1, 11)`.
+        time_limit: Seconds for the whole curve.
+
+    The other arguments are those of `solve`.
+
+    Returns:
+        One result for each p, in the order given.
+    """
+    run, problem = checked(locals(), "p_values")
+    asked = _counts(p_values, least=0 if len(problem.existing) else 1)
+    study, counts = study_of(problem, run.gap), sorted(set(asked))
+    centers, brackets = run.starting_sites(study, counts[0]), []
+    for p in counts:
+        brackets.append(Bracket(study.space, p, first_placement(study.space, centers, p)))
+        centers = brackets[-1].placement.centers
+    # The last measurement of each result also has to fit in the time.
+    began = run.clock.elapsed
+    study.true_radius(study.locate(brackets[len(brackets) // 2].placement).placement)
+    run.clock.deadline -= 2 * (run.clock.elapsed - began) * len(brackets)
+    with run.solver:
+        interruptions = _close_all(run, study, brackets)
+    _share(brackets)
+    results = _monotone(
+        [finished(run, study, bracket, interruptions[bracket.p]) for bracket in brackets], run.gap
+    )
+    return [results[counts.index(p)] for p in asked]
+
+
+def _counts(p_values: Any, least: int) -> list[int]:
+    if isinstance(p_values, str) or not np.iterable(p_values):
+        raise PCenterError(f"The values of p are {p_values!r}. Give whole numbers, such as range(1, 11).")
+    counts = []
+    for p in p_values:
+        counts.append(clean_count(p, "p", least, MAX_CENTERS))
+        if len(counts) > MAX_CURVE_POINTS:
+            raise PCenterError(f"A curve takes at most {MAX_CURVE_POINTS} values of p. Narrow the range.")
+    if not counts:
+        raise PCenterError("There are no values of p. Give at least one, such as range(1, 11).")
+    return counts
+
+
+def _close_all(run: Run, study: Study, brackets: list[Bracket]) -> dict[int, str | None]:
+    """Sweeps over the open brackets with growing effort, so that all improve before any takes long."""
+    loops: dict[int, RadiusLoop] = {}
+    interruptions: dict[int, str | None] = {}
+    effort = _FIRST_EFFORT
+    while waiting := [bracket for bracket in brackets if bracket.p not in interruptions]:
+        for bracket in waiting:
+            _share(brackets, upto=bracket.p)
+            follow(run, study, bracket)
+            if bracket.p not in loops:  # only now, so that it sets out from its neighbour's answer
+                loops[bracket.p] = run.loop(study, bracket)
+            # Only a solver that runs far past its turn is cut short.
+            turn = max(run.clock.remaining / min(len(waiting), _MOST_TURNS_LEFT), 0)
+            interruption = run.attempt(partial(loops[bracket.p].run, effort), turn)
+            if interruption is None and loops[bracket.p].is_closed:
+                interruptions[bracket.p] = None
+            elif interruption is not None and (interruption != TIME_LIMIT or run.clock.remaining <= 0):
+                return {other.p: interruptions.get(other.p, interruption) for other in brackets}
+        effort *= _EFFORT_GROWTH
+    return interruptions
+
+
+def _share(brackets: list[Bracket], upto: float = math.inf) -> None:
+    """A placement serves any larger p, and a bound holds for any smaller one."""
+    for fewer, more in zip(brackets, brackets[1:]):
+        if more.p == upto:
+            more.keep(grow(more.space, fewer.placement.centers, more.p))
+        elif more.p < upto:
+            more.keep(fewer.placement)
+    for more, fewer in zip(brackets[::-1], brackets[-2::-1]):
+        fewer.raise_to(more.bound, more.witness)
+
+
+def _monotone(results: list[Result], gap: float) -> list[Result]:
+    """The way back to the ground can reorder nearly equal radii."""
+    for index in range(1, len(results)):
+        fewer, more = results[index - 1 : index + 1]
+        if fewer.radius < more.radius:
+            more = replace(more, **{name: getattr(fewer, name) for name in _PLACEMENT_FIELDS})
+        lower_bound = min(more.lower_bound, fewer.lower_bound)
+        is_proven = relative_gap(more.radius, lower_bound) <= gap
+        results[index] = replace(more, lower_bound=lower_bound, status=PROVEN if is_proven else more.status)
+    return results

@@ -1,0 +1,44 @@
+"""The best placement and the best bound so far, in a space's own units."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..spaces.space import Placement, Space
+
+# More than the relative error of one computed distance.
+ROUNDING = 1e-13
+
+
+class Bracket:
+    """Only ever narrows. `witness` holds the points that prove the bound, or none where area does."""
+
+    def __init__(self, space: Space, p: int, placement: Placement) -> None:
+        self.space, self.p, self.placement = space, p, placement
+        self.bound = math.sqrt(space.weighted_area / (math.pi * max(p + len(space.existing), 1)))
+        self.witness: Floats = np.empty((0, 3))
+
+    @property
+    def radius(self) -> float:
+        return self.placement.radius
+
+    def keep(self, placement: Placement) -> None:
+        if placement.radius < self.radius:
+            self.placement = placement
+
+    def raise_to(self, bound: float, witness: Floats) -> None:
+        """Takes a radius below which p centers are proved unable to cover the witness."""
+        if bound > self.bound:
+            self.bound, self.witness = bound, witness
+
+    def rule_out(self, radius: float, witness: Floats) -> None:
+        """Takes a radius at which p centers are proved unable to cover the witness."""
+        self.raise_to(self.space.next_radius(witness, radius), witness)
+
+    def raise_by_worst_point(self) -> None:
+        """No placement serves the worst-served point better than its nearest permitted site does."""
+        farthest = self.placement.farthest
+        self.raise_to(float(self.space.best_service(farthest)[0]) * (1 - ROUNDING), farthest)

@@ -1,0 +1,165 @@
+"""Closing in on the fewest centers for a reach: the search removes centers while the proof counts up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, no_points
+from ..clock import Clock, Interrupted
+from ..covering import Solver
+from ..errors import SolverError
+from ..spaces.space import Placement, Space
+from ..spaces.starts import first_placement
+from . import tuning
+from .prices import first_prices
+from .relaxation import Relaxation
+from .search import Search
+
+# Radii this close are a tie.
+_TIE = 1e-9
+
+
+class _Settled(Exception):
+    """The count is proved, or hangs on a tie that is too close to call."""
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The caller's reach in a space. A placement within `enough` meets it, and none beyond `too_far` does.
+
+    Between the two, `is_met_by` decides.
+    """
+
+    enough: float
+    too_far: float
+    is_met_by: Callable[[Placement], bool]
+
+
+class CountLoop:
+    """`placement` always meets the reach, and fewer than `least` centers cannot cover `witness` within it."""
+
+    def __init__(
+        self, space: Space, placement: Placement, reach: Reach, solver: Solver, clock: Clock, seed: int
+    ) -> None:
+        self.placement = placement
+        self._space, self._reach, self._solver, self._clock, self._seed = space, reach, solver, clock, seed
+        self._rng = np.random.default_rng([seed, 2])
+        self._by_area = space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
+        self.least = max(math.ceil(self._by_area) - len(space.existing), 0 if len(space.existing) else 1)
+        self.witness: Floats = np.empty((0, 3))
+        self._relaxation = Relaxation(space, clock, self._keep, self._rng)
+        self._search: Search | None = None
+        self._aim = self._tries = 0
+        self._search_effort = self._price_effort = 0.0
+        self._nearest_miss = placement
+
+    @property
+    def p(self) -> int:
+        return len(self.placement.centers)
+
+    def run(self) -> None:
+        """Returns once the count is settled."""
+        try:
+            with suppress(_Settled):
+                self._prove()
+                while self.least < self.p:
+                    self._try_fewer()
+        except (Interrupted, SolverError):
+            if self._search is not None:
+                self._keep(self._search.best)
+            raise
+
+    def take_turn(self) -> None:
+        """The search's turn, between the proof's rounds and in the middle of a long covering problem."""
+        is_discrete = self._space.is_discrete
+        share = tuning.COUNT_SEARCH_SHARE if is_discrete else 1 + self.p / tuning.P_PER_EXTRA_SHARE
+        proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
+        while self.least < self.p and self._search_effort <= share * proof:
+            self._try_fewer()
+        if self.least >= self.p:
+            raise _Settled
+
+    def work_ahead(self) -> None:
+        if self._search is not None:
+            self._search.work_ahead()
+
+    def _prove(self) -> None:
+        """Raises the count for as long as any method can, with the search in between."""
+        if self.least >= self.p:
+            return
+        space, relaxation, reach = self._space, self._relaxation, self._reach
+        prices, points, _ = first_prices(
+            space, self.p - 1, reach.too_far * (1 + _TIE), self._rng, self._clock
+        )
+        self._raise_to(len(points), points)
+        while not prices.is_spent:
+            self.take_turn()
+            count, witness = prices.round(reach.too_far)
+            self._price_effort = prices.effort
+            self._raise_to(math.ceil(min(count, self.p)), witness)
+        relaxation.restart(points, self.placement.centers)
+        most = math.inf if space.is_discrete else tuning.MOST_P_FOR_EXACT_AREAS
+        while self.least <= most and not relaxation.is_too_large:
+            self.take_turn()
+            # A cover at `too_far` may miss the reach, so the next is asked at `enough`. That proves nothing.
+            is_tight, count = relaxation.missed_nothing, self.least
+            radius = reach.enough * (1 - _TIE) if is_tight else reach.too_far
+            found = relaxation.round(count, radius, reach.enough, self._solver, self)
+            if is_tight and (found is not None or relaxation.missed_nothing) and self.p == count + 1:
+                raise _Settled
+            if found is not None and is_tight:
+                return
+            if found is not None:
+                self._raise_to(count + 1, found)
+
+    def _raise_to(self, count: int, witness: Floats) -> None:
+        if count > self.least:
+            self.least, self.witness = count, witness
+
+    def _keep(self, placement: Placement) -> None:
+        if len(placement.centers) < self.p and self._reach.is_met_by(placement):
+            self.placement = placement
+
+    def _try_fewer(self) -> None:
+        """One move of the search for the count aimed at. A count that stays out of reach is raised."""
+        self._clock.check()
+        search = self._search
+        if search is None or not self.least <= self._aim < self.p:
+            search = self._aim_at(self._promising_count())
+        before, self._tries = search.effort, self._tries + 1
+        search.advance(self._note)
+        self._search_effort += search.effort - before + 1e-3
+        missed_by = self._nearest_miss.radius / self._reach.enough
+        tries = 1 + (self._aim < tuning.COUNT_FOR_ONE_TRY)
+        if missed_by < tuning.NEAR_MISS:
+            tries = tuning.NEAR_MISS_TRIES
+        if self._aim < self.p - 1 and self._tries >= tries:
+            self._aim_at(math.floor(self._aim * missed_by**2) + 1)
+
+    def _note(self, placement: Placement) -> None:
+        self._nearest_miss = placement
+        self._keep(placement)
+
+    def _promising_count(self) -> int:
+        """At first a honeycomb's count; later, what the last cover's spare radius suggests."""
+        if self._search is None:
+            honeycomb = tuning.HONEYCOMB_DENSITY * self._by_area + tuning.HONEYCOMB_RIM * self._by_area**0.5
+            return math.floor(max(honeycomb - len(self._space.existing), tuning.FIRST_COUNT_SHARE * self.p))
+        spare = (self.placement.radius / self._reach.enough) ** 2
+        return math.floor(self.p * min(spare, tuning.NEXT_COUNT_SHARE))
+
+    def _aim_at(self, p: int) -> Search:
+        space, p = self._space, min(max(p, self.least), self.p - 1)
+        if p >= tuning.THINNING_SHARE * self.p - 2:
+            start = space.measure(space.without_crowded(self.placement.centers, p))
+        else:
+            start = first_placement(space, no_points(), p)
+        self._aim, self._tries, self._nearest_miss = p, 0, start
+        self._search = Search(space, p, start, self._clock, self._seed)
+        self._keep(start)
+        return self._search

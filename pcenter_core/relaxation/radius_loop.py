@@ -1,0 +1,165 @@
+"""Closing the bracket for one p: the search lowers the radius while the proof raises the bound.
+
+They take turns by counted effort, never by the clock, so a run that ends by proof repeats exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ..clock import Clock, Interrupted
+from ..covering import Solver
+from ..errors import SolverError
+from . import tuning
+from .bracket import Bracket
+from .prices import Prices, first_prices
+from .relaxation import Relaxation
+from .search import Search, is_sparse
+
+
+class _Overtaken(Exception):
+    """Abandons a covering problem that is no longer the best use of the time."""
+
+
+class RadiusLoop:
+    """`needed` gives the bound that would prove a radius well enough. `run` resumes after an interruption."""
+
+    def __init__(
+        self, bracket: Bracket, needed: Callable[[float], float], solver: Solver, clock: Clock, seed: int
+    ) -> None:
+        self.bracket, self._needed, self._solver, self._clock = bracket, needed, solver, clock
+        self._space, self._p = bracket.space, bracket.p
+        self._rng = np.random.default_rng([seed, self._p, 1])
+        self._search = Search(self._space, self._p, bracket.placement, clock, seed)
+        self.relaxation = Relaxation(self._space, clock, bracket.keep, self._rng)
+        self._prices: Prices | None = None
+        self._priced_radius = 0.0
+        self._stage_gap, self._stage_began = math.inf, 0.0
+        self._is_bisecting = False
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bracket.bound >= self._needed(self.bracket.radius)
+
+    def run(self, effort: float = math.inf) -> None:
+        """Returns once the bracket is closed, or after about that many nominal seconds."""
+        self.bracket.raise_by_worst_point()
+        try:
+            while not self.is_closed and self._proof_effort() + self._search.effort <= effort:
+                self._clock.check()
+                with suppress(_Overtaken):
+                    self._next_turn()
+                self.bracket.raise_by_worst_point()
+        except (Interrupted, SolverError):
+            self.bracket.keep(self._search.best)
+            raise
+
+    def take_turn(self) -> None:
+        """The search's turn in the middle of a long covering problem."""
+        while self._search.effort <= self._search_budget():
+            self._search.advance(self.bracket.keep)
+            if self.is_closed:
+                raise _Overtaken
+        if self._prices is not None and self._should_price(self._prices):
+            raise _Overtaken
+
+    def work_ahead(self) -> None:
+        self._search.work_ahead()
+
+    def _next_turn(self) -> None:
+        most = tuning.MOST_P_FOR_EXACT_POINTS if self._space.is_discrete else tuning.MOST_P_FOR_EXACT_AREAS
+        if self._prices is None:
+            self._prices, points, radius = first_prices(self._space, self._p, 0.0, self._rng, self._clock)
+            if len(points) > self._p:
+                self.bracket.raise_to(radius, points)
+        elif self._search.effort <= self._search_budget():
+            self._search.advance(self.bracket.keep)
+        elif self._should_price(self._prices):
+            self._price(self._prices)
+        elif self._p <= most and not self.relaxation.is_too_large:
+            self._relax()
+        else:
+            self._search.advance(self.bracket.keep)
+
+    def _proof_effort(self) -> float:
+        return self.relaxation.effort + (self._prices.effort if self._prices else 0.0)
+
+    def _search_budget(self) -> float:
+        p, proof = self._p, self._proof_effort()
+        if is_sparse(self._space, p):
+            head_start = min(tuning.SPARSE_HEAD_START * p**2, tuning.LONGEST_SPARSE_HEAD_START)
+            return head_start + tuning.SPARSE_SEARCH_SHARE * proof
+        budget = min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START)
+        if self._stage_gap > tuning.HOPELESS_GAP_RATIO * self._asked_gap():
+            budget += tuning.HOPELESS_SEARCH_SHARE * max(proof - tuning.HOPELESS_EFFORT, 0)
+        return budget + min(p / tuning.P_FOR_EQUAL_SHARES, 1.0) * proof
+
+    def _should_price(self, prices: Prices) -> bool:
+        if prices.is_spent or self._p >= tuning.LEAST_P_FOR_PRICES or prices.effort > 0:
+            return not prices.is_spent
+        is_wide = self.bracket.radius > self.bracket.bound * (1 + tuning.GAP_FOR_PRICES)
+        return is_wide and self.relaxation.effort - self._stage_began > tuning.SLOW_STAGE_EFFORT
+
+    def _price(self, prices: Prices) -> None:
+        bracket = self.bracket
+        first = min(bracket.radius / (1 + tuning.FIRST_PRICED_GAP), tuning.FIRST_PRICED_RISE * bracket.bound)
+        radius = max(self._priced_radius or first, bracket.bound * (1 + tuning.PRICED_MARGIN))
+        radius = min(radius, self._needed(bracket.radius))
+        if prices.effort == 0:
+            prices.add(self.relaxation.points)
+        count, witness = prices.round(radius)
+        if count > self._p:
+            bracket.rule_out(radius, witness)
+        # The count goes with the inverse square of the radius, which gives the radius at which it is p.
+        ratio = np.clip(count / self._p, *tuning.PRICED_RATIO_RANGE)
+        self._priced_radius = radius * math.sqrt(ratio) * (1 - tuning.PRICED_MARGIN)
+
+    def _relax(self) -> None:
+        bracket = self.bracket
+        while bracket.bound >= self._target():
+            self._next_stage()
+        target, rival = self._target(), bracket.radius * (1 - tuning.LEAST_GAIN)
+        witness = self.relaxation.round(self._p, target, rival, self._solver, self)
+        if witness is not None:
+            bracket.rule_out(target, witness)
+        elif self.relaxation.missed_nothing and self._space.is_discrete:
+            # A cover at the target shows that the search fell short of the optimum, so bisection finds it.
+            self._stage_gap = min(1 - bracket.bound / bracket.radius, tuning.WIDEST_STAGE_GAP) / 2
+            self._is_bisecting = True
+
+    def _asked_gap(self) -> float:
+        return self.bracket.radius / self._needed(self.bracket.radius) - 1
+
+    def _target(self) -> float:
+        return min(self.bracket.radius / (1 + self._stage_gap), self._needed(self.bracket.radius))
+
+    def _next_stage(self) -> None:
+        """Narrows the gap by a factor, in stages that are laid out to end on the gap asked."""
+        bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
+        is_first = math.isinf(self._stage_gap)
+        effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
+        gap = bracket.radius / bracket.bound - 1 if bracket.bound > 0 else math.inf
+        gap = min(gap, self._stage_gap, tuning.WIDEST_STAGE_GAP)
+        factor = self._narrowing(gap, asked, effort, is_first)
+        stages = math.ceil(math.log(max(gap / asked, 1), factor) - tuning.SHORTEST_STAGE) - 1
+        is_leap = self._space.is_discrete and gap < tuning.DISCRETE_LEAP_GAP and not self._is_bisecting
+        self._stage_gap = asked * factor**stages if stages > 0 and not is_leap else 0.0
+        worst = bracket.placement.peaks.worst_first().points[: tuning.FIRST_POINTS_PER_CENTER * self._p]
+        if is_first:
+            relaxation.restart(np.vstack([relaxation.points, worst]), bracket.placement.centers)
+        elif self._p >= tuning.LEAST_P_FOR_RESTARTS and not is_sparse(self._space, self._p):
+            relaxation.restart(worst, bracket.placement.centers)
+
+    def _narrowing(self, gap: float, asked: float, last_effort: float, is_first: bool) -> float:
+        """By how much the next stage divides the gap."""
+        has_few = self._p <= tuning.MOST_P_FOR_LEAPS
+        if has_few and last_effort < tuning.EASY_STAGE_EFFORT:
+            return tuning.EASY_NARROWING
+        is_near = has_few or gap <= tuning.LAST_STAGES_GAP_RATIO * asked
+        is_slow = last_effort > (tuning.SLOW_LAST_STAGE_EFFORT if is_near else tuning.SLOW_STAGE_EFFORT)
+        has_many = self._p > tuning.MOST_P_FOR_FULL_STAGES and not is_first
+        return tuning.SLOW_NARROWING if is_slow or has_many else tuning.NARROWING

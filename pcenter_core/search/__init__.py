@@ -1,1 +1,0 @@
-"""The upper bound: finding good centers."""

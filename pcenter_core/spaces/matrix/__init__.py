@@ -1,0 +1,1 @@
+"""Costs that the caller gives for each site and each demand geometry."""

@@ -1,0 +1,45 @@
+"""A cost matrix as the caller gives it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...errors import PCenterError
+from ...limits import MAX_MATRIX_CELLS
+
+
+class Matrix:
+    """The cost of travel between each site and each demand geometry, for `travel=`.
+
+    No symmetry or triangle inequality is assumed, and radii come out in the unit of the costs.
+
+    Args:
+        costs: A row for each candidate and then each existing site, and a column for each demand geometry.
+            Infinity, NaN or None stands where there is no way.
+    """
+
+    def __init__(self, costs: Any) -> None:
+        try:
+            table = np.array(np.ma.filled(costs.astype(float), np.inf) if np.ma.isMA(costs) else costs, float)
+        except (TypeError, ValueError):
+            table = np.empty(0)
+        if table.ndim != 2 or table.size == 0:
+            raise PCenterError(
+                "The cost matrix cannot be read. Give rows of numbers, all of one length: a row for each "
+                "site, with a cost for each demand geometry."
+            )
+        if table.size > MAX_MATRIX_CELLS:
+            raise PCenterError(
+                f"The cost matrix has {table.size:,} cells, above the limit of {MAX_MATRIX_CELLS:,}. "
+                "Use fewer candidate sites, or merge some of the demand."
+            )
+        if (table < 0).any():
+            row, column = np.argwhere(table < 0)[0]
+            raise PCenterError(
+                f"The cost in row {row + 1}, column {column + 1} is {table[row, column]:g}. "
+                "Give costs of 0 or more, and infinity where there is no way."
+            )
+        table[np.isnan(table)] = np.inf
+        self.costs = table

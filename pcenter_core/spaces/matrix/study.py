@@ -1,0 +1,108 @@
+"""A problem on a cost matrix. Geometry only says which candidates are permitted, and where to draw."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Bools, Floats
+from ...drawing.demand import Demand
+from ...errors import OutOfReachError, PCenterError
+from ...geometry.distances import Sites
+from ..problem import Problem
+from ..space import Placement
+from ..study import Located, Study, power_of_two
+from .matrix import Matrix
+from .space import CostTable, as_sites, numbers
+
+# Where there is no way the space holds this, and all real costs are at most 1.
+_NO_WAY = 4.0
+
+
+class MatrixStudy(Study):
+    space: CostTable
+
+    def __init__(self, problem: Problem, matrix: Matrix) -> None:
+        self.problem = problem
+        self._xy = problem.existing if problem.candidates is None else problem.candidates
+        _require_fit(problem, matrix)
+        self._columns = np.flatnonzero(problem.is_demand)
+        self._costs, weights = matrix.costs.T[self._columns], problem.weights[self._columns]
+        weighted = self._costs * weights[:, None]
+        self.scale = power_of_two(float(weighted[np.isfinite(weighted)].max(initial=0)) or 1.0)
+        existing = np.arange(len(matrix.costs) - len(problem.existing), len(matrix.costs))
+        self.space = CostTable(
+            np.minimum(weighted / self.scale, _NO_WAY), weights, problem.permitted, existing
+        )
+
+    def sites_at(self, xy: Floats) -> Floats:
+        permitted = self.problem.permitted
+        return as_sites(permitted[Sites(self._xy[permitted]).nearest(xy)[1]])
+
+    def locate(self, placement: Placement) -> Located:
+        chosen = np.unique(numbers(placement.centers))
+        return Located(self._xy[chosen], chosen, placement)
+
+    def demand_xy(self, points: Floats) -> Floats:
+        geometries = (self.problem.geometries[column] for column in self._columns[numbers(points)])
+        return np.array([shape.representative_point().coords[0] for shape in geometries]).reshape(-1, 2)
+
+    def plain_distance(self, placement: Placement, radius: float) -> float:
+        sites = numbers(np.vstack([placement.centers, self.space.existing]))
+        return float(self._costs[:, sites].min(axis=1).max())
+
+    def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
+        is_missed = self._beyond(self.space.present_service(self.space.points), reach)
+        missed = self._demand(is_missed)
+        return missed.geometry(), missed.share_left_of(self._demand(is_missed | True), self.problem.frame)
+
+    def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
+        return self._demand(self._beyond(self.space.best_service(self.space.points), reach)).geometry()
+
+    def quick_radius(self, placement: Placement) -> float:
+        return self.true_bound(placement.radius)
+
+    def true_bound(self, bound: float) -> float:
+        return bound * self.unit if bound <= 1 else math.inf
+
+    def bound_for(self, true_bound: float) -> float:
+        return min(true_bound / self.unit, _NO_WAY * (1 - 1e-3))
+
+    def require_answer(self, placement: Placement, bound: float, p: int) -> None:
+        if placement.radius < _NO_WAY:
+            return
+        if not (cut_off := self.unreachable(self.unit, placement)).is_empty:
+            raise OutOfReachError(
+                "The cost matrix has no way from any permitted site to some of the demand. "
+                "Add the missing costs, or leave that demand out.",
+                cut_off,
+            )
+        cause = "no placement has" if bound > 1 else "the run ended before it found a placement with"
+        raise PCenterError(
+            f"With p = {p}, {cause} a way to all of the demand, since the cost matrix lacks some pairs. "
+            "Place more centers, or ask for the fewest centers that reach it."
+        )
+
+    def _beyond(self, services: Floats, reach: float) -> Bools:
+        return services > min(reach / self.unit, 1.0)
+
+    def _demand(self, is_wanted: Bools) -> Demand:
+        geometries = [self.problem.geometries[column] for column in self._columns[is_wanted]]
+        return Demand.of(geometries, self.problem.longitudes)
+
+
+def _require_fit(problem: Problem, matrix: Matrix) -> None:
+    candidates = 0 if problem.candidates is None else len(problem.candidates)
+    rows, columns = matrix.costs.shape
+    if (rows, columns) != (candidates + len(problem.existing), len(problem.geometries)):
+        raise PCenterError(
+            f"The cost matrix has {rows:,} rows and {columns:,} columns, for {candidates:,} candidates, "
+            f"{len(problem.existing):,} existing sites and {len(problem.geometries):,} demand geometries. "
+            "Give a row for each candidate and then each existing site, and a column for each geometry."
+        )
+    if problem.input_error:
+        raise PCenterError(
+            "A cost matrix is taken as exact, so it has no input error. Leave `input_error` out."
+        )

@@ -1,0 +1,75 @@
+"""Carrying edges, which are straight in their CRS and curved in the plane, across with a known error."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Ints, expand, lengths
+from ...errors import PCenterError
+from ...geometry.paths import Paths
+from ...limits import MAX_VERTICES
+from ...stopping import check_stop
+from .projection import Projection
+
+# Chords follow the true edges to this share of the extent.
+EDGE_TOLERANCE = 1e-6
+# A curve can stray a little farther from its chord than it does at the two points tested.
+_SAFETY = 1.5
+_MOST_ROUNDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Projected:
+    """The same vertices in the CRS and in the plane, where no edge is off by more than `error`."""
+
+    source: Paths
+    plane: Paths
+    error: float
+
+
+def project_paths(projection: Projection, paths: Paths, relative_tolerance: float) -> Projected:
+    """Adds vertices until chords follow the true edges, to a tolerance relative to the extent."""
+    if projection.frame.geod is None:
+        return Projected(paths, paths.at(projection.project(paths.xy)), 0.0)
+    lonlat = projection.frame.to_lonlat(paths.xy)
+    uv = projection.from_lonlat(lonlat)
+    tolerance = max(relative_tolerance * lengths(uv).max(), 1e-6)
+    strays = _estimated_strays(paths, lonlat, uv)
+    for _ in range(_MOST_ROUNDS):
+        check_stop()
+        doubtful = np.flatnonzero(strays > tolerance / 8)
+        strays[doubtful] = _measured_strays(projection, paths, uv, doubtful)
+        pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)
+        pieces[strays <= tolerance] = 1
+        if pieces.max() == 1:
+            return Projected(paths, paths.at(uv), _SAFETY * float(strays.max()))
+        if pieces.sum() > 2 * MAX_VERTICES:
+            break
+        parent, rank = expand(pieces)
+        paths, uv = paths.split(pieces), uv[parent]
+        uv[rank > 0] = projection.project(paths.xy[rank > 0])
+        strays = np.where(pieces > 1, np.inf, strays)[parent]
+    raise PCenterError(
+        f"Some edges cannot be followed on the globe: they cross a seam of '{projection.frame.name}' or "
+        "circle the world. Reproject to a CRS made for this region, or split the geometry there."
+    )
+
+
+def _estimated_strays(paths: Paths, lonlat: Floats, uv: Floats) -> Floats:
+    """A generous guess that spares measuring the many short edges of detailed outlines."""
+    after = paths.after(np.arange(len(uv)))
+    turn = np.radians(np.abs(lonlat[after] - lonlat)).sum(axis=1) / np.cos(np.radians(lonlat[:, 1]))
+    # An edge around a pole may end where it began.
+    is_long = lengths(paths.xy[after] - paths.xy) > np.ptp(paths.xy, axis=0).max() / 256
+    return np.where(is_long, np.inf, lengths(uv[after] - uv) * turn)
+
+
+def _measured_strays(projection: Projection, paths: Paths, uv: Floats, index: Ints) -> Floats:
+    # Thirds, since an S-shaped edge meets its chord in the middle.
+    thirds = [np.full(len(index), share) for share in (1 / 3, 2 / 3)]
+    offsets = [
+        projection.project(paths.between(index, at)) - paths.at(uv).between(index, at) for at in thirds
+    ]
+    return np.maximum(lengths(offsets[0]), lengths(offsets[1]))

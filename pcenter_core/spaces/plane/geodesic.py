@@ -1,0 +1,170 @@
+"""Spaces that keep the plane's coordinates and search, but measure distances on the ellipsoid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints, largest_per_key, lengths
+from ...errors import SolverError
+from ...geodesy.distances import distances, in_space, travel
+from ...geodesy.frame import geodesics
+from ...geometry.distances import Sites, enclosing_circle
+from ..space import Peaks, Placement, Radii
+from .overlaps import deepest_arcs
+from .projection import Projection
+from .space import Plane
+
+# Several times the error of one geodesic, which is 15 nm.
+GEODESIC_ERROR_METRES = 1e-7
+# Each correction gains two digits or more, since the ellipsoid is within 1% of a sphere.
+_MOST_CORRECTIONS = 30
+# Each projection about the last middle squares its error.
+_MIDDLE_ROUNDS = 3
+
+
+class GeodesicPeaks(Plane):
+    """Finds peaks in the plane and values them on the ground. That guides the search, but proves nothing."""
+
+    def __init__(self, plane: Plane, projection: Projection, scale: float) -> None:
+        candidates = None if plane.candidates is None else plane.candidates.xy
+        super().__init__(plane.demand, plane.weighted_area, plane.existing, plane.allowed, candidates)
+        self._projection, self._scale, self._geod = projection, scale, projection.geod
+
+    def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
+        peaks = super().measure(centers, min(floor, 0.8), sectors).peaks
+        sites, spots = self._lonlat(np.vstack([centers, self.existing])), self._lonlat(peaks.points)
+        peak, slot = np.nonzero(peaks.shares)
+        metres = distances(self._geod, spots[peak], sites[peaks.owners[peak, slot]])
+        values = np.bincount(peak, metres * peaks.shares[peak, slot]) * peaks.points[:, 2] / self._scale
+        return Placement(centers, replace(peaks, values=values), float(values.max()))
+
+    def _lonlat(self, rows: Floats) -> Floats:
+        return self._projection.to_lonlat(rows[:, :2] * self._scale)
+
+
+class GeodesicPoints(GeodesicPeaks):
+    """Exact on the ellipsoid, for demand that is points, with free or candidate sites."""
+
+    def __init__(self, plane: Plane, projection: Projection, scale: float, stretch: float) -> None:
+        """`stretch` is the most that the plane lengthens a distance between two demand points."""
+        super().__init__(plane, projection, scale)
+        self._stretch = stretch
+        self.rounding = (Plane.rounding[0], 2 * GEODESIC_ERROR_METRES / scale)
+        self._points = np.column_stack([self.demand.paths.xy, self.demand.paths.weights])
+        self._candidate_spots = None if self.candidates is None else self._lonlat(self.candidates.xy)
+
+    def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
+        sites = np.vstack([centers, self.existing])
+        points = Plane.measure(self, centers, floor, sectors).peaks.points
+        # The plane never shortens a distance, so only points this far away in it can be the worst.
+        in_plane = Plane.distances(self, sites, self._points)
+        attained = self.distances(sites, self._points[[in_plane.argmax()]])[0]
+        rivals = self._points[in_plane > attained - self.rounding[1]]
+        owners, values = self._nearest(self._lonlat(sites), np.vstack([points, rivals]))
+        worst = len(points) + values[len(points) :].argmax()
+        kept = np.r_[np.flatnonzero((points != rivals[worst - len(points)]).any(axis=1)), worst]
+        shares = np.tile([1.0, 0.0, 0.0], (len(kept), 1))
+        peaks = Peaks(
+            np.vstack([points, rivals])[kept], values[kept], owners[kept, None].repeat(3, 1), shares
+        )
+        return Placement(centers, peaks, float(values.max()))
+
+    def distances(self, sites: Floats, points: Floats) -> Floats:
+        return self._nearest(self._lonlat(sites), points)[1]
+
+    def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
+        is_candidates = self.candidates is not None and sites is self.candidates.xy
+        ends = self._candidate_spots if is_candidates else None
+        ends, spots = self._lonlat(sites) if ends is None else ends, self._lonlat(points)
+        reaches = self.widened(radius, points) / points[:, 2] * self._scale
+        # A geodesic is no shorter than its chord, and no longer than the arc on a sphere more curved.
+        index, places = Sites(in_space(self._geod, ends)), in_space(self._geod, spots)
+        tightest = self._geod.b**2 / self._geod.a
+        certain = 2 * tightest * np.sin(np.minimum(reaches / (2 * tightest), 1)) - GEODESIC_ERROR_METRES
+        matrix = index.within(places, reaches)
+        point, site = np.repeat(np.arange(len(points)), np.diff(matrix.indptr)), matrix.indices
+        close = np.flatnonzero(np.linalg.norm(places[point] - index.xy[site], axis=1) > certain[point])
+        point, site = point[close], site[close]
+        matrix.data[close] = distances(self._geod, spots[point], ends[site]) <= reaches[point]
+        matrix.eliminate_zeros()
+        return matrix
+
+    def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
+        if self.candidates is None or self._candidate_spots is None:
+            return points[:, :2], np.zeros(len(points))
+        nearest, values = self._nearest(self._candidate_spots, points)
+        return self.candidates.xy[nearest], values
+
+    def separations(self, points: Floats, point: Floats) -> Floats:
+        return super().separations(points, point) / self._stretch
+
+    def middle_of(self, xy: Floats) -> Floats:
+        spots, middle = self._lonlat(xy), self._lonlat(super().middle_of(xy)[None])
+        for _ in range(_MIDDLE_ROUNDS):
+            about = self._projection.about(middle[0])
+            middle = about.to_lonlat(enclosing_circle(about.from_lonlat(spots))[0][None])
+        return self._projection.from_lonlat(middle)[0] / self._scale
+
+    def _nearest(self, sites: Floats, points: Floats) -> tuple[Ints, Floats]:
+        """Each point's nearest site, given as longitude and latitude, and its weighted distance."""
+        if len(points) == 0:
+            return np.empty(0, dtype=int), np.empty(0)
+        spots = self._lonlat(points)
+        tree, places = cKDTree(in_space(self._geod, sites)), in_space(self._geod, spots)
+        chords, ranked = tree.query(places, k=2)
+        owners, metres = ranked[:, 0].copy(), distances(self._geod, sites[ranked[:, 0]], spots)
+        # Any nearer site has a chord below that distance.
+        if len(close := np.flatnonzero(chords[:, 1] < metres)):
+            row, site = (
+                Sites(tree.data).within(places[close], metres[close] + GEODESIC_ERROR_METRES).nonzero()
+            )
+            found = distances(self._geod, sites[site], spots[close[row]])
+            best = largest_per_key(row, -found)
+            owners[close], metres[close] = site[best], found[best]
+        return owners, metres * points[:, 2] / self._scale
+
+    def _sites_for(self, xy: Floats, reaches: Floats) -> Floats:
+        # A best site lies in the disc that holds the points, so no reach need exceed that disc's diameter.
+        spots, reaches = self._lonlat(xy), np.minimum(reaches, 2.01 * lengths(xy).max()) * self._scale
+        places = in_space(self._geod, spots)
+        own, other = Sites(places).within(places, reaches + reaches.max()).nonzero()
+        azimuths, apart = geodesics(self._geod, spots[own], spots[other])
+        near, far = reaches[own], reaches[other]
+        sides = [np.where(apart + near <= far, np.pi, 0.0) for _ in range(2)]
+        cross = np.flatnonzero((apart < near + far) & (apart > np.abs(near - far)))
+        for sign, side in zip((-1, 1), sides):
+            pairs = (spots[own], spots[other], azimuths, apart, near, far)
+            side[cross] = self._crossing_angles(sign, *(column[cross] for column in pairs))
+        rims, angles, alone = deepest_arcs(len(xy), own, other, np.radians(azimuths), *sides)
+        found = travel(self._geod, spots[rims], np.degrees(angles), reaches[rims])
+        return np.vstack([self._projection.from_lonlat(found) / self._scale, xy[alone]])
+
+    def _crossing_angles(
+        self,
+        sign: int,
+        here: Floats,
+        there: Floats,
+        azimuths: Floats,
+        apart: Floats,
+        near: Floats,
+        far: Floats,
+    ) -> Floats:
+        """How far to one side of the line between two circles' centers they cross, seen from the first.
+
+        A sphere gives the angle, and the miss on the ellipsoid corrects the distance aimed at.
+        """
+        aim = far
+        for _ in range(_MOST_CORRECTIONS):
+            sums = np.array([aim + apart - near, aim - apart + near, near + apart + aim, near + apart - aim])
+            sines = np.maximum(np.sin(sums / (2 * self._geod.a)), 0)
+            angles = 2 * np.arctan2(np.sqrt(sines[0] * sines[1]), np.sqrt(sines[2] * sines[3]))
+            crossings = travel(self._geod, here, azimuths + sign * np.degrees(angles), near)
+            miss = distances(self._geod, crossings, there) - far
+            if (np.abs(miss) <= GEODESIC_ERROR_METRES / 2).all():
+                return angles
+            aim = aim - miss
+        raise SolverError("The circles span too much of the globe for an exact proof. Accept a larger error.")

@@ -1,0 +1,1 @@
+"""Better placements in the plane. See "The search" in docs/method.md."""

@@ -1,0 +1,131 @@
+"""Basin hopping: disturb a placement, descend, and walk on from the better of the two."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....arrays import Floats, crosses, dots, lengths
+from ....clock import Clock
+from ....geometry.sampling import sample_inside, sample_outline
+from ...space import Placement
+from ...starts import grow
+from .descent import Descent
+from .lattices import honeycomb
+from .step import soften
+
+if TYPE_CHECKING:
+    from ..space import Plane
+
+# A smaller gain is not worth finishing a descent for.
+_WORTHWHILE = 1e-5
+# A fresh start spreads out very softly, a walk compares placements less so, and a repair stays close.
+_SPREADING_SOFTNESS = 0.5
+_WALKING_SOFTNESS = 0.036
+_REPAIR_SOFTNESS = 0.018
+_REPAIR_STEPS = 5
+# On points the last steps are exact, so a repair this much above the best may still beat it.
+_POINTS_MARGIN = 0.01
+# How much worse, times p + 10, a placement may typically be and still be walked on from.
+_HEAT = 0.25
+
+
+class BasinHopping(Descent):
+    def __init__(self, space: Plane, clock: Clock, keep: Callable[[Placement], object]) -> None:
+        super().__init__(space, clock, keep)
+        self._walk: _Walk | None = None
+
+    def repair(self, placement: Placement, rival: float) -> Placement:
+        space = self.space
+        repaired = self.relax(placement, _REPAIR_SOFTNESS, _REPAIR_STEPS)
+        if space.has_candidates or repaired.radius < rival * (1 + _POINTS_MARGIN * space.is_finite):
+            return self.harden(repaired, _REPAIR_SOFTNESS, rival)
+        return repaired
+
+    def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
+        self._walk = self._walk or _Walk(self, p, rng)
+        self._walk.hop(best)
+
+
+class _Walk:
+    """Compares placements by their soft radius, which rewards a local gain that the radius would hide."""
+
+    def __init__(self, descent: Descent, p: int, rng: np.random.Generator) -> None:
+        self._descent, self._space, self._p, self._rng = descent, descent.space, p, rng
+        self._inside = sample_inside(self._space.demand, min(12 * p + 200, 60_000), rng)
+        self._hops = self._walk_hops = self._idle_hops = 0
+        self._begin_walk(_WALKING_SOFTNESS)
+
+    def hop(self, best: Placement) -> None:
+        """Better placements than the best so far go to the descent's keeper."""
+        descent, p = self._descent, self._p
+        if self._idle_hops > 20 + 3 * p:
+            self._begin_walk(_WALKING_SOFTNESS * self._rng.choice([0.3, 1.0, 3.0]))
+        self._hops, self._walk_hops = self._hops + 1, self._walk_hops + 1
+        acceptable = self._value
+        if self._hops == 1:
+            centers = best.centers
+        elif self._current is None or self._walk_hops <= 3 + p / 8:
+            centers = self._fresh()
+        else:
+            centers = self._disturbed(self._current)
+            acceptable *= 1 + self._rng.exponential(_HEAT / (p + 10))
+        placement = descent.measure(centers if len(centers) == p else grow(self._space, centers, p).centers)
+        if self._current is None:
+            placement = descent.relax(placement, _SPREADING_SOFTNESS, steps=8)
+            self._scale = min(placement.radius, best.radius)
+        placement = descent.relax(placement, self._softness, 16, self._scale, acceptable)
+        if placement.radius > 0 and len(placement.centers):
+            self._judge(placement, acceptable, best.radius)
+
+    def _begin_walk(self, softness: float) -> None:
+        self._softness, self._scale = softness, 0.0
+        self._current: Placement | None = None
+        self._value: float = math.inf
+        self._walk_best: float = math.inf
+        self._walk_hops = self._idle_hops = 0
+        self._polished: list[float] = []
+
+    def _judge(self, placement: Placement, acceptable: float, best: float) -> None:
+        value = soften(placement.peaks.values, self._softness * self._scale * len(placement.centers))[0]
+        self._idle_hops = 0 if value < self._walk_best * (1 - 2e-4) else self._idle_hops + 1
+        self._walk_best = min(self._walk_best, value)
+        if value < acceptable:
+            self._current, self._value = placement, value
+        is_new = all(abs(value / known - 1) > 3e-5 for known in self._polished[-50:])
+        if is_new and value < self._walk_best * (1 + 0.15 / (self._p + 10)):
+            self._polished.append(value)
+            self._descent.harden(placement, self._softness, best * (1 - _WORTHWHILE))
+
+    def _fresh(self) -> Floats:
+        if len(self._inside) > self._p and self._rng.random() < self._p / (self._p + 10):
+            return honeycomb(self._space, self._p, self._inside, self._rng)
+        points = np.vstack([self._inside, sample_outline(self._space.demand, self._p, self._rng)])
+        return self._space.nearest_permitted(self._rng.permutation(points)[: 1 + self._p // 3, :2])
+
+    def _disturbed(self, placement: Placement) -> Floats:
+        """Relieves a peak under pressure with an idle center, a sliding row, or a local shake."""
+        rng, peaks, centers = self._rng, placement.peaks, placement.centers.copy()
+        _, pressures, _ = soften(peaks.values, self._softness * self._scale * len(centers))
+        peak = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
+        reach, spokes, move = placement.radius / peak[2], centers - peak[:2], rng.random()
+        nearest = lengths(spokes).argsort()
+        if move < 0.55:
+            loads = np.bincount(
+                peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers)
+            )
+            idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
+            centers[idlest] = peak[:2] + rng.normal(0, 0.1 * reach, 2)
+        elif move < 0.8:
+            heading = spokes[rng.choice(nearest[:3])]
+            heading = heading / (lengths(heading) + 1e-300)
+            ahead, aside = dots(spokes, heading), crosses(spokes, heading)
+            row = (np.abs(aside) < 0.8 * reach) & (ahead > 0) & (ahead < reach * rng.uniform(3, 16))
+            centers[row] -= heading * reach * rng.uniform(0.6, 1.2)
+        else:
+            near = nearest[: rng.integers(2, 12)]
+            centers[near] += rng.normal(0, rng.uniform(0.2, 0.7) * reach, (len(near), 2))
+        return self._space.nearest_permitted(centers)

@@ -1,0 +1,244 @@
+"""From the caller's geometry to the plane and back, with every error of that passage accounted for.
+
+See "On the ground" in docs/method.md.
+"""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Floats, Ints, lengths, no_points
+from ...clock import Clock, Interrupted
+from ...drawing import shortfall, uncovered
+from ...errors import TooWideError
+from ...geodesy.longitudes import past_the_edge
+from ...geometry.distances import Sites
+from ...geometry.paths import Paths
+from ...geometry.region import Region
+from ...limits import MAX_EXTENT_METRES
+from ...result import PROJECTION
+from ..problem import Problem
+from ..space import Placement
+from ..study import Located, Study, power_of_two
+from .edges import EDGE_TOLERANCE, Projected, project_paths
+from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
+from .ground_radius import ground_radius
+from .permitted import PermittedArea, require_restrictions_on_the_map
+from .projection import Projection
+from .search.hopping import BasinHopping
+from .space import Plane
+
+# More than the error of one computed distance, in the plane's units.
+_ROUNDING = 1e-13
+# Below these, measuring on the ground and moving centers there gain less than they cost.
+_NEGLIGIBLE_STRETCH = 1 + 1e-7
+_LEAST_POLISHED_STRETCH = 1 + 1e-5
+_MOST_POLISHED_CENTERS = 100
+# Enough places along the edges to find the demand's middle, and along an area's rim to draw what it reaches.
+_EDGE_SAMPLE = 500
+_VERTEX_SAMPLE = 3000
+_RIM_SAMPLE = 1000
+
+
+class PlaneStudy(Study):
+    """`error` bounds how far any demand or site lies from its place in the plane, in the plane's units."""
+
+    space: Plane
+
+    def __init__(self, problem: Problem, gap: float = math.inf) -> None:
+        """Points are measured on the ellipsoid throughout where the plane would use up half of `gap`."""
+        self.problem, is_on_globe = problem, problem.frame.geod is not None
+        projected = self._project_demand()
+        self.outline, self.plane = projected.source, self.projection.definition
+        self.unit_name = " m" if is_on_globe else ""
+        paths = projected.plane
+        demand = Region(replace(paths, xy=paths.xy / self.scale, weights=paths.weights / self.weight_scale))
+        self.demand_error = projected.error / self.scale
+        self.error = (
+            self.demand_error + (problem.input_error + is_on_globe * GEODESIC_ERROR_METRES) / self.scale
+        )
+
+        require_restrictions_on_the_map(problem, self.projection, self.extent * self.scale)
+        self._area: PermittedArea | None = None
+        candidates = None
+        if problem.candidates is not None:
+            distinct = np.unique(problem.candidates[problem.permitted], axis=0, return_index=True)[1]
+            self._candidates = problem.permitted[distinct]
+            candidates = self.to_plane(problem.candidates[self._candidates])
+        elif problem.allowed is not None or problem.excluded is not None:
+            self._area = PermittedArea(problem, self.projection, self.extent, self.scale)
+        allowed = None if self._area is None else self._area.region
+        existing = self._useful(self.to_plane(problem.existing))
+        self.space = Plane(demand, self._weighted_area(demand), existing, allowed, candidates)
+        sites = [existing, no_points() if candidates is None else candidates]
+        sites.append(no_points() if allowed is None else allowed.paths.xy)
+        self._site_extent = float(lengths(np.vstack(sites)).max(initial=0))
+
+        site_error = 0.0 if self._area is None else self._area.error
+        self.allowance = 4 * site_error * demand.heaviest
+        self.radius_gain = (self.error + 2 * _ROUNDING) * demand.heaviest + self.allowance
+        self._bound_loss = (self.error + self.demand_error + site_error) * demand.heaviest
+        self._is_geodesic = False
+        stretch = self.projection.stretch(self.extent * self.scale)
+        if is_on_globe and demand.is_finite and allowed is None and self._stretch(1.0) - 1 >= gap / 2:
+            self.space = GeodesicPoints(self.space, self.projection, self.scale, stretch)
+            self._is_geodesic = True
+            self.resolution = 10 * GEODESIC_ERROR_METRES / self.scale * demand.heaviest
+        elif stretch > _NEGLIGIBLE_STRETCH:
+            self.unsettled = PROJECTION
+
+    def to_plane(self, xy: Floats) -> Floats:
+        return self.projection.project(xy) / self.scale
+
+    def from_plane(self, xy: Floats) -> Floats:
+        return self.projection.unproject(xy * self.scale)
+
+    def sites_at(self, xy: Floats) -> Floats:
+        return self.space.nearest_permitted(self.to_plane(xy))
+
+    def locate(self, placement: Placement) -> Located:
+        space, candidates, uv = self.space, self.problem.candidates, placement.centers
+        if space.candidates is not None and candidates is not None:
+            chosen: Ints = self._candidates[np.unique(space.candidates.nearest(uv)[1])]
+            return Located(candidates[chosen], chosen, placement)
+        if len(uv) == 0:
+            return Located(uv, None, placement)
+        if self._area is not None:
+            xy = self._area.clear_of_the_edge(uv)
+        else:
+            xy = self.from_plane(uv)
+            lost = ~np.isfinite(xy).all(axis=1)  # off the edge of the CRS
+            xy[lost] = self.demand_xy(space.demand.pull_in(uv[lost]))
+        if space.is_finite:
+            away, vertex = Sites(space.demand.paths.xy).nearest(uv)
+            is_vertex = (away == 0) & (True if self._area is None else self._area.is_clear(uv))
+            xy[is_vertex] = self.outline.xy[vertex[is_vertex]]
+        if self._area is not None:
+            xy = self.problem.longitudes.written_in(self._area.geometry, xy)
+        return Located(xy, None, space.measure(self.to_plane(xy), floor=0.9))
+
+    def demand_xy(self, points: Floats) -> Floats:
+        uv, demand = points[:, :2], self.space.demand
+        xy = self.from_plane(uv)
+        if len(xy):
+            segments, shares = demand.tree.nearest(uv)
+            at_outline = lengths(demand.paths.between(segments, shares) - uv) <= self.demand_error + _ROUNDING
+            xy[at_outline] = self.outline.between(segments, shares)[at_outline]
+        return xy
+
+    def plain_distance(self, placement: Placement, radius: float) -> float:
+        demand = self.space.demand
+        if demand.lightest < demand.heaviest:
+            alike = Region(replace(demand.paths, weights=np.full(len(demand.paths.xy), demand.heaviest)))
+            space = Plane(alike, 0.0, self.space.existing)
+            radius = self._on_ground(space, space.measure(placement.centers), math.inf)[0]
+        return radius / (demand.heaviest * self.weight_scale)
+
+    def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
+        problem = self.problem
+        return shortfall(
+            problem.geometries, problem.existing, reach, crs=problem.crs, weights=problem.weights
+        )
+
+    def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
+        problem, area = self.problem, self._area
+        sites = [problem.existing, self.locate(placement).xy]
+        geometries, weights = (list(column) for column in zip(*problem.merged_demand))
+        if problem.candidates is not None:
+            sites.append(problem.candidates[self._candidates])
+        elif area is not None:
+            sites.append(area.outline.between(*area.outline.evenly_along(np.linspace(0, 1, _RIM_SAMPLE))))
+            geometries = [problem.longitudes.difference(geometry, area.geometry) for geometry in geometries]
+        return uncovered(geometries, np.vstack(sites), reach, crs=problem.crs, weights=weights)
+
+    def quick_radius(self, placement: Placement) -> float:
+        """The plane never shortens a distance, so its radius holds on the ground."""
+        return self._widened(placement.radius)
+
+    def true_radius(self, placement: Placement, reach: float = math.inf) -> tuple[float, Floats]:
+        if self._is_geodesic:
+            return super().true_radius(placement)
+        return self._on_ground(self.space, placement, reach)
+
+    def true_bound(self, bound: float) -> float:
+        return max(bound / (1 + self.projection_gap(bound)) - self._bound_loss, 0.0) * self.unit
+
+    def bound_for(self, true_bound: float) -> float:
+        needed = true_bound / self.unit + self._bound_loss
+        return needed * (1 + self.projection_gap(needed * min(1 + self.projection_gap(2 * needed), 2)))
+
+    def projection_gap(self, bound: float) -> float:
+        return 0.0 if self._is_geodesic else self._stretch(bound) - 1
+
+    def polished(self, placement: Placement, clock: Clock) -> Placement | None:
+        stretch = 1 + self.projection_gap(placement.radius)
+        is_worthwhile = 0 < len(placement.centers) <= _MOST_POLISHED_CENTERS
+        if self.space.has_candidates or not is_worthwhile or stretch <= _LEAST_POLISHED_STRETCH:
+            return None
+        ground = GeodesicPeaks(self.space, self.projection, self.scale)
+        found = [ground.measure(placement.centers)]
+        with suppress(Interrupted):
+            # The softness spans the peaks whose order the stretch can change.
+            BasinHopping(ground, clock, found.append).harden(found[0], min(5 * (stretch - 1), 0.1), np.inf)
+        return self.space.measure(min(found, key=lambda option: option.radius).centers)
+
+    def _stretch(self, radius: float) -> float:
+        """The most that the plane lengthens a distance between demand and a site that serves it."""
+        reached = min(self._site_extent, self.extent + radius / self.space.demand.lightest)
+        return self.projection.stretch((max(self.extent, reached) + self.error) * self.scale)
+
+    def _on_ground(self, space: Plane, placement: Placement, reach: float) -> tuple[float, Floats]:
+        radius, farthest = placement.radius, placement.farthest
+        extent = lengths(np.vstack([placement.centers, space.existing])).max(initial=self.extent)
+        if radius > 0 and self.projection.stretch(extent * self.scale) > _NEGLIGIBLE_STRETCH:
+            enough = reach / self.unit - (self.error + _ROUNDING) * space.demand.heaviest
+            radius, farthest = ground_radius(space, placement, self.projection, self.scale, enough)
+        return self._widened(radius), np.atleast_2d(farthest)
+
+    def _widened(self, radius: float) -> float:
+        if radius == 0 and self.space.is_finite and self.problem.input_error == 0:
+            return 0.0
+        return float((radius + (self.error + _ROUNDING) * self.space.demand.heaviest) * self.unit)
+
+    def _project_demand(self) -> Projected:
+        paths = Paths.of(self.problem.merged_demand)
+        along = paths.xy
+        if paths.joined.any():  # the corners of a band around a pole say nothing of where its edges run
+            along = paths.between(*paths.evenly_along(np.linspace(0, 1, _EDGE_SAMPLE)))
+        corners = paths.xy[:: len(paths.xy) // _VERTEX_SAMPLE + 1]
+        self.projection = Projection.around(self.problem.frame, np.vstack([corners, along]))
+        self._require_one_plane(self.projection.project(along))
+        projected = project_paths(self.projection, paths, EDGE_TOLERANCE)
+        self._require_one_plane(projected.plane.xy)
+        extent = float(lengths(projected.plane.xy).max())
+        self.scale = power_of_two(extent or 1.0)
+        self.weight_scale = power_of_two(float(paths.weights.max()))
+        self.extent = extent / self.scale
+        return projected
+
+    def _require_one_plane(self, uv: Floats) -> None:
+        extent, limit = lengths(uv).max(), self.problem.frame.in_proportion(MAX_EXTENT_METRES)
+        if extent > limit:
+            raise TooWideError(
+                f"The demand spans too much of the globe for one plane: it reaches "
+                f"{extent / 1000:,.0f} km from its middle, and the limit is {limit / 1000:,.0f} km. "
+                "Leave out the distant parts, or solve them separately."
+            )
+
+    def _useful(self, existing: Floats) -> Floats:
+        """Without the sites that are farther from all the demand than some other is."""
+        away = lengths(existing)
+        return np.unique(existing[away <= away.min(initial=math.inf) + 2.01 * self.extent], axis=0)
+
+    def _weighted_area(self, region: Region) -> float:
+        # Past the edge of the map, some ground could count twice.
+        if not region.has_area or past_the_edge(self.problem.frame, self.outline.xy).any():
+            return 0.0
+        weights, areas = region.paths.areas_by_weight()
+        rim = lengths(np.diff(region.paths.xy, axis=0))[region.paths.joined[:-1]].sum()
+        return float((weights**2 * np.maximum(areas - rim * (2 * self.demand_error + 1e-14), 0)).max())

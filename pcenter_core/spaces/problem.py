@@ -1,0 +1,121 @@
+"""A siting problem as the caller gave it: checked and cleaned, and still in its own CRS."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Floats, Ints
+from ..errors import PCenterError
+from ..geodesy.frame import Frame
+from ..geodesy.longitudes import Longitudes
+from ..geometry.shapes import polygons
+from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
+from ..limits import MAX_CANDIDATES
+
+WEIGHTLESS_NOTE = "Geometries left out for a weight of 0"
+
+
+class Problem:
+    """`geometries` and `weights` keep the caller's order, and `is_demand` marks those that count.
+
+    `candidates` holds all that were given, and `permitted` the indices of those that the areas admit.
+    """
+
+    def __init__(
+        self,
+        demand: Any,
+        *,
+        crs: Any = None,
+        weights: Any = None,
+        existing: Any = None,
+        allowed: Any = None,
+        excluded: Any = None,
+        candidates: Any = None,
+        travel: Any = None,
+        input_error: float = 0.0,
+    ) -> None:
+        self.input_error = clean_amount(input_error, "The input error", zero=True)
+        self.crs, self.frame, self.travel = crs, Frame(crs), travel
+        self.longitudes = Longitudes.of(self.frame)
+        self.geometries, self.notes = clean_geometries(demand)
+        self.weights = clean_weights(weights, len(self.geometries))
+        self.is_demand = (self.weights > 0) & ~np.array([shape.is_empty for shape in self.geometries], bool)
+        if not self.is_demand.any():
+            raise PCenterError(
+                "There is no demand. Give at least one polygon, line or point with a weight above 0."
+            )
+        if unweighted := int((self.weights == 0).sum()):
+            self.notes.append(f"{WEIGHTLESS_NOTE}: {unweighted}.")
+        self.existing = clean_points(existing, "existing sites")
+        self.allowed = self._area(allowed, "allowed area")
+        self.excluded = self._area(excluded, "excluded area")
+        if allowed is not None and self.allowed is None:
+            raise PCenterError(
+                "The allowed area is empty. Give a polygon, or none to place centers anywhere."
+            )
+        self.candidates = None if candidates is None else _clean_candidates(candidates)
+        self.permitted = np.empty(0, dtype=int) if self.candidates is None else self._admit(self.candidates)
+
+    @cached_property
+    def merged_demand(self) -> list[tuple[BaseGeometry, float]]:
+        """Geometries with their weights. Polygons of one weight are merged, so that none overlap."""
+        merged, areas = [], defaultdict(list)
+        for index in np.flatnonzero(self.is_demand):
+            weight = float(self.weights[index])
+            for member in _members(self.geometries[index]):
+                if "Polygon" in member.geom_type:
+                    areas[weight].append(member)
+                else:
+                    merged.append((member, weight))
+        return merged + [(self.longitudes.union(members), weight) for weight, members in areas.items()]
+
+    def _area(self, given: Any, name: str) -> BaseGeometry | None:
+        """All the polygons as one geometry, if there are any."""
+        if given is None:
+            return None
+        geometries, notes = clean_geometries(given, name)
+        self.notes += notes
+        found = [polygon for geometry in geometries for polygon in polygons(geometry)]
+        if not found and not all(geometry.is_empty for geometry in geometries):
+            raise PCenterError(
+                f"The {name} has no polygons. Give polygons, or buffer its lines and points first."
+            )
+        return self.longitudes.union(found) if found else None
+
+    def _admit(self, xy: Floats) -> Ints:
+        is_admitted = np.ones(len(xy), dtype=bool)
+        if self.allowed is not None:
+            is_admitted &= self.longitudes.touches(self.allowed, xy)
+        if self.excluded is not None:
+            is_admitted &= ~self.longitudes.touches(self.excluded, xy)
+        if not is_admitted.any():
+            raise PCenterError(
+                "No candidate site lies inside the allowed area and outside the excluded one. "
+                "Add candidates there, or loosen the restriction."
+            )
+        return np.flatnonzero(is_admitted)
+
+
+def _clean_candidates(candidates: Any) -> Floats:
+    xy = clean_points(candidates, "candidate sites")
+    if len(xy) == 0:
+        raise PCenterError(
+            "There are no candidate sites. Give at least one, or none to place centers freely."
+        )
+    if len(xy) > MAX_CANDIDATES:
+        raise PCenterError(
+            f"There are {len(xy):,} candidate sites, above the limit of {MAX_CANDIDATES:,}. "
+            "Thin them out, or give an allowed area instead."
+        )
+    return xy
+
+
+def _members(geometry: BaseGeometry) -> list[BaseGeometry]:
+    if geometry.geom_type != "GeometryCollection":
+        return [] if geometry.is_empty else [geometry]
+    return [member for part in geometry.geoms for member in _members(part)]

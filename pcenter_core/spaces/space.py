@@ -1,0 +1,187 @@
+"""What the relaxation needs of a kind of distance: to measure sites, to list them, and to improve them.
+
+A *site* is a row of two numbers whose meaning the space chooses, such as x and y, or a row of a matrix and 0.
+A *point* of demand is such a row followed by its weight. A *radius* is always weight times distance.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Union
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ..arrays import Bools, Floats, Ints, no_points
+from ..clock import Clock
+
+# One radius for all the points, or one for each.
+Radii = Union[float, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Badly served `points`, the worst among them, with their weighted distances as `values`.
+
+    Moving a site in `owners` away from a peak raises it by that site's entry in `shares`. Owners number the
+    existing sites after the new centers.
+    """
+
+    points: Floats
+    values: Floats
+    owners: Ints
+    shares: Floats
+
+    def take(self, index: Ints) -> Peaks:
+        return Peaks(self.points[index], self.values[index], self.owners[index], self.shares[index])
+
+    def worst_first(self) -> Peaks:
+        return self.take(np.argsort(-self.values, kind="stable"))
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """New centers with their exact radius. Only `Space.measure` makes one."""
+
+    centers: Floats
+    peaks: Peaks
+    radius: float
+
+    @property
+    def farthest(self) -> Floats:
+        """The worst-served point, as one row."""
+        return self.peaks.points[[self.peaks.values.argmax()]]
+
+
+@dataclass(frozen=True, eq=False)
+class Circles:
+    """Sites with what they cover at one radius. `matrix` has a row a site, and a column a point."""
+
+    sites: Floats
+    matrix: csr_matrix
+
+
+class LocalSearch(ABC):
+    """Improves placements, and hands the better ones to `keep`. Nothing here can make an answer false.
+
+    `effort` counts the work done in nominal seconds, which unlike the clock are the same in every run.
+    """
+
+    def __init__(self, clock: Clock, keep: Callable[[Placement], object]) -> None:
+        self.clock, self.keep = clock, keep
+        self.effort = 0.0
+
+    @abstractmethod
+    def measure(self, centers: Floats) -> Placement:
+        """`Space.measure`, counted as effort and checked against the clock."""
+
+    @abstractmethod
+    def repair(self, placement: Placement, rival: float) -> Placement:
+        """A placement nearby that fits the demand better. It is finished off if it may get below `rival`."""
+
+    @abstractmethod
+    def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
+        """One attempt to beat the best placement with p centers."""
+
+
+class Space(ABC):
+    """The abstract methods carry the proof, and must be exact. The others have defaults that are safe."""
+
+    existing: Floats
+    has_candidates = False
+    # How many points the demand is. Infinite for lines and areas.
+    point_count: float = math.inf
+    # The largest of weight squared times area, over the demand of each weight.
+    weighted_area = 0.0
+    # The relative error, and the distance, by which `covered` errs toward covering.
+    rounding = (0.0, 0.0)
+
+    @abstractmethod
+    def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
+        """The exact radius of these centers and the existing sites. Peaks below `floor` times it may go."""
+
+    @abstractmethod
+    def distances(self, sites: Floats, points: Floats) -> Floats:
+        """Each point's weighted distance to the nearest of at least one site."""
+
+    @abstractmethod
+    def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
+        """A row for each point, marking the sites within its `widened` radius."""
+
+    @abstractmethod
+    def circles(self, points: Floats, radius: float) -> Circles:
+        """Permitted sites, of which one covers whatever any permitted site does of the points."""
+
+    @abstractmethod
+    def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
+        """The permitted site nearest to each point, and its weighted distance."""
+
+    @abstractmethod
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """About so many points of the demand, and at least one."""
+
+    @abstractmethod
+    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch: ...
+
+    def separations(self, points: Floats, point: Floats) -> Floats:
+        """For each of the points, a radius below which no site covers both it and `point`."""
+        return np.zeros(len(points))
+
+    def next_radius(self, points: Floats, radius: float) -> float:
+        """A radius below which no site covers more of the points than it does at this one."""
+        return radius
+
+    def workload(self, points: Floats, radius: float) -> int:
+        """About how many pairs `circles` would compare, which sets its time and memory."""
+        return 0
+
+    def first_sites(self, p: int) -> Floats:
+        """Up to p permitted sites that are spread well."""
+        return no_points()
+
+    def covering_sites(self, radius: float) -> Floats:
+        """Permitted sites that cover most of the demand within the radius."""
+        return no_points()
+
+    def without_crowded(self, centers: Floats, p: int) -> Floats:
+        """The p of these centers that are needed most."""
+        peaks, worst = self.measure(centers, floor=0.0).peaks, np.zeros(len(centers) + len(self.existing))
+        np.maximum.at(worst, peaks.owners[:, 0], peaks.values)
+        return centers[np.argsort(-worst[: len(centers)], kind="stable")[:p]]
+
+    def stand_ins(self, sites: Floats, among: Floats) -> Ints:
+        """For each site, the index of one in `among` that covers much the same, or -1."""
+        index = {tuple(site): number for number, site in enumerate(among.tolist())}
+        return np.array([index.get(tuple(site), -1) for site in sites.tolist()], dtype=int)
+
+    def neighbourhoods(self, points: Floats, radius: float) -> Ints:
+        """A key for each point. Points that share one are so close that one stands for all at this radius."""
+        return np.arange(len(points))
+
+    @property
+    def is_finite(self) -> bool:
+        return math.isfinite(self.point_count)
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether the optimum is one of finitely many radii."""
+        return self.is_finite or self.has_candidates
+
+    def widened(self, radius: Radii, points: Floats) -> Floats:
+        """Each point's radius, so widened that rounding can only help a cover and never a proof."""
+        return radius * (1 + self.rounding[0]) + self.rounding[1] * points[:, 2]
+
+    def present_service(self, points: Floats) -> Floats:
+        """The weighted distance to the existing sites."""
+        return self.distances(self.existing, points) if len(self.existing) else np.full(len(points), math.inf)
+
+    def best_service(self, points: Floats) -> Floats:
+        """The least weighted distance that any placement gives each point."""
+        return np.minimum(self.best_sites(points)[1], self.present_service(points))
+
+    def is_open(self, points: Floats, radius: float) -> Bools:
+        """Which points the existing sites leave uncovered."""
+        return self.present_service(points) > self.widened(radius, points)

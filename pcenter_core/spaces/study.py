@@ -1,0 +1,105 @@
+"""A problem posed in a space, with the way back to the caller's coordinates and units."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Floats, Ints
+from ..clock import Clock
+from ..result import PRECISION
+from .problem import Problem
+from .space import Placement, Space
+
+
+class Located(NamedTuple):
+    """Centers in the caller's CRS, their indices among any candidates, and their placement as it then is."""
+
+    xy: Floats
+    chosen: Ints | None
+    placement: Placement
+
+
+class Study(ABC):
+    """Every conversion rounds outward: a radius up, and a bound down.
+
+    The defaults are those of a space that is exact. `scale` and `weight_scale` are what a distance and a
+    weight of 1 in the space are to the caller. They are powers of two, which round nothing.
+    """
+
+    problem: Problem
+    space: Space
+    scale = weight_scale = 1.0
+    # What follows a distance in a message.
+    unit_name = ""
+    # The metric CRS that the problem is solved in, as a PROJ string.
+    plane: str | None = None
+    # The status of a run that has done all it can in the space, and has not proved what was asked.
+    unsettled = PRECISION
+    # Radii of the space that differ by less than this count as equal.
+    resolution = 0.0
+    # The most that a radius of the space grows on its way back.
+    radius_gain = 0.0
+    # Added to a reported radius, so that other centers at the same places meet it too.
+    allowance = 0.0
+
+    @property
+    def unit(self) -> float:
+        return self.scale * self.weight_scale
+
+    @abstractmethod
+    def sites_at(self, xy: Floats) -> Floats:
+        """The permitted sites nearest to these places."""
+
+    @abstractmethod
+    def locate(self, placement: Placement) -> Located: ...
+
+    @abstractmethod
+    def demand_xy(self, points: Floats) -> Floats:
+        """Where these points of the space are, in the caller's CRS and on the demand."""
+
+    @abstractmethod
+    def plain_distance(self, placement: Placement, radius: float) -> float:
+        """The largest distance without weights, given the true radius."""
+
+    @abstractmethod
+    def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
+        """The demand beyond the reach of the existing sites, and the share that is within it."""
+
+    @abstractmethod
+    def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
+        """The demand beyond the reach of all permitted sites, given a placement that no more would help."""
+
+    def quick_radius(self, placement: Placement) -> float:
+        """The true radius or a little more."""
+        return placement.radius * self.unit
+
+    def true_radius(self, placement: Placement, reach: float = math.inf) -> tuple[float, Floats]:
+        """The radius and the worst-served point. A radius close to `reach` is measured more finely."""
+        return self.quick_radius(placement), placement.farthest
+
+    def true_bound(self, bound: float) -> float:
+        return bound * self.unit
+
+    def bound_for(self, true_bound: float) -> float:
+        """A bound in the space that proves this one."""
+        return true_bound / self.unit
+
+    def projection_gap(self, bound: float) -> float:
+        """The share of this bound that is lost to the space's distortion."""
+        return 0.0
+
+    def polished(self, placement: Placement, clock: Clock) -> Placement | None:
+        """A placement nearby whose true radius may be smaller, though its radius in the space is not."""
+        return None
+
+    def require_answer(self, placement: Placement, bound: float, p: int) -> None:  # noqa: B027
+        """Refuses a placement that leaves some demand with no way to any site."""
+
+
+def power_of_two(value: float) -> float:
+    """The least one that is no smaller."""
+    return float(2.0 ** math.ceil(math.log2(value)))
