@@ -87,12 +87,17 @@ def shifted(geometry: BaseGeometry, shift: float, anchors: Floats) -> BaseGeomet
     """
     rounding = _SHIFT_ROUNDING * abs(shift)
 
-    def move(xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
-        xs = np.add(xs, shift)
+    def move(xy: Floats) -> Floats:
+        xs = xy[:, 0] + shift
         nearby = anchors[np.searchsorted(anchors, xs - rounding).clip(max=len(anchors) - 1)]
-        return np.where(np.abs(nearby - xs) <= rounding, nearby, xs), ys
+        return np.column_stack([np.where(np.abs(nearby - xs) <= rounding, nearby, xs), xy[:, 1]])
 
-    moved = transform(move, geometry) if shift else geometry
+    if not shift:
+        return geometry
+    if hasattr(shapely, "transform"):
+        moved = shapely.transform(geometry, move)
+    else:
+        moved = transform(lambda xs, ys: move(np.column_stack([xs, ys])).T, geometry)
     return moved if moved.is_valid else repair(moved)
 
 
