@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...pcenter_core.questions.given import WEIGHTLESS_NOTE
+from ...pcenter_core.spaces.problem import WEIGHTLESS_NOTE
 from ..translation import tr
 from .request import EVALUATE, FEWEST, Inputs, Question
 from .units import format_distance, format_number
