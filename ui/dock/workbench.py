@@ -85,7 +85,7 @@ class Workbench:
             self.load_example()
             return
         offers = [(tr("Replace my study"), self.load_example), (tr("Cancel"), self.refresh)]
-        self.context.messages.tell(tr("The example would replace your study in the dock."), offers)
+        self.context.messages.tell(tr("This would replace your study."), offers)
 
     def load_example(self) -> None:
         if self.runner.busy:
