@@ -97,7 +97,10 @@ def result_layers(project):
 
 def _feature(feature):
     values = (value if isinstance(value, (int, float, str)) else None for value in feature.attributes())
-    bounds = feature.geometry().boundingBox().toString(6) if feature.hasGeometry() else None
+    box = feature.geometry().boundingBox()
+    bounds = (
+        [box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()] if feature.hasGeometry() else None
+    )
     return {**dict(zip(feature.fields().names(), values)), "bounds": bounds}
 
 

@@ -209,7 +209,7 @@ class Solving(QObject):
 
     def _redraw(self, answer: Answer) -> None:
         def draw(inputs: Inputs, _question: Question) -> None:
-            if inputs.fingerprint == answer.fingerprint:
+            if answer.is_for(inputs):
                 self._draw(inputs, answer)
             else:
                 self._context.messages.tell(tr("The inputs have changed. Solve again first."))

@@ -117,7 +117,7 @@ class Study(QObject):
         except PCenterError:
             return False
         same = (getattr(question, name) == getattr(answer.question, name) for name in _ASKED[question.kind])
-        return all(same) and inputs.fingerprint == answer.fingerprint
+        return all(same) and answer.is_for(inputs)
 
     def limit_to(self, extent: QgsReferencedRectangle | None) -> None:
         self.extent = extent

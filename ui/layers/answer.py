@@ -11,7 +11,8 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ..translation import tr
-from .request import COVER, EVALUATE, FEWEST, TRADEOFF, Question
+from .geometry import qgis_crs
+from .request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from .units import UNITS
 
 _FORMAT = 1
@@ -61,6 +62,12 @@ class Answer:
     def outcome(self) -> Result | Evaluation:
         """Whichever holds the radius."""
         return self.evaluation or self.results[self.shown]
+
+    def is_for(self, inputs: Inputs) -> bool:
+        """Whether it was made from these inputs, though perhaps on a QGIS that spells their CRS otherwise."""
+        if inputs.crs != self.crs and qgis_crs(inputs.crs) == qgis_crs(self.crs):
+            inputs = replace(inputs, crs=self.crs)
+        return inputs.fingerprint == self.fingerprint
 
     def showing(self, index: int) -> Answer:
         return replace(self, shown=index)

@@ -29,7 +29,7 @@ class Best:
         self._question = question
         is_same = (
             earlier is not None
-            and earlier.fingerprint == inputs.fingerprint
+            and earlier.is_for(inputs)
             and _problem(earlier.question) == _problem(question)
         )
         self._starts = list(filter(self._is_asked, earlier.results)) if earlier and is_same else []
