@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...pcenter_core import Result
 from ...pcenter_core.arrays import Floats
-from ...pcenter_core.questions.answers import EXACT_GAP
+from ...pcenter_core.questions.results import EXACT_GAP
 from ...pcenter_core.result import PROVEN, STOPPED
 from .answer import Answer, Moment
 from .request import COVER, FEWEST, TRADEOFF, Inputs, Question
