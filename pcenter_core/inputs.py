@@ -15,26 +15,33 @@ from .errors import PCenterError
 from .geometry.shapes import coordinate_lists, flatten, parts, repair
 from .limits import MAX_FEATURES, MAX_VERTICES
 from .stopping import check_stop
+from .translation import tr
 
 # Squares of larger coordinates would overflow.
 _LARGEST_COORDINATE = 1e100
 
 
-def clean_geometries(given: Any, name: str = "demand") -> tuple[list[BaseGeometry], list[str]]:
+def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], list[str]]:
     """Valid 2D geometries, one for each given (empty for None), and notes on what was mended."""
-    geometries = [given] if isinstance(given, BaseGeometry) else _listed(given, name, "shapely geometries")
+    name = name or tr("demand")
+    geometries = (
+        [given] if isinstance(given, BaseGeometry) else _listed(given, name, tr("shapely geometries"))
+    )
     if len(geometries) > MAX_FEATURES:
         raise PCenterError(
-            f"The {name} has {len(geometries):,} features, above the limit of {MAX_FEATURES:,}. "
-            "Dissolve them or select fewer."
+            tr("The {0} has {1:,} features, above the limit of {2:,}. Dissolve them or select fewer.").format(
+                name, len(geometries), MAX_FEATURES
+            )
         )
     cleaned, empty, repaired, vertices = [], 0, 0, 0
     for number, geometry in enumerate(geometries, start=1):
         check_stop()
         if geometry is not None and not isinstance(geometry, BaseGeometry):
             raise PCenterError(
-                f"Item {number} of the {name} is a {type(geometry).__name__}. Pass shapely geometries, "
-                "such as Point(x, y) or Polygon(corners)."
+                tr(
+                    "Item {0} of the {1} is a {2}. Pass shapely geometries, such as Point(x, y) or "
+                    "Polygon(corners)."
+                ).format(number, name, type(geometry).__name__)
             )
         if geometry is None or geometry.is_empty:
             empty += 1
@@ -42,10 +49,12 @@ def clean_geometries(given: Any, name: str = "demand") -> tuple[list[BaseGeometr
             continue
         for xy in (xy for part in parts(geometry) for xy in coordinate_lists(part)):
             vertices += len(xy)
-            _require_finite(xy, f"Geometry {number} of the {name}")
+            _require_finite(xy, tr("Geometry {0} of the {1}").format(number, name))
         if vertices > MAX_VERTICES:
             raise PCenterError(
-                f"The {name} has more than {MAX_VERTICES:,} vertices, which is the limit. Simplify it first."
+                tr("The {0} has more than {1:,} vertices, which is the limit. Simplify it first.").format(
+                    name, MAX_VERTICES
+                )
             )
         flat = flatten(geometry)
         valid = flat.is_valid
@@ -53,19 +62,23 @@ def clean_geometries(given: Any, name: str = "demand") -> tuple[list[BaseGeometr
         cleaned.append(flat if valid else repair(flat))
     notes = []
     if empty:
-        notes.append(f"Empty geometries skipped in the {name}: {empty}.")
+        notes.append(tr("Empty geometries skipped in the {0}: {1}.").format(name, empty))
     if repaired:
-        notes.append(f"Invalid geometries repaired in the {name}, with no area lost: {repaired}.")
+        notes.append(
+            tr("Invalid geometries repaired in the {0}, with no area lost: {1}.").format(name, repaired)
+        )
     return cleaned, notes
 
 
 def clean_weights(weights: Any, count: int) -> Floats:
     if weights is None:
         return np.ones(count)
-    listed = _listed(weights, "weights", "numbers")
+    listed = _listed(weights, tr("weights"), tr("numbers"))
     if len(listed) != count:
         raise PCenterError(
-            f"There are {len(listed)} weights for {count} geometries. Give one weight for each geometry."
+            tr("There are {0} weights for {1} geometries. Give one weight for each geometry.").format(
+                len(listed), count
+            )
         )
     values = np.empty(count)
     for index, weight in enumerate(listed):
@@ -75,7 +88,9 @@ def clean_weights(weights: Any, count: int) -> Floats:
             values[index] = math.nan
         if not 0 <= values[index] < _LARGEST_COORDINATE:
             raise PCenterError(
-                f"Weight {index + 1} is {weight!r}. Give a positive number, or 0 to leave that geometry out."
+                tr("Weight {0} is {1!r}. Give a positive number, or 0 to leave that geometry out.").format(
+                    index + 1, weight
+                )
             )
     return values
 
@@ -94,15 +109,21 @@ def clean_points(points: Any, name: str) -> Floats:
     if xy.size == 0:
         return no_points()
     if xy.ndim != 2 or xy.shape[1] not in (2, 3):
-        raise PCenterError(f"The {name} cannot be read. Pass a sequence of (x, y) pairs of numbers.")
-    _require_finite(xy[:, :2], f"One of the {name}")
+        raise PCenterError(
+            tr("The {} cannot be read. Pass a sequence of (x, y) pairs of numbers.").format(name)
+        )
+    _require_finite(xy[:, :2], tr("One of the {}").format(name))
     return np.ascontiguousarray(xy[:, :2])
 
 
 def clean_count(value: Any, name: str, least: int, most: float = math.inf) -> int:
     if not _is_number(value) or not least <= value <= most or value == math.inf or value != int(value):
-        bounds = f"from {least} to {most:,}" if math.isfinite(most) else f"of {least} or more"
-        raise PCenterError(f"{name} is {value!r}. Give a whole number {bounds}.")
+        bounds = (
+            tr("from {} to {:,}").format(least, most)
+            if math.isfinite(most)
+            else tr("of {} or more").format(least)
+        )
+        raise PCenterError(tr("{0} is {1!r}. Give a whole number {2}.").format(name, value, bounds))
     return int(value)
 
 
@@ -113,7 +134,8 @@ def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = 
         or not (value > 0 or (zero and value == 0))
         or (value == math.inf and not infinite)
     ):
-        raise PCenterError(f"{name} is {value!r}. Give a number {'of 0 or more' if zero else 'above 0'}.")
+        bounds = tr("of 0 or more") if zero else tr("above 0")
+        raise PCenterError(tr("{} is {!r}. Give a number {}.").format(name, value, bounds))
     return float(value)
 
 
@@ -123,10 +145,14 @@ def _is_number(value: Any) -> bool:
 
 def _listed(given: Any, name: str, kind: str) -> list[Any]:
     if isinstance(given, (str, bytes, dict)) or not np.iterable(given):
-        raise PCenterError(f"A {type(given).__name__} cannot serve as the {name}. Pass {kind}.")
+        raise PCenterError(
+            tr("A {0} cannot serve as the {1}. Pass {2}.").format(type(given).__name__, name, kind)
+        )
     return list(given)
 
 
 def _require_finite(xy: Floats, subject: str) -> None:
     if not (np.abs(xy) < _LARGEST_COORDINATE).all():
-        raise PCenterError(f"{subject} has a coordinate that is missing or infinite. Correct or remove it.")
+        raise PCenterError(
+            tr("{} has a coordinate that is missing or infinite. Correct or remove it.").format(subject)
+        )

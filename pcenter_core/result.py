@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Floats, Ints, no_points
 from .errors import PCenterError
+from .translation import tr
 
 PROVEN = "proven"
 RUNNING = "running"
@@ -79,7 +80,9 @@ class Result:
         try:
             values = dict(stored)
             if values.pop("format") not in range(1, _FORMAT + 1):
-                raise PCenterError("This result was stored by a newer P-Center. Update P-Center to open it.")
+                raise PCenterError(
+                    tr("This result was stored by a newer P-Center. Update P-Center to open it.")
+                )
             for name in _POINT_FIELDS + _WEIGHT_FIELDS:
                 if values[name] is not None or not name.startswith("p_"):
                     shape = (-1, 2) if name in _POINT_FIELDS else (-1,)
@@ -90,7 +93,9 @@ class Result:
                 values[name] = float(values[name])
             return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})
         except (KeyError, TypeError, ValueError) as error:
-            raise PCenterError(f"The stored result is damaged ({error!r}). Solve again.") from error
+            raise PCenterError(
+                tr("The stored result is damaged ({!r}). Solve again.").format(error)
+            ) from error
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from .errors import StoppedError
+from .translation import tr
 
 # One per thread, which spares an argument on every function between the caller and a long loop.
 _should_stop: ContextVar[Callable[[], bool] | None] = ContextVar("should_stop", default=None)
@@ -29,4 +30,4 @@ def stoppable(should_stop: Callable[[], bool] | None) -> Iterator[None]:
 def check_stop() -> None:
     should_stop = _should_stop.get()
     if should_stop is not None and should_stop():
-        raise StoppedError("Stopped before there was an answer. Run it again to get one.")
+        raise StoppedError(tr("Stopped before there was an answer. Run it again to get one."))

@@ -17,6 +17,7 @@ from scipy.sparse import csr_matrix
 from ..arrays import Ints
 from ..clock import Clock
 from ..errors import SolverError
+from ..translation import tr
 from . import backends
 from .backends import HIGHS, PULP
 from .branching import branch_and_bound
@@ -69,11 +70,15 @@ class Solver:
 
     def __init__(self, name: str = AUTO) -> None:
         if name not in (AUTO, HIGHS, PULP):
-            raise SolverError(f"There is no solver called {name!r}. Choose 'auto', 'highs' or 'pulp'.")
+            raise SolverError(
+                tr("There is no solver called {!r}. Choose 'auto', 'highs' or 'pulp'.").format(name)
+            )
         if name != AUTO and not _is_available(name):
             raise SolverError(
-                f"The set-cover solver '{name}' is not installed. 'highs' needs SciPy 1.9 or later, and "
-                "'pulp' needs PuLP with CBC. Install it, or choose 'auto'."
+                tr(
+                    "The set-cover solver '{}' is not installed. 'highs' needs SciPy 1.9 or later, and "
+                    "'pulp' needs PuLP with CBC. Install it, or choose 'auto'."
+                ).format(name)
             )
         self.name = name
         self.effort = 0.0
@@ -107,13 +112,13 @@ class Solver:
             with suppress(_OutOfEffort):
                 return self._by_branching(matrix, p, clock, side_work, effort)
         self.effort += 0.01 + 2e-5 * matrix.nnz
-        failure = "a problem this large needs SciPy 1.9 or later, or PuLP"
+        failure = tr("a problem this large needs SciPy 1.9 or later, or PuLP")
         for backend in self._backends():
             try:
                 found = self._ask(backend, matrix, p, clock, side_work)
                 if found is None or (len(found) <= p and matrix[found].getnnz(axis=0).all()):
                     return found
-                failure = "its answer was not a cover"
+                failure = tr("its answer was not a cover")
             except backends.Undecided as error:
                 failure = str(error)
             clock.check()
@@ -121,7 +126,9 @@ class Solver:
         if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
             with suppress(RecursionError):
                 return self._by_branching(matrix, p, clock, side_work, math.inf)
-        raise SolverError(f"The set-cover solver failed: {failure}. Solve again, or choose another solver.")
+        raise SolverError(
+            tr("The set-cover solver failed: {}. Solve again, or choose another solver.").format(failure)
+        )
 
     def _backends(self) -> Iterator[str]:
         for name in (HIGHS, PULP):
@@ -180,7 +187,7 @@ class Solver:
         if self._failed_starts >= _TRIES:
             return _in_this_process(backend, matrix, p, clock.remaining)
         last_words = f" ({process.last_words})" if process.last_words else ""
-        raise backends.Undecided(f"its process ended without an answer{last_words}")
+        raise backends.Undecided(tr("its process ended without an answer{}").format(last_words))
 
 
 def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float) -> Ints | None:

@@ -17,6 +17,7 @@ from ..geodesy.longitudes import Longitudes
 from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import coordinate_lists, parts
 from ..stopping import check_stop
+from ..translation import tr
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Demand:
         elif len(whole.points):
             share = len(self.points) / len(whole.points)
         else:
-            raise PCenterError("There is no demand to cover. Give a geometry that has a weight above 0.")
+            raise PCenterError(tr("There is no demand to cover. Give a geometry that has a weight above 0."))
         return max(1 - share, 0.0)
 
     def xs(self) -> Floats:

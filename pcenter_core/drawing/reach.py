@@ -19,6 +19,7 @@ from ..geodesy.measures import trace
 from ..geometry.shapes import only
 from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
 from ..stopping import check_stop, stoppable
+from ..translation import tr
 from .demand import Demand
 
 _ROUNDING = 1e-12
@@ -67,7 +68,7 @@ def _by_weight(frame: Frame, demand: Any, weights: Any) -> dict[float, Demand]:
 
 
 def _beyond_reach(frame: Frame, groups: dict[float, Demand], centers: Any, reach: float) -> Demand:
-    xy, reach = clean_points(centers, "centers"), clean_amount(reach, "The reach", zero=True)
+    xy, reach = clean_points(centers, tr("centers")), clean_amount(reach, tr("The reach"), zero=True)
     if len(xy) == 0 or not groups:
         return _merged(frame, list(groups.values()))
     sites = spots_of(frame, xy)

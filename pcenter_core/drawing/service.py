@@ -19,6 +19,7 @@ from ..geodesy.measures import ground_area, ground_length, trace
 from ..geometry.shapes import only
 from ..inputs import clean_geometries, clean_points
 from ..stopping import check_stop, stoppable
+from ..translation import tr
 from .cells import ground_cells, planar_cells
 from .demand import Demand
 
@@ -41,7 +42,7 @@ def zones(
 ) -> list[Zone]:
     """One zone for each center. Of centers at one place, the first gets the zone and the rest nothing."""
     with stoppable(should_stop):
-        return _zones(Frame(crs), demand, clean_points(centers, "centers"))
+        return _zones(Frame(crs), demand, clean_points(centers, tr("centers")))
 
 
 def _zones(frame: Frame, demand: Any, xy: Floats) -> list[Zone]:

@@ -11,6 +11,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from ..arrays import Floats
 from ..errors import PCenterError
+from ..translation import tr
 
 _EARTH_RADIUS = 6_378_137.0
 
@@ -25,7 +26,7 @@ class Frame:
     def __init__(self, crs: Any = None) -> None:
         self.geod: Geod | None = None
         self.is_geographic = self.is_angular = False
-        self.name = "no CRS"
+        self.name = tr("no CRS")
         self._transformer: Transformer | None = None
         self._degrees_per_unit = 1.0
         if crs is None:
@@ -34,8 +35,10 @@ class Frame:
             self._read(CRS.from_user_input(crs))
         except (CRSError, ProjError) as error:
             raise PCenterError(
-                f"The CRS cannot be used ({error}). Give one that PROJ knows, such as 'EPSG:4326', "
-                "or none for plain planar coordinates."
+                tr(
+                    "The CRS cannot be used ({}). Give one that PROJ knows, such as 'EPSG:4326', or none "
+                    "for plain planar coordinates."
+                ).format(error)
             ) from error
 
     def _read(self, crs: CRS) -> None:
@@ -46,7 +49,9 @@ class Frame:
             return
         base = crs.geodetic_crs
         if base is None or not (crs.is_geographic or crs.is_projected):
-            raise PCenterError(f"'{crs.name}' is not a map CRS. Reproject to a geographic or projected one.")
+            raise PCenterError(
+                tr("'{}' is not a map CRS. Reproject to a geographic or projected one.").format(crs.name)
+            )
         if base.source_crs is not None:  # a rotated pole
             base = base.source_crs
         self.geod = base.get_geod()
@@ -72,13 +77,18 @@ class Frame:
         if wrong.any():
             x, y = xy[wrong][0]
             cause = (
-                "cannot be longitude and latitude: they may be metres or feet tagged as degrees, or swapped"
+                tr(
+                    "cannot be longitude and latitude: they may be metres or feet tagged as degrees, or "
+                    "swapped"
+                )
                 if self.is_geographic
-                else "lie off the globe"
+                else tr("lie off the globe")
             )
             raise PCenterError(
-                f"In '{self.name}' the coordinates ({x:.10g}, {y:.10g}) {cause}. "
-                "Assign the CRS that the data is really in."
+                tr(
+                    "In '{0}' the coordinates ({1:.10g}, {2:.10g}) {3}. Assign the CRS that the data is "
+                    "really in."
+                ).format(self.name, x, y, cause)
             )
         return lonlat
 

@@ -14,6 +14,7 @@ from shapely.ops import unary_union
 from ..arrays import Bools, Floats, lengths
 from ..errors import PCenterError
 from ..geometry.shapes import shifted, touches, vertices, x_range
+from ..translation import tr
 from .frame import Frame
 
 # No real data lies this many turns from other data, and each turn costs a copy.
@@ -69,8 +70,10 @@ class Longitudes:
         first, last = math.ceil((onto[0] - span[1]) / self.turn), math.floor((onto[1] - span[0]) / self.turn)
         if max(-first, last) > _MOST_TURNS:
             raise PCenterError(
-                "Some coordinates run many times around the globe: they may be metres or feet tagged as "
-                "degrees. Assign the CRS that the data is really in."
+                tr(
+                    "Some coordinates run many times around the globe: they may be metres or feet tagged "
+                    "as degrees. Assign the CRS that the data is really in."
+                )
             )
         return [turns * self.turn for turns in range(first, last + 1)]
 

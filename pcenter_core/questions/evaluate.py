@@ -13,6 +13,7 @@ from ..result import Coverage
 from ..spaces.problem import Problem
 from ..spaces.travel import study_of
 from ..stopping import check_stop, stoppable
+from ..translation import tr
 
 
 def evaluate(
@@ -38,11 +39,11 @@ def evaluate(
     Raises:
         StoppedError: `should_stop` returned true.
     """
-    sites = clean_points(centers, "sites")
+    sites = clean_points(centers, tr("sites"))
     if len(sites) == 0:
-        raise PCenterError("There are no sites to evaluate. Give at least one.")
+        raise PCenterError(tr("There are no sites to evaluate. Give at least one."))
     if reach is not None:
-        reach = clean_amount(reach, "The reach")
+        reach = clean_amount(reach, tr("The reach"))
     with stoppable(should_stop):
         problem = Problem(
             demand, crs=crs, weights=weights, existing=sites, travel=travel, input_error=input_error

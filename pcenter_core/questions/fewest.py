@@ -21,6 +21,7 @@ from ..spaces.space import Placement
 from ..spaces.starts import grow
 from ..spaces.study import Study
 from ..spaces.travel import study_of
+from ..translation import tr
 from .results import progress_of, result_of
 from .run import checked
 
@@ -70,7 +71,7 @@ def fewest(
         OutOfReachError: No permitted site reaches some of the demand.
     """
     run, problem = checked(locals(), "reach")
-    reach = clean_amount(reach, "The reach")
+    reach = clean_amount(reach, tr("The reach"))
     # Any distortion could change the count, so the space is asked to be exact.
     study = study_of(problem, gap=0.0)
     space, goal = study.space, _in_space(study, reach)
@@ -131,7 +132,7 @@ def _first_cover(study: Study, start: Floats, goal: Reach, reach: float) -> Plac
     if len(space.existing) and goal.is_met_by(alone := space.measure(no_points())):
         return alone
     if goal.enough <= 0:
-        raise PCenterError("The reach is smaller than the precision of the input. Give a larger reach.")
+        raise PCenterError(tr("The reach is smaller than the precision of the input. Give a larger reach."))
     _require_few(space.weighted_area / (_HEXAGON_AREA * goal.enough**2) - len(space.existing))
     if len(start) and goal.is_met_by(given := space.measure(start)):
         return given
@@ -149,8 +150,10 @@ def _first_cover(study: Study, start: Floats, goal: Reach, reach: float) -> Plac
 def _require_few(count: float) -> None:
     if count > MAX_CENTERS:
         raise PCenterError(
-            f"This reach needs {count:,.0f} centers or more, above the limit of {MAX_CENTERS:,}. "
-            "Check its unit, or split the demand."
+            tr(
+                "This reach needs {0:,.0f} centers or more, above the limit of {1:,}. Check its unit,"
+                " or split the demand."
+            ).format(count, MAX_CENTERS)
         )
 
 
@@ -159,15 +162,19 @@ def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReac
     services = study.space.best_service(placement.peaks.points)
     needs = study.true_bound(float(services.max()))
     if math.isinf(needs):
-        cause = "there is no way to it"
+        cause = tr("there is no way to it")
     elif needs > reach:
-        cause = f"it needs a reach of {needs:,.7g}{unit} or more, not {reach:,.7g}{unit}"
+        cause = tr("it needs a reach of {0:,.7g}{1} or more, not {2:,.7g}{3}").format(
+            needs, unit, reach, unit
+        )
     else:
-        cause = f"it lies at the very limit of {reach:,.7g}{unit}"
-    kind = "candidate" if study.space.has_candidates else "permitted"
+        cause = tr("it lies at the very limit of {0:,.7g}{1}").format(reach, unit)
+    kind = tr("candidate") if study.space.has_candidates else tr("permitted")
     return OutOfReachError(
-        f"Some demand is out of reach of every {kind} site: {cause}. "
-        "Raise the reach, permit more sites, or leave that demand out.",
+        tr(
+            "Some demand is out of reach of every {0} site: {1}. Raise the reach, permit more "
+            "sites, or leave that demand out."
+        ).format(kind, cause),
         MultiPoint(study.demand_xy(placement.peaks.points[[services.argmax()]]))
         if missed.is_empty
         else missed,

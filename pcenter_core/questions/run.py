@@ -17,6 +17,7 @@ from ..relaxation.radius_loop import RadiusLoop
 from ..result import SOLVER_FAILED, Result
 from ..spaces.problem import Problem
 from ..spaces.study import Study
+from ..translation import tr
 from .results import needed_bound
 
 # Reports come at most this often, and take at most a tenth of the time.
@@ -42,11 +43,13 @@ class Run:
         should_stop: Callable[[], bool] | None = None,
         start: Any = None,
     ) -> None:
-        self.gap = clean_amount(gap, "The gap", zero=True)
-        self.seed = clean_count(seed, "The seed", 0)
-        self.clock = Clock(clean_amount(time_limit, "The time limit", zero=True, infinite=True), should_stop)
+        self.gap = clean_amount(gap, tr("The gap"), zero=True)
+        self.seed = clean_count(seed, tr("The seed"), 0)
+        self.clock = Clock(
+            clean_amount(time_limit, tr("The time limit"), zero=True, infinite=True), should_stop
+        )
         self.solver = Solver(solver)
-        self._start = clean_points(start, "starting centers")
+        self._start = clean_points(start, tr("starting centers"))
         self._on_progress = on_progress
         self._next_report = 0.0
         self._reported: object = None
@@ -58,7 +61,10 @@ class Run:
     def loop(self, study: Study, bracket: Bracket) -> RadiusLoop:
         if self.gap == 0 and not study.space.is_finite:
             raise PCenterError(
-                "A gap of 0 can be reached only when all demand is points. Give a small gap such as 0.001."
+                tr(
+                    "A gap of 0 can be reached only when all demand is points. Give a small gap such as "
+                    "0.001."
+                )
             )
         return RadiusLoop(
             bracket, lambda radius: needed_bound(study, self.gap, radius), self.solver, self.clock, self.seed

@@ -19,6 +19,7 @@ from ..result import PROVEN, TIME_LIMIT, Result, relative_gap
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
 from ..spaces.travel import study_of
+from ..translation import tr
 from .run import Run, checked
 from .solve import finished, follow
 
@@ -84,14 +85,18 @@ def tradeoff(
 
 def _counts(p_values: Any, least: int) -> list[int]:
     if isinstance(p_values, str) or not np.iterable(p_values):
-        raise PCenterError(f"The values of p are {p_values!r}. Give whole numbers, such as range(1, 11).")
+        raise PCenterError(
+            tr("The values of p are {!r}. Give whole numbers, such as range(1, 11).").format(p_values)
+        )
     counts = []
     for p in p_values:
         counts.append(clean_count(p, "p", least, MAX_CENTERS))
         if len(counts) > MAX_CURVE_POINTS:
-            raise PCenterError(f"A curve takes at most {MAX_CURVE_POINTS} values of p. Narrow the range.")
+            raise PCenterError(
+                tr("A curve takes at most {} values of p. Narrow the range.").format(MAX_CURVE_POINTS)
+            )
     if not counts:
-        raise PCenterError("There are no values of p. Give at least one, such as range(1, 11).")
+        raise PCenterError(tr("There are no values of p. Give at least one, such as range(1, 11)."))
     return counts
 
 

@@ -16,8 +16,11 @@ from ..geodesy.longitudes import Longitudes
 from ..geometry.shapes import polygons
 from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
 from ..limits import MAX_CANDIDATES
+from ..translation import tr
 
-WEIGHTLESS_NOTE = "Geometries left out for a weight of 0"
+
+def weightless_note() -> str:
+    return tr("Geometries left out for a weight of 0")
 
 
 class Problem:
@@ -39,7 +42,7 @@ class Problem:
         travel: Any = None,
         input_error: float = 0.0,
     ) -> None:
-        self.input_error = clean_amount(input_error, "The input error", zero=True)
+        self.input_error = clean_amount(input_error, tr("The input error"), zero=True)
         self.crs, self.frame, self.travel = crs, Frame(crs), travel
         self.longitudes = Longitudes.of(self.frame)
         self.geometries, self.notes = clean_geometries(demand)
@@ -47,16 +50,16 @@ class Problem:
         self.is_demand = (self.weights > 0) & ~np.array([shape.is_empty for shape in self.geometries], bool)
         if not self.is_demand.any():
             raise PCenterError(
-                "There is no demand. Give at least one polygon, line or point with a weight above 0."
+                tr("There is no demand. Give at least one polygon, line or point with a weight above 0.")
             )
         if unweighted := int((self.weights == 0).sum()):
-            self.notes.append(f"{WEIGHTLESS_NOTE}: {unweighted}.")
-        self.existing = clean_points(existing, "existing sites")
-        self.allowed = self._area(allowed, "allowed area")
-        self.excluded = self._area(excluded, "excluded area")
+            self.notes.append(f"{weightless_note()}: {unweighted}.")
+        self.existing = clean_points(existing, tr("existing sites"))
+        self.allowed = self._area(allowed, tr("allowed area"))
+        self.excluded = self._area(excluded, tr("excluded area"))
         if allowed is not None and self.allowed is None:
             raise PCenterError(
-                "The allowed area is empty. Give a polygon, or none to place centers anywhere."
+                tr("The allowed area is empty. Give a polygon, or none to place centers anywhere.")
             )
         self.candidates = None if candidates is None else _clean_candidates(candidates)
         self.permitted = np.empty(0, dtype=int) if self.candidates is None else self._admit(self.candidates)
@@ -83,7 +86,9 @@ class Problem:
         found = [polygon for geometry in geometries for polygon in polygons(geometry)]
         if not found and not all(geometry.is_empty for geometry in geometries):
             raise PCenterError(
-                f"The {name} has no polygons. Give polygons, or buffer its lines and points first."
+                tr("The {} has no polygons. Give polygons, or buffer its lines and points first.").format(
+                    name
+                )
             )
         return self.longitudes.union(found) if found else None
 
@@ -95,22 +100,26 @@ class Problem:
             is_admitted &= ~self.longitudes.touches(self.excluded, xy)
         if not is_admitted.any():
             raise PCenterError(
-                "No candidate site lies inside the allowed area and outside the excluded one. "
-                "Add candidates there, or loosen the restriction."
+                tr(
+                    "No candidate site lies inside the allowed area and outside the excluded one. Add "
+                    "candidates there, or loosen the restriction."
+                )
             )
         return np.flatnonzero(is_admitted)
 
 
 def _clean_candidates(candidates: Any) -> Floats:
-    xy = clean_points(candidates, "candidate sites")
+    xy = clean_points(candidates, tr("candidate sites"))
     if len(xy) == 0:
         raise PCenterError(
-            "There are no candidate sites. Give at least one, or none to place centers freely."
+            tr("There are no candidate sites. Give at least one, or none to place centers freely.")
         )
     if len(xy) > MAX_CANDIDATES:
         raise PCenterError(
-            f"There are {len(xy):,} candidate sites, above the limit of {MAX_CANDIDATES:,}. "
-            "Thin them out, or give an allowed area instead."
+            tr(
+                "There are {0:,} candidate sites, above the limit of {1:,}. Thin them out, or give an"
+                " allowed area instead."
+            ).format(len(xy), MAX_CANDIDATES)
         )
     return xy
 

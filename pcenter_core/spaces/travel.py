@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..errors import PCenterError
+from ..translation import tr
 from .matrix.matrix import Matrix
 from .matrix.study import MatrixStudy
 from .plane.study import PlaneStudy
@@ -16,9 +17,12 @@ def study_of(problem: Problem, gap: float, places_centers: bool = True) -> Study
         return PlaneStudy(problem, gap)
     if isinstance(problem.travel, Matrix):
         if places_centers and problem.candidates is None:
-            raise PCenterError("A cost matrix needs candidate sites, one for each of its rows. Give them.")
+            raise PCenterError(
+                tr("A cost matrix needs candidate sites, one for each of its rows. Give them.")
+            )
         return MatrixStudy(problem, problem.travel)
     raise PCenterError(
-        f"A {type(problem.travel).__name__} cannot serve as the travel. "
-        "Give a Matrix, or None for straight lines."
+        tr("A {} cannot serve as the travel. Give a Matrix, or None for straight lines.").format(
+            type(problem.travel).__name__
+        )
     )

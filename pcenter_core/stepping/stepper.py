@@ -22,6 +22,7 @@ from ..questions.solve import close
 from ..relaxation.bracket import Bracket
 from ..relaxation.prices import scatter
 from ..result import SOLVER_FAILED, STOPPED, Result
+from ..translation import tr
 from .finite import RESOLUTION, FiniteSolver
 from .records import AUTOMATIC, OPTIMAL, SOLVED, TOO_HARD, Click, Position, Step
 from .stored import Dialogue
@@ -47,9 +48,9 @@ class Stepper:
         start: Any = None,
         input_error: float = 0.0,
     ) -> None:
-        self._solver, self._seed = Solver(solver).name, clean_count(seed, "The seed", 0)
+        self._solver, self._seed = Solver(solver).name, clean_count(seed, tr("The seed"), 0)
         self._study = SteppingStudy(demand, clean_count(p, "p", 1, MAX_CENTERS), crs, input_error)
-        self._positions = [Position(self._study.first_centers(clean_points(start, "starting centers")))]
+        self._positions = [Position(self._study.first_centers(clean_points(start, tr("starting centers"))))]
         self._steps: list[Step] = []
         self._result: tuple[Position, Result] | None = None
 
@@ -77,13 +78,13 @@ class Stepper:
 
     def suggest_points(self, count: int = _FIRST_POINTS) -> Floats:
         """Demand points that lie far apart, to begin with."""
-        return self._scattered(clean_count(count, "The number of points", 1, MAX_CENTERS), attempt=0)
+        return self._scattered(clean_count(count, tr("The number of points"), 1, MAX_CENTERS), attempt=0)
 
     def locate(self, point: Any, tolerance: float = 0.0) -> Click:
         """What a click means. One within the tolerance of the demand snaps to it."""
-        study, xy = self._study, clean_points([point], "point")
+        study, xy = self._study, clean_points([point], tr("point"))
         nearest, (away,) = study.nearest_demand(xy)
-        if away > clean_amount(tolerance, "The tolerance", zero=True, infinite=True):
+        if away > clean_amount(tolerance, tr("The tolerance"), zero=True, infinite=True):
             return Click("outside", _pair(xy[0]), float(away))
         kind = "uncovered"
         if self._steps and len(self._steps[-1].centers):
@@ -102,7 +103,7 @@ class Stepper:
 
         A relaxation that takes longer than `time_limit` is "too hard": both bounds stay as they were.
         """
-        position, added = self._positions[-1], clean_points(points, "points")
+        position, added = self._positions[-1], clean_points(points, tr("points"))
         if len(added):
             added = self._study.require_demand(added)
         elif self._steps and self._steps[-1].suggestion is not None:
@@ -263,9 +264,11 @@ class Stepper:
         return self._steps[-1]
 
     def _centers(self, centers: Any) -> Floats:
-        xy = clean_points(centers, "centers")
+        xy = clean_points(centers, tr("centers"))
         if not 1 <= len(xy) <= self.p:
-            raise PCenterError(f"There are {len(xy)} centers for p = {self.p}. Give from 1 to {self.p}.")
+            raise PCenterError(
+                tr("There are {0} centers for p = {1}. Give from 1 to {2}.").format(len(xy), self.p, self.p)
+            )
         return xy
 
     def _scattered(self, count: int, attempt: int) -> Floats:

@@ -12,6 +12,7 @@ from pyproj.exceptions import CRSError
 
 from ..arrays import Floats
 from ..errors import PCenterError
+from ..translation import tr
 from .records import Position, Step
 
 _FORMAT = 1
@@ -39,7 +40,7 @@ class Dialogue:
         try:
             if state["format"] != _FORMAT:
                 raise PCenterError(
-                    "These steps were stored by a newer P-Center. Update P-Center to open them."
+                    tr("These steps were stored by a newer P-Center. Update P-Center to open them.")
                 )
             positions = [_position(values) for values in state["positions"]]
             steps = [_step(values) for values in state["steps"]]
@@ -50,7 +51,9 @@ class Dialogue:
             settings = int(state["p"]), str(state["solver"]), int(state["seed"]), str(state["crs"])
             return cls(*settings, _amount(state["input_error"]), str(state["demand"]), positions, steps)
         except (KeyError, TypeError, ValueError, CRSError) as error:
-            raise PCenterError(f"The stored steps are damaged ({error!r}). Start stepping again.") from error
+            raise PCenterError(
+                tr("The stored steps are damaged ({!r}). Start stepping again.").format(error)
+            ) from error
 
 
 def _stored(record: Step | Position) -> dict[str, Any]:
@@ -90,5 +93,5 @@ def _points(rows: Any) -> Floats:
 
 def _amount(value: Any) -> float:
     if not 0 <= float(value) < math.inf:
-        raise ValueError(f"{value!r} is no distance")
+        raise ValueError(tr("{!r} is no distance").format(value))
     return float(value)

@@ -17,6 +17,7 @@ from ..relaxation.bracket import Bracket
 from ..spaces.plane.study import PlaneStudy
 from ..spaces.problem import Problem
 from ..spaces.starts import first_placement
+from ..translation import tr
 from .records import Position
 
 
@@ -58,8 +59,10 @@ class SteppingStudy(PlaneStudy):
         if len(xy) and away.max() > (4 * self.error + 1e-9) * self.scale:
             x, y = xy[away.argmax()]
             raise PCenterError(
-                f"The point ({x:.10g}, {y:.10g}) lies outside the demand, so it would make the bound false. "
-                "Choose a point inside, or add this one to the demand."
+                tr(
+                    "The point ({0:.10g}, {1:.10g}) lies outside the demand, so it would make the bound "
+                    "false. Choose a point inside, or add this one to the demand."
+                ).format(x, y)
             )
         return points
 

@@ -14,6 +14,7 @@ from ..arrays import Floats
 from ..covering import Solver, available_solvers
 from ..errors import SolverError
 from ..geodesy.measures import ground_area
+from ..translation import tr
 from .permitted import Permitted
 from .pieces import Pieces
 from .places import places
@@ -66,7 +67,7 @@ def is_coverable(
         with Solver(names[0]) as solver:
             return solver.cover(subsets, count, survey.clock) is not None
     except SolverError as error:
-        raise UndecidedError(f"its solver failed ({error})") from error
+        raise UndecidedError(tr("its solver failed ({})").format(error)) from error
 
 
 def _prices_exceed(survey: Survey, subsets: csr_matrix, count: int) -> bool:

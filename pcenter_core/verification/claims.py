@@ -15,6 +15,7 @@ from ..errors import PCenterError
 from ..geodesy.frame import Frame
 from ..inputs import clean_amount, clean_count, clean_geometries, clean_points, clean_weights
 from ..result import STOPPED
+from ..translation import tr
 from .bound import area_exceeds, is_coverable
 from .permitted import Permitted, area_of
 from .pieces import Pieces
@@ -45,11 +46,11 @@ def verify(
     only the demand within the area `extent` counts, `extra_points` are demand wherever they lie, and with
     `inside_region` the centers stand in the demand's polygons.
     """
-    xy = clean_points(centers, "centers")
+    xy = clean_points(centers, tr("centers"))
     count = len(xy) if p is None else clean_count(p, "p", 0)
-    radius = clean_amount(radius, "The radius", zero=True)
-    lower_bound = clean_amount(lower_bound, "The lower bound", zero=True)
-    claims = _Claims(xy, count, radius, clean_points(witness, "witness"), count, lower_bound, False)
+    radius = clean_amount(radius, tr("The radius"), zero=True)
+    lower_bound = clean_amount(lower_bound, tr("The lower bound"), zero=True)
+    claims = _Claims(xy, count, radius, clean_points(witness, tr("witness")), count, lower_bound, False)
     return _Case(demand, **options).judge(claims)
 
 
@@ -60,9 +61,9 @@ def verify_fewest(
 
     `witness` is the result's `p_witness`, and the options are those of `verify`.
     """
-    xy, reach = clean_points(centers, "centers"), clean_amount(reach, "The reach")
-    too_few = clean_count(p_lower_bound, "The lower bound on p", 0) - 1
-    claims = _Claims(xy, len(xy), reach, clean_points(witness, "witness"), too_few, reach, True)
+    xy, reach = clean_points(centers, tr("centers")), clean_amount(reach, tr("The reach"))
+    too_few = clean_count(p_lower_bound, tr("The lower bound on p"), 0) - 1
+    claims = _Claims(xy, len(xy), reach, clean_points(witness, tr("witness")), too_few, reach, True)
     return _Case(demand, **options).judge(claims)
 
 
@@ -101,15 +102,15 @@ class _Case:
         sheet = Sheet(frame)
         if extent is not None:
             geometries = sheet.clip(geometries, area_of(extent, "extent"))
-        extra = MultiPoint(clean_points(extra_points, "extra points").tolist())
+        extra = MultiPoint(clean_points(extra_points, tr("extra points")).tolist())
         self._demand = Pieces([*geometries, extra], [*clean_weights(weights, len(geometries)), 1.0])
         vertices = self._demand.vertices
         if len(vertices) == 0:
-            raise PCenterError("There is no demand to check against. Give the demand that was solved.")
-        error = clean_amount(input_error, "The input error", zero=True)
-        seconds = clean_amount(time_limit, "The time limit", infinite=True)
+            raise PCenterError(tr("There is no demand to check against. Give the demand that was solved."))
+        error = clean_amount(input_error, tr("The input error"), zero=True)
+        seconds = clean_amount(time_limit, tr("The time limit"), infinite=True)
         self._survey = Survey(frame, sheet, vertices, error, Clock(seconds, should_stop))
-        self._existing = clean_points(existing, "existing sites")
+        self._existing = clean_points(existing, tr("existing sites"))
         region = geometries if inside_region else None
         self._permitted = Permitted(self._survey, region, allowed, excluded, candidates)
         self._witness: Floats | None = None
@@ -127,51 +128,61 @@ class _Case:
             except RejectedError as fault:
                 checks.append(Check(name, REJECTED, str(fault), fault.point))
             except Interrupted as end:
-                why = "the check was stopped" if end.status == STOPPED else "time ran out. Allow more time"
-                checks.append(Check(name, UNDECIDED, f"The {name} could not be checked: {why}."))
+                why = (
+                    tr("the check was stopped")
+                    if end.status == STOPPED
+                    else tr("time ran out. Allow more time")
+                )
+                checks.append(
+                    Check(name, UNDECIDED, tr("The {0} could not be checked: {1}.").format(name, why))
+                )
             except UndecidedError as reason:
-                checks.append(Check(name, UNDECIDED, f"The {name} could not be checked: {reason}."))
+                checks.append(
+                    Check(name, UNDECIDED, tr("The {0} could not be checked: {1}.").format(name, reason))
+                )
         return Verdict(tuple(checks))
 
     def _check_centers(self, claims: _Claims) -> str:
         if len(claims.centers) > claims.p:
-            raise RejectedError(f"There are {len(claims.centers)} new centers, more than p = {claims.p}.")
+            raise RejectedError(
+                tr("There are {0} new centers, more than p = {1}.").format(len(claims.centers), claims.p)
+            )
         self._permitted.require(claims.centers)
-        return "Every new center stands where it may."
+        return tr("Every new center stands where it may.")
 
     def _check_radius(self, claims: _Claims) -> str:
         sites = np.vstack([claims.centers, self._existing])
         RadiusCheck(self._survey, sites, claims.radius).require_cover(self._demand)
-        return f"All demand is within {self._say(claims.radius)} of a center."
+        return tr("All demand is within {} of a center.").format(self._say(claims.radius))
 
     def _check_witness(self, claims: _Claims) -> str:
         self._witness = witness_in_demand(self._survey, self._demand, claims.witness, claims.bound)
         if len(claims.witness) == 0:
-            return "There are no witness points to check."
-        return f"Every witness point, of {len(claims.witness):,}, is part of the demand."
+            return tr("There are no witness points to check.")
+        return tr("Every witness point, of {:,}, is part of the demand.").format(len(claims.witness))
 
     def _check_bound(self, claims: _Claims) -> str:
         count, bound = claims.too_few, claims.bound
         if claims.is_about_count:
-            claim = f"a reach of {self._say(bound)} needs at least p = {count + 1}"
+            claim = tr("a reach of {0} needs at least p = {1}").format(self._say(bound), count + 1)
         else:
-            claim = f"no placement with p = {count} beats {self._say(bound)}"
+            claim = tr("no placement with p = {0} beats {1}").format(count, self._say(bound))
         if count < 0 or bound == 0 or count + len(self._existing) == 0:
-            return f"It needs no proof that {claim}."
+            return tr("It needs no proof that {}.").format(claim)
         if len(claims.witness) == 0:
-            evidence = "demand's area"
+            evidence = tr("demand's area")
             holds = area_exceeds(self._survey, self._demand, count + len(self._existing), bound)
         elif self._witness is None:
             self._survey.clock.check()
-            raise UndecidedError("its witness is not sound")
+            raise UndecidedError(tr("its witness is not sound"))
         else:
-            evidence = "witness"
+            evidence = tr("witness")
             holds = not is_coverable(
                 self._survey, self._permitted, self._witness, self._existing, count, bound
             )
         if not holds:
-            raise RejectedError(f"The {evidence} does not prove that {claim}.")
-        return f"The {evidence} proves that {claim}."
+            raise RejectedError(tr("The {0} does not prove that {1}.").format(evidence, claim))
+        return tr("The {0} proves that {1}.").format(evidence, claim)
 
     def _say(self, amount: float) -> str:
         is_weighted = (self._demand.points[:, 2] != 1).any() or (self._demand.edges[:, 4] != 1).any()

@@ -15,6 +15,7 @@ from shapely.prepared import prep
 from ..arrays import Bools, Floats
 from ..geometry.shapes import coordinate_lists, polygons
 from ..inputs import clean_geometries, clean_points
+from ..translation import tr
 from .pieces import Pieces
 from .survey import Survey
 from .verdict import RejectedError
@@ -28,17 +29,19 @@ class Permitted:
 
     def __init__(self, survey: Survey, region: Any, allowed: Any, excluded: Any, candidates: Any) -> None:
         self._survey = survey
-        given = {"region": region, "allowed area": allowed, "excluded area": excluded}
+        given = {"region": region, tr("allowed area"): allowed, tr("excluded area"): excluded}
         areas = dict(zip(given, survey.sheet.lay([area_of(area, name) for name, area in given.items()])))
-        forbidden = areas.pop("excluded area")
+        forbidden = areas.pop(tr("excluded area"))
         limits = {name: area for name, area in areas.items() if given[name] is not None}
-        self._rules = {f"outside the {name}": _Ground(survey, [area]) for name, area in limits.items()}
-        self._rules["in an excluded area"] = _Ground(survey, [], forbidden)
+        self._rules = {
+            tr("outside the {}").format(name): _Ground(survey, [area]) for name, area in limits.items()
+        }
+        self._rules[tr("in an excluded area")] = _Ground(survey, [], forbidden)
         self._ground = _Ground(survey, list(limits.values()), forbidden)
         self.edges = Pieces([self._ground.area], [1]).edges[:, :4]
         rings = [ring for part in polygons(self._ground.area) for ring in coordinate_lists(part)]
         self.ring_starts = np.array([ring[0] for ring in rings]).reshape(-1, 2)
-        self.candidates = None if candidates is None else clean_points(candidates, "candidates")
+        self.candidates = None if candidates is None else clean_points(candidates, tr("candidates"))
         if self.candidates is not None:
             # Free centers can come ever nearer to excluded ground, but a candidate on its edge is out.
             self.candidates = self.candidates[~_Ground(survey, [forbidden]).admits(self.candidates)]
@@ -52,13 +55,13 @@ class Permitted:
         for fault, rule in self._rules.items():
             for center in centers[~rule.admits(centers)]:
                 if rule.area.is_empty or survey.snap(center, rule.area.boundary)[1] > survey.slack:
-                    raise RejectedError(f"The center at {{}} is {fault}.", center)
+                    raise RejectedError(tr("The center at {{}} is {}.").format(fault), center)
         if self.candidates is not None:
             _, away = survey.nearest(survey.spots(self.candidates), survey.spots(centers))
             strays = centers[away[:, 0] > survey.slack]
             if len(strays):
                 raise RejectedError(
-                    "The center at {} is not one of the permitted candidate sites.", strays[0]
+                    tr("The center at {} is not one of the permitted candidate sites."), strays[0]
                 )
 
 

@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats
 from ..geodesy.distances import distances, in_space, travel
 from ..geodesy.frame import geodesics
+from ..translation import tr
 from .permitted import Permitted
 from .pieces import batches, halved
 from .survey import ARC_PER_CHORD, Survey
@@ -72,7 +73,7 @@ def _circle_crossings(survey: Survey, spots: Floats, reaches: Floats, error: Flo
         if (np.abs(miss) <= error[rows, 1]).all():
             return found
         aim = aim - miss
-    raise UndecidedError("its circles span too much of the globe")
+    raise UndecidedError(tr("its circles span too much of the globe"))
 
 
 def _edge_crossings(

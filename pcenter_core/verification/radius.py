@@ -8,6 +8,7 @@ from shapely.prepared import prep
 
 from ..arrays import Bools, Floats, Ints
 from ..geodesy.distances import distances, in_space
+from ..translation import tr
 from .pieces import Pieces, batches, halved
 from .survey import ARC_PER_CHORD, TOLERANCE, Survey
 from .verdict import RejectedError
@@ -26,7 +27,7 @@ class RadiusCheck:
 
     def require_cover(self, demand: Pieces) -> None:
         if len(self._sites) == 0:
-            raise RejectedError("There are no centers, so nothing is covered.")
+            raise RejectedError(tr("There are no centers, so nothing is covered."))
         for points in batches(demand.points, _BATCH):
             self._survey.clock.check()
             _, away = self._survey.nearest(self._sites, self._survey.spots(points[:, :2]))
@@ -100,7 +101,8 @@ class RadiusCheck:
         if (excess > 0).any():
             worst, say = excess.argmax(), self._survey.say
             raise RejectedError(
-                f"The demand at {{}} is {say(away[worst])} from the nearest center, "
-                f"and may be at most {say(self._radius / weights[worst])}.",
+                tr("The demand at {{}} is {0} from the nearest center, and may be at most {1}.").format(
+                    say(away[worst]), say(self._radius / weights[worst])
+                ),
                 xy[worst],
             )

@@ -17,6 +17,7 @@ from ..arrays import Floats
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
 from ..geometry.shapes import polygons, shifted, vertices, x_range
+from ..translation import tr
 
 # Coordinates farther out than this many worlds are in another unit.
 _MOST_WORLDS = 64
@@ -76,8 +77,10 @@ class Sheet:
         first, end = math.floor((low - self._west) / self.width), math.ceil((high - self._west) / self.width)
         if max(-first, end) > _MOST_WORLDS:
             raise PCenterError(
-                "Some coordinates lie far off the globe: they may be metres or feet tagged as degrees. "
-                "Assign the CRS that the data is really in."
+                tr(
+                    "Some coordinates lie far off the globe: they may be metres or feet tagged as "
+                    "degrees. Assign the CRS that the data is really in."
+                )
             )
         return range(first, end)
 

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ..arrays import Bools, Floats, Ints
 from ..geodesy.distances import distances, in_space
+from ..translation import tr
 from .pieces import batches
 from .survey import Survey
 from .verdict import UndecidedError
@@ -37,7 +38,7 @@ def largest_subsets(survey: Survey, places: Iterable[Floats], spots: Floats, rea
         entries += sum(map(len, new - subsets)) // 4
         subsets |= new
         if entries > _MOST_ENTRIES:
-            raise UndecidedError("the witness is too large")
+            raise UndecidedError(tr("the witness is too large"))
     rows = sorted(subsets)
     layout = np.frombuffer(b"".join(rows), np.int32).copy(), np.cumsum([0, *map(len, rows)]) // 4
     return _without_lesser(survey, csr_matrix((np.ones(entries, bool), *layout), (len(rows), len(spots))))

@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..geodesy.distances import in_space
+from ..translation import tr
 from .pieces import Pieces
 from .sheet import Sheet
 from .survey import Survey
@@ -39,7 +40,7 @@ def witness_in_demand(survey: Survey, demand: Pieces, witness: Floats, radius: f
             if away <= _NEAR * radius / weight + 2 * survey.slack
         }
         if not nearest_by_weight:
-            raise RejectedError("The witness point at {} is not part of the demand.", xy)
+            raise RejectedError(tr("The witness point at {} is not part of the demand."), xy)
         rows.append(np.array(list(nearest_by_weight.values())))
     return np.unique(np.vstack(rows), axis=0)
 

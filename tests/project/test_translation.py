@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.project.sources import PLUGIN, findings
+from tests.project.sources import CORE, PLUGIN, findings
 
 SHOWS_TEXT = re.compile(
     r"set(Text|ToolTip|Title|WindowTitle|PlaceholderText|StatusTip|WhatsThis|AccessibleName|SpecialValueText"
@@ -58,4 +58,5 @@ def test_the_check_tells_wrong_from_right(check, wrong, right):
 
 @pytest.mark.parametrize("check", [untranslated, unextractable])
 def test_the_plugin_can_be_translated(check):
-    assert findings(PLUGIN, check) == []
+    # The solvers' child process runs backends.py as a script, outside the package.
+    assert findings([*PLUGIN, *(path for path in CORE if path.name != "backends.py")], check) == []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...pcenter_core.spaces.problem import WEIGHTLESS_NOTE
+from ...pcenter_core.spaces.problem import weightless_note
 from ..translation import tr
 from .request import EVALUATE, FEWEST, Inputs, Question
 from .units import format_distance, format_number
@@ -12,7 +12,7 @@ from .units import format_distance, format_number
 
 def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
     # The inputs' own note counts the features of weight 0. The core sees them merged, and counts fewer.
-    others = (note for note in core_notes if not note.startswith(WEIGHTLESS_NOTE))
+    others = (note for note in core_notes if not note.startswith(weightless_note()))
     return tuple(dict.fromkeys((*inputs.notes, *_reach_notes(inputs, question), *others)))
 
 

@@ -1,4 +1,4 @@
-"""What is asked, and of which geometry. Nothing here refers to QGIS, so any thread may hold it."""
+"""What is asked, and of which geometry. Nothing here refers to a layer, so any thread may hold it."""
 
 from __future__ import annotations
 
@@ -11,6 +11,11 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.translation import use_translator
+from ..translation import tr
+
+# Every way from the plugin to the core passes this module.
+use_translator(tr)
 
 COVER, FEWEST, TRADEOFF, EVALUATE = "cover", "fewest", "tradeoff", "evaluate"
 

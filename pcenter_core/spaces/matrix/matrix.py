@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import PCenterError
 from ...limits import MAX_MATRIX_CELLS
+from ...translation import tr
 
 
 class Matrix:
@@ -27,19 +28,25 @@ class Matrix:
             table = np.empty(0)
         if table.ndim != 2 or table.size == 0:
             raise PCenterError(
-                "The cost matrix cannot be read. Give rows of numbers, all of one length: a row for each "
-                "site, with a cost for each demand geometry."
+                tr(
+                    "The cost matrix cannot be read. Give rows of numbers, all of one length: a row for "
+                    "each site, with a cost for each demand geometry."
+                )
             )
         if table.size > MAX_MATRIX_CELLS:
             raise PCenterError(
-                f"The cost matrix has {table.size:,} cells, above the limit of {MAX_MATRIX_CELLS:,}. "
-                "Use fewer candidate sites, or merge some of the demand."
+                tr(
+                    "The cost matrix has {0:,} cells, above the limit of {1:,}. Use fewer candidate "
+                    "sites, or merge some of the demand."
+                ).format(table.size, MAX_MATRIX_CELLS)
             )
         if (table < 0).any():
             row, column = np.argwhere(table < 0)[0]
             raise PCenterError(
-                f"The cost in row {row + 1}, column {column + 1} is {table[row, column]:g}. "
-                "Give costs of 0 or more, and infinity where there is no way."
+                tr(
+                    "The cost in row {0}, column {1} is {2:g}. Give costs of 0 or more, and infinity "
+                    "where there is no way."
+                ).format(row + 1, column + 1, table[row, column])
             )
         table[np.isnan(table)] = np.inf
         self.costs = table

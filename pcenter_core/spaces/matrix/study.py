@@ -11,6 +11,7 @@ from ...arrays import Bools, Floats
 from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError
 from ...geometry.distances import Sites
+from ...translation import tr
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study, power_of_two
@@ -75,14 +76,18 @@ class MatrixStudy(Study):
             return
         if not (cut_off := self.unreachable(self.unit, placement)).is_empty:
             raise OutOfReachError(
-                "The cost matrix has no way from any permitted site to some of the demand. "
-                "Add the missing costs, or leave that demand out.",
+                tr(
+                    "The cost matrix has no way from any permitted site to some of the demand. Add the "
+                    "missing costs, or leave that demand out."
+                ),
                 cut_off,
             )
-        cause = "no placement has" if bound > 1 else "the run ended before it found a placement with"
+        cause = tr("no placement has") if bound > 1 else tr("the run ended before it found a placement with")
         raise PCenterError(
-            f"With p = {p}, {cause} a way to all of the demand, since the cost matrix lacks some pairs. "
-            "Place more centers, or ask for the fewest centers that reach it."
+            tr(
+                "With p = {0}, {1} a way to all of the demand, since the cost matrix lacks some "
+                "pairs. Place more centers, or ask for the fewest centers that reach it."
+            ).format(p, cause)
         )
 
     def _beyond(self, services: Floats, reach: float) -> Bools:
@@ -98,11 +103,13 @@ def _require_fit(problem: Problem, matrix: Matrix) -> None:
     rows, columns = matrix.costs.shape
     if (rows, columns) != (candidates + len(problem.existing), len(problem.geometries)):
         raise PCenterError(
-            f"The cost matrix has {rows:,} rows and {columns:,} columns, for {candidates:,} candidates, "
-            f"{len(problem.existing):,} existing sites and {len(problem.geometries):,} demand geometries. "
-            "Give a row for each candidate and then each existing site, and a column for each geometry."
+            tr(
+                "The cost matrix has {0:,} rows and {1:,} columns, for {2:,} candidates, {3:,} "
+                "existing sites and {4:,} demand geometries. Give a row for each candidate and then "
+                "each existing site, and a column for each geometry."
+            ).format(rows, columns, candidates, len(problem.existing), len(problem.geometries))
         )
     if problem.input_error:
         raise PCenterError(
-            "A cost matrix is taken as exact, so it has no input error. Leave `input_error` out."
+            tr("A cost matrix is taken as exact, so it has no input error. Leave `input_error` out.")
         )

@@ -11,6 +11,7 @@ from ...errors import PCenterError
 from ...geometry.paths import Paths
 from ...limits import MAX_VERTICES
 from ...stopping import check_stop
+from ...translation import tr
 from .projection import Projection
 
 # Chords follow the true edges to this share of the extent.
@@ -52,8 +53,10 @@ def project_paths(projection: Projection, paths: Paths, relative_tolerance: floa
         uv[rank > 0] = projection.project(paths.xy[rank > 0])
         strays = np.where(pieces > 1, np.inf, strays)[parent]
     raise PCenterError(
-        f"Some edges cannot be followed on the globe: they cross a seam of '{projection.frame.name}' or "
-        "circle the world. Reproject to a CRS made for this region, or split the geometry there."
+        tr(
+            "Some edges cannot be followed on the globe: they cross a seam of '{}' or circle the "
+            "world. Reproject to a CRS made for this region, or split the geometry there."
+        ).format(projection.frame.name)
     )
 
 

@@ -13,6 +13,7 @@ from ...errors import SolverError
 from ...geodesy.distances import distances, in_space, travel
 from ...geodesy.frame import geodesics
 from ...geometry.distances import Sites, enclosing_circle
+from ...translation import tr
 from ..space import Peaks, Placement, Radii
 from .overlaps import deepest_arcs
 from .projection import Projection
@@ -167,4 +168,6 @@ class GeodesicPoints(GeodesicPeaks):
             if (np.abs(miss) <= GEODESIC_ERROR_METRES / 2).all():
                 return angles
             aim = aim - miss
-        raise SolverError("The circles span too much of the globe for an exact proof. Accept a larger error.")
+        raise SolverError(
+            tr("The circles span too much of the globe for an exact proof. Accept a larger error.")
+        )

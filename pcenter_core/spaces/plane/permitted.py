@@ -16,6 +16,7 @@ from ...geometry.distances import Sites
 from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ...geometry.shapes import polygons, vertices, x_range
+from ...translation import tr
 from ..problem import Problem
 from .edges import EDGE_TOLERANCE, project_paths
 from .geodesic import GEODESIC_ERROR_METRES
@@ -80,8 +81,10 @@ class PermittedArea:
 
 def require_restrictions_on_the_map(problem: Problem, projection: Projection, extent: float) -> None:
     if problem.candidates is not None and problem.excluded is not None:
-        _require_on_the_map(projection, math.inf, problem.candidates[problem.permitted], "candidate sites")
-    for name, area in (("allowed area", problem.allowed), ("excluded area", problem.excluded)):
+        _require_on_the_map(
+            projection, math.inf, problem.candidates[problem.permitted], tr("candidate sites")
+        )
+    for name, area in ((tr("allowed area"), problem.allowed), (tr("excluded area"), problem.excluded)):
         if area is not None:
             _require_on_the_map(projection, extent, vertices([area]), name)
 
@@ -97,7 +100,7 @@ def _permitted_nearby(
         allowed, excluded = MultiPolygon(polygons(projection.longitudes.difference(allowed, excluded))), None
         if allowed.is_empty:
             raise PCenterError(
-                "The excluded area covers all of the allowed area. Exclude less, or allow more."
+                tr("The excluded area covers all of the allowed area. Exclude less, or allow more.")
             )
     limit = projection.frame.in_proportion(_WIDEST_METRES)
     extent = extent or 1.0
@@ -109,8 +112,10 @@ def _permitted_nearby(
             return _within(projection, 1.01 * distance + 2 * extent, allowed, excluded)
         distance *= 2
     raise TooWideError(
-        "All the permitted ground lies too far from the demand. "
-        "Check the CRS of the allowed and excluded areas."
+        tr(
+            "All the permitted ground lies too far from the demand. Check the CRS of the allowed "
+            "and excluded areas."
+        )
     )
 
 
@@ -119,8 +124,10 @@ def _require_on_the_map(projection: Projection, extent: float, xy: Floats, name:
     beyond = xy[past_the_edge(projection.frame, xy)]
     if (lengths(projection.project(beyond)) <= _NEAR_EXTENTS * extent).any():
         raise PCenterError(
-            f"Part of the {name} lies past the edge of the map in '{projection.frame.name}'. "
-            "Reproject all layers to longitude and latitude, or to a CRS made for this region."
+            tr(
+                "Part of the {0} lies past the edge of the map in '{1}'. Reproject all layers to "
+                "longitude and latitude, or to a CRS made for this region."
+            ).format(name, projection.frame.name)
         )
 
 

@@ -13,6 +13,7 @@ from ...errors import PCenterError
 from ...geodesy.frame import Frame, columns, geodesics
 from ...geodesy.longitudes import Longitudes
 from ...geometry.distances import enclosing_circle
+from ...translation import tr
 
 _CENTERING_SAMPLE = 4000
 
@@ -96,5 +97,5 @@ class Projection:
     @property
     def geod(self) -> Geod:
         if self.frame.geod is None:
-            raise PCenterError("Planar coordinates have no longitude and latitude. Give a CRS.")
+            raise PCenterError(tr("Planar coordinates have no longitude and latitude. Give a CRS."))
         return self.frame.geod

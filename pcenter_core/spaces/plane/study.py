@@ -22,6 +22,7 @@ from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ...limits import MAX_EXTENT_METRES
 from ...result import PROJECTION
+from ...translation import tr
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study, power_of_two
@@ -225,9 +226,11 @@ class PlaneStudy(Study):
         extent, limit = lengths(uv).max(), self.problem.frame.in_proportion(MAX_EXTENT_METRES)
         if extent > limit:
             raise TooWideError(
-                f"The demand spans too much of the globe for one plane: it reaches "
-                f"{extent / 1000:,.0f} km from its middle, and the limit is {limit / 1000:,.0f} km. "
-                "Leave out the distant parts, or solve them separately."
+                tr(
+                    "The demand spans too much of the globe for one plane: it reaches {0:,.0f} km from "
+                    "its middle, and the limit is {1:,.0f} km. Leave out the distant parts, or solve them"
+                    " separately."
+                ).format(extent / 1000, limit / 1000)
             )
 
     def _useful(self, existing: Floats) -> Floats:
