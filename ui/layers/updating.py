@@ -44,7 +44,10 @@ def update_layer(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
         layer.setCrs(fresh.crs())
     replace_features(layer, fresh)
     if fresh.isSpatial():
-        layer.setRenderer(fresh.renderer().clone() if own is None else _completed(own, fresh.renderer()))
+        symbols = fresh.renderer().clone() if own is None else _completed(own, fresh.renderer())
+        # Python holds on to every renderer that it has given a layer, for as long as the layer lives.
+        if _digest(symbols) != _digest(layer.renderer()):
+            layer.setRenderer(symbols)
         if layer.customProperty(_LABELS_PROPERTY) == str(layer.labelsEnabled()):
             layer.setLabelsEnabled(fresh.labelsEnabled())
     mark_style(layer, fresh)

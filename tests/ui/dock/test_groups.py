@@ -165,3 +165,13 @@ def test_a_layer_that_is_dragged_in_stays(user, solved, tmp_path):
     user.reopen(tmp_path / "study.qgs")
     solve(user)
     assert user.groups[0].children()[-1].name() == "strip"
+
+
+@pytest.mark.parametrize("keep", [False, True])
+def test_a_result_without_a_crs_is_not_given_one(user, solved, make_layer, keep):
+    for weight_field in ("", "w"):
+        user.widget("keep").setChecked(keep)
+        plan = user.add(make_layer("POLYGON((0 0, 8 0, 8 2, 0 2, 0 0))", crs=None, w=[2]))
+        solve(user, demand=[plan], weight_field=weight_field)
+        assert not user.layer("centers").crs().isValid()
+        assert next(user.layer("centers").getFeatures())["x"] == pytest.approx(4, abs=1)
