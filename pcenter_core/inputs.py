@@ -7,12 +7,12 @@ import numbers
 from typing import Any
 
 import numpy as np
-from shapely.geometry import GeometryCollection
+from shapely.geometry import GeometryCollection, Point
 from shapely.geometry.base import BaseGeometry
 
-from .arrays import Floats, no_points
+from .arrays import Bools, Floats, no_points
 from .errors import PCenterError
-from .geometry.shapes import coordinate_lists, flatten, parts, repair
+from .geometry.shapes import coordinate_lists, flatten, parts, point_coordinates, repair
 from .limits import MAX_FEATURES, MAX_VERTICES
 from .stopping import check_stop
 from .translation import tr
@@ -34,6 +34,7 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
             )
         )
     cleaned, empty, repaired, vertices = [], 0, 0, 0
+    points: dict[int, Point] = {}
     for number, geometry in enumerate(geometries, start=1):
         check_stop()
         if geometry is not None and not isinstance(geometry, BaseGeometry):
@@ -46,6 +47,10 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
         if geometry is None or geometry.is_empty:
             empty += 1
             cleaned.append(GeometryCollection())
+            continue
+        if isinstance(geometry, Point):  # checked together below, which is many times quicker
+            points[number] = flatten(geometry)
+            cleaned.append(points[number])
             continue
         for xy in (xy for part in parts(geometry) for xy in coordinate_lists(part)):
             vertices += len(xy)
@@ -60,6 +65,10 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
         valid = flat.is_valid
         repaired += not valid
         cleaned.append(flat if valid else repair(flat))
+    xy = point_coordinates(list(points.values()))
+    if points:
+        worst = np.abs(xy).max(axis=1).argmax()
+        _require_finite(xy[worst], tr("Geometry {0} of the {1}").format(list(points)[worst], name))
     notes = []
     if empty:
         notes.append(tr("Empty geometries skipped in the {0}: {1}.").format(name, empty))
@@ -80,18 +89,35 @@ def clean_weights(weights: Any, count: int) -> Floats:
                 len(listed), count
             )
         )
-    values = np.empty(count)
-    for index, weight in enumerate(listed):
-        try:
-            values[index] = float(weight)
-        except (TypeError, ValueError):
-            values[index] = math.nan
-        if not 0 <= values[index] < _LARGEST_COORDINATE:
-            raise PCenterError(
-                tr("Weight {0} is {1!r}. Give a positive number, or 0 to leave that geometry out.").format(
-                    index + 1, weight
-                )
+    values, wrong = _amounts(listed)
+    if wrong is not None:
+        raise PCenterError(
+            tr("Weight {0} is {1!r}. Give a positive number, or 0 to leave that geometry out.").format(
+                wrong + 1, listed[wrong]
             )
+        )
+    return values
+
+
+def clean_population(population: Any, is_demand: Bools) -> Floats:
+    listed = _listed(population, tr("population"), tr("one number for each geometry"))
+    if len(listed) != len(is_demand):
+        raise PCenterError(
+            tr("There are {0} population values for {1} geometries. Give one for each geometry.").format(
+                len(listed), len(is_demand)
+            )
+        )
+    values, wrong = _amounts(listed)
+    if wrong is not None:
+        raise PCenterError(
+            tr("The population of geometry {0} is {1!r}. Give a number of 0 or more.").format(
+                wrong + 1, listed[wrong]
+            )
+        )
+    if not values[is_demand].any():
+        raise PCenterError(
+            tr("All of the demand has a population of 0. Give some of it more, or give no population.")
+        )
     return values
 
 
@@ -137,6 +163,19 @@ def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = 
         bounds = tr("of 0 or more") if zero else tr("above 0")
         raise PCenterError(tr("{} is {!r}. Give a number {}.").format(name, value, bounds))
     return float(value)
+
+
+def _amounts(listed: list[Any]) -> tuple[Floats, int | None]:
+    """The values as numbers, and the index of the first that is not one of 0 or more."""
+    values = np.empty(len(listed))
+    for index, value in enumerate(listed):
+        try:
+            values[index] = number = float(value)
+        except (TypeError, ValueError, OverflowError):
+            return values, index
+        if not 0 <= number < _LARGEST_COORDINATE:
+            return values, index
+    return values, None
 
 
 def _is_number(value: Any) -> bool:

@@ -24,6 +24,11 @@ SOLVER_FAILED = "solver failed"
 _FORMAT = 2
 _POINT_FIELDS = ("centers", "existing", "witness", "farthest", "p_witness")
 _WEIGHT_FIELDS = ("witness_weights", "p_witness_weights")
+# From format 2.
+_OPTIONAL_ARRAYS = {
+    **dict.fromkeys(("chosen", "assigned"), int),
+    **dict.fromkeys(("distances", "loads", "percentiles", "existing_percentiles"), float),
+}
 
 
 def relative_gap(radius: float, lower_bound: float) -> float:
@@ -41,6 +46,11 @@ class Result:
     `witness` holds demand points that p circles smaller than `lower_bound` cannot cover, or
     nothing where area gave the bound. `reach` and the fields that begin with `p_` belong to `fewest`.
     `chosen` has each center's index in the candidates, where there are any.
+
+    `assigned` and `distances` have each demand geometry's site, among the centers and then the existing
+    sites, and the distance of its farthest point; -1 and NaN for one that is left out. `loads` has each
+    site's population. `percentiles` has the distances within which 0%, 1%, ... 100% of the population lie.
+    These distances are plain, and progress reports have none of them.
     """
 
     p: int
@@ -62,6 +72,15 @@ class Result:
     p_witness: Floats | None = field(default=None, repr=False)
     p_witness_weights: Floats | None = field(default=None, repr=False)
     chosen: Ints | None = field(default=None, repr=False)
+    assigned: Ints | None = field(default=None, repr=False)
+    distances: Floats | None = field(default=None, repr=False)
+    loads: Floats | None = field(default=None, repr=False)
+    mean_distance: float | None = None
+    percentiles: Floats | None = field(default=None, repr=False)
+    is_sampled: bool = False
+    existing_mean_distance: float | None = None
+    existing_percentiles: Floats | None = field(default=None, repr=False)
+    enough_centers: int | None = None
 
     @property
     def gap(self) -> float:
@@ -73,6 +92,8 @@ class Result:
         for name in (entry.name for entry in fields(self)):
             value = getattr(self, name)
             stored[name] = value.tolist() if isinstance(value, np.ndarray) else value
+        if self.distances is not None:  # JSON has no NaN
+            stored["distances"] = [None if math.isnan(value) else value for value in stored["distances"]]
         return {**stored, "notes": list(self.notes)}
 
     @classmethod
@@ -87,8 +108,9 @@ class Result:
                 if values[name] is not None or not name.startswith("p_"):
                     shape = (-1, 2) if name in _POINT_FIELDS else (-1,)
                     values[name] = np.array(list(values[name]), dtype=float).reshape(shape)
-            if values.get("chosen") is not None:  # from format 2
-                values["chosen"] = np.array(values["chosen"], dtype=int).reshape(-1)
+            for name, kind in _OPTIONAL_ARRAYS.items():
+                if values.get(name) is not None:
+                    values[name] = np.array(values[name], dtype=kind).reshape(-1)
             for name in ("radius", "lower_bound", "distance", "projection_gap", "seconds"):
                 values[name] = float(values[name])
             return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})
@@ -100,7 +122,10 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
-    """How well given sites serve the demand. `uncovered` and `covered_share` need a reach."""
+    """How well given sites serve the demand. `uncovered` and `covered_share` need a reach.
+
+    The fields from `assigned` on are those of `Result`.
+    """
 
     radius: float
     distance: float
@@ -108,3 +133,9 @@ class Coverage:
     uncovered: BaseGeometry | None = None
     covered_share: float | None = None
     notes: tuple[str, ...] = ()
+    assigned: Ints | None = field(default=None, repr=False)
+    distances: Floats | None = field(default=None, repr=False)
+    loads: Floats | None = field(default=None, repr=False)
+    mean_distance: float | None = None
+    percentiles: Floats | None = field(default=None, repr=False)
+    is_sampled: bool = False

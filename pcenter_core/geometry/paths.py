@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
+from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Bools, Floats, Ints, crosses, expand, lengths
-from .shapes import coordinate_lists, parts
+from .shapes import coordinate_lists, parts, point_coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,13 @@ class Paths:
     def of(cls, weighted: Iterable[tuple[BaseGeometry, float]]) -> Paths:
         runs: list[Floats] = []
         labels: list[tuple[float, int, bool]] = []
+        points: list[Point] = []
+        point_weights: list[float] = []
         for geometry, weight in weighted:
+            if isinstance(geometry, Point) and not geometry.is_empty:
+                points.append(geometry)
+                point_weights.append(weight)
+                continue
             for part in parts(geometry):
                 kind = part.geom_type
                 polygon = len(runs) if kind == "Polygon" else -1
@@ -38,10 +45,13 @@ class Paths:
                     backwards = polygon >= 0 and (_swept_areas(xy - xy[0]).sum() > 0) != (ring_number == 0)
                     runs.append(xy[::-1] if backwards else xy)
                     labels.append((weight, polygon, "Point" not in kind))
-        sizes = np.array([len(run) for run in runs])
+        sizes = np.array([len(run) for run in runs] + [1] * len(points))
+        labels += [(weight, -1, False) for weight in point_weights]
         weights, polygons, joined = (np.repeat(column, sizes) for column in zip(*labels))
         joined[np.cumsum(sizes) - 1] = False
-        return cls(np.vstack(runs), joined, weights, polygons)._in_spatial_order()
+        return cls(
+            np.vstack([*runs, point_coordinates(points)]), joined, weights, polygons
+        )._in_spatial_order()
 
     def _in_spatial_order(self) -> Paths:
         firsts = np.flatnonzero(np.r_[True, ~self.joined[:-1]])

@@ -37,22 +37,21 @@ class Region:
         weights = np.zeros(len(points))
         if not self.has_area:
             return weights
-        bands = self._band(points[:, 1])
-        asked, rank = expand(self._band_sizes[bands])
-        edges = self._banded_edges[self._band_firsts[bands][asked] + rank]
-        xy, y = self.paths.xy, points[asked, 1]
-        level = np.flatnonzero((xy[edges, 1] > y) != (xy[edges + 1, 1] > y))
-        asked, edges = asked[level], edges[level]
-        starts, along = xy[edges] - points[asked], xy[edges + 1] - xy[edges]
-        windings = np.sign(along[:, 1]) * (starts[:, 0] - starts[:, 1] * along[:, 0] / along[:, 1] > 0)
         if self.lightest == self.heaviest:
+            asked, _, windings = self._windings(points)
             return self.heaviest * (np.bincount(asked, windings, len(points)) != 0)
+        inside, vertices = self.polygons_around(points)
+        np.maximum.at(weights, inside, self.paths.weights[vertices])
+        return weights
+
+    def polygons_around(self, points: Floats) -> tuple[Ints, Ints]:
+        """Each pair of a point and a polygon around it, as the point's index and a vertex of the polygon."""
+        asked, edges, windings = self._windings(points)
         # The default integer has 32 bits on Windows before numpy 2.
-        keys = asked.astype(np.int64) * len(xy) + self.paths.polygon[edges]
+        keys = asked.astype(np.int64) * len(self.paths.xy) + self.paths.polygon[edges]
         _, samples, groups = np.unique(keys, return_index=True, return_inverse=True)
         around = samples[np.bincount(groups, windings, len(samples)) != 0]
-        np.maximum.at(weights, asked[around], self.paths.weights[edges[around]])
-        return weights
+        return asked[around], edges[around]
 
     def on_outline(self, points: Floats) -> Floats:
         """The nearest place on a ring, line or point."""
@@ -65,6 +64,18 @@ class Region:
         if outside.any():
             pulled[outside] = self.on_outline(points[outside])
         return pulled
+
+    def _windings(self, points: Floats) -> tuple[Ints, Ints, Floats]:
+        """Pairs of a point and an edge level with it, and which way any edge east of it runs."""
+        bands = self._band(points[:, 1])
+        asked, rank = expand(self._band_sizes[bands])
+        edges = self._banded_edges[self._band_firsts[bands][asked] + rank]
+        xy, y = self.paths.xy, points[asked, 1]
+        level = np.flatnonzero((xy[edges, 1] > y) != (xy[edges + 1, 1] > y))
+        asked, edges = asked[level], edges[level]
+        starts, along = xy[edges] - points[asked], xy[edges + 1] - xy[edges]
+        is_east = starts[:, 0] - starts[:, 1] * along[:, 0] / along[:, 1] > 0
+        return asked, edges, np.sign(along[:, 1]) * is_east
 
     def _index_by_band(self, edges: Ints) -> None:
         low, high = np.sort([self.paths.xy[edges, 1], self.paths.xy[edges + 1, 1]], axis=0)

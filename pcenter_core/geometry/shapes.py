@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import shapely
 from shapely import wkb
-from shapely.geometry import LineString, MultiLineString, MultiPolygon, Polygon
+from shapely.geometry import GeometryCollection, LineString, MultiLineString, MultiPolygon, Point, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import polygonize, transform, unary_union
 from shapely.validation import make_valid
@@ -48,13 +48,20 @@ def coordinate_lists(part: BaseGeometry) -> list[Floats]:
     if part.geom_type == "Polygon":
         return [np.asarray(ring.coords)[:, :2] for ring in (part.exterior, *part.interiors) if ring.coords]
     if part.geom_type == "MultiPoint":
-        # shapely 1.8 would build an object for each point.
-        packed = wkb.dumps(part, output_dimension=2)
-        if packed[0] == 1:
-            xy = np.frombuffer(packed, dtype=_WKB_POINT, offset=9)["xy"]
-            return [xy[~np.isnan(xy).all(axis=1)]]
-        return [np.array([point.coords[0][:2] for point in part.geoms if not point.is_empty])]
+        xy = _unpacked(part)
+        return [xy[~np.isnan(xy).all(axis=1)]]
     return [np.asarray(part.coords)[:, :2]]
+
+
+def point_coordinates(points: Sequence[Point]) -> Floats:
+    """The x and y of points that are not empty."""
+    return _unpacked(GeometryCollection(points)) if points else no_points()
+
+
+def _unpacked(points: BaseGeometry) -> Floats:
+    """All at once, since shapely 1.8 takes long over each point."""
+    packed = wkb.dumps(points, output_dimension=2, big_endian=False)
+    return np.frombuffer(packed, dtype=_WKB_POINT, offset=9)["xy"]
 
 
 def touches(area: BaseGeometry, xy: Floats) -> Bools:

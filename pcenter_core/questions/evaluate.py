@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..arrays import no_points
 from ..errors import PCenterError
 from ..inputs import clean_amount, clean_points
@@ -14,6 +16,7 @@ from ..spaces.problem import Problem
 from ..spaces.travel import study_of
 from ..stopping import check_stop, stoppable
 from ..translation import tr
+from .allocation import Allocator
 
 
 def evaluate(
@@ -23,6 +26,7 @@ def evaluate(
     crs: Any = None,
     reach: float | None = None,
     weights: Any = None,
+    population: Any = None,
     travel: Any = None,
     input_error: float = 0.0,
     should_stop: Callable[[], bool] | None = None,
@@ -32,7 +36,7 @@ def evaluate(
     Args:
         demand: A shapely geometry or a sequence of them.
         centers: The (x, y) of the sites. A `Matrix` has a row for each.
-        reach: With one, the answer also has the demand beyond it and the share within it.
+        reach: With one, the answer also has the demand beyond it and the share of the population within it.
 
     The other arguments are those of `solve`.
 
@@ -46,7 +50,13 @@ def evaluate(
         reach = clean_amount(reach, tr("The reach"))
     with stoppable(should_stop):
         problem = Problem(
-            demand, crs=crs, weights=weights, existing=sites, travel=travel, input_error=input_error
+            demand,
+            crs=crs,
+            weights=weights,
+            population=population,
+            existing=sites,
+            travel=travel,
+            input_error=input_error,
         )
         study = study_of(problem, gap=math.inf, places_centers=False)
         check_stop()
@@ -55,4 +65,9 @@ def evaluate(
         x, y = study.demand_xy(farthest)[0].tolist()
         missed, share = (None, None) if reach is None else study.shortfall(reach)
         distance = study.plain_distance(placement, radius)
-    return Coverage(radius, distance, (x, y), missed, share, tuple(problem.notes))
+        check_stop()
+        allocator = Allocator(study)
+        allocation = allocator.allocate(study.locate(placement), radius, np.arange(0))
+        if reach is not None and population is not None:
+            share = allocator.covered_share(allocation["distances"], reach)
+    return Coverage(radius, distance, (x, y), missed, share, tuple(problem.notes), **allocation)

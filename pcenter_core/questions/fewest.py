@@ -22,7 +22,8 @@ from ..spaces.starts import grow
 from ..spaces.study import Study
 from ..spaces.travel import study_of
 from ..translation import tr
-from .results import progress_of, result_of
+from .finishing import Finisher
+from .results import measure, progress_of
 from .run import checked
 
 # A site exactly at the reach counts as within it, whatever the last digits say.
@@ -46,6 +47,7 @@ def fewest(
     excluded: Any = None,
     candidates: Any = None,
     weights: Any = None,
+    population: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -95,6 +97,7 @@ def fewest(
         lambda: (loop.p, loop.least),
         lambda: counted(progress_of(study, Bracket(space, loop.p, loop.placement), run.clock.elapsed)),
     )
+    finisher = Finisher(run, study)
     with run.solver:
         interruption = run.attempt(loop.run)
         bracket = Bracket(space, loop.p, loop.placement)
@@ -103,7 +106,8 @@ def fewest(
             run.attempt(partial(run.loop(study, bracket).run, _RADIUS_EFFORT))
     if not goal.is_met_by(bracket.placement):
         bracket.placement = loop.placement
-    result = counted(result_of(study, bracket, run.gap, interruption, None if interruption else run.clock))
+    measured = measure(study, bracket, None if interruption else run.clock)
+    result = counted(finisher.result(bracket, measured, interruption))
     return run.stamped(
         replace(
             result,

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..clock import Clock
 from ..relaxation.bracket import Bracket
 from ..result import PROVEN, RUNNING, Result, relative_gap
+from ..spaces.space import Placement
 from ..spaces.study import Located, Study
 
 # What "exact" comes to in floating point.
@@ -20,6 +23,16 @@ _ROUNDING_SHARE = 1e-4
 _LEAST_ROOM = 0.1
 # Peaks this close to the radius are reported as worst-served too.
 _NEARLY_WORST = 0.999
+
+
+class Measured(NamedTuple):
+    """A placement with its true radius and worst-served point. `radius` is the one to report."""
+
+    placement: Placement
+    located: Located
+    true_radius: float
+    farthest: Floats
+    radius: float
 
 
 def needed_bound(study: Study, gap: float, radius: float) -> float:
@@ -37,23 +50,31 @@ def needed_bound(study: Study, gap: float, radius: float) -> float:
 def progress_of(study: Study, bracket: Bracket, seconds: float) -> Result:
     """A true bracket at little cost. Its radius may be a little more than the true one."""
     located = study.locate(bracket.placement)
-    radius = study.quick_radius(located.placement)
+    radius = _reported(study, located, study.quick_radius(located.placement))
     result = _result(study, bracket, located, radius, RUNNING)
     lightest = study.problem.weights[study.problem.is_demand].min()
     return replace(result, distance=float(result.radius / lightest), seconds=seconds)
 
 
-def result_of(
-    study: Study, bracket: Bracket, gap: float, interruption: str | None, polishing: Clock | None = None
-) -> Result:
+def measure(study: Study, bracket: Bracket, polishing: Clock | None = None) -> Measured:
     """With a clock for `polishing`, the centers may move to where their true radius is smaller."""
+
+    def truly(placement: Placement) -> Measured:
+        located = study.locate(placement)
+        radius, farthest = study.true_radius(located.placement)
+        return Measured(placement, located, radius, farthest, _reported(study, located, radius))
+
     study.require_answer(bracket.placement, bracket.bound, bracket.p)
-    located = study.locate(bracket.placement)
-    radius, farthest = study.true_radius(located.placement)
-    if polishing and (polished := study.polished(located.placement, polishing)) is not None:
-        moved = study.locate(polished)
-        if (measured := study.true_radius(moved.placement))[0] < radius:
-            located, (radius, farthest) = moved, measured
+    options = [truly(bracket.placement)]
+    if polishing and (polished := study.polished(options[0].located.placement, polishing)) is not None:
+        options.append(truly(polished))
+    return min(options, key=lambda option: option.true_radius)
+
+
+def result_of(
+    study: Study, bracket: Bracket, gap: float, interruption: str | None, measured: Measured | None = None
+) -> Result:
+    _, located, _, farthest, radius = measured or measure(study, bracket)
     result = _result(study, bracket, located, radius, interruption or study.unsettled)
     is_proven = relative_gap(result.radius, result.lower_bound) <= max(gap, EXACT_GAP)
     is_proven |= result.radius - result.lower_bound <= study.resolution * study.unit
@@ -69,9 +90,11 @@ def result_of(
     )
 
 
+def _reported(study: Study, located: Located, radius: float) -> float:
+    return radius + study.allowance * study.unit if radius > 0 and len(located.xy) else radius
+
+
 def _result(study: Study, bracket: Bracket, located: Located, radius: float, status: str) -> Result:
-    if radius > 0 and len(located.xy):
-        radius += study.allowance * study.unit
     return Result(
         bracket.p,
         located.xy,

@@ -16,7 +16,8 @@ from ..result import STOPPED, Result
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
 from ..spaces.travel import study_of
-from .results import progress_of, result_of
+from .finishing import Finisher
+from .results import Measured, measure, progress_of
 from .run import Run, checked
 
 # Polishing may run this long past the time limit, since it often gains more than the search's last seconds.
@@ -33,6 +34,7 @@ def solve(
     excluded: Any = None,
     candidates: Any = None,
     weights: Any = None,
+    population: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -54,6 +56,7 @@ def solve(
         excluded: Polygons that new centers must lie outside.
         candidates: The (x, y) of the only sites for new centers.
         weights: For each geometry, a priority that multiplies its distance. 0 leaves it out.
+        population: For each geometry, how much demand it holds. It never changes the radius.
         travel: None for straight lines, or a `Matrix` of costs.
         gap: The run ends once radius / lower_bound - 1 is this small. 0 is for points only.
         time_limit: Seconds. A first placement is always made, however short this is.
@@ -80,9 +83,11 @@ def solve(
 def close(run: Run, study: Study, loop: RadiusLoop) -> Result:
     """Narrows the bracket for as long as the run allows."""
     follow(run, study, loop.bracket)
+    finisher = Finisher(run, study)
     with run.solver:
         interruption = run.attempt(loop.run)
-    return finished(run, study, loop.bracket, interruption, _OVERTIME_SECONDS)
+    measured = settled(run, study, loop.bracket, interruption, _OVERTIME_SECONDS)
+    return run.stamped(finisher.result(loop.bracket, measured, interruption))
 
 
 def follow(run: Run, study: Study, bracket: Bracket) -> None:
@@ -92,11 +97,11 @@ def follow(run: Run, study: Study, bracket: Bracket) -> None:
     )
 
 
-def finished(
+def settled(
     run: Run, study: Study, bracket: Bracket, interruption: str | None, overtime: float = 0.0
-) -> Result:
+) -> Measured:
     distinct = np.unique(bracket.placement.centers, axis=0)
     if len(distinct) < bracket.p:
         bracket.placement = grow(study.space, distinct, bracket.p)
     polishing = None if interruption == STOPPED else Clock(max(run.clock.remaining, 0) + overtime)
-    return run.stamped(result_of(study, bracket, run.gap, interruption, polishing))
+    return measure(study, bracket, polishing)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -20,15 +21,15 @@ from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
 from ..spaces.travel import study_of
 from ..translation import tr
+from .finishing import Finisher
 from .run import Run, checked
-from .solve import finished, follow
+from .solve import follow, settled
 
 # Each sweep over the values of p gives each so many times the effort of the last.
 _FIRST_EFFORT = 0.05
 _EFFORT_GROWTH = 3.0
 # One p may take at least this fraction of the time that is left.
 _MOST_TURNS_LEFT = 4
-_PLACEMENT_FIELDS = ("centers", "chosen", "radius", "distance", "farthest")
 
 
 def tradeoff(
@@ -41,6 +42,7 @@ def tradeoff(
     excluded: Any = None,
     candidates: Any = None,
     weights: Any = None,
+    population: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -71,15 +73,23 @@ def tradeoff(
         brackets.append(Bracket(study.space, p, first_placement(study.space, centers, p)))
         centers = brackets[-1].placement.centers
     # The last measurement of each result also has to fit in the time.
-    began = run.clock.elapsed
-    study.true_radius(study.locate(brackets[len(brackets) // 2].placement).placement)
+    finisher, began = Finisher(run, study), run.clock.elapsed
+    middle = study.locate(brackets[len(brackets) // 2].placement)
+    finisher.allocator.allocate(middle, study.true_radius(middle.placement)[0], np.arange(len(middle.xy)))
     run.clock.deadline -= 2 * (run.clock.elapsed - began) * len(brackets)
     with run.solver:
         interruptions = _close_all(run, study, brackets)
     _share(brackets)
-    results = _monotone(
-        [finished(run, study, bracket, interruptions[bracket.p]) for bracket in brackets], run.gap
+    # The way back to the ground can reorder nearly equal radii.
+    placements = accumulate(
+        [settled(run, study, bracket, interruptions[bracket.p]) for bracket in brackets],
+        lambda fewer, more: fewer if fewer.radius < more.radius else more,
     )
+    results = [
+        run.stamped(finisher.result(bracket, measured, interruptions[bracket.p]))
+        for bracket, measured in zip(brackets, placements)
+    ]
+    results = _monotone(results, run.gap)
     return [results[counts.index(p)] for p in asked]
 
 
@@ -134,11 +144,9 @@ def _share(brackets: list[Bracket], upto: float = math.inf) -> None:
 
 
 def _monotone(results: list[Result], gap: float) -> list[Result]:
-    """The way back to the ground can reorder nearly equal radii."""
+    """The way back to the ground can reorder nearly equal bounds."""
     for index in range(1, len(results)):
         fewer, more = results[index - 1 : index + 1]
-        if fewer.radius < more.radius:
-            more = replace(more, **{name: getattr(fewer, name) for name in _PLACEMENT_FIELDS})
         lower_bound = min(more.lower_bound, fewer.lower_bound)
         is_proven = relative_gap(more.radius, lower_bound) <= gap
         results[index] = replace(more, lower_bound=lower_bound, status=PROVEN if is_proven else more.status)

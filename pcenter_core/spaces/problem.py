@@ -7,14 +7,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from shapely.geometry import GeometryCollection, MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
 from ..geodesy.longitudes import Longitudes
+from ..geometry.paths import Paths
 from ..geometry.shapes import polygons
-from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
+from ..inputs import clean_amount, clean_geometries, clean_points, clean_population, clean_weights
 from ..limits import MAX_CANDIDATES
 from ..translation import tr
 
@@ -24,7 +26,7 @@ def weightless_note() -> str:
 
 
 class Problem:
-    """`geometries` and `weights` keep the caller's order, and `is_demand` marks those that count.
+    """`geometries`, `weights` and `population` keep the caller's order. `is_demand` marks those that count.
 
     `candidates` holds all that were given, and `permitted` the indices of those that the areas admit.
     """
@@ -35,6 +37,7 @@ class Problem:
         *,
         crs: Any = None,
         weights: Any = None,
+        population: Any = None,
         existing: Any = None,
         allowed: Any = None,
         excluded: Any = None,
@@ -54,6 +57,7 @@ class Problem:
             )
         if unweighted := int((self.weights == 0).sum()):
             self.notes.append(f"{weightless_note()}: {unweighted}.")
+        self.population = None if population is None else clean_population(population, self.is_demand)
         self.existing = clean_points(existing, tr("existing sites"))
         self.allowed = self._area(allowed, tr("allowed area"))
         self.excluded = self._area(excluded, tr("excluded area"))
@@ -71,11 +75,16 @@ class Problem:
         for index in np.flatnonzero(self.is_demand):
             weight = float(self.weights[index])
             for member in _members(self.geometries[index]):
-                if "Polygon" in member.geom_type:
+                if isinstance(member, (Polygon, MultiPolygon)):
                     areas[weight].append(member)
                 else:
                     merged.append((member, weight))
         return merged + [(self.longitudes.union(members), weight) for weight, members in areas.items()]
+
+    @cached_property
+    def numbered_paths(self) -> Paths:
+        """The geometries kept apart. In place of its weight, each has its number, counted from 1."""
+        return Paths.of((self.geometries[index], index + 1.0) for index in np.flatnonzero(self.is_demand))
 
     def _area(self, given: Any, name: str) -> BaseGeometry | None:
         """All the polygons as one geometry, if there are any."""
@@ -125,6 +134,6 @@ def _clean_candidates(candidates: Any) -> Floats:
 
 
 def _members(geometry: BaseGeometry) -> list[BaseGeometry]:
-    if geometry.geom_type != "GeometryCollection":
+    if not isinstance(geometry, GeometryCollection):
         return [] if geometry.is_empty else [geometry]
     return [member for part in geometry.geoms for member in _members(part)]

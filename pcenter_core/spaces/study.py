@@ -6,11 +6,13 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..result import PRECISION
+from .population import Sample
 from .problem import Problem
 from .space import Placement, Space
 
@@ -72,6 +74,22 @@ class Study(ABC):
     @abstractmethod
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         """The demand beyond the reach of all permitted sites, given a placement that no more would help."""
+
+    @abstractmethod
+    def spread_demand(self) -> Sample:
+        """Points of the space that stand for the demand, with at least one for each geometry."""
+
+    @abstractmethod
+    def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
+        """Each point's site, among `located.xy` and then `problem.existing`, and its true plain distance."""
+
+    def farthest_distances(self, located: Located) -> Floats:
+        """The true plain distance of each geometry's worst-served point, where `spread_demand` lacks it."""
+        return np.zeros(len(self.problem.geometries))
+
+    def covered_shares(self, geometries: Ints, reach: float) -> Floats:
+        """How much of each of these lines and areas the existing sites reach. By default, what is sure."""
+        return np.zeros(len(geometries))
 
     def quick_radius(self, placement: Placement) -> float:
         """The true radius or a little more."""

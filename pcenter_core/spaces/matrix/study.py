@@ -7,11 +7,12 @@ import math
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, Ints
 from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError
 from ...geometry.distances import Sites
 from ...translation import tr
+from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study, power_of_two
@@ -61,6 +62,19 @@ class MatrixStudy(Study):
 
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         return self._demand(self._beyond(self.space.best_service(self.space.points), reach)).geometry()
+
+    def spread_demand(self) -> Sample:
+        """A geometry has one cost, so it is one point, however large it is."""
+        parts, dimensions = sample_of(self.problem), np.zeros(len(self.problem.geometries), dtype=int)
+        is_main = parts.is_of_main_kind
+        dimensions[parts.geometries[is_main]] = parts.dimensions[is_main]
+        sizes, columns = np.bincount(parts.geometries, parts.sizes * is_main, len(dimensions)), self._columns
+        return Sample(self.space.points, columns, sizes[columns], dimensions[columns], is_exact=True)
+
+    def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
+        sites = np.r_[np.unique(numbers(located.placement.centers)), numbers(self.space.existing)]
+        costs = self._costs[np.ix_(numbers(points), sites)]
+        return costs.argmin(axis=1), costs.min(axis=1)
 
     def quick_radius(self, placement: Placement) -> float:
         return self.true_bound(placement.radius)

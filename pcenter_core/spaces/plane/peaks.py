@@ -14,6 +14,7 @@ from scipy.spatial import Delaunay
 
 from ...arrays import Floats, Ints, crosses, dots, largest_per_key, lengths
 from ...geometry.distances import Sites, bisector_crossings, circumcenters
+from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ..space import Peaks
 
@@ -80,6 +81,23 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
     second, unknown = owners[following], index[following] != segments + 1
     if unknown.any():
         second[unknown] = sites.nearest(paths.xy[segments[unknown] + 1])[1]
+    xy, away, segments, first, second, share = edge_crossings(paths, sites, segments, first, second)
+    weights = paths.weights[segments]
+    side = (crosses(xy - sites.xy[first], xy - sites.xy[second]) > 0) == (first < second)
+    keys = (np.minimum(first, second) * len(sites.xy) + np.maximum(first, second)) * 2 + side
+    kept = np.flatnonzero(np.minimum(share, 1 - share) >= _LEAST_SHARE)
+    kept = kept[largest_per_key(keys[kept], (away * weights)[kept])]
+    owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
+    return _peaks(xy, weights, away * weights, owners, shares).take(kept)
+
+
+def edge_crossings(
+    paths: Paths, sites: Sites, segments: Ints, first: Ints, second: Ints
+) -> tuple[Floats, Floats, Ints, Ints, Ints, Floats]:
+    """Where segments, whose ends are nearest to the `first` and `second` sites, pass from site to site.
+
+    Returns each place, its distance, its segment, its two sites, and the first one's share.
+    """
     # A Voronoi cell is convex, so it holds any segment whose ends it holds.
     differ = first != second
     segments, first, second = segments[differ], first[differ], second[differ]
@@ -105,17 +123,18 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
     to_first, to_second = xy - sites.xy[first], xy - sites.xy[second]
     rise, fall = dots(to_first, along), -dots(to_second, along)
     share = np.divide(fall, rise + fall, out=np.full(len(xy), 0.5), where=rise + fall > 0)
-    weights = paths.weights[segments]
-    side = (crosses(to_first, to_second) > 0) == (first < second)
-    keys = (np.minimum(first, second) * len(sites.xy) + np.maximum(first, second)) * 2 + side
-    kept = np.flatnonzero(np.minimum(share, 1 - share) >= _LEAST_SHARE)
-    kept = kept[largest_per_key(keys[kept], (away * weights)[kept])]
-    owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
-    return _peaks(xy, weights, away * weights, owners, shares).take(kept)
+    return xy, away, segments, first, second, share
 
 
 def _voronoi_vertices(demand: Region, sites: Sites, farthest: float) -> Peaks:
     """No demand is farther than `farthest` from a site."""
+    xy, away, triangles, shares = voronoi_corners(sites, farthest)
+    weights = demand.weight_at(xy)
+    return _peaks(xy, weights, away * weights, triangles, shares).take(np.flatnonzero(weights > 0))
+
+
+def voronoi_corners(sites: Sites, farthest: float) -> tuple[Floats, Floats, Ints, Floats]:
+    """The places within `farthest` of three nearest sites, their distances, those sites and their shares."""
     if len(sites.xy) <= _FEW_SITES:
         triangles = _all_triples(len(sites.xy))
     else:
@@ -128,9 +147,7 @@ def _voronoi_vertices(demand: Region, sites: Sites, farthest: float) -> Peaks:
     kept = np.flatnonzero((shares.min(axis=1) >= _LEAST_SHARE) & (away <= farthest))
     if len(sites.xy) <= _FEW_SITES:
         kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - _ROUNDING]
-    weights = demand.weight_at(xy[kept])
-    kept, weights = kept[weights > 0], weights[weights > 0]
-    return _peaks(xy[kept], weights, away[kept] * weights, triangles[kept], shares[kept])
+    return xy[kept], away[kept], triangles[kept], shares[kept]
 
 
 @cache

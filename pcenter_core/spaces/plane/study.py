@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -16,6 +17,7 @@ from ...arrays import Floats, Ints, lengths, no_points
 from ...clock import Clock, Interrupted
 from ...drawing import shortfall, uncovered
 from ...errors import TooWideError
+from ...geodesy.distances import distances, nearest, spots_of
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.distances import Sites
 from ...geometry.paths import Paths
@@ -23,10 +25,12 @@ from ...geometry.region import Region
 from ...limits import MAX_EXTENT_METRES
 from ...result import PROJECTION
 from ...translation import tr
+from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study, power_of_two
 from .edges import EDGE_TOLERANCE, Projected, project_paths
+from .farthest import farthest_distances
 from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
 from .ground_radius import ground_radius
 from .permitted import PermittedArea, require_restrictions_on_the_map
@@ -157,6 +161,40 @@ class PlaneStudy(Study):
             geometries = [problem.longitudes.difference(geometry, area.geometry) for geometry in geometries]
         return uncovered(geometries, np.vstack(sites), reach, crs=problem.crs, weights=weights)
 
+    def spread_demand(self) -> Sample:
+        sample = sample_of(self.problem)
+        weights = sample.points[:, 2] / self.weight_scale
+        return replace(sample, points=np.column_stack([self.to_plane(sample.points[:, :2]), weights]))
+
+    def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
+        frame, xy = self.problem.frame, np.vstack([located.xy, self.problem.existing])
+        distinct = np.unique(xy, axis=0, return_index=True)[1]  # of sites at one place, the first serves
+        sites, away = nearest(frame.geod, spots_of(frame, xy[distinct]), self._spots(points))
+        return distinct[sites], away
+
+    def farthest_distances(self, located: Located) -> Floats:
+        def apart(starts: Floats, ends: Floats) -> Floats:
+            return distances(self.problem.frame.geod, self._spots(starts), self._spots(ends))
+
+        sites = Sites(np.unique(np.vstack([located.placement.centers, self.space.existing]), axis=0))
+        at_vertices = self.nearest_sites(located, self._numbered.paths.xy)[1]
+        return farthest_distances(self._numbered, sites, at_vertices, apart, len(self.problem.geometries))
+
+    def covered_shares(self, geometries: Ints, reach: float) -> Floats:
+        problem, paths, shares = self.problem, self._numbered.paths, np.zeros(len(geometries))
+        sites, numbers = Sites(self.space.existing), paths.weights.astype(int) - 1
+        # Only a geometry whose box comes within the reach is worth an overlay.
+        low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
+        np.minimum.at(low, numbers, paths.xy)
+        np.maximum.at(high, numbers, paths.xy)
+        low, high, weights = low[geometries], high[geometries], problem.weights[geometries]
+        least = sites.nearest((low + high) / 2)[0] - lengths(high - low) / 2 - self.error
+        is_near = least * self.scale * weights <= reach * self._stretch(reach / self.unit)
+        for row in np.flatnonzero(is_near):
+            geometry = problem.geometries[geometries[row]]
+            shares[row] = shortfall([geometry], problem.existing, reach / weights[row], crs=problem.crs)[1]
+        return shares
+
     def quick_radius(self, placement: Placement) -> float:
         """The plane never shortens a distance, so its radius holds on the ground."""
         return self._widened(placement.radius)
@@ -187,6 +225,19 @@ class PlaneStudy(Study):
             # The softness spans the peaks whose order the stretch can change.
             BasinHopping(ground, clock, found.append).harden(found[0], min(5 * (stretch - 1), 0.1), np.inf)
         return self.space.measure(min(found, key=lambda option: option.radius).centers)
+
+    @cached_property
+    def _numbered(self) -> Region:
+        paths = project_paths(self.projection, self.problem.numbered_paths, EDGE_TOLERANCE).plane
+        return Region(paths.at(paths.xy / self.scale))
+
+    def _spots(self, points: Floats) -> Floats:
+        uv = points[:, :2] * self.scale
+        return (
+            self.projection.unproject(uv)
+            if self.problem.frame.geod is None
+            else self.projection.to_lonlat(uv)
+        )
 
     def _stretch(self, radius: float) -> float:
         """The most that the plane lengthens a distance between demand and a site that serves it."""

@@ -1,0 +1,112 @@
+"""Who is served by which site, and from how far."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, largest_per_key, no_points
+from ..geodesy.distances import spots_of
+from ..geodesy.frame import Frame
+from ..spaces.study import Located, Study
+
+# Shares that differ by less than this are equal but for rounding.
+_SHARE_ROUNDING = 1e-12
+
+
+class Allocator:
+    """Gives a result's fields on allocation, for any number of placements in one study."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self.sample = study.spread_demand()
+        self.amounts = self.sample.amounts(study.problem.population)
+
+    def allocate(self, located: Located, radius: float, order: Ints) -> dict[str, Any]:
+        """Sites are numbered from the new centers, taken in `order`, on to the existing ones."""
+        problem, sample = self._study.problem, self.sample
+        count = len(order) + len(problem.existing)
+        sites, away = self._study.nearest_sites(located, sample.points)
+        sites = np.r_[np.argsort(order), np.arange(len(order), count)][sites]
+
+        pairs, pair = np.unique(sample.geometries.astype(np.int64) * count + sites, return_inverse=True)
+        served, site = np.divmod(
+            pairs[largest_per_key(pairs // count, np.bincount(pair, sample.shares))], count
+        )
+        assigned = np.full(len(problem.geometries), -1)
+        assigned[served] = site
+
+        distances = np.zeros(len(assigned)) if sample.is_exact else self._study.farthest_distances(located)
+        np.maximum.at(distances, sample.geometries, away)
+        distances[served] = np.minimum(distances[served], radius / problem.weights[served])
+        distances[assigned < 0] = np.nan
+        mean, percentiles = self._figures(away)
+        if not sample.is_exact:  # no sample holds the very last point
+            percentiles[-1] = distances[sample.geometries[self.amounts > 0]].max()
+        return {
+            "assigned": assigned,
+            "distances": distances,
+            "loads": np.bincount(sites, self.amounts, count),
+            "mean_distance": mean,
+            "percentiles": np.minimum(percentiles, percentiles[-1]),
+            "is_sampled": not sample.is_exact and bool(sample.dimensions[self.amounts > 0].any()),
+        }
+
+    def covered_share(self, distances: Floats, reach: float) -> float:
+        """The share of the population within the reach of the existing sites, measured on the geometry."""
+        study, sample = self._study, self.sample
+        problem, alone = study.problem, self._existing_alone
+        weights = problem.weights[sample.geometries]
+        is_near = study.nearest_sites(alone, sample.points)[1] * weights <= reach * (1 + _SHARE_ROUNDING)
+        shares = np.bincount(sample.geometries, sample.shares * is_near, len(distances))
+        if not sample.is_exact:
+            cut = np.unique(sample.geometries[(sample.dimensions > 0) & (self.amounts > 0)])
+            cut = cut[distances[cut] * problem.weights[cut] > reach]
+            shares[cut] = study.covered_shares(cut, reach)
+        population = np.bincount(sample.geometries, self.amounts, len(distances))
+        return min(float(shares @ population / population.sum()), 1.0)
+
+    @cached_property
+    def _existing_alone(self) -> Located:
+        return self._study.locate(self._study.space.measure(no_points()))
+
+    def existing_figures(self) -> dict[str, Any]:
+        """What the existing sites achieve alone."""
+        if len(self._study.problem.existing) == 0:
+            return {}
+        alone = self.allocate(self._existing_alone, np.inf, np.arange(0))
+        return {
+            "existing_mean_distance": alone["mean_distance"],
+            "existing_percentiles": alone["percentiles"],
+        }
+
+    def _figures(self, away: Floats) -> tuple[float, Floats]:
+        """The mean, and the least distance within which each whole percentage of the population lies."""
+        order = np.flatnonzero(self.amounts > 0)
+        order = order[np.argsort(away[order])]
+        away, shares = away[order], self.amounts[order] / self.amounts.sum()
+        ranks = np.searchsorted(np.cumsum(shares), np.arange(100) / 100 - _SHARE_ROUNDING)
+        return float(away @ shares), np.r_[away[ranks], away[-1]]
+
+
+def map_order(frame: Frame, xy: Floats) -> Ints:
+    """As a page is read: in bands from north to south, and from west to east in each."""
+    if len(xy) < 2:
+        return np.arange(len(xy))
+    east, north = spots_of(frame, xy).T
+    if frame.geod is not None:
+        # The west end follows the widest gap in longitude, wherever the antimeridian is.
+        around = np.sort(east % 360)
+        west = around[np.diff(around, prepend=around[-1] - 360).argmax()]
+        east = (east % 360 - west) % 360 * np.cos(np.radians(north.mean()))
+    width, height = np.ptp(east), np.ptp(north)
+    # Bands are about as high as the centers are apart.
+    spacing = max(np.sqrt(width * height / len(xy)), max(width, height) / len(xy))
+    bands, band, top = np.zeros(len(xy), dtype=int), 0, north.max()
+    for index in np.argsort(-north):
+        if north[index] < top - spacing:
+            band, top = band + 1, north[index]
+        bands[index] = band
+    return np.lexsort((-north, east, bands))
