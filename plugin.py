@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QAction
 from .ui.algorithms.provider import PCenterProvider
 from .ui.dependencies import missing_message
 from .ui.dock.messages import Messages
-from .ui.dock.store import has_study
+from .ui.dock.state.store import has_study
 from .ui.translation import tr
 
 if TYPE_CHECKING:

@@ -59,7 +59,11 @@ def write_files(output: Path) -> None:
     from qgis.core import QgsApplication, QgsCoordinateTransformContext, QgsFeatureRequest
     from qgis.PyQt import sip
 
-    from pcenter.ui.layers import example, export, picture, reading, request, running, summary
+    from pcenter.ui.answers import solver
+    from pcenter.ui.dock.controllers import example
+    from pcenter.ui.inputs import reader, request
+    from pcenter.ui.outputs import export, summary
+    from pcenter.ui.report import map_image
 
     app = QgsApplication([], True)
     # Destroying it under live layers would crash Python's exit.
@@ -68,15 +72,15 @@ def write_files(output: Path) -> None:
 
     countries = example.example_layer()
     israel = countries.materialize(QgsFeatureRequest(countries.selectedFeatureIds()))
-    inputs = reading.read_inputs(reading.Selection([israel]), QgsCoordinateTransformContext())
-    answer = running.answer_question(inputs, request.Question(p=example.EXAMPLE_P))
-    drawing = running.draw_answer(inputs, answer)
+    inputs = reader.read_inputs(reader.InputLayers([israel]), QgsCoordinateTransformContext())
+    answer = solver.answer_question(inputs, request.Question(p=example.EXAMPLE_P))
+    drawing = solver.draw_answer(inputs, answer)
     countries.removeSelection()
 
     output.mkdir(parents=True, exist_ok=True)
     package, image = output / "israel.gpkg", output / "israel.png"
     export.export_package(package, answer, drawing)
-    if not picture.render_map(drawing, [countries], (900, 1300)).save(str(image)):
+    if not map_image.render_map(drawing, [countries], (900, 1300)).save(str(image)):
         raise OSError(f"Could not write {image}")
     print(
         f"Israel, {example.EXAMPLE_P} centers: {summary.headline(answer)}", *summary.details(answer), sep="\n"

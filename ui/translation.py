@@ -1,4 +1,4 @@
-"""The one door to Qt's translations."""
+"""Qt's translations, under the plugin's one context."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ import pytest
 from tests.desktop.driver import Desktop
 
 FOUR_POINTS = [(35.4, 33.0), (34.9, 32.1), (34.6, 31.0), (34.9, 29.9)]
-STEPS = "plugin().workbench.stepping.stage.steps"
+STEPS = "plugin().workbench.stepping.snapshot.steps"
 
 
 def test_step_undo_save_reopen_and_finish(tmp_path):

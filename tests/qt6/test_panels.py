@@ -6,8 +6,8 @@ from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSpinBox, QWidget
 from pcenter.ui.dock.panels import widgets
 from pcenter.ui.dock.panels.chart import Bounds, Series
 from pcenter.ui.dock.panels.form import Form
-from pcenter.ui.dock.panels.result import ResultActions, ResultPanel, View
-from pcenter.ui.layers.colors import BOUND, NEW
+from pcenter.ui.dock.panels.result import ResultActions, ResultPanel, ResultView
+from pcenter.ui.outputs.colors import BOUND, NEW
 
 LEFT = Qt.MouseButton.LeftButton
 BOUNDS = [Bounds(1, 9, 7), Bounds(2, 6, 4), Bounds(3, 5, 3)]
@@ -34,7 +34,7 @@ def heard(signal):
 @pytest.fixture
 def curve():
     panel = ResultPanel()
-    panel.show_view(View("<b>2</b> centers", series=series(2), rows=ROWS, chosen_row=1), busy=False)
+    panel.show_view(ResultView("<b>2</b> centers", series=series(2), rows=ROWS, chosen_row=1), busy=False)
     return shown(panel)
 
 
@@ -42,7 +42,7 @@ def test_the_result_shows_its_words_as_text_and_hides_what_is_empty(curve):
     headline = curve.findChild(QLabel, "pcenter_headline")
     assert (headline.text(), headline.textFormat()) == ("<b>2</b> centers", Qt.TextFormat.PlainText)
     assert (curve.table.rowCount(), curve.table.currentRow()) == (3, 1)
-    curve.show_view(View(), busy=False)
+    curve.show_view(ResultView(), busy=False)
     assert not any(part.isVisible() for part in (headline, curve.chart, curve.table))
 
 

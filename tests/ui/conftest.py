@@ -19,6 +19,10 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale
 
+from pcenter.ui.answers.solver import answer_question
+from pcenter.ui.inputs.reader import InputLayers, read_inputs
+from pcenter.ui.inputs.request import Question
+from pcenter.ui.outputs.rows import draw_answer
 from tests.released.observing import STORED
 
 FIELD_TYPES = {int: "integer", float: "double", str: "string"}
@@ -134,3 +138,35 @@ def studies(tmp_path):
     with zipfile.ZipFile(STORED / "studies.zip") as archive:
         archive.extractall(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def read(project):
+    def read_layers(*demand, **roles):
+        return read_inputs(InputLayers(demand, **roles), project.transformContext())
+
+    return read_layers
+
+
+@pytest.fixture
+def ask():
+    """The answer to a question, and its drawing."""
+
+    def answer_and_draw(inputs, **question):
+        answer = answer_question(inputs, Question(**{"time_limit": 20.0, "p": 2, **question}))
+        return answer, draw_answer(inputs, answer)
+
+    return answer_and_draw
+
+
+@pytest.fixture
+def strip(make_layer):
+    """4 by 1 without a CRS, whose best two circles have the radius sqrt(5) / 2."""
+    return make_layer("POLYGON((0 0, 4 0, 4 1, 0 1, 0 0))", crs=None, name="strip")
+
+
+@pytest.fixture
+def solved(read, ask, country, make_layer):
+    """Two new centers beside an existing site, in Israel."""
+    inputs = read(country("Israel"), existing=make_layer("POINT(35.2 32.8)", name="base"))
+    return ask(inputs, gap=0.05)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSource
 
 from ..translation import tr
-from . import parameters as shared
-from .base import Values
-from .question import QuestionAlgorithm
+from .common import parameters as shared
+from .common.base import Values
+from .common.question import QuestionAlgorithm
 
 if TYPE_CHECKING:
-    from ..layers.answer import Answer
+    from ..answers.answer import Answer
 
 
 class Evaluate(QuestionAlgorithm):

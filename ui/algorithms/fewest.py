@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ..translation import tr
-from . import parameters as shared
-from .base import Values
-from .placing import PlacingAlgorithm, bracket_numbers, layout_sinks
+from .common import parameters as shared
+from .common.base import Values
+from .common.question import PlacingAlgorithm, bracket_numbers, placement_sinks
 
 if TYPE_CHECKING:
-    from ..layers.answer import Answer
+    from ..answers.answer import Answer
 
 
 class Fewest(PlacingAlgorithm):
@@ -41,7 +41,7 @@ class Fewest(PlacingAlgorithm):
         )
         counts = {"P": tr("Number of new centers"), "P_LOWER_BOUND": tr("Number needed at least")}
         self.declare_placing(
-            [shared.reach(1000.0)], [*layout_sinks(), unreachable], {**counts, **bracket_numbers()}
+            [shared.reach(1000.0)], [*placement_sinks(), unreachable], {**counts, **bracket_numbers()}
         )
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
@@ -51,8 +51,8 @@ class Fewest(PlacingAlgorithm):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Answer:
         from ...pcenter_core import OutOfReachError
-        from ..layers.running import draw_unreachable
-        from ..layers.threads import in_plain_thread
+        from ..outputs.rows import draw_unreachable
+        from ..threads import in_plain_thread
 
         try:
             return super().answer(parameters, context, feedback)

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..translation import tr
-from .base import ICON, Algorithm
+from .common.base import ICON, Algorithm
 from .cover import Cover
 from .evaluate import Evaluate
 from .fewest import Fewest

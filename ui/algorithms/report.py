@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ..translation import tr
-from . import parameters as shared
-from .base import Algorithm, Values
+from .common import parameters as shared
+from .common.base import Algorithm, Values
 
 
 class Report(Algorithm):
@@ -30,14 +30,14 @@ class Report(Algorithm):
         self.addParameter(shared.report_output(optional=False))
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
-        from ..layers.record import read_package
+        from ..outputs.record import read_package
 
         self._result = read_package(self.parameterAsFile(parameters, "RESULT", context))
 
     def work(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        from ..layers.report import write_report
+        from ..report.page import write_report
 
         path = self.parameterAsFileOutput(parameters, "REPORT", context)
         write_report(path, *self._result)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingContext
 
 from ..translation import tr
-from . import parameters as shared
-from .base import Values
-from .placing import PlacingAlgorithm
+from .common import parameters as shared
+from .common.base import Values
+from .common.question import PlacingAlgorithm
 
 if TYPE_CHECKING:
-    from ..layers.answer import Answer
-    from ..layers.tables import Table
+    from ..answers.answer import Answer
+    from ..outputs.tables import Table
 
 
 class Tradeoff(PlacingAlgorithm):
@@ -30,8 +30,8 @@ class Tradeoff(PlacingAlgorithm):
         return tr(
             "Shows what one more center buys: the radius and its lower bound for each number of centers in "
             "a range.\n"
-            "The table has a row for each number, and the layer holds every layout, told apart by its field "
-            "p. The time limit is for the whole range."
+            "The table has a row for each number, and the layer holds every placement, told apart by its "
+            "field p. The time limit is for the whole range."
         )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
@@ -57,7 +57,7 @@ class Tradeoff(PlacingAlgorithm):
         }
 
     def output_tables(self, answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
-        from ..layers.tabulating import layouts_table
+        from ..outputs.rows import placements_table
 
-        layouts = layouts_table(self.inputs, answer)
-        return {**tables, layouts.key: layouts}
+        placements = placements_table(self.inputs, answer)
+        return {**tables, placements.key: placements}

@@ -12,8 +12,8 @@ from qgis.core import (
 )
 
 from ..translation import tr
-from . import parameters as shared
-from .base import Algorithm, Values
+from .common import parameters as shared
+from .common.base import Algorithm, Values
 
 
 class Verify(Algorithm):
@@ -50,26 +50,26 @@ class Verify(Algorithm):
         self.addOutput(QgsProcessingOutputString("MESSAGE", tr("What was found")))
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
-        from ..layers.geometry import qgis_crs
-        from ..layers.reading import open_inputs
-        from ..layers.record import points_in, read_package
-        from ..layers.tables import EXTRA_POINTS
-        from .sources import selection_of
+        from ..geometry import qgis_crs
+        from ..inputs.reader import open_inputs
+        from ..outputs.record import points_in, read_package
+        from ..outputs.tables import EXTRA_POINTS
+        from .common.input_layers import input_layers_of
 
         answer, drawing = read_package(self.parameterAsFile(parameters, "RESULT", context))
-        selection = replace(
-            selection_of(self, parameters, context),
+        chosen = replace(
+            input_layers_of(self, parameters, context),
             extra_points=points_in(drawing, EXTRA_POINTS).tolist(),
             extra_points_crs=qgis_crs(answer.crs),
         )
-        self._answer, self.reading = answer, open_inputs(selection, context.transformContext())
+        self._answer, self.reading = answer, open_inputs(chosen, context.transformContext())
 
     def work(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ...pcenter_core.verification.verdict import CONFIRMED
-        from ..layers.checking import check_answer, in_one_crs, require_same_roles
-        from ..layers.threads import in_plain_thread
+        from ..answers.verification import check_answer, in_one_crs, require_same_roles
+        from ..threads import in_plain_thread
 
         inputs = self.copy_inputs(feedback)
         for note in inputs.notes:

@@ -45,7 +45,7 @@ class Messages(QObject):
         self.problem_changed.emit(text)
 
     def report(self, error: BaseException, offers: Sequence[Offer] = ()) -> None:
-        """A refusal speaks for itself. Anything else is a fault, whose traceback goes to the log."""
+        """A PCenterError is shown as it is. Any other error is a bug, whose traceback goes to the log."""
         if _is_refusal(error):
             self.warn(str(error), offers)
             return

@@ -9,28 +9,28 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 
 from ..compat import POLYGONS
-from ..layers.result_layers import KEY_PROPERTY
+from ..outputs.layers import KEY_PROPERTY
 from ..translation import tr
 from .canvas.overlay import Overlay, Scene
 from .connections import Connections
-from .context import Context
-from .controls import refresh_controls
-from .digitizing import Digitizing
+from .controllers.added_layers import AddedLayers
+from .controllers.buttons import refresh_controls
+from .controllers.context import Context
+from .controllers.digitizing import Digitizing
+from .controllers.example import load_example
+from .controllers.exporting import Exporting
+from .controllers.solving import Solving
+from .controllers.stepping import Stepping
+from .controllers.what_if import WhatIf
+from .display import answer_view
 from .dock import Dock
-from .example import load_example
-from .exporting import Exporting
+from .jobs import Runner
 from .messages import Messages
-from .newcomers import Newcomers
-from .panels.result import View
+from .panels.result import ResultView
 from .panels.widgets import show_text
-from .results import Results
-from .saving import Part, Saving
-from .solving import Solving
-from .stepping import Stepping
-from .study import Study
-from .task import Runner
-from .views import answer_view
-from .what_if import WhatIf
+from .state.choices import Choices
+from .state.results import Results
+from .state.saving import SavedPart, Saving
 
 WIDTH_IN_LINES = 22
 _NO_SCENE = Scene()
@@ -40,11 +40,11 @@ class Workbench:
     def __init__(self, iface: Any, project: QgsProject, messages: Messages) -> None:
         self._iface, self._guard = iface, messages.guard
         self.dock = Dock(iface.mainWindow())
-        self.study = Study(project, self.dock)
-        self.results = Results(project, self.dock, self.study)
+        self.choices = Choices(project, self.dock)
+        self.results = Results(project, self.dock, self.choices)
         self.runner = Runner(messages, self.dock)
         self.context = Context(
-            project, iface.mapCanvas(), self.dock, messages, self.runner, self.study, self.results
+            project, iface.mapCanvas(), self.dock, messages, self.runner, self.choices, self.results
         )
         self.overlay = Overlay(iface.mapCanvas())
         self.solving = Solving(self.context)
@@ -52,15 +52,15 @@ class Workbench:
         self.what_if = WhatIf(self.context)
         self.digitizing = Digitizing(self.context)
         self.exporting = Exporting(self.context)
-        parts: dict[str, Part] = {
-            "study": self.study,
+        parts: dict[str, SavedPart] = {
+            "study": self.choices,
             "results": self.results,
             "run": self.solving,
             "stepping": self.stepping,
         }
         self.saving = Saving(project, messages, parts)
-        self.newcomers = Newcomers(self.context, iface)
-        self._blank = self._example = self.study.to_dict()
+        self.added_layers = AddedLayers(self.context, iface)
+        self._blank = self._example = self.choices.to_dict()
         self._connections = Connections()
         self._connect_buttons()
         self._connect_changes()
@@ -73,7 +73,7 @@ class Workbench:
 
     @property
     def is_idle(self) -> bool:
-        return self.study.is_settled and not self.runner.busy and not self.what_if.worker.busy
+        return self.choices.is_settled and not self.runner.busy and not self.what_if.worker.busy
 
     def show(self) -> None:
         self.dock.setUserVisible(True)
@@ -93,7 +93,7 @@ class Workbench:
         self.what_if.end()
         self.stepping.reset()
         load_example(self.context, self._iface.layerTreeCanvasBridge())
-        self._example = self.study.to_dict()
+        self._example = self.choices.to_dict()
 
     def solve(self) -> None:
         if self.runner.busy:
@@ -111,7 +111,7 @@ class Workbench:
         """The result layers stay. The study goes into the project, where a reloaded plugin finds it."""
         self._guard(self.saving.save)()
         self._connections.clear()
-        self.study.close()
+        self.choices.close()
         self.runner.close()
         self.what_if.close()
         self.stepping.tool.close()
@@ -122,16 +122,21 @@ class Workbench:
         sip.delete(self.dock)
 
     def refresh(self) -> None:
-        dock, study, answer = self.dock, self.study, self.results.answer
+        dock, choices, answer = self.dock, self.choices, self.results.answer
         display = self.solving.display or self.what_if.display or self.stepping.display
-        view = display.view if display else answer_view(answer) if answer else View()
+        view = display.view if display else answer_view(answer) if answer else ResultView()
         dock.result.show_view(view, self.runner.busy)
         self.overlay.show_scene(display.scene if display else _NO_SCENE)
-        self.overlay.show_inputs(study.extra.points, study.extra.crs, study.extent)
+        self.overlay.show_inputs(choices.extra.points, choices.extra.crs, choices.extent)
         self.results.hide_layers(display is not None and not dock.isHidden())
         dock.region.refresh()
-        dock.question.refresh(study.looks_planar)
-        dock.demand_options.refresh(study.extra, study.extent is not None, self.digitizing.tool.in_use)
+        dock.question.refresh(choices.looks_planar)
+        dock.demand_options.refresh(
+            len(choices.extra.points),
+            choices.extra.can_undo,
+            choices.extent is not None,
+            self.digitizing.tool.in_use,
+        )
         dock.site_options.refresh()
         dock.run_options.refresh()
         refresh_controls(self.context, self.stepping, self.what_if, bool(answer) and display is None)
@@ -148,26 +153,31 @@ class Workbench:
             (dock.steps.step.clicked, self.stepping.step, 0),
             (dock.steps.undo.clicked, self.stepping.undo, 0),
             (dock.steps.different.clicked, self.stepping.try_different, 0),
-            (dock.result.chart.index_clicked, self.solving.show_layout, 1),
-            (dock.result.table.row_chosen, self.solving.show_layout, 1),
+            (dock.result.chart.index_clicked, self.solving.show_placement, 1),
+            (dock.result.table.row_chosen, self.solving.show_placement, 1),
             (options.digitize.clicked, self.digitizing.switch, 1),
-            (options.undo.clicked, self.study.extra.undo, 0),
-            (options.clear.clicked, self.study.extra.clear, 0),
+            (options.undo.clicked, self.choices.extra.undo, 0),
+            (options.clear.clicked, self.choices.extra.clear, 0),
             (options.limit.clicked, self.solving.limit_to_map, 1),
             (actions.what_if.clicked, self._switch_what_if, 1),
             (actions.export.menu().aboutToShow, self.exporting.fill_menu, 0),
             (actions.report.clicked, self.exporting.report, 0),
         ):
             self._on(signal, action, arguments)
-            # A button that was refused must spring back.
+            # Unchecks a button whose action failed.
             self._on(signal, self.refresh)
 
     def _connect_changes(self) -> None:
-        for signal in (self.study.changed, self.results.changed, self.solving.changed, self.stepping.edited):
+        for signal in (
+            self.choices.changed,
+            self.results.changed,
+            self.solving.changed,
+            self.stepping.edited,
+        ):
             self._on(signal, self.saving.touch)
-        for part in (self.study, self.results, self.solving, self.stepping, self.what_if):
+        for part in (self.choices, self.results, self.solving, self.stepping, self.what_if):
             self._on(part.changed, self.refresh)
-        self._on(self.study.settled, self.refresh)
+        self._on(self.choices.settled, self.refresh)
         self._on(self.runner.busy_changed, self.refresh)
         self._on(self.stepping.extra_point_wanted, self.digitizing.add, 1)
         self._on(self.stepping.unreadable, self.saving.protect, 1)
@@ -180,21 +190,21 @@ class Workbench:
             (canvas, "mapToolSet", self.refresh, 0),
             (canvas, "destinationCrsChanged", self.overlay.redraw, 0),
             (project, "layersAdded", self._choose_first, 1),
-            (project, "layersAdded", self.newcomers.notice, 1),
+            (project, "layersAdded", self.added_layers.notice, 1),
             (project, "writeProject", self.saving.save, 0),
             (project, "cleared", self._on_cleared, 0),
         ):
             self._connections.add(sender, signal, self._guard(action, arguments))
 
     def _on(self, signal: Any, action: Any, arguments: int = 0) -> None:
-        """For senders that go with the dock."""
+        """For senders that are deleted with the dock, and so need no disconnecting."""
         signal.connect(self._guard(action, arguments))
 
     def _has_own_study(self) -> bool:
         """Neither the example itself nor a layer that the dock chose is work that could be lost."""
         if self.stepping.active or self.what_if.centers is not None:
             return True
-        state = self.study.to_dict()
+        state = self.choices.to_dict()
         if state == self._blank:
             return self.results.answer is not None
         return self.saving.is_used and state != self._example
@@ -204,21 +214,21 @@ class Workbench:
         (self.stepping.end if self.stepping.active else self.stepping.begin)()
 
     def _switch_what_if(self, on: bool) -> None:
-        stage, answer, centers = self.stepping.stage, self.results.answer, self.what_if.centers
+        snapshot, answer, centers = self.stepping.snapshot, self.results.answer, self.what_if.centers
         if not on:
             self.what_if.end()
-            if stage is not None and centers is not None:
+            if snapshot is not None and centers is not None:
                 self.stepping.offer(centers)
         elif centers is not None:  # another map tool had taken over
             self.what_if.tool.use()
-        elif stage is not None:
-            self.what_if.begin(stage.inputs, stage.answer)
+        elif snapshot is not None:
+            self.what_if.begin(snapshot.inputs, snapshot.answer)
         elif answer is not None:
             self.solving.read(lambda inputs, _: self.what_if.begin(inputs, answer))
 
     def _choose_first(self, layers: list[QgsMapLayer | None]) -> None:
-        """Saves a newcomer a step."""
-        if self.study.demand or self.study.extra.points or self.dock.isHidden():
+        """Preselects the first polygon layer as the demand, if there is none yet."""
+        if self.choices.demand or self.choices.extra.points or self.dock.isHidden():
             return
         vectors = [layer for layer in layers if isinstance(layer, QgsVectorLayer)]
         regions = [v for v in vectors if v.geometryType() == POLYGONS and not v.customProperty(KEY_PROPERTY)]

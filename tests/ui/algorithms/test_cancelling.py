@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from pcenter import pcenter_core
-from pcenter.ui.layers import reading
+from pcenter.ui.inputs import reader
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def evaluate_until(run, country, make_layer, monkeypatch):
     return evaluate
 
 
-@pytest.mark.parametrize(("module", "name"), [(reading, "copy_layer"), (pcenter_core, "evaluate")])
+@pytest.mark.parametrize(("module", "name"), [(reader, "copy_layer"), (pcenter_core, "evaluate")])
 def test_cancel_interrupts_work_that_has_no_answer_yet(evaluate_until, module, name):
     with pytest.raises(QgsProcessingException, match="Stopped before there was an answer"):
         evaluate_until(module, name)

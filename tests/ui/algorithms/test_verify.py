@@ -4,10 +4,11 @@ from contextlib import closing
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingException, QgsVectorLayer
 
-from pcenter.ui.layers.export import export_package
-from pcenter.ui.layers.reading import Selection, read_inputs
-from pcenter.ui.layers.request import Question
-from pcenter.ui.layers.running import answer_question, draw_answer
+from pcenter.ui.answers.solver import answer_question
+from pcenter.ui.inputs.reader import InputLayers, read_inputs
+from pcenter.ui.inputs.request import Question
+from pcenter.ui.outputs.export import export_package
+from pcenter.ui.outputs.rows import draw_answer
 
 
 @pytest.fixture
@@ -96,7 +97,7 @@ def test_the_demand_may_come_in_another_crs(run, make_layer, reprojected, packag
 
 
 def test_digitized_points_travel_with_the_export(run, project, country, package):
-    selection = Selection([country("Israel")], False, [(37, 31)], QgsCoordinateReferenceSystem("EPSG:4326"))
+    selection = InputLayers([country("Israel")], False, [(37, 31)], QgsCoordinateReferenceSystem("EPSG:4326"))
     inputs = read_inputs(selection, project.transformContext())
     answer = answer_question(inputs, Question(p=2))
     export_package(package, answer, draw_answer(inputs, answer))

@@ -165,12 +165,13 @@ def host(qgis_app):
 
 @pytest.fixture
 def user(host, project, processing, monkeypatch):
-    from pcenter.ui.dock import messages, study
+    from pcenter.ui.dock import messages
+    from pcenter.ui.dock.state import choices
 
     faults = []
     monkeypatch.setattr(messages.QgsMessageLog, "logMessage", lambda text, *_: faults.append(text))
-    monkeypatch.setattr(study, "SETTLE_MILLISECONDS", 0)
-    monkeypatch.setattr(study, "QUICK_READ_SECONDS", 60)
+    monkeypatch.setattr(choices, "SETTLE_MILLISECONDS", 0)
+    monkeypatch.setattr(choices, "QUICK_READ_SECONDS", 60)
     acting = User(host, project)
     acting.faults = faults
     yield acting

@@ -30,7 +30,7 @@ def test_removing_the_layer_mid_run_keeps_the_answer(user, long_run, strip):
     user.project.removeMapLayer(long_run)
     user.press("stop")
     assert user.layer("centers").featureCount() == 25
-    assert user.bench.study.demand == []
+    assert user.bench.choices.demand == []
     assert user.bench.results.out_of_date
     assert user.widget("stale").isVisible()
 

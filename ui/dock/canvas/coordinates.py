@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 
 from ....pcenter_core import PCenterError
-from ...layers.geometry import is_geographic, is_planar
+from ...geometry import is_geographic, is_planar
 from ...translation import tr
 
 # How near a click must come to count as a hit.

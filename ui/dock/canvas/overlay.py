@@ -19,8 +19,8 @@ from qgis.PyQt.QtGui import QColor
 from shapely.geometry.base import BaseGeometry
 
 from ...compat import LINES, POINTS, POLYGONS
-from ...layers import styles
-from ...layers.geometry import qgis_crs, to_qgis
+from ...geometry import qgis_crs, to_qgis
+from ...outputs import styles
 from .coordinates import canvas_crs, transform
 
 _Icon = QgsRubberBand.IconType

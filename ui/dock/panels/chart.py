@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy
 
-from ...layers.colors import BOUND, NEW
+from ...outputs.colors import BOUND, NEW
 
 MARGIN = 6
 MOST_MARKERS = 25
@@ -32,7 +32,7 @@ class Series:
     lower_name: str
     format_x: Callable[[float], str]
     format_y: Callable[[float], str]
-    # The size of the unit in which y is told, and the finest step of its axis.
+    # The size of the unit in which y is shown, and the finest step of its axis.
     unit: float = 1.0
     least_step: float = 0.0
     # A curve over p has one of its points marked, and can be clicked. A run's history has none.
@@ -44,7 +44,7 @@ class Series:
 
 
 class BoundsChart(QLabel):
-    """A label, because the dark themes give only labels a text colour that can be read."""
+    """A QLabel, because the dark themes give only labels a readable text colour."""
 
     index_clicked = pyqtSignal(int)
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QCheckBox
 
-from ...layers.request import EVALUATE
+from ...inputs.request import EVALUATE
 from ...translation import tr
-from ..extra_points import ExtraPoints
 from .form import Form
 from .pickers import AREA_LAYER, SITE_LAYER, FieldPicker, LayerPicker
 from .qgis_widgets import Fold, icon_button, whole_number
@@ -38,11 +37,10 @@ class DemandOptions(Fold):
         self.rows.addRow(tr("Weight field"), self.weight)
         self.rows.addRow(self.limit)
 
-    def refresh(self, extra: ExtraPoints, limited: bool, digitizing: bool) -> None:
-        count = len(extra.points)
+    def refresh(self, count: int, can_undo: bool, limited: bool, digitizing: bool) -> None:
         title = tr("Extra points: {}").format(count) if count else tr("Extra points")
         self.rows.labelForField(self._points).setText(title)
-        allow(self.undo, "" if extra.can_undo else tr("There is nothing to undo."))
+        allow(self.undo, "" if can_undo else tr("There is nothing to undo."))
         allow(self.clear, "" if count else tr("There are no extra points to delete."))
         self.limit.setChecked(limited)
         self.digitize.setChecked(digitizing)

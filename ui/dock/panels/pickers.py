@@ -18,7 +18,7 @@ _Filter = QgsMapLayerProxyModel.Filter
 _Filters = Qgis.LayerFilters if hasattr(Qgis, "LayerFilters") else QgsMapLayerProxyModel.Filters
 ANY_LAYER = _Filter.VectorLayer
 AREA_LAYER = _Filter.PolygonLayer
-# Tables are listed so that choosing one earns advice, not a puzzle about where it went.
+# Tables are listed so that a user who chooses one is told how to make points of it.
 SITE_LAYER = _Filter.PointLayer | _Filter.NoGeometry
 
 
@@ -33,7 +33,7 @@ class LayerPicker(QgsMapLayerComboBox):
         narrow(self)
         self._announced = ""
         self.currentIndexChanged.connect(self._announce)
-        self.model().rowsAboutToBeRemoved.connect(self._let_go)
+        self.model().rowsAboutToBeRemoved.connect(self._clear_if_removed)
 
     def setting(self) -> str:
         layer = self.currentLayer()
@@ -44,7 +44,7 @@ class LayerPicker(QgsMapLayerComboBox):
         if self.setting() != layer_id:
             self.setCurrentIndex(0)
 
-    def _let_go(self, _parent: object, first: int, last: int) -> None:
+    def _clear_if_removed(self, _parent: object, first: int, last: int) -> None:
         """Left to itself, the box would move on to a neighbouring layer that nobody chose."""
         if first <= self.currentIndex() <= last:
             self.setCurrentIndex(0)

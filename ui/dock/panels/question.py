@@ -5,9 +5,9 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QWidget
 
 from ....pcenter_core.limits import MAX_CENTERS
-from ...layers.request import COVER, EVALUATE, FEWEST, TRADEOFF
-from ...layers.units import UNITS
+from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF
 from ...translation import tr
+from ...units import UNITS
 from .form import Form
 from .pickers import SITE_LAYER, LayerPicker
 from .qgis_widgets import whole_number

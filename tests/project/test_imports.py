@@ -1,0 +1,75 @@
+"""Imports between the project's folders run one way."""
+
+import ast
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+
+import pytest
+
+from tests.project.sources import CORE, PLUGIN, ROOT
+
+# A room is a folder or a module, with all under it that is no room itself. Each lists the rooms that it may
+# import, and may also import whatever those may.
+ROOMS = {
+    "pcenter_core": [],
+    "ui": ["pcenter_core"],
+    "ui.inputs": ["ui"],
+    "ui.answers": ["ui.inputs"],
+    "ui.outputs": ["ui.answers"],
+    "ui.report": ["ui.outputs"],
+    "ui.algorithms.common": ["ui.report"],
+    "ui.algorithms": ["ui.algorithms.common"],
+    "ui.dock.canvas": ["ui.outputs"],
+    "ui.dock.panels": ["ui.outputs"],
+    "ui.dock": ["ui.dock.canvas", "ui.dock.panels"],
+    "ui.dock.state": ["ui.dock"],
+    "ui.dock.controllers": ["ui.dock.state", "ui.report"],
+    "ui.dock.workbench": ["ui.dock.controllers"],
+    "plugin": ["ui.algorithms", "ui.dock.workbench"],
+    "__init__": ["plugin"],
+}
+
+
+def room_of(name):
+    return max((room for room in ROOMS if f"{name}.".startswith(f"{room}.")), key=len)
+
+
+def reachable(room):
+    return {room}.union(*map(reachable, ROOMS[room]))
+
+
+def wrong_imports(module, source):
+    """The source imports itself only relatively, which test_library.py holds."""
+    package, permitted = f"root.{module}".rpartition(".")[0], reachable(room_of(module))
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            origin = resolve_name("." * node.level + (node.module or ""), package)
+            names = (f"{origin}.{alias.name}".removeprefix("root.") for alias in node.names)
+            yield from (f"{module} imports {name}" for name in names if room_of(name) not in permitted)
+
+
+def test_the_rooms_exist_and_form_no_cycle():
+    for room in TopologicalSorter(ROOMS).static_order():
+        path = ROOT.joinpath(*room.split("."))
+        assert (path / "__init__.py").exists() or path.with_suffix(".py").exists(), room
+
+
+@pytest.mark.parametrize(
+    ("source", "is_wrong"),
+    [
+        ("from ..inputs.request import Inputs", False),
+        ("from ... import pcenter_core", False),
+        ("from ..report.page import write_report", True),
+        ("def later():\n    from .. import dock", True),
+    ],
+)
+def test_the_check_tells_wrong_from_right(source, is_wrong):
+    assert any(wrong_imports("ui.outputs.export", source)) == is_wrong
+
+
+def test_imports_run_one_way():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in CORE + PLUGIN}
+    found = [
+        wrong for name, path in modules.items() for wrong in wrong_imports(name, path.read_text("utf-8"))
+    ]
+    assert found == []

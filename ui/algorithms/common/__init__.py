@@ -1,0 +1,1 @@
+"""What the algorithms share: base classes, parameters, input layers and sinks."""

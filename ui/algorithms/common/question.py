@@ -1,0 +1,192 @@
+"""The base classes of the questions: reading, answering with progress and cancel, and writing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+
+from ...translation import tr
+from . import parameters as shared
+from .base import Algorithm, Values
+
+if TYPE_CHECKING:
+    from ...answers.answer import Answer
+    from ...inputs.request import Inputs, Question
+    from ...outputs.tables import Table
+
+
+class QuestionAlgorithm(Algorithm):
+    """Its name is the kind of question, and each layer output is named after its table."""
+
+    inputs: Inputs
+    question: Question
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        """The fields of the question that are this algorithm's own."""
+        raise NotImplementedError
+
+    def figures(self, answer: Answer) -> Values:
+        """The numbers among the outputs."""
+        raise NotImplementedError
+
+    def output_tables(self, answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
+        return tables
+
+    def declare(self, definitions: Iterable[shared.Definition], numbers: dict[str, str]) -> None:
+        for definition in (*definitions, shared.package_output(), shared.report_output(optional=True)):
+            self.addParameter(definition)
+        for name, label in numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+        self.addOutput(QgsProcessingOutputString("SUMMARY", tr("The answer in words")))
+
+    def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
+        """Lets a reach be text with a unit or a decimal comma; `reach_of` judges that."""
+        if isinstance(parameters.get("REACH"), str) and parameters["REACH"]:
+            parameters = {**parameters, "REACH": 1.0}
+        return super().checkParameterValues(parameters, context)
+
+    def reach_of(self, parameters: Values, context: QgsProcessingContext) -> float | None:
+        from ...units import parse_distance
+        from .input_layers import is_given
+
+        if not is_given(parameters, "REACH"):
+            return None
+        if isinstance(parameters["REACH"], str):
+            return parse_distance(parameters["REACH"], planar=self.inputs.planar)
+        return self.parameterAsDouble(parameters, "REACH", context)
+
+    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+        from ...inputs.reader import open_inputs
+        from ...outputs.drafts import require_writable
+        from ...outputs.export import require_package_target
+        from .input_layers import input_layers_of
+
+        self._package = self.parameterAsFileOutput(parameters, "PACKAGE", context)
+        self._report = self.parameterAsFileOutput(parameters, "REPORT", context)
+        if self._package:
+            require_package_target(Path(self._package), context.project())
+        if self._report:
+            require_writable(Path(self._report))
+        self.reading = open_inputs(input_layers_of(self, parameters, context), context.transformContext())
+
+    def work(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        from ...inputs.request import Question
+        from ...outputs import summary
+        from ...outputs.rows import lacks_zones, tabulate
+        from ...threads import in_plain_thread
+
+        self.inputs = self.copy_inputs(feedback)
+        self.question = Question(self.name(), **self.asked(parameters, context))
+        answer = self.answer(parameters, context, feedback)
+        for line in (summary.headline(answer), *summary.details(answer)):
+            feedback.pushInfo(line)
+        for note in answer.notes:
+            feedback.pushWarning(note)
+        # A Cancel that ended the search was not meant for the layers of its answer.
+        should_stop = None if feedback.isCanceled() else feedback.isCanceled
+        tables = in_plain_thread(lambda: tabulate(self.inputs, answer, should_stop))
+        if lacks_zones(tables.values()):
+            feedback.pushWarning(tr("Cancelled before the service zones were drawn, so they are left out."))
+        outputs = {**self.figures(answer), "SUMMARY": summary.headline(answer)}
+        outputs.update(self.write_tables(self.output_tables(answer, tables).values(), parameters, context))
+        outputs.update(self._write_files(answer, tables))
+        feedback.setProgress(100)
+        return outputs
+
+    def answer(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Answer:
+        from ...answers.solver import answer_question
+        from ...threads import in_plain_thread
+        from .progress import ProgressBar
+
+        progress = ProgressBar(self.inputs, self.question, feedback)
+        return in_plain_thread(
+            lambda: answer_question(
+                self.inputs, self.question, on_progress=progress.take, should_stop=feedback.isCanceled
+            ),
+            progress.show,
+        )
+
+    def write_tables(
+        self, tables: Iterable[Table], parameters: Values, context: QgsProcessingContext
+    ) -> Values:
+        from .sinks import write_table
+
+        written: Values = {}
+        for table in tables:
+            definition = self.parameterDefinition(table.key.upper())
+            if definition is not None and definition.isDestination():
+                written.update(
+                    write_table(self, definition.name(), table, self.inputs.crs, parameters, context)
+                )
+        return written
+
+    def _write_files(self, answer: Answer, tables: dict[str, Table]) -> Values:
+        from ...outputs.export import export_package
+        from ...outputs.tables import Drawing
+        from ...report.page import write_report
+
+        drawing, written = Drawing.of(answer.crs, tables.values()), {}
+        for name, path, write in (
+            ("PACKAGE", self._package, export_package),
+            ("REPORT", self._report, write_report),
+        ):
+            if path:
+                write(path, answer, drawing)
+                written[name] = path
+        return written
+
+
+class PlacingAlgorithm(QuestionAlgorithm):
+    def declare_placing(
+        self, asked: Iterable[shared.Definition], sinks: Iterable[shared.Definition], numbers: dict[str, str]
+    ) -> None:
+        options = (*shared.search_options(), *shared.constraints(), *shared.demand_options())
+        self.declare((shared.demand(), *asked, *options, *sinks), numbers)
+        self.addOutput(QgsProcessingOutputString("STATUS", tr("'proven', or why the run ended")))
+
+    def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        return {
+            "gap": self.parameterAsDouble(parameters, "GAP", context) / 100,
+            "time_limit": self.parameterAsDouble(parameters, "TIME_LIMIT", context),
+            "seed": self.parameterAsInt(parameters, "SEED", context),
+            "solver": shared.SOLVERS[self.parameterAsEnum(parameters, "SOLVER", context)],
+        }
+
+    def figures(self, answer: Answer) -> Values:
+        result = answer.results[answer.shown]
+        return {
+            "RADIUS": float(result.radius),
+            "LOWER_BOUND": float(result.lower_bound),
+            "GAP_REACHED": 100 * float(result.gap),
+            "DISTANCE": float(result.distance),
+            "STATUS": result.status,
+        }
+
+
+def placement_sinks() -> list[shared.Definition]:
+    return [
+        shared.sink("CENTERS", tr("Centers"), shared.POINT_LAYER),
+        shared.sink("CIRCLES", tr("Circles"), shared.POLYGON_LAYER),
+        shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
+        shared.sink("WITNESS", tr("Witness points"), shared.POINT_LAYER, by_default=False),
+    ]
+
+
+def bracket_numbers() -> dict[str, str]:
+    return {
+        **shared.radius_numbers(),
+        "LOWER_BOUND": tr("Lower bound on the radius"),
+        "GAP_REACHED": tr("Error proven (percent)"),
+    }

@@ -1,0 +1,1 @@
+"""From a request to an `Answer`, by calling the core."""

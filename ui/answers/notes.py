@@ -1,0 +1,34 @@
+"""The notes of an answer: on its inputs, on its question, and from the core."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ...pcenter_core.spaces.problem import weightless_note
+from ..inputs.request import EVALUATE, FEWEST, Inputs, Question
+from ..translation import tr
+from ..units import format_distance, format_number
+
+
+def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
+    # The inputs' own note counts the features of weight 0. The core sees them merged, and counts fewer.
+    others = (note for note in core_notes if not note.startswith(weightless_note()))
+    return tuple(dict.fromkeys((*inputs.notes, *_reach_notes(inputs, question), *others)))
+
+
+def with_input_notes(refusal: str, inputs: Inputs) -> str:
+    """A refusal has no answer to carry the notes, which may name its cause, such as a stray point."""
+    return " ".join((refusal, *inputs.notes))
+
+
+def _reach_notes(inputs: Inputs, question: Question) -> Iterator[str]:
+    weights = set(inputs.weights or ()) - {0, 1}
+    if weights and question.reach is not None and question.kind in (FEWEST, EVALUATE):
+        heaviest = max(weights)
+        yield tr(
+            "Weights divide the reach: a place of weight {weight} must be within {distance}. For the same "
+            "reach everywhere, choose no weight field."
+        ).format(
+            weight=format_number(heaviest),
+            distance=format_distance(question.reach / heaviest, inputs.planar, question.unit),
+        )

@@ -1,0 +1,128 @@
+"""Putting a question to the core. Run this through `in_plain_thread`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ... import pcenter_core
+from ...pcenter_core import PCenterError, Result, TooWideError
+from ...pcenter_core.arrays import Floats
+from ...pcenter_core.limits import MAX_CENTERS
+from ..inputs.request import EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ..translation import tr
+from .answer import Answer, Evaluation, Moment
+from .notes import answer_notes, with_input_notes
+
+
+def answer_question(
+    inputs: Inputs,
+    question: Question,
+    *,
+    on_progress: Callable[[Result], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    start: Floats | None = None,
+) -> Answer:
+    try:
+        if question.kind == EVALUATE:
+            return _evaluated(inputs, question, should_stop)
+        return _searched(inputs, question, on_progress, should_stop, start)
+    except TooWideError as error:
+        raise TooWideError(with_input_notes(str(error), inputs)) from error
+
+
+def _searched(
+    inputs: Inputs,
+    question: Question,
+    on_progress: Callable[[Result], object] | None,
+    should_stop: Callable[[], bool] | None,
+    start: Floats | None,
+) -> Answer:
+    history: list[Moment] = []
+    began = time.monotonic()
+
+    def record(result: Result) -> None:
+        bounds = bounds_of(question, result)
+        if not history or history[-1][1:] != bounds:
+            history.append((time.monotonic() - began, *bounds))
+        if on_progress is not None:
+            on_progress(result)
+
+    options = {name: getattr(question, name) for name in ("gap", "time_limit", "seed", "solver")}
+    options.update(inputs.options(), on_progress=record, should_stop=should_stop, start=start)
+    if question.kind == TRADEOFF:
+        results = tuple(pcenter_core.tradeoff(inputs.demand, _p_values(question), **options))
+        notes = [note for result in results for note in result.notes]
+        return _answer(inputs, question, notes, results=results, shown=len(results) - 1)
+    if question.kind == FEWEST:
+        result = pcenter_core.fewest(inputs.demand, _reach(question), **options)
+    else:
+        result = pcenter_core.solve(inputs.demand, question.p, **options)
+    history.append((time.monotonic() - began, *bounds_of(question, result)))
+    return answer_from(inputs, question, result, history)
+
+
+def answer_from(inputs: Inputs, question: Question, result: Result, history: Sequence[Moment] = ()) -> Answer:
+    return _answer(inputs, question, result.notes, results=(result,), history=tuple(history))
+
+
+def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], bool] | None) -> Answer:
+    if inputs.existing is None:
+        message = tr("There are no sites to evaluate. Choose a point layer that has some.")
+        raise PCenterError(with_input_notes(message, inputs))
+    coverage = pcenter_core.evaluate(
+        inputs.demand,
+        inputs.existing,
+        crs=inputs.core_crs,
+        reach=question.reach,
+        weights=inputs.weights,
+        input_error=inputs.input_error,
+        should_stop=should_stop,
+    )
+    x, y = map(float, coverage.farthest)
+    evaluation = Evaluation(
+        coverage.radius,
+        coverage.distance,
+        (x, y),
+        coverage.covered_share,
+        inputs.existing,
+        coverage.uncovered,
+    )
+    return _answer(inputs, question, coverage.notes, evaluation=evaluation)
+
+
+def _answer(inputs: Inputs, question: Question, notes: Sequence[str], **found: Any) -> Answer:
+    return Answer(
+        question,
+        crs=inputs.crs,
+        planar=inputs.planar,
+        weighted=inputs.weights is not None,
+        sources=inputs.sources,
+        notes=answer_notes(inputs, question, notes),
+        fingerprint=inputs.fingerprint,
+        **found,
+    )
+
+
+def bounds_of(question: Question, result: Result) -> tuple[float, float]:
+    if question.kind == FEWEST:
+        return result.p, result.p_lower_bound or 0
+    return result.radius, result.lower_bound
+
+
+def _reach(question: Question) -> float:
+    if question.reach is None:
+        raise PCenterError(tr("There is no reach. Type how far one center reaches, such as 5 km."))
+    return question.reach
+
+
+def _p_values(question: Question) -> range:
+    if not 0 <= question.p_min <= question.p_max <= MAX_CENTERS:
+        raise PCenterError(
+            tr(
+                "The range of centers is {low} to {high}. Give the smaller number first, and at most "
+                "{limit:,}."
+            ).format(low=question.p_min, high=question.p_max, limit=MAX_CENTERS)
+        )
+    return range(question.p_min, question.p_max + 1)

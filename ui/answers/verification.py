@@ -1,0 +1,113 @@
+"""Putting an exported answer's claims to the core's independent check."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
+from shapely.geometry.base import BaseGeometry
+
+from ...pcenter_core import PCenterError
+from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.verification import Check, Verdict, verify, verify_fewest
+from ...pcenter_core.verification.verdict import CONFIRMED
+from ..geometry import qgis_crs
+from ..inputs.reprojection import transformed
+from ..inputs.request import FEWEST, TRADEOFF, Inputs, source_labels
+from ..translation import tr
+from .answer import Answer
+
+_CONSTRAINTS = ("extent", "weight_field", "existing", "candidates", "inside_region", "allowed", "excluded")
+# What a change of CRS, there and back, may move a point by.
+_REPROJECTION_METRES = 0.01
+_LEAST_SECONDS = 0.001
+
+
+def require_same_roles(answer: Answer, inputs: Inputs) -> None:
+    """Without one of its constraints a sound result would be rejected, for a reason that is hard to see."""
+    labels = source_labels()
+    missing = [role for role in _CONSTRAINTS if role in answer.sources and role not in inputs.sources]
+    if missing:
+        listed = "; ".join(f"{labels[role]}: {answer.sources[role]}" for role in missing)
+        raise PCenterError(
+            tr("The result was made with more than was given here. Give these too. {}").format(listed)
+        )
+
+
+def in_one_crs(
+    answer: Answer, inputs: Inputs, context: QgsCoordinateTransformContext
+) -> tuple[Answer, Inputs]:
+    """The answer's points in the demand's CRS, and the inputs with room for the error of reprojecting."""
+    source, target = qgis_crs(answer.crs), qgis_crs(inputs.crs)
+    if source == target or (answer.planar and inputs.planar):
+        return answer, inputs
+    transform = QgsCoordinateTransform(source, target, context)
+
+    def reproject(xy: Floats | None) -> Floats:
+        moved = (
+            None
+            if answer.planar or inputs.planar
+            else transformed(transform, no_points() if xy is None else xy)
+        )
+        if moved is None:
+            raise PCenterError(
+                tr(
+                    "The result cannot be carried into the demand's CRS. Give the demand that it was made "
+                    "for."
+                )
+            )
+        return moved
+
+    results = tuple(
+        replace(
+            result,
+            centers=reproject(result.centers),
+            witness=reproject(result.witness),
+            p_witness=reproject(result.p_witness),
+        )
+        for result in answer.results
+    )
+    return replace(answer, results=results), replace(
+        inputs, input_error=inputs.input_error + _REPROJECTION_METRES
+    )
+
+
+def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Callable[[], bool]) -> Verdict:
+    """Every claim of the answer, within `seconds` in all."""
+    deadline, checks = time.monotonic() + seconds, []
+    if len(inputs.extra_points):
+        counted = tr("The result's own extra demand points count as demand: {}.").format(
+            len(inputs.extra_points)
+        )
+        checks.append(Check("demand", CONFIRMED, counted))
+    demand, options = _as_given(inputs)
+    for prefix, claim in _claims(demand, answer):
+        left = max(deadline - time.monotonic(), _LEAST_SECONDS)
+        verdict = claim(**options, time_limit=left, should_stop=should_stop)
+        checks += [replace(check, message=prefix + check.message) for check in verdict.checks]
+    return Verdict(tuple(checks))
+
+
+def _as_given(inputs: Inputs) -> tuple[list[BaseGeometry], dict[str, Any]]:
+    """The demand and the verifier's options, with each limit on its own."""
+    if (original := inputs.original) is None:
+        return inputs.demand, inputs.options()
+    apart = {name: getattr(original, name) for name in ("weights", "extent", "allowed", "inside_region")}
+    return original.demand, {**inputs.options(), **apart, "extra_points": inputs.extra_points}
+
+
+def _claims(demand: list[BaseGeometry], answer: Answer) -> Iterator[tuple[str, Callable[..., Verdict]]]:
+    question = answer.question
+    if answer.evaluation is not None:
+        yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
+    for result in answer.results:
+        if question.kind == FEWEST:
+            count = (question.reach or 0.0, result.p_lower_bound or 0, result.p_witness)
+            yield "", partial(verify_fewest, demand, result.centers, *count)
+        prefix = f"p = {result.p}: " if question.kind in (FEWEST, TRADEOFF) else ""
+        bracket = (result.radius, result.lower_bound, result.witness)
+        yield prefix, partial(verify, demand, result.centers, *bracket, p=result.p)

@@ -1,0 +1,1 @@
+"""The work behind the dock's buttons, one activity a file."""

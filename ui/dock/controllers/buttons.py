@@ -1,0 +1,97 @@
+"""Which buttons are shown and enabled, and why not."""
+
+from __future__ import annotations
+
+from ...inputs.request import COVER, FEWEST
+from ...translation import tr
+from ..panels.widgets import allow, show_text
+from .context import Context
+from .stepping import Stepping, why_not_stepping
+from .what_if import WhatIf
+
+
+def refresh_controls(context: Context, stepping: Stepping, what_if: WhatIf, shows_result: bool) -> None:
+    busy = tr("Wait for the run to end, or press Stop.") if context.runner.busy else ""
+    _refresh_run(context, stepping, what_if, busy)
+    _refresh_steps(context, stepping, what_if, busy)
+    _refresh_result(context, stepping, what_if, busy, shows_result)
+
+
+def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: str) -> None:
+    dock, choices = context.dock, context.choices
+    empty = (
+        "" if choices.demand or choices.extra.points else tr("Choose a layer to cover, or try the example.")
+    )
+    if what_if.centers is not None:
+        dock.solve.setText(tr("Improve from here"))
+    else:
+        dock.solve.setText(tr("Finish automatically") if stepping.active else tr("Solve"))
+    allow(dock.solve, busy or empty or stepping.obstacle)
+    stopping = tr("The run is ending.") if context.runner.stopping else ""
+    allow(dock.stop, stopping if busy else tr("Nothing is running."))
+    if stopping:
+        dock.solve.setText(tr("Stopping…"))
+    dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
+    allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
+    allow(dock.region.example, busy)
+
+
+def _refresh_steps(context: Context, stepping: Stepping, what_if: WhatIf, busy: str) -> None:
+    panel, snapshot = context.dock.steps, stepping.snapshot
+    panel.setVisible(stepping.active and what_if.centers is None)
+    begun = snapshot is not None and bool(snapshot.steps)
+    if stepping.obstacle or snapshot is None:
+        show_text(panel.instruction, stepping.obstacle)
+    else:
+        show_text(
+            panel.instruction,
+            snapshot.effort() if stepping.shows_result and begun else snapshot.instruction(),
+        )
+    blocked = busy or stepping.obstacle
+    panel.pick.setChecked(stepping.tool.in_use)
+    panel.suggest.setVisible(not begun)
+    allow(panel.suggest, blocked)
+    if snapshot is not None and snapshot.is_unfinished:
+        text, no_point = tr("Try again"), ""
+    elif snapshot is not None and begun:
+        text = tr("Add the farthest point")
+        no_point = "" if snapshot.has_suggestion else tr("There is no uncovered point to add.")
+    else:
+        has_points = stepping.chosen or (snapshot is not None and len(snapshot.scene.relaxation))
+        text, no_point = tr("Cover them"), "" if has_points else tr("Choose some points first.")
+    panel.step.setText(text)
+    allow(panel.step, blocked or no_point)
+    allow(panel.undo, blocked or ("" if begun or stepping.chosen else tr("There is nothing to undo.")))
+    panel.different.setVisible(snapshot is not None and snapshot.is_unfinished)
+    allow(panel.different, blocked)
+
+
+def _refresh_result(
+    context: Context, stepping: Stepping, what_if: WhatIf, busy: str, shows_result: bool
+) -> None:
+    actions, results = context.dock.result_actions, context.results
+    has_steps = stepping.snapshot is not None and bool(stepping.snapshot.steps)
+    actions.setVisible(has_steps if stepping.active else results.answer is not None)
+    actions.keep.setVisible(shows_result)
+    actions.what_if.setChecked(what_if.tool.in_use)
+    allow(actions.what_if, "" if what_if.centers is not None else busy or _why_not_what_if(context, stepping))
+    not_shown = (
+        "" if shows_result else tr("End the stepping or the what-if first, to get back to result layers.")
+    )
+    allow(actions.export, busy or not_shown)
+    allow(actions.report, busy or not_shown)
+    stale = shows_result and results.out_of_date
+    show_text(
+        context.dock.result.stale, tr("Out of date: the inputs have changed. Solve again.") if stale else ""
+    )
+
+
+def _why_not_what_if(context: Context, stepping: Stepping) -> str:
+    answer = context.results.answer
+    if stepping.active or answer is None:
+        return stepping.obstacle
+    if answer.question.kind not in (COVER, FEWEST):
+        return tr("To drag centers, ask where they should go or how many you need.")
+    if not len(answer.results[0].centers):
+        return tr("There are no new centers to drag.")
+    return tr("The result is out of date. Solve again first.") if context.results.out_of_date else ""

@@ -1,0 +1,95 @@
+"""Asking for a file, and writing the result or its report there."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+from pathlib import Path
+
+from qgis.core import QgsSettings, QgsVectorFileWriter
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ...outputs.export import export_layer, export_package, layer_filters
+from ...outputs.layers import KEY_PROPERTY, make_layers
+from ...report.page import write_report
+from ...translation import tr
+from .context import Context
+
+_FOLDER_SETTING = "pcenter/lastFolder"
+
+
+class Exporting:
+    def __init__(self, context: Context) -> None:
+        self._context, self._results = context, context.results
+
+    def fill_menu(self) -> None:
+        menu, guard = self._context.dock.result_actions.export.menu(), self._context.messages.guard
+        menu.clear()
+        menu.addAction(tr("All layers to a GeoPackage…")).triggered.connect(guard(self.package))
+        menu.addSeparator()
+        for key, layer in self._results.group.layers().items() if self._results.group else ():
+            action = menu.addAction(tr("Only {}…").format(layer.name().replace("&", "&&")))
+            action.triggered.connect(guard(partial(self.layer, key)))
+
+    def package(self) -> None:
+        answer, group = self._results.answer, self._results.group
+        if (
+            answer
+            and group
+            and (chosen := self._ask(tr("Export all layers"), "p-center", "GeoPackage (*.gpkg)"))
+        ):
+            export_package(chosen[0], answer, group.drawing, self._context.project, group.layers())
+            self._done(chosen[0], tr("Open folder"), chosen[0].parent)
+
+    def layer(self, key: str) -> None:
+        group = self._results.group
+        if group and (chosen := self._ask(tr("Export one layer"), key, layer_filters())):
+            path, driver = chosen
+            export_layer(path, make_layers(group.drawing)[key], self._context.project, driver)
+            self._done(path, tr("Open folder"), path.parent)
+
+    def report(self) -> None:
+        answer, group = self._results.answer, self._results.group
+        if (
+            answer
+            and group
+            and (chosen := self._ask(tr("Save a report"), "p-center", tr("Web page (*.html)")))
+        ):
+            backdrop = [
+                layer for layer in self._context.canvas.layers() if not layer.customProperty(KEY_PROPERTY)
+            ]
+            write_report(chosen[0], answer, group.drawing, backdrop)
+            self._done(chosen[0], tr("Open"), chosen[0])
+
+    def _ask(self, title: str, name: str, filters: str) -> tuple[Path, str] | None:
+        """The path, and the driver of the chosen format if the path's extension belongs to it."""
+        folder = (
+            QgsSettings().value(_FOLDER_SETTING, "") or self._context.project.homePath() or str(Path.home())
+        )
+        dialog = QFileDialog(self._context.dock, title, folder, filters)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        # The dialog adds the extension itself, so that it also asks before overwriting that file.
+        dialog.setDefaultSuffix(_extensions(filters)[0])
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_extensions(chosen)[0]))
+        dialog.selectFile(name)
+        try:
+            if not dialog.exec():
+                return None
+            path, chosen = Path(dialog.selectedFiles()[0]), dialog.selectedNameFilter()
+        finally:
+            dialog.deleteLater()
+        QgsSettings().setValue(_FOLDER_SETTING, str(path.parent))
+        drivers = {
+            entry.filterString: entry.driverName for entry in QgsVectorFileWriter.supportedFiltersAndFormats()
+        }
+        return path, drivers.get(chosen, "") if path.suffix[1:] in _extensions(chosen) else ""
+
+    def _done(self, path: Path, label: str, target: Path) -> None:
+        offer = (label, lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(target))))
+        self._context.messages.succeed(tr("Saved {}").format(path), [offer])
+
+
+def _extensions(filters: str) -> list[str]:
+    return re.findall(r"\*\.(\w+)", filters) or [""]

@@ -1,0 +1,116 @@
+"""Dragging centers by hand, while the true radius and the uncovered demand follow."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from qgis.core import QgsPointXY
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from .... import pcenter_core
+from ....pcenter_core.arrays import Floats
+from ....pcenter_core.drawing import circles
+from ...answers.answer import Answer
+from ...geometry import qgis_crs
+from ...inputs.request import Inputs
+from ...outputs import summary
+from ...translation import tr
+from ..canvas.coordinates import from_canvas, hit
+from ..canvas.overlay import Scene
+from ..canvas.tools import DragTool
+from ..display import Display
+from ..jobs import LiveWorker
+from ..panels.result import ResultView
+from .context import Context
+
+
+class WhatIf(QObject):
+    """`centers` is None unless a what-if is under way."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.dock)
+        self.display: Display | None = None
+        self.centers: Floats | None = None
+        self.tool = DragTool(context.canvas)
+        self.worker = LiveWorker(self)
+        self._context = context
+        self._base: tuple[Inputs, Answer] | None = None
+        self._held: int | None = None
+        guard = context.messages.guard
+        self.tool.pressed.connect(guard(self._pick_up, 1))
+        self.tool.dragged.connect(guard(self._drag, 1))
+        self.worker.done.connect(self._show)
+        self.worker.failed.connect(context.messages.report)
+        context.choices.settled.connect(guard(self._follow))
+
+    def begin(self, inputs: Inputs, answer: Answer) -> None:
+        self._base = inputs, answer
+        self._move(answer.results[answer.shown].centers)
+        self.tool.use()
+
+    def end(self) -> None:
+        self.worker.forget()
+        self.display = self.centers = self._base = self._held = None
+        self.tool.use(False)
+        self.changed.emit()
+
+    def close(self) -> None:
+        self.worker.close()
+        self.tool.close()
+
+    def _follow(self) -> None:
+        if self._base is not None and not self._context.choices.is_answered_by(self._base[1]):
+            self.end()
+
+    def _pick_up(self, point: QgsPointXY) -> None:
+        if self._base is not None:
+            self._held = hit(self._context.canvas, point, self.centers, qgis_crs(self._base[0].crs))
+
+    def _drag(self, point: QgsPointXY) -> None:
+        if self._base is not None and self.centers is not None and self._held is not None:
+            centers = self.centers.copy()
+            centers[self._held] = from_canvas(self._context.canvas, point, qgis_crs(self._base[0].crs))
+            self._move(centers)
+
+    def _move(self, centers: Floats) -> None:
+        self.centers = centers
+        if self._base is not None:
+            self.worker.submit(partial(_evaluated, *self._base, centers))
+        if self.display is not None:
+            self._show(self.display)
+
+    def _show(self, display: Display) -> None:
+        """The markers keep up with the mouse even where the rest lags."""
+        self.display = Display(display.view, replace(display.scene, centers=self.centers))
+        self.changed.emit()
+
+
+def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
+    result = answer.results[answer.shown]
+    sites, reach = np.vstack([centers, result.existing]), result.reach or result.radius
+    coverage = pcenter_core.evaluate(
+        inputs.demand,
+        sites,
+        crs=inputs.core_crs,
+        reach=reach or None,
+        weights=inputs.weights,
+        input_error=inputs.input_error,
+    )
+    drawn = result.distance if answer.weighted else reach
+    discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.demand)
+    scene = Scene(
+        inputs.crs, discs, centers, result.existing, coverage.uncovered, farthest=[coverage.farthest]
+    )
+    details = [
+        tr("Drag a center. The ring marks the farthest point, and red is beyond {}.").format(
+            summary.format_radius(answer, reach)
+        )
+    ]
+    if any(limit is not None for limit in (inputs.allowed, inputs.excluded, inputs.candidates)):
+        details.append(tr("Dragging ignores where you may build. Improving respects it."))
+    headline = tr("What if: {}").format(summary.format_radius(answer, coverage.radius))
+    return Display(ResultView(headline, details), scene)

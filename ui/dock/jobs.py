@@ -1,0 +1,200 @@
+"""The dock's background work: long jobs one at a time, and short ones that follow the mouse."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsTask
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...pcenter_core.stopping import stoppable
+from ..threads import in_plain_thread
+from .messages import Messages
+
+
+class Job(QgsTask):
+    """Calls `work(job)` off the main thread. The work may use `job.publish` and `job.should_stop`."""
+
+    published = pyqtSignal(object)
+    ended = pyqtSignal()
+
+    def __init__(self, title: str, work: Callable[[Job], Any]) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
+        self.value: Any = None
+        self.error: Exception | None = None
+        self.is_wanted = True
+        self.stopping = threading.Event()
+        self._is_cancel_spent = False
+        self.working = threading.Lock()
+        self._work: Callable[[Job], Any] | None = work
+
+    def should_stop(self) -> bool:
+        return (
+            self.stopping.is_set() or not self.is_wanted or (self.isCanceled() and not self._is_cancel_spent)
+        )
+
+    def carry_on(self) -> None:
+        """A Stop so far was meant for the search. Only another one interrupts the drawing of its answer."""
+        self._is_cancel_spent = self.isCanceled()
+        self.stopping.clear()
+
+    def publish(self, progress: object) -> None:
+        self.published.emit(progress)
+
+    def run(self) -> bool:
+        work, self._work = self._work, None
+        with self.working:
+            try:
+                if work is not None:
+                    self.value = in_plain_thread(lambda: work(self))
+            except Exception as error:
+                self.error = error
+        # The dock reports failures itself; False would add QGIS's own "Task failed" notice.
+        return True
+
+    def finished(self, _ran: bool) -> None:
+        self.ended.emit()
+
+
+class Runner(QObject):
+    """Starts jobs, and hands their progress and outcome to callbacks on the main thread."""
+
+    busy_changed = pyqtSignal()
+
+    def __init__(self, messages: Messages, parent: QObject) -> None:
+        super().__init__(parent)
+        self._messages = messages
+        self._job: Job | None = None
+        self._callbacks: dict[str, Callable[[Any], object] | None] = {}
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def stopping(self) -> bool:
+        return self._job is not None and self._job.stopping.is_set()
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Job], Any],
+        on_done: Callable[[Any], object],
+        on_progress: Callable[[Any], object] | None = None,
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Does nothing while another job runs."""
+        if self.busy:
+            return
+        self._callbacks = {
+            "done": on_done,
+            "progress": on_progress,
+            "error": on_error or self._messages.report,
+        }
+        self._job = Job(title, work)
+        self._job.published.connect(self._on_published)
+        self._job.ended.connect(self._on_ended)
+        QgsApplication.taskManager().addTask(self._job)
+        self.busy_changed.emit()
+
+    def stop(self) -> None:
+        """Asks the job to end with the best that it has. Unlike cancelling, a queued job still runs."""
+        if self._job is not None:
+            self._job.stopping.set()
+
+    def abandon(self, on_done: Callable[[Any], object] | None) -> None:
+        """Stops the job, and sends its value to `on_done` in place of those who asked for it."""
+        self.stop()
+        if "error" in self._callbacks:  # else it is abandoned already
+            self._callbacks = {"done": on_done}
+
+    def close(self) -> None:
+        """Returns once the job no longer runs any of the plugin's code."""
+        self.stop()
+        job, self._job = self._job, None
+        if job is not None:
+            job.published.disconnect(self._on_published)
+            job.ended.disconnect(self._on_ended)
+            job.is_wanted = False
+            job.cancel()
+            with job.working:
+                job.value = None
+
+    def _on_published(self, progress: object) -> None:
+        self._call(self._callbacks.get("progress"), progress)
+
+    def _on_ended(self) -> None:
+        job, self._job = self._job, None
+        callbacks, self._callbacks = self._callbacks, {}
+        if job is None:
+            return
+        if job.error is not None:
+            self._call(callbacks.get("error"), job.error)
+        elif job.value is not None:
+            self._call(callbacks.get("done"), job.value)
+        job.value = job.error = None
+        self.busy_changed.emit()
+
+    def _call(self, callback: Callable[[Any], object] | None, value: object) -> None:
+        if callback is not None:
+            self._messages.guard(callback, 1)(value)
+
+
+class LiveWorker(QObject):
+    """Runs one request at a time on a plain thread, skipping those that a newer one has overtaken."""
+
+    done = pyqtSignal(object)
+    failed = pyqtSignal(object)
+    _ended = pyqtSignal(object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._waiting: Callable[[], object] | None = None
+        self._thread: threading.Thread | None = None
+        self._wanted = False
+        self._ended.connect(self._on_ended)
+
+    @property
+    def busy(self) -> bool:
+        return self._thread is not None
+
+    def submit(self, work: Callable[[], object]) -> None:
+        self._waiting = work
+        if not self.busy:
+            self._start_waiting()
+
+    def forget(self) -> None:
+        self._waiting, self._wanted = None, False
+
+    def close(self) -> None:
+        self.forget()
+        self._join()
+
+    def _start_waiting(self) -> None:
+        work, self._waiting = self._waiting, None
+        if work is not None:
+            self._wanted = True
+            self._thread = threading.Thread(target=self._run, args=(work,), name="pcenter")
+            self._thread.start()
+
+    def _run(self, work: Callable[[], object]) -> None:
+        try:
+            with stoppable(lambda: not self._wanted):
+                self._ended.emit(work(), None)
+        except Exception as error:
+            self._ended.emit(None, error)
+
+    def _join(self) -> None:
+        if self._thread is not None:
+            self._thread.join()
+            self._thread = None
+
+    def _on_ended(self, value: object, error: Exception | None) -> None:
+        self._join()
+        if self._wanted and error is not None:
+            self.failed.emit(error)
+        elif self._wanted:
+            self.done.emit(value)
+        self._start_waiting()

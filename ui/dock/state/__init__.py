@@ -1,0 +1,1 @@
+"""What the dock holds, and how a project saves it."""

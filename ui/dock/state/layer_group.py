@@ -1,0 +1,183 @@
+"""One drawing as a group of layers in the project. The user may move, rename, restyle or remove any."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+
+from ...outputs import tables
+from ...outputs.layer_updates import is_marked, mark_style, replace_features, update_layer
+from ...outputs.layers import add_group, add_node, fill_layer, hidden_keys, make_layers
+from ...outputs.tables import Drawing
+from ...translation import tr
+
+# On the group: the id of its first layer, which is unique and is saved with the project.
+_GROUP_PROPERTY = "pcenter/group"
+# The name that P-Center last gave it. Any other is the user's.
+_TITLE_PROPERTY = "pcenter/title"
+
+# Is given new layers before the project is.
+Announce = Callable[[list[QgsVectorLayer]], object]
+
+
+class LayerGroup:
+    """A layer whose table has no rows this time stays, empty, for its style and any print layout."""
+
+    def __init__(
+        self, project: QgsProject, drawing: Drawing, layer_ids: dict[str, str], identity: str = ""
+    ) -> None:
+        self.drawing = drawing
+        self._project, self._layer_ids = project, layer_ids
+        self._identity = identity or next(iter(layer_ids.values()), "")
+
+    @classmethod
+    def add(
+        cls,
+        project: QgsProject,
+        title: str,
+        drawing: Drawing,
+        before: Announce,
+        model: LayerGroup | None = None,
+    ) -> LayerGroup:
+        """The layers take after those of `model` in name, style and visibility."""
+        layers, models = make_layers(drawing), {} if model is None else model._updatable()
+        for key, fresh in layers.items():
+            mark_style(fresh, fresh)
+            if key in models:
+                layers[key] = models[key].clone()
+                update_layer(layers[key], fresh)
+        before(list(layers.values()))
+        group = cls(project, drawing, {key: layer.id() for key, layer in layers.items()})
+        group._add_node(title, layers)
+        if model is not None:
+            group._show_like(model)
+        return group
+
+    def update(self, title: str, drawing: Drawing, before: Announce) -> None:
+        """The same layers with new contents. Only those that are missing are added."""
+        present, fresh = self._updatable(), make_layers(drawing)
+        for key, layer in present.items():
+            if key in fresh:
+                update_layer(layer, fresh[key])
+            else:
+                replace_features(layer, None)
+        former, self.drawing = LayerGroup(self._project, self.drawing, self._layer_ids), drawing
+        added = {key: layer for key, layer in fresh.items() if key not in present}
+        before(list(added.values()))
+        self._layer_ids = {key: layer.id() for key, layer in {**present, **added}.items()}
+        for layer in added.values():
+            mark_style(layer, layer)
+        if (node := self.node()) is not None:
+            self._retitle(node, title)
+            for key, layer in added.items():
+                add_node(self._project, node, self._place_of(node, key), layer, drawing.tables)
+        elif added:
+            self._add_node(title, added)
+        self._show_like(former)
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        """Those of the drawing, top layer first."""
+        found = self.all_layers()
+        return {key: found[key] for key in self.drawing.tables if key in found}
+
+    def all_layers(self) -> dict[str, QgsVectorLayer]:
+        found = {key: self._project.mapLayer(layer_id) for key, layer_id in self._layer_ids.items()}
+        return {key: layer for key, layer in found.items() if layer is not None}
+
+    def node(self) -> QgsLayerTreeGroup | None:
+        groups = self._project.layerTreeRoot().findGroups(True)
+        return next((node for node in groups if node.customProperty(_GROUP_PROPERTY) == self._identity), None)
+
+    def set_visible(self, visible: bool) -> bool:
+        """Returns whether that changed anything."""
+        if (node := self.node()) is None or node.itemVisibilityChecked() == visible:
+            return False
+        node.setItemVisibilityChecked(visible)
+        return True
+
+    def put_away(self) -> None:
+        if (node := self.node()) is not None:
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
+
+    def mark(self, out_of_date: bool) -> None:
+        if (node := self.node()) is not None:
+            node.setName((_stale_prefix() if out_of_date else "") + node.name().removeprefix(_stale_prefix()))
+
+    def remove(self) -> None:
+        """Spares layers that the user made permanent or moved in."""
+        # QGIS does not redraw the map for a removed layer.
+        for layer in self._temporary().values():
+            layer.triggerRepaint()
+        self._project.removeMapLayers([layer.id() for layer in self._temporary().values()])
+        if (node := self.node()) is not None and not node.children():
+            node.parent().removeChildNode(node)
+
+    def refill(self) -> None:
+        """Memory layers come back empty from a saved project."""
+        for key, layer in self._temporary().items():
+            if key in self.drawing.tables:
+                fill_layer(layer, self.drawing.tables[key])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"id": self._identity, "layers": self._layer_ids, "drawing": self.drawing.to_dict()}
+
+    @classmethod
+    def from_dict(cls, project: QgsProject, stored: dict[str, Any]) -> LayerGroup:
+        drawing = Drawing.from_dict(stored["drawing"])
+        layer_ids = {key: str(stored["layers"][key]) for key in (*drawing.tables, *stored["layers"])}
+        return cls(project, drawing, layer_ids, str(stored.get("id", "")))
+
+    def _temporary(self) -> dict[str, QgsVectorLayer]:
+        return {key: layer for key, layer in self.all_layers().items() if layer.providerType() == "memory"}
+
+    def _updatable(self) -> dict[str, QgsVectorLayer]:
+        """A layer that the user made permanent, or is editing, is theirs."""
+        layers = {key: layer for key, layer in self._temporary().items() if not layer.isEditable()}
+        # Version 1.0 did not note which style was its own.
+        unmarked = [key for key in self.drawing.tables if key in layers and not is_marked(layers[key])]
+        originals = Drawing.of(self.drawing.crs, (self.drawing.tables[key] for key in unmarked))
+        for key, automatic in make_layers(originals).items():
+            mark_style(layers[key], automatic)
+        return layers
+
+    def _add_node(self, title: str, layers: dict[str, QgsVectorLayer]) -> None:
+        node = add_group(self._project, title, layers, self.drawing.tables)
+        node.setCustomProperty(_GROUP_PROPERTY, self._identity)
+        node.setCustomProperty(_TITLE_PROPERTY, title)
+        # The Layers panel collapses a group that is added empty, and expands it only on a change.
+        node.setExpanded(False)
+        node.setExpanded(True)
+
+    def _retitle(self, node: QgsLayerTreeGroup, title: str) -> None:
+        name, given = node.name().removeprefix(_stale_prefix()), node.customProperty(_TITLE_PROPERTY)
+        if name == given or (not given and name.startswith("P-Center: ")):
+            node.setName(title)
+        node.setCustomProperty(_TITLE_PROPERTY, title)
+
+    def _place_of(self, node: QgsLayerTreeGroup, key: str) -> int:
+        """Just above the first of the layers that belong beneath it."""
+        beneath = {self._layer_ids.get(other) for other in tables.KEYS[tables.KEYS.index(key) + 1 :]}
+        places = (
+            index
+            for index, child in enumerate(node.children())
+            if not isinstance(child, QgsLayerTreeGroup) and child.layerId() in beneath
+        )
+        return next(places, -1)
+
+    def _show_like(self, former: LayerGroup) -> None:
+        """A tick that the user changed is kept. The others follow the kind of result."""
+        root = self._project.layerTreeRoot()
+        for key, layer_id in self._layer_ids.items():
+            old, new = root.findLayer(former._layer_ids.get(key, "")), root.findLayer(layer_id)
+            if old is not None and new is not None:
+                shown = old.itemVisibilityChecked()
+                if shown == (key not in hidden_keys(former.drawing.tables)):
+                    shown = key not in hidden_keys(self.drawing.tables)
+                new.setItemVisibilityChecked(shown)
+
+
+def _stale_prefix() -> str:
+    return tr("(out of date)") + " "

@@ -1,0 +1,164 @@
+"""Copying an open layer's features. This touches no layer, so any thread may do it."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+
+from ...pcenter_core import PCenterError
+from ...pcenter_core.limits import MAX_FEATURES, MAX_VERTICES
+from ...pcenter_core.stopping import check_stop
+from ..geometry import LINE, POINT, Piece, pieces_of, vertices_of
+from ..translation import tr
+from .columns import read_amounts
+from .sources import OpenLayer
+
+# How far a chord may lie from its arc, as a share of the geometry's size.
+_CURVE_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class LayerCopy:
+    """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units."""
+
+    name: str
+    crs: QgsCoordinateReferenceSystem
+    pieces: list[Piece]
+    features: int = 0
+    curve_error: float = 0.0
+    notes: tuple[str, ...] = ()
+
+
+def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerCopy:
+    name = layer.name
+    _require_few(name, layer.count, most_features)
+    shapes: list[list[Piece]] = []
+    cells: list[tuple[int, Any]] = []
+    counts: Counter[str] = Counter(unread=layer.unread_rows)
+    curve_error = 0.0
+    for feature in layer.features():
+        check_stop()
+        geometry = feature.geometry()
+        if geometry.isEmpty():
+            counts["empty"] += 1
+            continue
+        _require_few(name, len(shapes) + 1, most_features)
+        if layer.weight_column >= 0:
+            cells.append((feature.id(), feature[layer.weight_column]))
+        tolerance = _curve_tolerance(geometry)
+        curve_error = max(curve_error, tolerance)
+        counts["vertices"] += geometry.constGet().nCoordinates()
+        require_few_vertices(name, counts["vertices"])
+        shapes.append(list(pieces_of(geometry.constGet(), 1.0, tolerance)))
+        if tolerance:
+            counts["vertices"] += len(vertices_of(shapes[-1]))
+    counts["lost"] = _lost_features(layer, len(shapes) + counts["empty"])
+    fault = layer.file.geometry_fault(counts["empty"] > 0) if layer.file else ""
+    if (counts["empty"] or counts["unread"]) and not shapes:
+        raise PCenterError(_no_geometry_message(layer, fault))
+    shapes, weight_notes = _weighted(layer, shapes, cells, counts) if cells else (shapes, [])
+    pieces = [piece for shape in shapes for piece in shape]
+    if not np.isfinite(vertices_of(pieces)).all():
+        raise PCenterError(
+            tr("'{}' has a coordinate that is missing or infinite. Correct or remove it.").format(name)
+        )
+    counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
+    notes = tuple(filter(None, (layer.other_layers, *_notes(name, counts), fault, *weight_notes)))
+    return LayerCopy(name, layer.crs, _merge_points(pieces), len(shapes), curve_error, notes)
+
+
+def require_few_vertices(name: str, vertices: int) -> None:
+    if vertices > MAX_VERTICES:
+        raise PCenterError(
+            tr(
+                "With '{name}' there are more than {limit:,} vertices, which is the limit. Simplify it first."
+            ).format(name=name, limit=MAX_VERTICES)
+        )
+
+
+def _lost_features(layer: OpenLayer, read: int) -> int:
+    """Reading a damaged or locked file just ends early. Only a selection's count is sure enough to refuse."""
+    if layer.is_selection and layer.count > read:
+        raise PCenterError(
+            tr(
+                "Selected features of '{name}' that could not be read: {count}. They may be filtered out, or "
+                "the file may be in use. Select them again."
+            ).format(name=layer.name, count=layer.count - read)
+        )
+    return max(layer.count, layer.file.stored_features(), read) - read if layer.file else 0
+
+
+def _no_geometry_message(layer: OpenLayer, fault: str) -> str:
+    advice = fault or layer.other_layers or tr("Its shapes are empty, or QGIS cannot read their coordinates.")
+    return tr("No feature of '{}' has a geometry.").format(layer.name) + " " + advice
+
+
+def _require_few(name: str, features: int, limit: int) -> None:
+    if features > limit:
+        raise PCenterError(
+            tr("'{name}' has more than {limit:,} features, which is the limit. Filter it to fewer.").format(
+                name=name, limit=limit
+            )
+        )
+
+
+def _weighted(
+    layer: OpenLayer, shapes: list[list[Piece]], cells: list[tuple[int, Any]], counts: Counter[str]
+) -> tuple[list[list[Piece]], list[str]]:
+    advice = tr(
+        "Give a positive number without thousands separators, 0 to leave the feature out, or nothing for a "
+        "weight of 1."
+    )
+    weights, notes = read_amounts(cells, layer.name, tr("weight"), advice, layer.weight_texts)
+    counts.update(unweighted=weights.count(None), weightless=weights.count(0))
+    return [
+        [Piece(piece.dimension, piece.paths, 1.0 if weight is None else weight) for piece in shape]
+        for shape, weight in zip(shapes, weights)
+    ], notes
+
+
+def _curve_tolerance(geometry: QgsGeometry) -> float:
+    if not geometry.constGet().hasCurvedSegments():
+        return 0.0
+    box = geometry.boundingBox()
+    return _CURVE_TOLERANCE * max(box.width(), box.height())
+
+
+def _is_closed(line: Piece) -> bool:
+    return len(line.paths[0]) > 3 and bool((line.paths[0][0] == line.paths[0][-1]).all())
+
+
+def _merge_points(pieces: list[Piece]) -> list[Piece]:
+    """One piece for all points of a weight, which is far quicker to handle than one each."""
+    by_weight = defaultdict(list)
+    for piece in pieces:
+        if piece.dimension == POINT:
+            by_weight[piece.weight].append(piece)
+    merged = [Piece(POINT, [vertices_of(points)], weight) for weight, points in by_weight.items()]
+    return [piece for piece in pieces if piece.dimension != POINT] + merged
+
+
+def _notes(name: str, counts: Counter[str]) -> Iterator[str]:
+    sentences = {
+        "empty": tr("Features of '{name}' skipped for having no geometry: {count}."),
+        "lost": tr(
+            "Features of '{name}' that could not be read, and that are left out: {count}. The file may be "
+            "malformed, damaged or in use."
+        ),
+        "unread": tr(
+            "Rows of '{name}' that QGIS could not read, and that are left out: {count}. Check their "
+            "coordinates and the decimal separator."
+        ),
+        "unweighted": tr("Features of '{name}' with an empty weight, counted as 1: {count}."),
+        "weightless": tr("Features of '{name}' left out for their weight of 0: {count}."),
+        "outlines": tr(
+            "Closed lines in '{name}': {count}. Only the lines are demand. To cover what they enclose, "
+            "run 'Lines to polygons' first."
+        ),
+    }
+    return (text.format(name=name, count=counts[key]) for key, text in sentences.items() if counts[key])

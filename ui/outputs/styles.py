@@ -1,0 +1,164 @@
+"""How result layers look."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..compat import LINES, POINTS, POLYGONS
+from ..translation import tr
+from . import tables
+from .colors import BOUND, EXISTING, EXTRA, NEW, UNCOVERED
+
+# No red, which stands for what is uncovered.
+_ZONE_COLORS = (
+    "#4e9fd6",
+    "#62bd82",
+    "#eec04c",
+    "#a58ad6",
+    "#45bcbc",
+    "#e99c5c",
+    "#a9c455",
+    "#dc8fbe",
+    "#8094d8",
+)
+_UNCOVERED_FILL = "238,130,124,220"
+# Above this many sites, markers shrink and labels go.
+_CROWD = 60
+
+
+def apply_style(layer: QgsVectorLayer, role: str) -> None:
+    """Styles any layer that has the fields of this role, whichever provider holds it."""
+    if not layer.isSpatial():
+        return
+    crowded = layer.featureCount() > _CROWD
+    if layer.fields().lookupField("p") >= 0:
+        layer.setRenderer(_by_p(layer))
+    elif role == tables.CIRCLES:
+        layer.setRenderer(_circles(layer, crowded))
+    else:
+        layer.setRenderer(QgsSingleSymbolRenderer(_symbol(role, layer.geometryType(), crowded)))
+    if role in (tables.CENTERS, tables.EXISTING):
+        layer.setLabeling(_labels(NEW if role == tables.CENTERS else EXISTING))
+        layer.setLabelsEnabled(not crowded or layer.fields().lookupField("p") >= 0)
+
+
+def _symbol(role: str, geometry_type: Any, crowded: bool) -> QgsSymbol:
+    if role == tables.ZONES:
+        return _zone(geometry_type)
+    if role in (tables.UNCOVERED, tables.UNREACHABLE):
+        return _plain(geometry_type, UNCOVERED, _UNCOVERED_FILL)
+    shape, color, size = {
+        tables.CENTERS: ("circle", NEW, 3.6),
+        tables.EXISTING: ("square", EXISTING, 3.2),
+        tables.FARTHEST: ("triangle", UNCOVERED, 3.8),
+        tables.EXTRA_POINTS: ("diamond", EXTRA, 3.6),
+        tables.WITNESS: ("circle", BOUND, 2.2),
+    }[role]
+    return _marker(shape, color, 0.6 * size if crowded else size)
+
+
+def _marker(shape: str, color: str, size: float) -> QgsSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {
+            "name": shape,
+            "color": color,
+            "size": str(size),
+            "outline_color": "white",
+            "outline_width": str(size / 8),
+        }
+    )
+
+
+def _plain(geometry_type: Any, color: str, fill: str) -> QgsSymbol:
+    if geometry_type == POINTS:
+        return _marker("circle", color, 1.7)
+    if geometry_type == LINES:
+        return QgsLineSymbol.createSimple(
+            {"color": color, "width": "0.9", "capstyle": "round", "joinstyle": "round"}
+        )
+    return QgsFillSymbol.createSimple({"color": fill, "outline_color": color, "outline_width": "0.2"})
+
+
+def _zone(geometry_type: Any) -> QgsSymbol:
+    symbol = _plain(geometry_type, _ZONE_COLORS[0], _faded(_ZONE_COLORS[0], 120))
+    paint, properties = symbol.symbolLayer(0), QgsSymbolLayer.Property
+    colors = list(_ZONE_COLORS)
+    if geometry_type == POLYGONS:
+        paint.setStrokeColor(QColor(60, 72, 84, 170))
+        colors = [_faded(color, 120) for color in colors]
+    listed = ", ".join(f"'{color}'" for color in colors)
+    by_id = QgsProperty.fromExpression(f'array_get(array({listed}), ("id" - 1) % {len(colors)})')
+    paint.setDataDefinedProperty(
+        properties.PropertyStrokeColor if geometry_type == LINES else properties.PropertyFillColor, by_id
+    )
+    return symbol
+
+
+def _circles(layer: QgsVectorLayer, crowded: bool) -> QgsCategorizedSymbolRenderer:
+    present = layer.uniqueValues(layer.fields().lookupField("kind"))
+    categories = []
+    for kind, label, color, line in (
+        (tables.NEW_SITE, tr("New"), NEW, "solid"),
+        (tables.EXISTING_SITE, tr("Existing"), EXISTING, "dash"),
+    ):
+        outline = {
+            "outline_color": _faded(color, 110 if crowded else 255),
+            "outline_style": line,
+            "outline_width": "0.2" if crowded else "0.45",
+        }
+        symbol = QgsFillSymbol.createSimple({"color": _faded(color, 0 if crowded else 14), **outline})
+        if kind in present:
+            categories.append(QgsRendererCategory(kind, symbol, label))
+    return QgsCategorizedSymbolRenderer("kind", categories)
+
+
+def _by_p(layer: QgsVectorLayer) -> QgsCategorizedSymbolRenderer:
+    """A tick box for each p, with the largest ticked."""
+    values = sorted(layer.uniqueValues(layer.fields().lookupField("p")))
+    categories = [
+        QgsRendererCategory(p, _symbol(tables.CENTERS, POINTS, p > _CROWD), f"p = {p}", p == values[-1])
+        for p in values
+    ]
+    return QgsCategorizedSymbolRenderer("p", categories)
+
+
+def _labels(color: str) -> QgsVectorLayerSimpleLabeling:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    halo.setColor(QColor("white"))
+    text = QgsTextFormat()
+    font = text.font()
+    font.setBold(True)
+    text.setFont(font)
+    text.setSize(10)
+    text.setColor(QColor(color).darker(130))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName = "id"
+    settings.dist = 1.8
+    settings.setFormat(text)
+    return QgsVectorLayerSimpleLabeling(settings)
+
+
+def _faded(color: str, alpha: int) -> str:
+    red, green, blue, _ = QColor(color).getRgb()
+    return f"{red},{green},{blue},{alpha}"

@@ -1,0 +1,197 @@
+"""An answer in plain words. A radius is rounded up and a bound down, so that the words stay true."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ...pcenter_core import Result
+from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
+from ..answers.answer import Answer, Evaluation
+from ..inputs.request import FEWEST, TRADEOFF
+from ..translation import tr
+from ..units import DOWN, NEAREST, UP, format_distance, format_number, format_percent
+
+# A gap below this is the solver's rounding margin.
+_EXACT = 1e-6
+# The projection's part of the gap is mentioned once it is this large.
+_NOTABLE_PROJECTION = 0.003
+
+
+def headline(answer: Answer) -> str:
+    outcome = answer.outcome
+    radius = format_radius(answer, outcome.radius)
+    if isinstance(outcome, Evaluation):
+        if outcome.covered_share is None:
+            return tr("{} at worst").format(radius)
+        return tr("{share} covered, {radius} at worst").format(
+            share=format_share(outcome.covered_share), radius=radius
+        )
+    if answer.question.kind == FEWEST:
+        return _count_headline(outcome)
+    bracket = _bracket_headline(answer, outcome, radius)
+    return f"{count_centers(outcome.p)}: {bracket}" if answer.question.kind == TRADEOFF else bracket
+
+
+def details(answer: Answer) -> list[str]:
+    """Sentences, of which the last says how distances were measured."""
+    outcome = answer.outcome
+    if isinstance(outcome, Evaluation):
+        return [*_evaluation_details(answer, outcome), _measuring(answer, None)]
+    told = _count_details if answer.question.kind == FEWEST else _bracket_details
+    return [*told(answer, outcome), *_ending(answer, outcome), _measuring(answer, outcome.plane)]
+
+
+def title(answer: Answer) -> str:
+    outcome = answer.outcome
+    if isinstance(outcome, Evaluation):
+        sites = tr("1 site") if len(outcome.sites) == 1 else tr("{} sites").format(len(outcome.sites))
+    else:
+        sites = count_centers(len(outcome.centers))
+    return f"P-Center: {sites}, {format_radius(answer, outcome.radius)}"
+
+
+def count_centers(count: int) -> str:
+    return tr("1 center") if count == 1 else tr("{} centers").format(count)
+
+
+def format_radius(answer: Answer, value: float) -> str:
+    return _objective(answer, value, UP)
+
+
+def format_bound(answer: Answer, value: float) -> str:
+    return _objective(answer, value, DOWN)
+
+
+def format_reach(answer: Answer) -> str:
+    reach = answer.question.reach
+    return "" if reach is None else _objective(answer, reach, NEAREST, digits=7)
+
+
+def format_plain(answer: Answer, value: float) -> str:
+    """A distance that no weight has multiplied."""
+    return format_distance(value, answer.planar, answer.question.unit, UP)
+
+
+def format_gap(fraction: float) -> str:
+    return format_percent(fraction if fraction >= _EXACT else 0.0) if math.isfinite(fraction) else "–"
+
+
+def format_share(fraction: float) -> str:
+    """Never 100% unless it is."""
+    return format_percent(fraction if fraction >= 1 else min(fraction, 0.999), 3, DOWN)
+
+
+def _objective(answer: Answer, value: float, rounding: str, digits: int = 4) -> str:
+    text = format_distance(value, answer.planar, answer.question.unit, rounding, digits)
+    return tr("{} weighted").format(text) if answer.weighted else text
+
+
+def _bracket_headline(answer: Answer, result: Result, radius: str) -> str:
+    asked = answer.question.gap
+    if result.gap < _EXACT:
+        return tr("{}, proven optimal").format(radius)
+    if not math.isfinite(result.gap):
+        return tr("{}, with no lower bound yet").format(radius)
+    gap = format_percent(asked, 4) if result.gap <= asked else format_gap(result.gap)
+    return tr("{radius}, proven within {gap}").format(radius=radius, gap=gap)
+
+
+def _count_headline(result: Result) -> str:
+    if result.p == 0:
+        return tr("None: the existing sites suffice")
+    if result.p == result.p_lower_bound:
+        return tr("{}, proven minimal").format(result.p)
+    if (result.p_lower_bound or 0) <= 1:
+        return tr("{}; fewer may do").format(result.p)
+    return tr("{count}; at least {bound} are needed").format(count=result.p, bound=result.p_lower_bound)
+
+
+def _farthest(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
+    if answer.weighted:
+        yield tr("Weight × distance is nowhere above {}.").format(format_plain(answer, outcome.radius))
+    has_sites = isinstance(outcome, Evaluation) or len(outcome.existing)
+    text = (
+        tr("The farthest point is {} from a site.")
+        if has_sites
+        else tr("The farthest point is {} from a center.")
+    )
+    yield text.format(format_plain(answer, outcome.distance))
+
+
+def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
+    yield from _farthest(answer, result)
+    if result.lower_bound > 0:
+        restricted = {"allowed", "excluded", "candidates", "inside_region"} & answer.sources.keys()
+        text = (
+            tr("No permitted placement of {centers} can beat {bound}.")
+            if restricted
+            else tr("No placement of {centers} can beat {bound}.")
+        )
+        yield text.format(
+            centers=_new_centers(result, result.p), bound=format_bound(answer, result.lower_bound)
+        )
+    if len(result.existing) and not len(result.centers) and result.p:
+        yield tr("The existing sites already suffice: no new center was found that shortens this distance.")
+    elif len(result.centers) < result.p:
+        yield tr("Only {placed} of the {p} are placed: more would not shorten this distance.").format(
+            placed=len(result.centers), p=result.p
+        )
+    is_notable = result.status == PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
+    if is_notable and math.isfinite(result.gap):
+        yield tr("Of the gap of {gap}, up to {share} comes from flattening so large a region.").format(
+            gap=format_gap(result.gap), share=format_gap(min(result.projection_gap, result.gap))
+        )
+
+
+def _count_details(answer: Answer, result: Result) -> Iterator[str]:
+    reach, bound = format_reach(answer), result.p_lower_bound or 0
+    if result.p == 0:
+        yield tr("The existing sites already have all demand within {}.").format(reach)
+    else:
+        yield tr("With {centers}, all demand is within {reach}.").format(
+            centers=_new_centers(result, result.p), reach=reach
+        )
+    if bound > 1:
+        yield tr("No placement of {} can do that.").format(_new_centers(result, bound - 1))
+    yield from _farthest(answer, result)
+
+
+def _evaluation_details(answer: Answer, evaluation: Evaluation) -> Iterator[str]:
+    yield from _farthest(answer, evaluation)
+    if evaluation.covered_share is not None:
+        yield tr("{share} of the demand is within {reach} of a site.").format(
+            share=format_share(evaluation.covered_share), reach=format_reach(answer)
+        )
+
+
+def _new_centers(result: Result, count: int) -> str:
+    if not len(result.existing):
+        return count_centers(count)
+    return tr("1 new center") if count == 1 else tr("{} new centers").format(count)
+
+
+def _ending(answer: Answer, result: Result) -> Iterator[str]:
+    reasons = {
+        TIME_LIMIT: tr("The time limit of {seconds} s ended the run. A longer one may narrow the gap."),
+        STOPPED: tr("The run was stopped. This is the best answer until then."),
+        PROJECTION: tr("The region is too large to prove more in one plane. Split it to narrow the gap."),
+        SOLVER_FAILED: tr("The solver failed. This is the best answer until then."),
+        PRECISION: tr("The precision of the input allows no tighter proof."),
+    }
+    if result.status in reasons:
+        yield reasons[result.status].format(seconds=format_number(answer.question.time_limit))
+
+
+def _measuring(answer: Answer, plane: str | None) -> str:
+    if answer.planar:
+        return tr("The demand has no CRS on the globe, so distances are in its own units.")
+    origin = dict(term.partition("=")[::2] for term in (plane or "").split())
+    if "+lat_0" not in origin or "+lon_0" not in origin:
+        return tr("Distances are measured on the ellipsoid.")
+    latitude, longitude = float(origin["+lat_0"]), float(origin["+lon_0"])
+    north = (tr("{}° N") if latitude >= 0 else tr("{}° S")).format(format_number(round(abs(latitude), 2)))
+    east = (tr("{}° E") if longitude >= 0 else tr("{}° W")).format(format_number(round(abs(longitude), 2), 5))
+    return tr("Solved in an azimuthal equidistant CRS about {}, {}, and measured on the ellipsoid.").format(
+        north, east
+    )

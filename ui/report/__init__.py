@@ -1,0 +1,1 @@
+"""The report: one web page with a map, a chart and tables."""
