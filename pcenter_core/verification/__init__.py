@@ -1,9 +1,9 @@
-"""Checking a result by a route that shares no search, coverage-check or proof code with the solver.
+"""Checking a result by a route that shares no search, coverage-check, graph or proof code with the solver.
 
-It measures on the ellipsoid itself, never in the solver's plane.
+`entries` makes `claims`, and `judge` decides each, knowing the kind of travel only as a `Travel`.
 """
 
-from .claims import verify, verify_fewest
+from .entries import verify, verify_fewest, verify_result
 from .verdict import Check, Verdict
 
-__all__ = ["Check", "Verdict", "verify", "verify_fewest"]
+__all__ = ["Check", "Verdict", "verify", "verify_fewest", "verify_result"]

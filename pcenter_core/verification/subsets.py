@@ -6,31 +6,25 @@ from collections.abc import Iterable
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from scipy.spatial.distance import cdist
 
-from ..arrays import Bools, Floats, Ints
-from ..geodesy.distances import distances, in_space
+from ..arrays import Bools, Ints
+from ..clock import Clock
 from ..translation import tr
-from .pieces import batches
-from .survey import Survey
+from .ground.pieces import batches
 from .verdict import UndecidedError
 
 _BATCH = 500
 _MOST_ENTRIES = 30_000_000
 
 
-def largest_subsets(survey: Survey, places: Iterable[Floats], spots: Floats, reaches: Floats) -> csr_matrix:
-    """A row for each set and a column for each spot."""
-    inner = in_space(survey.geod, spots)
+def largest_subsets(clock: Clock, tables: Iterable[Bools], points: int) -> csr_matrix:
+    """A row for each set and a column for each point, from tables of who reaches whom."""
     subsets: set[bytes] = set()
     entries = 0
-    for sites in (batch for found in places for batch in batches(found, _BATCH)):
-        survey.clock.check()
-        at = in_space(survey.geod, sites)
-        near = np.flatnonzero(
-            np.linalg.norm(inner - np.clip(inner, at.min(axis=0), at.max(axis=0)), axis=1) <= reaches
-        )
-        table = _reached(survey, sites, spots[near], reaches[near])
+    for batch in (batch for table in tables for batch in batches(table, _BATCH)):
+        clock.check()
+        near = np.flatnonzero(batch.any(axis=0))
+        table = batch[:, near]
         new = {
             near[row].astype(np.int32).tobytes()
             for row in table[table.any(axis=1) & ~_is_within(table, table, table.sum(axis=1))]
@@ -41,25 +35,16 @@ def largest_subsets(survey: Survey, places: Iterable[Floats], spots: Floats, rea
             raise UndecidedError(tr("the witness is too large"))
     rows = sorted(subsets)
     layout = np.frombuffer(b"".join(rows), np.int32).copy(), np.cumsum([0, *map(len, rows)]) // 4
-    return _without_lesser(survey, csr_matrix((np.ones(entries, bool), *layout), (len(rows), len(spots))))
+    return _without_lesser(clock, csr_matrix((np.ones(entries, bool), *layout), (len(rows), points)))
 
 
-def _reached(survey: Survey, sites: Floats, spots: Floats, reaches: Floats) -> Bools:
-    """A row for each site and a column for each spot. Chords settle all but the close calls."""
-    chords = cdist(in_space(survey.geod, sites), in_space(survey.geod, spots))
-    reached = chords <= reaches
-    rows, columns = np.nonzero(reached & (survey.longest_arc(chords) > reaches))
-    reached[rows, columns] = distances(survey.geod, sites[rows], spots[columns]) <= reaches[columns]
-    return reached
-
-
-def _without_lesser(survey: Survey, subsets: csr_matrix) -> csr_matrix:
+def _without_lesser(clock: Clock, subsets: csr_matrix) -> csr_matrix:
     """A set that holds another holds its first point, so only such sets are compared."""
     holders, firsts = subsets.T.tocsr(), subsets.indices[subsets.indptr[:-1]]
     kept = np.ones(len(firsts), dtype=bool)
     for point in np.unique(firsts):
         for own in batches(np.flatnonzero(firsts == point), _BATCH):
-            survey.clock.check()
+            clock.check()
             rivals = holders[point].indices[kept[holders[point].indices]]
             used = np.unique(subsets[own].indices)
             larger = subsets[rivals]

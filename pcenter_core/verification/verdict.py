@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..arrays import Floats
+from ..translation import tr
 
 CONFIRMED = "confirmed"
 REJECTED = "rejected"
@@ -23,7 +26,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checks named "centers", "radius", "witness" and "lower bound"."""
+    """The checks named "centers", "radius", "witness" and "lower bound", and any that a result adds."""
 
     checks: tuple[Check, ...]
 
@@ -44,3 +47,10 @@ class RejectedError(Exception):
 
 class UndecidedError(Exception):
     """A check could not be finished."""
+
+
+def beyond_reach(xy: Floats, cost: float, most: float, say: Callable[[float], str]) -> RejectedError:
+    if math.isinf(cost):
+        return RejectedError(tr("There is no way between the demand at {} and any center."), xy)
+    message = tr("The demand at {{}} is {0} from the nearest center, and may be at most {1}.")
+    return RejectedError(message.format(say(cost), say(most)), xy)

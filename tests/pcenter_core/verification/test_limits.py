@@ -67,18 +67,11 @@ def test_ground_that_is_written_twice_proves_no_more():
 
 
 def test_the_verifier_imports_none_of_the_solvers_work():
-    sources = "".join(path.read_text("utf-8") for path in Path(verification.__file__).parent.glob("*.py"))
-    imported = {
-        name for module in re.findall(r"^from \.\.(\S+)", sources, re.M) for name in module.split(".")
-    }
-    assert "frame" in imported
-    assert not imported & {
-        "drawing",
-        "planar",
-        "proof",
-        "search",
-        "questions",
-        "longitudes",
-        "window",
-        "plane",
-    }
+    folder, imported = Path(verification.__file__).parent, set()
+    for path in folder.rglob("*.py"):
+        dots = len(path.relative_to(folder).parts) + 1
+        imported |= set(re.findall(rf"^from \.{{{dots}}}(\w\S*)", path.read_text("utf-8"), re.M))
+    basics = {"arrays", "clock", "errors", "inputs", "result", "translation", "geometry.shapes"}
+    ellipsoid = {"geodesy.frame", "geodesy.distances", "geodesy.measures"}
+    # The classes that hold the caller's travel, and the way to HiGHS and CBC.
+    assert imported - basics - ellipsoid == {"spaces.matrix.matrix", "covering"}

@@ -13,11 +13,11 @@ from shapely.geometry import MultiPolygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..arrays import Floats
-from ..errors import PCenterError
-from ..geodesy.frame import Frame
-from ..geometry.shapes import polygons, shifted, vertices, x_range
-from ..translation import tr
+from ...arrays import Floats
+from ...errors import PCenterError
+from ...geodesy.frame import Frame
+from ...geometry.shapes import polygons, shifted, vertices, x_range
+from ...translation import tr
 
 # Coordinates farther out than this many worlds are in another unit.
 _MOST_WORLDS = 64

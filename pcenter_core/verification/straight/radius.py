@@ -6,12 +6,11 @@ import numpy as np
 from shapely.geometry import Point, box
 from shapely.prepared import prep
 
-from ..arrays import Bools, Floats, Ints
-from ..geodesy.distances import distances, in_space
-from ..translation import tr
-from .pieces import Pieces, batches, halved
-from .survey import ARC_PER_CHORD, TOLERANCE, Survey
-from .verdict import RejectedError
+from ...arrays import Bools, Floats, Ints
+from ...geodesy.distances import distances, in_space
+from ..ground.pieces import Pieces, batches, halved
+from ..ground.survey import ARC_PER_CHORD, TOLERANCE, Survey
+from ..verdict import beyond_reach
 
 _BATCH = 10_000
 # A cell's middle, the middles of its sides, and its corners.
@@ -26,8 +25,6 @@ class RadiusCheck:
         self._sites = np.unique(survey.spots(centers), axis=0)
 
     def require_cover(self, demand: Pieces) -> None:
-        if len(self._sites) == 0:
-            raise RejectedError(tr("There are no centers, so nothing is covered."))
         for points in batches(demand.points, _BATCH):
             self._survey.clock.check()
             _, away = self._survey.nearest(self._sites, self._survey.spots(points[:, :2]))
@@ -99,10 +96,5 @@ class RadiusCheck:
     def _require_within(self, xy: Floats, away: Floats, weights: Floats) -> None:
         excess = away - self._reach(weights, 1 / 2)
         if (excess > 0).any():
-            worst, say = excess.argmax(), self._survey.say
-            raise RejectedError(
-                tr("The demand at {{}} is {0} from the nearest center, and may be at most {1}.").format(
-                    say(away[worst]), say(self._radius / weights[worst])
-                ),
-                xy[worst],
-            )
+            worst = excess.argmax()
+            raise beyond_reach(xy[worst], away[worst], self._radius / weights[worst], self._survey.say)

@@ -12,19 +12,20 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from ..arrays import Bools, Floats
-from ..geometry.shapes import coordinate_lists, polygons
-from ..inputs import clean_geometries, clean_points
-from ..translation import tr
+from ...arrays import Bools, Floats, Ints, no_points
+from ...geometry.shapes import coordinate_lists, polygons
+from ...inputs import clean_geometries, clean_points
+from ...translation import tr
+from ..verdict import RejectedError
 from .pieces import Pieces
 from .survey import Survey
-from .verdict import RejectedError
 
 
 class Permitted:
     """In the region and the allowed area, not inside the excluded one, and among the candidates.
 
     Each holds only where it is given. A center is tested against each on its own.
+    `candidates` holds all that were given, and `admitted` the indices of those that the areas admit.
     """
 
     def __init__(self, survey: Survey, region: Any, allowed: Any, excluded: Any, candidates: Any) -> None:
@@ -42,9 +43,10 @@ class Permitted:
         rings = [ring for part in polygons(self._ground.area) for ring in coordinate_lists(part)]
         self.ring_starts = np.array([ring[0] for ring in rings]).reshape(-1, 2)
         self.candidates = None if candidates is None else clean_points(candidates, tr("candidates"))
-        if self.candidates is not None:
-            # Free centers can come ever nearer to excluded ground, but a candidate on its edge is out.
-            self.candidates = self.candidates[~_Ground(survey, [forbidden]).admits(self.candidates)]
+        given_xy = no_points() if self.candidates is None else self.candidates
+        # Free centers can come ever nearer to excluded ground, but a candidate on its edge is out.
+        self._is_clear = ~_Ground(survey, [forbidden]).admits(given_xy)
+        self.admitted = np.flatnonzero(self._is_clear & self.admits(given_xy))
 
     def admits(self, xy: Floats) -> Bools:
         """Whether the areas together admit each place."""
@@ -57,12 +59,22 @@ class Permitted:
                 if rule.area.is_empty or survey.snap(center, rule.area.boundary)[1] > survey.slack:
                     raise RejectedError(tr("The center at {{}} is {}.").format(fault), center)
         if self.candidates is not None:
-            _, away = survey.nearest(survey.spots(self.candidates), survey.spots(centers))
+            _, away = survey.nearest(survey.spots(self.candidates[self._is_clear]), survey.spots(centers))
             strays = centers[away[:, 0] > survey.slack]
             if len(strays):
                 raise RejectedError(
                     tr("The center at {} is not one of the permitted candidate sites."), strays[0]
                 )
+
+    def require_chosen(self, centers: Floats, chosen: Ints) -> None:
+        """Each center is the candidate that its index names."""
+        survey, candidates = self._survey, no_points() if self.candidates is None else self.candidates
+        if len(chosen) != len(centers) or not np.isin(chosen, np.arange(len(candidates))).all():
+            raise RejectedError(tr("The result's chosen candidates are not among those given, one a center."))
+        named = chosen.astype(int)
+        away = survey.chords(survey.spots(candidates[named]), survey.spots(centers))
+        if len(strays := centers[(away > survey.slack) | ~self._is_clear[named]]):
+            raise RejectedError(tr("The center at {} is not the candidate site that it names."), strays[0])
 
 
 class _Ground:

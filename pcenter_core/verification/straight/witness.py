@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats
-from ..geodesy.distances import in_space
-from ..translation import tr
-from .pieces import Pieces
-from .sheet import Sheet
-from .survey import Survey
-from .verdict import RejectedError
+from ...arrays import Floats
+from ...geodesy.distances import in_space
+from ...translation import tr
+from ..ground.pieces import Pieces
+from ..ground.sheet import Sheet
+from ..ground.survey import Survey
+from ..verdict import RejectedError
 
 # A witness point may miss the demand by this share of its reach, since it is then moved onto it.
 _NEAR = 1e-4

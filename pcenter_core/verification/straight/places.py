@@ -11,14 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats
-from ..geodesy.distances import distances, in_space, travel
-from ..geodesy.frame import geodesics
-from ..translation import tr
-from .permitted import Permitted
-from .pieces import batches, halved
-from .survey import ARC_PER_CHORD, Survey
-from .verdict import UndecidedError
+from ...arrays import Floats
+from ...geodesy.distances import distances, in_space, travel
+from ...geodesy.frame import geodesics
+from ...translation import tr
+from ..ground.permitted import Permitted
+from ..ground.pieces import batches, halved
+from ..ground.survey import ARC_PER_CHORD, Survey
+from ..verdict import UndecidedError
 
 _BATCH = 20_000
 
@@ -28,7 +28,7 @@ def places(
 ) -> Iterator[Floats]:
     """Batches of spots. Each misses the corner that it stands for by less than the circle's `error`."""
     if permitted.candidates is not None:
-        yield survey.spots(permitted.candidates[permitted.admits(permitted.candidates)])
+        yield survey.spots(permitted.candidates[permitted.admitted])
         return
     yield survey.spots(permitted.ring_starts)
     yield _admitted(survey, permitted, spots)

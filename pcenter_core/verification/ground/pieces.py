@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats
-from ..geometry.shapes import coordinate_lists, parts
+from ...arrays import Floats
+from ...geometry.shapes import coordinate_lists, parts
 
 
 class Pieces:
@@ -28,10 +28,6 @@ class Pieces:
         self.points: Floats = np.vstack(points)
         self.edges: Floats = np.vstack(edges)
         self.polygons = [(part, weight) for part, weight in self.shapes if part.geom_type == "Polygon"]
-
-    @property
-    def vertices(self) -> Floats:
-        return np.vstack([self.points[:, :2], self.edges[:, :2], self.edges[:, 2:4]])
 
 
 def halved(edges: Floats) -> Floats:

@@ -10,10 +10,10 @@ from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
-from ..arrays import Floats, Ints
-from ..clock import Clock
-from ..geodesy.distances import distances, in_space, spots_of
-from ..geodesy.frame import Frame
+from ...arrays import Floats, Ints
+from ...clock import Clock
+from ...geodesy.distances import distances, in_space, spots_of
+from ...geodesy.frame import Frame
 from .sheet import Sheet
 
 # Every claim is checked to this share of its value.

@@ -1,0 +1,1 @@
+"""Geometry on the ellipsoid, which every kind of travel needs: measuring, and where centers may stand."""

@@ -1,0 +1,130 @@
+"""Deciding each claim, in the same way for every kind of travel."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..clock import Interrupted
+from ..errors import PCenterError
+from ..result import STOPPED
+from ..spaces.matrix.matrix import Matrix
+from ..translation import tr
+from .claims import Bound, Cover
+from .cover import is_coverable
+from .matrix import MatrixTravel
+from .question import Question
+from .straight.travel import StraightTravel
+from .subsets import largest_subsets
+from .travel import Travel
+from .verdict import CONFIRMED, REJECTED, UNDECIDED, Check, RejectedError, UndecidedError, Verdict
+
+# The names of the checks of a first and a second bound.
+_BOUND_NAMES = (("witness", "lower bound"), ("count witness", "count"))
+
+
+def judge(question: Question, cover: Cover, bounds: Sequence[Bound]) -> Verdict:
+    case = _Case(question, _travel_of(question))
+    checks = [("centers", partial(case.check_centers, cover)), ("radius", partial(case.check_radius, cover))]
+    # Without weights, a distance as large as the radius claims nothing more.
+    if cover.distance is not None and (question.is_weighted or cover.distance < cover.radius):
+        checks.append(("distance", partial(case.check_distance, cover, cover.distance)))
+    for bound, names in zip(bounds, _BOUND_NAMES):
+        checks += zip(names, (partial(case.check_witness, bound), partial(case.check_bound, bound)))
+    return Verdict(tuple(_outcome(name, check) for name, check in checks))
+
+
+def _travel_of(question: Question) -> Travel:
+    if question.travel is None:
+        return StraightTravel(question)
+    if isinstance(question.travel, Matrix):
+        return MatrixTravel(question, question.travel.costs)
+    raise PCenterError(
+        tr("A {} cannot serve as the travel. Give the one that the result had.").format(
+            type(question.travel).__name__
+        )
+    )
+
+
+def _outcome(name: str, check: Callable[[], str]) -> Check:
+    try:
+        return Check(name, CONFIRMED, check())
+    except RejectedError as fault:
+        return Check(name, REJECTED, str(fault), fault.point)
+    except Interrupted as end:
+        why = tr("the check was stopped") if end.status == STOPPED else tr("time ran out. Allow more time")
+    except UndecidedError as reason:
+        why = str(reason)
+    return Check(name, UNDECIDED, tr("The {0} could not be checked: {1}.").format(name, why))
+
+
+class _Case:
+    """Each check returns a sentence that confirms its claim, or raises."""
+
+    def __init__(self, question: Question, travel: Travel) -> None:
+        self._question, self._travel = question, travel
+        self._points: dict[Bound, Floats] = {}
+
+    def check_centers(self, cover: Cover) -> str:
+        if len(cover.centers) > cover.p:
+            raise RejectedError(
+                tr("There are {0} new centers, more than p = {1}.").format(len(cover.centers), cover.p)
+            )
+        self._question.permitted.require(cover.centers)
+        if cover.chosen is not None:
+            self._question.permitted.require_chosen(cover.centers, cover.chosen)
+        self._travel.require_sites(cover)
+        return tr("Every new center stands where it may.")
+
+    def check_radius(self, cover: Cover) -> str:
+        self._require_within(cover, cover.radius, self._question.weights)
+        return tr("All demand is within {} of a center.").format(self._say(cover.radius))
+
+    def check_distance(self, cover: Cover, distance: float) -> str:
+        self._require_within(cover, distance, np.sign(self._question.weights))
+        return tr("Weights aside, all demand is within {} of a center.").format(self._travel.say(distance))
+
+    def check_witness(self, bound: Bound) -> str:
+        if len(bound.witness) == 0:
+            return tr("There are no witness points to check.")
+        self._points[bound] = self._travel.witness_points(bound)
+        return tr("Every witness point, of {:,}, is part of the demand.").format(len(bound.witness))
+
+    def check_bound(self, bound: Bound) -> str:
+        if bound.is_about_count:
+            claim = tr("a reach of {0} needs at least p = {1}").format(
+                self._say(bound.radius), bound.count + 1
+            )
+        else:
+            claim = tr("no placement with p = {0} beats {1}").format(bound.count, self._say(bound.radius))
+        if bound.count < 0 or bound.radius == 0 or bound.count + len(self._question.existing) == 0:
+            return tr("It needs no proof that {}.").format(claim)
+        if len(bound.witness) == 0:
+            evidence, holds = tr("demand's area"), self._travel.area_exceeds(bound)
+        elif bound in self._points:
+            evidence, holds = tr("witness"), not self._is_coverable(self._points[bound], bound)
+        else:
+            self._question.clock.check()
+            raise UndecidedError(tr("its witness is not sound"))
+        if not holds:
+            raise RejectedError(tr("The {0} does not prove that {1}.").format(evidence, claim))
+        return tr("The {0} proves that {1}.").format(evidence, claim)
+
+    def _require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
+        if len(cover.centers) + len(self._question.existing) == 0:
+            raise RejectedError(tr("There are no centers, so nothing is covered."))
+        self._travel.require_within(cover, radius, weights)
+
+    def _is_coverable(self, points: Floats, bound: Bound) -> bool:
+        left = points[self._travel.existing_in_reach(points, bound) == 0]
+        if bound.count == 0 or len(left) == 0:
+            return len(left) == 0
+        clock = self._question.clock
+        subsets = largest_subsets(clock, self._travel.reach_tables(left, bound), len(left))
+        return is_coverable(clock, subsets, bound.count)
+
+    def _say(self, amount: float) -> str:
+        return self._travel.say(amount) + (" (weight × distance)" if self._question.is_weighted else "")

@@ -1,0 +1,65 @@
+"""What was asked, read by the verifier's own code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from shapely.geometry import MultiPoint
+
+from ..clock import Clock
+from ..errors import PCenterError
+from ..geodesy.frame import Frame
+from ..geometry.shapes import vertices
+from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
+from ..translation import tr
+from .ground.permitted import Permitted, area_of
+from .ground.sheet import Sheet
+from .ground.survey import Survey
+
+
+class Question:
+    """`geometries` and `weights` keep the caller's order, with any extra points last.
+
+    `is_demand` marks those that count.
+    """
+
+    def __init__(
+        self,
+        demand: Any,
+        *,
+        crs: Any = None,
+        weights: Any = None,
+        existing: Any = None,
+        allowed: Any = None,
+        excluded: Any = None,
+        candidates: Any = None,
+        travel: Any = None,
+        inside_region: bool = False,
+        extent: Any = None,
+        extra_points: Any = None,
+        input_error: float = 0.0,
+        time_limit: float = 60.0,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> None:
+        frame, geometries = Frame(crs), clean_geometries(demand)[0]
+        sheet = Sheet(frame)
+        if extent is not None:
+            geometries = sheet.clip(geometries, area_of(extent, "extent"))
+        self.geometries, self.weights = list(geometries), clean_weights(weights, len(geometries))
+        if len(extra := clean_points(extra_points, tr("extra points"))):
+            self.geometries.append(MultiPoint(extra.tolist()))
+            self.weights = np.append(self.weights, 1.0)
+        self.is_demand = (self.weights > 0) & ~np.array([shape.is_empty for shape in self.geometries], bool)
+        if not self.is_demand.any():
+            raise PCenterError(tr("There is no demand to check against. Give the demand that was solved."))
+        self.is_weighted = bool((self.weights[self.is_demand] != 1).any())
+        error = clean_amount(input_error, tr("The input error"), zero=True)
+        self.clock = Clock(clean_amount(time_limit, tr("The time limit"), infinite=True), should_stop)
+        xy = vertices([self.geometries[index] for index in np.flatnonzero(self.is_demand)])
+        self.survey = Survey(frame, sheet, xy, error, self.clock)
+        self.existing = clean_points(existing, tr("existing sites"))
+        region = geometries if inside_region else None
+        self.permitted = Permitted(self.survey, region, allowed, excluded, candidates)
+        self.crs, self.travel = crs, travel

@@ -1,0 +1,1 @@
+"""The checks for travel in straight lines."""

@@ -1,0 +1,83 @@
+"""Travel in straight lines, measured on the ellipsoid itself and never in the solver's plane."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ...arrays import Bools, Floats, Ints
+from ...geodesy.distances import distances, in_space
+from ..claims import Bound, Cover
+from ..ground.pieces import Pieces, batches
+from ..ground.survey import TOLERANCE
+from ..question import Question
+from ..travel import Travel
+from .area import area_exceeds
+from .places import places
+from .radius import RadiusCheck
+from .witness import witness_in_demand
+
+_BATCH = 500
+
+
+class StraightTravel(Travel):
+    """A point is x, y and weight."""
+
+    def __init__(self, question: Question) -> None:
+        self._question, self._survey = question, question.survey
+        self._demand = Pieces(question.geometries, question.weights)
+
+    def require_sites(self, cover: Cover) -> None:
+        """Any place will do."""
+
+    def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
+        question = self._question
+        demand = self._demand if weights is question.weights else Pieces(question.geometries, weights)
+        RadiusCheck(self._survey, np.vstack([cover.centers, question.existing]), radius).require_cover(demand)
+
+    def witness_points(self, bound: Bound) -> Floats:
+        return witness_in_demand(self._survey, self._demand, bound.witness, bound.radius)
+
+    def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
+        spots, reaches, _ = self._circles(points, bound)
+        counts = np.zeros(len(points), dtype=int)
+        for sites in batches(self._survey.spots(self._question.existing), _BATCH):
+            counts += self._reached(sites, spots, reaches).sum(axis=0)
+        return counts
+
+    def reach_tables(self, points: Floats, bound: Bound) -> Iterator[Bools]:
+        # Places are found for the smaller circles and judged by slightly larger ones, so rounding loses none.
+        spots, reaches, margins = self._circles(points, bound)
+        for found in places(self._survey, self._question.permitted, spots, reaches, margins / 2):
+            for sites in batches(found, _BATCH):
+                yield self._reached(sites, spots, reaches + margins)
+
+    def area_exceeds(self, bound: Bound) -> bool:
+        return area_exceeds(
+            self._survey, self._demand, bound.count + len(self._question.existing), bound.radius
+        )
+
+    def say(self, amount: float) -> str:
+        return self._survey.say(amount)
+
+    def _circles(self, points: Floats, bound: Bound) -> tuple[Floats, Floats, Floats]:
+        """Their spots, their radii less the tolerance, and half of that tolerance."""
+        full = bound.radius / points[:, 2]
+        margins = full * TOLERANCE / 2 + self._survey.slack
+        return self._survey.spots(points[:, :2]), np.maximum(full - 2 * margins, 0), margins
+
+    def _reached(self, sites: Floats, spots: Floats, reaches: Floats) -> Bools:
+        """A row for each site and a column for each spot. Chords settle all but the close calls."""
+        geod = self._survey.geod
+        at, inner = in_space(geod, sites), in_space(geod, spots)
+        from_box = np.linalg.norm(inner - np.clip(inner, at.min(axis=0), at.max(axis=0)), axis=1)
+        near = np.flatnonzero(from_box <= reaches)
+        spots, reaches, chords = spots[near], reaches[near], cdist(at, inner[near])
+        reached = chords <= reaches
+        rows, columns = np.nonzero(reached & (self._survey.longest_arc(chords) > reaches))
+        reached[rows, columns] = distances(geod, sites[rows], spots[columns]) <= reaches[columns]
+        table = np.zeros((len(sites), len(inner)), dtype=bool)
+        table[:, near] = reached
+        return table

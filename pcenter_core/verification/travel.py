@@ -1,0 +1,48 @@
+"""All that the judge knows of a kind of travel."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+from ..arrays import Bools, Floats, Ints
+from .claims import Bound, Cover
+
+
+class Travel(ABC):
+    """Measures, and decides nothing about covers. Each method may raise `RejectedError` or `UndecidedError`.
+
+    "Points" are rows that stand for true demand, in a form of the travel's own. Rounding goes against a
+    bound: a site that may be nearer to a point than the bound's radius counts as reaching it.
+    """
+
+    @abstractmethod
+    def require_sites(self, cover: Cover) -> None:
+        """What this travel asks of a center, beyond the areas and the candidates."""
+
+    @abstractmethod
+    def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
+        """Every point of every geometry, times its weight, is within the radius of some site."""
+
+    @abstractmethod
+    def witness_points(self, bound: Bound) -> Floats:
+        """The demand that the witness stands for. It takes its weights from the question alone."""
+
+    @abstractmethod
+    def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
+        """How many existing sites reach each point."""
+
+    @abstractmethod
+    def reach_tables(self, points: Floats, bound: Bound) -> Iterable[Bools]:
+        """Who reaches whom, in batches: a row for each place and a column for each point.
+
+        Whatever a permitted site reaches, some row reaches too. With candidates, each row is one.
+        """
+
+    def area_exceeds(self, bound: Bound) -> bool:
+        """Whether the demand's size alone proves a bound that has no witness."""
+        return False
+
+    @abstractmethod
+    def say(self, amount: float) -> str:
+        """A cost with its unit."""
