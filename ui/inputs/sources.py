@@ -83,7 +83,8 @@ def open_layer(source: Source, *, selected_only: bool = False, weight_field: str
     is_text = column >= 0 and not layer.fields().at(column).isNumeric()
     return OpenLayer(
         name=name_of(layer),
-        crs=layer.sourceCrs(),
+        # QGIS 3.44 calls a layer of geometry collections not spatial, and hides its CRS.
+        crs=layer.sourceCrs() if layer.isSpatial() else layer.dataProvider().crs(),
         features=features,
         count=count,
         is_selection=selected_only,

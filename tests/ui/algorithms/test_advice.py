@@ -147,11 +147,12 @@ def test_a_malformed_feature_is_read_or_counted(far, extension, write, measure):
 def test_a_text_file_that_cannot_serve(text, encoding, cause, address, measure):
     with pytest.raises(QgsProcessingException, match=cause) as refusal:
         measure(address(text, encoding))
-    assert "'towns.csv'" in str(refusal.value)
+    assert "'towns" in str(refusal.value)  # Newer QGIS names the layer without its extension.
 
 
 def test_rows_of_a_text_file_are_not_lost_in_silence(address, measure):
-    assert "Rows of 'towns.csv' that QGIS could not read" in measure(address("lon,lat\n,45\n10,45\n"))["LOG"]
+    log = measure(address("lon,lat\n,45\n10,45\n"))["LOG"]
+    assert re.search(r"Rows of 'towns(.csv)?' that QGIS could not read", log)
     try:
         assert measure(address("lon,lat,name\r\n10,45,A\n11,45,B\n"))["RADIUS"] > 50_000
     except QgsProcessingException as refusal:
