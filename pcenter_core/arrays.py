@@ -48,6 +48,15 @@ def largest_per_key(keys: Ints, values: Floats) -> Ints:
     return order[last]
 
 
+def first_of_each(rows: NDArray[Any], count: int = 1) -> Ints:
+    """The indices of the first `count` of each different row or number, in the order of their values."""
+    axis = 0 if rows.ndim > 1 else None
+    if count == 1:
+        return np.unique(rows, axis=axis, return_index=True)[1]
+    kinds = np.unique(rows, axis=axis, return_inverse=True)[1].reshape(-1)
+    return np.argsort(kinds, kind="stable")[expand(np.bincount(kinds))[1] < count]
+
+
 def set_tags(count: int) -> NDArray[np.uint64]:
     """Random numbers whose sums tell sets apart."""
     return np.random.default_rng(0).integers(0, 2**64, count, dtype=np.uint64)

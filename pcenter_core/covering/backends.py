@@ -1,7 +1,8 @@
 """The calls into the two solvers. Run as a script, it answers requests on its standard input.
 
 A matrix has a row for each circle, marking the points that it covers. The answer is the rows of a cover
-with at most p of them, or None if the solver proved that there is none.
+with at most p of them, or None if the solver proved that there is none. Each point needs
+`needs` rows, and a row may be among them `most_uses` times.
 """
 
 from __future__ import annotations
@@ -27,18 +28,27 @@ class Undecided(Exception):
     """The solver ended with neither a cover nor a proof."""
 
 
-def cover(backend: str, matrix: csr_matrix, p: int, seconds: float, folder: str) -> np.ndarray | None:
-    return _by_highs(matrix, p, seconds) if backend == HIGHS else _by_pulp(matrix, p, seconds, folder)
+def cover(
+    backend: str, matrix: csr_matrix, p: int, seconds: float, folder: str, needs: Any = 1, most_uses: int = 1
+) -> np.ndarray | None:
+    needs = np.full(matrix.shape[1], needs, dtype=float)
+    if backend == HIGHS:
+        uses = _by_highs(matrix, p, needs, most_uses, seconds)
+    else:
+        uses = _by_pulp(matrix, p, needs, most_uses, seconds, folder)
+    return None if uses is None else np.repeat(np.arange(len(uses)), np.rint(uses).astype(int))
 
 
-def _by_highs(matrix: csr_matrix, p: int, seconds: float) -> np.ndarray | None:
+def _by_highs(
+    matrix: csr_matrix, p: int, needs: np.ndarray, most_uses: int, seconds: float
+) -> np.ndarray | None:
     ones = np.ones(matrix.shape[0])
     found = optimize.milp(
         ones,
         integrality=ones,
-        bounds=optimize.Bounds(0, 1),
+        bounds=optimize.Bounds(0, most_uses),
         constraints=[
-            optimize.LinearConstraint(matrix.T.astype(float), 1, np.inf),
+            optimize.LinearConstraint(matrix.T.astype(float), needs, np.inf),
             optimize.LinearConstraint(csr_matrix(ones), 0, p),
         ],
         # Any cover will do, so any gap is small enough. Presolve has called feasible problems infeasible
@@ -46,7 +56,7 @@ def _by_highs(matrix: csr_matrix, p: int, seconds: float) -> np.ndarray | None:
         options={"mip_rel_gap": 1.0, "time_limit": seconds, "presolve": False},
     )
     if found.status == 0:
-        return np.flatnonzero(found.x > 0.5)
+        return np.asarray(found.x)
     if found.status == 2 and "infeasible" in found.message.lower():
         return None
     raise Undecided(found.message)
@@ -66,24 +76,26 @@ def pulp_solver(**options: Any) -> Any:
     return pulp.getSolver(names[0], msg=False, **options) if names else None
 
 
-def _by_pulp(matrix: csr_matrix, p: int, seconds: float, folder: str) -> np.ndarray | None:
+def _by_pulp(
+    matrix: csr_matrix, p: int, needs: np.ndarray, most_uses: int, seconds: float, folder: str
+) -> np.ndarray | None:
     import pulp
 
     model = pulp.LpProblem("cover", pulp.LpMinimize)
     variable = getattr(model, "add_variable", pulp.LpVariable)
-    chosen = [variable(f"z{circle}", cat="Binary") for circle in range(matrix.shape[0])]
+    chosen = [variable(f"z{circle}", 0, most_uses, cat="Integer") for circle in range(matrix.shape[0])]
     model += pulp.lpSum(chosen)
     model += pulp.lpSum(chosen) <= p
     by_point = matrix.tocsc()
-    for circles in np.split(by_point.indices, by_point.indptr[1:-1]):
-        model += pulp.lpSum(chosen[circle] for circle in circles) >= 1
+    for circles, need in zip(np.split(by_point.indices, by_point.indptr[1:-1]), needs.tolist()):
+        model += pulp.lpSum(chosen[circle] for circle in circles) >= need
     solver = pulp_solver(timeLimit=math.ceil(seconds) if math.isfinite(seconds) else None)
     solver.tmpDir = folder
     started = time.monotonic()
     outcome = model.solve(solver)
     status = getattr(outcome, "status", outcome)
     if int(status) in (_PULP_OPTIMAL, _PULP_WITHIN_GAP):
-        return np.flatnonzero([(circle.value() or 0) > 0.5 for circle in chosen])
+        return np.array([circle.value() or 0 for circle in chosen])
     # CBC can call a problem infeasible when time runs out in its preprocessing.
     if int(status) == _PULP_INFEASIBLE and time.monotonic() - started < seconds:
         return None
@@ -114,7 +126,8 @@ def _serve() -> None:
         matrix = csr_matrix((np.ones(len(indices)), indices, request["indptr"]), tuple(request["shape"]))
         try:
             # CBC cannot read a path with a space in it, so its files go in the working folder.
-            found = cover(str(request["backend"]), matrix, int(request["p"]), float(request["seconds"]), ".")
+            backend, p, seconds = str(request["backend"]), int(request["p"]), float(request["seconds"])
+            found = cover(backend, matrix, p, seconds, ".", request["needs"], int(request["most_uses"]))
             send(replies, **({"impossible": True} if found is None else {"cover": found}))
         except Exception as error:
             send(replies, error=str(error) or type(error).__name__)

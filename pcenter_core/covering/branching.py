@@ -2,6 +2,7 @@
 
 A node branches on the point that the fewest circles cover, and prices all its children at once: prices on
 points, of which no circle collects more than 1, add up to a bound on the circles needed.
+`lacking` is how many more circles each point needs, and a point's price counts so many times.
 """
 
 from __future__ import annotations
@@ -11,7 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
+from .needs import Needs
 
 _STEPS = 8
 _ROUNDS = 10
@@ -31,64 +33,81 @@ class _Prices:
     uses: Floats
 
 
-def branch_and_bound(table: Floats, p: int, spend: Callable[[float], object]) -> list[int] | None:
-    """At most p rows of a table of ones that mark every column, or None if none do.
+def branch_and_bound(
+    table: Floats, p: int, spend: Callable[[float], object], needs: Needs | None = None
+) -> list[int] | None:
+    """At most p rows of a table of ones that mark every column as often as it needs, or None if none do.
 
     Tells `spend` of its effort, in nominal seconds, as it goes.
     """
     circles, points = table.shape
-    tree = _Tree(points, p, spend)
+    needs = needs or Needs.single(points)
+    tree = _Tree(needs, p, spend)
     start = _Prices(np.zeros(points, np.float32), np.zeros(points, np.float32), np.zeros(circles, np.float32))
-    priced = tree.priced(table, np.ones((1, points), np.float32), start, p, _ROOT_ROUNDS)
-    return tree.search(table, np.arange(points), p, priced[0]) if priced else None
+    priced = tree.priced(table, needs.counts[None], start, p, _ROOT_ROUNDS)
+    return tree.search(table, np.arange(points), needs.counts, p, priced[0]) if priced else None
 
 
 class _Tree:
-    def __init__(self, points: int, p: int, spend: Callable[[float], object]) -> None:
-        self._spend = spend
-        # For each count, sets of points that so many circles were found unable to cover.
-        self._refuted = [np.empty((0, points), np.float32) for _ in range(p + 1)]
+    def __init__(self, needs: Needs, p: int, spend: Callable[[float], object]) -> None:
+        self._spend, self._needs = spend, needs
+        # For each count, what so many circles were found unable to cover, as `_layers`.
+        self._refuted = [np.empty((0, needs.most * len(needs.counts)), np.float32) for _ in range(p + 1)]
 
-    def search(self, table: Floats, points: Ints, p: int, prices: _Prices) -> list[int] | None:
+    def search(
+        self, table: Floats, points: Ints, lacking: Floats, p: int, prices: _Prices
+    ) -> list[int] | None:
         if len(points) == 0:
             return []
         # A circle that collects too little leaves more than p - 1 others can.
-        circles = np.flatnonzero(prices.fair.sum() - table @ prices.fair <= p - 1 + _ROUNDING * p)
+        circles = np.flatnonzero((prices.fair * lacking).sum() - table @ prices.fair <= p - 1 + _ROUNDING * p)
         table, uses = table[circles], prices.uses[circles]
-        if p == 0 or not table.any(axis=0).all():
+        if p < lacking.max() or not table.any(axis=0).all():
             return None
-        if p <= 2:
-            found = self._pair(table, p)
+        # Where each circle is chosen once, a circle and one that holds it may both be needed.
+        is_one_enough = self._needs.may_repeat or lacking.max() == 1
+        if p <= 2 and is_one_enough:
+            found = self._pair(table, lacking, p)
         else:
-            kept, uses = self._maximal(table, uses)
-            circles = circles[kept]
-            found = self._branch(table[kept], points, p, _Prices(prices.fair, prices.raw, uses))
+            if is_one_enough:
+                kept, uses = self._maximal(table, uses)
+                circles, table = circles[kept], table[kept]
+            found = self._branch(table, points, lacking, p, _Prices(prices.fair, prices.raw, uses))
         return None if found is None else circles[found].tolist()
 
     def priced(
-        self, table: Floats, missed: Floats, start: _Prices, p: int, rounds: int
+        self, table: Floats, lacking: Floats, start: _Prices, p: int, rounds: int
     ) -> dict[int, _Prices]:
-        """Prices for each row of missed points that p circles may yet cover."""
-        across = np.ascontiguousarray(table.T)
+        """Prices for each row of `lacking` that p circles may yet cover."""
+        across, missed = np.ascontiguousarray(table.T), lacking > 0
         rows, fair, raw = np.arange(len(missed)), start.fair * missed, start.raw * missed
-        uses = np.tile(start.uses, (len(missed), 1))
+        uses, totals = np.tile(start.uses, (len(missed), 1)), (fair * lacking).sum(axis=1)
         for done in range(rounds + 1):
-            hopeful = fair.sum(axis=1) <= p * (1 + _ROUNDING)
+            hopeful = totals <= p * (1 + _ROUNDING)
             if not hopeful.all():
-                rows, fair, raw, uses, missed = (array[hopeful] for array in (rows, fair, raw, uses, missed))
+                rows, fair, raw, uses, lacking, totals = (
+                    array[hopeful] for array in (rows, fair, raw, uses, lacking, totals)
+                )
             if done == rounds or len(rows) == 0:
                 break
             self._work(8 * _STEPS + 40, (2 * _STEPS + 5) * (len(rows) + 4) * (table.size + 60 * len(table)))
-            raw, uses = _iterated(table, across, missed, raw, uses, p)
+            raw, uses = _iterated(table, across, lacking, raw, uses, p)
             scaled = _made_fair(table, across, raw)
-            better = scaled.sum(axis=1) > fair.sum(axis=1)
-            fair[better] = scaled[better]
+            scaled_totals = (scaled * lacking).sum(axis=1)
+            better = scaled_totals > totals
+            fair[better], totals = scaled[better], np.maximum(totals, scaled_totals)
         return {int(row): _Prices(*arrays) for row, *arrays in zip(rows, fair, raw, uses)}
 
     def _work(self, calls: int, products: float) -> None:
         self._spend(2.5e-6 * calls + 3.3e-11 * products)
 
-    def _pair(self, table: Floats, p: int) -> list[int] | None:
+    def _pair(self, table: Floats, lacking: Floats, p: int) -> list[int] | None:
+        if lacking.max() > 1:  # both circles cover a point that lacks two
+            able = np.flatnonzero(table[:, lacking > 1].all(axis=1))
+            if lacking.min() > 1 or len(able) == 0:
+                return able[:1].tolist() * 2 or None
+            found = self._pair(table[able][:, lacking == 1], lacking[lacking == 1], p)
+            return None if found is None else able[found].tolist()
         missing, options = 1 - table, np.flatnonzero(table[:, table.sum(axis=0).argmin()])
         if p == 1:
             return np.flatnonzero(~missing.any(axis=1))[:1].tolist() or None
@@ -114,45 +133,60 @@ class _Tree:
             rivals = rivals[holders[rivals] == rivals]
         return order[rivals], np.bincount(holders, uses[order], len(table))[rivals].astype(np.float32)
 
-    def _branch(self, table: Floats, points: Ints, p: int, prices: _Prices) -> list[int] | None:
+    def _branch(
+        self, table: Floats, points: Ints, lacking: Floats, p: int, prices: _Prices
+    ) -> list[int] | None:
         is_free = table[:, table.sum(axis=0).argmin()] == 0
-        start = _Prices(prices.fair, prices.raw, prices.uses * is_free)
+        may_repeat = self._needs.may_repeat and lacking.max() > 1
+        start = _Prices(prices.fair, prices.raw, prices.uses * (is_free | (lacking.max() > 1)))
         options, children = np.flatnonzero(~is_free), {}
+
+        def left_by(circles: Ints | int) -> Floats:
+            return np.maximum(lacking - table[circles], 0)
+
         for batch in np.array_split(options, len(options) // _BATCH + 1):
-            batch = batch[~self._is_refuted(1 - table[batch], points, p - 1)]
-            priced = self.priced(table, 1 - table[batch], start, p - 1, _ROUNDS)
+            batch = batch[~self._is_refuted(left_by(batch), points, p - 1)]
+            priced = self.priced(table, left_by(batch), start, p - 1, _ROUNDS)
             children.update({int(batch[row]): child for row, child in priced.items()})
         # A circle that is ruled out here is in no cover further down either.
         is_free[list(children)] = True
-        for circle, child in sorted(children.items(), key=lambda item: item[1].fair.sum()):
+        for circle in sorted(children, key=lambda circle: (children[circle].fair * left_by(circle)).sum()):
+            is_free[circle] = may_repeat
+            child, left, free = children[circle], left_by(circle), np.flatnonzero(is_free)
             is_free[circle] = False
-            if self._is_refuted(1 - table[[circle]], points, p - 1)[0]:
+            if self._is_refuted(left[None], points, p - 1)[0]:
                 continue
-            free, missed = np.flatnonzero(is_free), table[circle] == 0
+            missed = left > 0
             inherited = _Prices(child.fair[missed], child.raw[missed], child.uses[free])
-            found = self.search(table[free][:, missed], points[missed], p - 1, inherited)
+            found = self.search(table[free][:, missed], points[missed], left[missed], p - 1, inherited)
             if found is not None:
                 return [circle, *free[found]]
-            known = self._refuted[p - 1][-_MOST_REMEMBERED:]
-            self._refuted[p - 1] = np.vstack([known, np.zeros(known.shape[1], np.float32)])
-            self._refuted[p - 1][-1, points[missed]] = 1
+            if self._needs.most_alike == 1:  # else it may fail only for want of the circles chosen above
+                known = self._refuted[p - 1][-_MOST_REMEMBERED:]
+                self._refuted[p - 1] = np.vstack([known, self._layers(left[None], points)])
         return None
 
-    def _is_refuted(self, missed: Floats, points: Ints, p: int) -> np.ndarray:
-        covered = np.ones((len(missed), self._refuted[p].shape[1]), np.float32)
-        covered[:, points] -= missed
-        return np.asarray((covered @ self._refuted[p].T == 0).any(axis=1))
+    def _is_refuted(self, lacking: Floats, points: Ints, p: int) -> Bools:
+        return np.asarray(((1 - self._layers(lacking, points)) @ self._refuted[p].T == 0).any(axis=1))
+
+    def _layers(self, lacking: Floats, points: Ints) -> Floats:
+        """For each row, marks on the points that lack a circle, then on those that lack two, and so on."""
+        most, width = self._needs.most, len(self._needs.counts)
+        layers = np.zeros((len(lacking), most * width), np.float32)
+        for layer in range(most):
+            layers[:, points + layer * width] = lacking > layer
+        return layers
 
 
 def _iterated(
-    table: Floats, across: Floats, missed: Floats, raw: Floats, uses: Floats, p: int
+    table: Floats, across: Floats, lacking: Floats, raw: Floats, uses: Floats, p: int
 ) -> tuple[Floats, Floats]:
     """Primal-dual hybrid gradient steps on the linear relaxation, each sized by the value that it moves.
 
     The factors were found by trial. They affect only speed, since prices are made fair before use.
     """
     use_sizes = uses + np.float32(3 * p / len(table))
-    price_sizes = (raw + np.float32(p / len(across))) * missed
+    price_sizes = (raw + np.float32(p / len(across))) * (lacking > 0)
     use_steps = 7.5 * use_sizes / np.maximum(price_sizes @ across, 0.1)
     price_steps = 0.21 * price_sizes / np.maximum(use_sizes @ table, 0.1)
     for _ in range(_STEPS):
@@ -163,7 +197,7 @@ def _iterated(
         np.maximum(moved, 0, out=moved)
         np.subtract(moved, uses, out=uses)
         uses += moved
-        raw, uses = np.maximum(raw + price_steps * (1 - uses @ table), 0), moved
+        raw, uses = np.maximum(raw + price_steps * (lacking - uses @ table), 0), moved
     return raw, uses
 
 

@@ -1,6 +1,7 @@
 """The linear relaxation of covering: prices on points that no circle can collect more than 1 of.
 
-If such prices add up to more than p, then p circles cannot cover the points.
+If such prices add up to more than p, then p circles cannot cover the points. A point that needs several
+circles counts its price so many times.
 """
 
 from __future__ import annotations
@@ -10,16 +11,17 @@ from scipy.sparse import csr_matrix
 
 from ..arrays import Floats
 from ..clock import Clock
+from .needs import Needs
 
 _RESTART = 40
 _ROUNDING = 1e-9
 
 
 def improve_prices(
-    matrix: csr_matrix, prices: Floats, uses: Floats, rounds: int, clock: Clock
+    matrix: csr_matrix, prices: Floats, uses: Floats, rounds: int, clock: Clock, needs: Needs | None = None
 ) -> tuple[Floats, Floats]:
     """Better prices and fractional uses of the circles, by primal-dual hybrid gradient steps."""
-    by_point = matrix.T.tocsr()
+    by_point, needs = matrix.T.tocsr(), needs or Needs.single(len(prices))
     uses, prices = uses.astype(np.float32), prices.astype(np.float32)
     for _ in range(rounds // _RESTART):
         clock.check()
@@ -34,12 +36,27 @@ def improve_prices(
         use_total, price_total = np.zeros_like(uses), np.zeros_like(prices)
         for _ in range(_RESTART):
             moved = np.maximum(uses + use_steps * (matrix @ prices - 1), 0)
-            prices = np.maximum(prices + price_steps * (1 - by_point @ (2 * moved - uses)), 0)
+            if not needs.may_repeat:
+                np.minimum(moved, 1, out=moved)
+            prices = np.maximum(prices + price_steps * (needs.counts - by_point @ (2 * moved - uses)), 0)
             uses = moved
             use_total += uses
             price_total += prices
         uses, prices = use_total / _RESTART, price_total / _RESTART
     return prices, uses
+
+
+def least_circles(matrix: csr_matrix, prices: Floats, needs: Needs) -> tuple[float, Floats]:
+    """How many circles these prices prove to be needed, and the prices in the form that proves it."""
+    fair = fair_prices(matrix, prices)
+    least = float((fair * needs.counts).sum())
+    if needs.may_repeat:
+        return least, fair
+    # A circle that is chosen at most once may collect more than 1, if its excess is taken off the total.
+    prices = prices.astype(float)
+    excess = np.maximum((matrix @ prices) * (1 + _ROUNDING) - 1, 0).sum()
+    net = float(prices @ needs.counts * (1 - _ROUNDING) - excess)
+    return (net, prices) if net > least else (least, fair)
 
 
 def fair_prices(matrix: csr_matrix, prices: Floats) -> Floats:

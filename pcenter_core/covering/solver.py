@@ -21,10 +21,12 @@ from ..translation import tr
 from . import backends
 from .backends import HIGHS, PULP
 from .branching import branch_and_bound
+from .needs import Needs
 from .process import SolverProcess, find_python
 
 AUTO = "auto"
-# Branching is many times quicker on a few circles; HiGHS is better at many loosely linked ones.
+# Branching is many times quicker on a few circles; HiGHS is better at many loosely linked ones, and at
+# backups among candidates.
 _FEW_CIRCLES, _FEW_CIRCLES_EFFORT = 24, 60.0
 _MANY_CIRCLES, _MANY_CIRCLES_EFFORT = 100, 0.3
 _LARGEST_TABLE = 10_000_000
@@ -97,26 +99,33 @@ class Solver:
             process.close()
 
     def cover(
-        self, matrix: csr_matrix, p: int, clock: Clock, side_work: SideWork | None = None
+        self,
+        matrix: csr_matrix,
+        p: int,
+        clock: Clock,
+        side_work: SideWork | None = None,
+        needs: Needs | None = None,
     ) -> Ints | None:
-        """At most p rows that together mark every column, or None if it is proved that none do.
+        """At most p rows that mark every column as often as it needs, or None if it is proved that none do.
 
         Running out of time proves nothing, and raises as `clock` does.
         """
         if matrix.shape[1] == 0:
             return np.empty(0, dtype=int)
-        if p == 0 or (matrix.getnnz(axis=0) == 0).any():
+        needs = needs or Needs.single(matrix.shape[1])
+        if p < needs.most or needs.out_of_reach(matrix).any():
             return None
         if self.name == AUTO and p <= _MANY_CIRCLES and matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
-            effort = _FEW_CIRCLES_EFFORT if p <= _FEW_CIRCLES else _MANY_CIRCLES_EFFORT
+            is_suited = p <= _FEW_CIRCLES and needs.most_alike == 1
+            effort = _FEW_CIRCLES_EFFORT if is_suited else _MANY_CIRCLES_EFFORT
             with suppress(_OutOfEffort):
-                return self._by_branching(matrix, p, clock, side_work, effort)
+                return self._by_branching(matrix, needs, p, clock, side_work, effort)
         self.effort += 0.01 + 2e-5 * matrix.nnz
         failure = tr("a problem this large needs SciPy 1.9 or later, or PuLP")
         for backend in self._backends():
             try:
-                found = self._ask(backend, matrix, p, clock, side_work)
-                if found is None or (len(found) <= p and matrix[found].getnnz(axis=0).all()):
+                found = self._ask(backend, matrix, needs, p, clock, side_work)
+                if found is None or (len(found) <= p and needs.are_met_by(matrix, found)):
                     return found
                 failure = tr("its answer was not a cover")
             except backends.Undecided as error:
@@ -125,7 +134,7 @@ class Solver:
         # Branching keeps a copy of the table for each circle chosen, which limits what it can take over.
         if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
             with suppress(RecursionError):
-                return self._by_branching(matrix, p, clock, side_work, math.inf)
+                return self._by_branching(matrix, needs, p, clock, side_work, math.inf)
         raise SolverError(
             tr("The set-cover solver failed: {}. Solve again, or choose another solver.").format(failure)
         )
@@ -136,7 +145,13 @@ class Solver:
                 yield from [name] * _TRIES
 
     def _by_branching(
-        self, matrix: csr_matrix, p: int, clock: Clock, side_work: SideWork | None, allowed_effort: float
+        self,
+        matrix: csr_matrix,
+        needs: Needs,
+        p: int,
+        clock: Clock,
+        side_work: SideWork | None,
+        allowed_effort: float,
     ) -> Ints | None:
         most = self.effort + allowed_effort
 
@@ -148,25 +163,26 @@ class Solver:
             if side_work is not None:
                 side_work.take_turn()
 
-        chosen = branch_and_bound(matrix.toarray().astype(np.float32), p, spend)
-        return None if chosen is None else np.unique(chosen)
+        chosen = branch_and_bound(matrix.toarray().astype(np.float32), p, spend, needs)
+        return None if chosen is None else needs.without_spares(np.array(chosen))
 
     def _ask(
-        self, backend: str, matrix: csr_matrix, p: int, clock: Clock, side_work: SideWork | None
+        self, backend: str, matrix: csr_matrix, needs: Needs, p: int, clock: Clock, side_work: SideWork | None
     ) -> Ints | None:
         clock.check()
         python = find_python()
         if python is None or self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, p, clock.remaining)
+            return _in_this_process(backend, matrix, needs, p, clock.remaining)
         if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
             try:
-                return _in_this_process(backend, matrix, p, _SMALL_SECONDS)
+                return _in_this_process(backend, matrix, needs, p, _SMALL_SECONDS)
             except backends.Undecided:
                 clock.check()
         reply: dict[str, np.ndarray] = {}
         try:
             process = self._process = self._process or SolverProcess(python)
             arrays = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
+            arrays.update(needs=needs.counts, most_uses=needs.most_uses)
             pending = process.ask(backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **arrays)
             while not wait([pending], 0 if side_work else 0.02).done:
                 clock.check()
@@ -174,7 +190,7 @@ class Solver:
                     side_work.work_ahead()
             reply = pending.result()
         except OSError:
-            return _in_this_process(backend, matrix, p, clock.remaining)
+            return _in_this_process(backend, matrix, needs, p, clock.remaining)
         finally:
             if not reply:
                 self.close()
@@ -185,16 +201,17 @@ class Solver:
         # A solver that crashed is never run in this process, where it would take QGIS with it.
         self._failed_starts += not process.has_started
         if self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, p, clock.remaining)
+            return _in_this_process(backend, matrix, needs, p, clock.remaining)
         last_words = f" ({process.last_words})" if process.last_words else ""
         raise backends.Undecided(tr("its process ended without an answer{}").format(last_words))
 
 
-def _in_this_process(backend: str, matrix: csr_matrix, p: int, seconds: float) -> Ints | None:
+def _in_this_process(backend: str, matrix: csr_matrix, needs: Needs, p: int, seconds: float) -> Ints | None:
+    seconds = max(seconds, 0.01)
     if backend == HIGHS:
-        return backends.cover(backend, matrix, p, max(seconds, 0.01), "")
+        return backends.cover(backend, matrix, p, seconds, "", needs.counts, needs.most_uses)
     try:
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
-            return backends.cover(backend, matrix, p, max(seconds, 0.01), folder)
+            return backends.cover(backend, matrix, p, seconds, folder, needs.counts, needs.most_uses)
     except Exception as error:  # PuLP raises all kinds
         raise backends.Undecided(str(error)) from error

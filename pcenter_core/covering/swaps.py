@@ -8,26 +8,28 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
+from .needs import Needs
 
 _TABU_STEPS = 3
 _FEW_CIRCLES = 14
 
 
 def swap_search(
-    table: Floats, start: Ints, steps: int, rng: np.random.Generator, clock: Clock
+    table: Floats, start: Ints, steps: int, rng: np.random.Generator, clock: Clock, needs: Needs | None = None
 ) -> tuple[Ints | None, int]:
     """A cover of as many circles as `start`, or None, and the steps taken.
 
     Each step makes the best swap that covers one missed point, and points that stay missed gain weight.
+    Where no circle may repeat, none does in `start`.
     """
-    chosen = start.copy()
+    chosen, needs = start.copy(), needs or Needs.single(table.shape[1])
     held = table[chosen]
-    counts = held.sum(axis=0)
+    surplus = held.sum(axis=0) - needs.counts
     weights = np.ones(table.shape[1], np.float32)
     free_from = np.zeros(len(table), dtype=int)
     blocks: dict[int, tuple[Ints, Any, Floats]] = {}
     for step in range(steps):
-        missed = np.flatnonzero(counts == 0)
+        missed = np.flatnonzero(surplus < 0)
         if len(missed) == 0:
             return chosen, step
         if step % 16 == 0:
@@ -44,16 +46,24 @@ def swap_search(
                 blocks.clear()
             blocks[point] = options, nearby, block[:, nearby]
         options, nearby, block = blocks[point]
-        at_stake = (held == counts) * weights
+        # For each chosen circle, the points that lack cover without it.
+        at_stake = (held > surplus) * weights
         gains = block @ at_stake[:, nearby].T - at_stake.sum(axis=1)
+        if needs.most > 1:  # a missed point can lose a circle too
+            gains -= held[:, missed] @ weights[missed]
+        if not needs.may_repeat:
+            is_taken = (options[:, None] == chosen).any(axis=1)
+            if is_taken.all():
+                return None, step
+            gains[is_taken] = -np.inf
         gains[free_from[options] > step] -= 1e9
         gains[:, free_from[chosen] > step] -= 1e9
         option, slot = divmod(int(gains.argmax()), len(chosen))
         free_from[chosen[slot]], free_from[options[option]] = step + _TABU_STEPS, step + 2
         chosen[slot] = options[option]
-        counts += table[chosen[slot]] - held[slot]
+        surplus += table[chosen[slot]] - held[slot]
         held[slot] = table[chosen[slot]]
-        weights += counts == 0
+        weights += surplus < 0
     return None, steps
 
 

@@ -18,7 +18,7 @@ class Bracket:
 
     def __init__(self, space: Space, p: int, placement: Placement) -> None:
         self.space, self.p, self.placement = space, p, placement
-        self.bound = math.sqrt(space.weighted_area / (math.pi * max(p + len(space.existing), 1)))
+        self.bound = math.sqrt(space.rank * space.weighted_area / (math.pi * max(p + len(space.existing), 1)))
         self.witness: Floats = np.empty((0, 3))
 
     @property
@@ -39,6 +39,6 @@ class Bracket:
         self.raise_to(self.space.next_radius(witness, radius), witness)
 
     def raise_by_worst_point(self) -> None:
-        """No placement serves the worst-served point better than its nearest permitted site does."""
+        """No placement serves the worst-served point better than its nearest permitted sites do."""
         farthest = self.placement.farthest
         self.raise_to(float(self.space.best_service(farthest)[0]) * (1 - ROUNDING), farthest)

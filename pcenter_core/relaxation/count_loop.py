@@ -16,7 +16,7 @@ from ..errors import SolverError
 from ..spaces.space import Placement, Space
 from ..spaces.starts import first_placement
 from . import tuning
-from .prices import first_prices
+from .prices import centers_each, first_prices
 from .relaxation import Relaxation
 from .search import Search
 
@@ -49,8 +49,8 @@ class CountLoop:
         self.placement = placement
         self._space, self._reach, self._solver, self._clock, self._seed = space, reach, solver, clock, seed
         self._rng = np.random.default_rng([seed, 2])
-        self._by_area = space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
-        self.least = max(math.ceil(self._by_area) - len(space.existing), 0 if len(space.existing) else 1)
+        self._by_area = space.rank * space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
+        self.least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
         self.witness: Floats = np.empty((0, 3))
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
@@ -96,7 +96,7 @@ class CountLoop:
         prices, points, _ = first_prices(
             space, self.p - 1, reach.too_far * (1 + _TIE), self._rng, self._clock
         )
-        self._raise_to(len(points), points)
+        self._raise_to(len(points) * centers_each(space), points)
         while not prices.is_spent:
             self.take_turn()
             count, witness = prices.round(reach.too_far)

@@ -8,22 +8,27 @@ import numpy as np
 
 from ..arrays import Floats, largest_per_key, no_points
 from ..clock import Clock
-from ..covering.fractional import fair_prices, improve_prices
+from ..covering.fractional import improve_prices, least_circles
 from ..spaces.space import Space
 from . import tuning
 from .bracket import ROUNDING
 
 
-def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float = 0.0) -> tuple[Floats, float]:
-    """Up to `count` points of the pool, and the radius below which each needs a new center of its own.
+def centers_each(space: Space) -> int:
+    """How many new centers a point needs at least, where the existing sites leave it open."""
+    return max(space.least_centers, 1)
 
-    Stops early rather than let that radius fall to `least`.
+
+def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float = 0.0) -> tuple[Floats, float]:
+    """Up to `count` points of the pool, and the radius below which each needs new centers of its own.
+
+    That is `centers_each` of them. Stops early rather than let that radius fall to `least`.
     """
     needs = space.present_service(pool)
     chosen: list[int] = []
     radius, pick = (
         math.inf,
-        int((needs if len(space.existing) else space.separations(pool, pool[0])).argmax()),
+        int((space.separations(pool, pool[0]) if space.least_centers else needs).argmax()),
     )
     while len(chosen) < count and needs[pick] > least:
         clock.check()
@@ -38,14 +43,14 @@ def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float =
 def first_prices(
     space: Space, p: int, least: float, rng: np.random.Generator, clock: Clock
 ) -> tuple[Prices, Floats, float]:
-    """Prices for about p circles, and what `scatter` finds of p + 1 points on the way."""
+    """Prices for about p circles, and what `scatter` finds on the way of points that need more than p."""
     size = tuning.LARGEST_POOL if space.is_finite else tuning.POOL_PER_CENTER * p + tuning.SMALLEST_POOL
     pool = space.sample(min(size, tuning.LARGEST_POOL), rng)
     first_count = tuning.FIRST_POINTS_PER_CENTER * p + 1
     few = rng.permutation(pool)[: max(first_count + p, tuning.SCATTER_POOL)]
     if p > tuning.MOST_P_FOR_PRICES and space.weighted_area > 0:
         return Prices(space, pool, few[:0], clock), few[:0], 0.0
-    points, radius = scatter(space, few, p + 1, clock, least)
+    points, radius = scatter(space, few, p // centers_each(space) + 1, clock, least)
     start = scatter(space, few, first_count, clock)[0] if p <= tuning.MOST_P_FOR_PRICES else few[:0]
     return Prices(space, pool, start, clock), points, radius
 
@@ -81,23 +86,25 @@ class Prices:
         self.effort += 0.005
         needed, witness = 0.0, points
         if len(points):
-            circles = space.circles(points, radius)
+            circles, needs = space.circles(points, radius), space.needs(points, radius)
             self._clock.check()
-            unreached = circles.matrix.getnnz(axis=0) == 0
+            unreached = needs.out_of_reach(circles.matrix)
             if unreached.any():
                 self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
                 return math.inf, points[unreached][:1]
             heirs = space.stand_ins(self._used_sites, circles.sites)
             uses: Floats = np.bincount(heirs + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
-            prices, uses = improve_prices(circles.matrix, prices, uses, tuning.PRICE_STEPS, self._clock)
+            prices, uses = improve_prices(
+                circles.matrix, prices, uses, tuning.PRICE_STEPS, self._clock, needs
+            )
             self.effort += 0.01 + circles.matrix.nnz * 6e-7
-            fair = fair_prices(circles.matrix, prices)
-            needed, witness = float(fair.sum()), points[fair > 0]
+            needed, proving = least_circles(circles.matrix, prices, needs)
+            witness = points[proving > 0]
             is_used = uses > tuning.LEAST_USE
             self._used_sites, self._uses = circles.sites[is_used], uses[is_used]
             if len(points) > tuning.PRICED_POINTS_PER_CIRCLE * needed:
                 kept = prices > tuning.WORTHLESS_PRICE * prices.mean()
-                kept |= circles.matrix.T @ uses < tuning.WELL_COVERED
+                kept |= circles.matrix.T @ uses < tuning.WELL_COVERED * needs.counts
                 points, prices = points[kept], prices[kept]
         self._judge(needed, radius)
         self.points, self._prices = points, prices
@@ -116,7 +123,9 @@ class Prices:
         """Points to add: at most a quarter more, and no more than the next round's workload allows."""
         space = self._space
         pool = self._pool[space.is_open(self._pool, radius)]
-        shortfalls = 1 - space.covered(self._used_sites, pool, radius) @ self._uses
+        shortfalls = (
+            space.needs(pool, radius).counts - space.covered(self._used_sites, pool, radius) @ self._uses
+        )
         short = np.flatnonzero(shortfalls > tuning.LEAST_SHORTFALL)
         worst = short[largest_per_key(space.neighbourhoods(pool, radius)[short], shortfalls[short])]
         worst = worst[np.argsort(-shortfalls[worst], kind="stable")]

@@ -16,7 +16,7 @@ from ..covering import Solver
 from ..errors import SolverError
 from . import tuning
 from .bracket import Bracket
-from .prices import Prices, first_prices
+from .prices import Prices, centers_each, first_prices
 from .relaxation import Relaxation
 from .search import Search, is_sparse
 
@@ -74,7 +74,7 @@ class RadiusLoop:
         most = tuning.MOST_P_FOR_EXACT_POINTS if self._space.is_discrete else tuning.MOST_P_FOR_EXACT_AREAS
         if self._prices is None:
             self._prices, points, radius = first_prices(self._space, self._p, 0.0, self._rng, self._clock)
-            if len(points) > self._p:
+            if len(points) * centers_each(self._space) > self._p:
                 self.bracket.raise_to(radius, points)
         elif self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.keep)

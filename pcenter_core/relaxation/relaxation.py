@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, no_points
+from ..arrays import Bools, Floats, Ints, first_of_each, no_points
 from ..clock import Clock
 from ..covering import SideWork, Solver
 from ..covering.dominance import needed_points, reduce
+from ..covering.needs import Needs
 from ..covering.swaps import swap_effort, swap_search
 from ..spaces.space import Circles, Placement, Space
-from ..spaces.starts import any_site
+from ..spaces.starts import with_enough_sites
 from . import tuning
 
 
@@ -28,6 +29,7 @@ class _CoveringProblem:
     radius: float
     is_open: Bools
     points: Floats
+    needs: Needs
     circles: Circles
     table: Floats
 
@@ -78,12 +80,12 @@ class Relaxation:
         swaps = p * min(2 * p, tuning.MOST_SWAPS_PER_CENTER)
         solver_in_swaps = self._last_solver_effort / swap_effort(problem.table, p)
         swaps += int(tuning.SWAP_SHARE_OF_SOLVER * solver_in_swaps)
-        chosen = self._swapped(problem.table, self._like_last_cover(problem, p), swaps)
+        chosen = self._swapped(problem.table, problem.needs, self._like_last_cover(problem, p), swaps)
         if chosen is None:
-            witness, chosen = self._solved(problem.circles, p, solver, side_work)
+            witness, chosen = self._solved(problem, p, solver, side_work)
             if chosen is None:
                 return problem.points[witness]
-        self._learn_from(problem, np.resize(chosen, p), rival)
+        self._learn_from(problem, self._filled(problem, chosen, p), rival)
         return None
 
     def probe(self, p: int, radius: float, rival: float, swaps: float) -> bool:
@@ -91,7 +93,7 @@ class Relaxation:
         problem = self._covering_problem(radius, rival)
         if problem is None:
             return True
-        chosen = self._swapped(problem.table, self._like_last_cover(problem, p), swaps)
+        chosen = self._swapped(problem.table, problem.needs, self._like_last_cover(problem, p), swaps)
         if chosen is not None:
             self._learn_from(problem, chosen, rival)
         return chosen is not None
@@ -116,21 +118,23 @@ class Relaxation:
         self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.sites) * len(points)
         self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
         self._has_many_circles |= len(circles.sites) > tuning.CIRCLES_FOR_REPAIRS
-        return _CoveringProblem(radius, is_open, points, circles, circles.matrix.toarray())
+        needs = self._space.needs(points, radius)
+        return _CoveringProblem(radius, is_open, points, needs, circles, circles.matrix.toarray())
 
     def _learn_from(self, problem: _CoveringProblem, chosen: Ints, rival: float) -> None:
         """Adds what this cover misses, and does the same for a few more among the same circles."""
-        table, sites = problem.table, problem.circles.sites
-        self._forget(problem.is_open, needed_points(table))
+        table, needs, sites = problem.table, problem.needs, problem.circles.sites
+        self._forget(problem.is_open, needed_points(table, needs))
         extra = min(len(problem.points) // tuning.POINTS_PER_EXTRA_COVER, tuning.MOST_EXTRA_COVERS)
         for _ in range(1 + extra):
-            self.centers = sites[np.unique(chosen)]
+            self.centers = sites[needs.without_spares(chosen)]
             missed = self._missed(problem.radius, rival)
             if len(missed) == 0:
                 break
             self.add(missed)
             table = np.hstack([table, self._space.covered(sites, missed, problem.radius).toarray().T])
-            another = self._swapped(table, chosen, tuning.EXTRA_COVER_SWAPS_PER_CENTER * len(chosen))
+            needs = needs.joined(self._space.needs(missed, problem.radius))
+            another = self._swapped(table, needs, chosen, tuning.EXTRA_COVER_SWAPS_PER_CENTER * len(chosen))
             if another is None:
                 break
             chosen = another
@@ -141,23 +145,32 @@ class Relaxation:
             return np.empty(0, dtype=int)
         served = self._space.covered(self.centers[:p], problem.points, radius).toarray()
         others = self._rng.integers(len(table), size=p - served.shape[1])
-        return np.r_[(table @ served).argmax(axis=0), others]
+        return self._filled(problem, np.r_[(table @ served).argmax(axis=0), others], p)
 
-    def _swapped(self, table: Floats, start: Ints, swaps: float) -> Ints | None:
+    def _filled(self, problem: _CoveringProblem, chosen: Ints, p: int) -> Ints:
+        """These circles, made up to p. Where none may repeat, there may be too few for that."""
+        if problem.needs.may_repeat:
+            return np.resize(chosen, p)
+        count = len(problem.table)
+        chosen = np.r_[chosen, self._rng.choice(count, min(2 * p, count), replace=False)]
+        return chosen[np.sort(first_of_each(chosen))[:p]]
+
+    def _swapped(self, table: Floats, needs: Needs, start: Ints, swaps: float) -> Ints | None:
         if len(start) == 0:
             return None
-        chosen, steps = swap_search(table, start, int(swaps) + tuning.LEAST_SWAPS, self._rng, self._clock)
+        most = int(swaps) + tuning.LEAST_SWAPS
+        chosen, steps = swap_search(table, start, most, self._rng, self._clock, needs)
         self._effort += steps * swap_effort(table, len(start))
         return chosen
 
     def _solved(
-        self, circles: Circles, p: int, solver: Solver, side_work: SideWork
+        self, problem: _CoveringProblem, p: int, solver: Solver, side_work: SideWork
     ) -> tuple[Ints, Ints | None]:
         """The points that matter, and a cover if there is one."""
-        kept, witness, matrix = reduce(circles.matrix, self._clock)
+        kept, witness, matrix = reduce(problem.circles.matrix, self._clock, problem.needs)
         self._solving = solver, (before := solver.effort)
         try:
-            found = solver.cover(matrix, p, self._clock, side_work)
+            found = solver.cover(matrix, p, self._clock, side_work, problem.needs.take(witness))
         finally:
             self._solving, self._last_solver_effort = None, solver.effort - before
             self._effort += self._last_solver_effort
@@ -176,8 +189,7 @@ class Relaxation:
         covering problems small.
         """
         space, search = self._space, self._local_search
-        if len(self.centers) + len(space.existing) == 0:
-            self.centers = any_site(space)
+        self.centers = with_enough_sites(space, self.centers)
         cover = search.measure(self.centers)
         search.keep(cover)
         missed = np.empty((0, 3))
@@ -191,6 +203,8 @@ class Relaxation:
     def _out_of_reach(self, placement: Placement, radius: float, count: int) -> Floats:
         """Of a placement's highest peaks above the radius, those that the last cover misses."""
         space, peaks = self._space, placement.peaks.worst_first()
-        points = peaks.points[peaks.values > radius][:count]
-        distances = space.distances(np.vstack([self.centers, space.existing]), points)
+        points = peaks.points[peaks.values > radius][
+            : count * space.rank
+        ]  # with backups, peaks come in clusters
+        distances = space.service(np.vstack([self.centers, space.existing]), points)
         return points[distances > space.widened(radius, points)]

@@ -2,6 +2,7 @@
 
 A *site* is a row of two numbers whose meaning the space chooses, such as x and y, or a row of a matrix and 0.
 A *point* of demand is such a row followed by its weight. A *radius* is always weight times distance.
+With backups it is measured to the site of that `rank` among the nearest: with one backup, to the second.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from scipy.sparse import csr_matrix
 
 from ..arrays import Bools, Floats, Ints, no_points
 from ..clock import Clock
+from ..covering.needs import Needs
 
 # One radius for all the points, or one for each.
 Radii = Union[float, Floats]
@@ -92,6 +94,7 @@ class Space(ABC):
 
     existing: Floats
     has_candidates = False
+    backups = 0
     # How many points the demand is. Infinite for lines and areas.
     point_count: float = math.inf
     # The largest of weight squared times area, over the demand of each weight.
@@ -101,7 +104,10 @@ class Space(ABC):
 
     @abstractmethod
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
-        """The exact radius of these centers and the existing sites. Peaks below `floor` times it may go."""
+        """The exact radius of these centers and the existing sites. Peaks below `floor` times it may go.
+
+        There are at least `least_centers` centers.
+        """
 
     @abstractmethod
     def distances(self, sites: Floats, points: Floats) -> Floats:
@@ -113,7 +119,10 @@ class Space(ABC):
 
     @abstractmethod
     def circles(self, points: Floats, radius: float) -> Circles:
-        """Permitted sites, of which one covers whatever any permitted site does of the points."""
+        """Permitted sites, of which one covers whatever any permitted site does of the points.
+
+        Of candidates that cover alike, `most_alike` are listed.
+        """
 
     @abstractmethod
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
@@ -125,6 +134,20 @@ class Space(ABC):
 
     @abstractmethod
     def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch: ...
+
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        """For each point, the weighted distances and indices of its `count` nearest sites, nearest first.
+
+        There are at least so many sites. Only backups ask for this.
+        """
+        table = np.column_stack([self.distances(site[None], points) for site in sites])
+        nearest = np.argsort(table, axis=1, kind="stable")[:, :count]
+        return np.take_along_axis(table, nearest, axis=1), nearest
+
+    @property
+    def candidate_sites(self) -> Floats:
+        """The permitted candidates. A space that has any must list them to take backups."""
+        raise NotImplementedError
 
     def separations(self, points: Floats, point: Floats) -> Floats:
         """For each of the points, a radius below which no site covers both it and `point`."""
@@ -170,18 +193,58 @@ class Space(ABC):
         """Whether the optimum is one of finitely many radii."""
         return self.is_finite or self.has_candidates
 
+    @property
+    def rank(self) -> int:
+        """How many sites must be within the radius of each point."""
+        return self.backups + 1
+
+    @property
+    def least_centers(self) -> int:
+        """With fewer new centers there are too few sites to have a radius."""
+        return max(self.rank - len(self.existing), 0)
+
+    @property
+    def most_alike(self) -> int:
+        """How many permitted sites that cover alike can be of use. One free site can be chosen again."""
+        return self.rank if self.has_candidates else 1
+
     def widened(self, radius: Radii, points: Floats) -> Floats:
         """Each point's radius, so widened that rounding can only help a cover and never a proof."""
         return radius * (1 + self.rounding[0]) + self.rounding[1] * points[:, 2]
 
+    def service(self, sites: Floats, points: Floats) -> Floats:
+        """The weighted distance that counts: to the nearest site, or to the last of the backups."""
+        if len(sites) < self.rank:
+            return np.full(len(points), math.inf)
+        if self.backups == 0:
+            return self.distances(sites, points)
+        return self.several_nearest(sites, points, self.rank)[0][:, -1]
+
     def present_service(self, points: Floats) -> Floats:
-        """The weighted distance to the existing sites."""
-        return self.distances(self.existing, points) if len(self.existing) else np.full(len(points), math.inf)
+        """The service by the existing sites."""
+        return self.service(self.existing, points)
 
     def best_service(self, points: Floats) -> Floats:
         """The least weighted distance that any placement gives each point."""
-        return np.minimum(self.best_sites(points)[1], self.present_service(points))
+        if self.most_alike == 1:
+            return np.minimum(self.best_sites(points)[1], self.present_service(points))
+        nearest = [self._leading(sites, points) for sites in (self.candidate_sites, self.existing)]
+        return np.sort(np.hstack(nearest), axis=1)[:, self.backups]
 
     def is_open(self, points: Floats, radius: float) -> Bools:
         """Which points the existing sites leave uncovered."""
         return self.present_service(points) > self.widened(radius, points)
+
+    def needs(self, points: Floats, radius: float) -> Needs:
+        """How many new centers each of these open points needs within the radius."""
+        if self.backups == 0:
+            return Needs.single(len(points))
+        is_beyond = self._leading(self.existing, points) > self.widened(radius, points)[:, None]
+        return Needs(is_beyond.sum(axis=1).astype(np.float32), may_repeat=not self.has_candidates)
+
+    def _leading(self, sites: Floats, points: Floats) -> Floats:
+        """The weighted distances to the `rank` nearest sites, or infinity where there are fewer."""
+        distances, count = np.full((len(points), self.rank), math.inf), min(self.rank, len(sites))
+        if count and len(points):
+            distances[:, :count] = self.several_nearest(sites, points, count)[0]
+        return distances

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -20,8 +21,26 @@ def first_placement(space: Space, centers: Floats, p: int) -> Placement:
     return grow(space, centers if len(centers) else space.first_sites(p), p)
 
 
-def any_site(space: Space) -> Floats:
-    return space.best_sites(space.sample(1, np.random.default_rng(0))[:1])[0]
+def with_enough_sites(space: Space, centers: Floats) -> Floats:
+    """These centers, and as many more anywhere as it takes to have a radius."""
+    while len(centers) < space.least_centers:
+        anywhere = space.sample(1, np.random.default_rng(0))[:1]
+        centers = np.concatenate([centers, spare_sites(space, anywhere, centers)[0]])
+    return centers
+
+
+def spare_sites(space: Space, points: Floats, centers: Floats) -> tuple[Floats, Floats]:
+    """For each point, the best site to add to these centers and its weighted distance, or else infinity."""
+    if space.most_alike == 1:
+        return space.best_sites(points)
+    candidates, used = space.candidate_sites, Counter(map(tuple, centers.tolist()))
+    distances, nearest = space.several_nearest(candidates, points, min(space.rank, len(candidates)))
+    options = candidates[nearest]
+    # Candidates may share a place, so a center there takes only one of them.
+    is_taken = np.array([[used[tuple(site)] for site in row] for row in options.tolist()])
+    is_taken = is_taken > np.tril((options[:, :, None] == options[:, None]).all(axis=3), -1).sum(axis=2)
+    distances = np.where(is_taken, math.inf, distances)
+    return options[np.arange(len(points)), is_taken.argmin(axis=1)], distances.min(axis=1)
 
 
 def grow(space: Space, centers: Floats, p: int, reach: float = 0.0, too_far: float = math.inf) -> Placement:
@@ -29,8 +48,7 @@ def grow(space: Space, centers: Floats, p: int, reach: float = 0.0, too_far: flo
 
     Gives up on meeting demand that no permitted site serves within `too_far`.
     """
-    if len(centers) + len(space.existing) == 0:
-        centers = any_site(space)
+    centers = with_enough_sites(space, centers)
     while True:
         placement = space.measure(centers, floor=0.0)
         if len(centers) >= p or placement.radius <= reach:
@@ -46,7 +64,7 @@ def grow(space: Space, centers: Floats, p: int, reach: float = 0.0, too_far: flo
 def _helpful_sites(space: Space, placement: Placement, reach: float) -> Floats:
     """Permitted sites for the worst peaks, worst first, none of which would serve another's peak."""
     peaks = placement.peaks.worst_first()
-    sites, services = space.best_sites(peaks.points)
+    sites, services = spare_sites(space, peaks.points, placement.centers)
     helps = (services < peaks.values * (1 - _LEAST_HELP)) & (peaks.values > reach)
     helps &= peaks.values >= _NEARLY_WORST * peaks.values[helps].max(initial=0)
     sites, chosen = sites[helps], np.zeros(helps.sum(), dtype=bool)
