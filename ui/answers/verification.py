@@ -11,9 +11,9 @@ from typing import Any
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core import PCenterError
+from ...pcenter_core import Matrix, PCenterError
 from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.verification import Check, Verdict, verify, verify_fewest
+from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED
 from ..geometry import qgis_crs
 from ..inputs.reprojection import transformed
@@ -85,7 +85,7 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
         )
         checks.append(Check("demand", CONFIRMED, counted))
     demand, options = _as_given(inputs)
-    for prefix, claim in _claims(demand, answer):
+    for prefix, claim in _claims(demand, answer, isinstance(options.get("travel"), Matrix)):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
         verdict = claim(**options, time_limit=left, should_stop=should_stop)
         checks += [replace(check, message=prefix + check.message) for check in verdict.checks]
@@ -100,14 +100,16 @@ def _as_given(inputs: Inputs) -> tuple[list[BaseGeometry], dict[str, Any]]:
     return original.demand, {**inputs.options(), **apart, "extra_points": inputs.extra_points}
 
 
-def _claims(demand: list[BaseGeometry], answer: Answer) -> Iterator[tuple[str, Callable[..., Verdict]]]:
+def _claims(
+    demand: list[BaseGeometry], answer: Answer, needs_order: bool
+) -> Iterator[tuple[str, Callable[..., Verdict]]]:
+    """Unless a matrix `needs_order`, the candidates may be given again in any order."""
     question = answer.question
     if answer.evaluation is not None:
         yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
     for result in answer.results:
-        if question.kind == FEWEST:
-            count = (question.reach or 0.0, result.p_lower_bound or 0, result.p_witness)
-            yield "", partial(verify_fewest, demand, result.centers, *count)
-        prefix = f"p = {result.p}: " if question.kind in (FEWEST, TRADEOFF) else ""
-        bracket = (result.radius, result.lower_bound, result.witness)
-        yield prefix, partial(verify, demand, result.centers, *bracket, p=result.p)
+        claimed = result if needs_order else replace(result, chosen=None)
+        if question.kind == FEWEST:  # for the reach that was asked, whatever the result says
+            claimed = replace(claimed, reach=question.reach)
+        prefix = f"p = {result.p}: " if question.kind == TRADEOFF else ""
+        yield prefix, partial(verify_result, demand, claimed)

@@ -70,6 +70,19 @@ def test_an_inflated_count_is_rejected(run, strip, package):
     assert_rejected(run("verify", INPUT=strip, RESULT=package), "does not prove")
 
 
+def test_a_shortened_distance_is_rejected(verify_israel, package):
+    set_record(package, "result.distance", "value * 0.9")
+    assert_rejected(verify_israel(), "from the nearest center")
+
+
+def test_the_candidates_may_come_in_another_order(run, strip, make_layer, package):
+    sites = ["POINT(0 0)", "POINT(3 0)", "POINT(50 0)", "POINT(60 0)"]
+    run("cover", INPUT=strip, P=1, CANDIDATES=make_layer(sites, crs=None), PACKAGE=package)
+    assert run("verify", INPUT=strip, CANDIDATES=make_layer(sites[::-1], crs=None), RESULT=package)[
+        "VERIFIED"
+    ]
+
+
 def test_a_curve_and_an_evaluation_are_checked(run, strip, make_layer, package):
     run("tradeoff", INPUT=strip, P_MIN=1, P_MAX=3, GAP=5, PACKAGE=package)
     outputs = run("verify", INPUT=strip, RESULT=package)
