@@ -58,11 +58,11 @@ def area_pieces(paths: Paths, count: int, interest: Floats) -> Pieces:
     spacings, heights = np.sqrt(areas / counts), (high - low)[:, 1]
     rows = np.clip(np.round(heights / spacings), _LEAST_ROWS, counts).astype(int)
 
-    owner, y, west, east = _stretches(starts, ends, polygon, heights / rows)
-    widths = np.bincount(owner, east - west, len(areas))
-    cuts = np.ceil((east - west) / widths[owner] * counts[owner]).astype(int)
+    owner, y, west, spans = _stretches(starts, ends, polygon, heights / rows)
+    widths = np.bincount(owner, spans, len(areas))
+    cuts = np.ceil(spans / widths[owner] * counts[owner]).astype(int)
     stretch, rank = expand(cuts)
-    owner, width = owner[stretch], (east - west)[stretch] / cuts[stretch]
+    owner, width = owner[stretch], spans[stretch] / cuts[stretch]
     xy = low[owner] + np.column_stack([west[stretch] + (rank + 0.5) * width, y[stretch]])
     sides = [np.outer(width, [1, 0]), np.outer(areas[owner] / widths[owner], [0, 1])]
     return Pieces(xy, edges[firsts][owner], sides)
@@ -71,13 +71,12 @@ def area_pieces(paths: Paths, count: int, interest: Floats) -> Pieces:
 def _stretches(
     starts: Floats, ends: Floats, polygon: Ints, row_heights: Floats
 ) -> tuple[Ints, Floats, Floats, Floats]:
-    """Where the middle of each row runs inside its polygon: the polygon, y, and the two x."""
+    """Where the middle of each row runs inside its polygon: the polygon, y, the least x and the width."""
     first, last = (np.ceil(xy[:, 1] / row_heights[polygon] - 0.5).astype(int) for xy in (starts, ends))
     edge, rank = expand(np.abs(last - first))
     owner, along = polygon[edge], (ends - starts)[edge]
     y = (np.minimum(first, last)[edge] + rank + 0.5) * row_heights[owner]
     x = starts[edge, 0] + np.clip((y - starts[edge, 1]) / along[:, 1], 0, 1) * along[:, 0]
     entries, exits = np.lexsort((x, y, owner)).reshape(-1, 2).T
-    is_wide = x[exits] > x[entries]
-    entries, exits = entries[is_wide], exits[is_wide]
-    return owner[entries], y[entries], x[entries], x[exits]
+    # Rounding must not leave a sliver without any piece.
+    return owner[entries], y[entries], x[entries], np.maximum(x[exits] - x[entries], 1e-150)

@@ -101,13 +101,17 @@ def fewest(
     with run.solver:
         interruption = run.attempt(loop.run)
         bracket = Bracket(space, loop.p, loop.placement)
+        effort = loop.effort
         if interruption is None:
             run.gap = run.gap if space.is_finite else max(run.gap, _LEAST_GAP_ON_AREAS)
-            run.attempt(partial(run.loop(study, bracket).run, _RADIUS_EFFORT))
+            narrowing = run.loop(study, bracket)
+            run.attempt(partial(narrowing.run, _RADIUS_EFFORT))
+            effort += narrowing.effort
     if not goal.is_met_by(bracket.placement):
         bracket.placement = loop.placement
     measured = measure(study, bracket, None if interruption else run.clock)
-    result = counted(finisher.result(bracket, measured, interruption))
+    bracket.p = len(measured.located.xy)
+    result = counted(finisher.result(bracket, measured, interruption, effort, seeks_fewer=False))
     return run.stamped(
         replace(
             result,

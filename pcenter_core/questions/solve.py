@@ -87,7 +87,7 @@ def close(run: Run, study: Study, loop: RadiusLoop) -> Result:
     with run.solver:
         interruption = run.attempt(loop.run)
     measured = settled(run, study, loop.bracket, interruption, _OVERTIME_SECONDS)
-    return run.stamped(finisher.result(loop.bracket, measured, interruption))
+    return run.stamped(finisher.result(loop.bracket, measured, interruption, loop.effort))
 
 
 def follow(run: Run, study: Study, bracket: Bracket) -> None:

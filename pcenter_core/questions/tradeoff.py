@@ -77,18 +77,21 @@ def tradeoff(
     middle = study.locate(brackets[len(brackets) // 2].placement)
     finisher.allocator.allocate(middle, study.true_radius(middle.placement)[0], np.arange(len(middle.xy)))
     run.clock.deadline -= 2 * (run.clock.elapsed - began) * len(brackets)
+    loops: dict[int, RadiusLoop] = {}
     with run.solver:
-        interruptions = _close_all(run, study, brackets)
+        interruptions = _close_all(run, study, brackets, loops)
     _share(brackets)
     # The way back to the ground can reorder nearly equal radii.
     placements = accumulate(
         [settled(run, study, bracket, interruptions[bracket.p]) for bracket in brackets],
         lambda fewer, more: fewer if fewer.radius < more.radius else more,
     )
-    results = [
-        run.stamped(finisher.result(bracket, measured, interruptions[bracket.p]))
-        for bracket, measured in zip(brackets, placements)
-    ]
+    results: list[Result] = []
+    for bracket, measured in zip(brackets, placements):
+        effort, left = loops[bracket.p].effort if bracket.p in loops else 0.0, len(brackets) - len(results)
+        results.append(
+            run.stamped(finisher.result(bracket, measured, interruptions[bracket.p], effort, left))
+        )
     results = _monotone(results, run.gap)
     return [results[counts.index(p)] for p in asked]
 
@@ -110,9 +113,10 @@ def _counts(p_values: Any, least: int) -> list[int]:
     return counts
 
 
-def _close_all(run: Run, study: Study, brackets: list[Bracket]) -> dict[int, str | None]:
+def _close_all(
+    run: Run, study: Study, brackets: list[Bracket], loops: dict[int, RadiusLoop]
+) -> dict[int, str | None]:
     """Sweeps over the open brackets with growing effort, so that all improve before any takes long."""
-    loops: dict[int, RadiusLoop] = {}
     interruptions: dict[int, str | None] = {}
     effort = _FIRST_EFFORT
     while waiting := [bracket for bracket in brackets if bracket.p not in interruptions]:
@@ -144,9 +148,12 @@ def _share(brackets: list[Bracket], upto: float = math.inf) -> None:
 
 
 def _monotone(results: list[Result], gap: float) -> list[Result]:
-    """The way back to the ground can reorder nearly equal bounds."""
+    """The way back to the ground can reorder nearly equal bounds. Equal radii show fewer centers enough."""
     for index in range(1, len(results)):
         fewer, more = results[index - 1 : index + 1]
+        if fewer.radius <= more.radius:
+            shown = (fewer.p, fewer.enough_centers, more.enough_centers)
+            more = replace(more, enough_centers=min(count for count in shown if count is not None))
         lower_bound = min(more.lower_bound, fewer.lower_bound)
         is_proven = relative_gap(more.radius, lower_bound) <= gap
         results[index] = replace(more, lower_bound=lower_bound, status=PROVEN if is_proven else more.status)

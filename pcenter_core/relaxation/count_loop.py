@@ -62,6 +62,10 @@ class CountLoop:
     def p(self) -> int:
         return len(self.placement.centers)
 
+    @property
+    def effort(self) -> float:
+        return self._search_effort + self._price_effort + self._relaxation.effort
+
     def run(self) -> None:
         """Returns once the count is settled."""
         try:

@@ -45,11 +45,15 @@ class RadiusLoop:
     def is_closed(self) -> bool:
         return self.bracket.bound >= self._needed(self.bracket.radius)
 
+    @property
+    def effort(self) -> float:
+        return self._proof_effort() + self._search.effort
+
     def run(self, effort: float = math.inf) -> None:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
         self.bracket.raise_by_worst_point()
         try:
-            while not self.is_closed and self._proof_effort() + self._search.effort <= effort:
+            while not self.is_closed and self.effort <= effort:
                 self._clock.check()
                 with suppress(_Overtaken):
                     self._next_turn()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, lengths
+from ..arrays import Bools, Floats, Ints, crosses, lengths
 from ..geodesy.distances import in_space
 from ..geodesy.frame import Frame
 from ..geometry.pieces import Pieces, area_pieces, line_pieces, loose_points
@@ -78,13 +78,13 @@ def _ground_sizes(frame: Frame, pieces: Pieces) -> Floats:
     if not sides or len(pieces.xy) == 0:
         return np.ones(len(pieces.xy))
     if frame.geod is None:
-        sides = [np.column_stack([side, np.zeros(len(side))]) for side in sides]
+        sizes = lengths(sides[0]) if len(sides) == 1 else np.abs(crosses(*sides))
     else:
         middles, *moved = (
             in_space(frame.geod, frame.to_lonlat_or_nan(pieces.xy + _SCALE_STEP * step))
             for step in (0, *sides)
         )
         sides = [(end - middles) / _SCALE_STEP for end in moved]
-    sizes = np.linalg.norm(sides[0] if len(sides) == 1 else np.cross(*sides), axis=1)
+        sizes = np.linalg.norm(sides[0] if len(sides) == 1 else np.cross(*sides), axis=1)
     # A piece too small to measure must still be able to hold its geometry's population.
-    return np.fmax(sizes, 1e-200)
+    return np.fmax(sizes, 1e-300)

@@ -101,6 +101,8 @@ class Space(ABC):
     weighted_area = 0.0
     # The relative error, and the distance, by which `covered` errs toward covering.
     rounding = (0.0, 0.0)
+    # The nominal seconds that `from_site` takes, however few the points.
+    from_site_effort = 0.0
 
     @abstractmethod
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
@@ -160,6 +162,14 @@ class Space(ABC):
     def workload(self, points: Floats, radius: float) -> int:
         """About how many pairs `circles` would compare, which sets its time and memory."""
         return 0
+
+    def from_site(self, site: Floats, points: Floats) -> Floats:
+        """Each point's plain distance from one site. It only guides a search, so it may be a little long."""
+        return self.distances(site[None], points) / points[:, 2]
+
+    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
+        """Permitted sites that may be nearer, on average, to the population at each center's own points."""
+        return no_points()
 
     def first_sites(self, p: int) -> Floats:
         """Up to p permitted sites that are spread well."""

@@ -86,6 +86,17 @@ class CostTable(Space):
         both = np.maximum(self.candidate_costs[np.ix_(numbers(points), near)], own[near])
         return both.min(axis=1, initial=beyond)
 
+    def from_site(self, site: Floats, points: Floats) -> Floats:
+        return self.costs[numbers(points), int(site[0])] / points[:, 2]
+
+    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
+        is_own = owners < len(centers)
+        pulls = csr_matrix(
+            ((amounts / points[:, 2])[is_own], (owners[is_own], numbers(points)[is_own])),
+            shape=(len(centers), len(self.points)),
+        )
+        return as_sites(self.candidates[(pulls @ self.candidate_costs).argmin(axis=1)])
+
     def next_radius(self, points: Floats, radius: float) -> float:
         costs = self.costs[numbers(points)]
         return float(costs[costs > radius].min(initial=math.inf))

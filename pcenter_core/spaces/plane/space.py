@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from ...arrays import Floats, Ints, lengths
 from ...clock import Clock
@@ -23,6 +24,9 @@ from .search.hopping import BasinHopping
 
 # Below this many points, counting their pairs costs more than it can save.
 _FEW_POINTS = 500
+# Steps toward a median in one round, and the shares of the way there that are offered.
+_MEDIAN_STEPS = 8
+_WAYS = (1.0, 0.4, 0.1)
 
 
 class Plane(Space):
@@ -90,6 +94,20 @@ class Plane(Space):
         if len(xy) < _FEW_POINTS:
             return len(xy) ** 2
         return int(cKDTree(xy).query_ball_point(xy, reaches + reaches.max(), return_length=True).sum())
+
+    def from_site(self, site: Floats, points: Floats) -> Floats:
+        return cdist(site[None], points[:, :2])[0]
+
+    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
+        """Weiszfeld's iteration, and places part of the way for centers that the radius holds back."""
+        is_own = owners < len(centers)
+        xy, amounts, owners, medians = points[is_own, :2], amounts[is_own], owners[is_own], centers.copy()
+        for step in range(_MEDIAN_STEPS):
+            # The first step goes to the centroid, since a center that stands on a point would stay there.
+            pulls = amounts / np.maximum(lengths(xy - medians[owners]), 1e-12) if step else amounts
+            total, *moments = (np.bincount(owners, pulls * factor, len(centers)) for factor in (1, *xy.T))
+            np.divide(np.column_stack(moments), total[:, None], out=medians, where=total[:, None] > 0)
+        return self.nearest_permitted(np.vstack([centers + share * (medians - centers) for share in _WAYS]))
 
     def first_sites(self, p: int) -> Floats:
         return lattices.first_sites(self, p)

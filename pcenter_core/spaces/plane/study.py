@@ -182,17 +182,17 @@ class PlaneStudy(Study):
 
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
         problem, paths, shares = self.problem, self._numbered.paths, np.zeros(len(geometries))
-        sites, numbers = Sites(self.space.existing), paths.weights.astype(int) - 1
-        # Only a geometry whose box comes within the reach is worth an overlay.
+        sites, numbers = Sites(self.to_plane(problem.existing)), paths.weights.astype(int) - 1
+        # Only the sites that reach a geometry's box are worth an overlay with it.
         low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
         np.minimum.at(low, numbers, paths.xy)
         np.maximum.at(high, numbers, paths.xy)
         low, high, weights = low[geometries], high[geometries], problem.weights[geometries]
-        least = sites.nearest((low + high) / 2)[0] - lengths(high - low) / 2 - self.error
-        is_near = least * self.scale * weights <= reach * self._stretch(reach / self.unit)
-        for row in np.flatnonzero(is_near):
-            geometry = problem.geometries[geometries[row]]
-            shares[row] = shortfall([geometry], problem.existing, reach / weights[row], crs=problem.crs)[1]
+        reaches = reach * self._stretch(reach / self.unit) / weights / self.scale + self.error
+        near = sites.within((low + high) / 2, reaches + lengths(high - low) / 2)
+        for row in np.flatnonzero(np.diff(near.indptr)):
+            geometry, xy = problem.geometries[geometries[row]], problem.existing[near[row].indices]
+            shares[row] = shortfall([geometry], xy, reach / weights[row], crs=problem.crs)[1]
         return shares
 
     def quick_radius(self, placement: Placement) -> float:
