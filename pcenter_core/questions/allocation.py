@@ -32,9 +32,8 @@ class Allocator:
         sites = np.r_[np.argsort(order), np.arange(len(order), count)][sites]
 
         pairs, pair = np.unique(sample.geometries.astype(np.int64) * count + sites, return_inverse=True)
-        served, site = np.divmod(
-            pairs[largest_per_key(pairs // count, np.bincount(pair, sample.shares))], count
-        )
+        most = largest_per_key(pairs // count, np.bincount(pair, sample.shares).astype(float))
+        served, site = np.divmod(pairs[most], count)
         assigned = np.full(len(problem.geometries), -1)
         assigned[served] = site
 
@@ -42,13 +41,14 @@ class Allocator:
         np.maximum.at(distances, sample.geometries, away)
         distances[served] = np.minimum(distances[served], radius / problem.weights[served])
         distances[assigned < 0] = np.nan
+        assigned[np.isinf(distances)] = -1
         mean, percentiles = self._figures(away)
         if not sample.is_exact:  # no sample holds the very last point
             percentiles[-1] = distances[sample.geometries[self.amounts > 0]].max()
         return {
             "assigned": assigned,
             "distances": distances,
-            "loads": np.bincount(sites, self.amounts, count),
+            "loads": np.bincount(sites, self.amounts * np.isfinite(away), count),
             "mean_distance": mean,
             "percentiles": np.minimum(percentiles, percentiles[-1]),
             "is_sampled": not sample.is_exact and bool(sample.dimensions[self.amounts > 0].any()),

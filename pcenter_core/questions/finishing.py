@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from ..relaxation.bracket import Bracket
+from ..relaxation.bracket import ROUNDING, Bracket
 from ..relaxation.fewer import FewerSearch
 from ..relaxation.mean_search import MeanSearch
 from ..result import STOPPED, Result
@@ -27,8 +27,6 @@ _FEWER_SHARE = 0.3
 # The share of the time limit that the search leaves for them, and the most that it leaves for measuring.
 _TIME_SHARE = 0.04
 _MOST_MEASURING_SHARE = 0.1
-# The same radius, measured among other centers, may differ in its last digits.
-_TIE = 1 + 1e-14
 
 
 class Finisher:
@@ -98,8 +96,10 @@ class Finisher:
         """With the other placement if its true radius is no larger."""
         if placement is measured.placement:
             return measured
-        located = self._study.locate(placement)
-        radius = self._study.true_radius(located.placement, measured.true_radius)[0]
-        if radius > measured.true_radius * _TIE:
+        study, located = self._study, self._study.locate(placement)
+        # The same peak, found among other centers, may differ in its last digits. That takes only a small
+        # part of what the reported radius already allows for rounding.
+        tie = min(ROUNDING / 10 * measured.true_radius, study.radius_gain * study.unit / 4)
+        if study.true_radius(located.placement, measured.true_radius)[0] > measured.true_radius + tie:
             return measured
-        return measured._replace(placement=placement, located=located, radius=max(measured.radius, radius))
+        return measured._replace(placement=placement, located=located)

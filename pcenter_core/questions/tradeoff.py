@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -81,11 +80,9 @@ def tradeoff(
     with run.solver:
         interruptions = _close_all(run, study, brackets, loops)
     _share(brackets)
-    # The way back to the ground can reorder nearly equal radii.
-    placements = accumulate(
-        [settled(run, study, bracket, interruptions[bracket.p]) for bracket in brackets],
-        lambda fewer, more: fewer if fewer.radius < more.radius else more,
-    )
+    placements = [settled(run, study, bracket, interruptions[bracket.p]) for bracket in brackets]
+    for index in range(1, len(placements)):  # the way back to the ground can reorder nearly equal radii
+        placements[index] = min(placements[index], placements[index - 1], key=lambda option: option.radius)
     results: list[Result] = []
     for bracket, measured in zip(brackets, placements):
         effort, left = loops[bracket.p].effort if bracket.p in loops else 0.0, len(brackets) - len(results)

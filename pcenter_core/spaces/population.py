@@ -80,11 +80,9 @@ def _ground_sizes(frame: Frame, pieces: Pieces) -> Floats:
     if frame.geod is None:
         sizes = lengths(sides[0]) if len(sides) == 1 else np.abs(crosses(*sides))
     else:
-        middles, *moved = (
-            in_space(frame.geod, frame.to_lonlat_or_nan(pieces.xy + _SCALE_STEP * step))
-            for step in (0, *sides)
-        )
+        places = [pieces.xy, *(pieces.xy + _SCALE_STEP * side for side in sides)]
+        middles, *moved = (in_space(frame.geod, frame.to_lonlat_or_nan(xy)) for xy in places)
         sides = [(end - middles) / _SCALE_STEP for end in moved]
-        sizes = np.linalg.norm(sides[0] if len(sides) == 1 else np.cross(*sides), axis=1)
+        sizes = np.linalg.norm(sides[0] if len(sides) == 1 else np.cross(sides[0], sides[1]), axis=1)
     # A piece too small to measure must still be able to hold its geometry's population.
     return np.fmax(sizes, 1e-300)

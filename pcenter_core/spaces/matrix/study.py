@@ -69,7 +69,9 @@ class MatrixStudy(Study):
         is_main = parts.is_of_main_kind
         dimensions[parts.geometries[is_main]] = parts.dimensions[is_main]
         sizes, columns = np.bincount(parts.geometries, parts.sizes * is_main, len(dimensions)), self._columns
-        return Sample(self.space.points, columns, sizes[columns], dimensions[columns], is_exact=True)
+        return Sample(
+            self.space.points, columns, sizes[columns].astype(float), dimensions[columns], is_exact=True
+        )
 
     def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
         sites = np.r_[np.unique(numbers(located.placement.centers)), numbers(self.space.existing)]

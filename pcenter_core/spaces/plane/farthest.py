@@ -13,22 +13,31 @@ from .peaks import edge_crossings, voronoi_corners
 
 # Corners farther from their sites than this, in the plane's units, are those of sites in a row.
 _FARTHEST = 1e9
+# The nearest site on the ground is among so many of the nearest in the plane.
+_RIVALS = 3
+# A share far below 0 marks a slope, which leads up to some other peak, and would magnify the plane's stretch.
+_LEAST_SHARE = -0.25
 
 
 def farthest_distances(
-    numbered: Region, sites: Sites, at_vertices: Floats, apart: Callable[[Floats, Floats], Floats], count: int
+    numbered: Region, sites: Sites, stretch: float, apart: Callable[[Floats, Floats], Floats], count: int
 ) -> Floats:
     """For each of `count` geometries, whose numbers from 1 are the region's weights.
 
-    `at_vertices` has the distances of the region's vertices, and `apart` gives those on the ground between
-    places in the plane. A peak between sites lies a little elsewhere on the ground, but the mean of its
-    sites' distances, weighted by their shares, does not change with a small move.
+    `apart` gives the distances on the ground between places in the plane, which lengthens them by `stretch`
+    at most. A peak between sites lies a little elsewhere on the ground, but the mean of its sites'
+    distances, weighted by their shares, does not change with a small move.
     """
-    paths, farthest = numbered.paths, np.zeros(count)
-    np.maximum.at(farthest, paths.weights.astype(int) - 1, at_vertices)
+    paths, farthest, in_plane = numbered.paths, np.zeros(count), np.zeros(count)
+    numbers, (away, owners) = paths.weights.astype(int) - 1, sites.nearest(paths.xy)
+    np.maximum.at(in_plane, numbers, away)
+    high = np.flatnonzero(away >= in_plane[numbers] / stretch)
+    rivals = sites.several_nearest(paths.xy[high], _RIVALS).T
+    on_ground = np.min([apart(paths.xy[high], sites.xy[column]) for column in rivals], axis=0)
+    np.maximum.at(farthest, numbers[high], on_ground)
     if len(sites.xy) < 2:
         return farthest
-    owners, segments = sites.nearest(paths.xy)[1], np.flatnonzero(paths.joined)
+    segments = np.flatnonzero(paths.joined)
     xy, _, vertices, first, second, share = edge_crossings(
         paths, sites, segments, owners[segments], owners[segments + 1]
     )
@@ -38,9 +47,7 @@ def farthest_distances(
         inside, vertices = numbered.polygons_around(xy)
         found.append((xy[inside], vertices, corners[inside], shares[inside]))
     for xy, vertices, owners, shares in found:
-        # A negative share marks a slope, which leads up to some other peak.
-        if (is_peak := (shares >= 0).all(axis=1)).any():
+        if (is_peak := (shares >= _LEAST_SHARE).all(axis=1)).any():
             away = np.column_stack([apart(xy[is_peak], sites.xy[column]) for column in owners[is_peak].T])
-            numbers = paths.weights[vertices[is_peak]].astype(int) - 1
-            np.maximum.at(farthest, numbers, (away * shares[is_peak]).sum(axis=1))
+            np.maximum.at(farthest, numbers[vertices[is_peak]], (away * shares[is_peak]).sum(axis=1))
     return farthest

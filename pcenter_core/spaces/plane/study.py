@@ -177,8 +177,8 @@ class PlaneStudy(Study):
             return distances(self.problem.frame.geod, self._spots(starts), self._spots(ends))
 
         sites = Sites(np.unique(np.vstack([located.placement.centers, self.space.existing]), axis=0))
-        at_vertices = self.nearest_sites(located, self._numbered.paths.xy)[1]
-        return farthest_distances(self._numbered, sites, at_vertices, apart, len(self.problem.geometries))
+        stretch = self.projection.stretch(float(lengths(sites.xy).max(initial=self.extent)) * self.scale)
+        return farthest_distances(self._numbered, sites, stretch, apart, len(self.problem.geometries))
 
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
         problem, paths, shares = self.problem, self._numbered.paths, np.zeros(len(geometries))
@@ -228,6 +228,9 @@ class PlaneStudy(Study):
 
     @cached_property
     def _numbered(self) -> Region:
+        if len(counted := np.flatnonzero(self.problem.is_demand)) == 1:  # spares projecting it again
+            paths = self.space.demand.paths
+            return Region(replace(paths, weights=np.full(len(paths.xy), counted[0] + 1.0)))
         paths = project_paths(self.projection, self.problem.numbered_paths, EDGE_TOLERANCE).plane
         return Region(paths.at(paths.xy / self.scale))
 

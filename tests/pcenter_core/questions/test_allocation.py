@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from pyproj import Geod
-from shapely.geometry import GeometryCollection, LineString, MultiPoint, Point, box
+from shapely.geometry import GeometryCollection, LineString, MultiPoint, Point, Polygon, box
 
 from pcenter_core import Matrix, PCenterError, Result, evaluate, fewest, solve, tradeoff
 from pcenter_core.geodesy.frame import Frame
@@ -114,6 +114,22 @@ def test_each_kind_of_geometry_spreads_its_population_evenly():
     assert found.loads == pytest.approx([50 + 10, 30 + 20 + 7], abs=0.01)
     assert found.covered_share == pytest.approx((15 + 20 + 7) / 117, abs=1e-3)
     assert evaluate(demand, [(0, 0), (10, 0)]).loads == pytest.approx([5, 4], abs=0.01)
+
+
+def test_a_peak_amid_a_square_of_sites_counts_for_each_area_around_it():
+    sites = [(0.1 + 0.3 * x, 0.7 + 0.3 * y) for x in (0, 1) for y in (0, 1)]
+    sliver = Polygon([(0.1, 0.7), (0.2, 0.8), (0.2, np.nextafter(0.8, 1))])
+    found = evaluate(
+        [box(0.2, 0.8, 0.31, 0.92), box(0.22, 0.8, 0.3, 0.9), sliver], sites, population=[1, 1, 5]
+    )
+    assert found.distances == pytest.approx(np.array([0.15, 0.15, 0.1]) * np.sqrt(2))
+    assert found.loads.sum() == pytest.approx(7)
+
+
+def test_demand_with_no_way_to_any_site_has_none():
+    found = evaluate([Point(0, 0), Point(1, 1)], [(0, 0)], travel=Matrix([[2, None]]), population=[3, 4])
+    assert (found.assigned.tolist(), found.distances.tolist()) == ([0, -1], [2, np.inf])
+    assert (found.loads.tolist(), found.percentiles[40], found.mean_distance) == ([3], 2, np.inf)
 
 
 def test_a_matrix_takes_each_area_whole():
