@@ -48,6 +48,12 @@ def largest_per_key(keys: Ints, values: Floats) -> Ints:
     return order[last]
 
 
+def smallest_per_row(table: Floats, count: int) -> tuple[Floats, Ints]:
+    """The `count` smallest values of each row, in order, and their columns."""
+    columns = table.argpartition(np.arange(count), axis=1)[:, :count]
+    return np.take_along_axis(table, columns, axis=1), columns
+
+
 def first_of_each(rows: NDArray[Any], count: int = 1) -> Ints:
     """The indices of the first `count` of each different row or number, in the order of their values."""
     axis = 0 if rows.ndim > 1 else None

@@ -6,7 +6,7 @@ import numpy as np
 from pyproj import Geod
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, lengths
+from ..arrays import Floats, Ints, lengths, smallest_per_row
 from .frame import Frame, columns, geodesics
 
 # Chords rank distances as geodesics do, except among those within this share of each other.
@@ -56,3 +56,26 @@ def nearest(geod: Geod | None, sites: Floats, spots: Floats) -> tuple[Ints, Floa
             wins = metres < best[doubtful]
             owner[doubtful[wins]], best[doubtful[wins]] = rival[wins], metres[wins]
     return owner, best
+
+
+def ranked(geod: Geod | None, sites: Floats, spots: Floats, count: int) -> tuple[Floats, Ints]:
+    """The distances and indices of the `count` nearest sites to each spot, nearest first."""
+    tree, places = cKDTree(in_space(geod, sites)), in_space(geod, spots)
+    found, owners = np.empty((len(spots), count)), np.empty((len(spots), count), dtype=int)
+    doubtful, tried = np.arange(len(spots)), count
+    while len(doubtful):
+        chords, rivals = tree.query(places[doubtful], k=tried + 1)
+        rivals = rivals[:, :tried]
+        metres = distances(geod, sites[rivals.ravel()], spots[doubtful].repeat(tried, axis=0))
+        found[doubtful], order = smallest_per_row(metres.reshape(-1, tried), count)
+        owners[doubtful] = np.take_along_axis(rivals, order, axis=1)
+        # No site is nearer than its chord is long.
+        doubtful, tried = doubtful[chords[:, -1] < found[doubtful, -1]], min(2 * tried, len(sites))
+    return found, owners
+
+
+def serving(geod: Geod | None, sites: Floats, spots: Floats, backups: int) -> Floats:
+    """The distance from each spot to its nearest site, or to the last of so many backups."""
+    if len(sites) <= backups:
+        return np.full(len(spots), np.inf)
+    return ranked(geod, sites, spots, backups + 1)[0][:, -1] if backups else nearest(geod, sites, spots)[1]

@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ..arrays import Floats, Ints, crosses, dots, lengths
+from ..arrays import Floats, Ints, crosses, dots, first_of_each, lengths, smallest_per_row
 
 _TINY = 1e-300
 _LARGEST_TABLE = 4_000_000
@@ -31,6 +31,26 @@ class Sites:
 
     def several_nearest(self, points: Floats, count: int) -> Ints:
         return np.asarray(self._indexed().query(points, k=np.arange(min(count, len(self.xy))) + 1)[1])
+
+    def ranked(self, points: Floats, count: int) -> tuple[Floats, Ints]:
+        """The distances and indices of each point's `count` nearest sites, nearest first."""
+        if len(points) * len(self.xy) > 4_000:
+            distances, owners = self._indexed().query(points, k=np.arange(count) + 1)
+            return distances, owners
+        return smallest_per_row(cdist(points, self.xy), count)
+
+    def one_each(self, points: Floats) -> Ints:
+        """For each point a near site that no other has, for as long as there are any."""
+        points = points[: len(self.xy)]
+        owners, is_taken = self.nearest(points)[1], np.zeros(len(self.xy), dtype=bool)
+        is_taken[owners] = True
+        for point in np.delete(np.arange(len(points)), first_of_each(owners)):
+            options = owners[[point]]
+            while is_taken[options].all():
+                options = self.several_nearest(points[[point]], 4 * len(options))[0]
+            owners[point] = options[is_taken[options].argmin()]
+            is_taken[owners[point]] = True
+        return owners
 
     def within(self, points: Floats, reaches: Floats) -> csr_matrix:
         """A row for each point, marking the sites within its reach."""

@@ -10,18 +10,20 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
-from typing import Union
+from typing import TypeVar, Union
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Bools, Floats, Ints, no_points
+from ..arrays import Bools, Floats, Ints, no_points, smallest_per_row
 from ..clock import Clock
 from ..covering.needs import Needs
 
 # One radius for all the points, or one for each.
 Radii = Union[float, Floats]
+AnySpace = TypeVar("AnySpace", bound="Space")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,14 +139,19 @@ class Space(ABC):
     @abstractmethod
     def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch: ...
 
+    def with_sites(self: AnySpace, existing: Floats, backups: int = 0) -> AnySpace:
+        """The same space with other existing sites and backups."""
+        other = copy(self)
+        other.existing, other.backups = existing, backups
+        return other
+
     def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
         """For each point, the weighted distances and indices of its `count` nearest sites, nearest first.
 
         There are at least so many sites. Only backups ask for this.
         """
         table = np.column_stack([self.distances(site[None], points) for site in sites])
-        nearest = np.argsort(table, axis=1, kind="stable")[:, :count]
-        return np.take_along_axis(table, nearest, axis=1), nearest
+        return smallest_per_row(table, count)
 
     @property
     def candidate_sites(self) -> Floats:

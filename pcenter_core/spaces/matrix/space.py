@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...arrays import Floats, Ints, expand
+from ...arrays import Floats, Ints, expand, first_of_each, smallest_per_row
 from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
@@ -37,14 +37,22 @@ class CostTable(Space):
 
     has_candidates = True
 
-    def __init__(self, costs: Floats, weights: Floats, candidates: Ints, existing: Ints) -> None:
+    def __init__(
+        self, costs: Floats, weights: Floats, candidates: Ints, existing: Ints, backups: int = 0
+    ) -> None:
+        self.backups = backups
         self.costs, self.candidates, self.existing = costs, candidates, as_sites(existing)
         self.point_count = len(costs)
         self.points = np.column_stack([as_sites(np.arange(len(costs))), weights])
         self.candidate_costs = costs[:, candidates]
 
+    @property
+    def candidate_sites(self) -> Floats:
+        return as_sites(self.candidates)
+
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
         owners, values = self.assignment(centers)
+        owners = owners[:, -1]
         order = np.lexsort((-values, owners))
         _, rank = expand(np.bincount(owners))
         high = order[(rank < _PEAKS_PER_SITE) & (values[order] >= floor * values.max())]
@@ -52,9 +60,15 @@ class CostTable(Space):
         return Placement(centers, peaks, float(values.max()))
 
     def assignment(self, centers: Floats) -> tuple[Ints, Floats]:
-        """Each point's nearest site, among the centers and then the existing ones, and its weighted cost."""
+        """Each point's `rank` nearest sites, of the centers and then the existing ones, and its service."""
         costs = self.costs[:, numbers(np.vstack([centers, self.existing]))]
-        return costs.argmin(axis=1), costs.min(axis=1)
+        if self.backups == 0:
+            return costs.argmin(axis=1)[:, None], costs.min(axis=1)
+        costs, owners = smallest_per_row(costs, self.rank)
+        return owners, costs[:, -1]
+
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        return smallest_per_row(self.costs[np.ix_(numbers(points), numbers(sites))], count)
 
     def distances(self, sites: Floats, points: Floats) -> Floats:
         return self.costs[np.ix_(numbers(points), numbers(sites))].min(axis=1)
@@ -65,7 +79,7 @@ class CostTable(Space):
 
     def circles(self, points: Floats, radius: float) -> Circles:
         matrix = csr_matrix((self.candidate_costs[numbers(points)] <= radius).T, dtype=np.float32)
-        kept = distinct_rows(matrix)
+        kept = distinct_rows(matrix, self.most_alike)
         return Circles(as_sites(self.candidates[kept]), matrix[kept])
 
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
@@ -130,13 +144,18 @@ class _Recentering(LocalSearch):
         added = [rng.choice(nearer)] if len(nearer) else []
         if p > 1 and rng.random() < 0.5:
             added.append(rng.integers(len(space.candidates)))
-        centers = np.vstack([as_sites(space.candidates[added]), rng.permutation(best.centers)])[:p]
-        self.repair(self.measure(centers), best.radius)
+        centers = np.vstack([as_sites(space.candidates[added]), rng.permutation(best.centers)])
+        if space.backups:
+            centers = centers[np.sort(first_of_each(centers))]
+        self.repair(self.measure(centers[:p]), best.radius)
 
     def _recentered(self, centers: Floats) -> Floats:
         space, moved = self._space, centers.copy()
         owners, _ = space.assignment(centers)
         self.effort += 1e-9 * space.candidate_costs.size + 1e-5 * len(centers)
         for center in np.unique(owners[owners < len(centers)]):
-            moved[center, 0] = space.candidates[space.candidate_costs[owners == center].max(axis=0).argmin()]
+            worst = space.candidate_costs[(owners == center).any(axis=1)].max(axis=0)
+            if space.backups:
+                worst[np.isin(space.candidates, np.delete(moved[:, 0], center))] = math.inf
+            moved[center, 0] = space.candidates[worst.argmin()]
         return moved

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, largest_per_key, lengths
 from ...errors import SolverError
-from ...geodesy.distances import distances, in_space, travel
+from ...geodesy.distances import distances, in_space, ranked, travel
 from ...geodesy.frame import geodesics
 from ...geometry.distances import Sites, enclosing_circle
 from ...translation import tr
@@ -32,7 +32,9 @@ class GeodesicPeaks(Plane):
 
     def __init__(self, plane: Plane, projection: Projection, scale: float) -> None:
         candidates = None if plane.candidates is None else plane.candidates.xy
-        super().__init__(plane.demand, plane.weighted_area, plane.existing, plane.allowed, candidates)
+        super().__init__(
+            plane.demand, plane.weighted_area, plane.existing, plane.allowed, candidates, plane.backups
+        )
         self._projection, self._scale, self._geod = projection, scale, projection.geod
 
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
@@ -60,7 +62,10 @@ class GeodesicPoints(GeodesicPeaks):
 
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
         sites = np.vstack([centers, self.existing])
-        points = Plane.measure(self, centers, floor, sectors).peaks.points
+        peaks = Plane.measure(self, centers, floor, sectors).peaks
+        if self.backups:
+            return self._with_backups(centers, peaks)
+        points = peaks.points
         # The plane never shortens a distance, so only points this far away in it can be the worst.
         in_plane = Plane.distances(self, sites, self._points)
         attained = self.distances(sites, self._points[[in_plane.argmax()]])[0]
@@ -76,6 +81,10 @@ class GeodesicPoints(GeodesicPeaks):
 
     def distances(self, sites: Floats, points: Floats) -> Floats:
         return self._nearest(self._lonlat(sites), points)[1]
+
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        metres, owners = ranked(self._geod, self._lonlat(sites), self._lonlat(points), count)
+        return metres * points[:, 2:] / self._scale, owners
 
     def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
         is_candidates = self.candidates is not None and sites is self.candidates.xy
@@ -110,14 +119,32 @@ class GeodesicPoints(GeodesicPeaks):
             middle = about.to_lonlat(enclosing_circle(about.from_lonlat(spots))[0][None])
         return self._projection.from_lonlat(middle)[0] / self._scale
 
+    def _with_backups(self, centers: Floats, peaks: Peaks) -> Placement:
+        """The plane's peaks valued on the ground, and the worst point there."""
+        sites, everywhere = np.vstack([centers, self.existing]), self._points
+        in_plane = Plane.several_nearest(self, sites, everywhere, self.rank)[0][:, -1]
+        attained = self.service(sites, everywhere[[in_plane.argmax()]])[0]
+        rivals = everywhere[in_plane > attained - self.rounding[1]]
+        services, owners = self.several_nearest(sites, rivals, self.rank)
+        worst = services[:, -1].argmax()
+        metres = distances(self._geod, self._lonlat(peaks.points), self._lonlat(sites)[peaks.owners[:, 0]])
+        values = np.minimum(metres * peaks.points[:, 2] / self._scale, self.service(sites, peaks.points))
+        peaks = Peaks(
+            np.vstack([rivals[worst], peaks.points]),
+            np.r_[services[worst, -1], values],
+            np.vstack([np.full(3, owners[worst, -1]), peaks.owners]),
+            np.vstack([[1.0, 0.0, 0.0], peaks.shares]),
+        )
+        return Placement(centers, peaks, float(peaks.values.max()))
+
     def _nearest(self, sites: Floats, points: Floats) -> tuple[Ints, Floats]:
         """Each point's nearest site, given as longitude and latitude, and its weighted distance."""
         if len(points) == 0:
             return np.empty(0, dtype=int), np.empty(0)
         spots = self._lonlat(points)
         tree, places = cKDTree(in_space(self._geod, sites)), in_space(self._geod, spots)
-        chords, ranked = tree.query(places, k=2)
-        owners, metres = ranked[:, 0].copy(), distances(self._geod, sites[ranked[:, 0]], spots)
+        chords, closest = tree.query(places, k=2)
+        owners, metres = closest[:, 0].copy(), distances(self._geod, sites[closest[:, 0]], spots)
         # Any nearer site has a chord below that distance.
         if len(close := np.flatnonzero(chords[:, 1] < metres)):
             row, site = (

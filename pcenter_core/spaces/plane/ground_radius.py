@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Floats
-from ...geodesy.distances import nearest
+from ...geodesy.distances import serving
 from ...geometry.distances import Sites
 from ...stopping import check_stop
 from ..space import Placement
@@ -31,18 +31,19 @@ def ground_radius(
 
     def on_ground(xy: Floats) -> Floats:
         return (
-            nearest(projection.geod, spots, projection.to_lonlat(xy * scale))[1] / scale
+            serving(projection.geod, spots, projection.to_lonlat(xy * scale), space.backups) / scale
             if len(xy)
             else np.empty(0)
         )
+
+    def in_plane(xy: Floats) -> Floats:
+        return sites.ranked(xy, space.rank)[0][:, -1] if space.backups else sites.nearest(xy)[0]
 
     seeds = placement.peaks.points
     if demand.is_finite:
         seeds = np.column_stack([demand.paths.xy, demand.paths.weights])
         attained = on_ground(placement.farthest[:, :2])[0] * placement.farthest[0, 2]
-        seeds = seeds[
-            sites.nearest(seeds[:, :2])[0] * seeds[:, 2] >= min(attained, placement.radius) * (1 - 1e-9)
-        ]
+        seeds = seeds[in_plane(seeds[:, :2]) * seeds[:, 2] >= min(attained, placement.radius) * (1 - 1e-9)]
     values = on_ground(seeds[:, :2]) * seeds[:, 2]
     least, farthest = float(values.max()), seeds[values.argmax(), :2]
     if demand.is_finite:
@@ -57,7 +58,7 @@ def ground_radius(
         check_stop()
         half /= 2
         middles, slack = (middles[:, None] + half * _QUARTERS).reshape(-1, 2), half * np.sqrt(2)
-        middles = middles[(sites.nearest(middles)[0] + slack) * demand.heaviest >= least]
+        middles = middles[(in_plane(middles) + slack) * demand.heaviest >= least]
         inside = demand.weight_at(middles)
         weights = demand.tree.heaviest_within(middles, slack, inside)
         middles, inside, weights = middles[weights > 0], inside[weights > 0], weights[weights > 0]

@@ -20,45 +20,49 @@ from ..space import Peaks
 
 _FEW_RUNS = 600
 # Trying every triple of so few sites is quicker than starting Qhull.
-_FEW_SITES = 16
-_ROUNDING = 1e-14
+FEW_SITES = 16
+ROUNDING = 1e-14
 # A negative share marks a slope, not a peak. Those nearly level are kept, since a step may tip them.
-_LEAST_SHARE = -0.25
+LEAST_SHARE = -0.25
 # Spares Qhull degenerate input, from so far around the sites that it breaks no triangle with a peak.
 _FRAME = np.array([[0.0, 12.0], [-10.0, -7.0], [11.0, -6.0]])
 
 
 def find_peaks(demand: Region, sites: Sites, floor: float, sectors: int) -> Peaks:
     """The peaks above `floor` times the highest, with one vertex for each sector around a site."""
-    index = _promising_vertices(demand, sites, floor, sectors)
+    index = promising_vertices(demand, sites, floor, sectors)
     xy, weights = demand.paths.xy[index], demand.paths.weights[index]
     away, owners = sites.nearest(xy)
     values = away * weights
     high = np.flatnonzero(values >= floor * values.max())
-    high = high[largest_per_key(_sector_keys(xy[high], sites, owners[high], sectors), values[high])]
+    high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
     shares = np.zeros((len(high), 3))
     shares[:, 0] = 1
-    found = [_peaks(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), shares)]
+    found = [peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), shares)]
     if not demand.is_finite and len(sites.xy) > 1:
         found.append(_crossings(demand, sites, index, owners))
     if demand.has_area and len(sites.xy) > 2:
         farthest = max(peaks.values.max(initial=0) for peaks in found) / demand.lightest
         found.append(_voronoi_vertices(demand, sites, farthest + demand.widest_polygon))
+    return highest(found, floor)
+
+
+def highest(found: list[Peaks], floor: float) -> Peaks:
     peaks = Peaks(*(np.concatenate(column) for column in zip(*(vars(part).values() for part in found))))
     return peaks.take(np.flatnonzero(peaks.values >= floor * peaks.values.max()))
 
 
-def _peaks(xy: Floats, weights: Floats, values: Floats, owners: Ints, shares: Floats) -> Peaks:
+def peaks_at(xy: Floats, weights: Floats, values: Floats, owners: Ints, shares: Floats) -> Peaks:
     return Peaks(np.concatenate([xy, weights[:, None]], axis=1), values, owners, shares)
 
 
-def _sector_keys(xy: Floats, sites: Sites, owners: Ints, sectors: int) -> Ints:
+def sector_keys(xy: Floats, sites: Sites, owners: Ints, sectors: int) -> Ints:
     spokes = xy - sites.xy[owners]
     turns = np.arctan2(spokes[:, 1], spokes[:, 0]) * (sectors / (2 * np.pi)) + (sectors + 0.37)
     return owners * sectors + turns.astype(int) % sectors
 
 
-def _promising_vertices(demand: Region, sites: Sites, floor: float, sectors: int) -> Ints:
+def promising_vertices(demand: Region, sites: Sites, floor: float, sectors: int) -> Ints:
     """The vertices whose segments may hold the highest point of a sector."""
     few = _FEW_RUNS + 8 * len(sites.xy)
     levels = [level for level in demand.tree.levels if level.size_below > few]
@@ -66,7 +70,7 @@ def _promising_vertices(demand: Region, sites: Sites, floor: float, sectors: int
     for level in levels:
         xy = level.xy[runs]
         away, owners = sites.nearest(xy)
-        values, keys = away * level.weights[runs], _sector_keys(xy, sites, owners, sectors)
+        values, keys = away * level.weights[runs], sector_keys(xy, sites, owners, sectors)
         to_beat = np.empty(len(sites.xy) * sectors)
         ascending = values.argsort()
         to_beat[keys[ascending]] = np.maximum(values[ascending], floor * values.max())
@@ -85,10 +89,10 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
     weights = paths.weights[segments]
     side = (crosses(xy - sites.xy[first], xy - sites.xy[second]) > 0) == (first < second)
     keys = (np.minimum(first, second) * len(sites.xy) + np.maximum(first, second)) * 2 + side
-    kept = np.flatnonzero(np.minimum(share, 1 - share) >= _LEAST_SHARE)
+    kept = np.flatnonzero(np.minimum(share, 1 - share) >= LEAST_SHARE)
     kept = kept[largest_per_key(keys[kept], (away * weights)[kept])]
     owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
-    return _peaks(xy, weights, away * weights, owners, shares).take(kept)
+    return peaks_at(xy, weights, away * weights, owners, shares).take(kept)
 
 
 def edge_crossings(
@@ -107,7 +111,7 @@ def edge_crossings(
         xy = bisector_crossings(starts, ends, sites.xy[first], sites.xy[second])
         away = np.minimum(lengths(xy - sites.xy[first]), lengths(xy - sites.xy[second]))
         nearest, third = sites.nearest(xy)
-        split = nearest < away * (1 - _ROUNDING) - _ROUNDING
+        split = nearest < away * (1 - ROUNDING) - ROUNDING
         settled.append([column[~split] for column in (xy, away, segments, first, second)])
         if not split.any():
             break
@@ -118,44 +122,47 @@ def edge_crossings(
         )
         segments = np.concatenate([segments[split]] * 2)
     xy, away, segments, first, second = (np.concatenate(column) for column in zip(*settled))
-
-    along = paths.xy[segments + 1] - paths.xy[segments]
-    to_first, to_second = xy - sites.xy[first], xy - sites.xy[second]
-    rise, fall = dots(to_first, along), -dots(to_second, along)
-    share = np.divide(fall, rise + fall, out=np.full(len(xy), 0.5), where=rise + fall > 0)
+    share = crossing_shares(paths, segments, xy - sites.xy[first], xy - sites.xy[second])
     return xy, away, segments, first, second, share
+
+
+def crossing_shares(paths: Paths, segments: Ints, to_first: Floats, to_second: Floats) -> Floats:
+    """The first site's share of each peak on a segment, given the vectors from its two sites."""
+    along = paths.xy[segments + 1] - paths.xy[segments]
+    rise, fall = dots(to_first, along), -dots(to_second, along)
+    return np.divide(fall, rise + fall, out=np.full(len(along), 0.5), where=rise + fall > 0)
 
 
 def _voronoi_vertices(demand: Region, sites: Sites, farthest: float) -> Peaks:
     """No demand is farther than `farthest` from a site."""
     xy, away, triangles, shares = voronoi_corners(sites, farthest)
     weights = demand.weight_at(xy)
-    return _peaks(xy, weights, away * weights, triangles, shares).take(np.flatnonzero(weights > 0))
+    return peaks_at(xy, weights, away * weights, triangles, shares).take(np.flatnonzero(weights > 0))
 
 
 def voronoi_corners(sites: Sites, farthest: float) -> tuple[Floats, Floats, Ints, Floats]:
     """The places within `farthest` of three nearest sites, their distances, those sites and their shares."""
-    if len(sites.xy) <= _FEW_SITES:
-        triangles = _all_triples(len(sites.xy))
+    if len(sites.xy) <= FEW_SITES:
+        triangles = all_triples(len(sites.xy))
     else:
         triangles = np.concatenate(
-            [group[_delaunay(sites.xy[group])] for group in _groups(sites.xy, 2 * farthest)]
+            [group[delaunay(sites.xy[group])] for group in site_groups(sites.xy, 2 * farthest)]
         )
     corners = sites.xy[triangles]
     xy, shares = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
     away = lengths(xy - corners[:, 0])
-    kept = np.flatnonzero((shares.min(axis=1) >= _LEAST_SHARE) & (away <= farthest))
-    if len(sites.xy) <= _FEW_SITES:
-        kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - _ROUNDING]
+    kept = np.flatnonzero((shares.min(axis=1) >= LEAST_SHARE) & (away <= farthest))
+    if len(sites.xy) <= FEW_SITES:
+        kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - ROUNDING]
     return xy[kept], away[kept], triangles[kept], shares[kept]
 
 
 @cache
-def _all_triples(count: int) -> Ints:
+def all_triples(count: int) -> Ints:
     return np.array(list(combinations(range(count), 3)))
 
 
-def _groups(xy: Floats, gap: float) -> list[Ints]:
+def site_groups(xy: Floats, gap: float) -> list[Ints]:
     """Sites split at wider gaps. Triangulating small, distant groups as one would lose precision."""
     groups: list[Ints] = [np.arange(len(xy))]
     for axis in (0, 1) if gap < 0.05 else ():
@@ -168,10 +175,11 @@ def _groups(xy: Floats, gap: float) -> list[Ints]:
     return groups
 
 
-def _delaunay(xy: Floats) -> Ints:
+def delaunay(xy: Floats, with_frame: bool = False) -> Ints:
+    """The triangles. Those `with_frame` have corners numbered from `len(xy)` on."""
     spokes = xy - xy[0]
     size = np.abs(spokes).max()
     if len(xy) < 3 or size == 0:
         return np.empty((0, 3), dtype=int)
     triangles = Delaunay(np.concatenate([spokes / size, _FRAME])).simplices
-    return np.asarray(triangles[triangles.max(axis=1) < len(xy)], dtype=int)
+    return np.asarray(triangles[with_frame | (triangles.max(axis=1) < len(xy))], dtype=int)

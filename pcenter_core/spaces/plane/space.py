@@ -10,13 +10,14 @@ from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ...arrays import Floats, Ints, lengths
+from ...arrays import Floats, Ints, lengths, no_points
 from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ...geometry.distances import Sites, enclosing_circle
 from ...geometry.region import Region
 from ...geometry.sampling import sample_demand
 from ..space import Circles, LocalSearch, Placement, Radii, Space
+from .backup_peaks import find_backup_peaks
 from .overlaps import deepest_places
 from .peaks import find_peaks
 from .search import lattices
@@ -41,7 +42,9 @@ class Plane(Space):
         existing: Floats,
         allowed: Region | None = None,
         candidates: Floats | None = None,
+        backups: int = 0,
     ) -> None:
+        self.backups = backups
         self.demand, self.weighted_area, self.existing, self.allowed = (
             demand,
             weighted_area,
@@ -56,12 +59,26 @@ class Plane(Space):
     def is_restricted(self) -> bool:
         return self.allowed is not None or self.has_candidates
 
+    @property
+    def candidate_sites(self) -> Floats:
+        return no_points() if self.candidates is None else self.candidates.xy
+
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
-        peaks = find_peaks(self.demand, Sites(np.concatenate([centers, self.existing])), floor, sectors)
+        sites = np.concatenate([centers, self.existing])
+        if self.backups:
+            peaks = find_backup_peaks(self.demand, sites, self.rank, floor, sectors)
+        else:
+            peaks = find_peaks(self.demand, Sites(sites), floor, sectors)
         return Placement(centers, peaks, float(peaks.values.max()))
 
     def distances(self, sites: Floats, points: Floats) -> Floats:
         return Sites(sites).nearest(points[:, :2])[0] * points[:, 2]
+
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        candidates = self.candidates
+        index = candidates if candidates is not None and sites is candidates.xy else Sites(sites)
+        away, owners = index.ranked(points[:, :2], count)
+        return away * points[:, 2:], owners
 
     def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
         return Sites(sites).within(points[:, :2], self.widened(radius, points) / points[:, 2])
@@ -73,11 +90,11 @@ class Plane(Space):
         matrix = self.covered(sites, points, radius).T.tocsr()
         if not self.is_restricted:
             return Circles(sites, matrix)
-        kept = distinct_rows(matrix)
+        kept = distinct_rows(matrix, self.most_alike)
         return Circles(sites[kept], matrix[kept])
 
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
-        sites = self.nearest_permitted(points[:, :2])
+        sites = self._each_nearest(points[:, :2])
         return sites, lengths(sites - points[:, :2]) * points[:, 2]
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
@@ -110,10 +127,10 @@ class Plane(Space):
         return self.nearest_permitted(np.vstack([centers + share * (medians - centers) for share in _WAYS]))
 
     def first_sites(self, p: int) -> Floats:
-        return lattices.first_sites(self, p)
+        return self._repeated(lattices.first_sites(self.with_sites(self.existing), p // self.rank))
 
     def covering_sites(self, radius: float) -> Floats:
-        return lattices.covering_sites(self, radius)
+        return self._repeated(lattices.covering_sites(self.with_sites(self.existing), radius))
 
     def without_crowded(self, centers: Floats, p: int) -> Floats:
         return lattices.without_crowded(self, centers, p)
@@ -126,6 +143,16 @@ class Plane(Space):
         return cells[:, 0] * 2**31 + cells[:, 1]
 
     def nearest_permitted(self, xy: Floats) -> Floats:
+        """Sites for a placement, which with backups takes no candidate twice."""
+        if self.candidates is not None and self.backups and len(xy):
+            return self.candidates.xy[self.candidates.one_each(xy)]
+        return self._each_nearest(xy)
+
+    def _repeated(self, sites: Floats) -> Floats:
+        """A cover with backups from one without."""
+        return self.nearest_permitted(np.tile(sites, (self.rank, 1))) if self.backups else sites
+
+    def _each_nearest(self, xy: Floats) -> Floats:
         if self.candidates is not None and len(xy):
             return self.candidates.xy[self.candidates.nearest(xy)[1]]
         return xy if self.allowed is None or len(xy) == 0 else self.allowed.pull_in(xy)

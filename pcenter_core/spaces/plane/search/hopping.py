@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....arrays import Floats, crosses, dots, lengths
+from ....arrays import Floats, crosses, dots, lengths, no_points
 from ....clock import Clock
 from ....geometry.sampling import sample_inside, sample_outline
 from ...space import Placement
-from ...starts import grow
+from ...starts import first_placement, grow
 from .descent import Descent
 from .lattices import honeycomb
 from .step import soften
@@ -31,6 +31,10 @@ _REPAIR_STEPS = 5
 _POINTS_MARGIN = 0.01
 # How much worse, times p + 10, a placement may typically be and still be walked on from.
 _HEAT = 0.25
+# With backups, every other fresh start repeats a placement without them, after so many more hops on that.
+_SINGLE_HOPS = 3
+# Centers at one place would move as one, so they are mostly set this share of the radius apart.
+_PARTINGS = (0.0, 0.05, 0.3)
 
 
 class BasinHopping(Descent):
@@ -57,6 +61,8 @@ class _Walk:
         self._descent, self._space, self._p, self._rng = descent, descent.space, p, rng
         self._inside = sample_inside(self._space.demand, min(12 * p + 200, 60_000), rng)
         self._hops = self._walk_hops = self._idle_hops = 0
+        self._single: _Walk | None = None
+        self._single_best: list[Placement] = []
         self._begin_walk(_WALKING_SOFTNESS)
 
     def hop(self, best: Placement) -> None:
@@ -69,7 +75,8 @@ class _Walk:
         if self._hops == 1:
             centers = best.centers
         elif self._current is None or self._walk_hops <= 3 + p / 8:
-            centers = self._fresh()
+            is_repeating = self._space.backups and p >= self._space.rank and self._walk_hops % 2 == 0
+            centers = self._repeated() if is_repeating else self._fresh()
         else:
             centers = self._disturbed(self._current)
             acceptable *= 1 + self._rng.exponential(_HEAT / (p + 10))
@@ -105,6 +112,23 @@ class _Walk:
             return honeycomb(self._space, self._p, self._inside, self._rng)
         points = np.vstack([self._inside, sample_outline(self._space.demand, self._p, self._rng)])
         return self._space.nearest_permitted(self._rng.permutation(points)[: 1 + self._p // 3, :2])
+
+    def _repeated(self) -> Floats:
+        """A placement for a part of the centers and no backups, once for each rank."""
+        space, found, p = self._space, self._single_best, self._p // self._space.rank
+        parting = self._rng.choice(_PARTINGS) if self._single else 0.0
+        if self._single is None:
+            single = space.with_sites(space.existing)
+            found.append(first_placement(single, no_points(), p))
+            self._single = _Walk(BasinHopping(single, self._descent.clock, found.append), p, self._rng)
+        descent = self._single._descent
+        for _ in range(_SINGLE_HOPS):
+            self._single.hop(found[0])
+            found[:] = [min(found, key=lambda placement: placement.radius)]
+        self._descent.effort, descent.effort = self._descent.effort + descent.effort, 0.0
+        centers = np.tile(found[0].centers, (space.rank, 1))
+        centers += self._rng.normal(0, parting * found[0].radius / space.demand.heaviest, centers.shape)
+        return space.nearest_permitted(centers)
 
     def _disturbed(self, placement: Placement) -> Floats:
         """Relieves a peak under pressure with an idle center, a sliding row, or a local shake."""

@@ -30,7 +30,7 @@ def recenter(space: Plane, placement: Placement, measure: Callable[[Floats], Pla
         if space.candidates is None:
             moved = measure(_circle_middles(space, placement))
         else:
-            moved = measure(_best_candidates(space.candidates, placement))
+            moved = measure(space.nearest_permitted(_best_candidates(space.candidates, placement)))
         if moved.radius >= placement.radius:
             break
         placement = moved
@@ -40,11 +40,12 @@ def recenter(space: Plane, placement: Placement, measure: Callable[[Floats], Pla
 def _circle_middles(space: Plane, placement: Placement) -> Floats:
     """Recenters the cells that decide the radius."""
     xy, centers = space.demand.paths.xy, placement.centers.copy()
-    _, owners = Sites(np.concatenate([centers, space.existing])).nearest(xy)
+    sites = Sites(np.concatenate([centers, space.existing]))
+    owners = sites.ranked(xy, space.rank)[1] if space.backups else sites.nearest(xy)[1][:, None]
     deciding = np.unique(placement.peaks.owners[placement.peaks.values > 0.99 * placement.radius])
     for center in deciding[deciding < len(centers)]:
-        if (owners == center).any():
-            centers[center] = space.middle_of(xy[owners == center])
+        if (is_served := (owners == center).any(axis=1)).any():
+            centers[center] = space.middle_of(xy[is_served])
     return centers
 
 

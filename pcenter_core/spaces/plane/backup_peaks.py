@@ -1,0 +1,190 @@
+"""The exact coverage check with backups, where the distance that counts is that to the k-th nearest site.
+
+The places that share their k nearest sites form a convex cell, and in it that distance is convex. So it peaks
+at a vertex of the demand, where the outline passes from cell to cell, or at a corner of the cells: the middle
+of a circle through three sites that holds fewer than k.
+
+The search must also feel the nearer sites, which count as soon as they move away a little. So they have peaks
+too, whose values are their own distances and less than the service there.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix, identity, triu
+
+from ...arrays import Floats, Ints, crosses, dots, expand, largest_per_key, lengths
+from ...geometry.distances import Sites, circumcenters
+from ...geometry.region import Region
+from ..space import Peaks
+from .peaks import (
+    FEW_SITES,
+    LEAST_SHARE,
+    ROUNDING,
+    all_triples,
+    crossing_shares,
+    delaunay,
+    highest,
+    peaks_at,
+    promising_vertices,
+    sector_keys,
+    site_groups,
+)
+
+# Triples are tried so many at a time, which bounds the memory.
+_TRIPLES_AT_ONCE = 300_000
+
+
+class _RankedSites(Sites):
+    """Sites whose `nearest` is the one of that rank. Its distance too changes no faster than the place."""
+
+    def __init__(self, xy: Floats, rank: int) -> None:
+        super().__init__(xy)
+        self.rank = rank
+
+    def nearest(self, points: Floats) -> tuple[Floats, Ints]:
+        away, owners = self.ranked(points, self.rank)
+        return away[:, -1], owners[:, -1]
+
+
+def find_backup_peaks(demand: Region, xy: Floats, rank: int, floor: float, sectors: int) -> Peaks:
+    """As `find_peaks`, for at least `rank` sites."""
+    sites = _RankedSites(xy, rank)
+    index = promising_vertices(demand, sites, floor, sectors)
+    found = [_vertices(demand, sites, index, floor, sectors)]
+    if not demand.is_finite and len(xy) > rank:
+        found.append(_crossings(demand, sites, index[demand.paths.joined[index]]))
+    if demand.has_area and len(xy) > rank + 1:
+        top = max(peaks.values.max(initial=0) for peaks in found)
+        farthest = top / demand.lightest + demand.widest_polygon
+        found += _corners(demand, sites, floor * top / demand.heaviest, farthest)
+    return highest(found, floor)
+
+
+def _vertices(demand: Region, sites: _RankedSites, index: Ints, floor: float, sectors: int) -> Peaks:
+    away, owners = (column.ravel() for column in sites.ranked(demand.paths.xy[index], sites.rank))
+    index = index.repeat(sites.rank)
+    xy, weights = demand.paths.xy[index], demand.paths.weights[index]
+    values = away * weights
+    high = np.flatnonzero(values >= floor * values.max())
+    high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
+    shares = np.tile([1.0, 0.0, 0.0], (len(high), 1))
+    return peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), shares)
+
+
+def _crossings(demand: Region, sites: _RankedSites, segments: Ints) -> Peaks:
+    xy, segments, before, after = _cell_borders(demand, sites, segments)
+    # Each site that leaves the nearest there makes a peak with each that joins them.
+    is_shared = before[:, :, None] == after[:, None]
+    row, leaving, joining = np.nonzero(~is_shared.any(axis=2)[:, :, None] & ~is_shared.any(axis=1)[:, None])
+    xy, segments, first, second = xy[row], segments[row], before[row, leaving], after[row, joining]
+    to_first, to_second = xy - sites.xy[first], xy - sites.xy[second]
+    share = crossing_shares(demand.paths, segments, to_first, to_second)
+    weights = demand.paths.weights[segments]
+    values = np.maximum(lengths(to_first), lengths(to_second)) * weights
+    side = (crosses(to_first, to_second) > 0) == (first < second)
+    keys = (np.minimum(first, second) * len(sites.xy) + np.maximum(first, second)) * 2 + side
+    kept = np.flatnonzero(np.minimum(share, 1 - share) >= LEAST_SHARE)
+    kept = kept[largest_per_key(keys[kept], values[kept])]
+    owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
+    return peaks_at(xy, weights, values, owners, shares).take(kept)
+
+
+def _cell_borders(demand: Region, sites: _RankedSites, segments: Ints) -> tuple[Floats, Ints, Ints, Ints]:
+    """Where segments pass from cell to cell: each place, its segment, and the sites on either side."""
+
+    def cells(xy: Floats) -> tuple[Floats, Ints]:
+        away, owners = sites.ranked(xy, sites.rank)
+        return away[:, -1], np.sort(owners, axis=1)
+
+    starts, ends = demand.paths.xy[segments], demand.paths.xy[segments + 1]
+    before, after, settled = cells(starts)[1], cells(ends)[1], []
+    while True:
+        differ = (before != after).any(axis=1)
+        starts, ends, segments, before, after = (
+            column[differ] for column in (starts, ends, segments, before, after)
+        )
+        xy = _equal_sums(starts, ends, sites.xy[before], sites.xy[after])
+        away, between = cells(xy)
+        farthest = lengths(sites.xy[np.hstack([before, after])] - xy[:, None]).max(axis=1)
+        split = away < farthest * (1 - ROUNDING) - ROUNDING
+        settled.append([column[~split] for column in (xy, segments, before, after)])
+        if not split.any():
+            xy, segments, before, after = (np.concatenate(column) for column in zip(*settled))
+            return xy, segments, before, after
+        starts, ends = np.vstack([starts[split], xy[split]]), np.vstack([xy[split], ends[split]])
+        before, after = np.vstack([before[split], between[split]]), np.vstack([between[split], after[split]])
+        segments = np.tile(segments[split], 2)
+
+
+def _equal_sums(starts: Floats, ends: Floats, first: Floats, second: Floats) -> Floats:
+    """Where along each segment the squared distances to two sets of sites have equal sums."""
+    apart, along = second - first, ends - starts
+    ahead = dots((first + second) / 2 - starts[:, None], apart).sum(axis=1)
+    whole = dots(along[:, None], apart).sum(axis=1)
+    share = np.divide(ahead, whole, out=np.zeros(len(whole)), where=whole > 0)
+    return starts + np.clip(share, 0, 1)[:, None] * along
+
+
+def _corners(demand: Region, sites: _RankedSites, least: float, farthest: float) -> list[Peaks]:
+    """Those from `least` to `farthest` away from their sites."""
+    if len(sites.xy) <= FEW_SITES:
+        batches = [all_triples(len(sites.xy))]
+    else:
+        batches = [
+            group[triples]
+            for group in site_groups(sites.xy, 2 * farthest)
+            for triples in _triangles(_near_pairs(sites.xy[group], sites.rank, 2 * farthest))
+        ]
+    found = []
+    for triples in batches:
+        corners = sites.xy[triples]
+        xy, shares = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
+        away = lengths(xy - corners[:, 0])
+        kept = np.flatnonzero((shares.min(axis=1) >= LEAST_SHARE) & (least <= away) & (away <= farthest))
+        kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - ROUNDING]
+        weights = demand.weight_at(xy[kept])
+        kept, weights = kept[weights > 0], weights[weights > 0]
+        found.append(peaks_at(xy[kept], weights, away[kept] * weights, triples[kept], shares[kept]))
+    return found
+
+
+def _near_pairs(xy: Floats, rank: int, longest: float) -> csr_matrix:
+    """Above the diagonal, all pairs on a circle that holds fewer than `rank` sites, and some others.
+
+    The sites in a disc are connected by Delaunay edges, so such a pair is at most `rank` edges apart.
+    """
+    triangles, count = delaunay(xy, with_frame=True), len(xy)
+    first, second = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
+    corners = np.unique(first[first < count])
+    if len(corners) == 0:
+        return csr_matrix((count, count), dtype=bool)
+    is_real = (first < count) & (second < count)
+    edges = csr_matrix((is_real[is_real], (first[is_real], second[is_real])), (count, count))
+    step = edges + edges.T + identity(count, dtype=bool)
+    # Of sites at nearly one place, Qhull keeps only one.
+    stand_ins = corners[Sites(xy[corners]).nearest(xy)[1]]
+    stand_ins[corners] = corners
+    reached = step[stand_ins]
+    for _ in range(rank - 1):
+        reached = reached @ step
+    first, second = triu(reached[:, stand_ins], 1).nonzero()
+    apart = lengths(xy[first] - xy[second])
+    is_near = (apart > 0) & (apart <= longest)
+    return csr_matrix((is_near[is_near], (first[is_near], second[is_near])), (count, count))
+
+
+def _triangles(pairs: csr_matrix) -> list[Ints]:
+    """The triples of which every two are a pair, in batches."""
+    pairs.sort_indices()
+    counts = np.diff(pairs.indptr)
+    firsts, seconds = expand(counts)[0].astype(np.int64), pairs.indices
+    keys, batches = firsts * len(counts) + seconds, []
+    for own in np.array_split(np.arange(len(keys)), counts[seconds].sum() // _TRIPLES_AT_ONCE + 1):
+        pair, place = expand(counts[seconds[own]])
+        first, second = firsts[own][pair], seconds[own][pair]
+        third = seconds[pairs.indptr[second] + place]
+        wanted = first * len(counts) + third
+        is_closed = keys[np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)] == wanted
+        batches.append(np.column_stack([first, second, third])[is_closed])
+    return batches
