@@ -8,6 +8,7 @@ from .questions.solve import solve
 from .questions.tradeoff import tradeoff
 from .result import Coverage, Result
 from .spaces.matrix.matrix import Matrix
+from .spaces.roads.roads import Roads
 from .stepping.records import Click, Step
 from .stepping.stepper import Stepper
 
@@ -18,6 +19,7 @@ __all__ = [
     "OutOfReachError",
     "PCenterError",
     "Result",
+    "Roads",
     "SolverError",
     "Step",
     "Stepper",

@@ -6,6 +6,9 @@ MAX_FEATURES = 1_000_000
 MAX_CANDIDATES = 200_000
 MAX_CURVE_POINTS = 200
 MAX_MATRIX_CELLS = 25_000_000
+MAX_ROAD_LINES = 1_000_000
+# Pairs of road vertices within the tolerance of each other.
+MAX_JOINED_PAIRS = 10_000_000
 
 # From the middle of the demand, on Earth; other bodies in proportion. The plane's stretch there is 11%.
 MAX_EXTENT_METRES = 5_000_000.0

@@ -77,6 +77,18 @@ def touches(area: BaseGeometry, xy: Floats) -> Bools:
     return np.asarray(inside | vectorized.touches(area, x, y))
 
 
+def contains(area: BaseGeometry, xy: Floats) -> Bools:
+    """Which points lie in the area and not on its edge. With shapely 1.8, far quicker than `touches`."""
+    if len(xy) == 0:
+        return np.zeros(0, dtype=bool)
+    x, y = np.ascontiguousarray(xy.T)
+    if hasattr(shapely, "contains_xy"):
+        return np.asarray(shapely.contains_xy(area, x, y))
+    from shapely import vectorized
+
+    return np.asarray(vectorized.contains(area, x, y))
+
+
 def x_range(geometries: Iterable[BaseGeometry]) -> tuple[float, float]:
     bounds = np.array([geometry.bounds for geometry in geometries if not geometry.is_empty])
     return float(bounds[:, 0].min()), float(bounds[:, 2].max())

@@ -8,6 +8,8 @@ from .matrix.matrix import Matrix
 from .matrix.study import MatrixStudy
 from .plane.study import PlaneStudy
 from .problem import Problem
+from .roads.roads import Roads
+from .roads.study import RoadStudy
 from .study import Study
 
 
@@ -15,6 +17,8 @@ def study_of(problem: Problem, gap: float, places_centers: bool = True) -> Study
     """`gap` is how close the bracket has to get, which the space must leave room for."""
     if problem.travel is None:
         return PlaneStudy(problem, gap)
+    if isinstance(problem.travel, Roads):
+        return RoadStudy(problem, problem.travel, places_centers)
     if isinstance(problem.travel, Matrix):
         if places_centers and problem.candidates is None:
             raise PCenterError(
@@ -22,7 +26,7 @@ def study_of(problem: Problem, gap: float, places_centers: bool = True) -> Study
             )
         return MatrixStudy(problem, problem.travel)
     raise PCenterError(
-        tr("A {} cannot serve as the travel. Give a Matrix, or None for straight lines.").format(
+        tr("A {} cannot serve as the travel. Give Roads, a Matrix, or None for straight lines.").format(
             type(problem.travel).__name__
         )
     )

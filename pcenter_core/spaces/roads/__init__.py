@@ -1,0 +1,1 @@
+"""Travel along roads. The rules are in docs/roads.md."""

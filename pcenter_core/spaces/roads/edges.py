@@ -1,0 +1,114 @@
+"""A problem's graph: the streets, cut wherever demand or permission changes or a point joins them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, expand, no_points
+from ...geodesy.distances import in_space, spots_of
+from ...geometry.shapes import polygons
+from ..problem import Problem
+from .graph import Graph, edges_of
+from .network.network import Network
+from .network.stretches import Stretches, demand_on, inside
+
+
+class Edges:
+    """The edges along the streets come first, and then the legs: of demand points, candidates and sites.
+
+    A leg is a loop out from its foot and back, with its point at the middle, so that it needs no rule of its
+    own. `weights` are 0 where an edge is no demand. `demand_edges` and `demand_owners` pair each edge with
+    each geometry that demands it. `existing` and `candidates` are places, the latter for `Problem.permitted`.
+    """
+
+    def __init__(self, network: Network, problem: Problem, existing: Floats, places_centers: bool) -> None:
+        self.network, self._frame = network, problem.frame
+        demand = demand_on(network, problem)
+        candidates = no_points() if problem.candidates is None else problem.candidates[problem.permitted]
+        site_feet, site_legs = network.feet(np.vstack([candidates, existing]), problem.frame)
+        self.leg_xy = np.vstack([demand.xy, candidates, existing])
+        self.leg_metres, feet = np.r_[demand.legs, site_legs], np.r_[demand.feet, site_feet]
+        is_free = places_centers and problem.candidates is None
+        allowed, excluded = (
+            inside(network, polygons(area) if is_free and area is not None else [], problem.longitudes)
+            for area in (problem.allowed, problem.excluded)
+        )
+        self._cut(np.r_[feet, np.vstack([demand.stretches.marks, allowed.marks, excluded.marks]).ravel()])
+        self.graph = self._graph(feet)
+        self.street_count = len(self._lower_cuts)
+        self.is_leg = np.arange(len(self.graph.lengths)) >= self.street_count
+
+        legs = np.flatnonzero(self.is_leg)
+        middles = np.column_stack([legs, self.leg_metres])
+        _, self.candidates, self.existing = np.split(middles, np.cumsum([len(demand.xy), len(candidates)]))
+        edges, owners = self._edges_in(demand.stretches)
+        keys = np.r_[edges, legs[: len(demand.xy)]] * len(problem.weights) + np.r_[owners, demand.owners]
+        self.demand_edges, self.demand_owners = np.divmod(np.unique(keys), len(problem.weights))
+        self.weights = np.zeros(len(self.is_leg))
+        np.maximum.at(self.weights, self.demand_edges, problem.weights[self.demand_owners])
+
+        self.is_permitted: Bools = ~self.is_leg & (is_free and problem.allowed is None)
+        self.is_permitted[self._edges_in(allowed)[0]] = True
+        self.is_permitted[self._edges_in(excluded)[0]] = False
+
+    def _cut(self, marks: Floats) -> None:
+        """Sets the sorted `_cuts`, which hold the streets' ends, and the lower cut of each edge."""
+        network, ends = self.network, self.network.street_marks.ravel()
+        marks = np.unique(marks)
+        marks = marks[np.abs(marks - ends[_nearest(ends, marks)]) > network.grain]
+        self._cuts = np.sort(np.r_[ends, marks[np.diff(marks, prepend=-np.inf) > network.grain]])
+        self._streets = network.streets_at(self._cuts)
+        self._lower_cuts = np.flatnonzero(self._streets[:-1] == self._streets[1:])
+
+    def _graph(self, feet: Floats) -> Graph:
+        network, cuts, lower = self.network, self._cuts, self._lower_cuts
+        nodes = np.full(len(cuts), -1)
+        nodes[np.searchsorted(cuts, network.street_marks)] = network.junctions
+        nodes[nodes < 0] = network.junctions.max() + 1 + np.arange(np.count_nonzero(nodes < 0))
+        paces = network.paces[self._streets[lower]]
+        # Every edge can be driven forward.
+        is_turned = np.isinf(paces[:, 0])
+        paces = np.where(is_turned[:, None], paces[:, ::-1], paces)
+        tails, heads, joints = lower + is_turned, lower + ~is_turned, _nearest(cuts, feet)
+        tails, heads = np.r_[tails, joints], np.r_[heads, joints]
+        self._origins, self._signs = cuts[tails], np.sign(heads - tails)
+        leg_paces = network.paces[self._streets[joints]].min(axis=1)
+        return Graph(
+            nodes[tails],
+            nodes[heads],
+            np.r_[cuts[lower + 1] - cuts[lower], 2 * self.leg_metres],
+            np.r_[paces[:, 0], leg_paces],
+            np.r_[paces[:, 1], leg_paces],
+        )
+
+    def _edges_in(self, stretches: Stretches) -> tuple[Ints, Ints]:
+        firsts, lasts = np.searchsorted(self._lower_cuts, _nearest(self._cuts, stretches.marks)).T
+        stretch, rank = expand(lasts - firsts)
+        return firsts[stretch] + rank, stretches.owners[stretch]
+
+    def marks(self, edges: Ints, offsets: Floats) -> Floats:
+        """On a leg, the mark of its foot."""
+        return self._origins[edges] + self._signs[edges] * offsets
+
+    def xy(self, places: Floats) -> Floats:
+        edges = edges_of(places)
+        xy = self.network.xy_at(self.marks(edges, places[:, 1]))
+        xy[self.is_leg[edges]] = self.leg_xy[edges[self.is_leg[edges]] - self.street_count]
+        return xy
+
+    def positions(self, places: Floats) -> Floats:
+        """Cartesian coordinates, in metres."""
+        return in_space(self._frame.geod, spots_of(self._frame, self.xy(places)))
+
+    def join(self, xy: Floats) -> Floats:
+        """The places on the streets' edges at which these points have their feet."""
+        marks, cuts = self.network.feet(xy, self._frame)[0], self._cuts
+        near = cuts[_nearest(cuts, marks)]
+        marks = np.where(np.abs(marks - near) <= self.network.grain, near, marks)
+        edges = np.searchsorted(cuts[self._lower_cuts], marks, side="right") - 1
+        return np.column_stack([edges, np.abs(marks - self._origins[edges])])
+
+
+def _nearest(ordered: Floats, values: Floats) -> Ints:
+    above = np.searchsorted(ordered, values).clip(1, len(ordered) - 1)
+    return np.asarray(above - (values - ordered[above - 1] <= ordered[above] - values))

@@ -1,0 +1,76 @@
+"""The nearest place on the streets, on the ground."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ....arrays import Floats, Ints, largest_per_key
+from ....geodesy.distances import distances, in_space, spots_of
+from ....geodesy.frame import Frame
+from ....stopping import check_stop
+from .overlay import pieces
+from .segments import Drawn
+
+# Points are joined so many at a time, which bounds the memory.
+_BLOCK = 20_000
+# Each step toward the foot gains three digits or more, on a segment that bends as a map bends it.
+_STEPS = 3
+# A segment's direction is taken over so many metres each way.
+_TANGENT_METRES = 1.0
+# A piece's middle is at most this share of a step from its ends, though the map's scale varies along it.
+_HALF_A_STEP = 0.6
+
+
+class FootFinder:
+    """Compares chords through the Earth, which rank short distances as geodesics do."""
+
+    def __init__(self, shapes: Drawn, lengths: Floats, grain: float, frame: Frame) -> None:
+        self._shapes, self._lengths, self._grain = shapes, lengths, grain
+        self._step = 2 * float(lengths.mean())
+        self._segments, starts, ends = pieces(lengths, self._step)
+        self._shares = (starts + ends) / 2
+        self._tree = cKDTree(self._places(self._segments, self._shares, frame), balanced_tree=False)
+
+    def find(self, xy: Floats, frame: Frame) -> tuple[Ints, Floats, Floats]:
+        """For each point: the segment, the share of the way along it, and the metres to there."""
+        if len(xy) == 0:
+            return np.empty(0, dtype=int), np.empty(0), np.empty(0)
+        spots = spots_of(frame, xy)
+        places = in_space(frame.geod, spots)
+        found = [self._nearest(places[first : first + _BLOCK], frame) for first in range(0, len(xy), _BLOCK)]
+        segments, shares = (np.concatenate(column) for column in zip(*found))
+        legs = distances(frame.geod, spots, spots_of(frame, self._shapes.at(segments, shares)))
+        at_vertex = np.minimum(shares, 1 - shares) * self._lengths[segments] <= self._grain
+        return segments, np.where(at_vertex, shares.round(), shares), np.where(legs > self._grain, legs, 0.0)
+
+    def _nearest(self, places: Floats, frame: Frame) -> tuple[Ints, Floats]:
+        check_stop()
+        near = self._tree.query_ball_point(places, self._tree.query(places)[0] + _HALF_A_STEP * self._step)
+        asked = np.repeat(np.arange(len(places)), [len(found) for found in near])
+        piece = np.fromiter(chain.from_iterable(near), int, len(asked))
+        segments, shares = self._segments[piece], self._shares[piece]
+        for _ in range(1 if frame.geod is None else _STEPS):
+            shares, away = self._toward(places[asked], segments, shares, frame)
+            least = np.minimum.reduceat(away, np.searchsorted(asked, np.arange(len(places))))[asked]
+            # A first step errs by far less than a hundredth of a piece.
+            kept = away <= least + self._step / 100
+            asked, segments, shares, behind = asked[kept], segments[kept], shares[kept], (away - least)[kept]
+        tied = np.flatnonzero(behind <= self._grain)
+        first = tied[largest_per_key(asked[tied], -segments[tied].astype(float))]
+        return segments[first], shares[first]
+
+    def _toward(self, places: Floats, segments: Ints, shares: Floats, frame: Frame) -> tuple[Floats, Floats]:
+        """One step of Newton's method: shares that are nearer to the places, and how near."""
+        span = 1.0 if frame.geod is None else _TANGENT_METRES / self._lengths[segments]
+        before, after = (shares - span).clip(0, 1), (shares + span).clip(0, 1)
+        ahead = self._places(segments, after, frame) - self._places(segments, before, frame)
+        apart = places - self._places(segments, shares, frame)
+        moves = (apart * ahead).sum(axis=1) / (ahead * ahead).sum(axis=1) * (after - before)
+        shares = (shares + moves).clip(0, 1)
+        return shares, np.linalg.norm(places - self._places(segments, shares, frame), axis=1)
+
+    def _places(self, segments: Ints, shares: Floats, frame: Frame) -> Floats:
+        return in_space(frame.geod, spots_of(frame, self._shapes.at(segments, shares)))

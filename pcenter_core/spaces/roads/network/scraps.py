@@ -1,0 +1,74 @@
+"""Which segments are served, and which are scraps."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from ....arrays import Bools, Ints
+from ....errors import PCenterError
+from ....translation import tr
+from .overlay import meetings
+from .segments import Segments
+
+# A part is large from this share of the longest part. Car parks and clipped ends are far below it.
+_LARGE = 0.05
+# Roads were never noded if so many parts meet without joining, and none has this share of their length.
+# A few bridges between separate networks stay below that.
+_UNNODED_PARTS = 5
+_UNNODED_SHARE = 1 / 3
+# Ends within this many grains of another line were meant to meet it. That is 1 m.
+_MEETING_GRAINS = 1e5
+
+
+def served(segments: Segments) -> Bools:
+    tails, heads, lengths = segments.tails, segments.heads, segments.lengths
+    count = int(max(tails.max(), heads.max())) + 1
+    parts = _groups(tails, heads, count)[tails]
+    _require_noded(segments, parts)
+    large = _LARGE * np.bincount(parts, lengths).max()
+
+    forward, backward = np.isfinite(segments.paces).T
+    froms, tos = np.r_[tails[forward], heads[backward]], np.r_[heads[forward], tails[backward]]
+    strong = connected_components(_links(froms, tos, count), connection="strong")[1]
+    sizes = np.bincount(strong[tails], lengths * (strong[tails] == strong[heads]), count)
+    in_cores = np.flatnonzero(sizes[strong] >= large)
+    # One more vertex leads to all the cores, so that one search finds all that they reach.
+    links = _links(np.r_[froms, np.full(len(in_cores), count)], np.r_[tos, in_cores], count + 1)
+    is_reached = np.zeros(count + 1, dtype=bool)
+    is_reached[breadth_first_order(links, count, return_predecessors=False)] = True
+    is_driven = (is_reached[tails] & forward) | (is_reached[heads] & backward)
+
+    groups = _groups(tails[~is_driven], heads[~is_driven], count)[tails]
+    return is_driven | (np.bincount(groups, lengths * ~is_driven)[groups] >= large)
+
+
+def count_groups(segments: Segments, is_counted: Bools) -> int:
+    tails, heads = segments.tails[is_counted], segments.heads[is_counted]
+    return len(np.unique(_groups(tails, heads, int(max(tails.max(), heads.max())) + 1)[tails]))
+
+
+def _links(froms: Ints, tos: Ints, count: int) -> csr_matrix:
+    return csr_matrix((np.ones(len(froms)), (froms, tos)), shape=(count, count))
+
+
+def _groups(tails: Ints, heads: Ints, count: int) -> Ints:
+    return np.asarray(connected_components(_links(tails, heads, count), directed=False)[1])
+
+
+def _require_noded(segments: Segments, parts: Ints) -> None:
+    sizes = np.bincount(parts, segments.lengths)
+    if sizes.max() > _UNNODED_SHARE * sizes.sum():
+        return
+    first, second = meetings(segments.shapes, segments.lengths, _MEETING_GRAINS * segments.grain)
+    wholes = _groups(parts[first], parts[second], len(sizes))
+    members = sizes[(wholes == np.bincount(wholes, sizes).argmax()) & (sizes > 0)]
+    if len(members) >= _UNNODED_PARTS and members.max() <= _UNNODED_SHARE * members.sum():
+        raise PCenterError(
+            tr(
+                "The roads fall into {0:,} separate parts, and the longest has {1:.0%} of their length: "
+                "their lines cross or touch without sharing a vertex. Split them where they meet, as "
+                "'Split with lines' does, or give a tolerance that closes the gaps between their ends."
+            ).format(np.count_nonzero(sizes), sizes.max() / sizes.sum())
+        )

@@ -1,0 +1,171 @@
+"""Demand and areas as places on the streets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from shapely.geometry import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ....arrays import Floats, Ints, lengths, no_points
+from ....errors import PCenterError
+from ....geodesy.longitudes import Longitudes
+from ....geometry.shapes import contains, coordinate_lists, parts
+from ....stopping import check_stop
+from ....translation import tr
+from ...problem import Problem
+from . import overlay
+from .network import Network, between
+from .segments import Drawn
+
+# A line runs along a street within so many grains. That is 1 cm, which outlasts clipping and rounding.
+_ALONG_GRAINS = 1000
+
+
+class Stretches(NamedTuple):
+    """Rows of two marks on one street, the lower first, with the index of the geometry that each is of."""
+
+    marks: Floats
+    owners: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class RoadDemand:
+    """The demanded `stretches`, and the points at `xy` with their geometries, feet and legs in metres."""
+
+    stretches: Stretches
+    xy: Floats
+    owners: Ints
+    feet: Floats
+    legs: Floats
+
+
+def demand_on(network: Network, problem: Problem) -> RoadDemand:
+    wanted = [shape if counts else None for shape, counts in zip(problem.geometries, problem.is_demand)]
+    last = network.last_demand
+    if last is None or len(last[0]) != len(wanted) or any(a is not b for a, b in zip(last[0], wanted)):
+        last = network.last_demand = wanted, _demand_on(network, wanted, problem)
+    demand: RoadDemand = last[1]
+    return demand
+
+
+def _demand_on(network: Network, geometries: Sequence[BaseGeometry | None], problem: Problem) -> RoadDemand:
+    areas, area_owners, paths, path_owners, points, point_owners = [], [], [], [], [no_points()], []
+    for owner, geometry in enumerate(geometries):
+        check_stop()
+        for part in () if geometry is None else parts(geometry):
+            if isinstance(part, Polygon):
+                areas.append(part)
+                area_owners.append(owner)
+            elif "Line" in type(part).__name__:
+                paths += coordinate_lists(part)
+                path_owners.append(owner)
+            else:
+                points += coordinate_lists(part)
+                point_owners += [owner] * len(points[-1])
+    inner = inside(network, areas, problem.longitudes)
+    along = _along(network, Drawn.along(paths, path_owners), problem.longitudes)
+    owners = np.r_[np.array(area_owners, dtype=int)[inner.owners], along.owners]
+    xy = np.vstack(points)
+    stretches = Stretches(np.vstack([inner.marks, along.marks]), owners)
+    return RoadDemand(stretches, xy, np.array(point_owners, dtype=int), *network.feet(xy, problem.frame))
+
+
+def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -> Stretches:
+    """The stretches inside each polygon or along its outline. They may overlap."""
+    if not areas:
+        return Stretches(no_points(), np.empty(0, dtype=int))
+    roads = network.shapes
+    outlines, _ = _over(roads, Drawn.of(areas), longitudes)
+    slack = overlay.in_crs_units(roads, network.lengths, _ALONG_GRAINS * network.grain)
+    pairs = overlay.close_pairs(roads, outlines, float(slack.max()))
+    shared = overlay.overlaps(roads, outlines, pairs, slack)
+    marks, owners = [_marks_of(shared, network.marks)], [outlines.owners[shared.others]]
+
+    crossed, shares = overlay.crossings(roads, outlines, pairs)
+    cuts = between(network.marks[pairs[0][crossed]], shares)
+    cuts = np.unique(np.r_[network.street_marks.ravel(), cuts, marks[0].ravel()])
+    pieces = np.column_stack([cuts[:-1], cuts[1:]])
+    pieces = pieces[cuts[1:] <= network.street_marks[network.streets_at(cuts[:-1]), 1]]
+    middles = network.xy_at(pieces.mean(axis=1))
+    order = np.argsort(middles[:, 0])
+    pieces, middles, xs = pieces[order], middles[order], middles[order, 0]
+    for owner, area in enumerate(areas):
+        check_stop()
+        west, south, east, north = area.bounds
+        for shift in longitudes.shifts((west, east), (xs[0], xs[-1])):
+            near = np.arange(*np.searchsorted(xs, [west + shift, east + shift]))
+            near = near[(south < middles[near, 1]) & (middles[near, 1] < north)]
+            marks.append(pieces[near[contains(area, middles[near] - [shift, 0])]])
+            owners.append(np.full(len(marks[-1]), owner))
+    return Stretches(np.vstack(marks), np.concatenate(owners))
+
+
+def _along(network: Network, lines: Drawn, longitudes: Longitudes) -> Stretches:
+    """The stretches that the lines run along."""
+    if len(lines.starts) == 0:
+        return Stretches(no_points(), np.empty(0, dtype=int))
+    roads = network.drawn
+    lines = Drawn(lines.starts, longitudes.near(lines.ends, lines.starts[:, 0]), lines.owners)
+    twins = _twins(roads, lines)
+    marks, owners = np.sort(network.drawn_marks[twins[twins >= 0]], axis=1), lines.owners[twins >= 0]
+    if (twins < 0).any():
+        others = lines.take(np.flatnonzero(twins < 0))
+        copies, originals = _over(roads, others, longitudes)
+        # Scraps have no length on the ground here, so all roads take the usual slack.
+        slack = np.median(
+            overlay.in_crs_units(network.shapes, network.lengths, _ALONG_GRAINS * network.grain)
+        )
+        pairs = overlay.close_pairs(roads, copies, float(slack))
+        shared = overlay.overlaps(roads, copies, pairs, np.full(len(roads.starts), slack))
+        _require_on_roads(others, originals[shared.others], shared.other_shares, float(slack))
+        marks = np.vstack([marks, _marks_of(shared, network.drawn_marks)])
+        owners = np.r_[owners, copies.owners[shared.others]]
+    is_served = ~np.isnan(marks[:, 0])
+    return Stretches(marks[is_served], owners[is_served])
+
+
+def _twins(roads: Drawn, lines: Drawn) -> Ints:
+    """For each of the lines' segments, a road segment with the same two ends, or -1."""
+    if np.array_equal(roads.starts, lines.starts) and np.array_equal(roads.ends, lines.ends):
+        return np.arange(len(roads.starts))
+    xy = np.vstack([roads.starts, lines.starts, roads.ends, lines.ends])
+    ends = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)[1].reshape(2, -1)
+    keys = ends.min(axis=0) * len(xy) + ends.max(axis=0)
+    _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    twins = firsts[numbers[len(roads.starts) :]]
+    return np.where(twins < len(roads.starts), twins, -1)
+
+
+def _over(roads: Drawn, others: Drawn, longitudes: Longitudes) -> tuple[Drawn, Ints]:
+    """The other segments wherever their ground recurs among the roads, and which each copy is of."""
+    xs = [np.r_[drawn.starts[:, 0], drawn.ends[:, 0]] for drawn in (others, roads)]
+    shifts = longitudes.shifts(*((x.min(), x.max()) for x in xs)) or [0.0]
+    index = np.tile(np.arange(len(others.starts)), len(shifts))
+    moves = np.outer(np.repeat(shifts, len(others.starts)), [1, 0])
+    return Drawn(others.starts[index] + moves, others.ends[index] + moves, others.owners[index]), index
+
+
+def _marks_of(shared: overlay.Overlaps, marks: Floats) -> Floats:
+    return np.sort(np.column_stack([between(marks[shared.roads], end) for end in shared.road_shares.T]), 1)
+
+
+def _require_on_roads(lines: Drawn, index: Ints, shares: Floats, slack: float) -> None:
+    """Refuses unless each segment is spanned by the pairs of shares that have its index."""
+    starts, ends = (np.sort(shares, axis=1) + index[:, None]).T
+    order = np.argsort(starts)
+    reached = np.maximum.accumulate(np.r_[0, ends[order]])
+    gains = (ends[order] - np.maximum(starts[order], reached[:-1])).clip(0)
+    missing = (1 - np.bincount(index[order], gains, len(lines.starts))) * lengths(lines.ends - lines.starts)
+    if len(astray := np.flatnonzero(missing > 2 * slack)):
+        x, y = lines.starts[astray[0]]
+        raise PCenterError(
+            tr(
+                "Line {0} of the demand leaves the roads after ({1:.10g}, {2:.10g}). Along roads, a line "
+                "means the streets that it runs on. Take lines from the road layer, buffer them into "
+                "polygons, or give points."
+            ).format(lines.owners[astray[0]] + 1, x, y)
+        )

@@ -1,0 +1,112 @@
+"""Better placements on a graph: each center moves to the best site for the worst points of its zone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats, Ints, expand
+from ...clock import Clock
+from ..space import LocalSearch, Placement
+from .catchments import Catchment
+
+if TYPE_CHECKING:
+    from .space import RoadSpace
+
+# A cover is repaired only within this factor of its rival, since each round takes a search for every peak.
+_WORTH_REPAIRING = 1.0
+_MOST_ROUNDS = 12
+# A zone's new peaks often undo a round, and the next, which knows them, gains again.
+_FRUITLESS_ROUNDS = 2
+# A center is placed for so many of its zone's worst points, on the edges that come nearest to serving them.
+_POINTS_PER_ZONE = 8
+_EDGES_TRIED = 12
+# Zones whose radius is below this share of the largest are left as they are.
+_TIGHT_ZONE = 0.85
+
+
+class Recentering(LocalSearch):
+    def __init__(self, space: RoadSpace, clock: Clock, keep: Callable[[Placement], object]) -> None:
+        super().__init__(clock, keep)
+        self._space = space
+
+    def measure(self, centers: Floats) -> Placement:
+        self.clock.check()
+        self.effort += 2 * self._space.graph.search_effort()
+        return self._space.measure(centers)
+
+    def repair(self, placement: Placement, rival: float) -> Placement:
+        return self._descend(placement) if placement.radius < _WORTH_REPAIRING * rival else placement
+
+    def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
+        """Gives the worst-served point a site, and closes another at random."""
+        added = self._space.best_sites(self._space.aims(best.peaks.worst_first())[:1])[0]
+        self._descend(self.measure(np.vstack([added, rng.permutation(best.centers)])[:p]))
+
+    def _descend(self, placement: Placement) -> Placement:
+        best, known, fruitless = placement, placement.peaks.points, 0
+        self.keep(best)
+        for _ in range(_MOST_ROUNDS):
+            centers = self._recentered(placement, known)
+            if fruitless >= _FRUITLESS_ROUNDS or np.array_equal(centers, placement.centers):
+                break
+            placement = self.measure(centers)
+            known = np.unique(np.vstack([known, placement.peaks.points]), axis=0)
+            fruitless = 0 if placement.radius < best.radius else fruitless + 1
+            if not fruitless:
+                self.keep(best := placement)
+        return best
+
+    def _recentered(self, placement: Placement, known: Floats) -> Floats:
+        space, centers = self._space, placement.centers.copy()
+        owners, costs = space.served_by(np.vstack([centers, space.existing])).nearest(known)
+        values = costs * known[:, 2]
+        order = np.lexsort((-values, owners))
+        order = order[expand(np.bincount(owners + 1))[1] < _POINTS_PER_ZONE]
+        is_tight = (owners >= 0) & (owners < len(centers)) & (values >= _TIGHT_ZONE * placement.radius)
+        for center in np.unique(owners[is_tight]):
+            self.clock.check()
+            own = order[owners[order] == center]
+            self.effort += len(own) * space.graph.search_effort(1 / len(centers)) / 2
+            centers[center] = self._center_of(known[own], float(values[own[0]]), centers[center])
+        return centers
+
+    def _center_of(self, points: Floats, radius: float, present: Floats) -> Floats:
+        """The best site that is found for the points, which the present one serves within the radius."""
+        space, weights = self._space, points[:, 2:]
+        catchments = [space.catchments.of(point, radius / point[2]) for point in points]
+        sites = space.candidates if space.has_candidates else self._sites_between(catchments, weights, radius)
+        exits = space.graph.exits(sites)
+        worst = (np.array([each.site_costs(sites, exits) for each in catchments]) * weights).max(axis=0)
+        return sites[worst.argmin()] if worst.min(initial=radius) < radius else present
+
+    def _sites_between(self, catchments: list[Catchment], weights: Floats, radius: float) -> Floats:
+        """On promising edges: the ends, the points, and wherever one point's cost rises past another's."""
+        graph = self._space.graph
+        costs = np.array([each.node_costs() for each in catchments]) * weights
+        costs[costs > radius] = np.inf
+        edges = self._promising_edges(costs, catchments)
+        sizes, forward, backward = graph.lengths[edges], graph.forward[edges], graph.backward[edges]
+        is_own = np.array([each.edge for each in catchments])[:, None] == edges
+        own = np.where(is_own, np.array([each.offset for each in catchments])[:, None], np.nan)
+        with np.errstate(invalid="ignore"):
+            # Each cost is a line in the offset, given here by its value at the tail.
+            rising = np.vstack([costs[:, graph.tails[edges]], -own * backward * weights])
+            falling = np.vstack(
+                [costs[:, graph.heads[edges]] + sizes * forward * weights, own * forward * weights]
+            )
+            both = np.vstack([weights, weights])
+            crossings = (falling[:, None] - rising) / (both[:, None] * forward + both * backward)
+            offsets = np.vstack([np.zeros(len(edges)), sizes, own, crossings.reshape(len(both) ** 2, -1)])
+            rows, columns = np.nonzero((offsets >= 0) & (offsets <= sizes))
+        return np.column_stack([edges[columns], offsets[rows, columns]])
+
+    def _promising_edges(self, costs: Floats, catchments: list[Catchment]) -> Ints:
+        graph, is_permitted = self._space.graph, self._space.edges.is_permitted
+        is_near = np.isfinite(costs[0])
+        edges = np.flatnonzero((is_near[graph.tails] | is_near[graph.heads]) & is_permitted)
+        least = np.minimum(costs[:, graph.tails[edges]], costs[:, graph.heads[edges]]).max(axis=0)
+        own = np.array([each.edge for each in catchments])
+        return np.union1d(edges[np.argsort(least, kind="stable")[:_EDGES_TRIED]], own[is_permitted[own]])

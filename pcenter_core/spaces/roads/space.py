@@ -1,0 +1,220 @@
+"""A graph as a space. A site is a place on it, and a point is a place followed by its weight."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Floats, Ints, expand, largest_per_key
+from ...clock import Clock
+from ...covering.dominance import distinct_rows
+from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
+from .catchments import Catchments
+from .edges import Edges
+from .graph import Graph, edges_of
+from .listing import maximal_sites
+from .search import Recentering
+from .service import Service, Spans, roots
+
+# A site's peaks are the worst of each branch that its ways have at this share of its radius. Peaks of one
+# branch mostly repeat each other in the proof, and so do more than a few of one site.
+_BRANCHING_SHARE = 0.5
+_PEAKS_PER_SITE = 4
+# A peak at the open end of a one-way edge stands so many grains short of it, to be told from the end itself.
+OPEN_END_GRAINS = 4
+# More than the rounding of a sum of costs along the longest way.
+_RELATIVE_ROUNDING = 2e-12
+# Points in a cell this share of the radius wide stand for each other.
+_NEIGHBOURHOOD = 0.35
+# Where one search from each site is the shorter way to a table, it takes no fewer points than this a site.
+_POINTS_FOR_SITE_SEARCHES = 3
+
+
+class RoadSpace(Space):
+    """Where there is no way, the weighted cost is `no_way`. Every other is at most `longest`."""
+
+    def __init__(self, edges: Edges) -> None:
+        self.edges, self.graph = edges, edges.graph
+        self.existing, self.candidates = edges.existing, edges.candidates
+        self.has_candidates = len(self.candidates) > 0
+        self.demanded = np.flatnonzero(edges.weights > 0)
+        if edges.is_leg[self.demanded].all():
+            self.point_count = len(self.demanded)
+        graph = self.graph
+        slowest = np.where(graph.is_oneway, graph.forward, np.maximum(graph.forward, graph.backward))
+        self.longest = float(2 * graph.lengths @ slowest * edges.weights.max())
+        self.no_way = 4 * self.longest
+        self.rounding = (_RELATIVE_ROUNDING, 1e-14 * float((graph.lengths * slowest).max()))
+        self.catchments = Catchments(graph)
+        self._last_service: Service | None = None
+
+    @property
+    def is_discrete(self) -> bool:
+        """On a graph, the optimum is set by a few ways between nodes, of which there are finitely many."""
+        return True
+
+    def served_by(self, sites: Floats) -> Service:
+        if np.array_equal(sites, self.existing):
+            return self._present
+        if self._last_service is None or not np.array_equal(self._last_service.sites, sites):
+            self._last_service = Service(self.graph, sites.copy())
+        return self._last_service
+
+    def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
+        service = self.served_by(np.vstack([centers, self.existing]))
+        spans = service.spans(self.demanded)
+        values = self.weighted(spans.peak_costs, self.edges.weights[spans.edges])
+        high = self._distinct_peaks(service, spans, values)
+        high = high[values[high] >= floor * values.max()]
+        owners = spans.sites[0, high, None].clip(0)
+        peaks = Peaks(self.peak_points(spans, high), values[high], owners, np.ones((len(high), 1)))
+        return Placement(centers, peaks, float(values.max()))
+
+    def weighted(self, costs: Floats, weights: Floats) -> Floats:
+        return np.minimum(costs * weights, self.no_way)
+
+    def peak_points(self, spans: Spans, index: Ints) -> Floats:
+        edges, (low, high) = spans.edges[index], spans.offsets[:, index]
+        short = high - np.minimum(OPEN_END_GRAINS * self.edges.network.grain, (high - low) / 2)
+        offsets = np.minimum(spans.peaks[index], np.where(self.graph.is_oneway[edges], short, np.inf))
+        offsets = np.where(self.edges.is_leg[edges], high / 2, offsets)
+        return np.column_stack([edges, offsets, self.edges.weights[edges]])
+
+    def _distinct_peaks(self, service: Service, spans: Spans, values: Floats) -> Ints:
+        # Zone 0 is the demand with no way.
+        zones, worst = spans.sites[0] + 1, np.zeros(len(service.sites) + 1)
+        for floor in (0.8 * values.max(), 0.0):
+            # Most zones are settled by their highest values, which spares sorting the others.
+            open_ = np.flatnonzero((values >= floor) & (worst[zones] == 0))
+            np.maximum.at(worst, zones[open_], values[open_])
+        high = np.flatnonzero(values >= _BRANCHING_SHARE * worst[zones])
+        tops = high[values[high] == worst[zones[high]]]
+        forks = np.zeros(len(worst))
+        forks[zones[tops]] = _BRANCHING_SHARE * spans.peak_costs[tops]
+        is_fork = service.costs[service.parents] < forks[service.owners + 1]
+        branches = roots(np.where(is_fork, np.arange(len(is_fork)), service.parents))
+        tails = self.graph.tails[spans.edges[high]]
+        # A peak that lies before any fork is a branch of its own.
+        is_early = spans.costs[0, high] < forks[zones[high]]
+        high = high[largest_per_key(np.where(is_early, -1 - high, branches[tails]), values[high])]
+        high = high[np.lexsort((-values[high], zones[high]))]
+        return high[expand(np.bincount(zones[high]))[1] < _PEAKS_PER_SITE]
+
+    def distances(self, sites: Floats, points: Floats) -> Floats:
+        return self.weighted(self.served_by(sites).at(points), points[:, 2])
+
+    def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
+        limits = self.widened(radius, points) / points[:, 2]
+        if len(points) > _POINTS_FOR_SITE_SEARCHES * len(sites):
+            rows = [Service(self.graph, site[None], limits.max()).at(points) <= limits for site in sites]
+            return _marking(rows, len(points)).T.tocsr()
+        return self._covered_by(sites, points, limits)
+
+    def _covered_by(self, sites: Floats, points: Floats, limits: Floats) -> csr_matrix:
+        exits = self.graph.exits(sites)
+        rows = (
+            self.catchments.of(point, limit).site_costs(sites, exits) <= limit
+            for point, limit in zip(points, limits)
+        )
+        return _marking(rows, len(sites))
+
+    def circles(self, points: Floats, radius: float) -> Circles:
+        limits = self.widened(radius, points) / points[:, 2]
+        sites = self.candidates
+        if not self.has_candidates:
+            # Sites are listed halfway into the margin, so that rounding takes no point from them.
+            halfway = (limits + radius / points[:, 2]) / 2
+            reaches = [
+                self.catchments.of(point, limit).within(cost, self.edges.is_permitted)
+                for point, limit, cost in zip(points, limits, halfway)
+            ]
+            sites = maximal_sites(self.graph, reaches)
+        matrix = self._covered_by(sites, points, limits).T.tocsr()
+        kept = distinct_rows(matrix)
+        return Circles(sites[kept], matrix[kept])
+
+    def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
+        sites, costs = points[:, :2].copy(), np.zeros(len(points))
+        if len(off := np.flatnonzero(~self.edges.is_permitted[edges_of(points)])):
+            nearest, costs[off] = self.utmost.nearest(points[off])
+            sites[off] = self.utmost.sites[nearest]
+        return sites, self.weighted(costs, points[:, 2])
+
+    def aims(self, peaks: Peaks) -> Floats:
+        """A site at a one-way peak would leave the street just behind it as it was, so it stands back."""
+        points, edges = peaks.points.copy(), edges_of(peaks.points)
+        is_set_back = self.graph.is_oneway[edges] & self.edges.is_permitted[edges]
+        halfway = peaks.values / 2 / (self.graph.forward[edges] * points[:, 2])
+        points[:, 1] -= is_set_back * np.minimum(points[:, 1], halfway)
+        return points
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        graph, is_leg = self.graph, self.edges.is_leg[self.demanded]
+        legs, streets = rng.permutation(self.demanded[is_leg])[:count], self.demanded[~is_leg]
+        if len(streets):
+            streets = rng.choice(streets, count, p=graph.lengths[streets] / graph.lengths[streets].sum())
+        edges = np.r_[legs, streets]
+        shares = np.r_[np.full(len(legs), 0.5), rng.uniform(0.01, 0.99, len(streets))]
+        return np.column_stack([edges, shares * graph.lengths[edges], self.edges.weights[edges]])
+
+    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
+        return Recentering(self, clock, keep)
+
+    def separations(self, points: Floats, point: Floats) -> Floats:
+        """The ways from one site to two points make a way between them, if directions are ignored."""
+        apart = Service(self._either_way, point[None]).at(points)
+        return self.weighted(apart, points[:, 2] * point[2] / (points[:, 2] + point[2]))
+
+    def next_radius(self, points: Floats, radius: float) -> float:
+        if radius >= self.longest:
+            return self.no_way
+        if not self.has_candidates:
+            return radius
+        # Looks a little further only, since the searches were made for this radius.
+        least, exits = 1.1 * radius, self.graph.exits(self.candidates)
+        for point in points:
+            costs = self.catchments.of(point, least / point[2]).site_costs(self.candidates, exits) * point[2]
+            least = costs[costs > radius].min(initial=least)
+        present = self.present_service(points)
+        return max(float(present[present > radius].min(initial=least)) * (1 - _RELATIVE_ROUNDING), radius)
+
+    def workload(self, points: Floats, radius: float) -> int:
+        return len(points) * math.isqrt(self.graph.node_count)
+
+    def stand_ins(self, sites: Floats, among: Floats) -> Ints:
+        if len(sites) == 0 or len(among) == 0:
+            return np.full(len(sites), -1)
+        return np.asarray(cKDTree(self.edges.positions(among)).query(self.edges.positions(sites))[1])
+
+    def neighbourhoods(self, points: Floats, radius: float) -> Ints:
+        paces = self.graph.forward[~self.edges.is_leg]
+        width = _NEIGHBOURHOOD * radius / (points[:, 2:] * np.median(paces))
+        cells = np.floor(self.edges.positions(points) / width)
+        return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
+    def utmost(self) -> Service:
+        """The service of all permitted sites together, to the edges that hold none."""
+        edges = np.flatnonzero(self.edges.is_permitted)
+        ends = np.column_stack([np.tile(edges, 2), np.r_[np.zeros(len(edges)), self.graph.lengths[edges]]])
+        return Service(self.graph, np.vstack([self.candidates, ends]))
+
+    @cached_property
+    def _present(self) -> Service:
+        return Service(self.graph, self.existing)
+
+    @cached_property
+    def _either_way(self) -> Graph:
+        return self.graph.either_way()
+
+
+def _marking(rows: Iterable[Bools], width: int) -> csr_matrix:
+    marked = [np.flatnonzero(row).astype(np.int32) for row in rows]
+    firsts = np.cumsum([0, *map(len, marked)])
+    columns = np.concatenate([np.empty(0, dtype=np.int32), *marked])
+    return csr_matrix((np.ones(len(columns), np.float32), columns, firsts), (len(marked), width))

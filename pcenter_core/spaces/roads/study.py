@@ -1,0 +1,230 @@
+"""A problem along roads, with the way back to coordinates."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from shapely.geometry import GeometryCollection, MultiLineString, MultiPoint
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Floats, Ints, expand
+from ...errors import OutOfReachError, PCenterError
+from ...translation import tr
+from ..population import Sample
+from ..problem import Problem
+from ..space import Placement
+from ..study import Located, Study
+from .edges import Edges
+from .graph import edges_of
+from .network.overlay import pieces
+from .roads import Roads
+from .service import Service
+from .space import OPEN_END_GRAINS, RoadSpace
+
+# A longer leg suggests that roads are missing there, or that a layer is misplaced.
+_LONG_LEG_METRES = 500.0
+# A center that stands on a bridge and would join the street below moves along by this many grains.
+_NUDGE_GRAINS = 8
+# A point exactly at the reach is within it, whatever the last digits say.
+_TIE = 1 + 1e-12
+# Long streets are cut until there are so many pieces, which puts a mean within about 0.1%.
+_SAMPLE_PIECES = 20_000
+
+
+class RoadStudy(Study):
+    space: RoadSpace
+
+    def __init__(self, problem: Problem, roads: Roads, places_centers: bool) -> None:
+        if problem.input_error:
+            raise PCenterError(
+                tr(
+                    "Along roads the input is taken as exact, since the least shift can change the street "
+                    "that a point joins. Leave `input_error` out."
+                )
+            )
+        self.problem = problem
+        self.edges = Edges(
+            roads.network(problem.crs, problem.frame), problem, problem.existing, places_centers
+        )
+        _require_streets(self.edges, places_centers)
+        problem.notes += self.edges.network.notes + _notes(self.edges, problem)
+        self.space = RoadSpace(self.edges)
+        self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
+        grain = self.edges.network.grain * self.edges.graph.forward.max() * self.edges.weights.max()
+        self.resolution = float(grain * (1 if self.space.is_finite else 4 * OPEN_END_GRAINS))
+
+    def sites_at(self, xy: Floats) -> Floats:
+        places = self.edges.join(xy)
+        sites = self.space.best_sites(np.column_stack([places, np.ones(len(places))]))[0]
+        # A start at a candidate's own coordinates is that candidate, though another's leg may be shorter.
+        candidates = self.space.candidates
+        index = {tuple(at): number for number, at in enumerate(self.edges.xy(candidates).tolist())}
+        numbers = np.array([index.get(tuple(at), -1) for at in xy.tolist()], dtype=int)
+        sites[numbers >= 0] = candidates[numbers[numbers >= 0]]
+        return sites
+
+    def locate(self, placement: Placement) -> Located:
+        space, sites = self.space, np.unique(placement.centers, axis=0)
+        if space.has_candidates:
+            chosen = self.problem.permitted[edges_of(sites) - int(space.candidates[0, 0])]
+            return Located(self.edges.xy(sites), chosen, space.measure(sites))
+        xy = self.edges.xy(self._off_bridges(sites))
+        xy = xy[np.sort(np.unique(xy, axis=0, return_index=True)[1])] if len(xy) else xy
+        return Located(xy, None, space.measure(self.edges.join(xy)))
+
+    def _off_bridges(self, sites: Floats) -> Floats:
+        """The same sites, moved a hair where their coordinates would join another street."""
+        graph, grain, sites = self.edges.graph, self.edges.network.grain, sites.copy()
+        joined = self.edges.join(self.edges.xy(sites))
+        is_astray = (joined[:, 0] != sites[:, 0]) & (self._nodes_at(joined) != self._nodes_at(sites, -2))
+        sizes, offsets = graph.lengths[edges_of(sites[is_astray])], sites[is_astray, 1]
+        nudge = _NUDGE_GRAINS * grain
+        sites[is_astray, 1] = np.minimum(offsets + np.where(offsets > nudge, -nudge, nudge), sizes)
+        return sites
+
+    def _nodes_at(self, places: Floats, inside: int = -1) -> Ints:
+        graph, edges, grain = self.edges.graph, edges_of(places), self.edges.network.grain
+        at_head = np.where(places[:, 1] >= graph.lengths[edges] - grain, graph.heads[edges], inside)
+        return np.where(places[:, 1] <= grain, graph.tails[edges], at_head)
+
+    def demand_xy(self, points: Floats) -> Floats:
+        return self.edges.xy(points)
+
+    def plain_distance(self, placement: Placement, radius: float) -> float:
+        return float(self._service(placement).spans(self.space.demanded).peak_costs.max())
+
+    def spread_demand(self) -> Sample:
+        """The middles of pieces of the demanded streets, and the points."""
+        edges, is_leg = self.edges.demand_edges, self.edges.is_leg[self.edges.demand_edges]
+        metres = self.edges.graph.lengths[edges]
+        index, starts, ends = pieces(metres * ~is_leg, metres[~is_leg].sum() / _SAMPLE_PIECES or 1.0)
+        owners, is_leg, metres = self.edges.demand_owners[index], is_leg[index], metres[index]
+        points = np.column_stack([edges[index], (starts + ends) / 2 * metres, self.problem.weights[owners]])
+        sizes = np.where(is_leg, 1.0, (ends - starts) * metres)
+        return Sample(points, owners, sizes, (~is_leg).astype(int), is_exact=self.space.is_finite)
+
+    def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
+        sites, costs = self._service(located.placement).nearest(points)
+        return sites.clip(0), costs
+
+    def farthest_distances(self, located: Located) -> Floats:
+        spans = self._service(located.placement).spans(self.space.demanded)
+        worst, distances = np.zeros(len(self.edges.weights)), np.zeros(len(self.problem.geometries))
+        np.maximum.at(worst, spans.edges, spans.peak_costs)
+        np.maximum.at(distances, self.edges.demand_owners, worst[self.edges.demand_edges])
+        return distances
+
+    def covered_shares(self, geometries: Ints, reach: float) -> Floats:
+        edges, problem = self.edges, self.problem
+        is_asked = np.isin(edges.demand_owners, geometries) & ~edges.is_leg[edges.demand_edges]
+        streets, owners = edges.demand_edges[is_asked], edges.demand_owners[is_asked]
+        # A street may be in several geometries, each with its own weight.
+        spans = self.space.served_by(self.space.existing).spans(np.unique(streets))
+        firsts = np.searchsorted(spans.edges, streets)
+        pair, rank = expand(np.searchsorted(spans.edges, streets, side="right") - firsts)
+        spans, owners = spans.take(firsts[pair] + rank), owners[pair]
+        missed, (low, high) = spans.beyond(edges.graph, reach * _TIE / problem.weights[owners])
+        lost = np.bincount(owners[missed], high - low, len(problem.weights))
+        whole = np.bincount(owners, spans.offsets[1] - spans.offsets[0], len(problem.weights))
+        return (1 - lost[geometries] / whole[geometries]).clip(0)
+
+    def quick_radius(self, placement: Placement) -> float:
+        return self.true_bound(placement.radius)
+
+    def true_bound(self, bound: float) -> float:
+        return bound if bound <= self.space.longest else math.inf
+
+    def bound_for(self, true_bound: float) -> float:
+        return min(true_bound, self.space.no_way * (1 - 1e-3))
+
+    def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
+        edges, demanded = self.edges, self.space.demanded
+        missed, offsets = self._beyond(self.space.served_by(self.space.existing), demanded, reach)
+        if length := edges.graph.lengths[demanded[~edges.is_leg[demanded]]].sum():
+            share = (offsets[1] - offsets[0])[~edges.is_leg[missed]].sum() / length
+        else:
+            share = len(missed) / len(demanded)
+        return self._geometry(missed, offsets), max(1 - float(share), 0.0)
+
+    def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
+        space = self.space
+        barred = space.demanded[~self.edges.is_permitted[space.demanded]]
+        if len(barred) == 0:
+            return GeometryCollection()
+        service = Service(space.graph, np.vstack([space.utmost.sites, space.existing]))
+        return self._geometry(*self._beyond(service, barred, reach))
+
+    def require_answer(self, placement: Placement, bound: float, p: int) -> None:
+        if placement.radius < self.space.no_way:
+            return
+        if not (cut_off := self.unreachable(self.space.longest, placement)).is_empty:
+            raise OutOfReachError(
+                tr(
+                    "No road leads between some of the demand and any permitted site. Permit sites on that "
+                    "part of the network, connect it, or leave that demand out."
+                ),
+                cut_off,
+            )
+        if bound > self.space.longest or p == 0:
+            cause = tr("With p = {}, no placement has a way to all of the demand.")
+        else:
+            cause = tr("With p = {}, the run ended before it found a way to all of the demand.")
+        advice = tr(
+            "It lies on separate parts of the road network, or on one-way streets that no one site leads "
+            "to, and each needs a site of its own. Place more centers, connect the parts, or give a "
+            "tolerance that closes their gaps."
+        )
+        raise PCenterError(f"{cause.format(p)} {advice}")
+
+    def _service(self, placement: Placement) -> Service:
+        return self.space.served_by(np.vstack([placement.centers, self.space.existing]))
+
+    def _beyond(self, service: Service, edges: Ints, reach: float) -> tuple[Ints, Floats]:
+        """The edges with demand beyond the reach, and two rows of the offsets between which it lies."""
+        spans = service.spans(edges)
+        missed, offsets = spans.beyond(self.edges.graph, reach * _TIE / self.edges.weights[spans.edges])
+        return spans.edges[missed], offsets
+
+    def _geometry(self, edges: Ints, offsets: Floats) -> BaseGeometry:
+        is_leg = self.edges.is_leg[edges]
+        paths = self.edges.network.paths(*(self.edges.marks(edges, row)[~is_leg] for row in offsets))
+        points = self.edges.leg_xy[edges[is_leg] - self.edges.street_count]
+        kinds = [kind(rows) for kind, rows in ((MultiLineString, paths), (MultiPoint, points)) if len(rows)]
+        return kinds[0] if len(kinds) == 1 else GeometryCollection(kinds)
+
+
+def _require_streets(edges: Edges, places_centers: bool) -> None:
+    if not edges.weights.any():
+        raise PCenterError(
+            tr(
+                "The demand holds no street of the main road network. Check that the layers overlap, or "
+                "give only the roads around the demand."
+            )
+        )
+    if places_centers and len(edges.candidates) == 0 and not edges.is_permitted.any():
+        raise PCenterError(
+            tr(
+                "No street of the main road network lies inside the allowed area and outside the excluded "
+                "one. Loosen the restriction, or give candidate sites."
+            )
+        )
+
+
+def _notes(edges: Edges, problem: Problem) -> list[str]:
+    notes = []
+    if idle := int(problem.is_demand.sum()) - len(np.unique(edges.demand_owners)):
+        notes.append(
+            tr("Demand features that hold no street of the main road network were left out: {:,}.").format(
+                idle
+            )
+        )
+    long_legs = edges.leg_metres[edges.leg_metres > _LONG_LEG_METRES]
+    if len(long_legs) and problem.frame.geod is not None:
+        notes.append(
+            tr(
+                "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest at {2:,.0f} m. "
+                "That way counts as a straight line, so check that the roads reach them."
+            ).format(_LONG_LEG_METRES, len(long_legs), long_legs.max())
+        )
+    return notes

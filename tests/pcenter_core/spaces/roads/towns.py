@@ -1,0 +1,115 @@
+"""Small random road networks, and a brute force on them that shares no code with the solver."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import floyd_warshall
+from shapely.geometry import LineString
+
+from pcenter_core import Roads
+
+PIECES = 12
+
+
+@dataclass
+class Town:
+    """Straight streets between random corners. They cross as bridges do."""
+
+    corners: np.ndarray
+    streets: list
+    oneway: np.ndarray
+    speeds: object
+    toward_sites: bool
+
+    @classmethod
+    def random(cls, rng, count=6):
+        """A ring that can be driven round, with chords, doubles and a two-way dead end."""
+        ring = [(corner, (corner + 1) % count) for corner in range(count)]
+        others = [tuple(rng.choice(count, 2, replace=False)) for _ in range(rng.integers(4))]
+        streets = [*ring, *others, (0, count)]
+        oneway = np.r_[rng.integers(0, 2, count), rng.integers(-1, 2, len(others)), 0]
+        speeds = rng.choice([2.0, 3.6, 9.0], len(streets)) if rng.random() < 0.5 else None
+        return cls(rng.uniform(0, 100, (count + 1, 2)), streets, oneway, speeds, rng.random() < 0.3)
+
+    @property
+    def lines(self):
+        return [LineString(self.corners[list(street)]) for street in self.streets]
+
+    @property
+    def roads(self):
+        return Roads(self.lines, oneway=self.oneway, speeds=self.speeds, toward_sites=self.toward_sites)
+
+
+class Dense:
+    """The town with each street cut into pieces and at the feet of `points`, and all costs between."""
+
+    def __init__(self, town, points):
+        points = np.reshape(points, (-1, 2))
+        paces = {}
+        for number, (a, b) in enumerate(town.streets):
+            pace = 1.0 if town.speeds is None else 3.6 / town.speeds[number]
+            for way, is_open in (((a, b), town.oneway[number] >= 0), ((b, a), town.oneway[number] <= 0)):
+                paces[way] = min(paces.get(way, np.inf), pace if is_open else np.inf)
+        streets = list(dict.fromkeys(tuple(sorted(street)) for street in town.streets))
+        feet = [min((*self._foot(town, street, xy), street) for street in streets) for xy in points.round(12)]
+        feet = [self._first_of_ties(town, streets, xy, foot) for xy, foot in zip(points, feet)]
+        for index, (away, share, street) in enumerate(feet):
+            same = next(t for _, t, on in feet if on == street and abs(t - share) < 1e-11)
+            feet[index] = away, same, street
+        self.xy, self.streets = list(town.corners), {}
+        arcs, nodes = [], {}
+        for a, b in streets:
+            shares = sorted({*np.linspace(0, 1, PIECES + 1), *(t for _, t, on in feet if on == (a, b))})
+            for share in shares[1:-1]:
+                nodes[a, b, share] = len(self.xy)
+                self.xy.append(town.corners[a] + share * (town.corners[b] - town.corners[a]))
+            nodes[a, b, 0.0], nodes[a, b, 1.0] = a, b
+            self.streets[a, b] = path = [nodes[a, b, share] for share in shares]
+            for u, v, share in zip(path, path[1:], np.diff(shares)):
+                metres = share * np.linalg.norm(town.corners[b] - town.corners[a])
+                arcs += [(u, v, metres * paces[a, b]), (v, u, metres * paces[b, a])]
+        self.xy = np.array(self.xy)
+        self.arcs = np.full((len(self.xy),) * 2, np.inf)
+        for u, v, cost in arcs:
+            self.arcs[(v, u) if town.toward_sites else (u, v)] = max(cost, 1e-300)
+        self.costs = floyd_warshall(np.ma.masked_invalid(self.arcs))
+        self.feet = np.array([nodes[(*on, share)] for _, share, on in feet], dtype=int)
+        self.legs = np.array([away * min(paces[on], paces[on[::-1]]) for away, _, on in feet])
+
+    @staticmethod
+    def _foot(town, street, xy):
+        a, b = town.corners[list(street)]
+        share = float(np.clip((xy - a) @ (b - a) / ((b - a) @ (b - a)), 0, 1))
+        share = float(round(share)) if abs(share - round(share)) < 1e-11 else share
+        return float(np.linalg.norm(a + share * (b - a) - xy)), share
+
+    def _first_of_ties(self, town, streets, xy, foot):
+        feet = ((*self._foot(town, street, xy), street) for street in streets)
+        return next(other for other in feet if other[0] <= foot[0] + 1e-9)
+
+    def street_radii(self, to_nodes, street):
+        """The cost of the street's worst point, for each row of costs to the nodes."""
+        path, worst = self.streets[tuple(sorted(street))], 0
+        for u, v in zip(path, path[1:]):
+            ahead, back = self.arcs[u, v], self.arcs[v, u]
+            if np.isinf(ahead) or np.isinf(back):
+                peak = np.minimum(to_nodes[:, u] + ahead, to_nodes[:, v] + back)
+            else:
+                share = ((to_nodes[:, v] + back - to_nodes[:, u]) / (ahead + back)).clip(0, 1)
+                peak = to_nodes[:, u] + share * ahead
+            worst = np.maximum(worst, peak)
+        return worst
+
+
+def all_placements(rows, p):
+    """The least of each choice of p rows."""
+    return rows[np.array(list(itertools.combinations_with_replacement(range(len(rows)), p)))].min(axis=1)
+
+
+def grid(size, step=100.0):
+    """Two-way streets, each a block long."""
+    across = [
+        LineString([(x * step, y * step), (x * step + step, y * step)]) for x, y in np.ndindex(size, size + 1)
+    ]
+    return across + [LineString(np.array(line.coords)[:, ::-1]) for line in across]
