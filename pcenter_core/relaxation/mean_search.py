@@ -22,8 +22,9 @@ _DRAWN_SITES = 24
 _LEAST_GAIN = 1e-3
 # The search ends after so many rounds in a row that neither gain nor learn anything.
 _IDLE_ROUNDS = 2
-# Nominal seconds for trying one site, and more for each point and for each pair of a guard and a center.
-_SITE_EFFORT, _POINT_EFFORT, _GUARD_EFFORT = 5e-5, 2e-8, 1e-9
+# Nominal seconds for one site and for each point: to find their distances, and to weigh a swap.
+_SITE_EFFORT, _POINT_EFFORT = 1e-5, 4e-9
+_SWAP_EFFORT, _SWAP_POINT_EFFORT = 5e-5, 1e-8
 
 
 class MeanSearch:
@@ -99,19 +100,21 @@ class MeanSearch:
         needs = space.rank - (self._table(space.existing, self._guards) <= self._limits).sum(axis=0)
         spare = covers.sum(axis=0) - needs
         owners, first, second = _two_nearest(away, self._present)
+        self._own_effort += _SWAP_POINT_EFFORT * away.size
         both = np.vstack([self._points, self._guards])
         medians = space.medians(centers, self._points, amounts, owners)
         for site in np.vstack([medians, self._drawn(first, _DRAWN_SITES + len(centers))]):
             if self.effort >= effort:
                 break
             row, to_guards = np.split(self._table(site[None], both)[0], [count])
+            self._own_effort += _SWAP_EFFORT + _SWAP_POINT_EFFORT * count
             kept = np.minimum(row, first)
             losses = np.bincount(owners, amounts * (np.minimum(row, second) - kept), len(centers) + 1)[:-1]
             gains = amounts @ (first - kept) - losses - _LEAST_GAIN * (amounts @ first) / len(centers)
             if to_guards[0] < self._clearance or gains.max() <= 0 or (centers == site).all(axis=1).any():
                 continue
             reaches, options = to_guards <= self._limits, np.flatnonzero(gains > 0)
-            self._own_effort += _SITE_EFFORT + _GUARD_EFFORT * len(options) * len(reaches)
+            self._own_effort += _SWAP_EFFORT + _POINT_EFFORT * len(options) * len(reaches)
             options = options[~(covers[options] & (spare + reaches <= 0)).any(axis=1)]
             if len(options):
                 out = options[gains[options].argmax()]
@@ -120,7 +123,7 @@ class MeanSearch:
                 centers[out], away[out], covers[out] = site, row, reaches
                 found = _two_nearest(away[:, changed], self._present[changed])
                 owners[changed], first[changed], second[changed] = found
-                self._own_effort += _SITE_EFFORT + _POINT_EFFORT * len(centers) * changed.sum()
+                self._own_effort += _SWAP_EFFORT + _SWAP_POINT_EFFORT * len(centers) * changed.sum()
         return centers, away
 
     def _settle(self, centers: Floats, away: Floats) -> bool:
@@ -158,7 +161,7 @@ class MeanSearch:
         burdens = self._amounts * nearest
         order = np.argsort(-burdens / self._rng.exponential(size=len(burdens)))[:count]
         sites = self._space.best_sites(self._points[order])[0]
-        self._own_effort += _SITE_EFFORT * (_DRAWN_SITES + len(order)) / 10
+        self._own_effort += _SITE_EFFORT * (_DRAWN_SITES + len(order))
         return sites[np.sort(np.unique(sites, axis=0, return_index=True)[1])]
 
     def _nearest(self, away: Floats | None = None) -> Floats:
