@@ -61,7 +61,7 @@ def point_coordinates(points: Sequence[Point]) -> Floats:
 def _unpacked(points: BaseGeometry) -> Floats:
     """All at once, since shapely 1.8 takes long over each point."""
     packed = wkb.dumps(points, output_dimension=2, big_endian=False)
-    return np.frombuffer(packed, dtype=_WKB_POINT, offset=9)["xy"]
+    return np.asarray(np.frombuffer(packed, dtype=_WKB_POINT, offset=9)["xy"], dtype=float)
 
 
 def touches(area: BaseGeometry, xy: Floats) -> Bools:
