@@ -12,11 +12,13 @@ from ..clock import Interrupted
 from ..errors import PCenterError
 from ..result import STOPPED
 from ..spaces.matrix.matrix import Matrix
+from ..spaces.roads.roads import Roads
 from ..translation import tr
 from .claims import Bound, Cover
 from .cover import is_coverable
 from .matrix import MatrixTravel
 from .question import Question
+from .roads.travel import RoadTravel
 from .straight.travel import StraightTravel
 from .subsets import largest_subsets
 from .travel import Travel
@@ -42,6 +44,8 @@ def _travel_of(question: Question) -> Travel:
         return StraightTravel(question)
     if isinstance(question.travel, Matrix):
         return MatrixTravel(question, question.travel.costs)
+    if isinstance(question.travel, Roads):
+        return RoadTravel(question, question.travel)
     raise PCenterError(
         tr("A {} cannot serve as the travel. Give the one that the result had.").format(
             type(question.travel).__name__

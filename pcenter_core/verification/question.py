@@ -55,10 +55,10 @@ class Question:
         if not self.is_demand.any():
             raise PCenterError(tr("There is no demand to check against. Give the demand that was solved."))
         self.is_weighted = bool((self.weights[self.is_demand] != 1).any())
-        error = clean_amount(input_error, tr("The input error"), zero=True)
+        self.input_error = clean_amount(input_error, tr("The input error"), zero=True)
         self.clock = Clock(clean_amount(time_limit, tr("The time limit"), infinite=True), should_stop)
         xy = vertices([self.geometries[index] for index in np.flatnonzero(self.is_demand)])
-        self.survey = Survey(frame, sheet, xy, error, self.clock)
+        self.survey = Survey(frame, sheet, xy, self.input_error, self.clock)
         self.existing = clean_points(existing, tr("existing sites"))
         region = geometries if inside_region else None
         self.permitted = Permitted(self.survey, region, allowed, excluded, candidates)

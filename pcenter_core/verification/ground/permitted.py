@@ -38,7 +38,8 @@ class Permitted:
             tr("outside the {}").format(name): _Ground(survey, [area]) for name, area in limits.items()
         }
         self._rules[tr("in an excluded area")] = _Ground(survey, [], forbidden)
-        self._ground = _Ground(survey, list(limits.values()), forbidden)
+        self.limits, self.forbidden = list(limits.values()), forbidden
+        self._ground = _Ground(survey, self.limits, forbidden)
         self.edges = Pieces([self._ground.area], [1]).edges[:, :4]
         rings = [ring for part in polygons(self._ground.area) for ring in coordinate_lists(part)]
         self.ring_starts = np.array([ring[0] for ring in rings]).reshape(-1, 2)

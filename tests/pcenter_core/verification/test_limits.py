@@ -74,4 +74,4 @@ def test_the_verifier_imports_none_of_the_solvers_work():
     basics = {"arrays", "clock", "errors", "inputs", "result", "translation", "geometry.shapes"}
     ellipsoid = {"geodesy.frame", "geodesy.distances", "geodesy.measures"}
     # The classes that hold the caller's travel, and the way to HiGHS and CBC.
-    assert imported - basics - ellipsoid == {"spaces.matrix.matrix", "covering"}
+    assert imported - basics - ellipsoid == {"spaces.matrix.matrix", "spaces.roads.roads", "covering"}

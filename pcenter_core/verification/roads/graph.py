@@ -1,0 +1,92 @@
+"""The streets cut at given places, and the costs of travel between those."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix, vstack
+from scipy.sparse.csgraph import dijkstra
+
+from ...arrays import Floats, Ints, expand
+from ...translation import tr
+from ..ground.pieces import batches
+from ..verdict import UndecidedError
+from .network import Network
+
+# Sparse matrices lose their zeros, so this stands for a cost of 0.
+_NOTHING = np.finfo(float).tiny
+_CELLS_AT_ONCE = 4_000_000
+_MOST_ENTRIES = 40_000_000
+
+
+class Graph:
+    """Its nodes are the vertices and the cuts, and a "link" is the piece of street between two nodes.
+
+    `links` has each link's nodes, `costs` its cost from each, and `stretches` where it lies.
+    `nodes` has an array for each array of places that was given, and `spans` lists the links of stretches.
+    """
+
+    def __init__(self, network: Network, places: list[Floats], stretches: Floats) -> None:
+        """A place is a row that begins with a street and the share along it."""
+        self._clock = network.survey.clock
+        numbers = np.arange(len(network.lengths))
+        given = [rows[:, :2] for rows in places] + [stretches[:, [0, 1]], stretches[:, [0, 2]]]
+        ends = [np.column_stack([numbers, np.full(len(numbers), share)]) for share in (0.0, 1.0)]
+        streets, shares, ranks = _distinct(network, np.vstack(given + ends))
+        is_inner = (shares > 0) & (shares < 1)
+        self.size = network.vertex_count + int(is_inner.sum())
+        nodes = network.junctions[streets, shares.astype(int)]
+        nodes[is_inner] = np.arange(network.vertex_count, self.size)
+        firsts = np.flatnonzero(shares < 1)
+        self.links = np.column_stack([nodes[firsts], nodes[firsts + 1]])
+        self.stretches = np.column_stack([streets[firsts], shares[firsts], shares[firsts + 1]])
+        self.costs = network.costs[streets[firsts]] * (shares[firsts + 1] - shares[firsts])[:, None]
+
+        *own, starts, stops, _ = np.split(ranks, np.cumsum([len(rows) for rows in given]))
+        self.nodes = [nodes[rows] for rows in own]
+        owners, steps = expand(stops - starts)
+        self.spans: tuple[Ints, Ints] = owners, np.searchsorted(firsts, starts[owners] + steps)
+
+    def from_sites(self, nodes: Ints, legs: Floats) -> Floats:
+        """Each node's cost from the nearest site."""
+        first = np.full(self.size, np.inf)
+        np.minimum.at(first, nodes, np.maximum(legs, _NOTHING))
+        entered = np.flatnonzero(np.isfinite(first))
+        entries = np.column_stack([np.full(len(entered), self.size), entered])
+        return dijkstra(self._ways(entries, first[entered]), indices=self.size)[:-1]
+
+    def spare(self, nodes: Ints, budgets: Floats) -> csr_matrix:
+        """What is left of each budget after travel from each node to that budget's node, where any is.
+
+        There is a row for each node and a column for each budget.
+        """
+        backward = self._ways(np.empty((0, 2), dtype=int), np.empty(0)).T.tocsr()
+        found, entries = [], 0
+        for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // self.size + 1):
+            self._clock.check()
+            left = budgets[rows, None] - dijkstra(
+                backward, indices=nodes[rows], limit=max(budgets[rows].max(), 0)
+            )
+            found.append(csr_matrix(np.where(left >= 0, np.maximum(left, _NOTHING), 0)))
+            if (entries := entries + found[-1].nnz) > _MOST_ENTRIES:
+                raise UndecidedError(tr("the witness is too large"))
+        return vstack(found).T.tocsr()
+
+    def _ways(self, more_arcs: Ints, more_costs: Floats) -> csr_matrix:
+        """With one node more, from which further arcs may lead."""
+        arcs = np.vstack([self.links, self.links[:, ::-1], more_arcs]).astype(np.int32)
+        costs = np.concatenate([*self.costs.T, more_costs])
+        is_open = np.isfinite(costs)
+        return csr_matrix((costs[is_open], tuple(arcs[is_open].T)), (self.size + 1, self.size + 1))
+
+
+def _distinct(network: Network, places: Floats) -> tuple[Ints, Floats, Ints]:
+    """The streets and shares of the places that are a grain apart, in order, and each given one's rank."""
+    streets, shares = places[:, 0].astype(int), places[:, 1]
+    grains = network.grain / network.lengths[streets]
+    shares = np.where(np.minimum(shares, 1 - shares) <= grains, shares.round(), shares)
+    order = np.lexsort((shares, streets))
+    streets, shares, steps = streets[order], shares[order], np.diff(shares[order], prepend=np.inf)
+    is_new = (steps < 0) | (steps > grains[order]) | ((steps > 0) & (shares == 1))
+    ranks = np.empty(len(order), dtype=int)
+    ranks[order] = np.cumsum(is_new) - 1
+    return streets[is_new], shares[is_new], ranks

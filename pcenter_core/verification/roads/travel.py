@@ -1,0 +1,191 @@
+"""Travel along roads: every point of every demanded street, and sites anywhere along the permitted ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Floats, Ints, expand
+from ...errors import PCenterError
+from ...geometry.shapes import coordinate_lists, parts
+from ...spaces.roads.roads import Roads
+from ...translation import tr
+from ..claims import Bound, Cover
+from ..ground.pieces import batches
+from ..ground.survey import TOLERANCE
+from ..question import Question
+from ..travel import Travel
+from ..verdict import RejectedError, beyond_reach
+from . import stretches
+from .graph import Graph
+from .network import Network
+from .segments import at, inner
+
+# Each place on a route may have moved by a grain, so costs are compared to so many.
+_SLACK_GRAINS = 20
+# What adding up a route's costs can lose. A cost that equals a reach must still count as within it.
+_ROUNDING = 1e-13
+_BATCH = 500
+_NO_STRETCHES = np.empty((0, 3))
+
+
+class RoadTravel(Travel):
+    """A point is a street, the share along it, the cost of its leg, and its weight."""
+
+    def __init__(self, question: Question, roads: Roads) -> None:
+        if question.input_error:
+            raise PCenterError(
+                tr(
+                    "Along roads there can be no input error, since the least shift can change the street "
+                    "that a point joins. Check the result in the CRS that it was made in."
+                )
+            )
+        self._question, self._is_timed = question, roads.speeds is not None
+        self._network = network = Network(question, roads)
+        self._slack = _SLACK_GRAINS * network.grain * float(network.paces.max())
+        self._xy, self._xy_owners = _demand_points(question)
+
+    # These wait for their first use, so that Stop and the time limit end a check and not the call.
+    @cached_property
+    def _feet(self) -> Floats:
+        return self._network.feet(self._xy)
+
+    @cached_property
+    def _demanded(self) -> tuple[Floats, Ints]:
+        found = stretches.demanded(self._network, self._question)
+        if len(found[0]) + len(self._xy) == 0:
+            raise PCenterError(tr("The demand holds no street. Give the demand and roads that were solved."))
+        return found
+
+    @cached_property
+    def _permitted(self) -> Floats:
+        return stretches.permitted(self._network, self._question)
+
+    def require_sites(self, cover: Cover) -> None:
+        if self._question.permitted.candidates is None:
+            rows = self._on(self._permitted, cover.centers)[0]
+            if len(strays := np.delete(cover.centers, rows, axis=0)):
+                raise RejectedError(tr("The center at {} is not on a permitted street."), strays[0])
+
+    def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
+        network, (demanded, owners) = self._network, self._demanded
+        sites = network.feet(np.vstack([cover.centers, self._question.existing]))
+        graph = Graph(network, [sites, self._feet], demanded)
+        reached = graph.from_sites(graph.nodes[0], sites[:, 2])
+        spanning, links = graph.spans
+        shares, peaks = _peaks(reached[graph.links[links]], graph.costs[links])
+        streets, starts, stops = graph.stretches[links].T
+        xy = np.vstack(
+            [self._xy, at(network.streets.ends[streets.astype(int)], starts + shares * (stops - starts))]
+        )
+        costs = np.concatenate([reached[graph.nodes[1]] + self._feet[:, 2], peaks])
+        most = radius / weights[np.concatenate([self._xy_owners, owners[spanning]])]
+        excess = costs - np.minimum(most * (1 + TOLERANCE) + self._slack, np.finfo(float).max)
+        if (excess > 0).any():
+            worst = excess.argmax()
+            raise beyond_reach(xy[worst], costs[worst], most[worst], self.say)
+
+    def witness_points(self, bound: Bound) -> Floats:
+        survey, weights, (demanded, owners) = self._network.survey, self._question.weights, self._demanded
+        tree = cKDTree(inner(survey, self._xy))
+        near = tree.query_ball_point(inner(survey, bound.witness), self._network.grain)
+        rows, numbers, shares = self._on(demanded, bound.witness)
+        is_lost = np.array([not points for points in near])
+        is_lost[rows] = False
+        if is_lost.any():
+            raise RejectedError(
+                tr("The witness point at {} is not part of the demand."), bound.witness[is_lost][0]
+            )
+        points = np.array([point for points in near for point in points], dtype=int)
+        on_streets = [demanded[numbers, 0], shares, np.zeros(len(rows)), weights[owners[numbers]]]
+        off_streets = [self._feet[points], weights[self._xy_owners[points]]]
+        return np.unique(np.vstack([np.column_stack(on_streets), np.column_stack(off_streets)]), axis=0)
+
+    def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
+        tables = self._from_fixed(self._question.existing, points, bound)
+        return sum((table.sum(axis=0) for table in tables), np.zeros(len(points), dtype=int))
+
+    def reach_tables(self, points: Floats, bound: Bound) -> Iterator[Bools]:
+        permitted = self._question.permitted
+        if permitted.candidates is not None:
+            yield from self._from_fixed(permitted.candidates[permitted.admitted], points, bound)
+            return
+        graph = Graph(self._network, [points], self._permitted)
+        spare, links = graph.spare(graph.nodes[0], self._budgets(points, bound)), graph.spans[1]
+        for nodes in batches(np.unique(graph.links[links]), _BATCH):
+            yield spare[nodes].toarray() > 0
+        # Inside a one-way link, a site reaches nothing that one at the end ahead of it does not.
+        for batch in batches(links[np.isfinite(graph.costs[links]).all(axis=1)], _BATCH):
+            self._question.clock.check()
+            yield from _from_inside(spare, graph.links[batch], graph.costs[batch])
+
+    def say(self, amount: float) -> str:
+        return f"{amount:,.9g} s" if self._is_timed else self._network.survey.say(amount)
+
+    def _budgets(self, points: Floats, bound: Bound) -> Floats:
+        """The most that travel to each point's foot may cost."""
+        full = bound.radius / points[:, 3]
+        reaches = full * (1 + _ROUNDING) if bound.is_about_count else full * (1 - TOLERANCE) - self._slack
+        return np.maximum(reaches, 0) - points[:, 2]
+
+    def _from_fixed(self, xy: Floats, points: Floats, bound: Bound) -> Iterator[Bools]:
+        if len(xy):
+            sites = self._network.feet(xy)
+            graph = Graph(self._network, [points, sites], _NO_STRETCHES)
+            spare = graph.spare(graph.nodes[0], self._budgets(points, bound))
+            for rows in batches(np.arange(len(xy)), _BATCH):
+                left = spare[graph.nodes[1][rows]].toarray()
+                yield (left > 0) & (left >= sites[rows, 2:])
+
+    def _on(self, known: Floats, xy: Floats) -> tuple[Ints, Ints, Floats]:
+        """Pairs of a place and a stretch that it lies on, with the share along the street."""
+        network = self._network
+        # A grain, and as much again for the rounding of the place's coordinates.
+        width = 2 * network.grain
+        rows, streets, shares, away = network.near(xy, width)
+        order = np.argsort(known[:, 0])
+        first, end = (np.searchsorted(known[order, 0], streets + step) for step in (0, 1))
+        pairs, ranks = expand(end - first)
+        numbers = order[first[pairs] + ranks]
+        held = shares[pairs].clip(known[numbers, 1], known[numbers, 2])
+        is_on = np.hypot(away[pairs], (held - shares[pairs]) * network.lengths[streets[pairs]]) <= width
+        return rows[pairs[is_on]], numbers[is_on], held[is_on]
+
+
+def _demand_points(question: Question) -> tuple[Floats, Ints]:
+    """The demand that is points, and the number of the geometry of each."""
+    found, owners = [np.empty((0, 2))], []
+    for number in np.flatnonzero(question.is_demand):
+        for part in parts(question.geometries[number]):
+            if "Point" in part.geom_type:
+                found += coordinate_lists(part)
+                owners += [number] * len(found[-1])
+    return np.vstack(found), np.array(owners, dtype=int)
+
+
+def _peaks(reached: Floats, costs: Floats) -> tuple[Floats, Floats]:
+    """Where on each link the cost is highest, as a share, and that cost, from those of its two ends."""
+    through = reached + costs
+    shares, peaks = (through[:, 0] <= through[:, 1]).astype(float), through.min(axis=1)
+    both = np.isfinite(through).all(axis=1)
+    shares[both] = ((through[both, 1] - reached[both, 0]) / costs[both].sum(axis=1)).clip(0, 1)
+    peaks[both] = reached[both, 0] + shares[both] * costs[both, 0]
+    return shares, peaks
+
+
+def _from_inside(spare: csr_matrix, links: Ints, costs: Floats) -> Iterator[Bools]:
+    """What sites inside two-way links reach.
+
+    A site that moves along a link loses the points behind it and gains those ahead. So the places where it
+    has just gained one are as good as any.
+    """
+    behind, ahead = (spare[links[:, end]].toarray() for end in (0, 1))
+    lost = np.where(behind > 0, behind / costs[:, 1:], -1)
+    gained = np.where(ahead > 0, 1 - ahead / costs[:, :1], 2)
+    for found in batches(np.argwhere((gained > 0) & (gained < 1) & (gained > lost)), _BATCH):
+        rows, shares = found[:, 0], gained[found[:, 0], found[:, 1], None]
+        yield (lost[rows] >= shares) | (gained[rows] <= shares)
