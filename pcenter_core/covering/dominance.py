@@ -12,10 +12,15 @@ from .needs import Needs
 _BLOCK = 1024
 
 
+def row_tags(matrix: csr_matrix) -> Ints:
+    """A number for each row, which rows that mark the same columns share."""
+    totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(set_tags(matrix.shape[1])[matrix.indices])])
+    return np.diff(totals[matrix.indptr])
+
+
 def distinct_rows(matrix: csr_matrix, most_alike: int = 1) -> Ints:
     """One of each different row that is not empty, or up to `most_alike` of each."""
-    totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(set_tags(matrix.shape[1])[matrix.indices])])
-    firsts = first_of_each(np.diff(totals[matrix.indptr]), most_alike)
+    firsts = first_of_each(row_tags(matrix), most_alike)
     return np.sort(firsts[np.diff(matrix.indptr)[firsts] > 0])
 
 

@@ -5,22 +5,24 @@ from __future__ import annotations
 import importlib.util
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import suppress
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 from scipy import optimize
 from scipy.sparse import csr_matrix
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..errors import SolverError
 from ..translation import tr
 from . import backends
-from .backends import HIGHS, PULP
+from .backends import HIGHS, PULP, Request
 from .branching import branch_and_bound
+from .dominance import row_tags
 from .needs import Needs
 from .process import SolverProcess, find_python
 
@@ -37,6 +39,10 @@ _SMALL_SECONDS = 0.2
 _GRACE_SECONDS = 5.0
 # A process may be killed once by chance.
 _TRIES = 2
+# Shares are scaled so that the solvers' absolute tolerances, near 1e-6, come to rounding.
+_WHOLE_COST = 1e6
+# A budget is so much more generous, that no tolerance can turn a choice within it into a proof of none.
+_BUDGET_MARGIN = 1e-7
 
 
 class SideWork(Protocol):
@@ -120,21 +126,52 @@ class Solver:
             effort = _FEW_CIRCLES_EFFORT if is_suited else _MANY_CIRCLES_EFFORT
             with suppress(_OutOfEffort):
                 return self._by_branching(matrix, needs, p, clock, side_work, effort)
+        request = Request(p, needs.counts, needs.most_uses)
+        try:
+            return self._by_backends(matrix, request, partial(needs.are_met_by, matrix), clock, side_work)
+        except SolverError:
+            # Branching keeps a copy of the table for each circle chosen, which limits what it can take over.
+            if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
+                with suppress(RecursionError):
+                    return self._by_branching(matrix, needs, p, clock, side_work, math.inf)
+            raise
+
+    def least_missed(
+        self, matrix: csr_matrix, shares: Floats, p: int, budget: float, clock: Clock
+    ) -> Ints | None:
+        """At most p rows that miss the least of these shares, or None if all miss more than the budget.
+
+        The rows may miss a little more than the budget themselves.
+        """
+        by_point = matrix.T.tocsr()
+        is_open = (by_point.getnnz(axis=1) > 0) & (shares > 0)
+        budget, by_point = budget - shares[~is_open].sum() + _BUDGET_MARGIN, by_point[is_open]
+        if budget < 0 or p == 0 or not is_open.any():
+            return np.empty(0, dtype=int) if budget >= shares[is_open].sum() else None
+        _, firsts, alike = np.unique(row_tags(by_point), return_index=True, return_inverse=True)
+        costs = np.bincount(alike, shares[is_open]) * _WHOLE_COST
+        request = Request(p, costs=costs, budget=budget * _WHOLE_COST)
+        return self._by_backends(by_point[firsts].T.tocsr(), request, lambda _: True, clock, None)
+
+    def _by_backends(
+        self,
+        matrix: csr_matrix,
+        request: Request,
+        is_sound: Callable[[Ints], bool],
+        clock: Clock,
+        side_work: SideWork | None,
+    ) -> Ints | None:
         self.effort += 0.01 + 2e-5 * matrix.nnz
         failure = tr("a problem this large needs SciPy 1.9 or later, or PuLP")
         for backend in self._backends():
             try:
-                found = self._ask(backend, matrix, needs, p, clock, side_work)
-                if found is None or (len(found) <= p and needs.are_met_by(matrix, found)):
+                found = self._ask(backend, matrix, request, clock, side_work)
+                if found is None or (len(found) <= request.p and is_sound(found)):
                     return found
                 failure = tr("its answer was not a cover")
             except backends.Undecided as error:
                 failure = str(error)
             clock.check()
-        # Branching keeps a copy of the table for each circle chosen, which limits what it can take over.
-        if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
-            with suppress(RecursionError):
-                return self._by_branching(matrix, needs, p, clock, side_work, math.inf)
         raise SolverError(
             tr("The set-cover solver failed: {}. Solve again, or choose another solver.").format(failure)
         )
@@ -167,30 +204,31 @@ class Solver:
         return None if chosen is None else needs.without_spares(np.array(chosen))
 
     def _ask(
-        self, backend: str, matrix: csr_matrix, needs: Needs, p: int, clock: Clock, side_work: SideWork | None
+        self, backend: str, matrix: csr_matrix, request: Request, clock: Clock, side_work: SideWork | None
     ) -> Ints | None:
         clock.check()
         python = find_python()
         if python is None or self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, needs, p, clock.remaining)
+            return _in_this_process(backend, matrix, request, clock.remaining)
         if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
             try:
-                return _in_this_process(backend, matrix, needs, p, _SMALL_SECONDS)
+                return _in_this_process(backend, matrix, request, _SMALL_SECONDS)
             except backends.Undecided:
                 clock.check()
         reply: dict[str, np.ndarray] = {}
         try:
             process = self._process = self._process or SolverProcess(python)
             arrays = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
-            arrays.update(needs=needs.counts, most_uses=needs.most_uses)
-            pending = process.ask(backend=backend, p=p, seconds=clock.remaining + _GRACE_SECONDS, **arrays)
+            pending = process.ask(
+                backend=backend, seconds=clock.remaining + _GRACE_SECONDS, **arrays, **request._asdict()
+            )
             while not wait([pending], 0 if side_work else 0.02).done:
                 clock.check()
                 if side_work is not None:
                     side_work.work_ahead()
             reply = pending.result()
         except OSError:
-            return _in_this_process(backend, matrix, needs, p, clock.remaining)
+            return _in_this_process(backend, matrix, request, clock.remaining)
         finally:
             if not reply:
                 self.close()
@@ -201,17 +239,17 @@ class Solver:
         # A solver that crashed is never run in this process, where it would take QGIS with it.
         self._failed_starts += not process.has_started
         if self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, needs, p, clock.remaining)
+            return _in_this_process(backend, matrix, request, clock.remaining)
         last_words = f" ({process.last_words})" if process.last_words else ""
         raise backends.Undecided(tr("its process ended without an answer{}").format(last_words))
 
 
-def _in_this_process(backend: str, matrix: csr_matrix, needs: Needs, p: int, seconds: float) -> Ints | None:
+def _in_this_process(backend: str, matrix: csr_matrix, request: Request, seconds: float) -> Ints | None:
     seconds = max(seconds, 0.01)
     if backend == HIGHS:
-        return backends.cover(backend, matrix, p, seconds, "", needs.counts, needs.most_uses)
+        return backends.cover(backend, matrix, request, seconds, "")
     try:
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
-            return backends.cover(backend, matrix, p, seconds, folder, needs.counts, needs.most_uses)
+            return backends.cover(backend, matrix, request, seconds, folder)
     except Exception as error:  # PuLP raises all kinds
         raise backends.Undecided(str(error)) from error

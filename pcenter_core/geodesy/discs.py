@@ -23,14 +23,26 @@ _ROUNDING_METRES = 1e-6
 def draw_circles(frame: Frame, xy: Floats, radii: Floats, xs: Floats) -> list[BaseGeometry]:
     if len(xy) == 0:
         return []
-    # Many circles get fewer corners each: from about 700 down to 160.
-    slack = min(max(2e-7 * len(xy), 1e-5), 2e-4)
+    slack = _slack(len(xy))
     if frame.geod is None:
         return _planar_circles(xy, radii, slack)
     lonlat = frame.to_lonlat(xy)
     chart = Chart(frame, frame.geod, lonlat[0], xs)
     radii = np.maximum(radii, _SMALLEST_METRES) + _ROUNDING_METRES
     return chart.draw(sheet_discs(chart, lonlat, radii, slack), radii * slack / 8)
+
+
+def draw_inside_circles(frame: Frame, xy: Floats, radius: float, xs: Floats) -> list[BaseGeometry]:
+    """Polygons that the true circles hold; none where those are too small to draw."""
+    least = 1e-9 * np.abs(xy).max(initial=0) if frame.geod is None else 2 * _SMALLEST_METRES
+    rounding = 1e-5 * least if frame.geod is None else _ROUNDING_METRES
+    inner = radius / (1 + 2.5 * _slack(len(xy))) - rounding
+    return draw_circles(frame, xy, np.full(len(xy), inner), xs) if inner > least else []
+
+
+def _slack(count: int) -> float:
+    """Many circles get fewer corners each: from about 700 down to 160."""
+    return min(max(2e-7 * count, 1e-5), 2e-4)
 
 
 def sheet_discs(chart: Chart, lonlat: Floats, radii: Floats, slack: float) -> list[BaseGeometry]:

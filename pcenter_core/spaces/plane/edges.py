@@ -23,17 +23,21 @@ _MOST_ROUNDS = 12
 
 @dataclass(frozen=True, eq=False)
 class Projected:
-    """The same vertices in the CRS and in the plane, where no edge is off by more than `error`."""
+    """The same vertices in the CRS and in the plane, where no edge is off by more than its `strays`."""
 
     source: Paths
     plane: Paths
-    error: float
+    strays: Floats
+
+    @property
+    def error(self) -> float:
+        return float(self.strays.max())
 
 
 def project_paths(projection: Projection, paths: Paths, relative_tolerance: float) -> Projected:
     """Adds vertices until chords follow the true edges, to a tolerance relative to the extent."""
     if projection.frame.geod is None:
-        return Projected(paths, paths.at(projection.project(paths.xy)), 0.0)
+        return Projected(paths, paths.at(projection.project(paths.xy)), np.zeros(len(paths.xy)))
     lonlat = projection.frame.to_lonlat(paths.xy)
     uv = projection.from_lonlat(lonlat)
     tolerance = max(relative_tolerance * lengths(uv).max(), 1e-6)
@@ -45,7 +49,7 @@ def project_paths(projection: Projection, paths: Paths, relative_tolerance: floa
         pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)
         pieces[strays <= tolerance] = 1
         if pieces.max() == 1:
-            return Projected(paths, paths.at(uv), _SAFETY * float(strays.max()))
+            return Projected(paths, paths.at(uv), _SAFETY * strays)
         if pieces.sum() > 2 * MAX_VERTICES:
             break
         parent, rank = expand(pieces)

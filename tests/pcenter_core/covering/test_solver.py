@@ -129,7 +129,7 @@ def test_infeasible_after_the_time_limit_is_no_proof(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "times", lambda: os.times_result([0] * 5))  # as on Windows
     monkeypatch.chdir(tmp_path)
     with pytest.raises(backends.Undecided):
-        backends.cover("pulp", csr_matrix(np.eye(3)), 2, 1e-9, ".")
+        backends.cover("pulp", csr_matrix(np.eye(3)), backends.Request(2), 1e-9, ".")
 
 
 @pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
@@ -170,3 +170,16 @@ def test_the_built_in_solver_is_enough_alone(monkeypatch):
 def test_an_unknown_solver_is_refused():
     with pytest.raises(SolverError, match="Choose 'auto'"):
         solve(box(0, 0, 1, 1), 2, solver="gurobi")
+
+
+@pytest.mark.parametrize("name", available_solvers())
+@pytest.mark.parametrize("columns", [12, 1500], ids=["small", "for the child process"])
+def test_a_budget_gives_the_rows_that_miss_least_or_a_proof_of_none(name, columns):
+    rng = np.random.default_rng(columns)
+    table, shares = rng.random((14 if columns > 100 else 7, columns)) < 0.4, rng.dirichlet(np.ones(columns))
+    least = (~table @ shares).min()
+    matrix = csr_matrix(table, dtype=np.float32)
+    with Solver(name) as solver:
+        rows = solver.least_missed(matrix, shares, 1, 1.0, Clock())
+        assert shares[~table[rows].any(axis=0)].sum() == pytest.approx(least, abs=1e-12)
+        assert solver.least_missed(matrix, shares, 1, least - 1e-5, Clock()) is None
