@@ -18,6 +18,7 @@ from ..result import SOLVER_FAILED, Result
 from ..spaces.problem import Problem
 from ..spaces.study import Study
 from ..translation import tr
+from .combinations import require_supported
 from .results import needed_bound
 
 # Reports come at most this often, and take at most a tenth of the time.
@@ -28,6 +29,7 @@ _SETTINGS = ("gap", "time_limit", "seed", "solver", "on_progress", "should_stop"
 
 def checked(arguments: dict[str, Any], *own: str) -> tuple[Run, Problem]:
     """Splits a question's arguments, but for its `own`. Each must find a taker, so none can be ignored."""
+    require_supported(arguments)
     run = Run(**{name: arguments[name] for name in _SETTINGS})
     return run, Problem(**{name: value for name, value in arguments.items() if name not in _SETTINGS + own})
 
