@@ -1,4 +1,4 @@
-"""The dock widget: the panels from top to bottom."""
+"""The dock widget: demand, sites, travel and question from top to bottom, and then the result."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QWidget
 
 from ..translation import tr
+from .panels.actions import ResultActions
+from .panels.demand import DemandOptions, DemandPanel
 from .panels.form import Form
-from .panels.options import DemandOptions, RunOptions, SiteOptions
-from .panels.pickers import LayerPicker
-from .panels.question import QuestionPanel
-from .panels.region import RegionPanel
-from .panels.result import ResultActions, ResultPanel, notice
+from .panels.pickers import FieldPicker, LayerPicker
+from .panels.qgis_widgets import Fold
+from .panels.question import QuestionPanel, RunOptions
+from .panels.result import ResultPanel, notice
+from .panels.sites import SiteOptions
 from .panels.steps import StepsPanel
+from .panels.travel import TravelOptions
 from .panels.widgets import button, column, order_tabs, row
 
 MARGIN = 6
@@ -27,10 +30,12 @@ class Dock(QgsDockWidget):
         super().__init__(tr("P-Center"), parent)
         self.setObjectName("pcenter_dock")
         self.form = Form(self)
-        self.region = RegionPanel(self.form)
+        self.demand = DemandPanel(self.form)
+        # Before the other options, since it decides which of them apply as a study is restored.
         self.question = QuestionPanel(self.form)
-        self.demand_options = DemandOptions(self.form)
-        self.site_options = SiteOptions(self.form)
+        self.demand_options = DemandOptions(self.form, self.demand.layers)
+        self.site_options = SiteOptions(self.form, self.demand.layers)
+        self.travel_options = TravelOptions(self.form)
         self.run_options = RunOptions(self.form)
         self.problem = notice("problem")
         self.result = ResultPanel()
@@ -48,6 +53,16 @@ class Dock(QgsDockWidget):
     def pickers(self) -> list[LayerPicker]:
         return self.findChildren(LayerPicker)
 
+    def field_pickers(self) -> list[FieldPicker]:
+        return self.findChildren(FieldPicker)
+
+    def refresh_form(self, planar: bool) -> None:
+        """Shows the settings that apply."""
+        self.demand.refresh()
+        self.question.refresh(planar)
+        for fold in (self.site_options, self.travel_options, self.run_options):
+            fold.refresh()
+
     def reveal(self, widget: QWidget) -> None:
         """Scrolls to the widget once it has its new size."""
         self._revealed = widget
@@ -59,9 +74,9 @@ class Dock(QgsDockWidget):
         bar.setValue(min(max(bar.value(), bottom_in_view), box.top() - MARGIN))
 
     def _lay_out(self) -> None:
-        folds = (self.demand_options, self.site_options, self.run_options)
+        study = (self.demand, self.demand_options, self.site_options, self.travel_options, self.question)
         page = QWidget()
-        layout = column(page, self.region, self.question, *folds, self.problem, self.result)
+        layout = column(page, *study, self.run_options, self.problem, self.result)
         layout.setContentsMargins(MARGIN, MARGIN, MARGIN, 0)
         layout.addStretch()
         self._scroller = QgsScrollArea()
@@ -75,6 +90,6 @@ class Dock(QgsDockWidget):
         column(whole, self._scroller, foot).setStretch(0, 1)
         self.setWidget(whole)
         order_tabs(whole)
-        for fold in folds:
+        for fold in self.findChildren(Fold):
             fold.setCollapsed(True)
         self._revealing = QTimer(self, singleShot=True, interval=50, timeout=self._scroll)

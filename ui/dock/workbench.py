@@ -129,22 +129,19 @@ class Workbench:
         self.overlay.show_scene(display.scene if display else _NO_SCENE)
         self.overlay.show_inputs(choices.extra.points, choices.extra.crs, choices.extent)
         self.results.hide_layers(display is not None and not dock.isHidden())
-        dock.region.refresh()
-        dock.question.refresh(choices.looks_planar)
-        dock.demand_options.refresh(
+        dock.refresh_form(choices.looks_planar)
+        dock.demand_options.show_state(
             len(choices.extra.points),
             choices.extra.can_undo,
             choices.extent is not None,
             self.digitizing.tool.in_use,
         )
-        dock.site_options.refresh()
-        dock.run_options.refresh()
         refresh_controls(self.context, self.stepping, self.what_if, bool(answer) and display is None)
 
     def _connect_buttons(self) -> None:
         dock, options, actions = self.dock, self.dock.demand_options, self.dock.result_actions
         for signal, action, arguments in (
-            (dock.region.example.clicked, self.try_example, 0),
+            (dock.demand.example.clicked, self.try_example, 0),
             (dock.solve.clicked, self.solve, 0),
             (dock.stop.clicked, self.runner.stop, 0),
             (dock.stepping.clicked, self._switch_stepping, 0),
@@ -227,16 +224,23 @@ class Workbench:
             self.solving.read(lambda inputs, _: self.what_if.begin(inputs, answer))
 
     def _choose_first(self, layers: list[QgsMapLayer | None]) -> None:
-        """Preselects the first polygon layer as the demand, if there is none yet."""
-        if self.choices.demand or self.choices.extra.points or self.dock.isHidden():
+        """Preselects the first polygon layer as the demand, or the project's only layer of any shape."""
+        is_free = not self.choices.demand or self._is_guess_weak()
+        if not is_free or self.choices.extra.points or self.dock.isHidden():
             return
-        vectors = [layer for layer in layers if isinstance(layer, QgsVectorLayer)]
-        regions = [v for v in vectors if v.geometryType() == POLYGONS and not v.customProperty(KEY_PROPERTY)]
+        regions = [layer for layer in _drawable(layers) if layer.geometryType() == POLYGONS]
+        if len(own := _drawable(list(self.context.project.mapLayers().values()))) == 1:
+            regions = own
         if regions:
             with self.saving.quietly():
                 self.dock.form.update(
                     demand=[regions[0].id()], selected_only=regions[0].selectedFeatureCount() > 0
                 )
+
+    def _is_guess_weak(self) -> bool:
+        """Points or lines that only the dock has chosen give way to a polygon layer."""
+        has_area = any(layer.geometryType() == POLYGONS for layer in self.choices.demand)
+        return not (has_area or self.saving.is_used)
 
     def _show_problem(self, text: str) -> None:
         show_text(self.dock.problem, text)
@@ -255,3 +259,9 @@ class Workbench:
         self.what_if.end()
         self.digitizing.tool.use(False)
         self.saving.reset()
+
+
+def _drawable(layers: list[QgsMapLayer | None]) -> list[QgsVectorLayer]:
+    """The user's own layers that have shapes."""
+    vectors = (layer for layer in layers if isinstance(layer, QgsVectorLayer))
+    return [layer for layer in vectors if layer.isSpatial() and not layer.customProperty(KEY_PROPERTY)]

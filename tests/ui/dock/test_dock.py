@@ -1,7 +1,7 @@
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 
-FOLDS = ("demand_options", "site_options", "run_options")
+FOLDS = ("demand_options", "site_options", "travel_options", "run_options")
 
 
 def unfold(user):
@@ -40,7 +40,7 @@ def test_every_control_has_a_tooltip(user):
 
 def test_a_long_layer_name_does_not_widen_the_dock(user, strip):
     unfold(user)
-    page = user.bench.dock.region.parentWidget()
+    page = user.bench.dock.demand.parentWidget()
     width = page.minimumSizeHint().width()
     strip.setName("a very long name " * 10)
     user.cover(strip)
@@ -58,3 +58,30 @@ def test_closing_the_dock_clears_the_map_and_gives_back_the_tool(user, strip):
     user.plugin.action.trigger()
     assert user.count_drawn("circles") == 1
     assert user.canvas.mapTool() is user.bench.stepping.tool
+
+
+def test_only_what_applies_is_shown_and_used(user, strip, make_layer):
+    sites = user.add(make_layer("POINT(500000 1000)", "EPSG:32636", "sites"))
+    user.cover(strip, candidates=sites, sites=sites)
+    unfold(user)
+    names = ("p", "reach", "sites", "candidates", "run_options", "selected_only")
+
+    def shown():
+        return {name for name in names if user.widget(name).isVisible()}
+
+    assert shown() == {"p", "candidates", "run_options"}
+    user.set(question="evaluate")
+    strip.selectAll()
+    assert shown() == {"reach", "sites", "selected_only"}
+    user.press("solve")
+    assert "candidates" not in user.answer.sources
+    assert user.bench.dock.form["candidates"] == sites
+
+
+def test_a_lone_layer_of_any_shape_is_preselected_until_a_region_comes(user, strip, make_layer):
+    towns = user.add(make_layer("POINT(500000 1000)", "EPSG:32636", "towns"))
+    assert user.bench.dock.form["demand"] == [towns]
+    user.add(make_layer("POINT(500000 2000)", "EPSG:32636", "villages"))
+    assert user.bench.dock.form["demand"] == [towns]
+    region = user.add(strip)
+    assert user.bench.dock.form["demand"] == [region]

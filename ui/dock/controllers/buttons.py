@@ -33,7 +33,7 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
         dock.solve.setText(tr("Stopping…"))
     dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
     allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
-    allow(dock.region.example, busy)
+    allow(dock.demand.example, busy)
 
 
 def _refresh_steps(context: Context, stepping: Stepping, what_if: WhatIf, busy: str) -> None:

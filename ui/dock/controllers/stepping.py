@@ -23,8 +23,8 @@ from ..canvas.tools import ClickTool
 from ..display import Display
 from ..jobs import Job
 from ..panels.form import Form
-from ..panels.options import SiteOptions
 from ..panels.result import ResultView
+from ..panels.sites import RESTRICTIONS
 from ..state.extra_points import Point, parse_points
 from .context import Context
 from .progress import RunProgress, as_stopped
@@ -311,6 +311,6 @@ class Stepping(QObject):
 def why_not_stepping(form: Form) -> str:
     if form["question"] != COVER:
         return tr("Stepping answers only 'Where should the centers go?'.")
-    if form.count_changed("weight_field", *SiteOptions.NAMES):
+    if form.count_changed("weight_field", *RESTRICTIONS):
         return tr("Stepping takes no weights, existing sites or limits on where to build.")
     return ""

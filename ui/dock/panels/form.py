@@ -8,11 +8,18 @@ from typing import Any, NamedTuple
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
 
+Condition = Callable[[], bool]
+
+
+def always() -> bool:
+    return True
+
 
 class _Setting(NamedTuple):
     read: Callable[[], Any]
     write: Callable[[Any], object]
     default: Any
+    applies: Condition
 
 
 class Form(QObject):
@@ -24,20 +31,31 @@ class Form(QObject):
         super().__init__(parent)
         self._settings: dict[str, _Setting] = {}
 
-    def add(self, name: str, widget: QWidget, tip: str = "") -> Any:
-        """Takes the widget's present value as the default, and returns the widget."""
+    def add(self, name: str, widget: QWidget, tip: str = "", when: Condition = always) -> Any:
+        """Takes the widget's present value as the default, and returns the widget.
+
+        Unless `when` holds, the setting keeps its value but has no effect.
+        """
         read, write, signal = _accessors(widget)
         widget.setObjectName(f"pcenter_{name}")
         widget.setToolTip(tip)
-        self._settings[name] = _Setting(read, write, read())
+        self._settings[name] = _Setting(read, write, read(), when)
         signal.connect(lambda *_: self.changed.emit(name))
         return widget
 
     def __getitem__(self, name: str) -> Any:
         return self._settings[name].read()
 
+    def applied(self, name: str) -> Any:
+        """The value, or the default while the setting does not apply."""
+        setting = self._settings[name]
+        return setting.read() if setting.applies() else setting.default
+
+    def applied_values(self) -> dict[str, Any]:
+        return {name: self.applied(name) for name in self._settings}
+
     def count_changed(self, *names: str) -> int:
-        return sum(self[name] != self._settings[name].default for name in names)
+        return sum(self.applied(name) != self._settings[name].default for name in names)
 
     def values(self) -> dict[str, Any]:
         return {name: self[name] for name in self._settings}

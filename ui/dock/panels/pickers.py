@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from qgis.core import Qgis, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
@@ -102,16 +103,21 @@ class LayersPicker(QWidget):
 
     def _remove(self, picker: LayerPicker) -> None:
         self._pickers.remove(picker)
+        picker.blockSignals(True)
+        picker.setLayer(None)
         picker.parentWidget().hide()
         picker.parentWidget().deleteLater()
         self.setting_changed.emit()
 
 
 class FieldPicker(QgsFieldComboBox):
+    """Offers the fields of whichever layers `source` gives at the time."""
+
     setting_changed = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, source: Callable[[], list[QgsVectorLayer]]) -> None:
         super().__init__()
+        self._source = source
         self.setAllowEmptyFieldName(True)
         narrow(self)
         self.currentIndexChanged.connect(self.setting_changed)
@@ -122,12 +128,16 @@ class FieldPicker(QgsFieldComboBox):
     def set_setting(self, name: str) -> None:
         self.setField(name)
 
-    def offer_fields_of(self, layers: list[QgsVectorLayer]) -> None:
+    def offer_fields(self) -> None:
         fields = QgsFields()
-        for layer in layers:
+        for layer in self._source():
             for field in layer.fields():
                 fields.append(field)
         if fields.names() != self.fields().names():
             chosen = self.setting()
+            self.blockSignals(True)
             self.setFields(fields)
             self.setField(chosen)
+            self.blockSignals(False)
+            if self.setting() != chosen:
+                self.setting_changed.emit()

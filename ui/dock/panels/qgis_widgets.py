@@ -5,17 +5,19 @@ from __future__ import annotations
 from qgis.core import QgsApplication
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
 from qgis.PyQt.QtCore import QSize, Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QToolButton
+from qgis.PyQt.QtWidgets import QToolButton
 
-from .widgets import SPACING, described, tight
+from .form import Form
+from .rows import Rows
+from .widgets import SPACING, column, described
 
 
 class Fold(QgsCollapsibleGroupBoxBasic):
     """Options that start folded away. The title counts those in use, so that none is forgotten."""
 
-    def __init__(self, name: str, title: str) -> None:
+    def __init__(self, form: Form, name: str, title: str) -> None:
         super().__init__(title)
-        self._title = title
+        self._form, self._title = form, title
         self.setObjectName(f"pcenter_{name}")
         self.setScrollOnExpand(False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -23,15 +25,16 @@ class Fold(QgsCollapsibleGroupBoxBasic):
         self.arrow.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.collapsedStateChanged.connect(self._point_arrow)
         self._point_arrow(collapsed=True)
-        self.rows = tight(QFormLayout(self))
-        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.rows.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
+        self.rows = Rows(form)
+        column(self, self.rows).setContentsMargins(SPACING, SPACING, SPACING, SPACING)
 
     def minimumSizeHint(self) -> QSize:
         """Folded boxes would otherwise differ in height."""
         return super().minimumSizeHint().expandedTo(QSize(0, self.fontMetrics().height() + 6))
 
-    def show_count(self, count: int) -> None:
+    def refresh(self, also_in_use: int = 0) -> None:
+        self.rows.refresh()
+        count = self._form.count_changed(*self.rows.names) + also_in_use
         self.setTitle(f"{self._title} ({count})" if count else self._title)
 
     def _point_arrow(self, collapsed: bool) -> None:

@@ -1,4 +1,4 @@
-"""What is asked, with only the values that this question needs."""
+"""What is asked, with only the values that this question needs, and how hard to try."""
 
 from __future__ import annotations
 
@@ -8,25 +8,33 @@ from ....pcenter_core.limits import MAX_CENTERS
 from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF
 from ...translation import tr
 from ...units import UNITS
-from .form import Form
-from .pickers import SITE_LAYER, LayerPicker
-from .qgis_widgets import whole_number
-from .widgets import choice, column, heading, labelled, narrow, row
+from .form import Condition, Form
+from .qgis_widgets import Fold, whole_number
+from .rows import Rows
+from .widgets import PercentBox, choice, column, heading, narrow, row
+
+
+def asks(form: Form, *kinds: str) -> Condition:
+    return lambda: form["question"] in kinds
 
 
 class QuestionPanel(QWidget):
     def __init__(self, form: Form) -> None:
         super().__init__()
-        self._form = form
+        self._form, self.rows = form, Rows(form)
         kinds = {
             COVER: tr("Where should the centers go?"),
             FEWEST: tr("How many centers do I need?"),
             TRADEOFF: tr("What does one more center buy?"),
             EVALUATE: tr("How good are today's sites?"),
         }
-        kind = form.add("question", narrow(choice(kinds)), tr("What you want to know about the region"))
-        count = form.add(
-            "p", whole_number(1, MAX_CENTERS, 4), tr("How many centers to place, besides any existing sites")
+        kind = form.add("question", narrow(choice(kinds)), tr("What you want to know about the demand"))
+        self.rows.add(
+            "p",
+            tr("New centers (p)"),
+            whole_number(1, MAX_CENTERS, 4),
+            tr("How many centers to place, besides any existing sites"),
+            asks(form, COVER),
         )
         counts = row(
             form.add("p_min", whole_number(1, MAX_CENTERS, 1), tr("The fewest centers to try")),
@@ -35,27 +43,38 @@ class QuestionPanel(QWidget):
         )
         for spin_box in (0, 2):
             counts.layout().setStretch(spin_box, 1)
-        sites = form.add(
-            "sites", LayerPicker(SITE_LAYER, tr("Choose a layer…")), tr("A point layer of the sites to rate")
-        )
+        self.rows.place(tr("New centers"), counts, asks(form, TRADEOFF))
+        has_reach = asks(form, FEWEST, EVALUATE)
         self._reach = form.add(
-            "reach", QLineEdit(), tr("How far a center reaches, in a straight line. Weights divide it.")
+            "reach", QLineEdit(), tr("How far a center reaches. A priority weight divides it."), has_reach
         )
         units = choice({unit: unit for unit in UNITS})
         units.setCurrentText("km")
         self._unit = form.add("reach_unit", units, tr("Metres, kilometres, feet, miles or nautical miles"))
-        self._rows = [
-            (labelled(tr("New centers (p)"), count), {COVER}),
-            (labelled(tr("New centers"), counts), {TRADEOFF}),
-            (labelled(tr("Sites"), sites), {EVALUATE}),
-            (labelled(tr("Reach"), row(self._reach, self._unit, stretch=0)), {FEWEST, EVALUATE}),
-        ]
-        column(self, heading(tr("Question")), kind, *(shown for shown, _ in self._rows))
+        self.rows.place(tr("Reach"), row(self._reach, self._unit, stretch=0), has_reach)
+        column(self, row(heading(tr("Question")), kind, stretch=1), self.rows)
 
     def refresh(self, planar: bool) -> None:
-        kind = self._form["question"]
-        for shown, kinds in self._rows:
-            shown.setVisible(kind in kinds)
+        self.rows.refresh()
         self._unit.setVisible(not planar)
-        hint = tr("optional") if kind == EVALUATE else tr("such as 50")
+        hint = tr("optional") if self._form["question"] == EVALUATE else tr("such as 50")
         self._reach.setPlaceholderText(tr("{}, in map units").format(hint) if planar else hint)
+
+
+class RunOptions(Fold):
+    def __init__(self, form: Form) -> None:
+        super().__init__(form, "run_options", tr("Accuracy and time"))
+        seconds = whole_number(1, 86_400, 30)
+        seconds.setSuffix(tr(" s"))
+        solvers = narrow(choice({"auto": tr("Automatic"), "highs": "HiGHS (SciPy)", "pulp": "PuLP"}))
+        gap_tip = tr("Stop once the answer is proven this close to the best possible. 0 is for points only.")
+        add = self.rows.add
+        add("gap_percent", tr("Acceptable error"), PercentBox(1), gap_tip)
+        add("time_limit", tr("Time limit"), seconds, tr("Stop after this long, with the best answer so far"))
+        add("solver", tr("Solver"), solvers, tr("The library that does the proof's hardest steps"))
+        add("seed", tr("Random seed"), whole_number(0, 2**31 - 1, 0), tr("Another seed searches another way"))
+
+    def refresh(self, also_in_use: int = 0) -> None:
+        """Rating today's sites is no search."""
+        self.setVisible(self._form["question"] != EVALUATE)
+        super().refresh(also_in_use)

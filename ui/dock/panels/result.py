@@ -8,10 +8,8 @@ from dataclasses import dataclass
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
-    QCheckBox,
     QHeaderView,
     QLabel,
-    QMenu,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -19,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...translation import tr
 from .chart import BoundsChart, Series
-from .widgets import button, column, label, row, show_text
+from .widgets import column, label, show_text
 
 MOST_ROWS_SHOWN = 8
 
@@ -59,21 +57,6 @@ class ResultPanel(QWidget):
         show_text(self._headline, view.headline)
         show_text(self._details, "\n".join(view.details))
         show_text(self._notes, "\n".join(view.notes))
-
-
-class ResultActions(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.what_if = button(
-            "what_if", tr("What if…"), tr("Drag a center on the map, and see the true radius"), checkable=True
-        )
-        self.export = button("export", tr("Export"), tr("Save the result layers to a file"))
-        self.export.setMenu(QMenu(self.export))
-        self.report = button("report", tr("Report…"), tr("Save one web page with the map, answer and sites"))
-        self.keep = QCheckBox(tr("Keep this result for comparison"))
-        self.keep.setObjectName("pcenter_keep")
-        self.keep.setToolTip(tr("The next answer then leaves these layers in the Layers panel, unticked"))
-        column(self, self.keep, row(self.what_if, self.export, self.report))
 
 
 def notice(name: str) -> QLabel:

@@ -31,15 +31,18 @@ SETTLE_MILLISECONDS = 200
 # How long the dock may freeze merely to see whether the inputs changed.
 QUICK_READ_SECONDS = 0.5
 
-_RESTRICTIONS = ("existing", "allowed", "excluded", "candidates")
-_INPUT_SETTINGS = {
-    "demand",
-    "selected_only",
-    "weight_field",
-    "inside_region",
-    "sites",
-    "question",
-    *_RESTRICTIONS,
+# A change to any other setting has the layers read again.
+_NOT_INPUTS = {
+    "p",
+    "p_min",
+    "p_max",
+    "reach",
+    "reach_unit",
+    "gap_percent",
+    "time_limit",
+    "unit",
+    "solver",
+    "seed",
 }
 _LAYER_CHANGES = (
     "dataChanged",
@@ -85,7 +88,7 @@ class Choices(QObject):
 
     @property
     def demand(self) -> list[QgsVectorLayer]:
-        return self._dock.region.layers.layers()
+        return self._dock.demand.layers.layers()
 
     @property
     def looks_planar(self) -> bool:
@@ -95,12 +98,12 @@ class Choices(QObject):
         """What was last read, unless it has changed since."""
         if self._inputs is None:
             return None
-        return self._inputs, _question(self._form.values(), self._inputs.planar)
+        return self._inputs, _question(self._form.applied_values(), self._inputs.planar)
 
     def open(self) -> Reading:
         """Takes the layers and the settings as they are now. Changes made meanwhile do not reach it."""
         read = open_inputs(self._input_layers(), self._project.transformContext())
-        settings, revision = self._form.values(), self._revision
+        settings, revision = self._form.applied_values(), self._revision
 
         def finish(inputs: Inputs) -> tuple[Inputs, Question]:
             if revision == self._revision:
@@ -170,14 +173,7 @@ class Choices(QObject):
             return reading.finish(reading.work())
 
     def _input_layers(self) -> InputLayers:
-        form = self._form
-        if form["question"] == EVALUATE:
-            sites: dict[str, Any] = {"existing": self._layer("sites")}
-        else:
-            sites = {
-                "inside_region": form["inside_region"],
-                **{name: self._layer(name) for name in _RESTRICTIONS},
-            }
+        form = self._form.applied_values()
         return InputLayers(
             demand=self.demand,
             selected_only=form["selected_only"],
@@ -185,35 +181,36 @@ class Choices(QObject):
             extra_points_crs=self.extra.crs,
             extent=self.extent,
             weight_field=form["weight_field"],
-            **sites,
+            existing=self._layer("sites" if form["question"] == EVALUATE else "existing"),
+            inside_region=form["inside_region"],
+            **{name: self._layer(name) for name in ("allowed", "excluded", "candidates")},
         )
 
     def _layer(self, setting: str) -> QgsVectorLayer | None:
-        return self._project.mapLayer(self._form[setting])
+        return self._project.mapLayer(self._form.applied(setting))
 
     def _on_setting(self, name: str) -> None:
-        if name in _INPUT_SETTINGS:
+        if name not in _NOT_INPUTS:
             self._forget()
             self._watch_layers()
-        if name == "demand":
             self._offer_fields()
         self._announce()
 
     def _watch_layers(self) -> None:
         self._watched.clear()
-        others = (self._layer(name) for name in ("sites", *_RESTRICTIONS))
-        for layer in {*self.demand, *others} - {None}:
+        for layer in {picker.currentLayer() for picker in self._dock.pickers()} - {None}:
             for signal in _LAYER_CHANGES:
                 self._watched.add(layer, signal, self._on_inputs)
+            self._watched.add(layer, "updatedFields", self._offer_fields)
         for layer in self.demand:
             self._watched.add(layer, "selectionChanged", self._on_selection)
-            self._watched.add(layer, "updatedFields", self._offer_fields)
 
     def _offer_fields(self) -> None:
-        self._dock.demand_options.weight.offer_fields_of(self.demand)
+        for picker in self._dock.field_pickers():
+            picker.offer_fields()
 
     def _on_selection(self) -> None:
-        self._dock.region.refresh()
+        self._dock.demand.refresh()
         if self._form["selected_only"]:
             self._on_inputs()
 
@@ -233,7 +230,7 @@ class Choices(QObject):
 
 def _question(form: dict[str, Any], planar: bool) -> Question:
     kind = form["question"]
-    has_reach = kind in (FEWEST, EVALUATE) and form["reach"].strip()
+    has_reach = form["reach"].strip()
     return Question(
         kind=kind,
         reach=parse_distance(form["reach"], form["reach_unit"], planar) if has_reach else None,

@@ -163,7 +163,7 @@ def test_evaluate_rates_the_sites_and_ignores_building_limits(user, strip, make_
     user.press("solve")
     assert user.answer.evaluation.radius == pytest.approx(math.hypot(8000, 1000) / 0.9996, rel=1e-4)
     assert union(user.layer("uncovered")).boundingBox().xMaximum() == pytest.approx(504000)
-    assert not user.widget("site_options").isEnabled()
+    assert user.widget("candidates").isHidden()
 
 
 def test_building_limits_and_weights_reach_the_solver(user, strip, make_layer):

@@ -1,0 +1,77 @@
+"""Named results side by side, as rows of plain text for the dock and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..answers.answer import Answer, Evaluation
+from ..inputs.request import FEWEST
+from ..translation import tr
+from . import summary, tables
+from .tables import Drawing
+
+_UNKNOWN = "–"
+
+
+class Scenario(NamedTuple):
+    """Version 1.0 kept only a result's layers, so its scenarios have no answer."""
+
+    name: str
+    answer: Answer | None
+    drawing: Drawing
+
+
+def scenario_header() -> list[str]:
+    return [tr("Scenario"), tr("Sites"), tr("Radius"), tr("Bound"), tr("Mean"), tr("Share")]
+
+
+def scenario_tips() -> list[str]:
+    """What each column means."""
+    return [
+        tr("The result's name"),
+        tr("New centers + existing sites"),
+        tr("The distance of the farthest demand"),
+        tr("No placement can beat this"),
+        tr("The mean distance. ≈ marks a figure from a sample."),
+        tr("The share that is within the reach, or else within the radius"),
+    ]
+
+
+def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
+    return [[name, _sites(drawing), *_figures(answer)] for name, answer, drawing in scenarios]
+
+
+def _sites(drawing: Drawing) -> str:
+    new, existing = (
+        len(drawing.tables[key].rows) if key in drawing.tables else 0
+        for key in (tables.CENTERS, tables.EXISTING)
+    )
+    return f"{new} + {existing}" if existing else str(new)
+
+
+def _figures(answer: Answer | None) -> list[str]:
+    if answer is None:
+        return [_UNKNOWN] * 4
+    outcome = answer.outcome
+    share = outcome.covered_share if isinstance(outcome, Evaluation) else 1.0
+    return [
+        summary.format_radius(answer, outcome.radius),
+        _bound(answer),
+        _mean(answer),
+        _UNKNOWN if share is None else summary.format_share(share),
+    ]
+
+
+def _bound(answer: Answer) -> str:
+    if (result := answer.result) is None:
+        return _UNKNOWN
+    if answer.question.kind == FEWEST:
+        return summary.count_centers(result.p_lower_bound or 0)
+    return summary.format_bound(answer, result.lower_bound)
+
+
+def _mean(answer: Answer) -> str:
+    if (result := answer.result) is None or result.mean_distance is None:
+        return _UNKNOWN
+    return ("≈ " if result.is_sampled else "") + summary.format_plain(answer, result.mean_distance)
