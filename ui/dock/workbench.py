@@ -15,13 +15,13 @@ from .canvas.overlay import Overlay, Scene
 from .connections import Connections
 from .controllers.added_layers import AddedLayers
 from .controllers.buttons import refresh_controls
+from .controllers.by_hand.digitizing import Digitizing
+from .controllers.by_hand.what_if import WhatIf
 from .controllers.context import Context
-from .controllers.digitizing import Digitizing
 from .controllers.example import load_example
 from .controllers.exporting import Exporting
 from .controllers.solving import Solving
 from .controllers.stepping import Stepping
-from .controllers.what_if import WhatIf
 from .display import answer_view
 from .dock import Dock
 from .jobs import Runner

@@ -5,9 +5,9 @@ from __future__ import annotations
 from ...inputs.request import COVER, FEWEST
 from ...translation import tr
 from ..panels.widgets import allow, show_text
+from .by_hand.what_if import WhatIf
 from .context import Context
 from .stepping import Stepping, why_not_stepping
-from .what_if import WhatIf
 
 
 def refresh_controls(context: Context, stepping: Stepping, what_if: WhatIf, shows_result: bool) -> None:

@@ -9,21 +9,21 @@ import numpy as np
 from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .... import pcenter_core
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.drawing import circles
-from ...answers.answer import Answer
-from ...geometry import qgis_crs
-from ...inputs.request import Inputs
-from ...outputs import summary
-from ...translation import tr
-from ..canvas.coordinates import from_canvas, hit
-from ..canvas.overlay import Scene
-from ..canvas.tools import DragTool
-from ..display import Display
-from ..jobs import LiveWorker
-from ..panels.result import ResultView
-from .context import Context
+from ..... import pcenter_core
+from .....pcenter_core.arrays import Floats
+from .....pcenter_core.drawing import circles
+from ....answers.answer import Answer
+from ....geometry import qgis_crs
+from ....inputs.request import Inputs
+from ....outputs import summary
+from ....translation import tr
+from ...canvas.coordinates import from_canvas, hit
+from ...canvas.overlay import Scene
+from ...canvas.tools import DragTool
+from ...display import Display
+from ...jobs import LiveWorker
+from ...panels.result import ResultView
+from ..context import Context
 
 
 class WhatIf(QObject):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qgis.core import QgsPointXY
 
-from ...translation import tr
-from ..canvas.coordinates import canvas_crs, from_canvas, hit
-from ..canvas.tools import ClickTool
-from .context import Context
+from ....translation import tr
+from ...canvas.coordinates import canvas_crs, from_canvas, hit
+from ...canvas.tools import ClickTool
+from ..context import Context
 
 
 class Digitizing:

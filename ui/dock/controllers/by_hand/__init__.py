@@ -1,0 +1,1 @@
+"""Steering a study with the mouse, on the map."""
