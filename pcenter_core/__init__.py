@@ -6,7 +6,7 @@ from .questions.evaluate import evaluate
 from .questions.fewest import fewest
 from .questions.solve import solve
 from .questions.tradeoff import tradeoff
-from .result import Coverage, Result
+from .result import Closure, Coverage, Result
 from .spaces.matrix.matrix import Matrix
 from .spaces.roads.roads import Roads
 from .stepping.records import Click, Step
@@ -14,6 +14,7 @@ from .stepping.stepper import Stepper
 
 __all__ = [
     "Click",
+    "Closure",
     "Coverage",
     "Matrix",
     "OutOfReachError",

@@ -1,6 +1,8 @@
 """The sizes past which a question is refused at once."""
 
 MAX_CENTERS = 10_000
+# The exact check over areas grows with the fourth power of the sites that must be within reach.
+MAX_BACKUPS = 5
 MAX_VERTICES = 5_000_000
 MAX_FEATURES = 1_000_000
 MAX_CANDIDATES = 200_000

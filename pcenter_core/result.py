@@ -43,6 +43,7 @@ class Result:
     """A placement and its bracket: `radius` covers all demand, and nothing beats `lower_bound`.
 
     With weights both are weight times distance, and `distance` is the largest plain distance.
+    With `backups`, all three are measured to the last backup, and free centers may coincide.
     `witness` holds demand points that p circles smaller than `lower_bound` cannot cover, or
     nothing where area gave the bound. `reach` and the fields that begin with `p_` belong to `fewest`.
     `chosen` has each center's index in the candidates, where there are any.
@@ -50,7 +51,7 @@ class Result:
     `assigned` and `distances` have each demand geometry's site, among the centers and then the existing
     sites, and the distance of its farthest point; -1 and NaN for one that is left out. `loads` has each
     site's population. `percentiles` has the distances within which 0%, 1%, ... 100% of the population lie.
-    These distances are plain, and progress reports have none of them.
+    These distances are plain and to the nearest site, and progress reports have none of them.
     """
 
     p: int
@@ -81,6 +82,7 @@ class Result:
     existing_mean_distance: float | None = None
     existing_percentiles: Floats | None = field(default=None, repr=False)
     enough_centers: int | None = None
+    backups: int = 0
 
     @property
     def gap(self) -> float:
@@ -120,11 +122,23 @@ class Result:
             ) from error
 
 
+@dataclass(frozen=True)
+class Closure:
+    """The service by the nearest open site while one site is closed. `covered_share` needs a reach.
+
+    With no site left the radius is infinite, and `farthest` is None.
+    """
+
+    radius: float
+    farthest: tuple[float, float] | None
+    covered_share: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Coverage:
     """How well given sites serve the demand. `uncovered` and `covered_share` need a reach.
 
-    The fields from `assigned` on are those of `Result`.
+    The fields from `assigned` to `backups` are those of `Result`. `closures` has one for each site, if asked.
     """
 
     radius: float
@@ -139,3 +153,5 @@ class Coverage:
     mean_distance: float | None = None
     percentiles: Floats | None = field(default=None, repr=False)
     is_sampled: bool = False
+    backups: int = 0
+    closures: tuple[Closure, ...] | None = field(default=None, repr=False)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,26 +56,24 @@ class Allocator:
     def covered_share(self, distances: Floats, reach: float) -> float:
         """The share of the population within the reach of the existing sites, measured on the geometry."""
         study, sample = self._study, self.sample
-        problem, alone = study.problem, self._existing_alone
-        weights = problem.weights[sample.geometries]
-        is_near = study.nearest_sites(alone, sample.points)[1] * weights <= reach * (1 + _SHARE_ROUNDING)
+        problem, is_near = study.problem, study.is_reached(sample.points, reach)
         shares = np.bincount(sample.geometries, sample.shares * is_near, len(distances))
         if not sample.is_exact:
             cut = np.unique(sample.geometries[(sample.dimensions > 0) & (self.amounts > 0)])
-            cut = cut[distances[cut] * problem.weights[cut] > reach]
+            if problem.backups == 0:
+                cut = cut[distances[cut] * problem.weights[cut] > reach]
             shares[cut] = study.covered_shares(cut, reach)
         population = np.bincount(sample.geometries, self.amounts, len(distances))
         return min(float(shares @ population / population.sum()), 1.0)
 
-    @cached_property
-    def _existing_alone(self) -> Located:
-        return self._study.locate(self._study.space.measure(no_points()))
-
     def existing_figures(self) -> dict[str, Any]:
         """What the existing sites achieve alone."""
-        if len(self._study.problem.existing) == 0:
+        study = self._study
+        if len(study.problem.existing) == 0:
             return {}
-        alone = self.allocate(self._existing_alone, np.inf, np.arange(0))
+        # They may be too few for the backups, which these figures do not concern.
+        study = study.with_sites(np.arange(len(study.problem.existing)))
+        alone = self.allocate(study.locate(study.space.measure(no_points())), np.inf, np.arange(0))
         return {
             "existing_mean_distance": alone["mean_distance"],
             "existing_percentiles": alone["percentiles"],

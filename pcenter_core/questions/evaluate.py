@@ -17,6 +17,8 @@ from ..spaces.travel import study_of
 from ..stopping import check_stop, stoppable
 from ..translation import tr
 from .allocation import Allocator
+from .closures import closures_of
+from .combinations import require_supported
 
 
 def evaluate(
@@ -27,6 +29,8 @@ def evaluate(
     reach: float | None = None,
     weights: Any = None,
     population: Any = None,
+    backups: int = 0,
+    closures: bool | None = None,
     travel: Any = None,
     input_error: float = 0.0,
     should_stop: Callable[[], bool] | None = None,
@@ -37,12 +41,14 @@ def evaluate(
         demand: A shapely geometry or a sequence of them.
         centers: The (x, y) of the sites. A `Matrix` has a row for each.
         reach: With one, the answer also has the demand beyond it and the share of the population within it.
+        closures: Whether to tell what is lost when each site closes. By default that is done with backups.
 
     The other arguments are those of `solve`.
 
     Raises:
         StoppedError: `should_stop` returned true.
     """
+    require_supported(locals())
     sites = clean_points(centers, tr("sites"))
     if len(sites) == 0:
         raise PCenterError(tr("There are no sites to evaluate. Give at least one."))
@@ -54,10 +60,12 @@ def evaluate(
             crs=crs,
             weights=weights,
             population=population,
+            backups=backups,
             existing=sites,
             travel=travel,
             input_error=input_error,
         )
+        problem.require_enough_sites(0)
         study = study_of(problem, gap=math.inf, places_centers=False)
         check_stop()
         placement = study.space.measure(no_points())
@@ -70,4 +78,9 @@ def evaluate(
         allocation = allocator.allocate(study.locate(placement), radius, np.arange(0))
         if reach is not None and population is not None:
             share = allocator.covered_share(allocation["distances"], reach)
-    return Coverage(radius, distance, (x, y), missed, share, tuple(problem.notes), **allocation)
+        is_asked = problem.backups > 0 if closures is None else closures
+        lost = closures_of(study, allocator, reach) if is_asked else None
+    notes = tuple(problem.notes)
+    return Coverage(
+        radius, distance, (x, y), missed, share, notes, **allocation, backups=problem.backups, closures=lost
+    )

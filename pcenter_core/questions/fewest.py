@@ -18,16 +18,14 @@ from ..relaxation.bracket import Bracket
 from ..relaxation.count_loop import CountLoop, Reach
 from ..result import PROVEN, Result
 from ..spaces.space import Placement
-from ..spaces.starts import grow
-from ..spaces.study import Study
+from ..spaces.starts import grow, with_enough_sites
+from ..spaces.study import TIE, Study
 from ..spaces.travel import study_of
 from ..translation import tr
 from .finishing import Finisher
 from .results import measure, progress_of
 from .run import checked
 
-# A site exactly at the reach counts as within it, whatever the last digits say.
-_TIE = 1 + 1e-12
 # The most area that one circle of radius 1 covers, in a cover of many.
 _HEXAGON_AREA = 1.5 * math.sqrt(3)
 # Once the count is settled, so much effort goes into its radius, which on areas cannot be exact.
@@ -48,6 +46,7 @@ def fewest(
     candidates: Any = None,
     weights: Any = None,
     population: Any = None,
+    backups: int = 0,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -74,6 +73,7 @@ def fewest(
     """
     run, problem = checked(locals(), "reach")
     reach = clean_amount(reach, tr("The reach"))
+    problem.require_enough_sites(MAX_CENTERS)
     # Any distortion could change the count, so the space is asked to be exact.
     study = study_of(problem, gap=0.0)
     space, goal = study.space, _in_space(study, reach)
@@ -123,26 +123,26 @@ def fewest(
 
 
 def _in_space(study: Study, reach: float) -> Reach:
-    too_far = study.bound_for(reach) * _TIE
-    enough = min((reach / study.unit - study.radius_gain) * _TIE, too_far)
+    too_far = study.bound_for(reach) * TIE
+    enough = min((reach / study.unit - study.radius_gain) * TIE, too_far)
 
     def is_met_by(placement: Placement) -> bool:
         if placement.radius > too_far:
             return False
         placement = study.locate(placement).placement
-        return placement.radius <= enough or study.true_radius(placement, reach)[0] <= reach * _TIE
+        return placement.radius <= enough or study.true_radius(placement, reach)[0] <= reach * TIE
 
     return Reach(enough, too_far, is_met_by)
 
 
 def _first_cover(study: Study, start: Floats, goal: Reach, reach: float) -> Placement:
     space = study.space
-    if len(space.existing) and goal.is_met_by(alone := space.measure(no_points())):
+    if space.least_centers == 0 and goal.is_met_by(alone := space.measure(no_points())):
         return alone
     if goal.enough <= 0:
         raise PCenterError(tr("The reach is smaller than the precision of the input. Give a larger reach."))
-    _require_few(space.weighted_area / (_HEXAGON_AREA * goal.enough**2) - len(space.existing))
-    if len(start) and goal.is_met_by(given := space.measure(start)):
+    _require_few(space.rank * space.weighted_area / (_HEXAGON_AREA * goal.enough**2) - len(space.existing))
+    if len(start) and goal.is_met_by(given := space.measure(with_enough_sites(space, start))):
         return given
     start = start if len(start) else space.covering_sites(goal.enough)
     # Centers on the edge of the allowed area move a little on their way back.
@@ -178,11 +178,18 @@ def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReac
     else:
         cause = tr("it lies at the very limit of {0:,.7g}{1}").format(reach, unit)
     kind = tr("candidate") if study.space.has_candidates else tr("permitted")
-    return OutOfReachError(
-        tr(
+    if study.space.backups:
+        message = tr(
+            "Some demand cannot have {0} sites within reach: {1}. Raise the reach, permit more sites, ask "
+            "for fewer backups, or leave that demand out."
+        ).format(study.space.rank, cause)
+    else:
+        message = tr(
             "Some demand is out of reach of every {0} site: {1}. Raise the reach, permit more "
             "sites, or leave that demand out."
-        ).format(kind, cause),
+        ).format(kind, cause)
+    return OutOfReachError(
+        message,
         MultiPoint(study.demand_xy(placement.peaks.points[[services.argmax()]]))
         if missed.is_empty
         else missed,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, first_of_each
 from ..clock import Clock
 from ..relaxation.bracket import Bracket
 from ..result import PROVEN, RUNNING, Result, relative_gap
@@ -79,7 +79,8 @@ def result_of(
     is_proven = relative_gap(result.radius, result.lower_bound) <= max(gap, EXACT_GAP)
     is_proven |= result.radius - result.lower_bound <= study.resolution * study.unit
     peaks = located.placement.peaks.worst_first()
-    others = peaks.points[peaks.values >= _NEARLY_WORST * located.placement.radius][1:]
+    others = peaks.points[peaks.values >= _NEARLY_WORST * located.placement.radius]
+    others = others[np.sort(first_of_each(others))][1:]
     return replace(
         result,
         status=PROVEN if is_proven else result.status,
@@ -107,4 +108,5 @@ def _result(study: Study, bracket: Bracket, located: Located, radius: float, sta
         existing=study.problem.existing,
         plane=study.plane,
         chosen=located.chosen,
+        backups=study.problem.backups,
     )

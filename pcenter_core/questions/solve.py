@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from ..arrays import first_of_each
 from ..clock import Clock
 from ..inputs import clean_count
 from ..limits import MAX_CENTERS
@@ -35,6 +34,7 @@ def solve(
     candidates: Any = None,
     weights: Any = None,
     population: Any = None,
+    backups: int = 0,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -57,6 +57,8 @@ def solve(
         candidates: The (x, y) of the only sites for new centers.
         weights: For each geometry, a priority that multiplies its distance. 0 leaves it out.
         population: For each geometry, how much demand it holds. It never changes the radius.
+        backups: How many more sites than one must be within the radius of all demand. A candidate is used
+            once, and free centers may coincide.
         travel: None for straight lines, or a `Matrix` of costs.
         gap: The run ends once radius / lower_bound - 1 is this small. 0 is for points only.
         time_limit: Seconds. A first placement is always made, however short this is.
@@ -75,6 +77,7 @@ def solve(
     """
     run, problem = checked(locals(), "p")
     p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
+    problem.require_enough_sites(p)
     study = study_of(problem, run.gap)
     bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
     return close(run, study, run.loop(study, bracket))
@@ -100,7 +103,8 @@ def follow(run: Run, study: Study, bracket: Bracket) -> None:
 def settled(
     run: Run, study: Study, bracket: Bracket, interruption: str | None, overtime: float = 0.0
 ) -> Measured:
-    distinct = np.unique(bracket.placement.centers, axis=0)
+    centers = bracket.placement.centers
+    distinct = centers[first_of_each(centers, study.space.rank)]
     if len(distinct) < bracket.p:
         bracket.placement = grow(study.space, distinct, bracket.p)
     polishing = None if interruption == STOPPED else Clock(max(run.clock.remaining, 0) + overtime)

@@ -42,6 +42,7 @@ def tradeoff(
     candidates: Any = None,
     weights: Any = None,
     population: Any = None,
+    backups: int = 0,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -66,6 +67,7 @@ def tradeoff(
     """
     run, problem = checked(locals(), "p_values")
     asked = _counts(p_values, least=0 if len(problem.existing) else 1)
+    problem.require_enough_sites(min(asked))
     study, counts = study_of(problem, run.gap), sorted(set(asked))
     centers, brackets = run.starting_sites(study, counts[0]), []
     for p in counts:

@@ -16,8 +16,15 @@ from ..geodesy.frame import Frame
 from ..geodesy.longitudes import Longitudes
 from ..geometry.paths import Paths
 from ..geometry.shapes import polygons
-from ..inputs import clean_amount, clean_geometries, clean_points, clean_population, clean_weights
-from ..limits import MAX_CANDIDATES
+from ..inputs import (
+    clean_amount,
+    clean_count,
+    clean_geometries,
+    clean_points,
+    clean_population,
+    clean_weights,
+)
+from ..limits import MAX_BACKUPS, MAX_CANDIDATES
 from ..translation import tr
 
 
@@ -42,10 +49,12 @@ class Problem:
         allowed: Any = None,
         excluded: Any = None,
         candidates: Any = None,
+        backups: int = 0,
         travel: Any = None,
         input_error: float = 0.0,
     ) -> None:
         self.input_error = clean_amount(input_error, tr("The input error"), zero=True)
+        self.backups = clean_count(backups, tr("The number of backups"), 0, MAX_BACKUPS)
         self.crs, self.frame, self.travel = crs, Frame(crs), travel
         self.longitudes = Longitudes.of(self.frame)
         self.geometries, self.notes = clean_geometries(demand)
@@ -67,6 +76,24 @@ class Problem:
             )
         self.candidates = None if candidates is None else _clean_candidates(candidates)
         self.permitted = np.empty(0, dtype=int) if self.candidates is None else self._admit(self.candidates)
+
+    def require_enough_sites(self, p: int) -> None:
+        """Refuses backups for which up to p new centers and the existing sites are too few."""
+        needed, existing = self.backups + 1, len(self.existing)
+        if self.candidates is not None and len(self.permitted) + existing < needed:
+            raise PCenterError(
+                tr(
+                    "With backups = {0}, every place needs {1} sites, but there are only {2}: {3} permitted "
+                    "candidates and {4} existing. Add candidates, or ask for fewer backups."
+                ).format(self.backups, needed, len(self.permitted) + existing, len(self.permitted), existing)
+            )
+        if p + existing < needed:
+            raise PCenterError(
+                tr(
+                    "With backups = {0}, every place needs {1} sites, but there are only {2}: {3} new and "
+                    "{4} existing. Use more sites, or ask for fewer backups."
+                ).format(self.backups, needed, p + existing, p, existing)
+            )
 
     @cached_property
     def merged_demand(self) -> list[tuple[BaseGeometry, float]]:

@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Callable
+from copy import copy
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
 from ..result import PRECISION
+from ..stopping import check_stop
 from .population import Sample
 from .problem import Problem
 from .space import Placement, Space
+
+# A site exactly at the reach counts as within it, whatever the last digits say.
+TIE = 1 + 1e-12
+AnyStudy = TypeVar("AnyStudy", bound="Study")
 
 
 class Located(NamedTuple):
@@ -90,6 +97,37 @@ class Study(ABC):
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
         """How much of each of these lines and areas the existing sites reach. By default, what is sure."""
         return np.zeros(len(geometries))
+
+    def is_reached(self, points: Floats, reach: float) -> Bools:
+        """Which of these points the existing sites serve within the reach."""
+        return self.space.present_service(points) <= self.bound_for(reach) * TIE
+
+    def sole_shares(self, reach: float) -> Floats:
+        """For each existing site, the part of `shortfall`'s share that no other reaches."""
+        return self._lost(lambda study: study.shortfall(reach)[1])
+
+    def sole_shares_of(self, geometries: Ints, reach: float) -> Floats:
+        """The same of `covered_shares`, with a row for each geometry."""
+        return self._lost(lambda study: study.covered_shares(geometries, reach))
+
+    def with_sites(self: AnyStudy, kept: Ints, backups: int = 0) -> AnyStudy:
+        """The same study with these of the existing sites, for measuring them."""
+        other = copy(self)
+        other.problem = copy(self.problem)
+        other.problem.existing, other.problem.backups = self.problem.existing[kept], backups
+        other.space = self.space.with_sites(self._existing_sites(kept, backups), backups)
+        return other
+
+    def _existing_sites(self, kept: Ints, backups: int) -> Floats:
+        """Those of the problem's existing sites, in the space."""
+        return self.space.existing[kept]
+
+    def _lost(self, share: Callable[[Study], float | Floats]) -> Floats:
+        sites, whole, lost = np.arange(len(self.problem.existing)), share(self), []
+        for site in sites:
+            check_stop()
+            lost.append(whole - share(self.with_sites(np.delete(sites, site))))
+        return np.array(lost).T
 
     def quick_radius(self, placement: Placement) -> float:
         """The true radius or a little more."""

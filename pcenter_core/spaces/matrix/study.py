@@ -7,7 +7,7 @@ import math
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, smallest_per_row
 from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError
 from ...geometry.distances import Sites
@@ -36,15 +36,20 @@ class MatrixStudy(Study):
         self.scale = power_of_two(float(weighted[np.isfinite(weighted)].max(initial=0)) or 1.0)
         existing = np.arange(len(matrix.costs) - len(problem.existing), len(matrix.costs))
         self.space = CostTable(
-            np.minimum(weighted / self.scale, _NO_WAY), weights, problem.permitted, existing
+            np.minimum(weighted / self.scale, _NO_WAY), weights, problem.permitted, existing, problem.backups
         )
 
     def sites_at(self, xy: Floats) -> Floats:
         permitted = self.problem.permitted
-        return as_sites(permitted[Sites(self._xy[permitted]).nearest(xy)[1]])
+        candidates = Sites(self._xy[permitted])
+        return as_sites(
+            permitted[candidates.one_each(xy) if self.space.backups else candidates.nearest(xy)[1]]
+        )
 
     def locate(self, placement: Placement) -> Located:
         chosen = np.unique(numbers(placement.centers))
+        if self.space.backups and len(chosen) < len(placement.centers):  # a candidate counts once
+            placement = self.space.measure(as_sites(chosen))
         return Located(self._xy[chosen], chosen, placement)
 
     def demand_xy(self, points: Floats) -> Floats:
@@ -53,7 +58,7 @@ class MatrixStudy(Study):
 
     def plain_distance(self, placement: Placement, radius: float) -> float:
         sites = numbers(np.vstack([placement.centers, self.space.existing]))
-        return float(self._costs[:, sites].min(axis=1).max())
+        return float(smallest_per_row(self._costs[:, sites], self.space.rank)[0].max())
 
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
         is_missed = self._beyond(self.space.present_service(self.space.points), reach)
@@ -93,6 +98,11 @@ class MatrixStudy(Study):
         if not (cut_off := self.unreachable(self.unit, placement)).is_empty:
             raise OutOfReachError(
                 tr(
+                    "The cost matrix has a way from fewer than {} permitted sites to some of the demand. Add "
+                    "the missing costs, ask for fewer backups, or leave that demand out."
+                ).format(self.space.rank)
+                if self.space.backups
+                else tr(
                     "The cost matrix has no way from any permitted site to some of the demand. Add the "
                     "missing costs, or leave that demand out."
                 ),

@@ -11,13 +11,14 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_matrix
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats, Ints, lengths, no_points
+from ...arrays import Bools, Floats, Ints, first_of_each, lengths, no_points
 from ...clock import Clock, Interrupted
-from ...drawing import shortfall, uncovered
+from ...drawing import shortfall, sole_shares, uncovered
 from ...errors import TooWideError
-from ...geodesy.distances import distances, nearest, spots_of
+from ...geodesy.distances import distances, nearest, serving, spots_of
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.distances import Sites
 from ...geometry.paths import Paths
@@ -28,7 +29,7 @@ from ...translation import tr
 from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
-from ..study import Located, Study, power_of_two
+from ..study import TIE, Located, Study, power_of_two
 from .edges import EDGE_TOLERANCE, Projected, project_paths
 from .farthest import farthest_distances
 from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
@@ -72,14 +73,16 @@ class PlaneStudy(Study):
         self._area: PermittedArea | None = None
         candidates = None
         if problem.candidates is not None:
-            distinct = np.unique(problem.candidates[problem.permitted], axis=0, return_index=True)[1]
+            distinct = first_of_each(problem.candidates[problem.permitted], problem.backups + 1)
             self._candidates = problem.permitted[distinct]
             candidates = self.to_plane(problem.candidates[self._candidates])
         elif problem.allowed is not None or problem.excluded is not None:
             self._area = PermittedArea(problem, self.projection, self.extent, self.scale)
         allowed = None if self._area is None else self._area.region
-        existing = self._useful(self.to_plane(problem.existing))
-        self.space = Plane(demand, self._weighted_area(demand), existing, allowed, candidates)
+        existing = self._existing_sites(np.arange(len(problem.existing)), problem.backups)
+        self.space = Plane(
+            demand, self._weighted_area(demand), existing, allowed, candidates, problem.backups
+        )
         sites = [existing, no_points() if candidates is None else candidates]
         sites.append(no_points() if allowed is None else allowed.paths.xy)
         self._site_extent = float(lengths(np.vstack(sites)).max(initial=0))
@@ -109,7 +112,12 @@ class PlaneStudy(Study):
     def locate(self, placement: Placement) -> Located:
         space, candidates, uv = self.space, self.problem.candidates, placement.centers
         if space.candidates is not None and candidates is not None:
-            chosen: Ints = self._candidates[np.unique(space.candidates.nearest(uv)[1])]
+            taken = space.candidates.one_each(uv) if space.backups else space.candidates.nearest(uv)[1]
+            if space.backups and not np.array_equal(
+                space.candidates.xy[taken], uv
+            ):  # a candidate counts once
+                placement = space.measure(space.candidates.xy[taken])
+            chosen: Ints = self._candidates[np.unique(taken)]
             return Located(candidates[chosen], chosen, placement)
         if len(uv) == 0:
             return Located(uv, None, placement)
@@ -140,26 +148,32 @@ class PlaneStudy(Study):
         demand = self.space.demand
         if demand.lightest < demand.heaviest:
             alike = Region(replace(demand.paths, weights=np.full(len(demand.paths.xy), demand.heaviest)))
-            space = Plane(alike, 0.0, self.space.existing)
+            space = Plane(alike, 0.0, self.space.existing, backups=self.space.backups)
             radius = self._on_ground(space, space.measure(placement.centers), math.inf)[0]
         return radius / (demand.heaviest * self.weight_scale)
 
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
         problem = self.problem
         return shortfall(
-            problem.geometries, problem.existing, reach, crs=problem.crs, weights=problem.weights
+            problem.geometries,
+            problem.existing,
+            reach,
+            crs=problem.crs,
+            weights=problem.weights,
+            backups=problem.backups,
         )
 
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         problem, area = self.problem, self._area
-        sites = [problem.existing, self.locate(placement).xy]
+        sites = [self.locate(placement).xy]
         geometries, weights = (list(column) for column in zip(*problem.merged_demand))
         if problem.candidates is not None:
-            sites.append(problem.candidates[self._candidates])
+            sites = [problem.candidates[self._candidates]]
         elif area is not None:
             sites.append(area.outline.between(*area.outline.evenly_along(np.linspace(0, 1, _RIM_SAMPLE))))
             geometries = [problem.longitudes.difference(geometry, area.geometry) for geometry in geometries]
-        return uncovered(geometries, np.vstack(sites), reach, crs=problem.crs, weights=weights)
+        xy = np.vstack([problem.existing, *sites * (1 if self.space.has_candidates else self.space.rank)])
+        return uncovered(geometries, xy, reach, crs=problem.crs, weights=weights, backups=problem.backups)
 
     def spread_demand(self) -> Sample:
         sample = sample_of(self.problem)
@@ -181,18 +195,32 @@ class PlaneStudy(Study):
         return farthest_distances(self._numbered, sites, stretch, apart, len(self.problem.geometries))
 
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
-        problem, paths, shares = self.problem, self._numbered.paths, np.zeros(len(geometries))
-        sites, numbers = Sites(self.to_plane(problem.existing)), paths.weights.astype(int) - 1
-        # Only the sites that reach a geometry's box are worth an overlay with it.
-        low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
-        np.minimum.at(low, numbers, paths.xy)
-        np.maximum.at(high, numbers, paths.xy)
-        low, high, weights = low[geometries], high[geometries], problem.weights[geometries]
-        reaches = reach * self._stretch(reach / self.unit) / weights / self.scale + self.error
-        near = sites.within((low + high) / 2, reaches + lengths(high - low) / 2)
-        for row in np.flatnonzero(np.diff(near.indptr)):
+        problem, shares = self.problem, np.zeros(len(geometries))
+        near, holding = self._sites_near(geometries, reach)
+        shares[holding > problem.backups] = 1
+        for row in np.flatnonzero((np.diff(near.indptr) > problem.backups) & (shares == 0)):
             geometry, xy = problem.geometries[geometries[row]], problem.existing[near[row].indices]
-            shares[row] = shortfall([geometry], xy, reach / weights[row], crs=problem.crs)[1]
+            own = reach / problem.weights[geometries[row]]
+            shares[row] = shortfall([geometry], xy, own, crs=problem.crs, backups=problem.backups)[1]
+        return shares
+
+    def is_reached(self, points: Floats, reach: float) -> Bools:
+        problem = self.problem
+        sites = spots_of(problem.frame, problem.existing)
+        away = serving(problem.frame.geod, sites, self._spots(points), problem.backups)
+        return away * points[:, 2] * self.weight_scale <= reach * TIE
+
+    def sole_shares(self, reach: float) -> Floats:
+        problem = self.problem
+        return sole_shares(problem.geometries, problem.existing, reach, problem.frame, problem.weights)
+
+    def sole_shares_of(self, geometries: Ints, reach: float) -> Floats:
+        problem, shares = self.problem, np.zeros((len(geometries), len(self.problem.existing)))
+        near, holding = self._sites_near(geometries, reach)
+        for row in np.flatnonzero((np.diff(near.indptr) > 0) & (holding < 2)):
+            geometry, sites = problem.geometries[geometries[row]], near[row].indices
+            own = reach / problem.weights[geometries[row]]
+            shares[row, sites] = sole_shares([geometry], problem.existing[sites], own, problem.frame)
         return shares
 
     def quick_radius(self, placement: Placement) -> float:
@@ -233,6 +261,24 @@ class PlaneStudy(Study):
             return Region(replace(paths, weights=np.full(len(paths.xy), counted[0] + 1.0)))
         paths = project_paths(self.projection, self.problem.numbered_paths, EDGE_TOLERANCE).plane
         return Region(paths.at(paths.xy / self.scale))
+
+    def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
+        """The existing sites that may reach each geometry's box, and how many surely reach all of it.
+
+        That spares most overlays.
+        """
+        problem, paths = self.problem, self._numbered.paths
+        sites, numbers = Sites(self.to_plane(problem.existing)), paths.weights.astype(int) - 1
+        low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
+        np.minimum.at(low, numbers, paths.xy)
+        np.maximum.at(high, numbers, paths.xy)
+        middles, slack = (
+            (low[geometries] + high[geometries]) / 2,
+            lengths(high[geometries] - low[geometries]) / 2 + self.error,
+        )
+        reaches = reach / problem.weights[geometries] / self.scale
+        holding = np.diff(sites.within(middles, np.maximum(reaches - slack, 0)).indptr) * (reaches > slack)
+        return sites.within(middles, reaches * self._stretch(reach / self.unit) + slack), holding
 
     def _spots(self, points: Floats) -> Floats:
         uv = points[:, :2] * self.scale
@@ -287,10 +333,12 @@ class PlaneStudy(Study):
                 ).format(extent / 1000, limit / 1000)
             )
 
-    def _useful(self, existing: Floats) -> Floats:
-        """Without the sites that are farther from all the demand than some other is."""
+    def _existing_sites(self, kept: Ints, backups: int) -> Floats:
+        """Without the sites that are farther from all the demand than enough others are."""
+        existing = self.to_plane(self.problem.existing[kept])
         away = lengths(existing)
-        return np.unique(existing[away <= away.min(initial=math.inf) + 2.01 * self.extent], axis=0)
+        existing = existing[away <= np.sort(away)[: backups + 1].max(initial=0) + 2.01 * self.extent]
+        return existing[first_of_each(existing, backups + 1)]
 
     def _weighted_area(self, region: Region) -> float:
         # Past the edge of the map, some ground could count twice.

@@ -58,6 +58,12 @@ class RoadSpace(Space):
         """On a graph, the optimum is set by a few ways between nodes, of which there are finitely many."""
         return True
 
+    def with_sites(self, existing: Floats, backups: int = 0) -> RoadSpace:
+        other = super().with_sites(existing, backups)
+        if not np.array_equal(existing, self.existing):
+            vars(other).pop("_present", None)
+        return other
+
     def served_by(self, sites: Floats) -> Service:
         if np.array_equal(sites, self.existing):
             return self._present
