@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, expand, no_points
+from ...errors import PCenterError
 from ...geodesy.distances import in_space, spots_of
 from ...geometry.shapes import polygons
+from ...translation import tr
 from ..problem import Problem
 from .graph import Graph, edges_of
 from .network.network import Network
-from .network.stretches import Stretches, demand_on, inside
+from .network.stretches import RoadDemand, Stretches, inside
 
 
 class Edges:
@@ -21,9 +23,10 @@ class Edges:
     each geometry that demands it. `existing` and `candidates` are places, the latter for `Problem.permitted`.
     """
 
-    def __init__(self, network: Network, problem: Problem, existing: Floats, places_centers: bool) -> None:
-        self.network, self._frame = network, problem.frame
-        demand = demand_on(network, problem)
+    def __init__(
+        self, network: Network, problem: Problem, demand: RoadDemand, existing: Floats, places_centers: bool
+    ) -> None:
+        self.network, self._frame, self.longitudes = network, problem.frame, problem.longitudes
         candidates = no_points() if problem.candidates is None else problem.candidates[problem.permitted]
         site_feet, site_legs = network.feet(np.vstack([candidates, existing]), problem.frame)
         self.leg_xy = np.vstack([demand.xy, candidates, existing])
@@ -34,7 +37,7 @@ class Edges:
             for area in (problem.allowed, problem.excluded)
         )
         self._cut(np.r_[feet, np.vstack([demand.stretches.marks, allowed.marks, excluded.marks]).ravel()])
-        self.graph = self._graph(feet)
+        self.graph = self._graph(feet, places_centers)
         self.street_count = len(self._lower_cuts)
         self.is_leg = np.arange(len(self.graph.lengths)) >= self.street_count
 
@@ -46,10 +49,12 @@ class Edges:
         self.demand_edges, self.demand_owners = np.divmod(np.unique(keys), len(problem.weights))
         self.weights = np.zeros(len(self.is_leg))
         np.maximum.at(self.weights, self.demand_edges, problem.weights[self.demand_owners])
+        self.demanded = np.flatnonzero(self.weights > 0)
 
         self.is_permitted: Bools = ~self.is_leg & (is_free and problem.allowed is None)
         self.is_permitted[self._edges_in(allowed)[0]] = True
         self.is_permitted[self._edges_in(excluded)[0]] = False
+        _require_streets(self, places_centers)
 
     def _cut(self, marks: Floats) -> None:
         """Sets the sorted `_cuts`, which hold the streets' ends, and the lower cut of each edge."""
@@ -60,7 +65,7 @@ class Edges:
         self._streets = network.streets_at(self._cuts)
         self._lower_cuts = np.flatnonzero(self._streets[:-1] == self._streets[1:])
 
-    def _graph(self, feet: Floats) -> Graph:
+    def _graph(self, feet: Floats, is_searched_often: bool) -> Graph:
         network, cuts, lower = self.network, self._cuts, self._lower_cuts
         nodes = np.full(len(cuts), -1)
         nodes[np.searchsorted(cuts, network.street_marks)] = network.junctions
@@ -73,13 +78,9 @@ class Edges:
         tails, heads = np.r_[tails, joints], np.r_[heads, joints]
         self._origins, self._signs = cuts[tails], np.sign(heads - tails)
         leg_paces = network.paces[self._streets[joints]].min(axis=1)
-        return Graph(
-            nodes[tails],
-            nodes[heads],
-            np.r_[cuts[lower + 1] - cuts[lower], 2 * self.leg_metres],
-            np.r_[paces[:, 0], leg_paces],
-            np.r_[paces[:, 1], leg_paces],
-        )
+        lengths = np.r_[cuts[lower + 1] - cuts[lower], 2 * self.leg_metres]
+        paces = np.array([np.r_[column, leg_paces] for column in paces.T])
+        return Graph(nodes[np.array([tails, heads])], lengths, paces, is_searched_often)
 
     def _edges_in(self, stretches: Stretches) -> tuple[Ints, Ints]:
         firsts, lasts = np.searchsorted(self._lower_cuts, _nearest(self._cuts, stretches.marks)).T
@@ -112,3 +113,20 @@ class Edges:
 def _nearest(ordered: Floats, values: Floats) -> Ints:
     above = np.searchsorted(ordered, values).clip(1, len(ordered) - 1)
     return np.asarray(above - (values - ordered[above - 1] <= ordered[above] - values))
+
+
+def _require_streets(edges: Edges, places_centers: bool) -> None:
+    if not edges.weights.any():
+        raise PCenterError(
+            tr(
+                "The demand holds no street of the main road network. Check that the layers overlap, or "
+                "give only the roads around the demand."
+            )
+        )
+    if places_centers and len(edges.candidates) == 0 and not edges.is_permitted.any():
+        raise PCenterError(
+            tr(
+                "No street of the main road network lies inside the allowed area and outside the excluded "
+                "one. Loosen the restriction, or give candidate sites."
+            )
+        )

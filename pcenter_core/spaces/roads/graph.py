@@ -8,14 +8,14 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from ...arrays import Floats, Ints, largest_per_key
+from ...arrays import Bools, Floats, Ints
+from .arcs import Arcs, Links
 
-# Nominal seconds of a search: to set out, and for each node that it reaches.
+# Nominal seconds of a search: to set out, for each node of the core that it reaches, and for every node.
 _SEARCH_EFFORT = 3e-4
-_NODE_EFFORT = 3e-7
+_CORE_EFFORT = 3e-7
+_NODE_EFFORT = 3e-8
 
 
 def edges_of(places: Floats) -> Ints:
@@ -32,72 +32,61 @@ def cost_of(metres: Floats, paces: Floats) -> Floats:
     return np.where(metres > 0, paces, 0.0) * metres
 
 
-class Arcs:
-    """One direction of travel, ready for searches that set out from many nodes at costs of their own."""
-
-    def __init__(self, froms: Ints, tos: Ints, costs: Floats, count: int) -> None:
-        # SciPy would add up parallel arcs.
-        self.cheapest = largest_per_key(froms * count + tos, -costs)
-        self._keys = (froms * count + tos)[self.cheapest]
-        self._costs, self._tos = costs[self.cheapest], tos[self.cheapest].astype(np.int32)
-        self._firsts = np.searchsorted(froms[self.cheapest], np.arange(count + 2)).astype(np.int32)
-        self._count = count
-
-    def costs(self, nodes: Ints, costs: Floats, limit: float = np.inf) -> Floats:
-        """The least cost at each node, or infinity beyond the limit."""
-        return np.asarray(dijkstra(self._with_source(nodes, costs), indices=self._count, limit=limit))[:-1]
-
-    def tree(self, nodes: Ints, costs: Floats, limit: float) -> tuple[Floats, Ints]:
-        """Also the node before each on its way, which is itself where a way begins or there is none."""
-        least, before = dijkstra(
-            self._with_source(nodes, costs), indices=self._count, limit=limit, return_predecessors=True
-        )
-        before = before[:-1]
-        return least[:-1], np.where((before < 0) | (before == self._count), np.arange(self._count), before)
-
-    def between(self, froms: Ints, tos: Ints) -> Ints:
-        """The index, as given, of the cheapest arc between each pair of nodes."""
-        return self.cheapest[np.searchsorted(self._keys, froms * self._count + tos)]
-
-    def _with_source(self, nodes: Ints, costs: Floats) -> csr_matrix:
-        kept = largest_per_key(nodes, -costs)
-        kept = kept[np.isfinite(costs[kept])]
-        firsts = self._firsts.copy()
-        firsts[-1] += len(kept)
-        tos = np.concatenate([self._tos, nodes[kept].astype(np.int32)])
-        return csr_matrix((np.concatenate([self._costs, costs[kept]]), tos, firsts), (self._count + 1,) * 2)
-
-
 class Graph:
-    """`forward` and `backward` are each edge's costs of a metre. Only `backward` can be infinite."""
+    """`forward` and `backward` are each edge's costs of a metre. Only `backward` can be infinite.
 
-    def __init__(self, tails: Ints, heads: Ints, lengths: Floats, forward: Floats, backward: Floats) -> None:
-        self.tails, self.heads, self.lengths = tails, heads, lengths
-        self.forward, self.backward = forward, backward
-        self.is_oneway = np.isinf(backward)
-        self.node_count = int(max(tails.max(), heads.max())) + 1
-        ahead = np.flatnonzero(tails != heads)
-        back = ahead[~self.is_oneway[ahead]]
-        self.arc_edges = np.r_[ahead, back]
-        self._froms, self._tos = np.r_[tails[ahead], heads[back]], np.r_[heads[ahead], tails[back]]
-        self._costs = lengths[self.arc_edges] * np.r_[forward[ahead], backward[back]]
+    A graph that `is_searched_often` is first made quicker to search.
+    """
+
+    def __init__(self, nodes: Ints, lengths: Floats, paces: Floats, is_searched_often: bool) -> None:
+        """`nodes` and `paces` have two rows: tails and heads, and forward and backward."""
+        self.tails, self.heads = nodes
+        self.forward, self.backward = paces
+        self.lengths, self.is_oneway = lengths, np.isinf(self.backward)
+        self.node_count, self._is_searched_often = int(nodes.max()) + 1, is_searched_often
+        self._sides, self._edges = np.nonzero((self.tails != self.heads) & np.isfinite(paces))
+        arcs = self._sides, self._edges
+        self._links = Links(nodes[arcs], nodes[::-1][arcs], (lengths * paces)[arcs])
 
     @cached_property
     def outward(self) -> Arcs:
-        return Arcs(self._froms, self._tos, self._costs, self.node_count)
+        return Arcs(self._links, self.node_count, self._is_searched_often)
 
     @cached_property
     def inward(self) -> Arcs:
-        return Arcs(self._tos, self._froms, self._costs, self.node_count)
+        return Arcs(self._links.turned(), self.node_count, self._is_searched_often)
+
+    @cached_property
+    def either_way(self) -> Graph:
+        """The same edges, each at its lower cost in both directions."""
+        paces = np.tile(np.minimum(self.forward, self.backward), (2, 1))
+        return Graph(np.array([self.tails, self.heads]), self.lengths, paces, self._is_searched_often)
+
+    def way_to(self, node: int, sites: Floats) -> tuple[int, Ints, Bools]:
+        """From the nearest site's first node to this one: that first node, the edges, and their sense."""
+        starts, costs = self.exits(sites)
+        plain = Arcs(self._links, self.node_count, False) if self._is_searched_often else self.outward
+        parents, way = plain.tree(starts.ravel(), costs.ravel())[1], [node]
+        while parents[way[-1]] != way[-1]:
+            way.append(int(parents[way[-1]]))
+        nodes, cheapest = np.array(way[::-1]), self._links.cheapest(self.node_count)
+        keys = (self._links.froms * self.node_count + self._links.tos)[cheapest]
+        arcs = cheapest[np.searchsorted(keys, nodes[:-1] * self.node_count + nodes[1:])]
+        return way[-1], self._edges[arcs], self._sides[arcs] == 0
 
     def search_effort(self, share: float = 1.0) -> float:
         """The nominal seconds of a search that reaches this share of the nodes."""
-        return _SEARCH_EFFORT + _NODE_EFFORT * self.node_count * (share + 0.05)
+        return (
+            _SEARCH_EFFORT + _CORE_EFFORT * self.outward.core_count * share + _NODE_EFFORT * self.node_count
+        )
 
-    def either_way(self) -> Graph:
-        """The same edges, each at its lower cost in both directions."""
-        paces = np.minimum(self.forward, self.backward)
-        return Graph(self.tails, self.heads, self.lengths, paces, paces)
+    def costs_from(self, site: Floats, points: Floats, limit: float = np.inf) -> Floats:
+        """From one site to each point. Those beyond the limit may be infinite."""
+        (exits, exit_costs), (entries, entry_costs) = self.exits(site[None]), self.entries(points)
+        least = self.outward.costs(exits.ravel(), exit_costs.ravel(), limit)
+        costs, own = np.minimum(*(least[entries] + entry_costs)), np.flatnonzero(points[:, 0] == site[0])
+        costs[own] = np.minimum(costs[own], self.direct(edges_of(points[own]), site[1:2], points[own, 1]))
+        return np.asarray(costs)
 
     def exits(self, sites: Floats) -> tuple[Ints, Floats]:
         """The tails and the heads of the sites' edges, as two rows, and the costs from the sites to them."""

@@ -48,11 +48,11 @@ def roots(parents: Ints) -> Ints:
 class Service:
     """One search from all the sites. `costs`, `parents` and `owners` have an entry for each node."""
 
-    def __init__(self, graph: Graph, sites: Floats, limit: float = np.inf) -> None:
+    def __init__(self, graph: Graph, sites: Floats) -> None:
         self.graph, self.sites = graph, sites[:, :2]
         nodes, costs = graph.exits(sites)
         self._exits, self._exit_costs = nodes.ravel(), costs.ravel()
-        self.costs, self.parents = graph.outward.tree(self._exits, self._exit_costs, limit)
+        self.costs, self.parents = graph.outward.tree(self._exits, self._exit_costs)
         # Of sites at one place, the first serves.
         self._keys, self._sorted = np.unique(in_order(sites), return_index=True)
 

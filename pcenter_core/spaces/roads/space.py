@@ -16,7 +16,7 @@ from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
 from .catchments import Catchments
 from .edges import Edges
-from .graph import Graph, edges_of
+from .graph import edges_of
 from .listing import maximal_sites
 from .search import Recentering
 from .service import Service, Spans, roots
@@ -31,8 +31,8 @@ OPEN_END_GRAINS = 4
 _RELATIVE_ROUNDING = 2e-12
 # Points in a cell this share of the radius wide stand for each other.
 _NEIGHBOURHOOD = 0.35
-# Where one search from each site is the shorter way to a table, it takes no fewer points than this a site.
-_POINTS_FOR_SITE_SEARCHES = 3
+# Up to so many points are witnesses, whose catchments are known. More are a sample, and the sites search.
+_MOST_CATCHMENTS = 1000
 
 
 class RoadSpace(Space):
@@ -42,7 +42,7 @@ class RoadSpace(Space):
         self.edges, self.graph = edges, edges.graph
         self.existing, self.candidates = edges.existing, edges.candidates
         self.has_candidates = len(self.candidates) > 0
-        self.demanded = np.flatnonzero(edges.weights > 0)
+        self.demanded = edges.demanded
         if edges.is_leg[self.demanded].all():
             self.point_count = len(self.demanded)
         graph = self.graph
@@ -52,6 +52,7 @@ class RoadSpace(Space):
         self.rounding = (_RELATIVE_ROUNDING, 1e-14 * float((graph.lengths * slowest).max()))
         self.catchments = Catchments(graph)
         self._last_service: Service | None = None
+        self.from_site_effort = 2 * graph.search_effort()
 
     @property
     def is_discrete(self) -> bool:
@@ -116,8 +117,8 @@ class RoadSpace(Space):
 
     def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
         limits = self.widened(radius, points) / points[:, 2]
-        if len(points) > _POINTS_FOR_SITE_SEARCHES * len(sites):
-            rows = [Service(self.graph, site[None], limits.max()).at(points) <= limits for site in sites]
+        if len(points) > max(len(sites), _MOST_CATCHMENTS):
+            rows = [self.graph.costs_from(site, points, limits.max()) <= limits for site in sites]
             return _marking(rows, len(points)).T.tocsr()
         return self._covered_by(sites, points, limits)
 
@@ -173,8 +174,11 @@ class RoadSpace(Space):
 
     def separations(self, points: Floats, point: Floats) -> Floats:
         """The ways from one site to two points make a way between them, if directions are ignored."""
-        apart = Service(self._either_way, point[None]).at(points)
+        apart = self.graph.either_way.costs_from(point, points)
         return self.weighted(apart, points[:, 2] * point[2] / (points[:, 2] + point[2]))
+
+    def from_site(self, site: Floats, points: Floats) -> Floats:
+        return np.minimum(self.graph.costs_from(site, points), self.no_way / points[:, 2])
 
     def next_radius(self, points: Floats, radius: float) -> float:
         if radius >= self.longest:
@@ -213,10 +217,6 @@ class RoadSpace(Space):
     @cached_property
     def _present(self) -> Service:
         return Service(self.graph, self.existing)
-
-    @cached_property
-    def _either_way(self) -> Graph:
-        return self.graph.either_way()
 
 
 def _marking(rows: Iterable[Bools], width: int) -> csr_matrix:

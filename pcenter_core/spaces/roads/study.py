@@ -18,6 +18,7 @@ from ..study import Located, Study
 from .edges import Edges
 from .graph import edges_of
 from .network.overlay import pieces
+from .network.stretches import demand_on
 from .roads import Roads
 from .service import Service
 from .space import OPEN_END_GRAINS, RoadSpace
@@ -44,10 +45,8 @@ class RoadStudy(Study):
                 )
             )
         self.problem = problem
-        self.edges = Edges(
-            roads.network(problem.crs, problem.frame), problem, problem.existing, places_centers
-        )
-        _require_streets(self.edges, places_centers)
+        network = roads.network(problem.crs, problem.frame)
+        self.edges = Edges(network, problem, demand_on(network, problem), problem.existing, places_centers)
         problem.notes += self.edges.network.notes + _notes(self.edges, problem)
         self.space = RoadSpace(self.edges)
         self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
@@ -192,23 +191,6 @@ class RoadStudy(Study):
         points = self.edges.leg_xy[edges[is_leg] - self.edges.street_count]
         kinds = [kind(rows) for kind, rows in ((MultiLineString, paths), (MultiPoint, points)) if len(rows)]
         return kinds[0] if len(kinds) == 1 else GeometryCollection(kinds)
-
-
-def _require_streets(edges: Edges, places_centers: bool) -> None:
-    if not edges.weights.any():
-        raise PCenterError(
-            tr(
-                "The demand holds no street of the main road network. Check that the layers overlap, or "
-                "give only the roads around the demand."
-            )
-        )
-    if places_centers and len(edges.candidates) == 0 and not edges.is_permitted.any():
-        raise PCenterError(
-            tr(
-                "No street of the main road network lies inside the allowed area and outside the excluded "
-                "one. Loosen the restriction, or give candidate sites."
-            )
-        )
 
 
 def _notes(edges: Edges, problem: Problem) -> list[str]:

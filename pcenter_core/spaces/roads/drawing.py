@@ -1,0 +1,125 @@
+"""The streets by site and by cost, for a map. Coordinates are in the demand's CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from shapely.geometry import LineString, MultiLineString
+
+from ...arrays import Floats, Ints, expand
+from ...errors import PCenterError
+from ...inputs import clean_points
+from ...translation import tr
+from ..problem import Problem
+from .edges import Edges
+from .network.stretches import demand_on
+from .roads import Roads
+from .service import Service
+
+
+class Stretch(NamedTuple):
+    """A line along which the plain cost from one site rises evenly. With no way, the site is -1."""
+
+    xy: Floats
+    site: int
+    start_cost: float
+    end_cost: float
+    weight: float
+
+
+class StreetMap:
+    """The demand on the roads. Making one is the slow part, so keep it while sites move."""
+
+    def __init__(self, demand: Any, roads: Roads, *, crs: Any = None, weights: Any = None) -> None:
+        self._problem = Problem(demand, crs=crs, weights=weights, travel=roads)
+        self._network = roads.network(crs, self._problem.frame)
+        self._demand = demand_on(self._network, self._problem)
+
+    @cached_property
+    def scraps(self) -> MultiLineString:
+        """The streets that are left out."""
+        scraps = self._network.scraps
+        firsts = np.flatnonzero((scraps.starts[1:] != scraps.ends[:-1]).any(axis=1)) + 1
+        runs = zip(np.split(scraps.starts, firsts), np.split(scraps.ends, firsts))
+        return MultiLineString([np.vstack([starts, ends[-1:]]) for starts, ends in runs if len(starts)])
+
+    def service(self, sites: Any, breaks: Sequence[float] = ()) -> StreetService:
+        """How these sites serve the demand. Stretches are also cut at the plain costs in `breaks`."""
+        xy = clean_points(sites, tr("sites"))
+        if len(xy) == 0:
+            raise PCenterError(tr("There are no sites to evaluate. Give at least one."))
+        return StreetService(Edges(self._network, self._problem, self._demand, xy, False), xy, breaks)
+
+
+class StreetService:
+    """`radius` is weighted, as each site's own in `radii` is. `lengths` are each site's metres of street."""
+
+    def __init__(self, edges: Edges, sites: Floats, breaks: Sequence[float]) -> None:
+        self._edges, self._sites, self._breaks = edges, sites, np.unique(np.array(breaks, dtype=float))
+        self._service = Service(edges.graph, edges.existing)
+        self._spans = spans = self._service.spans(edges.demanded)
+        values = spans.peak_costs * edges.weights[spans.edges]
+        self._worst = spans.take(values.argmax()[None])
+        self.radius = float(values.max())
+        x, y = edges.xy(np.column_stack([self._worst.edges, self._worst.peaks]))[0].tolist()
+        self.farthest = (x, y)
+
+        # Each span is served from both its ends, as far as its peak.
+        metres = np.abs(spans.peaks - spans.offsets)
+        is_street = ~edges.is_leg[spans.edges]
+        self._is_drawn = (metres > edges.network.grain) & is_street
+        self._owners = np.where(np.isfinite(spans.peak_costs), spans.sites, -1)
+        self.lengths = np.bincount(self._owners.ravel() + 1, (metres * is_street).ravel(), len(sites) + 1)[1:]
+        is_served, radii = self._is_drawn | ~is_street, np.zeros(len(sites) + 1)
+        np.maximum.at(radii, self._owners[is_served], np.array([values, values])[is_served])
+        self.radii = radii[:-1]
+
+    @cached_property
+    def streets(self) -> list[Stretch]:
+        """The demanded streets, cut at junctions, at the borders of the zones and at the breaks."""
+        spans, (ends, index) = self._spans, np.nonzero(self._is_drawn)
+        costs = np.array([spans.costs[ends, index], spans.peak_costs[index]])
+        costs[0, np.isinf(costs[1])] = np.inf
+        half, costs, shares = _cut(costs, self._breaks)
+        ends, index = ends[half], index[half]
+        edges, start = spans.edges[index], spans.offsets[ends, index]
+        marks = (self._edges.marks(edges, start + share * (spans.peaks[index] - start)) for share in shares)
+        paths, sites = self._edges.network.paths(*marks), self._owners[ends, index]
+        return list(map(Stretch, paths, sites.tolist(), *costs.tolist(), self._edges.weights[edges].tolist()))
+
+    @cached_property
+    def legs(self) -> list[Stretch]:
+        """From the foot of each demand point to the point."""
+        edges, legs = self._edges, self._spans.take(np.flatnonzero(self._edges.is_leg[self._spans.edges]))
+        feet = edges.network.xy_at(edges.marks(legs.edges, legs.peaks))
+        paths = np.stack([feet, edges.leg_xy[legs.edges - edges.street_count]], axis=1)
+        columns = legs.sites[0], legs.costs[0], legs.peak_costs, edges.weights[legs.edges]
+        return list(map(Stretch, paths, *(column.tolist() for column in columns)))
+
+    @cached_property
+    def route(self) -> LineString:
+        """From its site to the worst-served point, or empty where there is no way."""
+        graph, worst = self._edges.graph, self._worst
+        if np.isinf(self.radius):
+            return LineString()
+        start, way, is_forward = graph.way_to(int(graph.tails[worst.edges[0]]), self._edges.existing)
+        edges = np.r_[way, worst.edges]
+        offsets = np.c_[graph.lengths[way] * [~is_forward, is_forward], [0.0, worst.peaks[0]]]
+        paths = self._edges.network.paths(*(self._edges.marks(edges, row) for row in offsets))
+        site = self._sites[self._service.owners[start]]
+        xy = np.vstack([site, *paths, self.farthest])
+        return LineString(self._edges.longitudes.joined_line(xy))
+
+
+def _cut(costs: Floats, breaks: Floats) -> tuple[Ints, Floats, Floats]:
+    """Cuts two rows of ranges at the breaks: each piece's range, its costs, and its shares of the range."""
+    firsts = np.searchsorted(breaks, costs[0], side="right")
+    index, rank = expand((np.searchsorted(breaks, costs[1]) - firsts).clip(0) + 1)
+    limits = np.r_[-np.inf, breaks, np.inf][firsts[index] + rank + [[0], [1]]]
+    low, high = costs[:, index]
+    cut = limits.clip(low, high)
+    with np.errstate(invalid="ignore"):
+        return index, cut, np.where(np.isfinite(high) & (high > low), (cut - low) / (high - low), [[0], [1]])
