@@ -51,7 +51,7 @@ def permitted(network: Network, question: Question) -> Floats:
 
 
 def _within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometry | None = None) -> Floats:
-    """The stretches in all the limits and not inside the forbidden area. An outline itself is never out."""
+    """The stretches in all the limits and not in the forbidden area. An outline is part of its area."""
     ends = network.streets.ends
     low, high = ends.reshape(-1, 2).min(axis=0), ends.reshape(-1, 2).max(axis=0)
     margin = (high - low).max() / 100
@@ -75,8 +75,8 @@ def _within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometr
     streets, middles = pieces[:, 0].astype(int), pieces[:, 1:].mean(axis=1)
     is_kept = (pieces[:, 2] - pieces[:, 1]) * network.lengths[streets] > network.grain
     for area, outline in zip(areas, outlines):
-        is_on_its_side = touches(area, at(ends[streets], middles)) != (area is areas[-1])
-        is_kept &= is_on_its_side | _are_held(outline, streets, middles)
+        is_in = touches(area, at(ends[streets], middles)) | _are_held(outline, streets, middles)
+        is_kept &= ~is_in if area is areas[-1] else is_in
     return pieces[is_kept]
 
 

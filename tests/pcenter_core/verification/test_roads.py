@@ -83,7 +83,7 @@ def test_the_roads_may_be_in_another_crs():
         (50, {}),
         (70, {"allowed": box(10, -1, 30, 1)}),
         (60, {"excluded": box(25, -1, 60, 1)}),
-        (50, {"excluded": box(25, 0, 60, 1)}),
+        (60, {"excluded": box(25, 0, 60, 1)}),
         (83, {"candidates": [(20, 3), (90, 0)]}),
         (12, {"existing": [(10, 2)], "allowed": box(50, -1, 88, 1)}),
         (100, {"travel": Roads([STREET], oneway=1)}),
