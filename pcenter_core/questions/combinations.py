@@ -7,7 +7,6 @@ from numbers import Real
 from typing import Any
 
 from ..errors import PCenterError
-from ..spaces.roads.roads import Roads
 from ..translation import tr
 
 # Whether a question's arguments ask for each option. A value that makes no sense is refused elsewhere.
@@ -16,12 +15,10 @@ _IS_ASKED: dict[str, Callable[[dict[str, Any]], bool]] = {
     "share": lambda arguments: _differs(arguments.get("share", 1), 1),
     "backups": lambda arguments: _differs(arguments.get("backups", 0), 0),
     "capacity": lambda arguments: arguments.get("capacity") is not None,
-    "roads": lambda arguments: isinstance(arguments.get("travel"), Roads),
 }
 UNSUPPORTED = (
     ("share", "backups"),
     ("share", "capacity"),
-    ("backups", "roads"),
     ("most_covered", "backups"),
     ("most_covered", "capacity"),
 )
@@ -41,7 +38,6 @@ def _name_of(option: str) -> str:
         "share": tr("'share' below 100%"),
         "backups": tr("'backups'"),
         "capacity": tr("'capacity'"),
-        "roads": tr("travel along roads"),
     }[option]
 
 

@@ -46,15 +46,15 @@ class Graph:
         self.node_count, self._is_searched_often = int(nodes.max()) + 1, is_searched_often
         self._sides, self._edges = np.nonzero((self.tails != self.heads) & np.isfinite(paces))
         arcs = self._sides, self._edges
-        self._links = Links(nodes[arcs], nodes[::-1][arcs], (lengths * paces)[arcs])
+        self.links = Links(nodes[arcs], nodes[::-1][arcs], (lengths * paces)[arcs])
 
     @cached_property
     def outward(self) -> Arcs:
-        return Arcs(self._links, self.node_count, self._is_searched_often)
+        return Arcs(self.links, self.node_count, self._is_searched_often)
 
     @cached_property
     def inward(self) -> Arcs:
-        return Arcs(self._links.turned(), self.node_count, self._is_searched_often)
+        return Arcs(self.links.turned(), self.node_count, self._is_searched_often)
 
     @cached_property
     def either_way(self) -> Graph:
@@ -65,12 +65,12 @@ class Graph:
     def way_to(self, node: int, sites: Floats) -> tuple[int, Ints, Bools]:
         """From the nearest site's first node to this one: that first node, the edges, and their sense."""
         starts, costs = self.exits(sites)
-        plain = Arcs(self._links, self.node_count, False) if self._is_searched_often else self.outward
+        plain = Arcs(self.links, self.node_count, False) if self._is_searched_often else self.outward
         parents, way = plain.tree(starts.ravel(), costs.ravel())[1], [node]
         while parents[way[-1]] != way[-1]:
             way.append(int(parents[way[-1]]))
-        nodes, cheapest = np.array(way[::-1]), self._links.cheapest(self.node_count)
-        keys = (self._links.froms * self.node_count + self._links.tos)[cheapest]
+        nodes, cheapest = np.array(way[::-1]), self.links.cheapest(self.node_count)
+        keys = (self.links.froms * self.node_count + self.links.tos)[cheapest]
         arcs = cheapest[np.searchsorted(keys, nodes[:-1] * self.node_count + nodes[1:])]
         return way[-1], self._edges[arcs], self._sides[arcs] == 0
 

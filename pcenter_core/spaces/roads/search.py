@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Floats, Ints, expand
+from ...arrays import Floats, Ints, expand, first_of_each
 from ...clock import Clock
 from ..space import LocalSearch, Placement
+from ..starts import spare_sites
 from .catchments import Catchment
+from .graph import in_order
 
 if TYPE_CHECKING:
     from .space import RoadSpace
@@ -25,6 +27,8 @@ _POINTS_PER_ZONE = 8
 _EDGES_TRIED = 12
 # Zones whose radius is below this share of the largest are left as they are.
 _TIGHT_ZONE = 0.85
+# Measuring to one more backup takes about as long as so many searches.
+_SEARCHES_PER_BACKUP = 8
 
 
 class Recentering(LocalSearch):
@@ -34,7 +38,7 @@ class Recentering(LocalSearch):
 
     def measure(self, centers: Floats) -> Placement:
         self.clock.check()
-        self.effort += 2 * self._space.graph.search_effort()
+        self.effort += (2 + _SEARCHES_PER_BACKUP * self._space.backups) * self._space.graph.search_effort()
         return self._space.measure(centers)
 
     def repair(self, placement: Placement, rival: float) -> Placement:
@@ -42,8 +46,12 @@ class Recentering(LocalSearch):
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """Gives the worst-served point a site, and closes another at random."""
-        added = self._space.best_sites(self._space.aims(best.peaks.worst_first())[:1])[0]
-        self._descend(self.measure(np.vstack([added, rng.permutation(best.centers)])[:p]))
+        space = self._space
+        added = spare_sites(space, space.aims(best.peaks.worst_first())[:1], best.centers)[0]
+        centers = np.vstack([added, rng.permutation(best.centers)])
+        if space.most_alike > 1:
+            centers = centers[np.sort(first_of_each(centers))]
+        self._descend(self.measure(centers[:p]))
 
     def _descend(self, placement: Placement) -> Placement:
         best, known, fruitless = placement, placement.peaks.points, 0
@@ -61,8 +69,13 @@ class Recentering(LocalSearch):
 
     def _recentered(self, placement: Placement, known: Floats) -> Floats:
         space, centers = self._space, placement.centers.copy()
-        owners, costs = space.served_by(np.vstack([centers, space.existing])).nearest(known)
-        values = costs * known[:, 2]
+        sites = np.vstack([centers, space.existing])
+        if space.backups:  # a point is in the zones of all the sites that count for it
+            values, owners = (column.ravel() for column in space.several_nearest(sites, known, space.rank))
+            known, owners = known.repeat(space.rank, axis=0), np.where(values < space.no_way, owners, -1)
+        else:
+            owners, costs = space.served_by(sites).nearest(known)
+            values = costs * known[:, 2]
         order = np.lexsort((-values, owners))
         order = order[expand(np.bincount(owners + 1))[1] < _POINTS_PER_ZONE]
         is_tight = (owners >= 0) & (owners < len(centers)) & (values >= _TIGHT_ZONE * placement.radius)
@@ -70,16 +83,18 @@ class Recentering(LocalSearch):
             self.clock.check()
             own = order[owners[order] == center]
             self.effort += len(own) * space.graph.search_effort(1 / len(centers)) / 2
-            centers[center] = self._center_of(known[own], float(values[own[0]]), centers[center])
+            taken = centers if space.most_alike > 1 else centers[:0]
+            centers[center] = self._center_of(known[own], float(values[own[0]]), centers[center], taken)
         return centers
 
-    def _center_of(self, points: Floats, radius: float, present: Floats) -> Floats:
+    def _center_of(self, points: Floats, radius: float, present: Floats, taken: Floats) -> Floats:
         """The best site that is found for the points, which the present one serves within the radius."""
         space, weights = self._space, points[:, 2:]
         catchments = [space.catchments.of(point, radius / point[2]) for point in points]
         sites = space.candidates if space.has_candidates else self._sites_between(catchments, weights, radius)
         exits = space.graph.exits(sites)
         worst = (np.array([each.site_costs(sites, exits) for each in catchments]) * weights).max(axis=0)
+        worst[np.isin(in_order(sites), in_order(taken))] = np.inf
         return sites[worst.argmin()] if worst.min(initial=radius) < radius else present
 
     def _sites_between(self, catchments: list[Catchment], weights: Floats, radius: float) -> Floats:

@@ -14,6 +14,7 @@ from ...arrays import Bools, Floats, Ints, expand, largest_per_key
 from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
+from .backups import BackupService
 from .catchments import Catchments
 from .edges import Edges
 from .graph import edges_of
@@ -38,7 +39,8 @@ _MOST_CATCHMENTS = 1000
 class RoadSpace(Space):
     """Where there is no way, the weighted cost is `no_way`. Every other is at most `longest`."""
 
-    def __init__(self, edges: Edges) -> None:
+    def __init__(self, edges: Edges, backups: int = 0) -> None:
+        self.backups = backups
         self.edges, self.graph = edges, edges.graph
         self.existing, self.candidates = edges.existing, edges.candidates
         self.has_candidates = len(self.candidates) > 0
@@ -52,6 +54,7 @@ class RoadSpace(Space):
         self.rounding = (_RELATIVE_ROUNDING, 1e-14 * float((graph.lengths * slowest).max()))
         self.catchments = Catchments(graph)
         self._last_service: Service | None = None
+        self._backup_services: dict[str, BackupService] = {}
         self.from_site_effort = 2 * graph.search_effort()
 
     @property
@@ -59,8 +62,13 @@ class RoadSpace(Space):
         """On a graph, the optimum is set by a few ways between nodes, of which there are finitely many."""
         return True
 
+    @property
+    def candidate_sites(self) -> Floats:
+        return self.candidates
+
     def with_sites(self, existing: Floats, backups: int = 0) -> RoadSpace:
         other = super().with_sites(existing, backups)
+        other._backup_services = {}
         if not np.array_equal(existing, self.existing):
             vars(other).pop("_present", None)
         return other
@@ -72,8 +80,25 @@ class RoadSpace(Space):
             self._last_service = Service(self.graph, sites.copy())
         return self._last_service
 
+    def backed_by(self, sites: Floats) -> Service | BackupService:
+        """The service whose cost counts: that of the nearest site, or of the last backup."""
+        return self._ranked(sites) if self.backups else self.served_by(sites)
+
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        costs, nearest = (column[:, :count] for column in self._ranked(sites).ranked(points))
+        for column in nearest.T:  # where there is no way, any other site is as near
+            is_named = (nearest[column < 0, :, None] == np.arange(count)).any(axis=1)
+            column[column < 0] = is_named.argmin(axis=1)
+        return self.weighted(costs, points[:, 2:]), nearest
+
+    def _ranked(self, sites: Floats) -> BackupService:
+        kind = "candidates" if sites is self.candidates else "existing" if sites is self.existing else "last"
+        if kind not in self._backup_services or not np.array_equal(self._backup_services[kind].sites, sites):
+            self._backup_services[kind] = BackupService(self.served_by(sites), self.rank)
+        return self._backup_services[kind]
+
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
-        service = self.served_by(np.vstack([centers, self.existing]))
+        service = self.backed_by(np.vstack([centers, self.existing]))
         spans = service.spans(self.demanded)
         values = self.weighted(spans.peak_costs, self.edges.weights[spans.edges])
         high = self._distinct_peaks(service, spans, values)
@@ -92,7 +117,7 @@ class RoadSpace(Space):
         offsets = np.where(self.edges.is_leg[edges], high / 2, offsets)
         return np.column_stack([edges, offsets, self.edges.weights[edges]])
 
-    def _distinct_peaks(self, service: Service, spans: Spans, values: Floats) -> Ints:
+    def _distinct_peaks(self, service: Service | BackupService, spans: Spans, values: Floats) -> Ints:
         # Zone 0 is the demand with no way.
         zones, worst = spans.sites[0] + 1, np.zeros(len(service.sites) + 1)
         for floor in (0.8 * values.max(), 0.0):
@@ -142,7 +167,7 @@ class RoadSpace(Space):
             ]
             sites = maximal_sites(self.graph, reaches)
         matrix = self._covered_by(sites, points, limits).T.tocsr()
-        kept = distinct_rows(matrix)
+        kept = distinct_rows(matrix, self.most_alike)
         return Circles(sites[kept], matrix[kept])
 
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
@@ -190,7 +215,7 @@ class RoadSpace(Space):
         for point in points:
             costs = self.catchments.of(point, least / point[2]).site_costs(self.candidates, exits) * point[2]
             least = costs[costs > radius].min(initial=least)
-        present = self.present_service(points)
+        present = self._leading(self.existing, points) if self.backups else self.present_service(points)
         return max(float(present[present > radius].min(initial=least)) * (1 - _RELATIVE_ROUNDING), radius)
 
     def workload(self, points: Floats, radius: float) -> int:

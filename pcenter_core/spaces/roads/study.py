@@ -8,13 +8,14 @@ import numpy as np
 from shapely.geometry import GeometryCollection, MultiLineString, MultiPoint
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats, Ints, expand
+from ...arrays import Floats, Ints, expand, first_of_each
 from ...errors import OutOfReachError, PCenterError
 from ...translation import tr
 from ..population import Sample
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study
+from .backups import BackupService
 from .edges import Edges
 from .graph import edges_of
 from .network.overlay import pieces
@@ -48,7 +49,7 @@ class RoadStudy(Study):
         network = roads.network(problem.crs, problem.frame)
         self.edges = Edges(network, problem, demand_on(network, problem), problem.existing, places_centers)
         problem.notes += self.edges.network.notes + _notes(self.edges, problem)
-        self.space = RoadSpace(self.edges)
+        self.space = RoadSpace(self.edges, problem.backups)
         self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
         grain = self.edges.network.grain * self.edges.graph.forward.max() * self.edges.weights.max()
         self.resolution = float(grain * (1 if self.space.is_finite else 4 * OPEN_END_GRAINS))
@@ -61,15 +62,16 @@ class RoadStudy(Study):
         index = {tuple(at): number for number, at in enumerate(self.edges.xy(candidates).tolist())}
         numbers = np.array([index.get(tuple(at), -1) for at in xy.tolist()], dtype=int)
         sites[numbers >= 0] = candidates[numbers[numbers >= 0]]
-        return sites
+        return sites[first_of_each(sites)] if self.space.most_alike > 1 else sites
 
     def locate(self, placement: Placement) -> Located:
-        space, sites = self.space, np.unique(placement.centers, axis=0)
+        space, centers = self.space, placement.centers
+        sites = centers[first_of_each(centers, 1 if space.has_candidates else space.rank)]
         if space.has_candidates:
             chosen = self.problem.permitted[edges_of(sites) - int(space.candidates[0, 0])]
             return Located(self.edges.xy(sites), chosen, space.measure(sites))
         xy = self.edges.xy(self._off_bridges(sites))
-        xy = xy[np.sort(np.unique(xy, axis=0, return_index=True)[1])] if len(xy) else xy
+        xy = xy[np.sort(first_of_each(xy, space.rank))] if len(xy) else xy
         return Located(xy, None, space.measure(self.edges.join(xy)))
 
     def _off_bridges(self, sites: Floats) -> Floats:
@@ -91,7 +93,8 @@ class RoadStudy(Study):
         return self.edges.xy(points)
 
     def plain_distance(self, placement: Placement, radius: float) -> float:
-        return float(self._service(placement).spans(self.space.demanded).peak_costs.max())
+        service = self.space.backed_by(np.vstack([placement.centers, self.space.existing]))
+        return float(service.spans(self.space.demanded).peak_costs.max())
 
     def spread_demand(self) -> Sample:
         """The middles of pieces of the demanded streets, and the points."""
@@ -119,7 +122,7 @@ class RoadStudy(Study):
         is_asked = np.isin(edges.demand_owners, geometries) & ~edges.is_leg[edges.demand_edges]
         streets, owners = edges.demand_edges[is_asked], edges.demand_owners[is_asked]
         # A street may be in several geometries, each with its own weight.
-        spans = self.space.served_by(self.space.existing).spans(np.unique(streets))
+        spans = self.space.backed_by(self.space.existing).spans(np.unique(streets))
         firsts = np.searchsorted(spans.edges, streets)
         pair, rank = expand(np.searchsorted(spans.edges, streets, side="right") - firsts)
         spans, owners = spans.take(firsts[pair] + rank), owners[pair]
@@ -139,7 +142,7 @@ class RoadStudy(Study):
 
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
         edges, demanded = self.edges, self.space.demanded
-        missed, offsets = self._beyond(self.space.served_by(self.space.existing), demanded, reach)
+        missed, offsets = self._beyond(self.space.backed_by(self.space.existing), demanded, reach)
         if length := edges.graph.lengths[demanded[~edges.is_leg[demanded]]].sum():
             share = (offsets[1] - offsets[0])[~edges.is_leg[missed]].sum() / length
         else:
@@ -151,7 +154,8 @@ class RoadStudy(Study):
         barred = space.demanded[~self.edges.is_permitted[space.demanded]]
         if len(barred) == 0:
             return GeometryCollection()
-        service = Service(space.graph, np.vstack([space.utmost.sites, space.existing]))
+        copies = 1 if space.has_candidates else space.rank
+        service = space.backed_by(np.vstack([*[space.utmost.sites] * copies, space.existing]))
         return self._geometry(*self._beyond(service, barred, reach))
 
     def require_answer(self, placement: Placement, bound: float, p: int) -> None:
@@ -160,6 +164,11 @@ class RoadStudy(Study):
         if not (cut_off := self.unreachable(self.space.longest, placement)).is_empty:
             raise OutOfReachError(
                 tr(
+                    "Roads lead between some of the demand and fewer than {} permitted sites. Permit more "
+                    "sites on that part of the network, ask for fewer backups, or leave that demand out."
+                ).format(self.space.rank)
+                if self.space.backups
+                else tr(
                     "No road leads between some of the demand and any permitted site. Permit sites on that "
                     "part of the network, connect it, or leave that demand out."
                 ),
@@ -174,12 +183,14 @@ class RoadStudy(Study):
             "to, and each needs a site of its own. Place more centers, connect the parts, or give a "
             "tolerance that closes their gaps."
         )
+        if self.space.backups:
+            advice += " " + tr("With backups, each needs {} sites.").format(self.space.rank)
         raise PCenterError(f"{cause.format(p)} {advice}")
 
     def _service(self, placement: Placement) -> Service:
         return self.space.served_by(np.vstack([placement.centers, self.space.existing]))
 
-    def _beyond(self, service: Service, edges: Ints, reach: float) -> tuple[Ints, Floats]:
+    def _beyond(self, service: Service | BackupService, edges: Ints, reach: float) -> tuple[Ints, Floats]:
         """The edges with demand beyond the reach, and two rows of the offsets between which it lies."""
         spans = service.spans(edges)
         missed, offsets = spans.beyond(self.edges.graph, reach * _TIE / self.edges.weights[spans.edges])
