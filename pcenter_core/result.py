@@ -83,6 +83,7 @@ class Result:
     existing_percentiles: Floats | None = field(default=None, repr=False)
     enough_centers: int | None = None
     backups: int = 0
+    certificate: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:

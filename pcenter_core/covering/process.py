@@ -1,4 +1,4 @@
-"""A child process for the solvers, since neither can be interrupted and HiGHS may hold the GIL."""
+"""Child processes. The solvers get one, since neither can be interrupted and HiGHS may hold the GIL."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ import signal
 import subprocess  # nosec B404
 import sys
 import tempfile
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable
+from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import numpy as np
@@ -36,24 +38,24 @@ def find_python() -> str | None:
     return next((str(place) for place in places if place.is_absolute() and place.is_file()), None)
 
 
-class SolverProcess:
-    """Answers one request at a time. `close` leaves no process, thread or file.
+class ChildProcess:
+    """A Python script with pipes to its standard streams. `close` leaves no process or file.
 
-    `has_started` tells a solver that crashed from an interpreter that could not load it. `last_words` is the
+    `has_started` tells a script that crashed from an interpreter that could not load it. `last_words` is the
     last line of the process's standard error, once it is closed.
     """
 
-    def __init__(self, python: str) -> None:
+    def __init__(self, python: str, script: str | Path, *arguments: str) -> None:
         self.has_started, self.last_words = False, ""
         self._folder = tempfile.TemporaryDirectory(prefix="pcenter-")
-        # A file, since a pipe that nobody reads would fill and block the solver.
+        # A file, since a pipe that nobody reads would fill and block the script.
         self._log = Path(self._folder.name, "stderr.txt")
         paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         settings = {"PYTHONPATH": paths, "PYTHONIOENCODING": "utf-8", "OPENBLAS_NUM_THREADS": "1"}
         try:
             with self._log.open("wb") as log:
                 self._process = _launch(
-                    [python, os.path.abspath(backends.__file__)],
+                    [python, os.path.abspath(script), *arguments],
                     cwd=self._folder.name,
                     env={**os.environ, **settings, "TMPDIR": self._folder.name},
                     stdin=subprocess.PIPE,
@@ -63,13 +65,15 @@ class SolverProcess:
         except OSError:
             self._folder.cleanup()
             raise
-        self._courier = ThreadPoolExecutor(max_workers=1, thread_name_prefix="pcenter-solver")
+        self.stdin, self.stdout = self._process.stdin, self._process.stdout
 
-    def ask(self, **request: Any) -> Future[dict[str, np.ndarray]]:
-        """The reply is empty if the process has died."""
-        return self._courier.submit(self._exchange, request)
+    def wait_for_start(self) -> bool:
+        """Skips whatever the interpreter printed as it started. False if it ended instead."""
+        self.has_started = self.has_started or backends.STARTED in iter(self.stdout.readline, b"")
+        return self.has_started
 
-    def close(self) -> None:
+    def close(self, threads: Iterable[Thread] = ()) -> None:
+        """Waits for the `threads` that use the pipes, which the process's end sets free."""
         # The whole group goes, since CBC is the child's own child.
         with suppress(OSError):
             if sys.platform == "win32":
@@ -78,25 +82,43 @@ class SolverProcess:
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
-        self._courier.shutdown()
+        for thread in threads:
+            thread.join()
         with suppress(OSError):
             self.last_words = (
                 self._log.read_text("utf-8", "replace").strip().rpartition("\n")[2][:_LONGEST_WORDS]
             )
-        for close in (self._process.stdin.close, self._process.stdout.close, self._folder.cleanup):
+        for close in (self.stdin.close, self.stdout.close, self._folder.cleanup):
             with suppress(OSError):
                 close()
 
-    def _exchange(self, request: dict[str, Any]) -> dict[str, np.ndarray]:
-        with suppress(OSError):
-            # Skips whatever the interpreter printed as it started.
-            self.has_started = self.has_started or backends.STARTED in iter(
-                self._process.stdout.readline, b""
-            )
-            if self.has_started:
-                backends.send(self._process.stdin, **request)
-                return backends.receive(self._process.stdout)
-        return {}
+
+class SolverProcess(ChildProcess):
+    """Answers one request at a time."""
+
+    def __init__(self, python: str) -> None:
+        super().__init__(python, backends.__file__)
+        self._couriers: list[Thread] = []
+
+    def ask(self, **request: Any) -> Future[dict[str, np.ndarray]]:
+        """The reply is empty if the process has died."""
+        reply: Future[dict[str, np.ndarray]] = Future()
+        self._couriers = [Thread(target=self._exchange, args=(request, reply), name="pcenter-solver")]
+        self._couriers[0].start()
+        return reply
+
+    def close(self, threads: Iterable[Thread] = ()) -> None:
+        super().close([*threads, *self._couriers])
+
+    def _exchange(self, request: dict[str, Any], reply: Future[dict[str, np.ndarray]]) -> None:
+        answer = {}
+        try:
+            with suppress(OSError):
+                if self.wait_for_start():
+                    backends.send(self.stdin, **request)
+                    answer = backends.receive(self.stdout)
+        finally:
+            reply.set_result(answer)
 
 
 def _launch(command: list[str], **options: Any) -> Any:

@@ -3,15 +3,49 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..arrays import Floats, lengths
+from ..arrays import Floats, Ints, largest_per_key, lengths
 from .region import Region
 
 _MOST_GRID_POINTS = 200_000
+# The inside needs fewer points than the outline, since circles fit it better.
+_INSIDE_SPACING = 1.4
+# Each point on the outline is the most exposed of about so many, judged by so many neighbours.
+_CHOICES_PER_POINT = 4
+_NEIGHBOURS = 12
 
 
 def sample_demand(demand: Region, count: int, rng: np.random.Generator) -> Floats:
     return np.vstack([sample_outline(demand, count, rng), sample_inside(demand, count, rng)])
+
+
+def spread_points(demand: Region, reach: float, spacing: float, most: int) -> Floats:
+    """Rows of x, y and weight, `spacing` reaches apart or as far as leaves about `most`. Tips come first."""
+    paths, rng = demand.paths, np.random.default_rng(0)
+    edge = float(lengths(np.diff(paths.xy, axis=0))[paths.joined[:-1]].sum())
+    step = max(reach * spacing, 2 * edge / most, np.sqrt(2 * demand.area / most) / _INSIDE_SPACING, 1e-9)
+    inside = sample_inside(demand, int(demand.area / (_INSIDE_SPACING * step) ** 2) + 1, rng)
+    outline = np.column_stack([paths.xy, paths.weights])
+    if edge > 0:
+        segments, shares = paths.evenly_along(
+            np.linspace(0, 1, int(_CHOICES_PER_POINT * edge / step) + 1, False)
+        )
+        outline = np.vstack(
+            [outline, np.column_stack([paths.between(segments, shares), paths.weights[segments]])]
+        )
+    outline = outline[_one_per_cell(outline, step / _CHOICES_PER_POINT, outline[:, 2])]
+    everywhere = np.vstack([inside, outline])
+    even = everywhere[_one_per_cell(everywhere, step, everywhere[:, 2]), :2]
+    ranks = np.arange(min(_NEIGHBOURS, len(even))) + 1
+    exposure = cKDTree(even).query(outline[:, :2], k=ranks)[0].mean(axis=1)
+    outline = outline[_one_per_cell(outline, step, exposure * outline[:, 2])]
+    return np.vstack([rng.permutation(outline)[:most], inside])
+
+
+def _one_per_cell(points: Floats, size: float, merits: Floats) -> Ints:
+    cells = np.floor(points[:, :2] / size).astype(np.int64)
+    return largest_per_key(cells[:, 0] * 2**31 + cells[:, 1], merits)
 
 
 def sample_outline(demand: Region, count: int, rng: np.random.Generator) -> Floats:

@@ -23,7 +23,7 @@ from ..spaces.study import TIE, Study
 from ..spaces.travel import study_of
 from ..translation import tr
 from .finishing import Finisher
-from .results import measure, progress_of
+from .results import certificate_of, measure, progress_of
 from .run import checked
 
 # The most area that one circle of radius 1 covers, in a cover of many.
@@ -116,8 +116,9 @@ def fewest(
         replace(
             result,
             status=PROVEN if loop.least >= result.p else interruption or study.unsettled,
-            p_witness=study.demand_xy(loop.witness),
-            p_witness_weights=loop.witness[:, 2] * study.weight_scale,
+            certificate={**(result.certificate or {}), "count": certificate_of(study, loop.proof)},
+            p_witness=study.demand_xy(loop.proof.witness),
+            p_witness_weights=loop.proof.witness[:, 2] * study.weight_scale,
         )
     )
 

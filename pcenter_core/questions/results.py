@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..arrays import Floats, first_of_each
 from ..clock import Clock
 from ..relaxation.bracket import Bracket
 from ..result import PROVEN, RUNNING, Result, relative_gap
+from ..spaces.proof import Proof
 from ..spaces.space import Placement
 from ..spaces.study import Located, Study
 
@@ -91,6 +92,17 @@ def result_of(
     )
 
 
+def certificate_of(study: Study, proof: Proof) -> dict[str, Any]:
+    """What a proof holds besides its witness, in the caller's coordinates and units."""
+    parts = (
+        np.column_stack([study.demand_xy(proof.parts), proof.parts[:, 2:]])
+        if len(proof.parts)
+        else proof.parts
+    )
+    parts = parts * [1, 1, study.weight_scale, study.scale**2]
+    return {"prices": None if proof.prices is None else proof.prices.tolist(), "parts": parts.tolist()}
+
+
 def _reported(study: Study, located: Located, radius: float) -> float:
     return radius + study.allowance * study.unit if radius > 0 and len(located.xy) else radius
 
@@ -103,10 +115,11 @@ def _result(study: Study, bracket: Bracket, located: Located, radius: float, sta
         min(study.true_bound(bracket.bound), radius),
         status,
         math.inf,
-        witness=study.demand_xy(bracket.witness),
-        witness_weights=bracket.witness[:, 2] * study.weight_scale,
+        witness=study.demand_xy(bracket.proof.witness),
+        witness_weights=bracket.proof.witness[:, 2] * study.weight_scale,
         existing=study.problem.existing,
         plane=study.plane,
         chosen=located.chosen,
+        certificate={"bound": certificate_of(study, bracket.proof)},
         backups=study.problem.backups,
     )

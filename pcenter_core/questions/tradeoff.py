@@ -143,7 +143,7 @@ def _share(brackets: list[Bracket], upto: float = math.inf) -> None:
         elif more.p < upto:
             more.keep(fewer.placement)
     for more, fewer in zip(brackets[::-1], brackets[-2::-1]):
-        fewer.raise_to(more.bound, more.witness)
+        fewer.raise_to(more.bound, more.proof)
 
 
 def _monotone(results: list[Result], gap: float) -> list[Result]:

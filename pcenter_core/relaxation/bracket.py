@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from ..arrays import Floats
+from ..spaces.proof import Proof
 from ..spaces.space import Placement, Space
 
 # More than the relative error of one computed distance.
@@ -14,12 +12,12 @@ ROUNDING = 1e-13
 
 
 class Bracket:
-    """Only ever narrows. `witness` holds the points that prove the bound, or none where area does."""
+    """Only ever narrows."""
 
     def __init__(self, space: Space, p: int, placement: Placement) -> None:
         self.space, self.p, self.placement = space, p, placement
         self.bound = math.sqrt(space.rank * space.weighted_area / (math.pi * max(p + len(space.existing), 1)))
-        self.witness: Floats = np.empty((0, 3))
+        self.proof = Proof()
 
     @property
     def radius(self) -> float:
@@ -29,16 +27,16 @@ class Bracket:
         if placement.radius < self.radius:
             self.placement = placement
 
-    def raise_to(self, bound: float, witness: Floats) -> None:
-        """Takes a radius below which p centers are proved unable to cover the witness."""
+    def raise_to(self, bound: float, proof: Proof) -> None:
+        """Takes a radius below which p centers are proved too few."""
         if bound > self.bound:
-            self.bound, self.witness = bound, witness
+            self.bound, self.proof = bound, proof
 
-    def rule_out(self, radius: float, witness: Floats) -> None:
-        """Takes a radius at which p centers are proved unable to cover the witness."""
-        self.raise_to(self.space.next_radius(witness, radius), witness)
+    def rule_out(self, radius: float, proof: Proof) -> None:
+        """Takes a radius at which p centers are proved too few."""
+        self.raise_to(self.space.next_radius(proof.witness, radius), proof)
 
     def raise_by_worst_point(self) -> None:
         """No placement serves the worst-served point better than its nearest permitted sites do."""
         farthest = self.placement.farthest
-        self.raise_to(float(self.space.best_service(farthest)[0]) * (1 - ROUNDING), farthest)
+        self.raise_to(float(self.space.best_service(farthest)[0]) * (1 - ROUNDING), Proof(farthest))

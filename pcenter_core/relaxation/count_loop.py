@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, no_points
+from ..arrays import no_points
 from ..clock import Clock, Interrupted
 from ..covering import Solver
 from ..errors import SolverError
+from ..spaces.proof import Proof
 from ..spaces.space import Placement, Space
 from ..spaces.starts import first_placement
 from . import tuning
-from .prices import centers_each, first_prices
+from .prices import first_prices
 from .relaxation import Relaxation
 from .search import Search
+from .second_core import SecondCore
 
 # Radii this close are a tie.
 _TIE = 1e-9
@@ -41,7 +43,7 @@ class Reach:
 
 
 class CountLoop:
-    """`placement` always meets the reach, and fewer than `least` centers cannot cover `witness` within it."""
+    """`placement` always meets the reach, and `proof` shows that it takes at least `least` centers."""
 
     def __init__(
         self, space: Space, placement: Placement, reach: Reach, solver: Solver, clock: Clock, seed: int
@@ -51,7 +53,8 @@ class CountLoop:
         self._rng = np.random.default_rng([seed, 2])
         self._by_area = space.rank * space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
         self.least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
-        self.witness: Floats = np.empty((0, 3))
+        self.proof = Proof()
+        self._second_core = SecondCore(clock)
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
         self._aim = self._tries = 0
@@ -69,7 +72,7 @@ class CountLoop:
     def run(self) -> None:
         """Returns once the count is settled."""
         try:
-            with suppress(_Settled):
+            with self._second_core, suppress(_Settled):
                 self._prove()
                 while self.least < self.p:
                     self._try_fewer()
@@ -81,7 +84,7 @@ class CountLoop:
     def take_turn(self) -> None:
         """The search's turn, between the proof's rounds and in the middle of a long covering problem."""
         is_discrete = self._space.is_discrete
-        share = tuning.COUNT_SEARCH_SHARE if is_discrete else 1 + self.p / tuning.P_PER_EXTRA_SHARE
+        share = tuning.DISCRETE_COUNT_SEARCH_SHARE if is_discrete else tuning.COUNT_SEARCH_SHARE
         proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
         while self.least < self.p and self._search_effort <= share * proof:
             self._try_fewer()
@@ -97,16 +100,17 @@ class CountLoop:
         if self.least >= self.p:
             return
         space, relaxation, reach = self._space, self._relaxation, self._reach
-        prices, points, _ = first_prices(
+        prices, scattered, _ = first_prices(
             space, self.p - 1, reach.too_far * (1 + _TIE), self._rng, self._clock
         )
-        self._raise_to(len(points) * centers_each(space), points)
+        self._take(scattered)
+        if self.least >= tuning.LEAST_P_FOR_PRICES and space.weighted_area > 0:
+            self._take(space.area_proof(reach.too_far, False))
         while not prices.is_spent:
             self.take_turn()
-            count, witness = prices.round(reach.too_far)
+            self._take(prices.round(reach.too_far))
             self._price_effort = prices.effort
-            self._raise_to(math.ceil(min(count, self.p)), witness)
-        relaxation.restart(points, self.placement.centers)
+        relaxation.restart(scattered.witness, self.placement.centers)
         most = math.inf if space.is_discrete else tuning.MOST_P_FOR_EXACT_AREAS
         while self.least <= most and not relaxation.is_too_large:
             self.take_turn()
@@ -119,11 +123,11 @@ class CountLoop:
             if found is not None and is_tight:
                 return
             if found is not None:
-                self._raise_to(count + 1, found)
+                self._take(Proof(found, count=count + 1))
 
-    def _raise_to(self, count: int, witness: Floats) -> None:
-        if count > self.least:
-            self.least, self.witness = count, witness
+    def _take(self, proof: Proof) -> None:
+        if proof.count > self.least:
+            self.least, self.proof = math.ceil(min(proof.count, self.p)), proof
 
     def _keep(self, placement: Placement) -> None:
         if len(placement.centers) < self.p and self._reach.is_met_by(placement):
@@ -136,7 +140,8 @@ class CountLoop:
         if search is None or not self.least <= self._aim < self.p:
             search = self._aim_at(self._promising_count())
         before, self._tries = search.effort, self._tries + 1
-        search.advance(self._note)
+        # Whether a placement meets the reach is not monotone, so only those at the end of a move count.
+        search.advance(self._note, is_eager=False)
         self._search_effort += search.effort - before + 1e-3
         missed_by = self._nearest_miss.radius / self._reach.enough
         tries = 1 + (self._aim < tuning.COUNT_FOR_ONE_TRY)
@@ -164,6 +169,6 @@ class CountLoop:
         else:
             start = first_placement(space, no_points(), p)
         self._aim, self._tries, self._nearest_miss = p, 0, start
-        self._search = Search(space, p, start, self._clock, self._seed)
+        self._search = Search(space, p, start, self._clock, self._seed, self._second_core)
         self._keep(start)
         return self._search

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, largest_per_key, no_points
 from ..clock import Clock
 from ..covering.fractional import improve_prices, least_circles
+from ..spaces.proof import Proof
 from ..spaces.space import Space
 from . import tuning
 from .bracket import ROUNDING
@@ -42,17 +43,38 @@ def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float =
 
 def first_prices(
     space: Space, p: int, least: float, rng: np.random.Generator, clock: Clock
-) -> tuple[Prices, Floats, float]:
+) -> tuple[Prices, Proof, float]:
     """Prices for about p circles, and what `scatter` finds on the way of points that need more than p."""
     size = tuning.LARGEST_POOL if space.is_finite else tuning.POOL_PER_CENTER * p + tuning.SMALLEST_POOL
     pool = space.sample(min(size, tuning.LARGEST_POOL), rng)
     first_count = tuning.FIRST_POINTS_PER_CENTER * p + 1
     few = rng.permutation(pool)[: max(first_count + p, tuning.SCATTER_POOL)]
     if p > tuning.MOST_P_FOR_PRICES and space.weighted_area > 0:
-        return Prices(space, pool, few[:0], clock), few[:0], 0.0
+        return Prices(space, pool, few[:0], clock), Proof(), 0.0
     points, radius = scatter(space, few, p // centers_each(space) + 1, clock, least)
     start = scatter(space, few, first_count, clock)[0] if p <= tuning.MOST_P_FOR_PRICES else few[:0]
-    return Prices(space, pool, start, clock), points, radius
+    proof = Proof(points, np.ones(len(points)), count=len(points) * centers_each(space))
+    return Prices(space, pool, start, clock), proof, radius
+
+
+def area_bound(space: Space, p: int, known: float, radius: float, clock: Clock) -> tuple[float, Proof]:
+    """The most that `Space.area_proof` shows between a `known` bound and the radius of a placement."""
+
+    def tried(at: float, is_rough: bool) -> tuple[float, Proof]:
+        clock.check()
+        proof = space.area_proof(at, is_rough)
+        # At a smaller radius the cores are no smaller, and each circle covers less in proportion to its area.
+        return at * min(math.sqrt(max(proof.count, 0) / p) * (1 - ROUNDING), 1.0), proof
+
+    low, high = known, radius
+    if known <= 0 or tried(known, True)[0] < known:
+        return 0.0, Proof()
+    while high > low * (1 + tuning.AREA_PRECISION):
+        middle = (low + high) / 2
+        low, high = (middle, high) if tried(middle, True)[0] == middle else (low, middle)
+    first = tried(low, False)
+    second = tried(low * math.sqrt(max(first[1].count / p, 1.0)), False)
+    return max(first, second, key=lambda found: found[0])
 
 
 class Prices:
@@ -66,7 +88,7 @@ class Prices:
         self._used_sites = no_points()
         self._uses: Floats = np.empty(0)
         self._most_area = self._most_needed = 0.0
-        self._fruitless_rounds = 0 if len(points) else tuning.FRUITLESS_ROUNDS
+        self._fruitless_rounds = 0
 
     @property
     def is_spent(self) -> bool:
@@ -76,22 +98,27 @@ class Prices:
         self.points, first = np.unique(np.vstack([self.points, points]), axis=0, return_index=True)
         self._prices = np.r_[self._prices, np.zeros(len(points))][first]
 
-    def round(self, radius: float) -> tuple[float, Floats]:
-        """How many circles of this radius are needed at least, and the points that show it."""
+    def round(self, radius: float) -> Proof:
+        """How many circles of this radius are needed at least, and the priced points that show it."""
         space = self._space
+        if self.effort == 0:
+            self.add(space.spread(radius, tuning.PRICED_SPACING, tuning.MOST_SPREAD_POINTS))
+            self._pool = np.vstack(
+                [self._pool, space.spread(radius, tuning.POOL_SPACING, tuning.LARGEST_POOL)]
+            )
         is_open = space.is_open(self.points, radius)
         points, prices = self.points[is_open], self._prices[is_open]
-        while space.workload(points, radius) > 2 * tuning.LARGEST_PRICED_WORKLOAD:
+        while space.workload(points, radius) > tuning.LARGEST_PRICED_WORKLOAD:
             points, prices = points[::2], prices[::2]
         self.effort += 0.005
-        needed, witness = 0.0, points
+        proof = Proof()
         if len(points):
             circles, needs = space.circles(points, radius), space.needs(points, radius)
             self._clock.check()
             unreached = needs.out_of_reach(circles.matrix)
             if unreached.any():
                 self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
-                return math.inf, points[unreached][:1]
+                return Proof(points[unreached][:1], count=math.inf)
             heirs = space.stand_ins(self._used_sites, circles.sites)
             uses: Floats = np.bincount(heirs + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
             prices, uses = improve_prices(
@@ -99,17 +126,30 @@ class Prices:
             )
             self.effort += 0.01 + circles.matrix.nnz * 6e-7
             needed, proving = least_circles(circles.matrix, prices, needs)
-            witness = points[proving > 0]
+            proof = Proof(points[proving > 0], proving[proving > 0], count=needed)
             is_used = uses > tuning.LEAST_USE
             self._used_sites, self._uses = circles.sites[is_used], uses[is_used]
             if len(points) > tuning.PRICED_POINTS_PER_CIRCLE * needed:
                 kept = prices > tuning.WORTHLESS_PRICE * prices.mean()
                 kept |= circles.matrix.T @ uses < tuning.WELL_COVERED * needs.counts
                 points, prices = points[kept], prices[kept]
-        self._judge(needed, radius)
+        self._judge(proof.count, radius)
         self.points, self._prices = points, prices
         self.add(self._least_covered(radius, len(points)))
-        return needed, witness
+        return self._with_areas(proof, radius)
+
+    def _with_areas(self, proof: Proof, radius: float) -> Proof:
+        """Broad parts count for more by their area than by their prices. That is tried on the best prices."""
+        if self._space.weighted_area == 0 or self._fruitless_rounds:
+            return proof
+        self._clock.check()
+        best = self._space.area_proof(radius, True, proof)
+        if best.count <= proof.count:
+            return proof
+        if len(best.witness) == 0 and best.count > proof.count * (1 + tuning.HOPELESS_PRICE_GAP):
+            self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
+        self.effort += tuning.AREA_EFFORT
+        return self._space.area_proof(radius, False, proof)
 
     def _judge(self, needed: float, radius: float) -> None:
         """Counts fruitless rounds. The circles' area compares rounds of different radii."""
@@ -129,5 +169,6 @@ class Prices:
         short = np.flatnonzero(shortfalls > tuning.LEAST_SHORTFALL)
         worst = short[largest_per_key(space.neighbourhoods(pool, radius)[short], shortfalls[short])]
         worst = worst[np.argsort(-shortfalls[worst], kind="stable")]
-        room = np.sqrt(tuning.LARGEST_PRICED_WORKLOAD * max(self._uses.sum(), 1) / 4) - count
-        return pool[worst[: int(np.clip(room, 1, 10 + count / 4))]]
+        # The workload goes with the square of the points.
+        room = count * (math.sqrt(tuning.PRICED_WORKLOAD / max(space.workload(self.points, radius), 1)) - 1)
+        return pool[worst[: int(np.clip(room if count else math.inf, 1, 10 + count / 4))]]

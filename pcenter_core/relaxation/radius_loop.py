@@ -1,6 +1,7 @@
 """Closing the bracket for one p: the search lowers the radius while the proof raises the bound.
 
-They take turns by counted effort, never by the clock, so a run that ends by proof repeats exactly.
+The proof reads the search's moves by counted effort, never by the clock, so a run that ends by proof repeats
+exactly, even where a second core makes the moves.
 """
 
 from __future__ import annotations
@@ -14,11 +15,13 @@ import numpy as np
 from ..clock import Clock, Interrupted
 from ..covering import Solver
 from ..errors import SolverError
+from ..spaces.proof import Proof
 from . import tuning
 from .bracket import Bracket
-from .prices import Prices, centers_each, first_prices
+from .prices import Prices, area_bound, first_prices
 from .relaxation import Relaxation
 from .search import Search, is_sparse
+from .second_core import SecondCore
 
 
 class _Overtaken(Exception):
@@ -53,11 +56,14 @@ class RadiusLoop:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
         self.bracket.raise_by_worst_point()
         try:
-            while not self.is_closed and self.effort <= effort:
-                self._clock.check()
-                with suppress(_Overtaken):
-                    self._next_turn()
-                self.bracket.raise_by_worst_point()
+            with SecondCore(self._clock) as second_core:
+                # A short turn would not repay the start of a process.
+                self._search.second_core = second_core if math.isinf(effort) else None
+                while not self.is_closed and self.effort <= effort:
+                    self._clock.check()
+                    with suppress(_Overtaken):
+                        self._next_turn()
+                    self.bracket.raise_by_worst_point()
         except (Interrupted, SolverError):
             self.bracket.keep(self._search.best)
             raise
@@ -77,9 +83,14 @@ class RadiusLoop:
     def _next_turn(self) -> None:
         most = tuning.MOST_P_FOR_EXACT_POINTS if self._space.is_discrete else tuning.MOST_P_FOR_EXACT_AREAS
         if self._prices is None:
-            self._prices, points, radius = first_prices(self._space, self._p, 0.0, self._rng, self._clock)
-            if len(points) * centers_each(self._space) > self._p:
-                self.bracket.raise_to(radius, points)
+            self._prices, proof, radius = first_prices(self._space, self._p, 0.0, self._rng, self._clock)
+            if proof.count > self._p:
+                self.bracket.raise_to(radius, proof)
+            if self._p >= tuning.LEAST_P_FOR_PRICES and self._space.weighted_area > 0:
+                bracket = self.bracket
+                bracket.raise_to(
+                    *area_bound(self._space, self._p, bracket.bound, bracket.radius, self._clock)
+                )
         elif self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.keep)
         elif self._should_price(self._prices):
@@ -97,10 +108,9 @@ class RadiusLoop:
         if is_sparse(self._space, p):
             head_start = min(tuning.SPARSE_HEAD_START * p**2, tuning.LONGEST_SPARSE_HEAD_START)
             return head_start + tuning.SPARSE_SEARCH_SHARE * proof
-        budget = min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START)
-        if self._stage_gap > tuning.HOPELESS_GAP_RATIO * self._asked_gap():
-            budget += tuning.HOPELESS_SEARCH_SHARE * max(proof - tuning.HOPELESS_EFFORT, 0)
-        return budget + min(p / tuning.P_FOR_EQUAL_SHARES, 1.0) * proof
+        early = min(p / tuning.P_FOR_EQUAL_SHARES, 1.0) * min(proof, tuning.EARLY_EFFORT)
+        late = tuning.LATE_SEARCH_SHARE * max(proof - tuning.EARLY_EFFORT, 0)
+        return min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START) + early + late
 
     def _should_price(self, prices: Prices) -> bool:
         if prices.is_spent or self._p >= tuning.LEAST_P_FOR_PRICES or prices.effort > 0:
@@ -115,11 +125,11 @@ class RadiusLoop:
         radius = min(radius, self._needed(bracket.radius))
         if prices.effort == 0:
             prices.add(self.relaxation.points)
-        count, witness = prices.round(radius)
-        if count > self._p:
-            bracket.rule_out(radius, witness)
+        proof = prices.round(radius)
+        if proof.count > self._p:
+            bracket.rule_out(radius, proof)
         # The count goes with the inverse square of the radius, which gives the radius at which it is p.
-        ratio = np.clip(count / self._p, *tuning.PRICED_RATIO_RANGE)
+        ratio = np.clip(proof.count / self._p, *tuning.PRICED_RATIO_RANGE)
         self._priced_radius = radius * math.sqrt(ratio) * (1 - tuning.PRICED_MARGIN)
 
     def _relax(self) -> None:
@@ -129,7 +139,7 @@ class RadiusLoop:
         target, rival = self._target(), bracket.radius * (1 - tuning.LEAST_GAIN)
         witness = self.relaxation.round(self._p, target, rival, self._solver, self)
         if witness is not None:
-            bracket.rule_out(target, witness)
+            bracket.rule_out(target, Proof(witness))
         elif self.relaxation.missed_nothing and self._space.is_discrete:
             # A cover at the target shows that the search fell short of the optimum, so bisection finds it.
             self._stage_gap = min(1 - bracket.bound / bracket.radius, tuning.WIDEST_STAGE_GAP) / 2
@@ -148,22 +158,16 @@ class RadiusLoop:
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
         gap = bracket.radius / bracket.bound - 1 if bracket.bound > 0 else math.inf
         gap = min(gap, self._stage_gap, tuning.WIDEST_STAGE_GAP)
-        factor = self._narrowing(gap, asked, effort, is_first)
-        stages = math.ceil(math.log(max(gap / asked, 1), factor) - tuning.SHORTEST_STAGE) - 1
+        factor = self._narrowing(effort)
+        stages = math.ceil(math.log(max(gap / asked, 1), factor)) - 1
         is_leap = self._space.is_discrete and gap < tuning.DISCRETE_LEAP_GAP and not self._is_bisecting
         self._stage_gap = asked * factor**stages if stages > 0 and not is_leap else 0.0
-        worst = bracket.placement.peaks.worst_first().points[: tuning.FIRST_POINTS_PER_CENTER * self._p]
         if is_first:
+            worst = bracket.placement.peaks.worst_first().points[: tuning.FIRST_POINTS_PER_CENTER * self._p]
             relaxation.restart(np.vstack([relaxation.points, worst]), bracket.placement.centers)
-        elif self._p >= tuning.LEAST_P_FOR_RESTARTS and not is_sparse(self._space, self._p):
-            relaxation.restart(worst, bracket.placement.centers)
 
-    def _narrowing(self, gap: float, asked: float, last_effort: float, is_first: bool) -> float:
+    def _narrowing(self, last_effort: float) -> float:
         """By how much the next stage divides the gap."""
-        has_few = self._p <= tuning.MOST_P_FOR_LEAPS
-        if has_few and last_effort < tuning.EASY_STAGE_EFFORT:
+        if self._p <= tuning.MOST_P_FOR_LEAPS and last_effort < tuning.EASY_STAGE_EFFORT:
             return tuning.EASY_NARROWING
-        is_near = has_few or gap <= tuning.LAST_STAGES_GAP_RATIO * asked
-        is_slow = last_effort > (tuning.SLOW_LAST_STAGE_EFFORT if is_near else tuning.SLOW_STAGE_EFFORT)
-        has_many = self._p > tuning.MOST_P_FOR_FULL_STAGES and not is_first
-        return tuning.SLOW_NARROWING if is_slow or has_many else tuning.NARROWING
+        return tuning.SLOW_NARROWING if last_effort > tuning.SLOW_STAGE_EFFORT else tuning.NARROWING

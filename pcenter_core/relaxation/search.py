@@ -1,9 +1,12 @@
-"""The search for a good placement, as a fixed sequence of moves that can be run ahead of its reader."""
+"""The search for a good placement, as a fixed sequence of moves that can be made ahead of its reader."""
 
 from __future__ import annotations
 
+import queue
+import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,6 +14,10 @@ from ..clock import Clock
 from ..spaces.space import Placement, Space
 from . import tuning
 from .relaxation import Relaxation
+from .second_core import Move, SecondCore
+
+# Short enough for Stop, and long enough to leave the core idle.
+_WAITING_SECONDS = 0.01
 
 
 def is_sparse(space: Space, p: int) -> bool:
@@ -19,41 +26,101 @@ def is_sparse(space: Space, p: int) -> bool:
 
 
 class Search:
-    """Time spent waiting for a solver goes into `work_ahead`, which leaves a run repeatable.
+    """Moves are made here, or ahead of time on the `second_core`. Either way they are read in one order.
 
     `effort` is that of the moves read so far, while `best` includes those ahead.
     """
 
+    def __init__(
+        self,
+        space: Space,
+        p: int,
+        start: Placement,
+        clock: Clock,
+        seed: int,
+        second_core: SecondCore | None = None,
+    ) -> None:
+        self.effort = 0.0
+        self.second_core = second_core
+        self._clock, self._mover, self._best = clock, _Mover(space, p, start, clock, seed), start
+        self._ahead: deque[Move] = deque()
+        self._news: queue.SimpleQueue[Move] | None = None
+        # Moves that only the second core's copy has made. Should that end, they are made again here.
+        self._moves_behind = 0
+
+    @property
+    def best(self) -> Placement:
+        while self._news is not None and not self._news.empty():
+            self._take(self._news.get())
+        return min(self._best, self._mover.best, key=lambda placement: placement.radius)
+
+    def advance(self, keep: Callable[[Placement], object], is_eager: bool = True) -> None:
+        """Reads the next move, and hands its best placement to `keep`: if eager, also those on the way."""
+        while not self._ahead:
+            self._clock.check()
+            self.work_ahead(keep if is_eager else None)
+        effort, best = self._ahead.popleft()
+        self.effort = effort or 0.0
+        keep(best)
+
+    def work_ahead(self, keep: Callable[[Placement], object] | None = None) -> None:
+        """Makes a move, or briefly waits for news of one."""
+        core = self.second_core
+        if core is None or not core.is_working:
+            self._news = None
+        if self._news is None and core is not None and self._moves_behind == 0:
+            self._news = core.take_over(self._mover)
+        if self._news is None:
+            effort = self._mover.move(keep)
+            if self._moves_behind:
+                self._moves_behind -= 1
+            else:
+                self._ahead.append(Move(effort, self._mover.best))
+        elif self._ahead:
+            time.sleep(_WAITING_SECONDS)
+        else:
+            with suppress(queue.Empty):
+                self._take(news := self._news.get(timeout=_WAITING_SECONDS))
+                if keep is not None:
+                    keep(news.best)
+
+    def _take(self, news: Move) -> None:
+        self._best = news.best
+        if news.effort is not None:
+            self._ahead.append(news)
+            self._moves_behind += 1
+
+
+class _Mover:
+    """Shares its effort between the space's own local search and swaps toward a smaller cover."""
+
     def __init__(self, space: Space, p: int, start: Placement, clock: Clock, seed: int) -> None:
         self.best = start
-        self.effort = 0.0
         self._p, self._rng = p, np.random.default_rng([seed, p])
-        self._local_search = space.local_search(clock, self._record)
-        self._relaxation = Relaxation(space, clock, self._record, self._rng)
+        self._local_search = space.local_search(clock, self.record)
+        self._relaxation = Relaxation(space, clock, self.record, self._rng)
         share = tuning.SPARSE_SWAP_SHARE if is_sparse(space, p) else tuning.DISCRETE_SWAP_SHARE
         self._swap_share = share if space.is_discrete else 0.0
         self._squeeze, self._swaps = tuning.FIRST_SQUEEZE, tuning.SQUEEZE_SWAPS_PER_CENTER * p
-        self._ahead: deque[tuple[float, Placement]] = deque()
-        self._reader: Callable[[Placement], object] | None = None
+        self._on_better: Callable[[Placement], object] | None = None
 
-    def advance(self, keep: Callable[[Placement], object]) -> None:
-        """Takes the next move, and hands the best placements up to there to `keep`."""
-        if not self._ahead:
-            self._reader = keep
-            try:
-                self.work_ahead()
-            finally:
-                self._reader = None
-        self.effort, best = self._ahead.popleft()
-        keep(best)
+    def move(self, on_better: Callable[[Placement], object] | None) -> float:
+        """Returns the effort of all moves so far."""
+        relaxation, local_search, self._on_better = self._relaxation, self._local_search, on_better
+        try:
+            if relaxation.effort < self._swap_share * local_search.effort and not relaxation.is_too_large:
+                self._swap_toward_smaller_cover()
+            else:
+                local_search.explore(self.best, self._p, self._rng)
+        finally:
+            self._on_better = None
+        return local_search.effort + relaxation.effort
 
-    def work_ahead(self) -> None:
-        relaxation, local_search = self._relaxation, self._local_search
-        if relaxation.effort < self._swap_share * local_search.effort and not relaxation.is_too_large:
-            self._swap_toward_smaller_cover()
-        else:
-            local_search.explore(self.best, self._p, self._rng)
-        self._ahead.append((local_search.effort + relaxation.effort, self.best))
+    def record(self, placement: Placement) -> None:
+        if placement.radius < self.best.radius:
+            self.best = placement
+            if self._on_better is not None:
+                self._on_better(placement)
 
     def _swap_toward_smaller_cover(self) -> None:
         relaxation, radius = self._relaxation, self.best.radius
@@ -62,9 +129,3 @@ class Search:
         if radius > 0 and not relaxation.probe(self._p, radius / (1 + self._squeeze), radius, self._swaps):
             self._squeeze = max(self._squeeze / 2, tuning.LEAST_SQUEEZE)
             self._swaps = min(tuning.SQUEEZE_SWAPS_GROWTH * self._swaps, tuning.MOST_SQUEEZE_SWAPS)
-
-    def _record(self, placement: Placement) -> None:
-        if placement.radius < self.best.radius:
-            self.best = placement
-            if self._reader is not None:
-                self._reader(placement)

@@ -10,17 +10,19 @@ SEARCH_HEAD_START = 0.004
 LONGEST_HEAD_START = 1.0
 # The search's share is p over this, up to 1: few centers are placed at once, and only the proof is slow.
 P_FOR_EQUAL_SHARES = 60
+# After this much proof a second core makes the moves. It keeps up with this share, so the proof never waits.
+EARLY_EFFORT = 2.0
+LATE_SEARCH_SHARE = 0.7
+# Its process takes about this long to start, so a shorter run would gain nothing.
+SECONDS_BEFORE_SECOND_CORE = 0.7
+# In the middle of a move it tells of better placements no oftener than progress is reported.
+SECONDS_BETWEEN_NEWS = 0.1
 # Swaps among few choices need less of a head start, but stay useful throughout.
 SPARSE_HEAD_START = 0.0008
 LONGEST_SPARSE_HEAD_START = 2.0
 SPARSE_SEARCH_SHARE = 0.5
 # More demand points than this to a center behave like an area.
 SPARSE_POINTS_PER_CENTER = 100
-# Where the proof has had this much effort and is this many times wider than asked, it will not get
-# there. A better placement is then all there is to gain, and the search gets the extra share.
-HOPELESS_EFFORT = 2.0
-HOPELESS_GAP_RATIO = 5
-HOPELESS_SEARCH_SHARE = 2.5
 
 # Stages: the proof aims at a radius some gap below the best one, and narrows that gap each time.
 
@@ -32,18 +34,10 @@ EASY_NARROWING = 4.0
 SLOW_NARROWING = 2**0.5
 EASY_STAGE_EFFORT = 0.15
 SLOW_STAGE_EFFORT = 0.7
-# Close to the gap asked, one leap is cheaper than two stages, unless the last stage took this long.
-LAST_STAGES_GAP_RATIO = 2.5
-SLOW_LAST_STAGE_EFFORT = 2.5
-# Up to this p the stages are all cheap. Above the second, none is.
+# Up to this p, a stage after an easy one is easy too.
 MOST_P_FOR_LEAPS = 4
-MOST_P_FOR_FULL_STAGES = 24
-# A remainder of less than this part of a stage is not worth a stage of its own.
-SHORTEST_STAGE = 0.3
 # Among finitely many radii the placement is usually optimal by this gap, so the proof goes straight there.
 DISCRETE_LEAP_GAP = 0.005
-# From this p, the points of the last stage add more circles than they rule out covers.
-LEAST_P_FOR_RESTARTS = 8
 # Three points fix a circle.
 FIRST_POINTS_PER_CENTER = 3
 # Above these the exact proof does not finish a stage.
@@ -76,7 +70,7 @@ ROUNDS_PER_EXTRA_IDLE_ROUND = 40
 
 # Prices.
 
-# Below this p the exact proof passes the prices sooner. Above the second, one round takes seconds.
+# Below this p the exact proof passes the prices sooner. Above the second, scattering takes seconds.
 LEAST_P_FOR_PRICES = 22
 MOST_P_FOR_PRICES = 1500
 # Prices rarely prove less than this gap, so they take over from a slow stage only above it.
@@ -89,7 +83,18 @@ PRICED_MARGIN = 0.001
 # The count over p from which the next radius is estimated. Early counts are low, so it falls slowly.
 PRICED_RATIO_RANGE = (0.96, 1.5)
 PRICE_STEPS = 160
-LARGEST_PRICED_WORKLOAD = 300_000
+# Points are added up to the first workload. The second takes most of a second, in which Stop goes unheard.
+PRICED_WORKLOAD = 1_000_000
+LARGEST_PRICED_WORKLOAD = 1_600_000
+# Evenly spread points, this many radii apart, come within a few percent of the best. The pool is finer.
+PRICED_SPACING = 0.4
+POOL_SPACING = 0.1
+MOST_SPREAD_POINTS = 25_000
+# The rough search for the radius that area proves ends at this share. A fine measure takes this effort.
+AREA_PRECISION = 0.002
+AREA_EFFORT = 0.3
+# Later rounds gain less than this share on the first, so prices give way to an area that is further ahead.
+HOPELESS_PRICE_GAP = 0.08
 # Rounds that gain less than this share are fruitless, and so many in a row end the pricing.
 LEAST_PRICE_GAIN = 0.004
 LEAST_PRICE_GAIN_ON_POINTS = 0.0005
@@ -122,9 +127,9 @@ MOST_SQUEEZE_SWAPS = 10_000
 
 # The fewest centers.
 
-# The search's share of the proof's effort: fixed among finitely many radii, else 1 and p over the second.
-COUNT_SEARCH_SHARE = 0.3
-P_PER_EXTRA_SHARE = 40
+# The search's share of the proof's effort: among finitely many radii the proof finds covers too.
+DISCRETE_COUNT_SEARCH_SHARE = 0.3
+COUNT_SEARCH_SHARE = 1.5
 COUNT_HEAD_START = 0.1
 # A honeycomb takes 1.21 times the circles that area alone asks, and its rim this many per root of those.
 HONEYCOMB_DENSITY = 1.21

@@ -20,6 +20,7 @@ from scipy.sparse import csr_matrix
 from ..arrays import Bools, Floats, Ints, no_points, smallest_per_row
 from ..clock import Clock
 from ..covering.needs import Needs
+from .proof import Proof
 
 # One radius for all the points, or one for each.
 Radii = Union[float, Floats]
@@ -177,6 +178,14 @@ class Space(ABC):
     def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
         """Permitted sites that may be nearer, on average, to the population at each center's own points."""
         return no_points()
+
+    def spread(self, radius: float, spacing: float, most: int) -> Floats:
+        """Up to about `most` points, `spacing` radii apart, that are about as hard to cover as the demand."""
+        return np.empty((0, 3))
+
+    def area_proof(self, radius: float, is_rough: bool, priced: Proof | None = None) -> Proof:
+        """How many new centers the demand's area needs, with any priced points that lie apart from it."""
+        return Proof()
 
     def first_sites(self, p: int) -> Floats:
         """Up to p permitted sites that are spread well."""

@@ -22,6 +22,7 @@ from ..questions.solve import close
 from ..relaxation.bracket import Bracket
 from ..relaxation.prices import scatter
 from ..result import SOLVER_FAILED, STOPPED, Result
+from ..spaces.proof import Proof
 from ..translation import tr
 from .finite import RESOLUTION, FiniteSolver
 from .records import AUTOMATIC, OPTIMAL, SOLVED, TOO_HARD, Click, Position, Step
@@ -223,7 +224,7 @@ class Stepper:
         inner = position.points[Sites(points).nearest(inner)[1]]
         if placement.radius < bracket.radius:
             bracket.placement, position = placement, self._bettered(position, centers)
-        bracket.raise_to(radius * (1 - RESOLUTION), study.rows(inner))
+        bracket.raise_to(radius * (1 - RESOLUTION), Proof(study.rows(inner)))
         self._positions.append(replace(self._advanced(position, bracket), inner=inner))
         is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * study.error
         suggestion = None if is_optimal else _pair(study.demand_xy(placement.farthest[:, :2])[0])
@@ -239,9 +240,11 @@ class Stepper:
         """Takes the bracket's bound if it is higher."""
         study = self._study
         lower_bound = study.true_bound(bracket.bound)
-        if lower_bound <= position.lower_bound * (1 + 1e-12):
+        # A stored witness must prove its bound alone, since it outlives changes to the rest of the demand.
+        is_mixed = len(bracket.proof.parts) and len(bracket.proof.witness)
+        if is_mixed or lower_bound <= position.lower_bound * (1 + 1e-12):
             return position
-        return replace(position, lower_bound=lower_bound, witness=study.demand_xy(bracket.witness[:, :2]))
+        return replace(position, lower_bound=lower_bound, witness=study.demand_xy(bracket.proof.witness))
 
     def _record(
         self,

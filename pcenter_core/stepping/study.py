@@ -16,6 +16,7 @@ from ..geometry.region import Region
 from ..relaxation.bracket import Bracket
 from ..spaces.plane.study import PlaneStudy
 from ..spaces.problem import Problem
+from ..spaces.proof import Proof
 from ..spaces.starts import first_placement
 from ..translation import tr
 from .records import Position
@@ -73,7 +74,7 @@ class SteppingStudy(PlaneStudy):
     def bracket(self, position: Position) -> Bracket:
         bracket = Bracket(self.space, self.p, self.space.measure(self.to_plane(position.best)))
         if position.lower_bound > 0:
-            bracket.raise_to(self.bound_for(position.lower_bound), self.rows(position.witness))
+            bracket.raise_to(self.bound_for(position.lower_bound), Proof(self.rows(position.witness)))
         return bracket
 
     def first_centers(self, start: Floats) -> Floats:

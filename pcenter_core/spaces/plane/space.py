@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -15,9 +16,11 @@ from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ...geometry.distances import Sites, enclosing_circle
 from ...geometry.region import Region
-from ...geometry.sampling import sample_demand
+from ...geometry.sampling import sample_demand, spread_points
+from ..proof import Proof
 from ..space import Circles, LocalSearch, Placement, Radii, Space
 from .backup_peaks import find_backup_peaks
+from .hexagons import Hexagons
 from .overlaps import deepest_places
 from .peaks import find_peaks
 from .search import lattices
@@ -125,6 +128,17 @@ class Plane(Space):
             total, *moments = (np.bincount(owners, pulls * factor, len(centers)) for factor in (1, *xy.T))
             np.divide(np.column_stack(moments), total[:, None], out=medians, where=total[:, None] > 0)
         return self.nearest_permitted(np.vstack([centers + share * (medians - centers) for share in _WAYS]))
+
+    def spread(self, radius: float, spacing: float, most: int) -> Floats:
+        return spread_points(self.demand, radius / self.demand.heaviest, spacing, most)
+
+    def area_proof(self, radius: float, is_rough: bool, priced: Proof | None = None) -> Proof:
+        # Several covers of one area can be thinner than so many honeycombs.
+        return Proof() if self.backups else self._hexagons.proof(radius, is_rough, priced)
+
+    @cached_property
+    def _hexagons(self) -> Hexagons:
+        return Hexagons(self.demand.paths, self.existing)
 
     def first_sites(self, p: int) -> Floats:
         return self._repeated(lattices.first_sites(self.with_sites(self.existing), p // self.rank))
