@@ -31,6 +31,14 @@ class Stretches(NamedTuple):
     marks: Floats
     owners: Ints
 
+    def joined(self) -> Stretches:
+        """With the stretches of one geometry that follow on as one, so that they cut the street less."""
+        order = np.lexsort((self.marks[:, 0], self.owners))
+        (lows, highs), owners = self.marks[order].T, self.owners[order]
+        breaks = np.flatnonzero((owners[1:] != owners[:-1]) | (lows[1:] != highs[:-1]))
+        firsts, lasts = np.r_[0, breaks + 1][: len(order)], np.r_[breaks, -1][: len(order)]
+        return Stretches(np.column_stack([lows[firsts], highs[lasts]]), owners[firsts])
+
 
 @dataclass(frozen=True, eq=False)
 class RoadDemand:
@@ -70,7 +78,7 @@ def _demand_on(network: Network, geometries: Sequence[BaseGeometry | None], prob
     along = _along(network, Drawn.along(paths, path_owners), problem.longitudes)
     owners = np.r_[np.array(area_owners, dtype=int)[inner.owners], along.owners]
     xy = np.vstack(points)
-    stretches = Stretches(np.vstack([inner.marks, along.marks]), owners)
+    stretches = Stretches(np.vstack([inner.marks, along.marks]), owners).joined()
     return RoadDemand(stretches, xy, np.array(point_owners, dtype=int), *network.feet(xy, problem.frame))
 
 
@@ -101,7 +109,7 @@ def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -
             near = near[(south < middles[near, 1]) & (middles[near, 1] < north)]
             marks.append(pieces[near[contains(area, middles[near] - [shift, 0])]])
             owners.append(np.full(len(marks[-1]), owner))
-    return Stretches(np.vstack(marks), np.concatenate(owners))
+    return Stretches(np.vstack(marks), np.concatenate(owners)).joined()
 
 
 def _along(network: Network, lines: Drawn, longitudes: Longitudes) -> Stretches:
