@@ -187,6 +187,10 @@ class Space(ABC):
         """How many new centers the demand's area needs, with any priced points that lie apart from it."""
         return Proof()
 
+    def aims(self, peaks: Peaks) -> Floats:
+        """For each peak, the point near which a further site would help it most."""
+        return peaks.points
+
     def first_sites(self, p: int) -> Floats:
         """Up to p permitted sites that are spread well."""
         return no_points()

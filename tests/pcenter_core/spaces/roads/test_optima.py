@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import Point, box
 
-from pcenter_core import evaluate, solve
+from pcenter_core import evaluate, fewest, solve, tradeoff
 from tests.pcenter_core.spaces.roads.towns import Dense, Town, all_placements
 
 
@@ -81,3 +81,16 @@ def test_points_are_solved_exactly(seed):
     result = solve(case.demand, 2, gap=0, time_limit=600, **case.options)
     assert result.status == "proven"
     assert result.radius <= case.best_radius(2) * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_the_curve_and_the_count_agree_with_brute_force(seed):
+    case = Case(seed)
+    curve = tradeoff(case.demand, [1, 2], gap=0.01, time_limit=600, **case.options)
+    for result in curve:
+        assert result.lower_bound * (1 - 1e-9) <= case.best_radius(result.p) >= result.radius / 1.01
+    reach = curve[1].radius * 1.02
+    result = fewest(case.demand, reach, time_limit=600, **case.options)
+    assert result.status == "proven"
+    assert case.radius(result.centers) <= reach * (1 + 1e-9)
+    assert result.p == 2 if curve[0].lower_bound > reach else result.p <= 2
