@@ -12,15 +12,30 @@ LINES = QgsWkbTypes.GeometryType.LineGeometry
 POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
-def make_field(name: str, kind: type) -> QgsField:
-    """A field for Python's int, float, bool or str."""
+# Each kind of field, as Qt 5 and as Qt 6 call its type.
+FIELD_KINDS = {
+    "int": ("Int", "Int"),
+    "long": ("LongLong", "LongLong"),
+    "float": ("Double", "Double"),
+    "bool": ("Bool", "Bool"),
+    "str": ("String", "QString"),
+    "date": ("Date", "QDate"),
+    "time": ("Time", "QTime"),
+    "datetime": ("DateTime", "QDateTime"),
+}
+
+
+def make_field(name: str, kind: str) -> QgsField:
+    old, new = FIELD_KINDS[kind]
     if Qgis.versionInt() >= 33800:
-        types = QtCore.QMetaType.Type
-        text = types.QString
-    else:
-        types = QtCore.QVariant.Type
-        text = types.String
-    return QgsField(name, {int: types.Int, float: types.Double, bool: types.Bool, str: text}[kind])
+        return QgsField(name, getattr(QtCore.QMetaType.Type, new))
+    return QgsField(name, getattr(QtCore.QVariant.Type, old))
+
+
+def kind_of(field: QgsField) -> str:
+    """The kind that can hold the field's values: text, if no other."""
+    kinds = (kind for kind in FIELD_KINDS if make_field("", kind).type() == field.type())
+    return next(kinds, "long" if field.isNumeric() else "str")
 
 
 def is_null(value: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ from shapely.geometry import LineString, MultiPoint, Point, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ..pcenter_core.arrays import Floats
+from ..pcenter_core.stopping import check_stop
 
 POINT, LINE, AREA = 0, 1, 2
 
@@ -27,11 +28,15 @@ _WKB_HEADER_BYTES = 9
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Points, one line or one polygon (shell first), as arrays of x and y."""
+    """Points, one line or one polygon (shell first), as arrays of x and y.
+
+    `features` numbers the feature that it belongs to, or that each of the points does, within its layer.
+    """
 
     dimension: int
     paths: list[Floats]
     weight: float = 1.0
+    features: Sequence[int] = ()
 
     def to_shapely(self) -> BaseGeometry:
         first = self.paths[0]
@@ -42,23 +47,31 @@ class Piece:
         return Point(first[0]) if len(first) == 1 else MultiPoint(first)
 
 
-def pieces_of(geometry: QgsAbstractGeometry, weight: float, curve_tolerance: float) -> Iterator[Piece]:
+def pieces_of(geometry: QgsAbstractGeometry, feature: int, curve_tolerance: float) -> Iterator[Piece]:
     """Any QGIS geometry, including what shapely rejects: curves, M, open rings, lines of one point."""
     if geometry.isEmpty():
         return
     if isinstance(geometry, QgsPoint):
-        yield Piece(POINT, [np.array([[geometry.x(), geometry.y()]])], weight)
+        yield Piece(POINT, [np.array([[geometry.x(), geometry.y()]])], features=(feature,))
     elif isinstance(geometry, QgsCurve):
         path = _path(geometry, curve_tolerance)
-        yield Piece(LINE if len(path) > 1 else POINT, [path], weight)
+        yield Piece(LINE if len(path) > 1 else POINT, [path], features=(feature,))
     elif isinstance(geometry, QgsCurvePolygon):
         rings = [geometry.exteriorRing(), *map(geometry.interiorRing, range(geometry.numInteriorRings()))]
         paths = [_closed(_path(ring, curve_tolerance)) for ring in rings if not ring.isEmpty()]
-        yield Piece(AREA, paths, weight)
+        yield Piece(AREA, paths, features=(feature,))
     else:
         member = geometry.patchN if hasattr(geometry, "patchN") else geometry.geometryN
         for number in range(geometry.partCount()):
-            yield from pieces_of(member(number), weight, curve_tolerance)
+            yield from pieces_of(member(number), feature, curve_tolerance)
+
+
+def shapes_of(pieces: Iterable[Piece]) -> list[BaseGeometry]:
+    shapes = []
+    for piece in pieces:
+        check_stop()
+        shapes.append(piece.to_shapely())
+    return shapes
 
 
 def vertices_of(pieces: Iterable[Piece]) -> Floats:

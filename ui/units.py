@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
 from qgis.PyQt.QtCore import QLocale
@@ -87,6 +88,27 @@ def format_distance(
         return tr("{} map units").format(format_number(value, digits, rounding))
     unit = display_unit(value, unit)
     return f"{format_number(value / UNITS[unit], digits, rounding)} {unit}"
+
+
+@dataclass(frozen=True)
+class DistanceUnit:
+    """What an answer's distances are measured in. `shown` chooses the system that they are told in."""
+
+    planar: bool = False
+    shown: str = ""
+
+    @property
+    def stored(self) -> str:
+        """The unit of the numbers themselves, as in attributes."""
+        return tr("map units") if self.planar else "m"
+
+    def format(self, value: float, rounding: str = NEAREST, digits: int = 4) -> str:
+        return format_distance(value, self.planar, self.shown, rounding, digits)
+
+    def axis(self, value: float) -> tuple[float, str]:
+        """For a chart that reaches this value: what to divide by, and that unit's name, if it has one."""
+        name = display_unit(value, self.shown)
+        return (1.0, "") if self.planar else (UNITS[name], name)
 
 
 def format_area(value: float, planar: bool = False, unit: str = "") -> str:

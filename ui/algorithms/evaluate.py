@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSource
 from ..translation import tr
 from .common import parameters as shared
 from .common.base import Values
-from .common.question import QuestionAlgorithm
+from .common.question import QuestionAlgorithm, distance_figures
 
 if TYPE_CHECKING:
     from ..answers.answer import Answer
@@ -29,8 +29,8 @@ class Evaluate(QuestionAlgorithm):
         return tr(
             "Measures how well given sites serve the demand: the true radius, the worst-served point and "
             "each site's service zone.\n"
-            "With a reach it also gives what is uncovered, and the covered share from 0 to 1: of the area if "
-            "there are polygons, else of the length, else of the points."
+            "With a reach it also gives what is uncovered, and the covered share from 0 to 1: of the "
+            "population if there is a field for it, else of the area, else of the length, else of the points."
         )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
@@ -38,10 +38,12 @@ class Evaluate(QuestionAlgorithm):
             shared.demand(),
             QgsProcessingParameterFeatureSource("SITES", tr("Sites"), [shared.POINT_LAYER]),
             shared.reach(None),
+            shared.name_field("NAME_FIELD", tr("Name field of the sites"), "SITES"),
             *shared.demand_options(),
             shared.sink("FARTHEST", tr("Worst-served point"), shared.POINT_LAYER),
             shared.sink("UNCOVERED", tr("Uncovered"), shared.ANY_SHAPE),
             shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
+            *shared.allocation_sinks(),
         ]
         numbers = {**shared.radius_numbers(), "COVERED_SHARE": tr("Covered share (0 to 1)")}
         self.declare(definitions, numbers)
@@ -55,4 +57,5 @@ class Evaluate(QuestionAlgorithm):
             "RADIUS": float(answer.outcome.radius),
             "DISTANCE": float(answer.outcome.distance),
             "COVERED_SHARE": None if share is None else float(share),
+            **distance_figures(answer),
         }

@@ -3,27 +3,43 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats
+from ...pcenter_core.arrays import Floats, Ints
 from ..geometry import qgis_crs
 from ..inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from ..translation import tr
-from ..units import UNITS
+from ..units import UNITS, DistanceUnit
 
-_FORMAT = 1
+_FORMAT = 2
 
 # Seconds into the run, and the two bounds then: distances, or counts of centers for `fewest`.
 Moment = tuple[float, float, float]
 
 
+class Figures(NamedTuple):
+    """Plain distances of the population: the mean, and those within which 0%, 1%, ... 100% of it lies."""
+
+    mean: float
+    percentiles: Floats
+    is_sampled: bool
+
+    @property
+    def median(self) -> float:
+        return float(self.percentiles[50])
+
+    @property
+    def p90(self) -> float:
+        return float(self.percentiles[90])
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """How well `sites` serve the demand. With weights, `distance` is the largest plain distance."""
+    """How well `sites` serve the demand. The other fields are those of the core's `Coverage`."""
 
     radius: float
     distance: float
@@ -32,15 +48,28 @@ class Evaluation:
     sites: Floats
     # Costly to compute again, and not stored: the drawing holds it.
     uncovered: BaseGeometry | None = None
+    assigned: Ints | None = None
+    distances: Floats | None = None
+    loads: Floats | None = None
+    mean_distance: float | None = None
+    percentiles: Floats | None = None
+    is_sampled: bool = False
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {name: getattr(self, name) for name in ("radius", "distance", "farthest", "covered_share")}
-        return {**figures, "sites": self.sites.tolist()}
+        plain = ("radius", "distance", "farthest", "covered_share", "mean_distance", "is_sampled")
+        arrays = {"sites": self.sites, "loads": self.loads, "percentiles": self.percentiles}
+        return {
+            **{name: getattr(self, name) for name in plain},
+            **{name: None if array is None else array.tolist() for name, array in arrays.items()},
+        }
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`results` has one entry for each p, and none for an evaluation. `crs` is WKT."""
+    """`results` has one entry for each p, and none for an evaluation. `crs` is WKT.
+
+    Each feature's site and distance are not stored, being many: `allocation.allocated` finds them again.
+    """
 
     question: Question
     results: tuple[Result, ...] = ()
@@ -63,11 +92,40 @@ class Answer:
         """Whichever holds the radius."""
         return self.evaluation or self.results[self.shown]
 
+    @property
+    def unit(self) -> DistanceUnit:
+        return DistanceUnit(self.planar, self.question.unit)
+
+    @property
+    def has_population(self) -> bool:
+        return "population_field" in self.sources
+
+    @property
+    def figures(self) -> Figures | None:
+        """None while a run is under way."""
+        outcome = self.outcome
+        return _figures(outcome.mean_distance, outcome.percentiles, outcome.is_sampled)
+
+    @property
+    def figures_today(self) -> Figures | None:
+        """What the existing sites achieve without the new centers."""
+        if (result := self.result) is None:
+            return None
+        return _figures(result.existing_mean_distance, result.existing_percentiles, result.is_sampled)
+
+    @property
+    def enough_centers(self) -> int | None:
+        """A smaller number of centers than was asked for that reaches the same radius, if one is known."""
+        result = self.result
+        if result is None or result.enough_centers is None or result.enough_centers >= result.p:
+            return None
+        return result.enough_centers
+
     def is_for(self, inputs: Inputs) -> bool:
         """Whether it was made from these inputs, though perhaps on a QGIS that spells their CRS otherwise."""
         if inputs.crs != self.crs and qgis_crs(inputs.crs) == qgis_crs(self.crs):
             inputs = replace(inputs, crs=self.crs)
-        return inputs.fingerprint == self.fingerprint
+        return self.fingerprint == inputs.fingerprint or self.fingerprint == inputs.first_fingerprint
 
     def showing(self, index: int) -> Answer:
         return replace(self, shown=index)
@@ -77,7 +135,7 @@ class Answer:
             "format": _FORMAT,
             "settings": asdict(self.question),
             "inputs": dict(self.sources),
-            "results": [result.to_dict() for result in self.results],
+            "results": [replace(result, assigned=None, distances=None).to_dict() for result in self.results],
             "shown": self.shown,
             "evaluation": self.evaluation and self.evaluation.to_dict(),
             "history": [list(moment) for moment in self.history],
@@ -124,6 +182,10 @@ def damaged(detail: str) -> PCenterError:
     return PCenterError(tr("The stored result is damaged ({}). Solve again.").format(detail))
 
 
+def _figures(mean: float | None, percentiles: Floats | None, is_sampled: bool) -> Figures | None:
+    return None if mean is None or percentiles is None else Figures(float(mean), percentiles, is_sampled)
+
+
 def _question(stored: dict[str, Any]) -> Question:
     values = {
         name: type(default)(stored[name])
@@ -138,11 +200,16 @@ def _question(stored: dict[str, Any]) -> Question:
 
 def _evaluation(stored: dict[str, Any]) -> Evaluation:
     x, y = stored["farthest"]
-    share = stored["covered_share"]
+    share, mean = stored["covered_share"], stored.get("mean_distance")
+    loads, percentiles = stored.get("loads"), stored.get("percentiles")
     return Evaluation(
         float(stored["radius"]),
         float(stored["distance"]),
         (float(x), float(y)),
         None if share is None else float(share),
         np.array(stored["sites"], dtype=float).reshape(-1, 2),
+        loads=None if loads is None else np.array(loads, dtype=float),
+        mean_distance=None if mean is None else float(mean),
+        percentiles=None if percentiles is None else np.array(percentiles, dtype=float).reshape(101),
+        is_sampled=bool(stored.get("is_sampled")),
     )

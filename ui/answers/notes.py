@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from ...pcenter_core.spaces.problem import weightless_note
 from ..inputs.request import EVALUATE, FEWEST, Inputs, Question
 from ..translation import tr
-from ..units import format_distance, format_number
+from ..units import DistanceUnit, format_number
 
 
 def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
-    # The inputs' own note counts the features of weight 0. The core sees them merged, and counts fewer.
+    # The inputs' own note already counts the features of weight 0, layer by layer.
     others = (note for note in core_notes if not note.startswith(weightless_note()))
     return tuple(dict.fromkeys((*inputs.notes, *_reach_notes(inputs, question), *others)))
 
@@ -30,5 +30,5 @@ def _reach_notes(inputs: Inputs, question: Question) -> Iterator[str]:
             "reach everywhere, choose no weight field."
         ).format(
             weight=format_number(heaviest),
-            distance=format_distance(question.reach / heaviest, inputs.planar, question.unit),
+            distance=DistanceUnit(inputs.planar, question.unit).format(question.reach / heaviest),
         )

@@ -12,6 +12,7 @@ from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
 from ..inputs.request import EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from ..translation import tr
+from .allocation import allocation_of, coverage_of
 from .answer import Answer, Evaluation, Moment
 from .notes import answer_notes, with_input_notes
 
@@ -71,15 +72,7 @@ def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], boo
     if inputs.existing is None:
         message = tr("There are no sites to evaluate. Choose a point layer that has some.")
         raise PCenterError(with_input_notes(message, inputs))
-    coverage = pcenter_core.evaluate(
-        inputs.demand,
-        inputs.existing,
-        crs=inputs.core_crs,
-        reach=question.reach,
-        weights=inputs.weights,
-        input_error=inputs.input_error,
-        should_stop=should_stop,
-    )
+    coverage = coverage_of(inputs, inputs.existing, question.reach, should_stop)
     x, y = map(float, coverage.farthest)
     evaluation = Evaluation(
         coverage.radius,
@@ -88,6 +81,7 @@ def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], boo
         coverage.covered_share,
         inputs.existing,
         coverage.uncovered,
+        **allocation_of(coverage),
     )
     return _answer(inputs, question, coverage.notes, evaluation=evaluation)
 

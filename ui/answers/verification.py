@@ -94,10 +94,12 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
 
 def _as_given(inputs: Inputs) -> tuple[list[BaseGeometry], dict[str, Any]]:
     """The demand and the verifier's options, with each limit on its own."""
+    # No claim that is checked depends on the population.
+    options = {name: value for name, value in inputs.options().items() if name != "population"}
     if (original := inputs.original) is None:
-        return inputs.demand, inputs.options()
+        return inputs.demand, options
     apart = {name: getattr(original, name) for name in ("weights", "extent", "allowed", "inside_region")}
-    return original.demand, {**inputs.options(), **apart, "extra_points": inputs.extra_points}
+    return original.demand, {**options, **apart, "extra_points": inputs.extra_points}
 
 
 def _claims(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+
 from qgis.core import QgsCoordinateTransformContext, QgsReferencedRectangle
 from shapely.geometry.base import BaseGeometry
 
@@ -19,7 +21,10 @@ _TOLERANCE, _FINEST = 1e-6, 1e-4
 
 
 class CommonCrs:
-    """`crs` is the first demand layer's, and `error` the metres by which anything added may be off."""
+    """`crs` is the first demand layer's, and `error` the metres by which anything added may be off.
+
+    `digest` hashes all that was added before any overlay, whose vertices each GEOS orders its own way.
+    """
 
     def __init__(self, demand: list[LayerCopy], context: QgsCoordinateTransformContext) -> None:
         self._first = next((layer for layer in demand if layer.pieces), demand[0])
@@ -29,10 +34,12 @@ class CommonCrs:
         self.longitudes = longitudes_of(self.crs)
         self.error = 0.0
         self.notes: list[str] = []
+        self.digest = hashlib.sha256()
 
     def add(self, layer: LayerCopy, as_drawn: bool = False) -> list[Piece]:
         """With `as_drawn`, coordinates from the canvas: QGIS does not transform those to or from no CRS."""
         self.notes += layer.notes
+        self.digest.update(b"layer")
         if not layer.pieces:
             return []
         if not as_drawn:
@@ -40,14 +47,21 @@ class CommonCrs:
         ground_size(layer)  # refuses metres tagged as degrees, naming the layer
         pieces, error = self._reprojected(layer, as_drawn)
         self.error = max(self.error, error + ground_curve_error(layer))
-        return pieces
+        return self._hashed(pieces)
 
     def window(self, extent: QgsReferencedRectangle) -> BaseGeometry:
         """The extent as a polygon."""
         corners = extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()
         ring = longitudes_of(extent.crs()).box(*corners)
         layer = LayerCopy(tr("the extent"), extent.crs(), [Piece(AREA, [ring])])
-        return repair(self._reprojected(layer, as_drawn=True)[0][0].to_shapely())
+        return repair(self._hashed(self._reprojected(layer, as_drawn=True)[0])[0].to_shapely())
+
+    def _hashed(self, pieces: list[Piece]) -> list[Piece]:
+        for piece in pieces:
+            self.digest.update(repr((piece.dimension, [*piece.features], [*map(len, piece.paths)])).encode())
+            for path in piece.paths:
+                self.digest.update(path.astype("<f8").tobytes())
+        return pieces
 
     def _reprojected(self, layer: LayerCopy, as_drawn: bool) -> tuple[list[Piece], float]:
         if layer.crs == self.crs:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...pcenter_core.limits import MAX_FEATURES, MAX_VERTICES
 from ...pcenter_core.stopping import check_stop
 from ..geometry import LINE, POINT, Piece, pieces_of, vertices_of
 from ..translation import tr
+from .attributes import Attributes, plain_row
 from .columns import read_amounts
 from .sources import OpenLayer
 
@@ -24,7 +25,10 @@ _CURVE_TOLERANCE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class LayerCopy:
-    """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units."""
+    """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units.
+
+    `attributes`, and `weights` and `population` if it has such a field, have an entry for each feature.
+    """
 
     name: str
     crs: QgsCoordinateReferenceSystem
@@ -32,13 +36,16 @@ class LayerCopy:
     features: int = 0
     curve_error: float = 0.0
     notes: tuple[str, ...] = ()
+    attributes: Attributes = field(default_factory=Attributes)
+    weights: list[float] | None = None
+    population: list[float] | None = None
 
 
 def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerCopy:
     name = layer.name
     _require_few(name, layer.count, most_features)
     shapes: list[list[Piece]] = []
-    cells: list[tuple[int, Any]] = []
+    rows: list[tuple[int, list[Any]]] = []
     counts: Counter[str] = Counter(unread=layer.unread_rows)
     curve_error = 0.0
     for feature in layer.features():
@@ -48,28 +55,40 @@ def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerC
             counts["empty"] += 1
             continue
         _require_few(name, len(shapes) + 1, most_features)
-        if layer.weight_column >= 0:
-            cells.append((feature.id(), feature[layer.weight_column]))
+        rows.append((feature.id(), plain_row(layer.columns, feature.attributes())))
         tolerance = _curve_tolerance(geometry)
         curve_error = max(curve_error, tolerance)
         counts["vertices"] += geometry.constGet().nCoordinates()
         require_few_vertices(name, counts["vertices"])
-        shapes.append(list(pieces_of(geometry.constGet(), 1.0, tolerance)))
+        shapes.append(list(pieces_of(geometry.constGet(), len(shapes), tolerance)))
         if tolerance:
             counts["vertices"] += len(vertices_of(shapes[-1]))
     counts["lost"] = _lost_features(layer, len(shapes) + counts["empty"])
     fault = layer.file.geometry_fault(counts["empty"] > 0) if layer.file else ""
     if (counts["empty"] or counts["unread"]) and not shapes:
         raise PCenterError(_no_geometry_message(layer, fault))
-    shapes, weight_notes = _weighted(layer, shapes, cells, counts) if cells else (shapes, [])
+    weights, weight_notes = _weights(layer, rows, counts)
+    population, population_notes = _population(layer, rows, counts)
     pieces = [piece for shape in shapes for piece in shape]
+    if weights is not None:
+        pieces = [replace(piece, weight=weights[piece.features[0]]) for piece in pieces]
     if not np.isfinite(vertices_of(pieces)).all():
         raise PCenterError(
             tr("'{}' has a coordinate that is missing or infinite. Correct or remove it.").format(name)
         )
     counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
-    notes = tuple(filter(None, (layer.other_layers, *_notes(name, counts), fault, *weight_notes)))
-    return LayerCopy(name, layer.crs, _merge_points(pieces), len(shapes), curve_error, notes)
+    notes = (layer.other_layers, *_notes(name, counts), fault, *weight_notes, *population_notes)
+    return LayerCopy(
+        name,
+        layer.crs,
+        _merge_points(pieces),
+        len(shapes),
+        curve_error,
+        tuple(filter(None, notes)),
+        Attributes(layer.columns, [row for _, row in rows]),
+        weights,
+        population,
+    )
 
 
 def require_few_vertices(name: str, vertices: int) -> None:
@@ -107,19 +126,36 @@ def _require_few(name: str, features: int, limit: int) -> None:
         )
 
 
-def _weighted(
-    layer: OpenLayer, shapes: list[list[Piece]], cells: list[tuple[int, Any]], counts: Counter[str]
-) -> tuple[list[list[Piece]], list[str]]:
+def _weights(
+    layer: OpenLayer, rows: list[tuple[int, list[Any]]], counts: Counter[str]
+) -> tuple[list[float] | None, list[str]]:
+    if layer.weight_column < 0:
+        return None, []
     advice = tr(
         "Give a positive number without thousands separators, 0 to leave the feature out, or nothing for a "
         "weight of 1."
     )
-    weights, notes = read_amounts(cells, layer.name, tr("weight"), advice, layer.weight_texts)
+    weights, notes = _amounts(layer, layer.weight_column, rows, tr("weight"), advice)
     counts.update(unweighted=weights.count(None), weightless=weights.count(0))
-    return [
-        [Piece(piece.dimension, piece.paths, 1.0 if weight is None else weight) for piece in shape]
-        for shape, weight in zip(shapes, weights)
-    ], notes
+    return [1.0 if weight is None else weight for weight in weights], notes
+
+
+def _population(
+    layer: OpenLayer, rows: list[tuple[int, list[Any]]], counts: Counter[str]
+) -> tuple[list[float] | None, list[str]]:
+    if layer.population_column < 0:
+        return None, []
+    advice = tr("Give a number of 0 or more without thousands separators, or nothing for 0.")
+    amounts, notes = _amounts(layer, layer.population_column, rows, tr("population"), advice)
+    counts["unpopulated"] = amounts.count(None)
+    return [amount or 0.0 for amount in amounts], notes
+
+
+def _amounts(
+    layer: OpenLayer, column: int, rows: list[tuple[int, list[Any]]], noun: str, advice: str
+) -> tuple[list[float | None], list[str]]:
+    cells = [(feature_id, row[column]) for feature_id, row in rows]
+    return read_amounts(cells, layer.name, noun, advice, layer.column_texts.get(column, ()))
 
 
 def _curve_tolerance(geometry: QgsGeometry) -> float:
@@ -139,7 +175,10 @@ def _merge_points(pieces: list[Piece]) -> list[Piece]:
     for piece in pieces:
         if piece.dimension == POINT:
             by_weight[piece.weight].append(piece)
-    merged = [Piece(POINT, [vertices_of(points)], weight) for weight, points in by_weight.items()]
+    merged = [
+        Piece(POINT, [vertices_of(points)], weight, [point.features[0] for point in points])
+        for weight, points in by_weight.items()
+    ]
     return [piece for piece in pieces if piece.dimension != POINT] + merged
 
 
@@ -156,6 +195,7 @@ def _notes(name: str, counts: Counter[str]) -> Iterator[str]:
         ),
         "unweighted": tr("Features of '{name}' with an empty weight, counted as 1: {count}."),
         "weightless": tr("Features of '{name}' left out for their weight of 0: {count}."),
+        "unpopulated": tr("Features of '{name}' with an empty population, counted as 0: {count}."),
         "outlines": tr(
             "Closed lines in '{name}': {count}. Only the lines are demand. To cover what they enclose, "
             "run 'Lines to polygons' first."

@@ -17,21 +17,25 @@ from ...pcenter_core.geodesy.longitudes import Longitudes
 from ...pcenter_core.geometry.shapes import polygons
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
-from ...pcenter_core.stopping import check_stop
-from ..geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, vertices_of, wgs84
+from ..geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, shapes_of, vertices_of, wgs84
 from ..translation import tr
+from ..units import format_number
+from .attributes import Attributes
 from .common_crs import CommonCrs
+from .demand import Demand
 from .features import LayerCopy, copy_layer, require_few_vertices
 from .plausibility import distance_notes
-from .request import Inputs, OriginalLayers
+from .request import Inputs, OriginalLayers, SiteFeatures
 from .sources import OpenLayer, Source, open_layer
-
-_ROLES = ("existing", "allowed", "excluded", "candidates")
 
 
 @dataclass(frozen=True, eq=False)
 class InputLayers:
-    """Layers or Processing sources by role. `selected_only`, `extent` and the weights apply to `demand`."""
+    """Layers or Processing sources by role.
+
+    `selected_only`, `extent`, the weights and the population apply to `demand`. Sites are named by
+    `name_field`, unless they have their own `existing_name_field`, and by a guess where they lack it.
+    """
 
     demand: Sequence[Source] = ()
     selected_only: bool = False
@@ -44,6 +48,9 @@ class InputLayers:
     excluded: Source | None = None
     candidates: Source | None = None
     weight_field: str = ""
+    population_field: str = ""
+    name_field: str = ""
+    existing_name_field: str = ""
 
 
 def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Inputs:
@@ -52,11 +59,20 @@ def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
 
 def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Callable[[], Inputs]:
     """Call it where the layers live. It returns the slow part, which touches no layer and is `stoppable`."""
-    opened = [
-        open_layer(source, selected_only=chosen.selected_only, weight_field=chosen.weight_field)
-        for source in chosen.demand
-    ]
-    roles = {role: open_layer(source) for role in _ROLES if (source := getattr(chosen, role)) is not None}
+    amounts = {"weight_field": chosen.weight_field, "population_field": chosen.population_field}
+    opened = [open_layer(source, selected_only=chosen.selected_only, **amounts) for source in chosen.demand]
+    openers = {
+        "existing": partial(open_layer, name_field=chosen.existing_name_field or chosen.name_field),
+        "allowed": partial(open_layer, has_attributes=False),
+        "excluded": partial(open_layer, has_attributes=False),
+        "candidates": partial(open_layer, name_field=chosen.name_field),
+    }
+    roles = {
+        role: opener(source)
+        for role, opener in openers.items()
+        if (source := getattr(chosen, role)) is not None
+    }
+    _require_fields(chosen, opened, roles)
     return partial(_read, chosen, opened, roles, QgsCoordinateTransformContext(context))
 
 
@@ -71,15 +87,15 @@ def _read(
     extra = _extra_points(chosen)
     common = CommonCrs(layers or [extra], context)
     common.notes += _demand_notes(chosen, opened, layers)
-    pieces = [piece for layer in layers for piece in common.add(layer)]
-    demand, weights = _shapes(pieces), [piece.weight for piece in pieces]
-    original = OriginalLayers(demand, weights)
+    moved = [common.add(layer) for layer in layers]
+    pieces = [piece for own in moved for piece in own]
+    demand = Demand.joined([Demand.of(layer, own) for layer, own in zip(layers, moved)])
+    original = OriginalLayers(
+        demand.geometries, demand.weights, demand.population if chosen.population_field else None
+    )
     if chosen.extent is not None:
         window = common.window(chosen.extent)
-        original = replace(original, extent=window)
-        clipped = common.longitudes.clip(_valid(demand, "demand", common), window)
-        weights = [weight for weight, geometry in zip(weights, clipped) if not geometry.is_empty]
-        demand = [geometry for geometry in clipped if not geometry.is_empty]
+        original, demand = replace(original, extent=window), demand.within(window, common)
     extra_pieces = common.add(extra, as_drawn=True)
     near = vertices_of([*pieces, *extra_pieces])
     if not len(near):
@@ -89,21 +105,21 @@ def _read(
         raise PCenterError(roles["allowed"].empty_message)
     original = replace(original, allowed=allowed, inside_region=chosen.inside_region)
     if chosen.inside_region:
-        allowed = _inside_region(demand, allowed, common.longitudes)
-    demand = demand + [piece.to_shapely() for piece in extra_pieces]
-    weights = weights + [1.0] * len(extra_pieces)
-    if not any(weights):
-        raise PCenterError(_no_demand_message(bool(weights)))
-    existing = _sites(roles.get("existing"), near, common)
-    candidates = _sites(roles.get("candidates"), near, common)
+        allowed = _inside_region(demand.merged.shapes, allowed, common.longitudes)
+    demand = Demand.joined([demand, Demand.of(extra, extra_pieces)])
+    _require_demand(chosen, demand)
+    existing, existing_features = _sites(roles.get("existing"), near, common)
+    candidates, candidate_features = _sites(roles.get("candidates"), near, common)
     excluded = _area(roles.get("excluded"), near, common)
     if chosen.candidates is not None and candidates is None:
         raise PCenterError(roles["candidates"].empty_message)
-    return Inputs(
-        demand=demand,
+    inputs = Inputs(
+        demand=demand.geometries,
+        merged=demand.merged,
         crs=crs_wkt(common.crs),
         planar=is_planar(common.crs),
-        weights=weights if chosen.weight_field else None,
+        weights=demand.weights if chosen.weight_field else None,
+        population=demand.population if chosen.population_field else None,
         existing=existing,
         allowed=allowed,
         excluded=excluded,
@@ -114,59 +130,95 @@ def _read(
         sources=_sources(chosen, layers, roles, common.crs),
         notes=tuple(common.notes),
         original=original,
+        layers_digest=f"{common.digest.hexdigest()} {sorted(roles)} {bool(chosen.inside_region)}",
+        attributes=demand.attributes,
+        layer_names=demand.layers,
+        existing_features=existing_features,
+        candidate_features=candidate_features,
     )
+    if inputs.has_wide_weights:
+        return replace(inputs, notes=(*inputs.notes, _wide_weights_note(chosen.weight_field, demand.weights)))
+    return inputs
+
+
+def _require_fields(chosen: InputLayers, opened: list[OpenLayer], roles: dict[str, OpenLayer]) -> None:
+    def require(name: str, columns: list[int], message: str) -> None:
+        if name and columns and max(columns) < 0:
+            raise PCenterError(message.format(name))
+
+    missing = tr("No demand layer has the field '{}'. Choose another weight field.")
+    require(chosen.weight_field, [-1, *(layer.weight_column for layer in opened)], missing)
+    missing = tr("No demand layer has the field '{}'. Choose another population field.")
+    require(chosen.population_field, [-1, *(layer.population_column for layer in opened)], missing)
+    missing = tr("The sites have no field '{}'. Choose another name field.")
+    names = {role: roles[role].name_column for role in ("existing", "candidates") if role in roles}
+    if chosen.existing_name_field and "existing" in names:
+        require(chosen.existing_name_field, [names.pop("existing")], missing)
+    require(chosen.name_field, list(names.values()), missing)
 
 
 def _copy_demand(chosen: InputLayers, opened: list[OpenLayer]) -> list[LayerCopy]:
     if not chosen.demand and not len(chosen.extra_points):
         raise PCenterError(tr("There is no demand. Choose a layer, or digitize some points."))
-    name = chosen.weight_field
     layers, vertices = [], 0
     for source in opened:
         layers.append(copy_layer(source))
         vertices += sum(len(path) for piece in layers[-1].pieces for path in piece.paths)
         require_few_vertices(source.name, vertices)
-    if name and not any(source.weight_column >= 0 for source in opened):
-        raise PCenterError(
-            tr("No demand layer has the field '{}'. Choose another weight field.").format(name)
-        )
     if layers and not any(layer.pieces for layer in layers) and chosen.selected_only:
         raise PCenterError(tr("No features are selected. Select some, or untick 'Selected features only'."))
     return layers
 
 
-def _shapes(pieces: list[Piece]) -> list[BaseGeometry]:
-    shapes = []
-    for piece in pieces:
-        check_stop()
-        shapes.append(piece.to_shapely())
-    return shapes
-
-
 def _extra_points(chosen: InputLayers) -> LayerCopy:
     xy = np.array(chosen.extra_points, dtype=float).reshape(-1, 2)
-    return LayerCopy(tr("extra points"), chosen.extra_points_crs, [Piece(POINT, [xy])] if len(xy) else [])
+    pieces = [Piece(POINT, [xy], features=range(len(xy)))] if len(xy) else []
+    attributes = Attributes((), [[] for _ in xy])
+    return LayerCopy(tr("extra points"), chosen.extra_points_crs, pieces, len(xy), attributes=attributes)
 
 
 def _demand_notes(chosen: InputLayers, opened: list[OpenLayer], layers: list[LayerCopy]) -> list[str]:
-    notes, name = [], chosen.weight_field
+    notes, weight, population = [], chosen.weight_field, chosen.population_field
     for source, layer in zip(opened, layers):
         if not layer.pieces and source.is_selection:
             notes.append(tr("Nothing is selected in '{}', so none of it is demand.").format(layer.name))
-        elif name and source.weight_column < 0:
-            notes.append(tr("'{}' has no field '{}', so its weights are 1.").format(layer.name, name))
+            continue
+        if weight and source.weight_column < 0:
+            notes.append(tr("'{}' has no field '{}', so its weights are 1.").format(layer.name, weight))
+        if population and source.population_column < 0:
+            notes.append(tr("'{}' has no field '{}', so its population is 0.").format(layer.name, population))
     return notes
 
 
-def _no_demand_message(any_kept: bool) -> str:
-    if any_kept:
-        return tr("Every weight is 0, so nothing is demand. Choose another weight field, or none.")
-    return tr("No demand lies within the extent. Move the extent, or do not limit the demand to it.")
+def _wide_weights_note(name: str, weights: list[float]) -> str:
+    low, high = min(filter(None, weights)), max(weights)
+    return tr(
+        "The weights in '{name}' run from {low} to {high}. A weight multiplies distance, so the heaviest "
+        "place is brought {times} times nearer than the lightest. If '{name}' counts people, use it as the "
+        "population field instead."
+    ).format(name=name, low=format_number(low), high=format_number(high), times=format_number(high / low, 2))
 
 
-def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> Floats | None:
+def _require_demand(chosen: InputLayers, demand: Demand) -> None:
+    if not demand.weights:
+        raise PCenterError(
+            tr("No demand lies within the extent. Move the extent, or do not limit the demand to it.")
+        )
+    if not any(demand.weights):
+        raise PCenterError(
+            tr("Every weight is 0, so nothing is demand. Choose another weight field, or none.")
+        )
+    if chosen.population_field and not any(map(min, demand.population, demand.weights)):
+        raise PCenterError(
+            tr("'{}' is 0 or empty for all the demand. Choose another population field, or none.").format(
+                chosen.population_field
+            )
+        )
+
+
+def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> tuple[Floats | None, SiteFeatures]:
     if source is None:
-        return None
+        return None, SiteFeatures()
     layer = copy_layer(source, most_features=MAX_CANDIDATES)
     if any(piece.dimension != POINT for piece in layer.pieces):
         advice = source.other_layers or tr("Run 'Point on surface' on it first.")
@@ -176,9 +228,18 @@ def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> Floats 
     xy = vertices_of(common.add(layer))
     if not len(xy):
         common.notes.append(source.empty_message)
-        return None
+        return None, SiteFeatures()
     common.notes += distance_notes(layer.name, xy, near, common.crs)
-    return xy
+    rows = [layer.attributes.rows[feature] for piece in layer.pieces for feature in piece.features]
+    column = source.name_column if source.name_column >= 0 else layer.attributes.guess_name_column()
+    names = ["" if column < 0 else _name(row[column]) for row in rows]
+    return xy, SiteFeatures(replace(layer.attributes, rows=rows), names)
+
+
+def _name(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(value).strip()
 
 
 def _area(source: OpenLayer | None, near: Floats, common: CommonCrs) -> BaseGeometry | None:
@@ -193,8 +254,9 @@ def _area(source: OpenLayer | None, near: Floats, common: CommonCrs) -> BaseGeom
     pieces = common.add(layer)
     if pieces:
         common.notes += distance_notes(layer.name, vertices_of(pieces), near, common.crs, is_area=True)
-    shapes = _shapes(pieces)
-    area = _dissolved(_valid(shapes, f"layer '{layer.name}'", common))
+    shapes, notes = clean_geometries(shapes_of(pieces), tr("layer '{}'").format(layer.name))
+    common.notes += notes
+    area = _dissolved(shapes)
     if area is None:
         common.notes.append(source.empty_message)
     return area
@@ -212,12 +274,6 @@ def _inside_region(
     if both is None:
         raise PCenterError(tr("The allowed layer does not overlap the region. Use only one of the two."))
     return both
-
-
-def _valid(geometries: list[BaseGeometry], name: str, common: CommonCrs) -> list[BaseGeometry]:
-    cleaned, notes = clean_geometries(geometries, name)
-    common.notes += notes
-    return cleaned
 
 
 def _dissolved(geometries: list[BaseGeometry]) -> BaseGeometry | None:
@@ -240,6 +296,7 @@ def _sources(
     sources = {
         "demand": "; ".join(counted.format(name=layer.name, count=layer.features) for layer in layers),
         "extra_points": str(len(chosen.extra_points) or ""),
+        "population_field": chosen.population_field,
         "weight_field": chosen.weight_field,
         "inside_region": tr("yes") if chosen.inside_region else "",
         "crs": crs_name(crs),

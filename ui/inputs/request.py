@@ -13,11 +13,14 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.translation import use_translator
 from ..translation import tr
+from .attributes import Attributes
 
 # Every way from the plugin to the core passes this module.
 use_translator(tr)
 
 COVER, FEWEST, TRADEOFF, EVALUATE = "cover", "fewest", "tradeoff", "evaluate"
+# Priorities are a few times each other. Weights this far apart are more likely counts of people.
+_WIDE_WEIGHTS = 100
 
 
 @dataclass(frozen=True)
@@ -42,23 +45,44 @@ class OriginalLayers:
 
     demand: list[BaseGeometry]
     weights: list[float]
+    population: list[float] | None = None
     extent: BaseGeometry | None = None
     allowed: BaseGeometry | None = None
     inside_region: bool = False
 
 
 @dataclass(frozen=True, eq=False)
+class MergedDemand:
+    """The demand's ground with the points of one weight in one geometry, which is far quicker to draw."""
+
+    shapes: list[BaseGeometry]
+    weights: list[float]
+
+
+@dataclass(frozen=True, eq=False)
+class SiteFeatures:
+    """The attributes and the name of each site. A name may be empty."""
+
+    attributes: Attributes = field(default_factory=Attributes)
+    names: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
 class Inputs:
     """All geometry in one CRS, whose WKT is `crs`, off by no more than `input_error` metres.
 
-    `extra_points` are in `demand` too. `sources` says where each input came from, by the name of its role.
+    `demand`, `weights`, `population`, `attributes` and `layer_names` have an entry for each demand feature,
+    and then for each of the `extra_points`. `sources` says where each input came from, by its role.
     `wgs84_operation` is the project's choice of datum transformation to WGS 84, if it has made one.
+    `layers_digest` stands for the geometry of the layers as it was read, and for their roles.
     """
 
     demand: list[BaseGeometry]
+    merged: MergedDemand
     crs: str = ""
     planar: bool = True
     weights: list[float] | None = None
+    population: list[float] | None = None
     existing: Floats | None = None
     allowed: BaseGeometry | None = None
     excluded: BaseGeometry | None = None
@@ -69,25 +93,50 @@ class Inputs:
     sources: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     original: OriginalLayers | None = None
+    layers_digest: str = ""
+    attributes: Attributes = field(default_factory=Attributes)
+    layer_names: list[str] = field(default_factory=list)
+    existing_features: SiteFeatures = field(default_factory=SiteFeatures)
+    candidate_features: SiteFeatures = field(default_factory=SiteFeatures)
 
     @property
     def core_crs(self) -> str | None:
         return None if self.planar else self.crs
 
+    @property
+    def has_wide_weights(self) -> bool:
+        """Whether the weight field looks like a population."""
+        positive = [weight for weight in self.weights or () if weight]
+        return bool(positive) and max(positive) >= _WIDE_WEIGHTS * min(positive)
+
     def options(self) -> dict[str, Any]:
         """The keyword arguments that `solve`, `fewest`, `tradeoff` and `verify` share."""
-        names = ("weights", "existing", "allowed", "excluded", "candidates", "input_error")
+        names = ("weights", "population", "existing", "allowed", "excluded", "candidates", "input_error")
         return {"crs": self.core_crs, **{name: getattr(self, name) for name in names}}
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with the geometry, the CRS and the weights, and not with names or styles."""
-        digest = hashlib.sha256(self.crs.encode())
-        for geometry in (*self.demand, self.allowed, self.excluded):
-            digest.update(b"|" if geometry is None else geometry.wkb)
-        for numbers in (self.weights, self.existing, self.candidates):
-            digest.update(b"|" + (b"" if numbers is None else np.asarray(numbers, dtype="<f8").tobytes()))
+        """Changes with all that an answer depends on, and not with names, other attributes or styles."""
+        digest = hashlib.sha256((self.crs + self.layers_digest).encode())
+        for numbers in (self.weights, self.population, self.existing, self.candidates):
+            digest.update(_packed(numbers))
         return digest.hexdigest()
+
+    @cached_property
+    def first_fingerprint(self) -> str | None:
+        """As answers of format 1 hold it. None with any input that they could not have."""
+        if self.population is not None:
+            return None
+        digest = hashlib.sha256(self.crs.encode())
+        for geometry in (*self.merged.shapes, self.allowed, self.excluded):
+            digest.update(b"|" if geometry is None else geometry.wkb)
+        for numbers in (self.weights and self.merged.weights, self.existing, self.candidates):
+            digest.update(_packed(numbers))
+        return digest.hexdigest()
+
+
+def _packed(numbers: Any) -> bytes:
+    return b"|" + (b"" if numbers is None else np.asarray(numbers, dtype="<f8").tobytes())
 
 
 def source_labels() -> dict[str, str]:
@@ -95,7 +144,8 @@ def source_labels() -> dict[str, str]:
         "demand": tr("Demand"),
         "extra_points": tr("Extra demand points"),
         "extent": tr("Limited to the extent"),
-        "weight_field": tr("Weight field"),
+        "population_field": tr("Population field"),
+        "weight_field": tr("Priority weight field"),
         "existing": tr("Existing sites"),
         "candidates": tr("Candidate sites"),
         "inside_region": tr("Centers inside the region"),

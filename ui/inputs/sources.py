@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ...pcenter_core import PCenterError
 from ..translation import tr
+from .attributes import Column, columns_of
 from .formats import LayerFile, fault_of, file_of, other_layers_note, path_of, unread_rows
 
 
@@ -38,7 +39,8 @@ Source = Union[QgsVectorLayer, LayerPart]
 class OpenLayer:
     """`count` is how many features there should be, or negative if unknown.
 
-    `weight_column` is -1 without weights, and `weight_texts` has that column's text beyond a selection too.
+    `columns` are the fields that are read. Each `..._column` is an index into them, or -1 for none.
+    `column_texts` has the text of the weight and population columns beyond a selection too.
     `other_layers` is a note on what else the file holds, or empty.
     """
 
@@ -47,8 +49,11 @@ class OpenLayer:
     features: Callable[[], Iterable[QgsFeature]]
     count: int
     is_selection: bool
+    columns: tuple[Column, ...]
     weight_column: int
-    weight_texts: Iterable[Any]
+    population_column: int
+    name_column: int
+    column_texts: dict[int, Iterable[Any]]
     file: LayerFile | None
     unread_rows: int
     other_layers: str
@@ -63,12 +68,24 @@ class OpenLayer:
         return tr("'{}' has no features.").format(self.name) + " " + advice
 
 
-def open_layer(source: Source, *, selected_only: bool = False, weight_field: str = "") -> OpenLayer:
+def open_layer(
+    source: Source,
+    *,
+    selected_only: bool = False,
+    has_attributes: bool = True,
+    weight_field: str = "",
+    population_field: str = "",
+    name_field: str = "",
+) -> OpenLayer:
     """The features as the user sees them: filtered, and with unsaved edits."""
     layer = layer_of(source)
     _require_geometry(layer)
-    column = layer.fields().lookupField(weight_field) if weight_field else -1
-    request = QgsFeatureRequest().setSubsetOfAttributes([column] if column >= 0 else [])
+    fields = layer.fields()
+    weight, population, name = (
+        fields.lookupField(wanted) if wanted else -1
+        for wanted in (weight_field, population_field, name_field)
+    )
+    request = QgsFeatureRequest() if has_attributes else QgsFeatureRequest().setNoAttributes()
     if isinstance(source, LayerPart):
         # Processing would skip invalid polygons or give up; they are repaired later.
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -80,7 +97,7 @@ def open_layer(source: Source, *, selected_only: bool = False, weight_field: str
         features = partial(QgsVectorLayerFeatureSource(layer).getFeatures, request)
         count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
     is_part = selected_only or isinstance(source, LayerPart)
-    is_text = column >= 0 and not layer.fields().at(column).isNumeric()
+    texts = [column for column in (weight, population) if column >= 0 and not fields.at(column).isNumeric()]
     return OpenLayer(
         name=name_of(layer),
         # QGIS 3.44 calls a layer of geometry collections not spatial, and hides its CRS.
@@ -88,8 +105,11 @@ def open_layer(source: Source, *, selected_only: bool = False, weight_field: str
         features=features,
         count=count,
         is_selection=selected_only,
-        weight_column=column,
-        weight_texts=layer.uniqueValues(column) if is_part and is_text else (),
+        columns=columns_of(fields) if has_attributes else (),
+        weight_column=weight,
+        population_column=population,
+        name_column=name,
+        column_texts={column: layer.uniqueValues(column) for column in texts if is_part},
         file=file_of(layer, is_part),
         unread_rows=0 if is_part else unread_rows(layer),
         other_layers=other_layers_note(layer),

@@ -24,6 +24,7 @@ from ..translation import tr
 from .drafts import gdal_draft_of, require_writable, write_failure
 from .layers import make_layers
 from .record import RECORD, record_rows, table_names
+from .spreadsheets import formula_guard
 from .tables import KEYS, Drawing
 
 # Where QGIS looks for a GeoPackage's styles. Its own style writer would keep the draft open.
@@ -55,7 +56,7 @@ def export_package(
     contents = {
         **made,
         RECORD: _plain_table(
-            ("key:string(0)", "value:string(0)"), [list(row) for row in record_rows(answer)]
+            ("key:string(0)", "value:string(0)"), [list(row) for row in record_rows(answer, drawing)]
         ),
         _STYLES: _plain_table(
             _STYLE_FIELDS, [_style_row(key, styled[key]) for key in made if made[key].isSpatial()]
@@ -85,6 +86,8 @@ def export_layer(
     require_writable(target, project)
     _require_no_others(target, {target.stem})
     options = _options(driver, target.stem)
+    if (guard := formula_guard(driver)) is not None:
+        options.fieldValueConverter = guard
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
     if driver == "CSV" and layer.isSpatial():
@@ -147,6 +150,7 @@ def _plain_table(fields: tuple[str, ...], rows: list[list[Any]]) -> QgsVectorLay
 
 def _style_row(key: str, layer: QgsVectorLayer) -> list[Any]:
     document, categories = QDomDocument(), QgsMapLayer.StyleCategory
-    layer.exportNamedStyle(document, QgsReadWriteContext(), categories.Symbology | categories.Labeling)
+    wanted = categories.Symbology | categories.Labeling | categories.Fields | categories.Forms
+    layer.exportNamedStyle(document, QgsReadWriteContext(), wanted)
     style = [key, _GEOMETRY_COLUMN, "P-Center", document.toString(), "", layer.name()]
     return ["", "", *style, "", "", True, QDateTime.currentDateTimeUtc()]

@@ -15,6 +15,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
+from .fields import describe_fields
+from .filling import fill_layer
+from .tables import Table
+
 # What P-Center last gave the layer. Whatever differs from it is the user's.
 _SYMBOLS_PROPERTY, _LABELS_PROPERTY = "pcenter/symbols", "pcenter/labels"
 # The user's symbols for a kind of geometry that the layer does not hold at present.
@@ -33,16 +37,18 @@ def mark_style(layer: QgsVectorLayer, automatic: QgsVectorLayer) -> None:
     layer.setCustomProperty(_LABELS_PROPERTY, str(automatic.labelsEnabled()))
 
 
-def update_layer(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
-    """Gives `layer` the fields, features and CRS of `fresh`, and its style where the user has set none."""
+def update_layer(layer: QgsVectorLayer, fresh: QgsVectorLayer, table: Table) -> None:
+    """Gives `layer` the rows, the fields and CRS of `fresh`, and its style unless the user set one."""
     own = _own_symbols(layer)
     if layer.geometryType() != fresh.geometryType():
         own = _swap_shelved(layer, own, fresh)
     if _form(layer) != _form(fresh):
+        _label_by_name(layer, fresh)
         source = fresh.dataProvider().dataSourceUri()
         layer.setDataSource(source, layer.name(), "memory", QgsDataProvider.ProviderOptions())
         layer.setCrs(fresh.crs())
-    replace_features(layer, fresh)
+    fill_layer(layer, table, gradually=True)
+    describe_fields(layer, table)
     if fresh.isSpatial():
         symbols = fresh.renderer().clone() if own is None else _completed(own, fresh.renderer())
         # Python holds on to every renderer that it has given a layer, for as long as the layer lives.
@@ -53,18 +59,21 @@ def update_layer(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
     mark_style(layer, fresh)
 
 
-def replace_features(layer: QgsVectorLayer, fresh: QgsVectorLayer | None) -> None:
-    layer.removeSelection()
-    layer.dataProvider().truncate()
-    if fresh is not None:
-        layer.dataProvider().addFeatures(list(fresh.getFeatures()))
-    layer.updateExtents()
-    layer.reload()  # for an open attribute table
-    layer.triggerRepaint()
+def _label_by_name(layer: QgsVectorLayer, fresh: QgsVectorLayer) -> None:
+    """Version 1.0 had no names, and labelled sites by their numbers."""
+    if layer.labeling() is None or fresh.labeling() is None or layer.fields().indexOf("label") >= 0:
+        return
+    if layer.labeling().type() == "simple" and (settings := layer.labeling().settings()).fieldName == "id":
+        settings.fieldName = fresh.labeling().settings().fieldName
+        layer.labeling().setSettings(settings)
 
 
 def _form(layer: QgsVectorLayer) -> tuple[Any, ...]:
-    return layer.wkbType(), layer.dataProvider().fields().names(), layer.crs()
+    return (
+        layer.wkbType(),
+        [(field.name(), field.type()) for field in layer.dataProvider().fields()],
+        layer.crs(),
+    )
 
 
 def _own_symbols(layer: QgsVectorLayer) -> QgsFeatureRenderer | None:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Container
+from dataclasses import replace
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFields,
     QgsLayerTreeGroup,
     QgsMemoryProviderUtils,
     QgsProject,
@@ -15,23 +14,29 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..compat import make_field
-from ..geometry import from_wkb, qgis_crs
+from ..geometry import qgis_crs
 from ..translation import tr
 from . import tables
+from .filling import SLICE, fields_of, fill_layer
 from .styles import apply_style
 from .tables import Drawing, Table
 
 KEY_PROPERTY = "pcenter/key"
-HIDDEN_AT_FIRST = (tables.FARTHEST, tables.WITNESS)
+_ALLOCATION_KEYS = tuple(tables.ALLOCATION + suffix for suffix in tables.SUFFIXES.values())
+_ALWAYS_HIDDEN = (tables.WITNESS, tables.LINES, *_ALLOCATION_KEYS)
 
 
-def make_layers(drawing: Drawing) -> dict[str, QgsVectorLayer]:
-    """Top layer first. They are read-only, since an edit would not change the answer that they show."""
+def make_layers(drawing: Drawing, first_rows: bool = False) -> dict[str, QgsVectorLayer]:
+    """Top layer first. They are read-only, since an edit would not change the answer that they show.
+
+    With `first_rows`, a large table gives only enough rows to style it by.
+    """
     crs, layers = qgis_crs(drawing.crs), {}
     for key, table in drawing.tables.items():
-        layer = layers[key] = memory_layer(table, crs)
-        apply_style(layer, table.role)
+        layer = layers[key] = memory_layer(
+            replace(table, rows=table.rows[:SLICE]) if first_rows else table, crs
+        )
+        apply_style(layer, table)
         layer.setReadOnly(True)
         layer.setCustomProperty(KEY_PROPERTY, key)
         # The project stores their contents, so QGIS need not warn of losing them.
@@ -46,14 +51,6 @@ def memory_layer(table: Table, crs: QgsCoordinateReferenceSystem) -> QgsVectorLa
     layer.setCrs(crs)
     fill_layer(layer, table)
     return layer
-
-
-def fill_layer(layer: QgsVectorLayer, table: Table) -> None:
-    """Replaces a memory layer's features."""
-    layer.dataProvider().truncate()
-    layer.dataProvider().addFeatures(features_of(table))
-    layer.updateExtents()
-    layer.triggerRepaint()
 
 
 def add_group(
@@ -78,28 +75,11 @@ def add_node(
 
 def hidden_keys(keys: Container[str]) -> tuple[str, ...]:
     """The layers that start unticked. An evaluation shows its worst-served point."""
-    return HIDDEN_AT_FIRST if tables.CENTERS in keys else (tables.WITNESS,)
-
-
-def fields_of(table: Table) -> QgsFields:
-    fields = QgsFields()
-    for name in table.fields:
-        fields.append(make_field(name, tables.FIELD_TYPES[name]))
-    return fields
+    return (*_ALWAYS_HIDDEN, tables.FARTHEST) if tables.CENTERS in keys else _ALWAYS_HIDDEN
 
 
 def wkb_type(table: Table) -> QgsWkbTypes.Type:
     return getattr(QgsWkbTypes.Type, table.kind)
-
-
-def features_of(table: Table) -> list[QgsFeature]:
-    fields, features = fields_of(table), []
-    for wkb, values in table.rows:
-        feature = QgsFeature(fields)
-        feature.setAttributes(values)
-        feature.setGeometry(from_wkb(wkb))
-        features.append(feature)
-    return features
 
 
 def layer_name(table: Table) -> str:
@@ -108,7 +88,10 @@ def layer_name(table: Table) -> str:
         tables.EXISTING: tr("Existing sites"),
         tables.EXTRA_POINTS: tr("Extra demand points"),
         tables.FARTHEST: tr("Worst-served points"),
-        tables.WITNESS: tr("Witness points"),
+        tables.WITNESS: tr("Points that prove the bound"),
+        tables.LIMITING: tr("Place that fixes the radius"),
+        tables.ALLOCATION: tr("Allocation"),
+        tables.LINES: tr("Lines to sites"),
         tables.UNCOVERED: tr("Uncovered"),
         tables.UNREACHABLE: tr("Out of reach"),
         tables.CIRCLES: tr("Circles"),
@@ -117,4 +100,4 @@ def layer_name(table: Table) -> str:
     }[table.role]
     if table.key == table.role:
         return name
-    return (tr("{} (points)") if table.kind == "MultiPoint" else tr("{} (lines)")).format(name)
+    return (tr("{} (points)") if "Point" in table.kind else tr("{} (lines)")).format(name)

@@ -27,6 +27,7 @@ from .tables import Drawing, Table
 
 RECORD = "pcenter_record"
 _GROUPS = ("settings", "inputs", "result", "evaluation")
+_READ_KEYS = [key for key in tables.KEYS if not key.startswith((tables.ALLOCATION, tables.LINES))]
 _KINDS = {getattr(ogr, "wkb" + kind.replace("NoGeometry", "None")): kind for kind in tables.KINDS}
 
 
@@ -36,7 +37,7 @@ class _Layer(NamedTuple):
     features: list[tuple[bytes, dict[str, Any]]]
 
 
-def record_rows(answer: Answer) -> list[tuple[str, str]]:
+def record_rows(answer: Answer, drawing: Drawing) -> list[tuple[str, str]]:
     stored = answer.to_dict()
     others = stored.pop("results")
     stored["result"] = others.pop(answer.shown) if others else None
@@ -49,11 +50,13 @@ def record_rows(answer: Answer) -> list[tuple[str, str]]:
     }
     for group in _GROUPS:
         rows.update({f"{group}.{name}": value for name, value in (stored.pop(group) or {}).items()})
-    rows.update(stored, other_results=others)
+    own_fields = {key: table.fields for key, table in drawing.tables.items()}
+    rows.update(stored, other_results=others, fields=own_fields)
     return [(key, json.dumps(value, ensure_ascii=False)) for key, value in rows.items()]
 
 
 def read_package(path: str | Path) -> tuple[Answer, Drawing]:
+    """Without the allocation and the carried attributes, which neither a check nor a report needs."""
     names = table_names(Path(path))
     if RECORD not in names:
         raise PCenterError(
@@ -63,9 +66,12 @@ def read_package(path: str | Path) -> tuple[Answer, Drawing]:
             ).format(path)
         )
     try:
-        layers = _read_layers(path, names & {RECORD, *tables.KEYS})
+        layers = _read_layers(path, names & {RECORD, *_READ_KEYS})
         stored = _stored({row["key"]: json.loads(row["value"]) for _, row in layers.pop(RECORD).features})
-        drawing = Drawing.of(stored["crs"], (_table(key, layer) for key, layer in layers.items()))
+        own = stored.get("fields", {})
+        drawing = Drawing.of(
+            stored["crs"], (_table(key, layer, own.get(key, layer.fields)) for key, layer in layers.items())
+        )
         if result := stored["result"]:
             result["centers"] = points_in(drawing, tables.CENTERS)
             result[_witness_field(stored["settings"]["kind"])] = points_in(drawing, tables.WITNESS)
@@ -77,7 +83,8 @@ def read_package(path: str | Path) -> tuple[Answer, Drawing]:
         answer = replace(
             answer, evaluation=replace(answer.evaluation, sites=points_in(drawing, tables.EXISTING))
         )
-    return answer, drawing
+    stamped = (replace(table, unit=answer.unit.stored) for table in drawing.tables.values())
+    return answer, Drawing.of(drawing.crs, stamped)
 
 
 def table_names(path: Path) -> set[str]:
@@ -127,9 +134,9 @@ def _read_layer(layer: ogr.Layer) -> _Layer:
     return _Layer(layer.GetGeomType(), [field.name for field in layer.schema], features)
 
 
-def _table(key: str, layer: _Layer) -> Table:
+def _table(key: str, layer: _Layer, own_fields: list[str]) -> Table:
     if layer.geometry_type not in _KINDS:
         raise ValueError(key)
-    fields = tuple(name for name in layer.fields if name in tables.FIELD_TYPES)
+    fields = tuple(name for name in layer.fields if name in own_fields and name in tables.FIELD_TYPES)
     rows = [(geometry, [values[name] for name in fields]) for geometry, values in layer.features]
     return Table(key, _KINDS[layer.geometry_type], fields, rows)

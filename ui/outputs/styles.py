@@ -26,6 +26,8 @@ from ..compat import LINES, POINTS, POLYGONS
 from ..translation import tr
 from . import tables
 from .colors import BOUND, EXISTING, EXTRA, NEW, UNCOVERED
+from .fields import describe_fields
+from .tables import Table
 
 # No red, which stands for what is uncovered.
 _ZONE_COLORS = (
@@ -40,35 +42,45 @@ _ZONE_COLORS = (
     "#8094d8",
 )
 _UNCOVERED_FILL = "238,130,124,220"
+_UNSERVED = "200,200,200,120"
 # Above this many sites, markers shrink and labels go.
 _CROWD = 60
 
 
-def apply_style(layer: QgsVectorLayer, role: str) -> None:
-    """Styles any layer that has the fields of this role, whichever provider holds it."""
+def apply_style(layer: QgsVectorLayer, table: Table) -> None:
+    """Styles any layer that holds this table, whichever its provider. The table's rows are not used."""
+    describe_fields(layer, table)
     if not layer.isSpatial():
         return
-    crowded = layer.featureCount() > _CROWD
-    if layer.fields().lookupField("p") >= 0:
+    role, crowded, has_every_p = table.role, layer.featureCount() > _CROWD, "p" in table.fields
+    if has_every_p:
         layer.setRenderer(_by_p(layer))
     elif role == tables.CIRCLES:
         layer.setRenderer(_circles(layer, crowded))
     else:
         layer.setRenderer(QgsSingleSymbolRenderer(_symbol(role, layer.geometryType(), crowded)))
     if role in (tables.CENTERS, tables.EXISTING):
-        layer.setLabeling(_labels(NEW if role == tables.CENTERS else EXISTING))
-        layer.setLabelsEnabled(not crowded or layer.fields().lookupField("p") >= 0)
+        field = "label" if "label" in table.fields else "id"
+        layer.setLabeling(_labels(field, NEW if role == tables.CENTERS else EXISTING))
+        layer.setLabelsEnabled(not crowded or has_every_p)
 
 
 def _symbol(role: str, geometry_type: Any, crowded: bool) -> QgsSymbol:
     if role == tables.ZONES:
-        return _zone(geometry_type)
+        return _by_site(geometry_type, "id")
+    if role == tables.ALLOCATION:
+        return _by_site(geometry_type, "site")
+    if role == tables.LINES:
+        return QgsLineSymbol.createSimple(
+            {"color": _faded(EXISTING, 150), "width": "0.15" if crowded else "0.3"}
+        )
     if role in (tables.UNCOVERED, tables.UNREACHABLE):
         return _plain(geometry_type, UNCOVERED, _UNCOVERED_FILL)
     shape, color, size = {
         tables.CENTERS: ("circle", NEW, 3.6),
         tables.EXISTING: ("square", EXISTING, 3.2),
         tables.FARTHEST: ("triangle", UNCOVERED, 3.8),
+        tables.LIMITING: ("triangle", UNCOVERED, 4.6),
         tables.EXTRA_POINTS: ("diamond", EXTRA, 3.6),
         tables.WITNESS: ("circle", BOUND, 2.2),
     }[role]
@@ -97,7 +109,7 @@ def _plain(geometry_type: Any, color: str, fill: str) -> QgsSymbol:
     return QgsFillSymbol.createSimple({"color": fill, "outline_color": color, "outline_width": "0.2"})
 
 
-def _zone(geometry_type: Any) -> QgsSymbol:
+def _by_site(geometry_type: Any, field: str) -> QgsSymbol:
     symbol = _plain(geometry_type, _ZONE_COLORS[0], _faded(_ZONE_COLORS[0], 120))
     paint, properties = symbol.symbolLayer(0), QgsSymbolLayer.Property
     colors = list(_ZONE_COLORS)
@@ -105,7 +117,9 @@ def _zone(geometry_type: Any) -> QgsSymbol:
         paint.setStrokeColor(QColor(60, 72, 84, 170))
         colors = [_faded(color, 120) for color in colors]
     listed = ", ".join(f"'{color}'" for color in colors)
-    by_id = QgsProperty.fromExpression(f'array_get(array({listed}), ("id" - 1) % {len(colors)})')
+    by_id = QgsProperty.fromExpression(
+        f"""if("{field}", array_get(array({listed}), ("{field}" - 1) % {len(colors)}), '{_UNSERVED}')"""
+    )
     paint.setDataDefinedProperty(
         properties.PropertyStrokeColor if geometry_type == LINES else properties.PropertyFillColor, by_id
     )
@@ -140,7 +154,7 @@ def _by_p(layer: QgsVectorLayer) -> QgsCategorizedSymbolRenderer:
     return QgsCategorizedSymbolRenderer("p", categories)
 
 
-def _labels(color: str) -> QgsVectorLayerSimpleLabeling:
+def _labels(field: str, color: str) -> QgsVectorLayerSimpleLabeling:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.8)
@@ -153,7 +167,7 @@ def _labels(color: str) -> QgsVectorLayerSimpleLabeling:
     text.setColor(QColor(color).darker(130))
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()
-    settings.fieldName = "id"
+    settings.fieldName = field
     settings.dist = 1.8
     settings.setFormat(text)
     return QgsVectorLayerSimpleLabeling(settings)

@@ -7,13 +7,17 @@ from collections.abc import Iterator
 
 from ...pcenter_core import Result
 from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
-from ..answers.answer import Answer, Evaluation
+from ..answers.answer import Answer, Evaluation, Figures
 from ..inputs.request import FEWEST, TRADEOFF
 from ..translation import tr
-from ..units import DOWN, NEAREST, UP, format_distance, format_number, format_percent
+from ..units import DOWN, NEAREST, UP, format_number, format_percent
 
 # A gap below this is the solver's rounding margin.
 _EXACT = 1e-6
+# A wider gap says little as a percentage, so the bound itself is told.
+_WIDE_GAP = 0.2
+# Mean and percentiles from a sample are good to about three digits.
+_FIGURE_DIGITS = 3
 # The projection's part of the gap is mentioned once it is this large.
 _NOTABLE_PROJECTION = 0.003
 
@@ -37,9 +41,23 @@ def details(answer: Answer) -> list[str]:
     """Sentences, of which the last says how distances were measured."""
     outcome = answer.outcome
     if isinstance(outcome, Evaluation):
-        return [*_evaluation_details(answer, outcome), _measuring(answer, None)]
+        return [*_evaluation_details(answer, outcome), *_figure_details(answer), _measuring(answer, None)]
     told = _count_details if answer.question.kind == FEWEST else _bracket_details
-    return [*told(answer, outcome), *_ending(answer, outcome), _measuring(answer, outcome.plane)]
+    sentences = (*told(answer, outcome), *_figure_details(answer), *_ending(answer, outcome))
+    return [*sentences, _measuring(answer, outcome.plane)]
+
+
+def figure_rows(answer: Answer) -> list[tuple[str, str, str]]:
+    """A label, the figure, and that of the existing sites alone or nothing."""
+    if answer.figures is None:
+        return []
+    labels = tr("Mean distance"), tr("Median distance"), tr("90th percentile")
+    today = ("", "", "") if answer.figures_today is None else _figure_texts(answer, answer.figures_today)
+    return list(zip(labels, _figure_texts(answer, answer.figures), today))
+
+
+def share_noun(answer: Answer) -> str:
+    return tr("population") if answer.has_population else tr("demand")
 
 
 def title(answer: Answer) -> str:
@@ -70,7 +88,7 @@ def format_reach(answer: Answer) -> str:
 
 def format_plain(answer: Answer, value: float) -> str:
     """A distance that no weight has multiplied."""
-    return format_distance(value, answer.planar, answer.question.unit, UP)
+    return answer.unit.format(value, UP)
 
 
 def format_gap(fraction: float) -> str:
@@ -83,7 +101,7 @@ def format_share(fraction: float) -> str:
 
 
 def _objective(answer: Answer, value: float, rounding: str, digits: int = 4) -> str:
-    text = format_distance(value, answer.planar, answer.question.unit, rounding, digits)
+    text = answer.unit.format(value, rounding, digits)
     return tr("{} weighted").format(text) if answer.weighted else text
 
 
@@ -93,18 +111,60 @@ def _bracket_headline(answer: Answer, result: Result, radius: str) -> str:
         return tr("{}, proven optimal").format(radius)
     if not math.isfinite(result.gap):
         return tr("{}, with no lower bound yet").format(radius)
-    gap = format_percent(asked, 4) if result.gap <= asked else format_gap(result.gap)
+    if result.gap > _WIDE_GAP:
+        return tr("{radius}; no placement can beat {bound}").format(
+            radius=radius, bound=format_bound(answer, result.lower_bound)
+        )
+    gap = format_percent(asked, 4) if result.gap <= asked <= _WIDE_GAP else format_gap(result.gap)
     return tr("{radius}, proven within {gap}").format(radius=radius, gap=gap)
 
 
 def _count_headline(result: Result) -> str:
     if result.p == 0:
         return tr("None: the existing sites suffice")
+    centers = _new_centers(result, result.p)
     if result.p == result.p_lower_bound:
-        return tr("{}, proven minimal").format(result.p)
+        return tr("{}, proven minimal").format(centers)
     if (result.p_lower_bound or 0) <= 1:
-        return tr("{}; fewer may do").format(result.p)
-    return tr("{count}; at least {bound} are needed").format(count=result.p, bound=result.p_lower_bound)
+        return tr("{}; fewer may do").format(centers)
+    return tr("{centers}; at least {bound} are needed").format(
+        centers=centers, bound=count_centers(result.p_lower_bound or 0)
+    )
+
+
+def _figure_texts(answer: Answer, figures: Figures) -> tuple[str, ...]:
+    mark = "≈ " if figures.is_sampled else ""
+    values = figures.mean, figures.median, figures.p90
+    return tuple(mark + answer.unit.format(value, digits=_FIGURE_DIGITS) for value in values)
+
+
+def _figure_details(answer: Answer) -> Iterator[str]:
+    if (figures := answer.figures) is None:
+        return
+    text = (
+        tr("Distance of the population: mean {}, median {}, 90% within {}.")
+        if answer.has_population
+        else tr("Distance of the demand: mean {}, median {}, 90% within {}.")
+    )
+    yield text.format(*_figure_texts(answer, figures))
+    if (today := answer.figures_today) is not None:
+        yield tr("With the existing sites alone: mean {}, median {}, 90% within {}.").format(
+            *_figure_texts(answer, today)
+        )
+    if figures.is_sampled:
+        yield tr("Figures marked ≈ are from a sample of the demand. The farthest distance is not.")
+
+
+def _enough(result: Result, count: int) -> str:
+    if count == 0:
+        reached = tr("The existing sites alone reach the same radius.")
+    else:
+        reached = tr("The same radius can be reached with {}.").format(_new_centers(result, count))
+    return (
+        reached
+        + " "
+        + tr("The red triangle marks the place that fixes it; further centers shorten other trips.")
+    )
 
 
 def _farthest(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
@@ -137,6 +197,8 @@ def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
         yield tr("Only {placed} of the {p} are placed: more would not shorten this distance.").format(
             placed=len(result.centers), p=result.p
         )
+    if answer.enough_centers is not None and len(result.centers):
+        yield _enough(result, answer.enough_centers)
     is_notable = result.status == PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
     if is_notable and math.isfinite(result.gap):
         yield tr("Of the gap of {gap}, up to {share} comes from flattening so large a region.").format(
@@ -160,9 +222,12 @@ def _count_details(answer: Answer, result: Result) -> Iterator[str]:
 def _evaluation_details(answer: Answer, evaluation: Evaluation) -> Iterator[str]:
     yield from _farthest(answer, evaluation)
     if evaluation.covered_share is not None:
-        yield tr("{share} of the demand is within {reach} of a site.").format(
-            share=format_share(evaluation.covered_share), reach=format_reach(answer)
+        text = (
+            tr("{share} of the population is within {reach} of a site.")
+            if answer.has_population
+            else tr("{share} of the demand is within {reach} of a site.")
         )
+        yield text.format(share=format_share(evaluation.covered_share), reach=format_reach(answer))
 
 
 def _new_centers(result: Result, count: int) -> str:

@@ -53,7 +53,7 @@ def test_existing_sites_stay_and_get_circles(run, strip, make_layer, assert_cove
     outputs = run("cover", INPUT=strip, P=1, EXISTING=make_layer("POINT(1 0.5)", crs=None))
     assert_brackets(outputs, BEST_OF_STRIP)
     assert outputs["CENTERS"].featureCount() == 1
-    assert [circle["kind"] for circle in outputs["CIRCLES"].getFeatures()] == ["new", "existing"]
+    assert [circle["kind"] for circle in outputs["CIRCLES"].getFeatures()] == ["existing", "new"]
     assert_covered(strip, outputs)
 
 
@@ -104,7 +104,7 @@ def test_weights_stored_as_text(run, make_layer):
 @pytest.mark.parametrize("reach", [70000, "70000", "70 km", "43,5 mi", "37.8 nmi"])
 def test_fewest(reach, run, country, assert_covered):
     outputs = run("fewest", INPUT=country("Israel"), REACH=reach)
-    assert (outputs["P"], outputs["P_LOWER_BOUND"], outputs["SUMMARY"]) == (4, 4, "4, proven minimal")
+    assert (outputs["P"], outputs["P_LOWER_BOUND"], outputs["SUMMARY"]) == (4, 4, "4 centers, proven minimal")
     assert next(outputs["CIRCLES"].getFeatures())["radius"] == pytest.approx(70000, rel=1e-3)
     assert_covered(country("Israel"), outputs)
 

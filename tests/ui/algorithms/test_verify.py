@@ -120,7 +120,7 @@ def test_digitized_points_travel_with_the_export(run, project, country, package)
 
 @pytest.mark.parametrize(
     ("key", "value", "message"),
-    [("format", "2", "newer P-Center"), ("result.radius", "'wide'", "damaged"), ("shown", "5", "damaged")],
+    [("format", "3", "newer P-Center"), ("result.radius", "'wide'", "damaged"), ("shown", "5", "damaged")],
 )
 def test_an_unreadable_record_is_refused(key, value, message, run, strip, package):
     run("cover", INPUT=strip, P=1, PACKAGE=package)

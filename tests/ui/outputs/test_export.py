@@ -72,7 +72,7 @@ def test_a_package_records_what_made_it(solved, tmp_path):
         rows = database.execute("SELECT key, value FROM pcenter_record").fetchall()
     record = {key: json.loads(value) for key, value in rows}
     expected = {
-        "format": 1,
+        "format": 2,
         "inputs.demand": "Israel (features: 1)",
         "inputs.existing": "base",
         "settings.p": 2,

@@ -12,7 +12,8 @@ from pcenter.ui.answers.answer import Answer
 from pcenter.ui.dock.controllers.example import EXAMPLE_P, example_layer
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import styles
-from pcenter.ui.outputs.layers import add_group, fill_layer, make_layers
+from pcenter.ui.outputs.filling import fill_layer
+from pcenter.ui.outputs.layers import add_group, make_layers
 from pcenter.ui.outputs.summary import headline
 from pcenter.ui.outputs.tables import Drawing
 from pcenter.ui.report.map_image import render_map
@@ -35,7 +36,7 @@ def test_a_group_of_named_layers_with_the_evidence_hidden(solved, project):
         ("Centers", True),
         ("Existing sites", True),
         ("Worst-served points", False),
-        ("Witness points", False),
+        ("Points that prove the bound", False),
         ("Circles", True),
         ("Service zones", True),
     ]
@@ -47,14 +48,14 @@ def test_the_attributes_of_sites(solved, country):
     answer, drawing = solved
     layers = make_layers(drawing)
     sites = [*layers["centers"].getFeatures(), *layers["existing"].getFeatures()]
-    assert [(site["id"], site["kind"]) for site in sites] == [(1, "new"), (2, "new"), (3, "existing")]
+    assert [(site["id"], site["kind"]) for site in sites] == [(2, "new"), (3, "new"), (1, "existing")]
     assert [[site["longitude"], site["latitude"]] for site in sites[:2]] == answer.result.centers.tolist()
     assert {site["radius"] for site in sites} == {answer.result.radius}
     assert max(site["own_radius"] for site in sites) == pytest.approx(answer.result.radius, rel=1e-4)
     israel = wkb.loads(bytes(next(country("Israel").getFeatures()).geometry().densifyByCount(9).asWkb()))
     area = abs(Geod(ellps="WGS84").geometry_area_perimeter(israel)[0])
     assert sum(site["area"] for site in sites) == pytest.approx(area, rel=1e-4)
-    assert [zone["area"] for zone in layers["zones"].getFeatures()] == [site["area"] for site in sites]
+    assert [zone["area"] for zone in layers["zones"].getFeatures()] == [sites[n]["area"] for n in (2, 0, 1)]
     assert next(layers["farthest"].getFeatures())["distance"] == pytest.approx(answer.result.radius, rel=1e-3)
 
 
@@ -103,7 +104,7 @@ def test_damaged_and_newer_stored_forms_are_refused(strip, read, ask):
     for made in ask(read(strip)):
         stored = made.to_dict()
         with pytest.raises(PCenterError, match="newer P-Center"):
-            type(made).from_dict({**stored, "format": 2})
+            type(made).from_dict({**stored, "format": 3})
         for key in stored:
             with pytest.raises(PCenterError, match="damaged"):
                 type(made).from_dict({name: value for name, value in stored.items() if name != key})

@@ -30,6 +30,8 @@ def test_a_proven_answer():
     [
         ({"status": "time limit", "lower_bound": 63300.0}, "proven within 4.2%", "time limit of 30 s"),
         ({"status": "stopped", "lower_bound": 0.0}, "with no lower bound yet", "was stopped"),
+        ({"status": "stopped", "lower_bound": 31800.0}, "km; no placement can beat 31.8 km", "was stopped"),
+        ({"enough_centers": 2}, "within 1%", "same radius can be reached with 2 centers"),
         ({"lower_bound": 65921.0}, "proven optimal", "can beat 65.92 km"),
         ({"status": "projection", "lower_bound": 64000.0, "projection_gap": 0.02}, "3.1%", "up to 2% comes"),
         ({"centers": np.zeros((3, 2))}, "within 1%", "Only 3 of the 4"),
@@ -49,7 +51,11 @@ def test_weighted_and_plain_distance_stay_apart():
 
 @pytest.mark.parametrize(
     ("p", "bound", "headline"),
-    [(7, 7, "7, proven minimal"), (12, 11, "12; at least 11 are needed"), (0, 0, "existing sites suffice")],
+    [
+        (7, 7, "7 centers, proven minimal"),
+        (12, 11, "12 centers; at least 11 centers are needed"),
+        (0, 0, "existing sites suffice"),
+    ],
 )
 def test_how_many(p, bound, headline):
     assert summary.headline(answer(Question(FEWEST, reach=70000.0), p=p, p_lower_bound=bound)).endswith(

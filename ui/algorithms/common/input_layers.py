@@ -23,6 +23,8 @@ from ...inputs.sources import LayerPart, Source, layer_of, why_unreadable
 from ...translation import tr
 from .base import Values
 
+_FIELDS = ("WEIGHT_FIELD", "POPULATION_FIELD", "NAME_FIELD", "EXISTING_NAME_FIELD")
+
 
 def input_layers_of(
     algorithm: QgsProcessingAlgorithm, parameters: Values, context: QgsProcessingContext
@@ -41,6 +43,11 @@ def input_layers_of(
         crs = algorithm.parameterAsExtentCrs(parameters, "EXTENT", context)
         box = algorithm.parameterAsExtent(parameters, "EXTENT", context)
         extent = QgsReferencedRectangle(box, crs if crs.isValid() else layer_of(first).sourceCrs())
+    fields: Values = {
+        name.lower(): algorithm.parameterAsString(parameters, name, context)
+        for name in _FIELDS
+        if given(name)
+    }
     return InputLayers(
         demand=[first, *(_more_demand(algorithm, parameters, context) if given("MORE_DEMAND") else ())],
         extent=extent,
@@ -50,7 +57,7 @@ def input_layers_of(
         and algorithm.parameterAsBoolean(parameters, "INSIDE_REGION", context),
         excluded=source("EXCLUDED"),
         candidates=source("CANDIDATES"),
-        weight_field=algorithm.parameterAsString(parameters, "WEIGHT_FIELD", context),
+        **fields,
     )
 
 

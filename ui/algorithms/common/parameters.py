@@ -25,6 +25,7 @@ from ...translation import tr
 
 ANY_SHAPE = QgsProcessing.SourceType.TypeVectorAnyGeometry
 POINT_LAYER = QgsProcessing.SourceType.TypeVectorPoint
+LINE_LAYER = QgsProcessing.SourceType.TypeVectorLine
 POLYGON_LAYER = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
 SOLVERS = ("auto", "highs", "pulp")
@@ -40,8 +41,15 @@ def demand() -> Definition:
 
 def demand_options() -> list[Definition]:
     return [
+        _helped(
+            _field("POPULATION_FIELD", tr("Population field"), "INPUT"),
+            tr(
+                "How many people, homes or calls a feature holds. It gives each site's population, the mean "
+                "distance and the shares, and does not change the radius. Empty counts as 0."
+            ),
+        ),
         _advanced(
-            QgsProcessingParameterField("WEIGHT_FIELD", tr("Weight field"), None, "INPUT", optional=True),
+            _field("WEIGHT_FIELD", tr("Priority weight (multiplies distance; not for population)"), "INPUT"),
             tr(
                 "Distances to a feature are multiplied by its weight, so weights divide a reach. Empty "
                 "counts as 1, and 0 leaves it out."
@@ -83,6 +91,12 @@ def constraints() -> list[Definition]:
             layer("CANDIDATES", tr("Candidate sites"), POINT_LAYER), tr("New centers are chosen from these.")
         ),
     ]
+
+
+def name_field(name: str, label: str, layer: str) -> Definition:
+    return _advanced(
+        _field(name, label, layer), tr("Labels the sites. If none is chosen, a field such as 'name' is used.")
+    )
 
 
 def search_options() -> list[Definition]:
@@ -132,6 +146,22 @@ def sink(name: str, label: str, kind: Any, by_default: bool = True) -> Definitio
     return QgsProcessingParameterFeatureSink(name, label, kind, optional=True, createByDefault=by_default)
 
 
+def allocation_sinks() -> list[Definition]:
+    mixed = tr("Where the demand mixes shapes, its features of this shape that 'Allocation' cannot hold.")
+    return [
+        _helped(
+            sink("ALLOCATION", tr("Allocation"), ANY_SHAPE, by_default=False),
+            tr("Each demand feature with its attributes, its site and its distance."),
+        ),
+        _helped(
+            sink("LINES", tr("Lines to sites"), LINE_LAYER, by_default=False),
+            tr("A straight line from each demand feature to its site, with the same attributes."),
+        ),
+        _advanced(sink("ALLOCATION_LINES", tr("Allocation (lines)"), LINE_LAYER, by_default=False), mixed),
+        _advanced(sink("ALLOCATION_POINTS", tr("Allocation (points)"), POINT_LAYER, by_default=False), mixed),
+    ]
+
+
 def package_input() -> Definition:
     return _helped(
         QgsProcessingParameterFile("RESULT", tr("Exported result"), fileFilter=_PACKAGES),
@@ -159,7 +189,14 @@ def radius_numbers() -> dict[str, str]:
     return {
         "RADIUS": tr("Radius (metres, times the weight if any)"),
         "DISTANCE": tr("Farthest distance, without weights (metres)"),
+        "MEAN_DISTANCE": tr("Mean distance (metres)"),
+        "MEDIAN_DISTANCE": tr("Median distance (metres)"),
+        "P90_DISTANCE": tr("Distance that 90% are within (metres)"),
     }
+
+
+def _field(name: str, label: str, layer: str) -> Definition:
+    return QgsProcessingParameterField(name, label, None, layer, optional=True)
 
 
 def _amount(name: str, label: str, default: float) -> Definition:

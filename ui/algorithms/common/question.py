@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
 )
@@ -18,7 +19,7 @@ from . import parameters as shared
 from .base import Algorithm, Values
 
 if TYPE_CHECKING:
-    from ...answers.answer import Answer
+    from ...answers.answer import Answer, Figures
     from ...inputs.request import Inputs, Question
     from ...outputs.tables import Table
 
@@ -45,6 +46,9 @@ class QuestionAlgorithm(Algorithm):
             self.addParameter(definition)
         for name, label in numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+        if "MEAN_DISTANCE" in numbers:
+            label = tr("The mean, median and 90% are from a sample")
+            self.addOutput(QgsProcessingOutputBoolean("SAMPLED", label))
         self.addOutput(QgsProcessingOutputString("SUMMARY", tr("The answer in words")))
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
@@ -99,6 +103,7 @@ class QuestionAlgorithm(Algorithm):
             feedback.pushWarning(tr("Cancelled before the service zones were drawn, so they are left out."))
         outputs = {**self.figures(answer), "SUMMARY": summary.headline(answer)}
         outputs.update(self.write_tables(self.output_tables(answer, tables).values(), parameters, context))
+        _warn_of_unwritten(tables, outputs, feedback)
         outputs.update(self._write_files(answer, tables))
         feedback.setProgress(100)
         return outputs
@@ -134,10 +139,10 @@ class QuestionAlgorithm(Algorithm):
 
     def _write_files(self, answer: Answer, tables: dict[str, Table]) -> Values:
         from ...outputs.export import export_package
-        from ...outputs.tables import Drawing
+        from ...outputs.rows import drawing_of
         from ...report.page import write_report
 
-        drawing, written = Drawing.of(answer.crs, tables.values()), {}
+        drawing, written = drawing_of(self.inputs, tables.values()), {}
         for name, path, write in (
             ("PACKAGE", self._package, export_package),
             ("REPORT", self._report, write_report),
@@ -152,7 +157,11 @@ class PlacingAlgorithm(QuestionAlgorithm):
     def declare_placing(
         self, asked: Iterable[shared.Definition], sinks: Iterable[shared.Definition], numbers: dict[str, str]
     ) -> None:
-        options = (*shared.search_options(), *shared.constraints(), *shared.demand_options())
+        names = (
+            shared.name_field("NAME_FIELD", tr("Name field of the candidate sites"), "CANDIDATES"),
+            shared.name_field("EXISTING_NAME_FIELD", tr("Name field of the existing sites"), "EXISTING"),
+        )
+        options = (*shared.search_options(), *shared.constraints(), *names, *shared.demand_options())
         self.declare((shared.demand(), *asked, *options, *sinks), numbers)
         self.addOutput(QgsProcessingOutputString("STATUS", tr("'proven', or why the run ended")))
 
@@ -172,6 +181,9 @@ class PlacingAlgorithm(QuestionAlgorithm):
             "GAP_REACHED": 100 * float(result.gap),
             "DISTANCE": float(result.distance),
             "STATUS": result.status,
+            **distance_figures(answer),
+            **_figure_outputs("EXISTING_", answer.figures_today),
+            "ENOUGH_CENTERS": answer.enough_centers,
         }
 
 
@@ -180,7 +192,8 @@ def placement_sinks() -> list[shared.Definition]:
         shared.sink("CENTERS", tr("Centers"), shared.POINT_LAYER),
         shared.sink("CIRCLES", tr("Circles"), shared.POLYGON_LAYER),
         shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
-        shared.sink("WITNESS", tr("Witness points"), shared.POINT_LAYER, by_default=False),
+        *shared.allocation_sinks(),
+        shared.sink("WITNESS", tr("Points that prove the bound"), shared.POINT_LAYER, by_default=False),
     ]
 
 
@@ -189,4 +202,29 @@ def bracket_numbers() -> dict[str, str]:
         **shared.radius_numbers(),
         "LOWER_BOUND": tr("Lower bound on the radius"),
         "GAP_REACHED": tr("Error proven (percent)"),
+        "EXISTING_MEAN_DISTANCE": tr("Mean distance with the existing sites alone (metres)"),
+        "EXISTING_MEDIAN_DISTANCE": tr("Median distance with the existing sites alone (metres)"),
+        "EXISTING_P90_DISTANCE": tr("Distance that 90% are within with the existing sites alone (metres)"),
+        "ENOUGH_CENTERS": tr("Fewer new centers that reach the same radius, if known"),
     }
+
+
+def distance_figures(answer: Answer) -> Values:
+    figures = answer.figures
+    return {**_figure_outputs("", figures), "SAMPLED": figures is not None and figures.is_sampled}
+
+
+def _figure_outputs(prefix: str, figures: Figures | None) -> Values:
+    values = (None, None, None) if figures is None else (figures.mean, figures.median, figures.p90)
+    return {f"{prefix}{name}_DISTANCE": value for name, value in zip(("MEAN", "MEDIAN", "P90"), values)}
+
+
+def _warn_of_unwritten(tables: dict[str, Table], outputs: Values, feedback: QgsProcessingFeedback) -> None:
+    for name in ("ALLOCATION_LINES", "ALLOCATION_POINTS") if "ALLOCATION" in outputs else ():
+        if name.lower() in tables and name not in outputs:
+            feedback.pushWarning(
+                tr(
+                    "The demand mixes shapes, and a layer holds one kind. Features left out of 'Allocation': "
+                    "{count}. Give the output {name} for them."
+                ).format(count=len(tables[name.lower()].rows), name=name)
+            )

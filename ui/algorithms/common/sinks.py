@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsFeatureSink,
@@ -12,12 +14,16 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
 from ...geometry import qgis_crs
-from ...outputs.layers import features_of, fields_of, wkb_type
+from ...outputs.filling import feature_slices, fields_of
+from ...outputs.layers import wkb_type
+from ...outputs.spreadsheets import without_formulas
 from ...outputs.styles import apply_style
 from ...outputs.tables import ROLES, Table
 from .base import Values
@@ -28,16 +34,16 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 
     _held: ClassVar[list[Styler]] = []
 
-    def __init__(self, role: str) -> None:
+    def __init__(self, table: Table) -> None:
         super().__init__()
-        self._role = role
+        self._table = replace(table, rows=[])
         Styler._held[:] = [*(styler for styler in Styler._held if not sip.isdeleted(styler)), self]
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         if isinstance(layer, QgsVectorLayer):
-            apply_style(layer, self._role)
+            apply_style(layer, self._table)
             layer.triggerRepaint()
 
 
@@ -50,20 +56,31 @@ def write_table(
     context: QgsProcessingContext,
 ) -> Values:
     """The output by its name, or nothing if it was not asked for."""
+    table = without_formulas(table, _driver_of(parameters.get(name)))
     sink, destination = algorithm.parameterAsSink(
         parameters, name, context, fields_of(table), wkb_type(table), qgis_crs(crs)
     )
     if sink is None:
         return {}
-    if not sink.addFeatures(features_of(table), QgsFeatureSink.Flag.FastInsert) and table.rows:
-        raise QgsProcessingException(algorithm.writeFeatureError(sink, parameters, name))
+    for features in feature_slices(table):
+        if not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            raise QgsProcessingException(algorithm.writeFeatureError(sink, parameters, name))
     # A temporary layer that is given no CRS calls itself EPSG:4326.
     if not crs and (temporary := context.temporaryLayerStore().mapLayer(destination)) is not None:
         temporary.setCrs(qgis_crs(crs))
     if context.willLoadLayerOnCompletion(destination):
         details = context.layerToLoadOnCompletionDetails(destination)
-        details.setPostProcessor(Styler(table.role))
+        details.setPostProcessor(Styler(table))
         if hasattr(details, "layerSortKey"):  # from QGIS 3.32, which keeps this order only in a group
             details.groupName = algorithm.displayName()
             details.layerSortKey = len(ROLES) - ROLES.index(table.role)
     return {name: destination}
+
+
+def _driver_of(destination: Any) -> str:
+    """GDAL's name for the format, if the destination is a file."""
+    if isinstance(destination, QgsProcessingOutputLayerDefinition):
+        destination = destination.sink
+    path = destination.staticValue() if hasattr(destination, "staticValue") else destination
+    suffix = PurePath(str(path or "")).suffix.lower()
+    return str(QgsVectorFileWriter.driverForExtension(suffix)) if suffix else ""

@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ....pcenter_core.arrays import Floats
 from ....pcenter_core.errors import OutOfReachError, PCenterError, StoppedError, TooWideError
 from ....pcenter_core.stopping import check_stop, stoppable
+from ...answers.allocation import allocated
 from ...answers.answer import Answer
 from ...answers.solver import answer_question
 from ...inputs.request import Inputs, Question
@@ -264,4 +265,7 @@ class Solving(QObject):
 def _drawn(job: Job, inputs: Inputs, answer: Answer) -> RunOutput | None:
     """Zones are slow to draw, so the answer is published first, and an unloading plugin skips them."""
     job.publish((answer, None))
-    return RunOutput(inputs, answer, draw_answer(inputs, answer, job.should_stop)) if job.is_wanted else None
+    if not job.is_wanted:
+        return None
+    answer = allocated(inputs, answer, job.should_stop)
+    return RunOutput(inputs, answer, draw_answer(inputs, answer, job.should_stop))

@@ -126,10 +126,10 @@ def _scene(inputs: Inputs, step: Step, should_stop: Callable[[], bool] | None) -
     suggestion = [] if step.suggestion is None else [step.suggestion]
     if not len(step.centers):
         return Scene(inputs.crs, farthest=suggestion)
-    discs = circles(step.centers, step.relaxed_radius, crs=inputs.core_crs, demand=inputs.demand)
+    discs = circles(step.centers, step.relaxed_radius, crs=inputs.core_crs, demand=inputs.merged.shapes)
     missed = None
     with suppress(StoppedError), stoppable(should_stop):
-        missed = uncovered(inputs.demand, step.centers, step.relaxed_radius, crs=inputs.core_crs)
+        missed = uncovered(inputs.merged.shapes, step.centers, step.relaxed_radius, crs=inputs.core_crs)
     return Scene(inputs.crs, discs, step.centers, uncovered=missed, farthest=suggestion)
 
 

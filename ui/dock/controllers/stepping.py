@@ -238,14 +238,16 @@ class Stepping(QObject):
             if snapshot is not None and snapshot.is_for(inputs, question):
                 return snapshot.stepper
             if snapshot is not None:
-                return snapshot.stepper.changed(inputs.demand, question.p, **ground)
+                return snapshot.stepper.changed(inputs.merged.shapes, question.p, **ground)
             if stored is None:
                 return Stepper(
-                    inputs.demand, question.p, solver=question.solver, seed=question.seed, **ground
+                    inputs.merged.shapes, question.p, solver=question.solver, seed=question.seed, **ground
                 )
-            stepper = Stepper.from_dict(stored, inputs.demand, **ground)
+            stepper = Stepper.from_dict(stored, inputs.merged.shapes, **ground)
             return (
-                stepper if stepper.p == question.p else stepper.changed(inputs.demand, question.p, **ground)
+                stepper
+                if stepper.p == question.p
+                else stepper.changed(inputs.merged.shapes, question.p, **ground)
             )
 
         return make_stepper

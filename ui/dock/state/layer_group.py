@@ -8,8 +8,9 @@ from typing import Any
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ...outputs import tables
-from ...outputs.layer_updates import is_marked, mark_style, replace_features, update_layer
-from ...outputs.layers import add_group, add_node, fill_layer, hidden_keys, make_layers
+from ...outputs.filling import fill_layer
+from ...outputs.layer_updates import is_marked, mark_style, update_layer
+from ...outputs.layers import add_group, add_node, hidden_keys, make_layers
 from ...outputs.tables import Drawing
 from ...translation import tr
 
@@ -42,12 +43,14 @@ class LayerGroup:
         model: LayerGroup | None = None,
     ) -> LayerGroup:
         """The layers take after those of `model` in name, style and visibility."""
-        layers, models = make_layers(drawing), {} if model is None else model._updatable()
+        layers, models = make_layers(drawing, first_rows=True), {} if model is None else model._updatable()
         for key, fresh in layers.items():
             mark_style(fresh, fresh)
             if key in models:
                 layers[key] = models[key].clone()
-                update_layer(layers[key], fresh)
+                update_layer(layers[key], fresh, drawing.tables[key])
+            else:
+                fill_layer(fresh, drawing.tables[key], gradually=True)
         before(list(layers.values()))
         group = cls(project, drawing, {key: layer.id() for key, layer in layers.items()})
         group._add_node(title, layers)
@@ -57,18 +60,19 @@ class LayerGroup:
 
     def update(self, title: str, drawing: Drawing, before: Announce) -> None:
         """The same layers with new contents. Only those that are missing are added."""
-        present, fresh = self._updatable(), make_layers(drawing)
+        present, fresh = self._updatable(), make_layers(drawing, first_rows=True)
         for key, layer in present.items():
             if key in fresh:
-                update_layer(layer, fresh[key])
+                update_layer(layer, fresh[key], drawing.tables[key])
             else:
-                replace_features(layer, None)
+                fill_layer(layer, None)
         former, self.drawing = LayerGroup(self._project, self.drawing, self._layer_ids), drawing
         added = {key: layer for key, layer in fresh.items() if key not in present}
         before(list(added.values()))
         self._layer_ids = {key: layer.id() for key, layer in {**present, **added}.items()}
-        for layer in added.values():
+        for key, layer in added.items():
             mark_style(layer, layer)
+            fill_layer(layer, drawing.tables[key], gradually=True)
         if (node := self.node()) is not None:
             self._retitle(node, title)
             for key, layer in added.items():
@@ -119,7 +123,7 @@ class LayerGroup:
         """Memory layers come back empty from a saved project."""
         for key, layer in self._temporary().items():
             if key in self.drawing.tables:
-                fill_layer(layer, self.drawing.tables[key])
+                fill_layer(layer, self.drawing.tables[key], gradually=True)
 
     def to_dict(self) -> dict[str, Any]:
         return {"id": self._identity, "layers": self._layer_ids, "drawing": self.drawing.to_dict()}

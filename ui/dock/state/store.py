@@ -11,7 +11,7 @@ from ...translation import tr
 
 SCOPE = "pcenter"
 KEY = "study"
-VERSION = 1
+VERSION = 2
 
 
 class NewerStudyError(ValueError):
@@ -23,7 +23,7 @@ def has_study(project: QgsProject) -> bool:
 
 
 def read_study(project: QgsProject) -> dict[str, Any]:
-    """Raises ValueError if the text is not a study of this version."""
+    """Raises ValueError if the text is not a study of this version or an earlier one."""
     study = json.loads(project.readEntry(SCOPE, KEY)[0])
     if not isinstance(study, dict) or type(study.get("version")) is not int or study["version"] < 1:
         raise ValueError(tr("it has no version number"))

@@ -111,11 +111,11 @@ def test_a_layer_without_a_crs_is_solved_and_digitized_in_its_own_units(user, ma
     user.cover(make_layer("POLYGON((0 0, 8 0, 8 2, 0 2, 0 0))", crs=None), question="fewest", reach="2.3")
     assert not user.widget("reach_unit").isVisible()
     user.press("solve")
-    assert user.text("headline") == "2, proven minimal"
+    assert user.text("headline") == "2 centers, proven minimal"
     user.press("digitize")
     user.click(11, 1)
     user.press("solve")
-    assert user.text("headline") == "3, proven minimal"
+    assert user.text("headline") == "3 centers, proven minimal"
     assert "its own units" in user.text("details")
 
 
@@ -131,7 +131,7 @@ def test_fewest_reads_a_decimal_comma(user, strip, decimal_comma):
     user.cover(strip, question="fewest", reach="2,3")
     user.press("solve")
     assert user.answer.question.reach == 2300
-    assert user.text("headline") == "2, proven minimal"
+    assert user.text("headline") == "2 centers, proven minimal"
 
 
 @pytest.mark.parametrize(("reach", "advice"), [("", "no reach"), ("far", "not a clear distance")])
@@ -187,7 +187,7 @@ def test_demand_out_of_reach_is_shown_until_the_next_run(user, strip, make_layer
     user.set(reach="9")
     user.press("solve")
     assert not user.project.mapLayersByName("Out of reach")
-    assert user.text("headline") == "1, proven minimal"
+    assert user.text("headline") == "1 center, proven minimal"
 
 
 def test_a_region_too_wide_offers_the_map_extent(user, country):

@@ -1,0 +1,77 @@
+"""Measuring given sites, and completing an answer that does not say who is served by which."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ... import pcenter_core
+from ...pcenter_core import Coverage, Result
+from ...pcenter_core.arrays import Floats
+from ..inputs.request import Inputs
+from .answer import Answer
+
+_ALLOCATION = ("assigned", "distances", "loads", "mean_distance", "percentiles", "is_sampled")
+
+
+def coverage_of(
+    inputs: Inputs, sites: Floats, reach: float | None = None, should_stop: Callable[[], bool] | None = None
+) -> Coverage:
+    return pcenter_core.evaluate(
+        inputs.demand,
+        sites,
+        crs=inputs.core_crs,
+        reach=reach,
+        weights=inputs.weights,
+        population=inputs.population,
+        input_error=inputs.input_error,
+        should_stop=should_stop,
+    )
+
+
+def allocation_of(coverage: Coverage) -> dict[str, Any]:
+    return {name: getattr(coverage, name) for name in _ALLOCATION}
+
+
+def allocated(inputs: Inputs, answer: Answer, should_stop: Callable[[], bool] | None = None) -> Answer:
+    """With the allocation and the figures of the shown sites, which a stored or unfinished answer lacks.
+
+    It comes back as it was if `should_stop` says so.
+    """
+    if answer.outcome.assigned is not None:
+        return answer
+    answer = replace(answer, fingerprint=inputs.fingerprint)
+    try:
+        if (evaluation := answer.evaluation) is not None:
+            coverage = coverage_of(inputs, evaluation.sites, should_stop=should_stop)
+            return replace(answer, evaluation=replace(evaluation, **allocation_of(coverage)))
+        results = list(answer.results)
+        results[answer.shown] = _completed(inputs, results[answer.shown], should_stop)
+        return replace(answer, results=tuple(results))
+    except pcenter_core.StoppedError:
+        return answer
+
+
+def candidates_chosen(inputs: Inputs, result: Result) -> list[int | None]:
+    """The index of each center among the candidates. None for one that stands elsewhere."""
+    if inputs.candidates is None:
+        return [None] * len(result.centers)
+    if result.chosen is not None:
+        return list(result.chosen.tolist())
+    away, nearest = cKDTree(inputs.candidates).query(result.centers)
+    return [None if distance else int(index) for distance, index in zip(away, nearest)]
+
+
+def _completed(inputs: Inputs, result: Result, should_stop: Callable[[], bool] | None) -> Result:
+    sites = np.vstack([result.centers, result.existing])
+    result = replace(result, **allocation_of(coverage_of(inputs, sites, should_stop=should_stop)))
+    if len(result.existing) and result.existing_percentiles is None:
+        today = coverage_of(inputs, result.existing, should_stop=should_stop)
+        return replace(
+            result, existing_mean_distance=today.mean_distance, existing_percentiles=today.percentiles
+        )
+    return result

@@ -1,0 +1,139 @@
+"""The rows of sites. Existing ones are numbered first, so that their numbers do not change with p."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from ....pcenter_core import Result, drawing
+from ....pcenter_core.arrays import Floats, no_points
+from ...answers.allocation import candidates_chosen
+from ...answers.answer import Answer
+from ...inputs.request import FEWEST, Inputs, SiteFeatures
+from .. import tables
+from ..tables import Table
+from .shapes import MEASURES, POSITION, Record, point_table, positions, tables_by_kind
+
+
+def sites_of(inputs: Inputs, answer: Answer) -> tuple[Floats, Floats]:
+    """The existing sites and the new centers."""
+    existing = no_points() if inputs.existing is None else inputs.existing
+    return existing, no_points() if answer.result is None else answer.result.centers
+
+
+def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> list[Record]:
+    """In the order of their numbers, which is that of `zones`, if there are any."""
+    existing, _ = sites_of(inputs, answer)
+    records = [
+        _identified(position, tables.EXISTING_SITE, inputs.existing_features, index)
+        for index, position in enumerate(positions(inputs, existing))
+    ]
+    if answer.result is not None:
+        records += _center_records(inputs, answer.result)
+    # The core lists the new centers first.
+    loads = [] if answer.outcome.loads is None else np.roll(answer.outcome.loads, len(existing)).tolist()
+    common = {"radius": _circle_radius(answer), "weighted": answer.outcome.radius}
+    return [
+        {
+            **record,
+            **common,
+            "own_radius": zone and zone.radius,
+            "population": load,
+            "area": zone and zone.area,
+            "length": zone and zone.length,
+            "points": zone and zone.count,
+        }
+        for record, zone, load in zip_longest(records, zones, loads)
+    ]
+
+
+def site_fields(answer: Answer, kinds: list[str]) -> tuple[str, ...]:
+    """Those that a site's point, circle and zone share."""
+    weighted, population = _optional_fields(answer)
+    return (
+        "id",
+        "label",
+        "kind",
+        "radius",
+        *weighted,
+        "own_radius",
+        *population,
+        *map(MEASURES.__getitem__, kinds),
+    )
+
+
+def site_tables(
+    inputs: Inputs, answer: Answer, fields: tuple[str, ...], records: list[Record]
+) -> list[Table]:
+    existing, new = sites_of(inputs, answer)
+    placed = fields[:3] + POSITION + fields[3:]
+    return [
+        _site_table(tables.CENTERS, new, placed, records[len(existing) :], inputs.candidate_features),
+        _site_table(tables.EXISTING, existing, placed, records[: len(existing)], inputs.existing_features),
+    ]
+
+
+def circle_table(
+    inputs: Inputs, answer: Answer, zones: list[drawing.Zone], fields: tuple[str, ...], records: list[Record]
+) -> Table:
+    """An existing site that serves nothing gets no circle."""
+    drawn = [
+        number
+        for number, record in enumerate(records)
+        if record["kind"] == tables.NEW_SITE or not zones or not zones[number].geometry.is_empty
+    ]
+    sites = np.vstack(sites_of(inputs, answer))[drawn]
+    discs = drawing.circles(sites, _circle_radius(answer), crs=inputs.core_crs, demand=inputs.merged.shapes)
+    return tables_by_kind(tables.CIRCLES, ["MultiPolygon"], fields, discs, [records[n] for n in drawn])[0]
+
+
+def placements_table(inputs: Inputs, answer: Answer) -> Table:
+    """The centers of every p in one table."""
+    records = [
+        {**record, "p": result.p, "radius": result.distance, "weighted": result.radius, "population": load}
+        for result in answer.results
+        for record, load in zip(
+            _center_records(inputs, result),
+            [None] * result.p if result.loads is None else result.loads.tolist(),
+        )
+    ]
+    weighted, population = _optional_fields(answer)
+    fields = ("p", "id", "label", *POSITION, "radius", *weighted, *population)
+    xy = np.vstack([result.centers for result in answer.results])
+    table = _site_table(tables.CENTERS, xy, fields, records, inputs.candidate_features)
+    return replace(table, unit=answer.unit.stored)
+
+
+def _optional_fields(answer: Answer) -> tuple[list[str], list[str]]:
+    return ["weighted"] if answer.weighted else [], ["population"] if answer.has_population else []
+
+
+def _center_records(inputs: Inputs, result: Result) -> list[Record]:
+    numbered = positions(inputs, result.centers, first_id=len(result.existing) + 1)
+    return [
+        _identified(position, tables.NEW_SITE, inputs.candidate_features, index)
+        for position, index in zip(numbered, candidates_chosen(inputs, result))
+    ]
+
+
+def _identified(position: Record, kind: str, features: SiteFeatures, index: int | None) -> Record:
+    """A site that is no feature of a layer has no name and no attributes."""
+    name, row = "", [None] * len(features.attributes.columns)
+    if index is not None and index < len(features.names):
+        name, row = features.names[index], features.attributes.rows[index]
+    return {**position, "kind": kind, "label": name or str(position["id"]), "attributes": row}
+
+
+def _site_table(
+    key: str, xy: Floats, fields: tuple[str, ...], records: list[Record], features: SiteFeatures
+) -> Table:
+    table = point_table(key, xy, fields, records)
+    return table.carrying(features.attributes.columns, [record["attributes"] for record in records])
+
+
+def _circle_radius(answer: Answer) -> float:
+    """The reach if one was given, else the farthest distance. With weights a reach is no one distance."""
+    reach = answer.question.reach if answer.result is None or answer.question.kind == FEWEST else None
+    return answer.outcome.distance if reach is None or answer.weighted else reach
