@@ -1,7 +1,6 @@
 """Whole results, in straight lines and on a matrix: true ones pass, and no forged claim does."""
 
 import math
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,12 +9,7 @@ from shapely.geometry import LineString, Point, box
 
 from pcenter_core import Matrix, PCenterError, fewest, solve, tradeoff
 from pcenter_core.verification import verify, verify_fewest, verify_result
-
-
-def rejected(demand, result, options, **forged):
-    verdict = verify_result(demand, replace(result, **forged), **options)
-    assert forged or verdict.status == "confirmed", verdict
-    return {check.name for check in verdict.checks if check.status == "rejected"}
+from tests.pcenter_core.verification.forging import rejected
 
 
 def test_a_questions_options_can_be_passed_as_they_were():
