@@ -12,7 +12,7 @@ class Cover:
     """At most p permitted centers, with the existing sites, bring all demand within `radius`.
 
     `chosen` is each center's index in the candidates, and `distance` the radius without the weights.
-    Either is None where it is not claimed.
+    They and `backups` are None where they are not claimed.
     """
 
     centers: Floats
@@ -20,6 +20,7 @@ class Cover:
     radius: float
     chosen: Ints | None = None
     distance: float | None = None
+    backups: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,7 @@ def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
         radius,
         None if result.chosen is None else np.ravel(result.chosen),
         clean_amount(result.distance, tr("The distance"), zero=True, infinite=True),
+        clean_count(result.backups, tr("The number of backups"), 0),
     )
     bearing = {name: value for name, value in options.items() if name not in _WITHOUT_BEARING}
     return judge(Question(demand, **bearing), cover, bounds)
@@ -56,8 +57,8 @@ def verify(
     """Checks that the centers cover the demand within `radius`, and that no p can beat `lower_bound`.
 
     `p` is the number of new centers asked for, by default the number given. The options are those that
-    the result had (`crs`, `weights`, `existing`, `allowed`, `excluded`, `candidates`, `travel`,
-    `input_error`), and this check's own `time_limit` (60 seconds) and `should_stop`.
+    the result had (`crs`, `weights`, `existing`, `allowed`, `excluded`, `candidates`, `backups`,
+    `travel`, `input_error`), and this check's own `time_limit` (60 seconds) and `should_stop`.
 
     Limits that were overlaid to make the question can be given apart, so that the overlay is checked too:
     only the demand within the area `extent` counts, `extra_points` are demand wherever they lie, and with

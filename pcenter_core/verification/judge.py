@@ -20,7 +20,7 @@ from .matrix import MatrixTravel
 from .question import Question
 from .roads.travel import RoadTravel
 from .straight.travel import StraightTravel
-from .subsets import largest_subsets
+from .subsets import every_subset, largest_subsets
 from .travel import Travel
 from .verdict import CONFIRMED, REJECTED, UNDECIDED, Check, RejectedError, UndecidedError, Verdict
 
@@ -80,11 +80,18 @@ class _Case:
         self._question.permitted.require(cover.centers)
         if cover.chosen is not None:
             self._question.permitted.require_chosen(cover.centers, cover.chosen)
+        if self._question.backups:
+            self._question.permitted.require_each_once(cover.centers, cover.chosen)
+        if cover.backups not in (None, self._question.backups):
+            message = tr("The result has backups = {0}, and the check was given backups = {1}.")
+            raise RejectedError(message.format(cover.backups, self._question.backups))
         self._travel.require_sites(cover)
         return tr("Every new center stands where it may.")
 
     def check_radius(self, cover: Cover) -> str:
         self._require_within(cover, cover.radius, self._question.weights)
+        if backups := self._question.backups:
+            return tr("All demand is within {0} of {1} sites.").format(self._say(cover.radius), backups + 1)
         return tr("All demand is within {} of a center.").format(self._say(cover.radius))
 
     def check_distance(self, cover: Cover, distance: float) -> str:
@@ -104,7 +111,7 @@ class _Case:
             )
         else:
             claim = tr("no placement with p = {0} beats {1}").format(bound.count, self._say(bound.radius))
-        if bound.count < 0 or bound.radius == 0 or bound.count + len(self._question.existing) == 0:
+        if bound.count < 0 or bound.radius == 0 or self._are_too_few(bound.count):
             return tr("It needs no proof that {}.").format(claim)
         if len(bound.witness) == 0:
             evidence, holds = tr("demand's area"), self._travel.area_exceeds(bound)
@@ -120,15 +127,28 @@ class _Case:
     def _require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
         if len(cover.centers) + len(self._question.existing) == 0:
             raise RejectedError(tr("There are no centers, so nothing is covered."))
+        if self._are_too_few(len(cover.centers)):
+            raise RejectedError(
+                tr("There are too few sites for backups = {}.").format(self._question.backups)
+            )
         self._travel.require_within(cover, radius, weights)
 
+    def _are_too_few(self, centers: int) -> bool:
+        return centers + len(self._question.existing) <= self._question.backups
+
     def _is_coverable(self, points: Floats, bound: Bound) -> bool:
-        left = points[self._travel.existing_in_reach(points, bound) == 0]
+        question = self._question
+        needs = question.backups + 1 - self._travel.existing_in_reach(points, bound)
+        left, needs = points[needs > 0], needs[needs > 0]
         if bound.count == 0 or len(left) == 0:
             return len(left) == 0
-        clock = self._question.clock
-        subsets = largest_subsets(clock, self._travel.reach_tables(left, bound), len(left))
-        return is_coverable(clock, subsets, bound.count)
+        clock, tables = question.clock, self._travel.reach_tables(left, bound)
+        # A candidate is used once, so one that another outdoes may still be needed beside it.
+        if question.permitted.candidates is not None and needs.max() > 1:
+            return is_coverable(
+                clock, every_subset(clock, tables, int(needs.max())), bound.count, needs, False
+            )
+        return is_coverable(clock, largest_subsets(clock, tables, len(left)), bound.count, needs, True)
 
     def _say(self, amount: float) -> str:
         return self._travel.say(amount) + (" (weight × distance)" if self._question.is_weighted else "")

@@ -45,11 +45,14 @@ class MatrixTravel(Travel):
         self._rows(cover)
 
     def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
-        rows = np.concatenate([self._rows(cover), self._existing])
-        costs, weights = self._costs[np.ix_(rows, self._columns)].min(axis=0), weights[self._columns]
+        rows, backups = np.concatenate([self._rows(cover), self._existing]), self._question.backups
+        costs, weights = (
+            np.sort(self._costs[np.ix_(rows, self._columns)], axis=0)[backups],
+            weights[self._columns],
+        )
         worst = (costs * weights).argmax()
         if math.isinf(costs[worst]) or costs[worst] * weights[worst] > radius * (1 + _ROUNDING):
-            raise beyond_reach(self._marks[worst], costs[worst], radius / weights[worst], self.say)
+            raise beyond_reach(self._marks[worst], costs[worst], radius / weights[worst], self.say, backups)
 
     def witness_points(self, bound: Bound) -> Floats:
         """A witness point stands for every geometry whose representative point it is.

@@ -12,7 +12,7 @@ from ..clock import Clock
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
 from ..geometry.shapes import vertices
-from ..inputs import clean_amount, clean_geometries, clean_points, clean_weights
+from ..inputs import clean_amount, clean_count, clean_geometries, clean_points, clean_weights
 from ..translation import tr
 from .ground.permitted import Permitted, area_of
 from .ground.sheet import Sheet
@@ -35,6 +35,7 @@ class Question:
         allowed: Any = None,
         excluded: Any = None,
         candidates: Any = None,
+        backups: int = 0,
         travel: Any = None,
         inside_region: bool = False,
         extent: Any = None,
@@ -62,4 +63,5 @@ class Question:
         self.existing = clean_points(existing, tr("existing sites"))
         region = geometries if inside_region else None
         self.permitted = Permitted(self.survey, region, allowed, excluded, candidates)
+        self.backups = clean_count(backups, tr("The number of backups"), 0)
         self.crs, self.travel = crs, travel

@@ -1,11 +1,12 @@
-"""The sets of witness points that one center can reach, without those that lie within others."""
+"""The sets of witness points that one center can reach."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, vstack
 
 from ..arrays import Bools, Ints
 from ..clock import Clock
@@ -18,7 +19,10 @@ _MOST_ENTRIES = 30_000_000
 
 
 def largest_subsets(clock: Clock, tables: Iterable[Bools], points: int) -> csr_matrix:
-    """A row for each set and a column for each point, from tables of who reaches whom."""
+    """A row for each set and a column for each point, from tables of who reaches whom.
+
+    Sets that lie within others are left out.
+    """
     subsets: set[bytes] = set()
     entries = 0
     for batch in (batch for table in tables for batch in batches(table, _BATCH)):
@@ -36,6 +40,22 @@ def largest_subsets(clock: Clock, tables: Iterable[Bools], points: int) -> csr_m
     rows = sorted(subsets)
     layout = np.frombuffer(b"".join(rows), np.int32).copy(), np.cumsum([0, *map(len, rows)]) // 4
     return _without_lesser(clock, csr_matrix((np.ones(entries, bool), *layout), (len(rows), points)))
+
+
+def every_subset(clock: Clock, tables: Iterable[Bools], most_alike: int) -> csr_matrix:
+    """The same with the lesser sets too, and each as often as it occurs, up to `most_alike` times."""
+    seen: Counter[bytes] = Counter()
+    kept, entries = [], 0
+    for batch in (batch for table in tables for batch in batches(table, _BATCH)):
+        clock.check()
+        is_new = np.zeros(len(batch), dtype=bool)
+        for row, key in enumerate(map(bytes, np.packbits(batch, axis=1))):
+            seen[key] += 1
+            is_new[row] = seen[key] <= most_alike
+        kept.append(csr_matrix(batch[is_new]))
+        if (entries := entries + kept[-1].nnz) > _MOST_ENTRIES:
+            raise UndecidedError(tr("the witness is too large"))
+    return vstack(kept).tocsr() if kept else csr_matrix((0, 1), dtype=bool)
 
 
 def _without_lesser(clock: Clock, subsets: csr_matrix) -> csr_matrix:

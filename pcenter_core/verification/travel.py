@@ -22,7 +22,7 @@ class Travel(ABC):
 
     @abstractmethod
     def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
-        """Every point of every geometry, times its weight, is within the radius of some site."""
+        """Every point of every geometry, times its weight, is within the radius of a site and its backups."""
 
     @abstractmethod
     def witness_points(self, bound: Bound) -> Floats:

@@ -49,7 +49,16 @@ class UndecidedError(Exception):
     """A check could not be finished."""
 
 
-def beyond_reach(xy: Floats, cost: float, most: float, say: Callable[[float], str]) -> RejectedError:
+def too_few_sites(xy: Floats, backups: int, most: float, say: Callable[[float], str]) -> RejectedError:
+    message = tr("The demand at {{}} has fewer than {0} sites within {1}.")
+    return RejectedError(message.format(backups + 1, say(most)), xy)
+
+
+def beyond_reach(
+    xy: Floats, cost: float, most: float, say: Callable[[float], str], backups: int = 0
+) -> RejectedError:
+    if backups:
+        return too_few_sites(xy, backups, most, say)
     if math.isinf(cost):
         return RejectedError(tr("There is no way between the demand at {} and any center."), xy)
     message = tr("The demand at {{}} is {0} from the nearest center, and may be at most {1}.")

@@ -7,12 +7,16 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.spatial import cKDTree
 from shapely.geometry import MultiPolygon, Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
 from ...arrays import Bools, Floats, Ints, no_points
+from ...geodesy.distances import in_space
 from ...geometry.shapes import coordinate_lists, polygons
 from ...inputs import clean_geometries, clean_points
 from ...translation import tr
@@ -76,6 +80,21 @@ class Permitted:
         away = survey.chords(survey.spots(candidates[named]), survey.spots(centers))
         if len(strays := centers[(away > survey.slack) | ~self._is_clear[named]]):
             raise RejectedError(tr("The center at {} is not the candidate site that it names."), strays[0])
+
+    def require_each_once(self, centers: Floats, chosen: Ints | None) -> None:
+        """No candidate stands for two centers. Call it once the centers are known to be candidates."""
+        if self.candidates is None or len(centers) == 0:
+            return
+        survey, options = self._survey, self.candidates[self._is_clear]
+        if chosen is not None:
+            near = chosen.astype(int)[:, None].tolist()
+        else:
+            known, places = (in_space(survey.geod, survey.spots(xy)) for xy in (options, centers))
+            near = list(cKDTree(known).query_ball_point(places, survey.slack))
+        columns, firsts = np.concatenate(near).astype(int), np.cumsum([0, *map(len, near)])
+        pairs = csr_matrix((np.ones(len(columns)), columns, firsts), (len(centers), len(self.candidates)))
+        if len(extra := centers[maximum_bipartite_matching(pairs, perm_type="column") < 0]):
+            raise RejectedError(tr("The candidate site at {} is used more than once."), extra[0])
 
 
 class _Ground:

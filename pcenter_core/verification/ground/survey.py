@@ -45,15 +45,15 @@ class Survey:
         return chord * (1 + (chord / self.geod.b) ** 2 / 6) if self.geod else chord
 
     def nearest(self, sites: Floats, spots: Floats, count: int = 1) -> tuple[Ints, Floats]:
-        """Each spot's nearest site, and its distances to the nearest `count` (infinite past the last)."""
+        """Each spot's nearest `count` sites, and its distances to them (infinite past the last)."""
         tree, places = cKDTree(in_space(self.geod, sites)), in_space(self.geod, spots)
-        owners, found = np.zeros(len(spots), dtype=int), np.full((len(spots), count), np.inf)
+        owners, found = np.zeros((len(spots), count), dtype=int), np.full((len(spots), count), np.inf)
         rows, tried = np.arange(len(spots) if len(sites) else 0), count
         while len(rows):
             tried = min(tried, len(sites))
             chords, ranked = tree.query(places[rows], k=list(range(1, tried + 2)))
             away = np.column_stack([distances(self.geod, sites[k], spots[rows]) for k in ranked.T[:-1]])
-            owners[rows] = ranked[np.arange(len(rows)), away.argmin(axis=1)]
+            owners[rows, :tried] = np.take_along_axis(ranked, away.argsort(axis=1)[:, :count], axis=1)
             found[rows, :tried] = np.sort(away, axis=1)[:, :count]
             # A site not yet measured is at least its chord away.
             rows, tried = rows[chords[:, -1] < found[rows, -1]], 2 * tried

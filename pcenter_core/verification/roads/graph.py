@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
 from scipy.sparse.csgraph import dijkstra
@@ -53,6 +55,13 @@ class Graph:
         entered = np.flatnonzero(np.isfinite(first))
         entries = np.column_stack([np.full(len(entered), self.size), entered])
         return dijkstra(self._ways(entries, first[entered]), indices=self.size)[:-1]
+
+    def from_each(self, nodes: Ints, legs: Floats, limit: float) -> Iterator[Floats]:
+        """Each node's cost from each site, in batches of rows. Those beyond the limit may be infinite."""
+        ways = self._ways(np.empty((0, 2), dtype=int), np.empty(0))
+        for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // (self.size + len(self.spans[1])) + 1):
+            self._clock.check()
+            yield dijkstra(ways, indices=nodes[rows], limit=limit) + legs[rows, None]
 
     def spare(self, nodes: Ints, budgets: Floats) -> csr_matrix:
         """What is left of each budget after travel from each node to that budget's node, where any is.

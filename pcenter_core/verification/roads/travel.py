@@ -19,7 +19,7 @@ from ..ground.pieces import batches
 from ..ground.survey import TOLERANCE
 from ..question import Question
 from ..travel import Travel
-from ..verdict import RejectedError, beyond_reach
+from ..verdict import RejectedError, beyond_reach, too_few_sites
 from . import stretches
 from .graph import Graph
 from .network import Network
@@ -75,19 +75,26 @@ class RoadTravel(Travel):
         network, (demanded, owners) = self._network, self._demanded
         sites = network.feet(np.vstack([cover.centers, self._question.existing]))
         graph = Graph(network, [sites, self._feet], demanded)
-        reached = graph.from_sites(graph.nodes[0], sites[:, 2])
         spanning, links = graph.spans
-        shares, peaks = _peaks(reached[graph.links[links]], graph.costs[links])
-        streets, starts, stops = graph.stretches[links].T
-        xy = np.vstack(
-            [self._xy, at(network.streets.ends[streets.astype(int)], starts + shares * (stops - starts))]
-        )
-        costs = np.concatenate([reached[graph.nodes[1]] + self._feet[:, 2], peaks])
         most = radius / weights[np.concatenate([self._xy_owners, owners[spanning]])]
-        excess = costs - np.minimum(most * (1 + TOLERANCE) + self._slack, np.finfo(float).max)
-        if (excess > 0).any():
-            worst = excess.argmax()
-            raise beyond_reach(xy[worst], costs[worst], most[worst], self.say)
+        limits = np.minimum(most * (1 + TOLERANCE) + self._slack, np.finfo(float).max)
+
+        def places(shares: Floats) -> Floats:
+            streets, starts, stops = graph.stretches[links].T
+            along = starts + shares * (stops - starts)
+            return np.vstack([self._xy, at(network.streets.ends[streets.astype(int)], along)])
+
+        if backups := self._question.backups:
+            counts, shares = _least_counts(graph, sites[:, 2], self._feet[:, 2], limits)
+            if counts[worst := counts.argmin()] <= backups:
+                raise too_few_sites(places(shares)[worst], backups, most[worst], self.say)
+            return
+        reached = graph.from_sites(graph.nodes[0], sites[:, 2])
+        shares, peaks = _peaks(reached[graph.links[links]], graph.costs[links])
+        costs = np.concatenate([reached[graph.nodes[1]] + self._feet[:, 2], peaks])
+        if (costs > limits).any():
+            worst = (costs - limits).argmax()
+            raise beyond_reach(places(shares)[worst], costs[worst], most[worst], self.say)
 
     def witness_points(self, bound: Bound) -> Floats:
         survey, weights, (demanded, owners) = self._network.survey, self._question.weights, self._demanded
@@ -175,6 +182,33 @@ def _peaks(reached: Floats, costs: Floats) -> tuple[Floats, Floats]:
     shares[both] = ((through[both, 1] - reached[both, 0]) / costs[both].sum(axis=1)).clip(0, 1)
     peaks[both] = reached[both, 0] + shares[both] * costs[both, 0]
     return shares, peaks
+
+
+def _least_counts(graph: Graph, site_legs: Floats, legs: Floats, limits: Floats) -> tuple[Ints, Floats]:
+    """The sites within the limit of each point and then of each link's worst place, and that place's share.
+
+    A site reaches a link from its two ends, and so misses at most one gap. The worst place is in most gaps.
+    """
+    links, at_points, (point_limits, link_limits) = graph.spans[1], 0, np.split(limits, [len(legs)])
+    reaching, gaps = np.zeros(len(links), dtype=int), [np.empty((0, 3))]
+    for costs in graph.from_each(graph.nodes[0], site_legs, limits.max()):
+        at_points += (costs[:, graph.nodes[1]] + legs <= point_limits).sum(axis=0)
+        spare = link_limits[:, None] - costs[:, graph.links[links]]
+        sites, rows = np.nonzero((spare > 0).any(axis=2))
+        reached = spare[sites, rows].clip(0) / graph.costs[links[rows]]
+        reaching += np.bincount(rows, minlength=len(links))
+        gaps.append(np.column_stack([rows, reached[:, 0], 1 - reached[:, 1]]))
+    found = np.vstack(gaps)
+    rows, starts, stops = found[found[:, 1] < found[:, 2]].T
+    # The sort is stable, so at one share the gaps that end come first.
+    rows, shares = np.tile(rows.astype(int), 2), np.concatenate([stops, starts])
+    order = np.lexsort((shares, rows))
+    rows, shares, depths = rows[order], shares[order], np.cumsum(np.where(order < len(stops), -1, 1))
+    deepest, worst = np.zeros(len(links), dtype=int), np.full(len(links), 0.5)
+    np.maximum.at(deepest, rows, depths)
+    steps = np.flatnonzero(depths == deepest[rows])
+    worst[rows[steps]] = (shares[steps] + shares[steps + 1]) / 2
+    return np.r_[at_points, reaching - deepest], worst
 
 
 def _from_inside(spare: csr_matrix, links: Ints, costs: Floats) -> Iterator[Bools]:

@@ -12,7 +12,7 @@ from ..ground.pieces import Pieces
 from ..ground.survey import TOLERANCE, Survey
 
 
-def area_exceeds(survey: Survey, demand: Pieces, count: int, radius: float) -> bool:
+def area_exceeds(survey: Survey, demand: Pieces, count: float, radius: float) -> bool:
     """Whether the polygons of one weight, or all at the least weight, are larger than so many discs."""
     groups = defaultdict(list)
     for polygon, weight in demand.polygons:

@@ -20,15 +20,16 @@ _PROBES = np.array([[1, 1], [0, 1], [2, 1], [1, 0], [1, 2], [0, 0], [0, 2], [2, 
 class RadiusCheck:
     """A point fails beyond half the tolerance and a piece passes within all of it, so halving ends."""
 
-    def __init__(self, survey: Survey, centers: Floats, radius: float) -> None:
-        self._survey, self._radius = survey, radius
-        self._sites = np.unique(survey.spots(centers), axis=0)
+    def __init__(self, survey: Survey, centers: Floats, radius: float, backups: int) -> None:
+        self._survey, self._radius, self._backups = survey, radius, backups
+        spots, counts = np.unique(survey.spots(centers), axis=0, return_counts=True)
+        self._sites = spots.repeat(np.minimum(counts, backups + 1), axis=0)
 
     def require_cover(self, demand: Pieces) -> None:
         for points in batches(demand.points, _BATCH):
             self._survey.clock.check()
-            _, away = self._survey.nearest(self._sites, self._survey.spots(points[:, :2]))
-            self._require_within(points[:, :2], away[:, 0], points[:, 2])
+            _, away = self._survey.nearest(self._sites, self._survey.spots(points[:, :2]), self._backups + 1)
+            self._require_within(points[:, :2], away[:, -1], points[:, 2])
         self._require_edges(demand.edges)
         self._require_interiors(demand)
 
@@ -40,13 +41,17 @@ class RadiusCheck:
             edges = waiting.pop()
             xy = (edges[:, :2] + edges[:, 2:4]) / 2
             first, middle, last = (survey.spots(at) for at in (edges[:, :2], xy, edges[:, 2:4]))
-            owners, found = survey.nearest(self._sites, middle)
-            self._require_within(xy, found[:, 0], edges[:, 4])
+            owners, found = survey.nearest(self._sites, middle, self._backups + 1)
+            self._require_within(xy, found[:, -1], edges[:, 4])
             # A circle that holds both ends holds the geodesic, from which the edge strays a little.
-            ends = np.maximum(*(distances(geod, self._sites[owners], end) for end in (first, last)))
+            ends = np.max(
+                [distances(geod, self._sites[k], end) for k in owners.T for end in (first, last)], axis=0
+            )
             on_chord = (in_space(geod, first) + in_space(geod, last)) / 2
             convex = ends + 2 * np.linalg.norm(in_space(geod, middle) - on_chord, axis=1)
-            plain = found[:, 0] + ARC_PER_CHORD * (survey.chords(first, middle) + survey.chords(middle, last))
+            plain = found[:, -1] + ARC_PER_CHORD * (
+                survey.chords(first, middle) + survey.chords(middle, last)
+            )
             farthest = np.where(convex < survey.convex_range, convex, plain)
             waiting += batches(halved(edges[farthest > self._reach(edges[:, 4], 1)]), _BATCH)
 
@@ -81,9 +86,10 @@ class RadiusCheck:
         spokes = np.array([survey.chords(middle, spot) for spot in around])
         size, is_mapped = ARC_PER_CHORD * spokes.max(axis=0), np.isfinite(spokes).all(axis=0)
         found = np.zeros((len(cells), 3))
-        found[is_mapped] = survey.nearest(self._sites, middle[is_mapped], 3)[1]
+        found[is_mapped] = survey.nearest(self._sites, middle[is_mapped], self._backups + 3)[1][:, -3:]
         farthest = found[:, 0] + size
         # Away from the edges, the distance peaks only where three centers are equally near.
+        # With backups, those are the last backup and the two sites after it.
         has_no_peak = (found[:, 2] - found[:, 0] > 2 * size) & (farthest < survey.convex_range)
         is_settled = has_no_peak | (farthest <= self._reach(cells[:, 4], 1))
         on_ground = spokes[2:4].sum(axis=0) > spokes[:2].sum(axis=0)
@@ -97,4 +103,6 @@ class RadiusCheck:
         excess = away - self._reach(weights, 1 / 2)
         if (excess > 0).any():
             worst = excess.argmax()
-            raise beyond_reach(xy[worst], away[worst], self._radius / weights[worst], self._survey.say)
+            raise beyond_reach(
+                xy[worst], away[worst], self._radius / weights[worst], self._survey.say, self._backups
+            )

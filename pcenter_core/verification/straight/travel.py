@@ -35,7 +35,8 @@ class StraightTravel(Travel):
     def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
         question = self._question
         demand = self._demand if weights is question.weights else Pieces(question.geometries, weights)
-        RadiusCheck(self._survey, np.vstack([cover.centers, question.existing]), radius).require_cover(demand)
+        sites = np.vstack([cover.centers, question.existing])
+        RadiusCheck(self._survey, sites, radius, question.backups).require_cover(demand)
 
     def witness_points(self, bound: Bound) -> Floats:
         return witness_in_demand(self._survey, self._demand, bound.witness, bound.radius)
@@ -55,9 +56,9 @@ class StraightTravel(Travel):
                 yield self._reached(sites, spots, reaches + margins)
 
     def area_exceeds(self, bound: Bound) -> bool:
-        return area_exceeds(
-            self._survey, self._demand, bound.count + len(self._question.existing), bound.radius
-        )
+        # With backups the discs must cover the demand several times over.
+        discs = (bound.count + len(self._question.existing)) / (self._question.backups + 1)
+        return area_exceeds(self._survey, self._demand, discs, bound.radius)
 
     def say(self, amount: float) -> str:
         return self._survey.say(amount)
