@@ -153,6 +153,14 @@ def clean_count(value: Any, name: str, least: int, most: float = math.inf) -> in
     return int(value)
 
 
+def clean_share(value: Any) -> float:
+    if not _is_number(value) or not 0 < value <= 1:
+        raise PCenterError(
+            tr("The share is {!r}. Give a fraction above 0 and up to 1, such as 0.9 for 90%.").format(value)
+        )
+    return float(value)
+
+
 def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = False) -> float:
     """A positive number; `zero` and `infinite` admit those too."""
     if (

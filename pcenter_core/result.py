@@ -52,6 +52,9 @@ class Result:
     sites, and the distance of its farthest point; -1 and NaN for one that is left out. `loads` has each
     site's population. `percentiles` has the distances within which 0%, 1%, ... 100% of the population lie.
     These distances are plain and to the nearest site, and progress reports have none of them.
+
+    With a `share` below 1, and in `most_covered`, `radius` covers `covered_share` of the population. No
+    placement of `most_covered` has more than `share_upper_bound`.
     """
 
     p: int
@@ -84,9 +87,15 @@ class Result:
     enough_centers: int | None = None
     backups: int = 0
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    share: float | None = None
+    covered_share: float | None = None
+    share_upper_bound: float | None = None
 
     @property
     def gap(self) -> float:
+        """Between the radius and its bound, as a ratio less 1. In `most_covered`, between the two shares."""
+        if self.share_upper_bound is not None and self.covered_share is not None:
+            return self.share_upper_bound - self.covered_share
         return relative_gap(self.radius, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:

@@ -52,7 +52,7 @@ def cover(
 
 def _by_highs(matrix: csr_matrix, request: Request, seconds: float) -> np.ndarray | None:
     p, needs, most_uses, costs, budget = request
-    circles, rows, highest = matrix.shape[0], matrix.T.astype(float), [p]
+    circles, rows, highest = matrix.shape[0], matrix.T.astype(float), [float(p)]
     objective = is_circle = np.r_[np.ones(circles), np.zeros(len(costs))]
     sums = [is_circle]
     if len(costs):

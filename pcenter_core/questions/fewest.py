@@ -12,7 +12,7 @@ from shapely.geometry import MultiPoint
 
 from ..arrays import Floats, no_points
 from ..errors import OutOfReachError, PCenterError
-from ..inputs import clean_amount
+from ..inputs import clean_amount, clean_share
 from ..limits import MAX_CENTERS
 from ..relaxation.bracket import Bracket
 from ..relaxation.count_loop import CountLoop, Reach
@@ -25,6 +25,7 @@ from ..translation import tr
 from .finishing import Finisher
 from .results import certificate_of, measure, progress_of
 from .run import checked
+from .with_share import least_count
 
 # The most area that one circle of radius 1 covers, in a cover of many.
 _HEXAGON_AREA = 1.5 * math.sqrt(3)
@@ -46,6 +47,7 @@ def fewest(
     candidates: Any = None,
     weights: Any = None,
     population: Any = None,
+    share: float = 1.0,
     backups: int = 0,
     travel: Any = None,
     gap: float = 0.01,
@@ -71,9 +73,11 @@ def fewest(
     Raises:
         OutOfReachError: No permitted site reaches some of the demand.
     """
-    run, problem = checked(locals(), "reach")
+    run, problem = checked(locals(), "reach", "share")
     reach = clean_amount(reach, tr("The reach"))
     problem.require_enough_sites(MAX_CENTERS)
+    if (share := clean_share(share)) < 1:
+        return least_count(run, problem, reach, share)
     # Any distortion could change the count, so the space is asked to be exact.
     study = study_of(problem, gap=0.0)
     space, goal = study.space, _in_space(study, reach)

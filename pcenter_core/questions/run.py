@@ -60,14 +60,17 @@ class Run:
     def starting_sites(self, study: Study, p: int) -> Floats:
         return study.sites_at(self._start[:p]) if len(self._start[:p]) else no_points()
 
-    def loop(self, study: Study, bracket: Bracket) -> RadiusLoop:
-        if self.gap == 0 and not study.space.is_finite:
+    def require_gap(self, is_finite: bool) -> None:
+        if self.gap == 0 and not is_finite:
             raise PCenterError(
                 tr(
                     "A gap of 0 can be reached only when all demand is points. Give a small gap such as "
                     "0.001."
                 )
             )
+
+    def loop(self, study: Study, bracket: Bracket) -> RadiusLoop:
+        self.require_gap(study.space.is_finite)
         return RadiusLoop(
             bracket, lambda radius: needed_bound(study, self.gap, radius), self.solver, self.clock, self.seed
         )

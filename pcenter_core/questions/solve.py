@@ -7,7 +7,7 @@ from typing import Any
 
 from ..arrays import first_of_each
 from ..clock import Clock
-from ..inputs import clean_count
+from ..inputs import clean_count, clean_share
 from ..limits import MAX_CENTERS
 from ..relaxation.bracket import Bracket
 from ..relaxation.radius_loop import RadiusLoop
@@ -18,6 +18,7 @@ from ..spaces.travel import study_of
 from .finishing import Finisher
 from .results import Measured, measure, progress_of
 from .run import Run, checked
+from .with_share import least_radii
 
 # Polishing may run this long past the time limit, since it often gains more than the search's last seconds.
 _OVERTIME_SECONDS = 0.15
@@ -34,6 +35,7 @@ def solve(
     candidates: Any = None,
     weights: Any = None,
     population: Any = None,
+    share: float = 1.0,
     backups: int = 0,
     travel: Any = None,
     gap: float = 0.01,
@@ -56,7 +58,8 @@ def solve(
         excluded: Polygons that new centers must lie outside.
         candidates: The (x, y) of the only sites for new centers.
         weights: For each geometry, a priority that multiplies its distance. 0 leaves it out.
-        population: For each geometry, how much demand it holds. It never changes the radius.
+        population: For each geometry, how much demand it holds.
+        share: The part of the population, up to 1, that must be within the radius.
         backups: How many more sites than one must be within the radius of all demand. A candidate is used
             once, and free centers may coincide.
         travel: None for straight lines, or a `Matrix` of costs.
@@ -75,9 +78,11 @@ def solve(
     Raises:
         PCenterError: The input cannot be answered. The message names the cause and the way out.
     """
-    run, problem = checked(locals(), "p")
+    run, problem = checked(locals(), "p", "share")
     p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
     problem.require_enough_sites(p)
+    if (share := clean_share(share)) < 1:
+        return least_radii(run, problem, [p], share)[0]
     study = study_of(problem, run.gap)
     bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
     return close(run, study, run.loop(study, bracket))

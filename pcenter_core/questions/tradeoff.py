@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import PCenterError
-from ..inputs import clean_count
+from ..inputs import clean_count, clean_share
 from ..limits import MAX_CENTERS, MAX_CURVE_POINTS
 from ..relaxation.bracket import Bracket
 from ..relaxation.radius_loop import RadiusLoop
@@ -23,6 +23,7 @@ from ..translation import tr
 from .finishing import Finisher
 from .run import Run, checked
 from .solve import follow, settled
+from .with_share import least_radii
 
 # Each sweep over the values of p gives each so many times the effort of the last.
 _FIRST_EFFORT = 0.05
@@ -42,6 +43,7 @@ def tradeoff(
     candidates: Any = None,
     weights: Any = None,
     population: Any = None,
+    share: float = 1.0,
     backups: int = 0,
     travel: Any = None,
     gap: float = 0.01,
@@ -65,10 +67,14 @@ def tradeoff(
     Returns:
         One result for each p, in the order given.
     """
-    run, problem = checked(locals(), "p_values")
+    run, problem = checked(locals(), "p_values", "share")
     asked = _counts(p_values, least=0 if len(problem.existing) else 1)
     problem.require_enough_sites(min(asked))
-    study, counts = study_of(problem, run.gap), sorted(set(asked))
+    counts = sorted(set(asked))
+    if (share := clean_share(share)) < 1:
+        curve = least_radii(run, problem, counts, share)
+        return [curve[counts.index(p)] for p in asked]
+    study = study_of(problem, run.gap)
     centers, brackets = run.starting_sites(study, counts[0]), []
     for p in counts:
         brackets.append(Bracket(study.space, p, first_placement(study.space, centers, p)))

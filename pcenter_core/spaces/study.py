@@ -15,6 +15,7 @@ from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
 from ..result import PRECISION
 from ..stopping import check_stop
+from .census import Census
 from .population import Sample
 from .problem import Problem
 from .space import Placement, Space
@@ -81,6 +82,10 @@ class Study(ABC):
     @abstractmethod
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         """The demand beyond the reach of all permitted sites, given a placement that no more would help."""
+
+    @abstractmethod
+    def census(self) -> Census:
+        """The population, for questions about a share of it."""
 
     @abstractmethod
     def spread_demand(self) -> Sample:

@@ -16,6 +16,7 @@ from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study, power_of_two
+from .census import MatrixCensus
 from .matrix import Matrix
 from .space import CostTable, as_sites, numbers
 
@@ -67,6 +68,9 @@ class MatrixStudy(Study):
 
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         return self._demand(self._beyond(self.space.best_service(self.space.points), reach)).geometry()
+
+    def census(self) -> MatrixCensus:
+        return MatrixCensus(self)
 
     def spread_demand(self) -> Sample:
         """A geometry has one cost, so it is one point, however large it is."""

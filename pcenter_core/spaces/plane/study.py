@@ -30,6 +30,7 @@ from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
 from ..study import TIE, Located, Study, power_of_two
+from .census.census import PlaneCensus
 from .edges import EDGE_TOLERANCE, Projected, project_paths
 from .farthest import farthest_distances
 from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
@@ -175,6 +176,9 @@ class PlaneStudy(Study):
         xy = np.vstack([problem.existing, *sites * (1 if self.space.has_candidates else self.space.rank)])
         return uncovered(geometries, xy, reach, crs=problem.crs, weights=weights, backups=problem.backups)
 
+    def census(self) -> PlaneCensus:
+        return PlaneCensus(self)
+
     def spread_demand(self) -> Sample:
         sample = sample_of(self.problem)
         weights = sample.points[:, 2] / self.weight_scale
@@ -238,6 +242,18 @@ class PlaneStudy(Study):
     def bound_for(self, true_bound: float) -> float:
         needed = true_bound / self.unit + self._bound_loss
         return needed * (1 + self.projection_gap(needed * min(1 + self.projection_gap(2 * needed), 2)))
+
+    def plane_radius(self, reach: float) -> float:
+        """A radius within which the plane itself has all that the ground has within the reach."""
+        needed = min(reach / self.unit + self._bound_loss, self.widest_radius)
+        return min(needed * self._stretch(2 * needed), self.widest_radius)
+
+    @property
+    def widest_radius(self) -> float:
+        """Within this, any site that can matter reaches all the demand."""
+        return (
+            self.extent + max(self.extent, self._site_extent) + self.error
+        ) * 1.01 * self.space.demand.heaviest or 1.0
 
     def projection_gap(self, bound: float) -> float:
         return 0.0 if self._is_geodesic else self._stretch(bound) - 1

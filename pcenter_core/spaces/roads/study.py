@@ -16,6 +16,7 @@ from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study
 from .backups import BackupService
+from .census import RoadCensus
 from .edges import Edges
 from .graph import edges_of
 from .network.overlay import pieces
@@ -95,6 +96,9 @@ class RoadStudy(Study):
     def plain_distance(self, placement: Placement, radius: float) -> float:
         service = self.space.backed_by(np.vstack([placement.centers, self.space.existing]))
         return float(service.spans(self.space.demanded).peak_costs.max())
+
+    def census(self) -> RoadCensus:
+        return RoadCensus(self)
 
     def spread_demand(self) -> Sample:
         """The middles of pieces of the demanded streets, and the points."""

@@ -1,0 +1,187 @@
+"""Maximal covering, quickly: good choices of p circles, and prices that bound every choice.
+
+A matrix has a row for each circle, with the fraction that it reaches of each cell of the population.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ..arrays import Floats, Ints
+from ..clock import Clock
+
+_RESTART = 40
+# The balance of the steps of uses against those of prices.
+_STEP_RATIO = 3.0
+# A cell that is wholly reached keeps a trace of its worth, so that taking the circle away restores it.
+_TRACE = 1e-13
+# Gains below this share of the population are rounding.
+_LEAST_GAIN = 1e-12
+# Up to this size, rows are picked sooner from a dense table.
+_LARGEST_TABLE = 200_000
+# A shake may lose this part of one circle's worth and still be built on.
+_TOLERATED_LOSS = 0.01
+
+
+def price_cells(
+    matrix: csr_matrix,
+    population: Floats,
+    needs: Floats,
+    p: int,
+    start: tuple[Floats, Floats],
+    rounds: int,
+    clock: Clock,
+) -> tuple[Floats, Floats]:
+    """Better prices from 0 to 1, and uses of the circles that sum to p, by primal-dual hybrid gradient steps.
+
+    `needs` is the fraction of each cell that is still to be reached, and `start` the last prices and uses.
+    """
+    by_cell = matrix.T.tocsr()
+    most = np.maximum(population / population.mean(), 1e-20).astype(np.float32)
+    paid, uses, needs = (values.astype(np.float32) for values in (start[0] * most, start[1], needs))
+    level = 0.0
+    for _ in range(rounds // _RESTART):
+        clock.check()
+        # Steps in proportion to the present values, since most uses stay at zero.
+        use_sizes = uses + np.float32(p / len(uses))
+        paid_sizes = paid + most * np.float32(max(paid.mean(), 0.01))
+        offered = matrix @ paid_sizes
+        use_steps = _STEP_RATIO * use_sizes / np.maximum(offered, 1e-3 * offered.max() + 1e-12)
+        paid_steps = paid_sizes / np.maximum(_STEP_RATIO * (by_cell @ use_sizes), 1e-3)
+        use_total, paid_total = np.zeros_like(uses), np.zeros_like(paid)
+        for _ in range(_RESTART):
+            moved, level = _summing_to(p, uses + use_steps * (matrix @ paid), use_steps, level)
+            paid = np.clip(paid + paid_steps * (needs - by_cell @ (2 * moved - uses)), 0, most)
+            uses = moved
+            use_total += uses
+            paid_total += paid
+        uses, paid = use_total / _RESTART, paid_total / _RESTART
+    return np.clip(paid / most, 0, 1).astype(float), uses.astype(float)
+
+
+def _summing_to(p: int, uses: Floats, steps: Floats, level: float) -> tuple[Floats, float]:
+    """The uses lowered by their steps times one level, which Newton's method finds from the last."""
+    for _ in range(8):
+        lowered = np.maximum(uses - np.float32(level) * steps, 0)
+        excess, slope = float(lowered.sum()) - p, float(steps @ (lowered > 0))
+        if abs(excess) < 1e-5 * p:
+            break
+        level = level + excess / slope if slope else (float(uses.sum()) - p) / float(steps.sum())
+    return lowered, level
+
+
+class Choice:
+    """Some `rows`, improved by swaps, with the population that they leave in each cell as `left`.
+
+    Circles that each reach part of a cell are taken as independent.
+    """
+
+    def __init__(self, matrix: csr_matrix, population: Floats, clock: Clock) -> None:
+        self._matrix, self._population, self._clock = matrix, population, clock
+        self._by_cell: Any = matrix.T.tocsr()
+        if matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
+            self._by_cell = self._by_cell.toarray()
+        self.reset(np.empty(0, dtype=int))
+
+    @property
+    def missed(self) -> float:
+        return float(self.left.sum())
+
+    def reset(self, rows: Ints) -> None:
+        self.rows: list[int] = list(dict.fromkeys(rows.tolist()))
+        self._logs = np.zeros(len(self._population))
+        for row in self.rows:
+            cells, logs = self._reach_of(row)
+            self._logs[cells] += logs
+        self.left = self._population * np.exp(self._logs)
+        self._gains = self._matrix @ self.left
+
+    def grow(self, p: int, missed: float = 0.0) -> None:
+        """Adds the best circle until there are p, no more than that is missed, or none helps."""
+        while len(self.rows) < min(p, len(self._gains)) and self.missed > missed:
+            row = self._best(self._gains)
+            if self._gains[row] <= _LEAST_GAIN:
+                return
+            self._add(row)
+
+    def shrink(self, p: int, keeping: int = -1) -> None:
+        while len(self.rows) > p:
+            row = min((row for row in self.rows if row != keeping), key=self._loss)
+            self.rows.remove(row)
+            self._apply(*self._change(row, -1))
+
+    def descend(self, unsure: list[int] | None = None) -> None:
+        """Swaps each of these rows, or of all, for the best other, and then those that a swap touches."""
+        waiting = dict.fromkeys(self.rows if unsure is None else unsure)
+        while waiting:
+            self._clock.check()
+            row = next(iter(waiting))
+            del waiting[row]
+            change = self._change(row, -1)
+            gains = self._gains + change[-1]
+            best = self._best(gains)
+            if gains[best] > gains[row] * (1 + 1e-6) + _LEAST_GAIN and best not in self.rows:
+                self.rows.remove(row)
+                self._apply(*change)
+                waiting.update(dict.fromkeys(self._overlapping([row, best])))
+                self._add(best)
+
+    def shake(self, times: int, odds: Floats, rng: np.random.Generator) -> None:
+        """Forces in a circle drawn by these odds and descends, so many times. The best choice stays."""
+        best, least, p = list(self.rows), self.missed, len(self.rows)
+        tolerance = _TOLERATED_LOSS * (self._population.sum() - least) / max(p, 1)
+        for row in rng.choice(len(odds), times, p=odds / odds.sum()).tolist():
+            if row in self.rows or p == 0:
+                continue
+            saved = list(self.rows), self._logs.copy(), self.left.copy(), self._gains.copy()
+            self._add(row)
+            self.shrink(p, keeping=row)
+            near = self._overlapping([row, *(set(saved[0]) - set(self.rows))])
+            self.descend([*(other for other in near if other != row), row])
+            if self.missed < least - _LEAST_GAIN:
+                best, least = list(self.rows), self.missed
+            elif self.missed > least + tolerance:
+                self.rows, self._logs, self.left, self._gains = saved
+        self.reset(np.array(best, dtype=int))
+
+    def _best(self, gains: Floats) -> int:
+        gains = gains.copy()
+        gains[self.rows] = -np.inf
+        return int(gains.argmax())
+
+    def _add(self, row: int) -> None:
+        self._apply(*self._change(row, 1))
+        self.rows.append(row)
+
+    def _overlapping(self, rows: list[int]) -> list[int]:
+        """The chosen rows that share a cell with one of these."""
+        is_reached = np.zeros(len(self.left), dtype=bool)
+        for row in rows:
+            is_reached[self._cells_of(row)] = True
+        return [row for row in self.rows if is_reached[self._cells_of(row)].any()]
+
+    def _cells_of(self, row: int) -> Ints:
+        return np.asarray(self._matrix.indices[self._matrix.indptr[row] : self._matrix.indptr[row + 1]])
+
+    def _reach_of(self, row: int) -> tuple[Ints, Floats]:
+        span = slice(*self._matrix.indptr[row : row + 2])
+        return self._matrix.indices[span], np.log(
+            np.maximum(1 - self._matrix.data[span].astype(float), _TRACE)
+        )
+
+    def _loss(self, row: int) -> float:
+        cells, logs = self._reach_of(row)
+        return float(self._population[cells] @ np.exp(self._logs[cells] - logs) - self.left[cells].sum())
+
+    def _change(self, row: int, sign: int) -> tuple[Ints, Floats, Floats, Floats]:
+        cells, logs = self._reach_of(row)
+        logs = self._logs[cells] + sign * logs
+        left = self._population[cells] * np.exp(logs)
+        return cells, logs, left, self._by_cell[cells].T @ (left - self.left[cells])
+
+    def _apply(self, cells: Ints, logs: Floats, left: Floats, gains: Floats) -> None:
+        self._logs[cells], self.left[cells] = logs, left
+        self._gains += gains

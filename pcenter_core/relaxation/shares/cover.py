@@ -1,0 +1,223 @@
+"""Maximal covering at one reach: a search, prices that bound it, and the exact solver for small cases.
+
+Sites, prices and uses carry over when the reach or p changes, so that each round sets out from the last.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix, vstack
+
+from ...arrays import Floats, Ints, no_points
+from ...clock import Clock
+from ...covering import Solver
+from ...covering.maximal import Choice, price_cells
+from ...spaces.census import PRICE_PARTS, SHARE_ROUNDING, Ceiling, Cells, Census
+
+# Cells are cut again once the reach has changed by this factor, and more finely after so many pricings.
+_RECUT_FACTOR = 1.25
+_PRICINGS_BEFORE_LEVEL = (2, 6)
+_PRICE_STEPS = 120
+# A pricing has three runs of steps. After each, sites are tried at this share of the reach from those in use.
+_SITE_STEPS = (0.1, 0.04, 0.0)
+_LEAST_USE = 1e-3
+_LARGEST_POOL_ENTRIES = 2_500_000
+# Centers slide in steps from the first share of the reach down to the second.
+_LONGEST_SLIDE, _SHORTEST_SLIDE, _MOST_SLIDES = 0.12, 0.008, 14
+_LEAST_SLIDE_GAIN = 2e-5
+_SHAKES_PER_CENTER, _MOST_SHAKES = 4, 200
+# The exact solver settles the first size at once. Beyond the second it would only keep the search waiting.
+_SMALL_ENTRIES, _LARGEST_ENTRIES = 20_000, 600_000
+
+
+class Priced(NamedTuple):
+    """Prices on some cells, and what they prove."""
+
+    ceiling: Ceiling
+    cells: Cells
+    prices: Floats
+
+    def certificate(self) -> dict[str, Any]:
+        return {"whole_price": PRICE_PARTS, **self.cells.evidence(self.prices)}
+
+
+class MaximalCover:
+    """Call `pose` first. Shares that it calls estimates guide the search, and are never reported."""
+
+    def __init__(self, census: Census, solver: Solver, clock: Clock, seed: int) -> None:
+        self._census, self._space, self._solver, self.clock = census, census.study.space, solver, clock
+        self._rng = np.random.default_rng(seed)
+        self.reach, self._cut_for, self._pricings = 0.0, (0.0, 0), 0
+        self._sites: Floats = no_points()
+        self._uses: Floats = np.empty(0)
+        self._prices: Floats = np.empty(0)
+        self._is_posed = self.is_listed = False
+
+    @property
+    def is_small(self) -> bool:
+        return self.is_listed and self._matrix.nnz <= _SMALL_ENTRIES
+
+    @property
+    def is_finest(self) -> bool:
+        return self.is_listed or self._cut_for[1] == len(_PRICINGS_BEFORE_LEVEL)
+
+    def pose(self, reach: float) -> None:
+        level, (cut_reach, cut_level) = (
+            sum(self._pricings >= n for n in _PRICINGS_BEFORE_LEVEL),
+            self._cut_for,
+        )
+        if level != cut_level or not cut_reach / _RECUT_FACTOR <= reach <= cut_reach * _RECUT_FACTOR:
+            self._recut(reach, level)
+        elif reach == self.reach and self._is_posed:
+            return
+        self._is_posed, listed = False, self.cells.listed(reach)
+        self.reach, self.is_listed = reach, listed is not None
+        present = self.cells.reached(self._space.existing, reach).sum(axis=0)
+        self._needs = np.maximum(1 - np.asarray(present, dtype=float).ravel(), 0)
+        self._open = self.cells.population * self._needs
+        if listed is None:
+            self._matrix = self.cells.reached(self._sites, reach)
+        else:
+            is_used, self._matrix = self._uses > _LEAST_USE, listed.matrix
+            uses = np.zeros(len(listed.sites))
+            if len(uses):
+                np.add.at(uses, self._stand_ins(self._sites[is_used]), self._uses[is_used])
+            self._sites, self._uses = listed.sites, uses
+        self._is_posed = True
+
+    def rest(self) -> None:
+        """Frees the memory that `pose` takes again."""
+        self._is_posed, self._matrix = False, csr_matrix((0, 0))
+
+    def estimate(self, centers: Floats) -> float:
+        choice = Choice(self.cells.reached(centers, self.reach), self._open, self.clock)
+        choice.reset(np.arange(len(centers)))
+        return 1 - choice.missed
+
+    def greedy(self, start: Floats, p: int, share: float = 1.0) -> Floats:
+        """The start and more centers, until there are p, that share is estimated, or none helps."""
+        left = Choice(self.cells.reached(start, self.reach), self._open, self.clock)
+        left.reset(np.arange(len(start)))
+        choice = Choice(self._matrix, left.left, self.clock)
+        choice.grow(p - len(start), 1 - share + SHARE_ROUNDING / 2)
+        return self.cells.settled(np.vstack([start, self._sites[choice.rows]]), self.reach)
+
+    def search(self, start: Floats, p: int) -> Floats:
+        """Up to p good centers: the better of what comes of the start, and of a draw by the uses."""
+        if p == 0 or len(self._sites) == 0:
+            return start[:p]
+        rows = self._include(start)
+        choice = Choice(self._matrix, self._open, self.clock)
+        odds = self._uses + (self._uses.sum() or 1) / (10 * len(self._uses))
+        drawn = np.argsort(-odds / self._rng.exponential(size=len(odds)))[:p]
+        found = []
+        for first in (rows, drawn) if self._uses.any() else (rows,):
+            choice.reset(first)
+            choice.shrink(p)
+            choice.grow(p)
+            choice.descend()
+            choice.shake(min(_SHAKES_PER_CENTER * p, _MOST_SHAKES), odds, self._rng)
+            found.append(self._slid(self._sites[choice.rows], choice.missed))
+        if not self.is_listed and len(start) == p:
+            found.append(self._slid(start, 1 - self.estimate(start)))
+        return self.cells.settled(min(found, key=lambda option: option[1])[0], self.reach)
+
+    def price(self, p: int, hopeless: float = np.inf) -> Priced | None:
+        """Better prices for p centers, or None at once if their bound looks no lower than `hopeless`."""
+        cells = self.cells
+        self._pricings += 1
+        if p == 0 or len(self._sites) == 0:
+            self._prices = (self._needs > 0).astype(float)
+        else:
+            for step in _SITE_STEPS:
+                start = self._prices, self._uses
+                self._prices, self._uses = price_cells(
+                    self._matrix, cells.population, self._needs, p, start, _PRICE_STEPS, self.clock
+                )
+                self._add_near_used(step, p)
+        prices = np.rint(self._prices * (self._needs > 0) * PRICE_PARTS) / PRICE_PARTS
+        likely = float((self._matrix @ (prices * cells.population)).max(initial=0))
+        if not self.is_listed and 1 - prices @ self._open + p * likely >= hopeless:
+            return None
+        ceiling = cells.ceiling(prices, self.reach, likely, self.clock)
+        self._include(ceiling.sites)
+        return Priced(ceiling, cells, prices)
+
+    def solve(self, p: int, least: float, priced: Priced) -> tuple[float, Floats | None] | None:
+        """A share that no p listed sites beat, and centers that have it, if any have `least`.
+
+        None if the problem is too large to try. The prices, for this reach, rule out sites first.
+        """
+        base, heaviest, _ = priced.ceiling
+        collected = self._matrix @ (priced.prices * self._open)
+        rows = np.flatnonzero(base + (p - 1) * heaviest + collected >= least - SHARE_ROUNDING)
+        matrix = self._matrix[rows]
+        if matrix.nnz > _LARGEST_ENTRIES:
+            return None
+        chosen = self._solver.least_missed(matrix, self._open, p, 1 - least, self.clock)
+        share = -np.inf if chosen is None else 1 - float(self._open @ (matrix[chosen].getnnz(axis=0) == 0))
+        if chosen is None or share < least:
+            return least, None
+        return share, self.cells.settled(self._sites[rows[chosen]], self.reach)
+
+    def _recut(self, reach: float, level: int) -> None:
+        cells, prices = self._census.cells(reach, level), self._prices
+        if len(prices) == 0:
+            prices = np.full(len(cells.points), 0.5)
+        elif cells is not self.cells:
+            heirs = self._space.stand_ins(cells.points[:, :2], self.cells.points[:, :2])
+            prices = np.where(heirs < 0, 0.5, prices[heirs])
+        is_used, fresh = self._uses > _LEAST_USE, cells.first_sites(reach)
+        self._sites = np.vstack([self._sites[is_used], fresh])
+        self._uses = np.r_[self._uses[is_used], np.zeros(len(fresh))]
+        self.cells: Cells = cells
+        self._prices, self._cut_for = prices, (reach, level)
+
+    def _stand_ins(self, sites: Floats) -> Ints:
+        """The listed site that reaches most of what each of these does."""
+        if len(sites) == 0:
+            return np.empty(0, dtype=int)
+        return np.asarray((self.cells.reached(sites, self.reach) @ self._matrix.T).argmax(axis=1)).ravel()
+
+    def _include(self, sites: Floats) -> Ints:
+        """Their rows in the pool, which grows by those that it lacks."""
+        if self.is_listed:
+            return self._stand_ins(sites)
+        rows = {tuple(site): row for row, site in enumerate(self._sites.tolist())}
+        fresh = [site for site in dict.fromkeys(map(tuple, sites.tolist())) if site not in rows]
+        if fresh:
+            rows.update({site: len(self._sites) + rank for rank, site in enumerate(fresh)})
+            added = self.cells.reached(np.array(fresh), self.reach)
+            self._matrix = vstack([self._matrix, added], format="csr")
+            self._sites, self._uses = np.vstack([self._sites, fresh]), np.r_[self._uses, np.zeros(len(fresh))]
+        return np.array([rows[tuple(site)] for site in sites.tolist()], dtype=int)
+
+    def _add_near_used(self, step: float, p: int) -> None:
+        """Drops the sites that collect least if there are too many, and adds better ones nearby."""
+        if self.is_listed or step == 0:
+            return
+        paid = self._prices * self.cells.population
+        collected = self._matrix @ paid
+        order = np.lexsort((-collected, self._uses <= _LEAST_USE))
+        kept = np.sort(order[np.cumsum(self._matrix.getnnz(axis=1)[order]) <= _LARGEST_POOL_ENTRIES])
+        if 0 < len(kept) < len(order):
+            self._matrix, self._sites, self._uses = self._matrix[kept], self._sites[kept], self._uses[kept]
+        used = np.argsort(-self._uses)[: min(int((self._uses > _LEAST_USE).sum()), 10 * p + 50)]
+        near = self.cells.near(self._sites[used], step * self.reach, self._rng)
+        self._include(near[self.cells.reached(near, self.reach) @ paid > collected.max() * (1 - _LEAST_USE)])
+
+    def _slid(self, centers: Floats, missed: float) -> tuple[Floats, float]:
+        """The centers after swaps with ever nearer sites, and the estimate of what they miss."""
+        step = _LONGEST_SLIDE
+        for _ in range(0 if self.is_listed else _MOST_SLIDES):
+            sites = np.vstack([centers, self.cells.near(centers, step * self.reach, self._rng)])
+            choice = Choice(self.cells.reached(sites, self.reach), self._open, self.clock)
+            choice.reset(np.arange(len(centers)))
+            choice.descend()
+            step /= 1 if missed - choice.missed > _LEAST_SLIDE_GAIN * step / _SHORTEST_SLIDE else 2
+            centers, missed = sites[choice.rows], choice.missed
+            if step < _SHORTEST_SLIDE:
+                break
+        return centers, missed

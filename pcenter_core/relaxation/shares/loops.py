@@ -1,0 +1,274 @@
+"""The three questions about a share, each a loop over maximal covering that narrows one bracket."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...spaces.census import SHARE_ROUNDING, Census
+from ...spaces.starts import with_enough_sites
+from ...spaces.study import Located
+from .cover import MaximalCover, Priced
+
+# Prices that have gained less than this part of the gap in so many rounds are left for the search.
+_LEAST_GAIN, _FRUITLESS_ROUNDS = 0.02, 3
+# The search gets so many rounds before an exact solver may take the rest of the time.
+_ROUNDS_BEFORE_SOLVING = 10
+# With no bound yet, the first reach or count tried is this part of the best so far.
+_FIRST_TRIAL = 0.8
+# Prices are spent once the reach that they prove is within this part of the gap of one that they do not.
+_NARROWEST_DOUBT = 0.15
+# Cells estimate a share to about this, so centers that fall short by less are measured.
+_ESTIMATE_DOUBT = 0.002
+# An exact solver is asked for this much less than the share, which its tolerances cannot bridge.
+_BELOW = 2 * SHARE_ROUNDING
+
+
+@dataclass
+class Standing:
+    """Centers, a reach, and the share that they are measured to have within it."""
+
+    located: Located
+    reach: float
+    share: float
+
+    @property
+    def centers(self) -> Floats:
+        return self.located.placement.centers
+
+
+class ShareLoop(ABC):
+    """`best` and `bound` are always true. `proof` holds any prices behind the bound."""
+
+    best: Standing
+    bound: float
+
+    def __init__(self, census: Census, cover: MaximalCover) -> None:
+        self._census, self._cover, self._rounds = census, cover, 0
+        self.proof: Priced | None = None
+        # Set where the exact solver has had its say, and rounding or the projection keeps the bracket open.
+        self._is_spent = False
+
+    @property
+    @abstractmethod
+    def is_closed(self) -> bool: ...
+
+    @abstractmethod
+    def _round(self) -> None: ...
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_closed or self._is_spent
+
+    def run(self, rounds: float = math.inf) -> None:
+        last = self._rounds + rounds
+        try:
+            while not self.is_over and self._rounds < last:
+                self._cover.clock.check()
+                self._rounds += 1
+                self._round()
+        finally:
+            self._cover.rest()
+
+    def _is_promising(self, centers: Floats) -> bool:
+        """Whether they are estimated to reach more than the best centers do."""
+        return self._cover.estimate(centers) > self._cover.estimate(self.best.centers) + SHARE_ROUNDING
+
+    @property
+    def _may_solve(self) -> bool:
+        return self._cover.is_small or (self._cover.is_listed and self._rounds >= _ROUNDS_BEFORE_SOLVING)
+
+
+def located(census: Census, centers: Floats) -> Located:
+    space = census.study.space
+    centers = with_enough_sites(space, centers)
+    return census.study.locate(space.measure(np.unique(centers, axis=0), floor=0.9))
+
+
+def measured(census: Census, centers: Floats, reach: float) -> Standing:
+    found = located(census, centers)
+    return Standing(found, reach, census.share_within(found, reach))
+
+
+class MostLoop(ShareLoop):
+    """The most that p centers reach. `bound` is a share."""
+
+    def __init__(
+        self, census: Census, cover: MaximalCover, p: int, reach: float, gap: float, start: Floats
+    ) -> None:
+        super().__init__(census, cover)
+        self.p, self._gap, self.bound, self._fruitless = p, gap, 1.0, 0
+        cover.pose(reach)
+        self.best = measured(census, cover.greedy(start, p), reach)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bound - self.best.share <= self._gap + 3 * SHARE_ROUNDING
+
+    def _round(self) -> None:
+        cover = self._cover
+        cover.pose(self.best.reach)
+        if self._is_promising(centers := cover.search(self.best.centers, self.p)):
+            self._offer(centers)
+        # Spent prices still get a turn now and then, since the uses steer the search.
+        if self.is_closed or (self._fruitless >= _FRUITLESS_ROUNDS and self._rounds % _ROUNDS_BEFORE_SOLVING):
+            return
+        if (priced := cover.price(self.p)) is None:
+            return
+        gain = self.bound - priced.ceiling.share(self.p)
+        is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and cover.is_finest
+        self._fruitless = self._fruitless + 1 if is_fruitless else 0
+        if gain > 0:
+            self.bound, self.proof = priced.ceiling.share(self.p), priced
+        if not self.is_closed and self._may_solve:
+            self._solve(priced)
+
+    def _solve(self, priced: Priced) -> None:
+        gap = 0.0 if self._cover.is_small else self._gap
+        if (found := self._cover.solve(self.p, self.best.share + gap - _BELOW, priced)) is not None:
+            if found[1] is not None:
+                self._offer(found[1])
+            self.bound, self._is_spent = max(min(found[0], self.bound), self.best.share), True
+
+    def _offer(self, centers: Floats) -> None:
+        if (found := measured(self._census, centers, self.best.reach)).share > self.best.share:
+            self.best = found
+
+
+class ReachLoop(ShareLoop):
+    """The least reach within which p centers have a share. `bound` is a reach."""
+
+    def __init__(
+        self, census: Census, cover: MaximalCover, p: int, share: float, gap: float, first: Located
+    ) -> None:
+        super().__init__(census, cover)
+        self.p, self._share, self._gap, self.bound = p, share, gap, 0.0
+        self.best = self._standing(first)
+        # The least reach that prices have failed to rule out.
+        self._doubt = math.inf
+
+    @property
+    def is_closed(self) -> bool:
+        study = self._census.study
+        is_alike = self.best.reach - self.bound <= study.resolution * study.unit
+        return is_alike or self.best.reach <= self.bound * (1 + self._gap)
+
+    def offer(self, centers: Floats) -> None:
+        if (found := self._standing(located(self._census, centers))).reach < self.best.reach:
+            self.best = found
+
+    def _standing(self, found: Located) -> Standing:
+        """Its share is at least the one asked. The result measures how much."""
+        return Standing(found, self._census.reach_for(found, self._share), self._share)
+
+    @property
+    def _top(self) -> float:
+        """Ruling out this reach closes the bracket."""
+        study, reach = self._census.study, self.best.reach
+        top = min(reach / (1 + self._gap * (1 - 1e-3)), reach - study.resolution * study.unit * 0.9)
+        return min(top, self._census.longest_reach)
+
+    def _round(self) -> None:
+        cover = self._cover
+        self._search(self._top)
+        if self.is_closed:
+            return
+        top = self._top
+        doubt = min(self._doubt, top)
+        is_narrow = doubt - self.bound <= _NARROWEST_DOUBT * (top - self.bound)
+        if cover.is_small or (is_narrow and self._may_solve):
+            # The best centers are often the best there are. If not, halving makes sure of headway.
+            trial = top if self._rounds % 2 else (self.bound + top) / 2
+        elif is_narrow:
+            trial, self._doubt = doubt, min(2 * doubt - self.bound, top)
+        elif self._doubt > top and self.bound > 0:
+            trial = top if top < self.bound * (1 + 2 * self._gap) else (self.bound + top) / 2
+        else:
+            trial = (self.bound + doubt) / 2 if self.bound else _FIRST_TRIAL * doubt
+        self._try(trial, cover.is_small or is_narrow)
+
+    def _search(self, reach: float) -> None:
+        self._cover.pose(reach)
+        if self._is_promising(centers := self._cover.search(self.best.centers, self.p)):
+            self.offer(centers)
+
+    def _try(self, reach: float, may_solve: bool) -> None:
+        cover = self._cover
+        cover.pose(reach)
+        priced = cover.price(self.p, hopeless=self._share)
+        if priced is not None and priced.ceiling.share(self.p) < self._share - SHARE_ROUNDING:
+            self._rule_out(reach, priced)
+            return
+        self._doubt = reach
+        if priced is None or not (may_solve and self._may_solve):
+            self._search(reach)
+        elif (found := cover.solve(self.p, self._share - SHARE_ROUNDING, priced)) is not None:
+            if found[1] is None:
+                self._rule_out(reach, None)
+            else:
+                before = self.best.reach
+                self.offer(found[1])
+                self._is_spent = self.best.reach >= before and reach >= self._top
+
+    def _rule_out(self, reach: float, proof: Priced | None) -> None:
+        self.bound, self.proof = max(self._census.next_reach(reach), self.bound), proof
+        if self._doubt <= self.bound:
+            self._doubt = math.inf
+
+
+class CountLoop(ShareLoop):
+    """The fewest centers that have a share within a reach. `bound` is a count."""
+
+    def __init__(self, census: Census, cover: MaximalCover, share: float, first: Standing) -> None:
+        super().__init__(census, cover)
+        self._share, self.best, self._trial = share, first, first.centers
+        self.bound = 0 if len(census.study.space.existing) else 1
+
+    @property
+    def p(self) -> int:
+        return len(self.best.located.xy)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bound >= self.p
+
+    def _round(self) -> None:
+        cover, least = self._cover, self._share - SHARE_ROUNDING
+        cover.pose(self.best.reach)
+        while not self.is_closed:
+            self._trial = cover.search(self._trial, self.p - 1)
+            if cover.estimate(self._trial) < least - _ESTIMATE_DOUBT * (not cover.is_listed):
+                break
+            if not self._offer(self._trial):
+                break
+        if self.is_closed:
+            return
+        # Prices for one count bound all the others too, but less well.
+        p = int(self.bound) if self._rounds > 1 else max(int(_FIRST_TRIAL * self.p), int(self.bound))
+        if (priced := cover.price(p)) is None:
+            return
+        base, heaviest, _ = priced.ceiling
+        short = least - SHARE_ROUNDING - base
+        needed = 0 if short <= 0 else math.ceil(min(short / max(heaviest, SHARE_ROUNDING), self.p))
+        if needed > self.bound:
+            self.bound, self.proof = needed, priced
+        elif self._may_solve and (found := cover.solve(p := self._next_count, least, priced)) is not None:
+            if found[1] is None:
+                self.bound, self.proof = p + 1, None
+            else:
+                self._is_spent = not self._offer(found[1])
+
+    @property
+    def _next_count(self) -> int:
+        return self.p - 1 if self._cover.is_small else int(self.bound)
+
+    def _offer(self, centers: Floats) -> bool:
+        found = measured(self._census, centers, self.best.reach)
+        is_better = found.share >= self._share - SHARE_ROUNDING and len(found.located.xy) < self.p
+        if is_better:
+            self.best = found
+        return is_better

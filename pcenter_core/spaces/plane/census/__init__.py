@@ -1,0 +1,1 @@
+"""The population in the plane, for questions about a share."""

@@ -1,0 +1,139 @@
+"""The population in the squares of a grid: a cell is what one layer has in one square."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse import csr_matrix, hstack
+from scipy.spatial import cKDTree
+
+from ....arrays import Floats, Ints, largest_per_key, lengths
+from ....clock import Clock
+from ....geometry.raster import WIDEST, keys_of, squares_of
+from ...census import TIE, Ceiling, Cells, in_parts
+from .heaviest import MOST_EDGE_PIXELS, Priced, collect, edge_length
+from .layers import GRID_SHIFT, Layer, Layers, on_grid
+
+if TYPE_CHECKING:
+    from ..study import PlaneStudy
+
+# For each level: the squares along a radius, the most cells, and the pixels that one bound may transform.
+_LEVELS = ((6, 20_000, 8e6), (12, 40_000, 30e6), (24, 60_000, 80e6))
+# The widest circle spans at most so many squares, so that its window fits in memory.
+_MOST_SQUARES_PER_RADIUS = 200
+# Shapes are put on squares this much finer, to find where in its square a cell lies.
+_PARTS = 4
+_FIRST_SITES_PER_RADIUS = 4
+_FEW_CANDIDATES = 2_000
+_DIRECTIONS = 6
+
+
+class GridCells(Cells):
+    def __init__(self, study: PlaneStudy, layers: Layers, reach: float, level: int) -> None:
+        self._study, self._layers, space = study, layers, study.space
+        per_radius, most, self._budget = _LEVELS[level]
+        radius = self._radius(reach)
+        extent = 1.0 if space.allowed is None else float(np.abs(space.allowed.paths.xy).max(initial=1.0))
+        self._side = max(
+            radius / layers.usual_weight / per_radius,
+            radius / layers.layers[0].lightest / _MOST_SQUARES_PER_RADIUS,
+            np.sqrt(layers.area / most),
+            layers.length / most,
+            edge_length(space, layers.layers) * _PARTS / MOST_EDGE_PIXELS,
+            64 * extent / WIDEST,
+        )
+        while True:
+            cut = [_cut(layer, self._side) for layer in layers.layers]
+            if (
+                sum(len(squares) for squares, _ in cut) <= 2 * most
+                or 2 * self._side * layers.usual_weight > radius
+            ):
+                break
+            self._side *= 1.5
+        self._squares = np.vstack([squares for squares, _ in cut])
+        table = np.vstack([rows for _, rows in cut])
+        self.points, self.population, self._widths = table[:, :3], table[:, 3], table[:, 4]
+        ends = np.cumsum([0] + [len(squares) for squares, _ in cut])
+        self._spans = [slice(first, last) for first, last in zip(ends, ends[1:])]
+        self._trees = [cKDTree(self.points[span, :2]) for span in self._spans]
+
+    def reached(self, sites: Floats, reach: float) -> csr_matrix:
+        if len(sites) == 0:
+            return csr_matrix((0, len(self.points)), dtype=np.float32)
+        index, blocks = cKDTree(sites), []
+        for layer, span, tree in zip(self._layers.layers, self._spans, self._trees):
+            radius, widths = reach / self._study.unit / layer.usual, self._widths[span]
+            pairs = index.sparse_distance_matrix(
+                tree, radius + widths.max(initial=0) / 2, output_type="ndarray"
+            )
+            widths = np.maximum(widths, 1e-9 * radius)[pairs["j"]]
+            # A small circle holds only so much of a wide cell.
+            parts = np.minimum(
+                0.5 + (radius - pairs["v"]) / widths, np.minimum(np.pi * (radius / widths) ** 2, 1)
+            )
+            pairs, parts = pairs[parts > 0], parts[parts > 0].astype(np.float32)
+            blocks.append(csr_matrix((parts, (pairs["i"], pairs["j"])), (len(sites), tree.n)))
+        return blocks[0] if len(blocks) == 1 else hstack(blocks, format="csr")
+
+    def ceiling(self, prices: Floats, reach: float, likely: float, clock: Clock) -> Ceiling:
+        layers, space, paid = self._layers, self._study.space, prices * self.population
+        radius, priced = self._study.plane_radius(reach * TIE), []
+        for layer, span in zip(layers.layers, self._spans):
+            if len(own := span.start + np.flatnonzero(prices[span])):
+                widened = min(radius, self._study.widest_radius) / layer.lightest + layers.error
+                priced.append(Priced(layer, widened, self._squares[own], prices[own], paid[own]))
+        found = collect(space, priced, self._side, likely, self._budget, clock)
+        missed = (float(paid.sum()) - found.existing) / layers.stretch - layers.sliver
+        return Ceiling(1 - missed, found.heaviest / layers.stretch, space.nearest_permitted(found.places))
+
+    def evidence(self, prices: Floats) -> dict[str, Any]:
+        study, layers = self._study, []
+        for layer, span in zip(self._layers.layers, self._spans):
+            own = span.start + np.flatnonzero(prices[span])
+            columns, rows = self._squares[own].T.tolist()
+            weight = layer.lightest * study.weight_scale
+            layers.append(
+                {"weight": weight, "columns": columns, "rows": rows, "prices": in_parts(prices[own])}
+            )
+        side = self._side * study.scale
+        corner = -GRID_SHIFT * side + (study.projection.origin if study.plane is None else 0)
+        return {
+            "grid": {"plane": study.plane, "corner": corner.tolist(), "side": float(side), "layers": layers}
+        }
+
+    def first_sites(self, reach: float) -> Floats:
+        space = self._study.space
+        if space.candidates is not None and len(space.candidates.xy) <= _FEW_CANDIDATES:
+            return space.candidates.xy
+        spacing = max(self._radius(reach) / self._layers.usual_weight / _FIRST_SITES_PER_RADIUS, self._side)
+        blocks = keys_of(np.floor(self.points[:, :2] / spacing).astype(np.int64))
+        return space.nearest_permitted(self.points[largest_per_key(blocks, self.population), :2])
+
+    def near(self, sites: Floats, step: float, rng: np.random.Generator) -> Floats:
+        space = self._study.space
+        if len(sites) == 0:
+            return sites
+        turns = (np.arange(_DIRECTIONS) + rng.random((len(sites), 1))) / _DIRECTIONS
+        moves = (
+            np.exp(2j * np.pi * turns)[..., None].view(float) * self._radius(step) / self._layers.usual_weight
+        )
+        return space.nearest_permitted((sites[:, None] + moves).reshape(-1, 2))
+
+    def _radius(self, reach: float) -> float:
+        return min(reach / self._study.unit, self._study.widest_radius)
+
+
+def _cut(layer: Layer, side: float) -> tuple[Ints, Floats]:
+    """The squares that hold some of the layer, and for each its middle, weight, share and width."""
+    fine, amounts = layer._replace(points=layer.points[:0]).raster(side, _PARTS).filled()
+    at = np.vstack([(fine + 0.5) / _PARTS, on_grid(layer.points[:, :2], side, 1)])
+    amounts = np.r_[amounts, layer.points[:, 2]]
+    keys, cell = np.unique(keys_of(np.floor(at).astype(np.int64)), return_inverse=True)
+    shares = np.bincount(cell, amounts)
+    middles = np.column_stack([np.bincount(cell, amounts * column) / shares for column in at.T])
+    # The width is that of a full square whose population is as scattered.
+    scatter = 6 * lengths(at - middles[cell]) ** 2 + (np.arange(len(at)) < len(fine)) / _PARTS**2
+    widths = np.sqrt(np.bincount(cell, amounts * scatter) / shares) * side
+    weights = np.full(len(keys), layer.usual)
+    return squares_of(keys), np.column_stack([(middles - GRID_SHIFT) * side, weights, shares, widths])

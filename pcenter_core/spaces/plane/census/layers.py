@@ -1,0 +1,94 @@
+"""The population carried into the plane, in a few layers of like weight."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats, Ints, crosses, lengths
+from ....geometry.paths import Paths
+from ....geometry.raster import Raster
+from ...holdings import Holdings
+from ..edges import EDGE_TOLERANCE, project_paths
+
+if TYPE_CHECKING:
+    from ..study import PlaneStudy
+
+# Each layer costs a transform of the whole grid.
+_MOST_LAYERS = 24
+# Grid lines keep off round coordinates, where demand often lies. In squares.
+GRID_SHIFT = np.array([0.381966, 0.236068])
+
+
+class Layer(NamedTuple):
+    """Demand of the `lightest` weight or a little more.
+
+    The paths' weights are shares per unit of area or length. `points` are x, y and a share.
+    """
+
+    lightest: float
+    usual: float
+    paths: Paths | None
+    points: Floats
+
+    def raster(self, side: float, parts: int) -> Raster:
+        """On squares of this side, cut into so many parts each way: a power of two, so that they nest."""
+        points = np.column_stack([on_grid(self.points[:, :2], side, parts), self.points[:, 2]])
+        if self.paths is None:
+            return Raster(None, points)
+        unit = np.where(self.paths.polygon >= 0, (side / parts) ** 2, side / parts)
+        moved = replace(self.paths, xy=on_grid(self.paths.xy, side, parts), weights=self.paths.weights * unit)
+        return Raster(moved, points)
+
+
+def on_grid(xy: Floats, side: float, parts: int) -> Floats:
+    return (xy / side + GRID_SHIFT) * parts
+
+
+class Layers:
+    """Where the plane leaves a share s unreached, the ground leaves at least s / `stretch` less `sliver`."""
+
+    def __init__(self, study: PlaneStudy, holdings: Holdings, points: Floats) -> None:
+        self.stretch, self.sliver, self.error = 1.0, 0.0, 0.0
+        self.area = self.rim = self.length = 0.0
+        weights = np.r_[points[:, 2], holdings.shape_weights / study.weight_scale]
+        shares = np.r_[holdings.point_shares, holdings.shape_shares]
+        limits = np.unique(weights)
+        if len(limits) > _MOST_LAYERS:
+            limits = np.geomspace(limits[0], limits[-1], _MOST_LAYERS, endpoint=False)
+            limits[0] = weights.min()
+        layer = np.searchsorted(limits, weights, side="right") - 1
+        paths, owners = self._project(study, holdings) if holdings.shapes else (None, np.empty(0, dtype=int))
+        loose = np.column_stack([points[:, :2], holdings.point_shares])
+        self.layers = []
+        for number in np.unique(layer):
+            own, vertices = layer == number, np.flatnonzero(layer[len(points) + owners] == number)
+            self.layers.append(
+                Layer(
+                    float(weights[own].min()),
+                    float(np.average(weights[own], weights=shares[own])),
+                    paths.take(vertices) if paths is not None and len(vertices) else None,
+                    loose[own[: len(points)]],
+                )
+            )
+        self.usual_weight = float(np.exp(shares @ np.log(weights)))
+
+    def _project(self, study: PlaneStudy, holdings: Holdings) -> tuple[Paths, Ints]:
+        """The shapes with their densities, and the shape of each vertex."""
+        numbered = Paths.of((shape, number) for number, shape in enumerate(holdings.shapes))
+        projected = project_paths(study.projection, numbered, EDGE_TOLERANCE)
+        paths = projected.plane.at(projected.plane.xy / study.scale)
+        owners, is_ring = paths.weights.astype(int), paths.polygon >= 0
+        ends = paths.xy[paths.after(np.arange(len(owners)))]
+        anchors = paths.xy[np.unique(owners, return_index=True)[1]][owners]
+        spans, swept = lengths(ends - paths.xy), crosses(paths.xy - anchors, ends - anchors) / 2
+        sizes = np.maximum(np.bincount(owners, np.where(is_ring, swept, spans)), 1e-30)
+        # The true edge lies off its chord, which changes both the part that is missed and the whole.
+        doubts = 2 * np.bincount(owners, projected.strays / study.scale * np.where(is_ring, spans, 2)) / sizes
+        self.sliver = float(holdings.shape_shares @ np.minimum(doubts, 1))
+        self.error = projected.error / study.scale
+        self.stretch = study.projection.stretch(study.extent * study.scale)
+        self.area, self.rim, self.length = swept[is_ring].sum(), spans[is_ring].sum(), spans[~is_ring].sum()
+        return replace(paths, weights=(holdings.shape_shares / sizes)[owners]), owners
