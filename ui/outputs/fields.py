@@ -37,9 +37,15 @@ def describe_fields(layer: QgsVectorLayer, table: Table) -> None:
     layer.setCustomProperty(_ALIASES_PROPERTY, json.dumps({name: aliases[name] for name in table.fields}))
 
 
-def _aliases(table: Table, planar: bool) -> dict[str, str]:
+def field_labels(table: Table) -> dict[str, str]:
+    """The aliases without their units, for a table whose cells name them."""
+    aliases = _aliases(table, planar=False, units=False)
+    return {name: aliases[name] for name in table.fields}
+
+
+def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
     def with_unit(label: str, unit: str = table.unit) -> str:
-        return f"{label} ({unit})" if unit else label
+        return f"{label} ({unit})" if unit and units else label
 
     is_site = "label" in table.fields
     is_weighted_curve = table.key == tables.CURVE and "distance" in table.fields

@@ -1,18 +1,20 @@
-"""The report's chart, as SVG."""
+"""The report's charts, as SVG."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 from ..answers.answer import Answer
 from ..inputs.request import FEWEST, TRADEOFF
-from ..outputs import styles, tables
+from ..outputs import colors, summary
+from ..outputs.rows import lacks_zones
+from ..outputs.site_table import site_records
 from ..outputs.tables import Drawing
 from ..translation import tr
-from ..units import UNITS, display_unit, format_number
+from ..units import format_number
 
 _WIDTH, _HEIGHT = 800, 280
 _RIGHT, _TOP, _BOTTOM = 16, 34, 44
@@ -29,45 +31,85 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """With `steps`, each value holds until the next; otherwise x counts something."""
+    """With `steps`, each value holds until the next. `title` is for screen readers."""
 
     title: str
     x_label: str
     y_label: str
     lines: Sequence[Line]
+    counts_x: bool = True
     steps: bool = False
     whole_y: bool = False
 
 
-def chart_of(answer: Answer, drawing: Drawing) -> Chart:
-    unit = tr("map units") if answer.planar else display_unit(answer.outcome.radius, answer.question.unit)
-    scale = UNITS.get(unit, 1.0)
-    if answer.result is None:
-        sites = drawing.tables[tables.EXISTING].records() if tables.EXISTING in drawing.tables else []
-        reaches = sorted((site.get("own_radius") or 0.0 for site in sites), reverse=True)
-        points = [(rank, reach / scale) for rank, reach in enumerate(reaches, start=1)]
-        lines = [Line(tr("Distance to the farthest point served"), styles.EXISTING, points)]
-        return Chart(tr("How far each site must reach"), tr("Sites, from the most stretched"), unit, lines)
-    y_label = tr("{} weighted").format(unit) if answer.weighted else unit
-    if answer.question.kind == TRADEOFF:
-        rows = [(result.p, result.radius / scale, result.lower_bound / scale) for result in answer.results]
-        return Chart(tr("What one more center buys"), tr("Centers"), y_label, _pair(rows, tr("Radius")))
-    result = answer.result
-    if answer.question.kind == FEWEST:
-        counts = answer.history or [(result.seconds, result.p, result.p_lower_bound or 0)]
-        lines = _pair(counts, tr("Centers that cover"))
-        return Chart(
-            tr("How the bounds closed"), tr("Seconds"), tr("Centers"), lines, steps=True, whole_y=True
+def share_chart(answer: Answer) -> Chart | None:
+    """How much of the population is within each distance, beside what the existing sites achieve alone."""
+    if answer.figures is None:
+        return None
+    shown = [(tr("Existing sites"), colors.EXISTING, answer.figures)]
+    if answer.result is not None:
+        shown = [(tr("With the new centers"), colors.NEW, answer.figures)]
+    if answer.figures_today is not None:
+        shown.append((tr("Today: the existing sites alone"), colors.EXISTING, answer.figures_today))
+    farthest = max(max(filter(math.isfinite, figures.percentiles), default=0.0) for _, _, figures in shown)
+    scale, unit = _axis(answer, farthest)
+    lines = [
+        Line(
+            tr("{} (sampled)").format(label) if figures.is_sampled else label,
+            color,
+            [(away / scale, share) for share, away in enumerate(figures.percentiles) if math.isfinite(away)],
         )
-    moments = answer.history or [(result.seconds, result.radius, result.lower_bound)]
-    scaled = [(at, upper / scale, lower / scale) for at, upper, lower in moments]
-    return Chart(tr("How the bounds closed"), tr("Seconds"), y_label, _pair(scaled, tr("Radius")), steps=True)
+        for label, color, figures in shown
+    ]
+    y_label = tr("Percent of the {} within this distance").format(summary.share_noun(answer))
+    return Chart(y_label, unit, y_label, lines, counts_x=False)
+
+
+def reach_chart(answer: Answer, drawing: Drawing) -> Chart | None:
+    """For an evaluation, from its zones."""
+    if answer.result is not None or lacks_zones(drawing.tables.values()):
+        return None
+    scale, unit = _axis(answer, answer.outcome.distance)
+    reaches = sorted((site.get("own_radius") or 0.0 for site in site_records(drawing)), reverse=True)
+    points = [(rank, reach / scale) for rank, reach in enumerate(reaches, start=1)]
+    line = Line(tr("Distance to the farthest point served"), colors.EXISTING, points)
+    return Chart(line.label, tr("Sites, from the most stretched"), unit, [line])
+
+
+def curve_chart(answer: Answer) -> Chart | None:
+    if answer.question.kind != TRADEOFF:
+        return None
+    rows = [(result.p, result.radius, result.lower_bound) for result in answer.results]
+    return _bracket_chart(answer, tr("Radius by the number of centers"), tr("Centers"), rows)
+
+
+def bounds_chart(answer: Answer) -> Chart | None:
+    if answer.result is None or answer.question.kind == TRADEOFF or not answer.history:
+        return None
+    title, seconds = tr("The bounds over the time of the run"), tr("Seconds")
+    if answer.question.kind == FEWEST:
+        lines = _pair(answer.history, tr("Centers that cover"))
+        return Chart(title, seconds, tr("Centers"), lines, counts_x=False, steps=True, whole_y=True)
+    return replace(_bracket_chart(answer, title, seconds, answer.history), counts_x=False, steps=True)
+
+
+def _bracket_chart(
+    answer: Answer, title: str, x_label: str, rows: Sequence[tuple[float, float, float]]
+) -> Chart:
+    scale, unit = _axis(answer, answer.outcome.radius)
+    lines = _pair([(x, upper / scale, lower / scale) for x, upper, lower in rows], tr("Radius"))
+    return Chart(title, x_label, tr("{} weighted").format(unit) if answer.weighted else unit, lines)
+
+
+def _axis(answer: Answer, value: float) -> tuple[float, str]:
+    scale, name = answer.unit.axis(value)
+    return scale, name or answer.unit.stored
 
 
 def to_svg(chart: Chart) -> str:
     xs = [x for line in chart.lines for x, _ in line.points] or [0.0]
     ys = [y for line in chart.lines for _, y in line.points if math.isfinite(y)] or [0.0]
-    x_ticks = _ticks(0 if chart.steps else min(xs), max(xs), whole=not chart.steps)
+    x_ticks = _ticks(min(xs) if chart.counts_x else 0, max(xs), whole=chart.counts_x)
     y_ticks = _ticks(0, max(ys), whole=chart.whole_y)
     left = 16 + _LETTER_WIDTH * max(len(format_number(y)) for y in y_ticks)
     floor, right = _HEIGHT - _BOTTOM, _WIDTH - _RIGHT
@@ -99,8 +141,8 @@ def to_svg(chart: Chart) -> str:
 
 def _pair(rows: Sequence[tuple[float, float, float]], upper: str) -> list[Line]:
     return [
-        Line(upper, styles.NEW, [(x, y) for x, y, _ in rows]),
-        Line(tr("Lower bound"), styles.BOUND, [(x, y) for x, _, y in rows]),
+        Line(upper, colors.NEW, [(x, y) for x, y, _ in rows]),
+        Line(tr("Lower bound"), colors.BOUND, [(x, y) for x, _, y in rows]),
     ]
 
 

@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
-from qgis.PyQt.QtCore import QLocale
-
 from ..answers.answer import Answer
-from ..geometry import is_geographic, qgis_crs
 from ..inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, source_labels
-from ..outputs import summary, tables
-from ..outputs.tables import Drawing
+from ..outputs import summary
 from ..translation import tr
-from ..units import format_area, format_distance, format_number, format_percent
+from ..units import format_number, format_percent
 
 # The first row holds the headings.
 Grid = list[list[str]]
@@ -49,34 +42,16 @@ def input_rows(answer: Answer) -> list[tuple[str, str]]:
     return rows
 
 
-def site_grid(answer: Answer, drawing: Drawing) -> Grid:
-    found = [drawing.tables[key] for key in (tables.CENTERS, tables.EXISTING) if key in drawing.tables]
-    sites = [site for table in found for site in table.records()]
-    planar, unit = answer.planar, answer.question.unit
-    columns: dict[str, tuple[str, Callable[[Any], str]]] = {"id": (tr("Site"), str)}
-    if len(found) > 1:
-        columns["kind"] = (tr("Kind"), lambda kind: tr("New") if kind == tables.NEW_SITE else tr("Existing"))
-    if not planar:
-        columns["latitude"] = (tr("Latitude"), lambda value: _fixed(value, 6))
-        columns["longitude"] = (tr("Longitude"), lambda value: _fixed(value, 6))
-    if not is_geographic(qgis_crs(answer.crs)):
-        for axis in "xy":
-            columns[axis] = (axis.upper(), lambda value: _fixed(value, 6 if planar else 2))
-    columns["own_radius"] = (tr("Farthest served"), lambda value: summary.format_plain(answer, value))
-    columns["area"] = (tr("Area served"), lambda value: format_area(value, planar, unit))
-    columns["length"] = (tr("Length served"), lambda value: format_distance(value, planar, unit))
-    columns["points"] = (tr("Points served"), str)
-    shown = {
-        name: column for name, column in columns.items() if any(site.get(name) is not None for site in sites)
-    }
-    rows = [
-        ["" if site.get(name) is None else show(site[name]) for name, (_, show) in shown.items()]
-        for site in sites
-    ]
-    return [[heading for heading, _ in shown.values()], *rows]
+def figure_grid(answer: Answer) -> Grid:
+    rows = summary.figure_rows(answer)
+    if not any(today for _, _, today in rows):
+        return [["", tr("Distance")], *([label, text] for label, text, _ in rows)]
+    return [["", tr("With the new centers"), tr("Today")], *map(list, rows)]
 
 
 def curve_grid(answer: Answer) -> Grid:
+    if answer.question.kind != TRADEOFF:
+        return []
     rows = [[tr("Centers"), tr("Radius"), tr("Gain"), tr("Nobody can beat"), tr("Proven within")]]
     for before, result in zip((None, *answer.results), answer.results):
         gain = "" if before is None else summary.format_bound(answer, max(before.radius - result.radius, 0))
@@ -86,7 +61,3 @@ def curve_grid(answer: Answer) -> Grid:
         )
         rows.append([str(result.p), radius, gain, bound, summary.format_gap(result.gap)])
     return rows
-
-
-def _fixed(value: float, decimals: int) -> str:
-    return f"{value:.{decimals}f}".replace(".", QLocale().decimalPoint())

@@ -3,159 +3,153 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from datetime import date
 from html import escape
 from pathlib import Path
 
 from qgis.core import QgsMapLayer
 from qgis.PyQt.QtCore import QBuffer, QIODevice
+from qgis.PyQt.QtGui import QImage
 
 from ..answers.answer import Answer
-from ..inputs.request import EVALUATE, FEWEST, TRADEOFF
-from ..outputs import styles, summary, tables
+from ..outputs import summary
 from ..outputs.drafts import draft_of, require_writable
-from ..outputs.layers import hidden_keys, layer_name
-from ..outputs.rows import lacks_zones
+from ..outputs.guarantee import assumptions, guarantee
+from ..outputs.scenarios import Scenario, scenario_header, scenario_rows
+from ..outputs.site_table import site_table
 from ..outputs.tables import Drawing
 from ..translation import tr
-from .chart import chart_of, to_svg
-from .grids import Grid, curve_grid, input_rows, question_text, site_grid
-from .map_image import render_map
+from .chart import Chart, bounds_chart, curve_chart, reach_chart, share_chart, to_svg
+from .flat_map import credits_of, flat_map, legend_layers
+from .grids import Grid, curve_grid, figure_grid, input_rows, question_text
+from .heading import Heading
+from .map_image import legend_images, map_image
 
 _STYLE = """
 body { margin: 0; background: #eef1f4; color: #1f2a33; font: 15px/1.55 system-ui, sans-serif; }
 main { max-width: 820px; margin: 24px auto; padding: 40px 48px; background: #fff;
   border-top: 5px solid #1565c0; }
-h1 { margin: 4px 0 14px; font-size: 32px; line-height: 1.2; color: #0d3f7a; }
+h1 { margin: 0 0 4px; overflow-wrap: anywhere; font-size: 32px; line-height: 1.2; color: #0d3f7a; }
 h2 { margin: 34px 0 8px; font-size: 17px; page-break-after: avoid; }
 p { margin: 8px 0; }
-.eyebrow { margin: 0 0 14px; font-size: 12px; letter-spacing: .08em; text-transform: uppercase;
-  color: #5c6b77; }
+.byline { margin: 0 0 18px; color: #5c6b77; }
+.answer { font-size: 21px; font-weight: 600; color: #0d3f7a; }
 .question { margin: 0; font-size: 17px; color: #44535f; }
 .promise { margin: 16px 0; padding: 10px 16px; background: #eef5fc; border-left: 3px solid #1565c0; }
 figure { margin: 20px 0 0; page-break-inside: avoid; }
 img { display: block; width: 100%; box-sizing: border-box; border: 1px solid #d8dee3; }
 svg { display: block; width: 100%; font-size: 12px; } text { fill: #5c6b77; }
 figcaption { margin-top: 6px; font-size: 13px; color: #44535f; }
+figcaption img { display: inline; width: 18px; border: 0; margin-right: 5px; vertical-align: middle; }
 figcaption span { display: inline-block; margin-right: 18px; } figcaption b { margin-right: 5px; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 10px; border-bottom: 1px solid #e3e7eb; text-align: right; }
 th { font-weight: 600; color: #44535f; } thead th { border-bottom-color: #90a0ab; vertical-align: bottom; }
-th:first-child, td:first-child, .inputs td { text-align: left; } tr { page-break-inside: avoid; }
-td { white-space: nowrap; } .wide { overflow-x: auto; } figure + .wide { margin-top: 18px; }
+.words, .inputs th, .inputs td { text-align: left; } tr { page-break-inside: avoid; }
+td { white-space: nowrap; } td.words { white-space: normal; overflow-wrap: break-word; max-width: 18em; }
+.sites table { font-size: 13px; } .sites th, .sites td { padding: 5px 6px; }
+.wide { overflow-x: auto; } figure + .wide { margin-top: 18px; }
 .inputs th { width: 32%; vertical-align: top; } .inputs td { white-space: normal; overflow-wrap: anywhere; }
 footer { margin-top: 36px; font-size: 12px; color: #5c6b77; }
 @media (max-width: 700px) { main { margin: 0; padding: 20px; } }
 @media print { body { background: none; } main { margin: 0; padding: 12px 0; } }
 """
-_MAP_KEYS = {
-    tables.CENTERS: ("●", styles.NEW),
-    tables.EXISTING: ("■", styles.EXISTING),
-    tables.FARTHEST: ("▲", styles.UNCOVERED),
-    tables.EXTRA_POINTS: ("◆", styles.EXTRA),
-    tables.UNCOVERED: ("■", styles.UNCOVERED),
-}
 
 
 def write_report(
-    path: str | Path, answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer] = ()
+    path: str | Path,
+    answer: Answer,
+    drawing: Drawing,
+    backdrop: Sequence[QgsMapLayer] = (),
+    heading: Heading | None = None,
+    scenarios: Sequence[Scenario] = (),
 ) -> None:
     """`backdrop` is drawn under the result; with any, call this on the thread of those layers."""
     target = Path(path)
     require_writable(target)
-    page = _page(answer, drawing, backdrop)
+    page = _page(answer, drawing, backdrop, heading or Heading(), scenarios)
     with draft_of(target) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def _page(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> str:
+def _page(
+    answer: Answer,
+    drawing: Drawing,
+    backdrop: Sequence[QgsMapLayer],
+    heading: Heading,
+    scenarios: Sequence[Scenario],
+) -> str:
     *findings, measuring = summary.details(answer)
-    inputs = (f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in input_rows(answer))
+    inputs = "".join(f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in input_rows(answer))
+    compared = [scenario_header(), *scenario_rows(scenarios)] if len(scenarios) > 1 else []
     body = [
-        _tag("p", tr("P-Center report, {}").format(date.today().isoformat()), "eyebrow"),
+        _tag("h1", heading.shown_title),
+        _tag("p", heading.byline, "byline"),
         _tag("p", question_text(answer), "question"),
-        _tag("h1", summary.headline(answer)),
-        _tag("p", " ".join(findings)),
+        _tag("p", summary.headline(answer), "answer"),
         _map(answer, drawing, backdrop),
-        _tag("p", _promise(answer), "promise"),
-        _chart(answer, drawing),
-        _grid(curve_grid(answer)) if answer.question.kind == TRADEOFF else "",
-        _tag("h2", tr("Sites")),
-        _grid(site_grid(answer, drawing)),
-        _tag("h2", tr("Inputs and settings")),
-        f'<table class="inputs">{"".join(inputs)}</table>',
-        _tag("h2", tr("Notes on the data")) if answer.notes else "",
-        *(_tag("p", note) for note in answer.notes),
-        _tag("footer", f"{measuring} {_small_print(answer)}"),
+        _section(tr("Sites"), _grid(*site_table(answer, drawing), style="sites")),
+        _section(tr("Findings"), _tag("p", " ".join(findings)), _tag("p", guarantee(answer), "promise")),
+        _section(tr("Distance to a site"), _grid(figure_grid(answer)), _chart(share_chart(answer))),
+        _section(tr("What one more center buys"), _chart(curve_chart(answer)), _grid(curve_grid(answer))),
+        _section(tr("How far each site must reach"), _chart(reach_chart(answer, drawing))),
+        _section(tr("Scenarios"), _grid(compared)),
+        _section(tr("Inputs and settings"), f'<table class="inputs">{inputs}</table>'),
+        _section(tr("Notes on the data"), *(_tag("p", note) for note in answer.notes)),
+        _section(tr("How the bounds closed"), _chart(bounds_chart(answer))),
+        _tag("footer", " ".join((measuring, assumptions(answer), *credits_of(backdrop)))),
     ]
     return (
         '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"{_tag('title', summary.title(answer))}<style>{_STYLE}</style></head>\n<body><main>\n"
+        f"{_tag('title', heading.shown_title)}<style>{_STYLE}</style></head>\n<body><main>\n"
         + "\n".join(filter(None, body))
         + "\n</main></body></html>\n"
     )
 
 
-def _promise(answer: Answer) -> str:
-    if answer.question.kind == EVALUATE:
-        return tr(
-            "The farthest distance is computed over all of the demand. It is not an estimate from a sample."
-        )
-    if answer.question.kind == FEWEST:
-        return tr(
-            "The guarantee: these centers reach all of the demand, not only a sample of it, and no method "
-            "can do so with fewer than the lower bound."
-        )
-    return tr(
-        "The guarantee: these circles cover all of the demand, not only a sample of it, and no method can "
-        "find a placement that beats the lower bound. The best possible radius lies between the two."
-    )
-
-
-def _small_print(answer: Answer) -> str:
-    text = tr("Distances are in a straight line, not along roads, and no site has a capacity.")
-    return text if answer.planar else f"{text} {tr('Latitudes and longitudes are in WGS 84.')}"
+def _section(title: str, *parts: str) -> str:
+    """Nothing, if it has nothing to show."""
+    return _tag("h2", title) + "".join(parts) if any(parts) else ""
 
 
 def _map(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> str:
+    flat = flat_map(drawing)
+    image = _image(map_image(flat, backdrop, unit=answer.question.unit), tr("Map of the sites"))
+    keys = ((_image(symbol, ""), name) for symbol, name in legend_images(legend_layers(flat, backdrop)))
+    return f"<figure>{image}{_legend(keys)}</figure>"
+
+
+def _image(image: QImage, description: str) -> str:
     png = QBuffer()
     png.open(QIODevice.OpenModeFlag.WriteOnly)
-    render_map(drawing, backdrop, unit=answer.question.unit).save(png, "PNG")
-    keys = [
-        (*_MAP_KEYS[key], layer_name(table))
-        for key, table in drawing.tables.items()
-        if key in _MAP_KEYS and key not in hidden_keys(drawing.tables)
-    ]
-    if tables.CIRCLES in drawing.tables:
-        radius = drawing.tables[tables.CIRCLES].records()[0].get("radius") or 0.0
-        color = styles.NEW if tables.CENTERS in drawing.tables else styles.EXISTING
-        keys.append(("◯", color, tr("Circles of {}").format(summary.format_plain(answer, radius))))
-    keys.append(("", "inherit", tr("Colors show the nearest site")))
-    source = "data:image/png;base64," + bytes(png.data().toBase64()).decode()
-    return f'<figure><img alt="{escape(tr("Map of the sites"))}" src="{source}">{_legend(keys)}</figure>'
+    image.save(png, "PNG")
+    encoded = bytes(png.data().toBase64()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{encoded}">'
 
 
-def _chart(answer: Answer, drawing: Drawing) -> str:
-    """That of an evaluation is made from the zones."""
-    if answer.result is None and lacks_zones(drawing.tables.values()):
+def _chart(chart: Chart | None) -> str:
+    if chart is None:
         return ""
-    chart = chart_of(answer, drawing)
-    legend = _legend(("━", line.color, line.label) for line in chart.lines)
-    return f"{_tag('h2', chart.title)}<figure>{to_svg(chart)}{legend}</figure>"
+    keys = ((f'<b style="color: {line.color}">━</b>', line.label) for line in chart.lines)
+    return f"<figure>{to_svg(chart)}{_legend(keys)}</figure>"
 
 
-def _legend(keys: Iterable[tuple[str, str, str]]) -> str:
-    spans = (
-        f'<span><b style="color: {color}">{sign}</b>{escape(label)}</span>' for sign, color, label in keys
-    )
-    return f"<figcaption>{''.join(spans)}</figcaption>"
+def _legend(keys: Iterable[tuple[str, str]]) -> str:
+    """Each key is a sign in HTML and its name in plain text."""
+    return f"<figcaption>{''.join(f'<span>{sign}{escape(name)}</span>' for sign, name in keys)}</figcaption>"
 
 
-def _grid(grid: Grid) -> str:
-    head = "".join(_tag("th", heading) for heading in grid[0])
-    rows = "\n".join(f"<tr>{''.join(_tag('td', cell) for cell in row)}</tr>" for row in grid[1:])
-    return f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
+def _grid(grid: Grid, words: int = 1, *, style: str = "") -> str:
+    """The columns after the first `words` hold figures."""
+    if len(grid) < 2:
+        return ""
+
+    def row(tag: str, cells: list[str]) -> str:
+        tagged = (_tag(tag, text, "words" if number < words else "") for number, text in enumerate(cells))
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    head, rows = row("th", grid[0]), "\n".join(row("td", cells) for cells in grid[1:])
+    return f'<div class="wide {style}"><table><thead>{head}</thead><tbody>{rows}</tbody></table></div>'
 
 
 def _tag(name: str, text: str, style: str = "") -> str:

@@ -7,6 +7,9 @@ from qgis.PyQt.QtGui import QImage
 
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import summary
+from pcenter.ui.outputs.scenarios import Scenario
+from pcenter.ui.report.chart import share_chart
+from pcenter.ui.report.heading import Heading
 from pcenter.ui.report.page import write_report
 
 
@@ -26,8 +29,8 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def page(tmp_path):
-    def written(answer, drawing):
-        write_report(tmp_path / "report.html", answer, drawing)
+    def written(answer, drawing, **options):
+        write_report(tmp_path / "report.html", answer, drawing, **options)
         return Page(tmp_path / "report.html")
 
     return written
@@ -36,7 +39,8 @@ def page(tmp_path):
 def test_one_file_holds_the_whole_story(solved, page):
     answer, _ = solved
     report = page(*solved)
-    (address,) = report.addresses
+    address, *_ = report.addresses
+    assert all(address.startswith("data:") for address in report.addresses)
     assert QImage.fromData(base64.b64decode(address.removeprefix("data:image/png;base64,"))).width() == 1600
     assert "svg" in report.tags
     for text in (summary.headline(answer), "Israel (features: 1)", "base", "5%", "Existing", "Lower bound"):
@@ -66,3 +70,24 @@ def test_names_stay_text(make_layer, read, ask, page):
 def test_every_question_has_its_report(question, words, strip, make_layer, read, ask, page):
     inputs = read(strip, existing=make_layer("POINT(0 0)", crs=None))
     assert words in page(*ask(inputs, gap=0.05, **question)).texts
+
+
+def test_the_sites_lead_with_their_names_and_population(make_layer, read, ask, page):
+    towns = make_layer([f"POINT({x} 0)" for x in (0, 1, 10, 12)], crs=None, people=[600, 100, 200, 100])
+    lots = make_layer(["POINT(11 0)"], crs=None, Name=["<b>East"])
+    old = make_layer(["POINT(0 0)"], crs=None, Name=["West"])
+    answer, drawing = ask(read(towns, candidates=lots, existing=old, population_field="people"), p=1)
+    scenarios = [Scenario("<i>Plan A", answer, drawing), Scenario("Plan B", answer, drawing)]
+    texts = page(answer, drawing, heading=Heading("<u>Depots", "Dana"), scenarios=scenarios).texts
+    order = ["<u>Depots", "West", "700", "<b>East", "300", "Today", "Mean distance", "<i>Plan A", "Seed"]
+    places = [texts.index(text) for text in order]
+    assert places == sorted(places)
+    assert texts[texts.index("Mean distance") + 1 :][:2] == ["0.4 map units", "3.3 map units"]
+    new, today = share_chart(answer).lines
+    assert (new.points[-1], today.points[-1]) == ((1, 100), (12, 100))
+    assert "sampled" not in new.label
+
+
+def test_a_sampled_chart_says_so(solved, page):
+    assert solved[0].figures.is_sampled
+    assert "With the new centers (sampled)" in page(*solved).texts

@@ -1,0 +1,75 @@
+"""The sites as a table of plain text, with a column for each of their fields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.PyQt.QtCore import QLocale
+
+from ..answers.answer import Answer
+from ..geometry import is_geographic, qgis_crs
+from ..translation import tr
+from ..units import format_area, format_distance, format_number
+from . import summary, tables
+from .fields import field_labels
+from .tables import Drawing, Table
+
+_WORDS = ("id", "label", "kind")
+_PLACE = ("latitude", "longitude", "x", "y")
+# The same for every site, and told in the answer.
+_COMMON = ("radius", "weighted")
+
+
+def site_records(drawing: Drawing) -> list[dict[str, Any]]:
+    records = (site for table in _site_tables(drawing) for site in table.records())
+    return sorted(records, key=lambda site: site["id"])
+
+
+def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
+    """The rows, headings first, and how many columns of words come before the figures."""
+    sites, found = site_records(drawing), _site_tables(drawing)
+    labels = {name: label for table in found for name, label in field_labels(table).items()}
+    left_out = {*_COMMON, *(("x", "y") if is_geographic(qgis_crs(answer.crs)) else ())}
+    if all(site.get("label") in (None, str(site["id"])) for site in sites):
+        left_out.add("label")
+    if len(found) < 2:
+        left_out.add("kind")
+    figures = (name for name in labels if name not in _PLACE)
+    names = [
+        name
+        for name in dict.fromkeys((*_WORDS, "population", *figures, *_PLACE))
+        if name not in left_out and any(site.get(name) is not None for site in sites)
+    ]
+    formats = _formats(answer)
+    rows = [
+        ["" if site.get(name) is None else formats.get(name, _plain)(site[name]) for name in names]
+        for site in sites
+    ]
+    return [[labels[name] for name in names], *rows], sum(name in _WORDS for name in names)
+
+
+def _site_tables(drawing: Drawing) -> list[Table]:
+    return [drawing.tables[key] for key in (tables.CENTERS, tables.EXISTING) if key in drawing.tables]
+
+
+def _formats(answer: Answer) -> dict[str, Callable[[Any], str]]:
+    planar, unit = answer.planar, answer.question.unit
+    return {
+        "id": str,
+        "kind": lambda kind: tr("New") if kind == tables.NEW_SITE else tr("Existing"),
+        **dict.fromkeys(("latitude", "longitude"), partial(_fixed, decimals=6)),
+        **dict.fromkeys(("x", "y"), partial(_fixed, decimals=6 if planar else 2)),
+        "own_radius": partial(summary.format_plain, answer),
+        "area": partial(format_area, planar=planar, unit=unit),
+        "length": partial(format_distance, planar=planar, unit=unit),
+    }
+
+
+def _plain(value: str | float) -> str:
+    return value if isinstance(value, str) else format_number(value)
+
+
+def _fixed(value: float, decimals: int) -> str:
+    return f"{value:.{decimals}f}".replace(".", QLocale().decimalPoint())
