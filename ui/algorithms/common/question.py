@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from qgis.core import (
 from ...translation import tr
 from . import parameters as shared
 from .base import Algorithm, Values
+from .heading import heading_of, heading_parameters
 
 if TYPE_CHECKING:
     from ...answers.answer import Answer, Figures
@@ -42,7 +44,8 @@ class QuestionAlgorithm(Algorithm):
         return tables
 
     def declare(self, definitions: Iterable[shared.Definition], numbers: dict[str, str]) -> None:
-        for definition in (*definitions, shared.package_output(), shared.report_output(optional=True)):
+        files = (shared.package_output(), shared.report_output(optional=True))
+        for definition in (*definitions, *heading_parameters(advanced=True), *files):
             self.addParameter(definition)
         for name, label in numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
@@ -75,6 +78,7 @@ class QuestionAlgorithm(Algorithm):
 
         self._package = self.parameterAsFileOutput(parameters, "PACKAGE", context)
         self._report = self.parameterAsFileOutput(parameters, "REPORT", context)
+        self._heading = heading_of(self, parameters, context)
         if self._package:
             require_package_target(Path(self._package), context.project())
         if self._report:
@@ -145,7 +149,7 @@ class QuestionAlgorithm(Algorithm):
         drawing, written = drawing_of(self.inputs, tables.values()), {}
         for name, path, write in (
             ("PACKAGE", self._package, export_package),
-            ("REPORT", self._report, write_report),
+            ("REPORT", self._report, partial(write_report, heading=self._heading)),
         ):
             if path:
                 write(path, answer, drawing)
