@@ -99,6 +99,10 @@ class Catchments:
         self._kept: OrderedDict[tuple[float, float], Catchment] = OrderedDict()
         self._nodes = 0
 
+    def __reduce__(self) -> tuple[type[Catchments], tuple[Graph]]:
+        """A copy for another process starts empty, since searching again is quicker than sending."""
+        return Catchments, (self._graph,)
+
     def of(self, point: Floats, limit: float) -> Catchment:
         key = (point[0], point[1])
         found = self._kept.pop(key, None)

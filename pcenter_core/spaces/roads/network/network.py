@@ -6,11 +6,9 @@ metres along the line of all streets, on which gaps keep one street's end apart 
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ....arrays import Floats, Ints, expand
+from ....arrays import Bools, Floats, Ints, expand
 from ....geodesy.frame import Frame
 from ....translation import tr
 from .feet import FootFinder
@@ -51,8 +49,6 @@ class Network:
         marks = marks[segments.merged_into]
         self.drawn_marks = np.where(segments.is_turned[:, None], marks[:, ::-1], marks)
         self._finder = FootFinder(self.shapes, self.lengths, self.grain, frame)
-        # What `demand_on` last found here, which a dragged center asks for again and again.
-        self.last_demand: Any = None
 
     def feet(self, xy: Floats, frame: Frame) -> tuple[Floats, Floats]:
         """The mark at which each point joins the streets, and the metres of its leg."""
@@ -85,7 +81,7 @@ def between(marks: Floats, shares: Floats) -> Floats:
     return np.where(shares == 1, marks[:, 1], marks[:, 0] + shares * (marks[:, 1] - marks[:, 0]))
 
 
-def _scraps_note(segments: Segments, is_scrap: Any) -> str:
+def _scraps_note(segments: Segments, is_scrap: Bools) -> str:
     return tr(
         "Scraps of road that the main network has no way to were left out: {0:,}, with {1:.2g}% of the "
         "roads' length."

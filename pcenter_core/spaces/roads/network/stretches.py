@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from shapely.geometry import Polygon
@@ -51,13 +52,16 @@ class RoadDemand:
     legs: Floats
 
 
+# A dragged center asks about the same geometries again and again.
+_LAST_DEMAND: WeakKeyDictionary[Network, tuple[list[BaseGeometry | None], RoadDemand]] = WeakKeyDictionary()
+
+
 def demand_on(network: Network, problem: Problem) -> RoadDemand:
     wanted = [shape if counts else None for shape, counts in zip(problem.geometries, problem.is_demand)]
-    last = network.last_demand
+    last = _LAST_DEMAND.get(network)
     if last is None or len(last[0]) != len(wanted) or any(a is not b for a, b in zip(last[0], wanted)):
-        last = network.last_demand = wanted, _demand_on(network, wanted, problem)
-    demand: RoadDemand = last[1]
-    return demand
+        last = _LAST_DEMAND[network] = wanted, _demand_on(network, wanted, problem)
+    return last[1]
 
 
 def _demand_on(network: Network, geometries: Sequence[BaseGeometry | None], problem: Problem) -> RoadDemand:
