@@ -13,6 +13,9 @@ from ..arrays import Floats, Ints, crosses, dots, first_of_each, lengths, smalle
 
 _TINY = 1e-300
 _LARGEST_TABLE = 4_000_000
+# A tree beats a table once the sites span so many reaches. Reaches within this ratio share one search.
+_REACHES_ACROSS = 10
+_ALIKE_REACHES = 1.5
 
 
 class Sites:
@@ -56,7 +59,15 @@ class Sites:
         """A row for each point, marking the sites within its reach."""
         shape = (len(points), len(self.xy))
         blocks = shape[0] * shape[1] // _LARGEST_TABLE + 1
-        if blocks > 1 and reaches.mean() < np.ptp(self.xy, axis=0).max() / 15:
+        is_local = blocks > 1 and reaches.mean() < np.ptp(self.xy, axis=0).max() / _REACHES_ACROSS
+        if is_local and reaches.max() < _ALIKE_REACHES * reaches.min():
+            # Several times quicker than a list for each point.
+            pairs = cKDTree(points).sparse_distance_matrix(
+                self._indexed(), reaches.max(), output_type="ndarray"
+            )
+            pairs = pairs[pairs["v"] <= reaches[pairs["i"]]]
+            return csr_matrix((np.ones(len(pairs), np.float32), (pairs["i"], pairs["j"])), shape)
+        if is_local:
             found = self._indexed().query_ball_point(points, reaches, return_sorted=True)
             counts = np.fromiter(map(len, found), int, len(found))
             sites = np.fromiter(chain.from_iterable(found), np.int32, counts.sum())

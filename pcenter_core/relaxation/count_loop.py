@@ -54,7 +54,7 @@ class CountLoop:
         self._by_area = space.rank * space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
         self.least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
         self.proof = Proof()
-        self._second_core = SecondCore(clock)
+        self._second_core = SecondCore(clock, self.p)
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
         self._aim = self._tries = 0
@@ -86,7 +86,10 @@ class CountLoop:
         is_discrete = self._space.is_discrete
         share = tuning.DISCRETE_COUNT_SEARCH_SHARE if is_discrete else tuning.COUNT_SEARCH_SHARE
         proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
-        while self.least < self.p and self._search_effort <= share * proof:
+        while self.least < self.p and (spare := share * proof - self._search_effort) >= 0:
+            search = self._current_search()
+            if not search.is_due(search.effort + spare):
+                break
             self._try_fewer()
         if self.least >= self.p:
             raise _Settled
@@ -136,9 +139,7 @@ class CountLoop:
     def _try_fewer(self) -> None:
         """One move of the search for the count aimed at. A count that stays out of reach is raised."""
         self._clock.check()
-        search = self._search
-        if search is None or not self.least <= self._aim < self.p:
-            search = self._aim_at(self._promising_count())
+        search = self._current_search()
         before, self._tries = search.effort, self._tries + 1
         # Whether a placement meets the reach is not monotone, so only those at the end of a move count.
         search.advance(self._note, is_eager=False)
@@ -149,6 +150,11 @@ class CountLoop:
             tries = tuning.NEAR_MISS_TRIES
         if self._aim < self.p - 1 and self._tries >= tries:
             self._aim_at(math.floor(self._aim * missed_by**2) + 1)
+
+    def _current_search(self) -> Search:
+        if self._search is None or not self.least <= self._aim < self.p:
+            return self._aim_at(self._promising_count())
+        return self._search
 
     def _note(self, placement: Placement) -> None:
         self._nearest_miss = placement

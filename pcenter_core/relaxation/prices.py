@@ -89,6 +89,7 @@ class Prices:
         self._uses: Floats = np.empty(0)
         self._most_area = self._most_needed = 0.0
         self._fruitless_rounds = 0
+        self._do_areas_help = space.weighted_area > 0
 
     @property
     def is_spent(self) -> bool:
@@ -124,7 +125,7 @@ class Prices:
             prices, uses = improve_prices(
                 circles.matrix, prices, uses, tuning.PRICE_STEPS, self._clock, needs
             )
-            self.effort += 0.01 + circles.matrix.nnz * 6e-7
+            self.effort += 0.01 + circles.matrix.nnz * 8e-7 + len(self._pool) * 2e-6
             needed, proving = least_circles(circles.matrix, prices, needs)
             proof = Proof(points[proving > 0], proving[proving > 0], count=needed)
             is_used = uses > tuning.LEAST_USE
@@ -140,11 +141,12 @@ class Prices:
 
     def _with_areas(self, proof: Proof, radius: float) -> Proof:
         """Broad parts count for more by their area than by their prices. That is tried on the best prices."""
-        if self._space.weighted_area == 0 or self._fruitless_rounds:
+        if not self._do_areas_help or self._fruitless_rounds:
             return proof
         self._clock.check()
         best = self._space.area_proof(radius, True, proof)
-        if best.count <= proof.count:
+        if best.count <= proof.count * (1 + tuning.LEAST_PRICE_GAIN):
+            self._do_areas_help = False  # prices only grow from here
             return proof
         if len(best.witness) == 0 and best.count > proof.count * (1 + tuning.HOPELESS_PRICE_GAP):
             self._fruitless_rounds = tuning.FRUITLESS_ROUNDS

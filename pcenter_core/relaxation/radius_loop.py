@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 
@@ -55,10 +55,10 @@ class RadiusLoop:
     def run(self, effort: float = math.inf) -> None:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
         self.bracket.raise_by_worst_point()
+        # A short turn would not repay the start of a process.
+        second_core = SecondCore(self._clock, self._p) if math.isinf(effort) else nullcontext()
         try:
-            with SecondCore(self._clock) as second_core:
-                # A short turn would not repay the start of a process.
-                self._search.second_core = second_core if math.isinf(effort) else None
+            with second_core as self._search.second_core:
                 while not self.is_closed and self.effort <= effort:
                     self._clock.check()
                     with suppress(_Overtaken):
@@ -70,7 +70,7 @@ class RadiusLoop:
 
     def take_turn(self) -> None:
         """The search's turn in the middle of a long covering problem."""
-        while self._search.effort <= self._search_budget():
+        while self._search.is_due(self._search_budget()):
             self._search.advance(self.bracket.keep)
             if self.is_closed:
                 raise _Overtaken
@@ -91,7 +91,7 @@ class RadiusLoop:
                 bracket.raise_to(
                     *area_bound(self._space, self._p, bracket.bound, bracket.radius, self._clock)
                 )
-        elif self._search.effort <= self._search_budget():
+        elif self._search.is_due(self._search_budget()):
             self._search.advance(self.bracket.keep)
         elif self._should_price(self._prices):
             self._price(self._prices)

@@ -14,10 +14,7 @@ from ..clock import Clock
 from ..spaces.space import Placement, Space
 from . import tuning
 from .relaxation import Relaxation
-from .second_core import Move, SecondCore
-
-# Short enough for Stop, and long enough to leave the core idle.
-_WAITING_SECONDS = 0.01
+from .second_core import WAITING_SECONDS, Move, SecondCore
 
 
 def is_sparse(space: Space, p: int) -> bool:
@@ -40,7 +37,7 @@ class Search:
         seed: int,
         second_core: SecondCore | None = None,
     ) -> None:
-        self.effort = 0.0
+        self.effort = self._effort_ahead = 0.0
         self.second_core = second_core
         self._clock, self._mover, self._best = clock, _Mover(space, p, start, clock, seed), start
         self._ahead: deque[Move] = deque()
@@ -54,13 +51,25 @@ class Search:
             self._take(self._news.get())
         return min(self._best, self._mover.best, key=lambda placement: placement.radius)
 
+    def is_due(self, budget: float) -> bool:
+        """Whether the next move begins within the budget, and ends soon after it.
+
+        A longer one is left unread for now, so that its reader need not wait for the second core.
+        """
+        if self.effort > budget:
+            return False
+        limit = budget + tuning.LONGEST_AWAITED_MOVE
+        while not self._ahead and self._effort_ahead <= limit:
+            self._clock.check()
+            self.work_ahead()
+        return bool(self._ahead) and self._ahead[0].effort <= limit
+
     def advance(self, keep: Callable[[Placement], object], is_eager: bool = True) -> None:
         """Reads the next move, and hands its best placement to `keep`: if eager, also those on the way."""
         while not self._ahead:
             self._clock.check()
             self.work_ahead(keep if is_eager else None)
-        effort, best = self._ahead.popleft()
-        self.effort = effort or 0.0
+        self.effort, best, _ = self._ahead.popleft()
         keep(best)
 
     def work_ahead(self, keep: Callable[[Placement], object] | None = None) -> None:
@@ -71,22 +80,22 @@ class Search:
         if self._news is None and core is not None and self._moves_behind == 0:
             self._news = core.take_over(self._mover)
         if self._news is None:
-            effort = self._mover.move(keep)
+            self._mover.move(keep)
             if self._moves_behind:
                 self._moves_behind -= 1
             else:
-                self._ahead.append(Move(effort, self._mover.best))
+                self._ahead.append(Move(self._mover.effort, self._mover.best))
         elif self._ahead:
-            time.sleep(_WAITING_SECONDS)
+            time.sleep(WAITING_SECONDS)
         else:
             with suppress(queue.Empty):
-                self._take(news := self._news.get(timeout=_WAITING_SECONDS))
+                self._take(news := self._news.get(timeout=WAITING_SECONDS))
                 if keep is not None:
                     keep(news.best)
 
     def _take(self, news: Move) -> None:
-        self._best = news.best
-        if news.effort is not None:
+        self._effort_ahead, self._best, _ = news
+        if news.is_finished:
             self._ahead.append(news)
             self._moves_behind += 1
 
@@ -104,8 +113,11 @@ class _Mover:
         self._squeeze, self._swaps = tuning.FIRST_SQUEEZE, tuning.SQUEEZE_SWAPS_PER_CENTER * p
         self._on_better: Callable[[Placement], object] | None = None
 
-    def move(self, on_better: Callable[[Placement], object] | None) -> float:
-        """Returns the effort of all moves so far."""
+    @property
+    def effort(self) -> float:
+        return self._local_search.effort + self._relaxation.effort
+
+    def move(self, on_better: Callable[[Placement], object] | None = None) -> None:
         relaxation, local_search, self._on_better = self._relaxation, self._local_search, on_better
         try:
             if relaxation.effort < self._swap_share * local_search.effort and not relaxation.is_too_large:
@@ -114,7 +126,6 @@ class _Mover:
                 local_search.explore(self.best, self._p, self._rng)
         finally:
             self._on_better = None
-        return local_search.effort + relaxation.effort
 
     def record(self, placement: Placement) -> None:
         if placement.radius < self.best.radius:

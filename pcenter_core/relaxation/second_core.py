@@ -23,33 +23,42 @@ from ..covering.process import ChildProcess, find_python
 from ..spaces.space import Placement
 from . import tuning
 
+# Short enough for Stop, and long enough to leave the core idle.
+WAITING_SECONDS = 0.01
+
 
 class Move(NamedTuple):
-    """The effort so far, and the best placement. The effort is None in the middle of a move."""
+    """The effort and the best placement of all moves so far, at the end of one or in its middle."""
 
-    effort: float | None
+    effort: float
     best: Placement
+    is_finished: bool = True
 
 
 class Mover(Protocol):
     best: Placement
 
-    def move(self, on_better: Any) -> float: ...
+    @property
+    def effort(self) -> float: ...
+
+    def move(self) -> None: ...
 
 
 class SecondCore:
     """Starts its process once a run has lasted long enough to repay that. Use it in a `with` block."""
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, clock: Clock, p: int) -> None:
+        self._clock, self._is_urgent = clock, p >= tuning.LEAST_P_FOR_LONG_MOVES
         self._child: ChildProcess | None = None
         self._threads: list[threading.Thread] = []
         self._jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._job: tuple[int, queue.SimpleQueue[Move]] = (0, queue.SimpleQueue())
         self._may_start = _core_count() > 1
-        self.is_working = False
+        self.is_working = self._is_starting = False
 
     def __enter__(self) -> SecondCore:
+        if self._is_urgent:
+            self._start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -60,9 +69,11 @@ class SecondCore:
 
     def take_over(self, mover: Mover) -> queue.SimpleQueue[Move] | None:
         """The further moves of a copy of `mover`, in place of any earlier one's. None if it cannot yet."""
-        if self._may_start and self._clock.elapsed > tuning.SECONDS_BEFORE_SECOND_CORE:
-            self._may_start = False
+        if self._clock.elapsed > tuning.SECONDS_BEFORE_SECOND_CORE:
             self._start()
+        while self._is_urgent and self._is_starting and self._clock.elapsed < tuning.LONGEST_START_SECONDS:
+            self._clock.check()
+            time.sleep(WAITING_SECONDS)
         if not self.is_working:
             return None
         packed = io.BytesIO()
@@ -75,9 +86,11 @@ class SecondCore:
         return self._job[1]
 
     def _start(self) -> None:
-        if (python := find_python()) is not None:
+        may_start, self._may_start = self._may_start, False
+        if may_start and (python := find_python()) is not None:
             with suppress(OSError):
                 child = self._child = ChildProcess(python, Path(__file__).with_name("worker.py"), __name__)
+                self._is_starting = True
                 for work in (self._send_jobs, self._receive_moves):
                     self._threads.append(threading.Thread(target=work, args=(child,), name="pcenter-search"))
                     self._threads[-1].start()
@@ -89,15 +102,15 @@ class SecondCore:
 
     def _receive_moves(self, child: ChildProcess) -> None:
         try:
-            self.is_working = child.wait_for_start()
+            self.is_working, self._is_starting = child.wait_for_start(), False
             best: Any = None
             while self.is_working and (packed := _receive(child.stdout)):
-                number, effort, better = pickle.loads(packed)  # nosec B301
+                number, effort, better, is_finished = pickle.loads(packed)  # nosec B301
                 best, (current, moves) = better or best, self._job
                 if number == current:
-                    moves.put(Move(effort, best))
+                    moves.put(Move(effort, best, is_finished))
         finally:
-            self.is_working = False
+            self.is_working = self._is_starting = False
 
 
 class _Pickler(pickle.Pickler):
@@ -134,15 +147,18 @@ def _work(job: bytes, clock: Clock, replies: IO[bytes]) -> None:
     number, mover = Unpickler(io.BytesIO(job)).load()
     told, told_at = None, 0.0
 
-    def tell(effort: float | None) -> None:
+    def tell(is_finished: bool = False) -> None:
         nonlocal told, told_at
-        if effort is not None or time.monotonic() > told_at + tuning.SECONDS_BETWEEN_NEWS:
-            _send(replies, pickle.dumps((number, effort, None if mover.best is told else mover.best)))
+        if is_finished or time.monotonic() > told_at + tuning.SECONDS_BETWEEN_NEWS:
+            better = None if mover.best is told else mover.best
+            _send(replies, pickle.dumps((number, mover.effort, better, is_finished)))
             told, told_at = mover.best, time.monotonic()
 
+    clock.on_check = tell
     while True:
         clock.check()
-        tell(mover.move(lambda _: tell(None)))
+        mover.move()
+        tell(is_finished=True)
 
 
 def _send(stream: IO[bytes], packed: bytes) -> None:

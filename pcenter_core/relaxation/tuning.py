@@ -15,7 +15,12 @@ EARLY_EFFORT = 2.0
 LATE_SEARCH_SHARE = 0.7
 # Its process takes about this long to start, so a shorter run would gain nothing.
 SECONDS_BEFORE_SECOND_CORE = 0.7
-# In the middle of a move it tells of better placements no oftener than progress is reported.
+# From this p one move takes seconds, so the process starts at once and is awaited, for so long at most.
+LEAST_P_FOR_LONG_MOVES = 80
+LONGEST_START_SECONDS = 5.0
+# The proof waits for a move that ends within this effort of the search's budget.
+LONGEST_AWAITED_MOVE = 0.7
+# In the middle of a move the second core tells its state no oftener than progress is reported.
 SECONDS_BETWEEN_NEWS = 0.1
 # Swaps among few choices need less of a head start, but stay useful throughout.
 SPARSE_HEAD_START = 0.0008
@@ -80,8 +85,8 @@ FIRST_PRICED_GAP = 0.15
 FIRST_PRICED_RISE = 1.5
 # The priced radius stays this far above the bound and below where the count should be exactly p.
 PRICED_MARGIN = 0.001
-# The count over p from which the next radius is estimated. Early counts are low, so it falls slowly.
-PRICED_RATIO_RANGE = (0.96, 1.5)
+# The count over p from which the next radius is estimated. The estimate is poor outside this range.
+PRICED_RATIO_RANGE = (0.85, 1.5)
 PRICE_STEPS = 160
 # Points are added up to the first workload. The second takes most of a second, in which Stop goes unheard.
 PRICED_WORKLOAD = 1_000_000

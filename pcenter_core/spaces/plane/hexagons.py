@@ -62,8 +62,10 @@ class Hexagons:
         apart = (radius / self._weight + radius / points[:, 2]) * (1 + _ROUNDING)
         for part in np.argsort(-counts)[:_MOST_SEPARATE_PARTS]:
             polygon = Region(paths.take(np.flatnonzero(paths.weights == polygons[part])))
-            is_near = lengths(polygon.pull_in(points[:, :2]) - points[:, :2]) <= apart
-            if counts[part] > prices[is_near & is_apart].sum():
+            xy, (low, high) = points[:, :2], polygon.box
+            is_near = is_apart & (lengths(np.clip(xy, low, high) - xy) <= apart)
+            is_near[is_near] = lengths(polygon.pull_in(xy[is_near]) - xy[is_near]) <= apart[is_near]
+            if counts[part] > prices[is_near].sum():
                 used.append(int(part))
                 is_apart &= ~is_near
         return used, is_apart

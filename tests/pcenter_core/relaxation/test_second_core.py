@@ -40,7 +40,7 @@ def test_the_moves_are_the_same_with_a_child_and_after_its_death(demand):
     space, clock = study_of(Problem(demand, crs="EPSG:4326"), gap=0).space, Clock(120)
     start = first_placement(space, space.existing, 7)
     threads = threading.active_count()
-    with SecondCore(clock) as core:
+    with SecondCore(clock, 7) as core:
         search = Search(space, 7, start, clock, 0, core)
         found = moves(search, 3)
         while not core.is_working:
