@@ -47,7 +47,7 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
     def with_unit(label: str, unit: str = table.unit) -> str:
         return f"{label} ({unit})" if unit and units else label
 
-    is_site = "label" in table.fields
+    is_site = "label" in table.fields or "kind" in table.fields
     is_weighted_curve = table.key == tables.CURVE and "distance" in table.fields
     distances = {
         tables.CURVE: tr("Farthest distance"),
