@@ -55,9 +55,9 @@ def test_twenty_solves_a_reload_and_quitting_mid_run(tmp_path):
         qgis.click("pcenter_example")
         qgis.fill("pcenter_p", 2)
         for _ in range(20):
-            qgis.run("plugin().workbench.results.answer = None")
+            qgis.run("former = plugin().workbench.results.answer")
             qgis.click("pcenter_solve")
-            qgis.wait_for("plugin().workbench.results.answer")
+            qgis.wait_for("plugin().workbench.results.answer is not former")
         assert float(qgis.text("pcenter_headline").split()[0]) == pytest.approx(118.5, abs=0.11)
         assert qgis.value("len(project().layerTreeRoot().findGroups())") == 1
 

@@ -4,10 +4,10 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSpinBox, QWidget
 
 from pcenter.ui.dock.panels import widgets
-from pcenter.ui.dock.panels.actions import ResultActions
-from pcenter.ui.dock.panels.chart import Bounds, Series
 from pcenter.ui.dock.panels.form import Form
-from pcenter.ui.dock.panels.result import ResultPanel, ResultView
+from pcenter.ui.dock.panels.results.actions import ResultActions
+from pcenter.ui.dock.panels.results.chart import Bounds, Series
+from pcenter.ui.dock.panels.results.result import ResultPanel, ResultView
 from pcenter.ui.outputs.colors import BOUND, NEW
 
 LEFT = Qt.MouseButton.LeftButton

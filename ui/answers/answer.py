@@ -190,8 +190,9 @@ def _question(stored: dict[str, Any]) -> Question:
     values = {
         name: type(default)(stored[name])
         for name, default in asdict(Question()).items()
-        if default is not None
+        if default is not None and name != "pinned"
     }
+    values["pinned"] = tuple((float(x), float(y)) for x, y in stored.get("pinned", ()))
     question = Question(**values, reach=None if stored["reach"] is None else float(stored["reach"]))
     if question.kind not in (COVER, FEWEST, TRADEOFF, EVALUATE) or question.unit not in ("", *UNITS):
         raise ValueError("settings")

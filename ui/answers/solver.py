@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ... import pcenter_core
@@ -12,6 +13,7 @@ from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
 from ..inputs.request import EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from ..translation import tr
+from . import pins
 from .allocation import allocation_of, coverage_of
 from .answer import Answer, Evaluation, Moment
 from .notes import answer_notes, with_input_notes
@@ -28,7 +30,8 @@ def answer_question(
     try:
         if question.kind == EVALUATE:
             return _evaluated(inputs, question, should_stop)
-        return _searched(inputs, question, on_progress, should_stop, start)
+        search = _searched_around_pins if question.pinned else _searched
+        return search(inputs, question, on_progress, should_stop, start)
     except TooWideError as error:
         raise TooWideError(with_input_notes(str(error), inputs)) from error
 
@@ -62,6 +65,32 @@ def _searched(
         result = pcenter_core.solve(inputs.demand, question.p, **options)
     history.append((time.monotonic() - began, *bounds_of(question, result)))
     return answer_from(inputs, question, result, history)
+
+
+def _searched_around_pins(
+    inputs: Inputs,
+    question: Question,
+    on_progress: Callable[[Result], object] | None,
+    should_stop: Callable[[], bool] | None,
+    start: Floats | None,
+) -> Answer:
+    pins.require_room(inputs, question)
+    fixed = pins.pins_of(question)
+    rest = _searched(
+        pins.with_pins(inputs, fixed),
+        pins.rest_of(question),
+        None if on_progress is None else lambda result: on_progress(pins.joined(result, fixed)),
+        should_stop,
+        None if start is None else pins.unpinned(start, fixed),
+    )
+    more = len(fixed) if question.kind == FEWEST else 0
+    return replace(
+        rest,
+        question=question,
+        results=tuple(pins.joined(result, fixed) for result in rest.results),
+        history=tuple((at, upper + more, lower + more) for at, upper, lower in rest.history),
+        fingerprint=inputs.fingerprint,
+    )
 
 
 def answer_from(inputs: Inputs, question: Question, result: Result, history: Sequence[Moment] = ()) -> Answer:

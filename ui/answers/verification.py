@@ -14,11 +14,12 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core import Matrix, PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
-from ...pcenter_core.verification.verdict import CONFIRMED
+from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
 from ..geometry import qgis_crs
 from ..inputs.reprojection import transformed
 from ..inputs.request import FEWEST, TRADEOFF, Inputs, source_labels
 from ..translation import tr
+from . import pins
 from .answer import Answer
 
 _CONSTRAINTS = ("extent", "weight_field", "existing", "candidates", "inside_region", "allowed", "excluded")
@@ -71,7 +72,10 @@ def in_one_crs(
         )
         for result in answer.results
     )
-    return replace(answer, results=results), replace(
+    question = replace(
+        answer.question, pinned=tuple(map(tuple, reproject(pins.pins_of(answer.question)).tolist()))
+    )
+    return replace(answer, question=question, results=results), replace(
         inputs, input_error=inputs.input_error + _REPROJECTION_METRES
     )
 
@@ -84,12 +88,29 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
             len(inputs.extra_points)
         )
         checks.append(Check("demand", CONFIRMED, counted))
+    if len(fixed := pins.pins_of(answer.question)):
+        checks.append(_check_pins(inputs, answer, fixed))
+        if checks[-1].status == REJECTED:
+            return Verdict(tuple(checks))
+        inputs = pins.with_pins(inputs, fixed)
+        answer = replace(answer, results=tuple(pins.parted(result, fixed) for result in answer.results))
     demand, options = _as_given(inputs)
     for prefix, claim in _claims(demand, answer, isinstance(options.get("travel"), Matrix)):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
         verdict = claim(**options, time_limit=left, should_stop=should_stop)
         checks += [replace(check, message=prefix + check.message) for check in verdict.checks]
     return Verdict(tuple(checks))
+
+
+def _check_pins(inputs: Inputs, answer: Answer, fixed: Floats) -> Check:
+    if not all(pins.has_pins(result.centers, fixed) for result in answer.results):
+        return Check("pins", REJECTED, tr("A pinned center is not among the result's centers."))
+    if broken := pins.broken_limit(inputs, fixed):
+        return Check("pins", REJECTED, broken)
+    text = tr(
+        "Pinned centers: {}. They stand where they may, the bound holds given them, and p counts the rest."
+    )
+    return Check("pins", CONFIRMED, text.format(len(fixed)))
 
 
 def _as_given(inputs: Inputs) -> tuple[list[BaseGeometry], dict[str, Any]]:

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from ..answers.answer import Answer
+import numpy as np
+
+from ..answers.answer import Answer, Figures
 from ..inputs.request import FEWEST, TRADEOFF
 from ..outputs import summary
+from ..outputs.colors import EXISTING
 from ..translation import tr
-from ..units import UNITS, display_unit, format_number
+from ..units import format_number
 from .canvas.overlay import Scene
-from .panels.chart import Bounds, Series
-from .panels.result import ResultView
+from .panels.results.chart import Bounds, Series
+from .panels.results.result import ResultView
+
+_SHARE_STEPS = 150
 
 
 class Display(NamedTuple):
@@ -23,11 +30,20 @@ class Display(NamedTuple):
 
 
 def answer_view(answer: Answer) -> ResultView:
-    headline, details = summary.headline(answer), summary.details(answer)
+    view = ResultView(
+        summary.headline(answer),
+        summary.claims(answer),
+        answer.notes,
+        shares=_shares(answer),
+        figures=_figure_rows(answer),
+        tip=summary.measuring(answer),
+    )
     if answer.question.kind != TRADEOFF:
-        return ResultView(headline, details, answer.notes, _history(answer))
+        return replace(view, series=_history(answer))
     curve = [Bounds(result.p, result.radius, result.lower_bound) for result in answer.results]
-    series = distance_series(answer, curve, "p = {:.0f}".format, marked_x=curve[answer.shown].x)
+    series = distance_series(
+        answer, curve, lambda p: summary.count_centers(int(p)), marked_x=curve[answer.shown].x
+    )
     rows = [
         (
             str(result.p),
@@ -37,19 +53,57 @@ def answer_view(answer: Answer) -> ResultView:
         )
         for result in answer.results
     ]
-    return ResultView(headline, details, answer.notes, series, rows, answer.shown)
+    return replace(view, series=series, rows=rows, chosen_row=answer.shown)
 
 
 def distance_series(
     answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str], marked_x: float | None = None
 ) -> Series:
-    name = display_unit(bounds[-1].upper, answer.question.unit)
-    unit = 1.0 if answer.planar else UNITS[name]
-
-    def format_y(value: float) -> str:
-        return format_number(value / unit) + ("" if answer.planar else f" {name}")
-
+    unit, format_y = _axis(answer, bounds[-1].upper)
     return Series(bounds, tr("Radius"), tr("Lower bound"), format_x, format_y, unit, marked_x=marked_x)
+
+
+def _axis(answer: Answer, largest: float) -> tuple[float, Callable[[float], str]]:
+    unit, name = answer.unit.axis(largest)
+    return unit, lambda value: f"{format_number(value / unit)} {name}".strip()
+
+
+def _shares(answer: Answer) -> Series | None:
+    """The share that is within each distance, beside today's."""
+    figures, today = answer.figures, answer.figures_today
+    if figures is None:
+        return None
+    distances = np.concatenate([shown.percentiles for shown in (figures, today) if shown is not None])
+    farthest = float(distances[np.isfinite(distances)].max(initial=0))
+    if farthest == 0:
+        return None
+    unit, format_x = _axis(answer, farthest)
+    step = 2 * unit * 10 ** math.floor(math.log10(farthest / unit / 5))
+    xs = np.linspace(0, math.ceil(farthest / step) * step, _SHARE_STEPS)
+
+    def within(shown: Figures | None) -> list[float]:
+        if shown is None:
+            return [0.0] * len(xs)
+        return list(np.searchsorted(shown.percentiles[1:], xs, side="right").tolist())
+
+    name = tr("Share of the {}").format(summary.share_noun(answer))
+    return Series(
+        [Bounds(*point) for point in zip(xs.tolist(), within(figures), within(today))],
+        tr("{} (sampled)").format(name) if figures.is_sampled else name,
+        "" if today is None else tr("Today"),
+        format_x,
+        "{:.0f}%".format,
+        lower_color=EXISTING,
+        y_range=(0, 100),
+    )
+
+
+def _figure_rows(answer: Answer) -> list[list[str]]:
+    if not (told := summary.figure_rows(answer)):
+        return []
+    titles, planned, today = zip(*told)
+    rows = [["", *titles], [tr("This plan") if any(today) else "", *planned]]
+    return [*rows, [tr("Today"), *today]] if any(today) else rows
 
 
 def _history(answer: Answer) -> Series | None:

@@ -7,16 +7,18 @@ from qgis.gui import QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QWidget
 
+from ..outputs.scenarios import scenario_columns
 from ..translation import tr
-from .panels.actions import ResultActions
 from .panels.demand import DemandOptions, DemandPanel
 from .panels.form import Form
+from .panels.manual import Manual
 from .panels.pickers import FieldPicker, LayerPicker
 from .panels.qgis_widgets import Fold
 from .panels.question import QuestionPanel, RunOptions
-from .panels.result import ResultPanel, notice
+from .panels.results.actions import ResultActions
+from .panels.results.result import ResultPanel, notice
+from .panels.results.steps import StepsPanel
 from .panels.sites import SiteOptions
-from .panels.steps import StepsPanel
 from .panels.travel import TravelOptions
 from .panels.widgets import button, column, order_tabs, row
 
@@ -38,7 +40,7 @@ class Dock(QgsDockWidget):
         self.travel_options = TravelOptions(self.form)
         self.run_options = RunOptions(self.form)
         self.problem = notice("problem")
-        self.result = ResultPanel()
+        self.result = ResultPanel(scenario_columns())
         self.steps = StepsPanel()
         self.result_actions = ResultActions()
         self.solve = button("solve", tr("Solve"), tr("Answer the question, and prove how good the answer is"))
@@ -62,6 +64,11 @@ class Dock(QgsDockWidget):
         self.question.refresh(planar)
         for fold in (self.site_options, self.travel_options, self.run_options):
             fold.refresh()
+
+    def show_manual(self) -> None:
+        manual = self.findChild(Manual) or Manual(self)
+        manual.show()
+        manual.raise_()
 
     def reveal(self, widget: QWidget) -> None:
         """Scrolls to the widget once it has its new size."""

@@ -12,27 +12,28 @@ from ..compat import POLYGONS
 from ..outputs.layers import KEY_PROPERTY
 from ..translation import tr
 from .canvas.overlay import Overlay, Scene
+from .canvas.undo_key import UndoKey
 from .connections import Connections
 from .controllers.added_layers import AddedLayers
 from .controllers.buttons import refresh_controls
 from .controllers.by_hand.digitizing import Digitizing
+from .controllers.by_hand.pinning import Pinning
 from .controllers.by_hand.what_if import WhatIf
 from .controllers.context import Context
 from .controllers.example import load_example
 from .controllers.exporting import Exporting
+from .controllers.scenarios import Scenarios
 from .controllers.solving import Solving
 from .controllers.stepping import Stepping
-from .display import answer_view
 from .dock import Dock
 from .jobs import Runner
 from .messages import Messages
-from .panels.result import ResultView
 from .panels.widgets import show_text
 from .state.choices import Choices
 from .state.results import Results
 from .state.saving import SavedPart, Saving
 
-WIDTH_IN_LINES = 22
+WIDTH_IN_LINES = 24
 _NO_SCENE = Scene()
 
 
@@ -49,7 +50,10 @@ class Workbench:
         self.overlay = Overlay(iface.mapCanvas())
         self.solving = Solving(self.context)
         self.stepping = Stepping(self.context, self.solving)
-        self.what_if = WhatIf(self.context)
+        self.what_if = WhatIf(self.context, self.solving)
+        self.pinning = Pinning(self.context, self.what_if)
+        self.scenarios = Scenarios(self.context)
+        UndoKey(self.stepping.tool, self.dock.steps.undo)
         self.digitizing = Digitizing(self.context)
         self.exporting = Exporting(self.context)
         parts: dict[str, SavedPart] = {
@@ -99,8 +103,7 @@ class Workbench:
         if self.runner.busy:
             return
         start = self.what_if.centers
-        self.what_if.end()
-        self.digitizing.tool.use(False)
+        self._put_tools_away()
         (self.stepping.finish if self.stepping.active else self.solving.solve)(start)
 
     def restore(self) -> None:
@@ -116,18 +119,20 @@ class Workbench:
         self.what_if.close()
         self.stepping.tool.close()
         self.digitizing.tool.close()
+        self.pinning.tool.close()
         self.results.hide_layers(False)
         self.overlay.close()
         self._iface.removeDockWidget(self.dock)
         sip.delete(self.dock)
 
     def refresh(self) -> None:
-        dock, choices, answer = self.dock, self.choices, self.results.answer
+        dock, choices = self.dock, self.choices
         display = self.solving.display or self.what_if.display or self.stepping.display
-        view = display.view if display else answer_view(answer) if answer else ResultView()
-        dock.result.show_view(view, self.runner.busy)
+        dock.result.show_view(display.view if display else self.scenarios.view(), self.runner.busy)
         self.overlay.show_scene(display.scene if display else _NO_SCENE)
         self.overlay.show_inputs(choices.extra.points, choices.extra.crs, choices.extent)
+        self.overlay.show_pins(dock.form.applied("pinned"))
+        dock.result_actions.pin.setChecked(self.pinning.tool.in_use)
         self.results.hide_layers(display is not None and not dock.isHidden())
         dock.refresh_form(choices.looks_planar)
         dock.demand_options.show_state(
@@ -136,12 +141,15 @@ class Workbench:
             choices.extent is not None,
             self.digitizing.tool.in_use,
         )
-        refresh_controls(self.context, self.stepping, self.what_if, bool(answer) and display is None)
+        refresh_controls(
+            self.context, self.stepping, self.what_if, self.results.group is not None and display is None
+        )
 
     def _connect_buttons(self) -> None:
         dock, options, actions = self.dock, self.dock.demand_options, self.dock.result_actions
         for signal, action, arguments in (
             (dock.demand.example.clicked, self.try_example, 0),
+            (dock.demand.help.clicked, dock.show_manual, 0),
             (dock.solve.clicked, self.solve, 0),
             (dock.stop.clicked, self.runner.stop, 0),
             (dock.stepping.clicked, self._switch_stepping, 0),
@@ -152,11 +160,16 @@ class Workbench:
             (dock.steps.different.clicked, self.stepping.try_different, 0),
             (dock.result.chart.index_clicked, self.solving.show_placement, 1),
             (dock.result.table.row_chosen, self.solving.show_placement, 1),
+            (dock.result.scenarios.row_chosen, self.scenarios.show, 1),
+            (dock.result.scenarios.renamed, self.results.rename, 2),
             (options.digitize.clicked, self.digitizing.switch, 1),
             (options.undo.clicked, self.choices.extra.undo, 0),
             (options.clear.clicked, self.choices.extra.clear, 0),
             (options.limit.clicked, self.solving.limit_to_map, 1),
             (actions.what_if.clicked, self._switch_what_if, 1),
+            (actions.accept.clicked, self.what_if.accept, 0),
+            (actions.pin.clicked, self.pinning.switch, 1),
+            (actions.keep.clicked, self.scenarios.show_table, 1),
             (actions.export.menu().aboutToShow, self.exporting.fill_menu, 0),
             (actions.report.clicked, self.exporting.report, 0),
         ):
@@ -172,7 +185,7 @@ class Workbench:
             self.stepping.edited,
         ):
             self._on(signal, self.saving.touch)
-        for part in (self.choices, self.results, self.solving, self.stepping, self.what_if):
+        for part in (self.choices, self.results, self.solving, self.stepping, self.what_if, self.scenarios):
             self._on(part.changed, self.refresh)
         self._on(self.choices.settled, self.refresh)
         self._on(self.runner.busy_changed, self.refresh)
@@ -188,6 +201,8 @@ class Workbench:
             (canvas, "destinationCrsChanged", self.overlay.redraw, 0),
             (project, "layersAdded", self._choose_first, 1),
             (project, "layersAdded", self.added_layers.notice, 1),
+            (project, "layersRemoved", self.scenarios.follow_layers, 0),
+            (project.layerTreeRoot(), "nameChanged", self.scenarios.follow_layers, 0),
             (project, "writeProject", self.saving.save, 0),
             (project, "cleared", self._on_cleared, 0),
         ):
@@ -250,15 +265,18 @@ class Workbench:
     def _on_visibility(self) -> None:
         self.overlay.set_visible(not self.dock.isHidden())
         if self.dock.isHidden():
-            self.what_if.end()
-            self.digitizing.tool.use(False)
+            self._put_tools_away()
             self.stepping.tool.use(False)
         self.refresh()
 
     def _on_cleared(self) -> None:
+        self._put_tools_away()
+        self.saving.reset()
+
+    def _put_tools_away(self) -> None:
         self.what_if.end()
         self.digitizing.tool.use(False)
-        self.saving.reset()
+        self.pinning.tool.use(False)
 
 
 def _drawable(layers: list[QgsMapLayer | None]) -> list[QgsVectorLayer]:

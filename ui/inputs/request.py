@@ -25,7 +25,10 @@ _WIDE_WEIGHTS = 100
 
 @dataclass(frozen=True)
 class Question:
-    """`reach` is in metres. `unit` only chooses the units in which the answer is shown."""
+    """`reach` is in metres. `unit` only chooses the units in which the answer is shown.
+
+    `pinned` has the new centers that must stay, in the CRS of the inputs. They count toward p.
+    """
 
     kind: str = COVER
     p: int = 4
@@ -37,6 +40,7 @@ class Question:
     seed: int = 0
     solver: str = "auto"
     unit: str = ""
+    pinned: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

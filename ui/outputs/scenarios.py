@@ -22,20 +22,20 @@ class Scenario(NamedTuple):
     drawing: Drawing
 
 
-def scenario_header() -> list[str]:
-    return [tr("Scenario"), tr("Sites"), tr("Radius"), tr("Bound"), tr("Mean"), tr("Share")]
-
-
-def scenario_tips() -> list[str]:
-    """What each column means."""
+def scenario_columns() -> list[tuple[str, str]]:
+    """Each heading, and what it means."""
     return [
-        tr("The result's name"),
-        tr("New centers + existing sites"),
-        tr("The distance of the farthest demand"),
-        tr("No placement can beat this"),
-        tr("The mean distance. ≈ marks a figure from a sample."),
-        tr("The share that is within the reach, or else within the radius"),
+        (tr("Scenario"), tr("The result's name")),
+        (tr("Sites"), tr("New centers + existing sites")),
+        (tr("Radius"), tr("The distance of the farthest demand")),
+        (tr("Bound"), tr("No placement can beat this, with the scenario's own limits and pins")),
+        (tr("Mean"), tr("The mean distance. ≈ marks a figure from a sample.")),
+        (tr("Share"), tr("The share that is within the reach, or else within the radius")),
     ]
+
+
+def scenario_header() -> list[str]:
+    return [title for title, _ in scenario_columns()]
 
 
 def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
@@ -47,7 +47,7 @@ def _sites(drawing: Drawing) -> str:
         len(drawing.tables[key].rows) if key in drawing.tables else 0
         for key in (tables.CENTERS, tables.EXISTING)
     )
-    return f"{new} + {existing}" if existing else str(new)
+    return f"{new}+{existing}" if existing else str(new)
 
 
 def _figures(answer: Answer | None) -> list[str]:
@@ -72,6 +72,6 @@ def _bound(answer: Answer) -> str:
 
 
 def _mean(answer: Answer) -> str:
-    if (result := answer.result) is None or result.mean_distance is None:
+    if (figures := answer.figures) is None:
         return _UNKNOWN
-    return ("≈ " if result.is_sampled else "") + summary.format_plain(answer, result.mean_distance)
+    return ("≈" if figures.is_sampled else "") + answer.unit.format(figures.mean, digits=3)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ...pcenter_core import Result
 from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
 from ..answers.answer import Answer, Evaluation, Figures
+from ..answers.by_hand import BY_HAND
 from ..inputs.request import FEWEST, TRADEOFF
 from ..translation import tr
 from ..units import DOWN, NEAREST, UP, format_number, format_percent
@@ -32,19 +33,23 @@ def headline(answer: Answer) -> str:
             share=format_share(outcome.covered_share), radius=radius
         )
     if answer.question.kind == FEWEST:
-        return _count_headline(outcome)
-    bracket = _bracket_headline(answer, outcome, radius)
+        return _given_pins(answer, _count_headline(outcome))
+    bracket = _given_pins(answer, _bracket_headline(answer, outcome, radius))
     return f"{count_centers(outcome.p)}: {bracket}" if answer.question.kind == TRADEOFF else bracket
 
 
 def details(answer: Answer) -> list[str]:
     """Sentences, of which the last says how distances were measured."""
+    return [*claims(answer), *_figure_details(answer), measuring(answer)]
+
+
+def claims(answer: Answer) -> list[str]:
+    """What is achieved and what is proven, and how the run ended."""
     outcome = answer.outcome
     if isinstance(outcome, Evaluation):
-        return [*_evaluation_details(answer, outcome), *_figure_details(answer), _measuring(answer, None)]
+        return list(_evaluation_details(answer, outcome))
     told = _count_details if answer.question.kind == FEWEST else _bracket_details
-    sentences = (*told(answer, outcome), *_figure_details(answer), *_ending(answer, outcome))
-    return [*sentences, _measuring(answer, outcome.plane)]
+    return [*told(answer, outcome), *_ending(answer, outcome)]
 
 
 def figure_rows(answer: Answer) -> list[tuple[str, str, str]]:
@@ -189,7 +194,7 @@ def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
             else tr("No placement of {centers} can beat {bound}.")
         )
         yield text.format(
-            centers=_new_centers(result, result.p), bound=format_bound(answer, result.lower_bound)
+            centers=_placed(answer, result, result.p), bound=format_bound(answer, result.lower_bound)
         )
     if len(result.existing) and not len(result.centers) and result.p:
         yield tr("The existing sites already suffice: no new center was found that shortens this distance.")
@@ -214,8 +219,8 @@ def _count_details(answer: Answer, result: Result) -> Iterator[str]:
         yield tr("With {centers}, all demand is within {reach}.").format(
             centers=_new_centers(result, result.p), reach=reach
         )
-    if bound > 1:
-        yield tr("No placement of {} can do that.").format(_new_centers(result, bound - 1))
+    if bound > max(len(answer.question.pinned), 1):
+        yield tr("No placement of {} can do that.").format(_placed(answer, result, bound - 1))
     yield from _farthest(answer, result)
 
 
@@ -236,9 +241,24 @@ def _new_centers(result: Result, count: int) -> str:
     return tr("1 new center") if count == 1 else tr("{} new centers").format(count)
 
 
+def _placed(answer: Answer, result: Result, count: int) -> str:
+    """The centers that a bound speaks of."""
+    centers, pinned = _new_centers(result, count), len(answer.question.pinned)
+    return (
+        tr("{centers} that keeps the {pinned} pinned").format(centers=centers, pinned=pinned)
+        if pinned
+        else centers
+    )
+
+
+def _given_pins(answer: Answer, claim: str) -> str:
+    return tr("{}, given the pins").format(claim) if answer.question.pinned else claim
+
+
 def _ending(answer: Answer, result: Result) -> Iterator[str]:
     reasons = {
         TIME_LIMIT: tr("The time limit of {seconds} s ended the run. A longer one may narrow the gap."),
+        BY_HAND: tr("This placement was made by hand, and then measured."),
         STOPPED: tr("The run was stopped. This is the best answer until then."),
         PROJECTION: tr("The region is too large to prove more in one plane. Split it to narrow the gap."),
         SOLVER_FAILED: tr("The solver failed. This is the best answer until then."),
@@ -248,7 +268,8 @@ def _ending(answer: Answer, result: Result) -> Iterator[str]:
         yield reasons[result.status].format(seconds=format_number(answer.question.time_limit))
 
 
-def _measuring(answer: Answer, plane: str | None) -> str:
+def measuring(answer: Answer) -> str:
+    plane = None if answer.result is None else answer.result.plane
     if answer.planar:
         return tr("The demand has no CRS on the globe, so distances are in its own units.")
     origin = dict(term.partition("=")[::2] for term in (plane or "").split())

@@ -3,7 +3,14 @@
 import time
 
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMapToolPan, QgsMessageBar
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
@@ -185,6 +192,16 @@ def strip(make_layer):
     """8 km by 2 km on UTM's central meridian. Two circles of sqrt(5) km cover it."""
     corners = "496000 0, 504000 0, 504000 2000, 496000 2000, 496000 0"
     return make_layer(f"POLYGON(({corners}))", UTM, "strip")
+
+
+@pytest.fixture
+def region(strip, tmp_path):
+    """The strip in a file, which outlives a saved project."""
+    file = str(tmp_path / "strip.geojson")
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "GeoJSON"
+    QgsVectorFileWriter.writeAsVectorFormatV3(strip, file, strip.transformContext(), options)
+    return QgsVectorLayer(file, "strip")
 
 
 @pytest.fixture

@@ -45,6 +45,14 @@ def from_canvas(
     return moved.x(), moved.y()
 
 
+def carried(points: Any, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem) -> Any:
+    """The points in another CRS, with None for any that has no place there."""
+    if source == target:
+        return [tuple(point) for point in points]
+    moved = (_moved(transform(source, target), QgsPointXY(x, y)) for x, y in points)
+    return [None if point is None else (point.x(), point.y()) for point in moved]
+
+
 def hit(
     canvas: QgsMapCanvas, clicked: QgsPointXY, points: Any, crs: QgsCoordinateReferenceSystem
 ) -> int | None:

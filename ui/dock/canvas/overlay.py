@@ -57,10 +57,13 @@ class Overlay:
             "relaxation": self._marks(_Icon.ICON_CIRCLE, "#202020", 9),
             "existing": self._marks(_Icon.ICON_FULL_BOX, styles.EXISTING, 11),
             "centers": self._marks(_Icon.ICON_CIRCLE, styles.NEW, 13),
+            "pins": self._band(POINTS, styles.NEW, 3),
             "farthest": self._band(POINTS, styles.UNCOVERED, 3),
         }
         self.bands["farthest"].setIcon(_Icon.ICON_CIRCLE)
         self.bands["farthest"].setIconSize(20)
+        self.bands["pins"].setIcon(_Icon.ICON_BOX)
+        self.bands["pins"].setIconSize(20)
 
     def show_scene(self, scene: Scene) -> None:
         if scene is self._scene:
@@ -82,6 +85,9 @@ class Overlay:
         else:
             frame = QgsGeometry.fromRect(extent).densifyByCount(_EXTENT_VERTICES).convertToType(LINES)
             self._draw("extent", [frame], extent.crs())
+
+    def show_pins(self, pins: dict[str, Any]) -> None:
+        self._draw("pins", _points(pins["points"]), qgis_crs(pins["crs"]))
 
     def set_visible(self, visible: bool) -> None:
         self._visible = visible

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...inputs.request import COVER, FEWEST
+from ...inputs.request import COVER, EVALUATE, FEWEST
 from ...translation import tr
 from ..panels.widgets import allow, show_text
 from .by_hand.what_if import WhatIf
@@ -22,7 +22,9 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
     empty = (
         "" if choices.demand or choices.extra.points else tr("Choose a layer to cover, or try the example.")
     )
-    if what_if.centers is not None:
+    if dock.form.count_changed("pinned") and not stepping.active:
+        dock.solve.setText(tr("Solve the rest"))
+    elif what_if.centers is not None:
         dock.solve.setText(tr("Improve from here"))
     else:
         dock.solve.setText(tr("Finish automatically") if stepping.active else tr("Solve"))
@@ -71,27 +73,49 @@ def _refresh_result(
 ) -> None:
     actions, results = context.dock.result_actions, context.results
     has_steps = stepping.snapshot is not None and bool(stepping.snapshot.steps)
-    actions.setVisible(has_steps if stepping.active else results.answer is not None)
+    actions.setVisible(has_steps if stepping.active else results.group is not None)
     actions.keep.setVisible(shows_result)
+    actions.accept.setVisible(what_if.centers is not None and not stepping.active)
+    allow(actions.accept, busy or ("" if what_if.has_moved else tr("Drag a center first.")))
+    actions.pin.setVisible(not stepping.active)
+    allow(actions.pin, busy or _why_not_pinning(context))
     actions.what_if.setChecked(what_if.tool.in_use)
     allow(actions.what_if, "" if what_if.centers is not None else busy or _why_not_what_if(context, stepping))
     not_shown = (
         "" if shows_result else tr("End the stepping or the what-if first, to get back to result layers.")
     )
+    if shows_result and results.answer is None:
+        not_shown = tr("Only the layers of this result were kept. Export them from the Layers panel.")
     allow(actions.export, busy or not_shown)
     allow(actions.report, busy or not_shown)
-    stale = shows_result and results.out_of_date
-    show_text(
-        context.dock.result.stale, tr("Out of date: the inputs have changed. Solve again.") if stale else ""
-    )
+    show_text(context.dock.result.stale, _staleness(context) if shows_result else "")
+
+
+def _staleness(context: Context) -> str:
+    results = context.results
+    if not results.out_of_date:
+        return ""
+    if results.is_kept:
+        return tr("A kept scenario, made with other settings than these.")
+    if results.awaits_pins:
+        return tr("The pins have changed. Solve to place the rest.")
+    return tr("Out of date: the inputs have changed. Solve again.")
+
+
+def _why_not_pinning(context: Context) -> str:
+    answer = context.results.answer
+    if answer is None or answer.result is None or not len(answer.result.centers):
+        return tr("There are no new centers to pin.")
+    return tr("This question builds nothing.") if context.dock.form["question"] == EVALUATE else ""
 
 
 def _why_not_what_if(context: Context, stepping: Stepping) -> str:
-    answer = context.results.answer
-    if stepping.active or answer is None:
+    results, answer = context.results, context.results.answer
+    if stepping.active:
         return stepping.obstacle
-    if answer.question.kind not in (COVER, FEWEST):
+    if answer is not None and answer.question.kind not in (COVER, FEWEST):
         return tr("To drag centers, ask where they should go or how many you need.")
-    if not len(answer.results[0].centers):
+    if answer is None or not len(answer.results[0].centers):
         return tr("There are no new centers to drag.")
-    return tr("The result is out of date. Solve again first.") if context.results.out_of_date else ""
+    is_stale = results.out_of_date and not results.awaits_pins
+    return tr("The result is out of date. Solve again first.") if is_stale else ""

@@ -26,7 +26,7 @@ from ..canvas.overlay import Scene
 from ..display import Display, answer_view
 from ..jobs import Job
 from ..messages import Offer
-from ..panels.result import ResultView
+from ..panels.results.result import ResultView
 from .context import Context
 from .progress import RunProgress, as_stopped
 
@@ -55,7 +55,8 @@ class Solving(QObject):
         self.display: Display | None = None
         self._context = context
         self._best: Answer | None = None
-        context.runner.busy_changed.connect(self._on_busy)
+        self._solves_next = False
+        context.runner.busy_changed.connect(context.messages.guard(self._on_busy))
 
     def read(
         self,
@@ -105,6 +106,11 @@ class Solving(QObject):
                 )
 
             self.run(inputs, question, search, start)
+            if inputs.has_wide_weights and not self._context.dock.form["population_field"]:
+                text = tr(
+                    "The priority weights differ as widely as a population does, and multiply distance."
+                )
+                self._context.messages.tell(text, [(tr("Use it as population"), self._use_as_population)])
 
         self.read(solve, afresh=True)
 
@@ -160,6 +166,23 @@ class Solving(QObject):
         """Makes the layers of an answer that was found elsewhere, with what is better in the present one."""
         self._draw(inputs, self._context.results.earlier_answer(inputs, answer.question).improve(answer))
 
+    def adopt(
+        self, inputs: Inputs, make: Callable[[Callable[[], bool]], Answer], first: Callable[[], object]
+    ) -> None:
+        """Shows the answer that `make` gives in the background, better or not. `first` is called before."""
+
+        def done(output: RunOutput) -> None:
+            first()
+            self._present(output)
+
+        self._context.messages.clear()
+        self._context.runner.start(
+            tr("P-Center: measuring"),
+            lambda job: _drawn(job, inputs, make(job.should_stop)),
+            done,
+            on_error=self.refuse,
+        )
+
     def show_placement(self, index: int) -> None:
         """Another p of the trade-off."""
         answer = self._context.results.answer
@@ -200,8 +223,16 @@ class Solving(QObject):
 
     def reset(self) -> None:
         """The answer of a run that outlives its project is offered, not put into the next one."""
+        self._solves_next = False
         self._context.runner.abandon(None if self.display is None else self._offer)
         self.display = self._best = None
+
+    def _use_as_population(self) -> None:
+        """Solves again, once any run with the weights has stopped."""
+        form, runner = self._context.dock.form, self._context.runner
+        form.update(population_field=form["weight_field"], weight_field="")
+        self._solves_next = runner.busy
+        (runner.stop if runner.busy else self.solve)()
 
     def _draw(self, inputs: Inputs, answer: Answer) -> None:
         self._context.runner.start(
@@ -253,13 +284,16 @@ class Solving(QObject):
             if scene is None
             else tr("Improving… Stop keeps this answer.")
         )
-        view = replace(answer_view(self._best), details=[doing], notes=())
+        view = replace(answer_view(self._best), details=[doing], notes=(), shares=None)
         self.display = Display(view, scene or (self.display.scene if self.display else Scene()))
         self.changed.emit()
 
     def _on_busy(self) -> None:
         if not self._context.runner.busy:
             self.display = self._best = None
+            if self._solves_next:
+                self._solves_next = False
+                self.solve()
 
 
 def _drawn(job: Job, inputs: Inputs, answer: Answer) -> RunOutput | None:

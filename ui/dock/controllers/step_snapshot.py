@@ -28,8 +28,8 @@ from ...units import format_number
 from ..canvas.coordinates import HIT_PIXELS, from_canvas
 from ..canvas.overlay import Scene
 from ..display import Display, distance_series
-from ..panels.chart import Bounds
-from ..panels.result import ResultView
+from ..panels.results.chart import Bounds
+from ..panels.results.result import ResultView
 from ..state.extra_points import Point, parse_points
 
 # Metres by which a point that was snapped to the demand's edge may have left it.
@@ -81,7 +81,7 @@ class StepSnapshot:
         return (self.inputs.fingerprint, self.question.p) == (inputs.fingerprint, question.p)
 
     def display(self, chosen: list[Point]) -> Display:
-        """`chosen` are points that are not yet in R."""
+        """`chosen` are points that are not yet test points."""
         best = self.answer.results[0]
         bracket = tr("The best radius lies between {low} and {high}.").format(
             low=summary.format_bound(self.answer, best.lower_bound),
@@ -89,20 +89,26 @@ class StepSnapshot:
         )
         if not self.steps:
             points = [*self.scene.relaxation, *chosen]
-            about = tr("R is a handful of the region's points. Circles that cover just R give a lower bound.")
-            view = ResultView(tr("Points in R: {}").format(len(points)), [about, bracket])
+            about = tr("Circles that cover just a few test points of the region give a lower bound.")
+            view = ResultView(tr("Test points: {}").format(len(points)), [about, bracket])
             return Display(view, replace(self.scene, relaxation=points))
         bounds = [Bounds(number, step.radius, step.lower_bound) for number, step in enumerate(self.steps, 1)]
         series = distance_series(self.answer, bounds, tr("step {:.0f}").format)
         headline = tr("Step {number}: error {error}").format(
             number=len(self.steps), error=summary.format_gap(best.gap)
         )
-        return Display(ResultView(headline, [bracket, self.effort()], self.answer.notes, series), self.scene)
+        tip = tr(
+            "The error is how far the radius may be above the best possible. A covering problem asks whether "
+            "so many circles cover the test points, and its matrix says which circle covers which."
+        )
+        return Display(
+            ResultView(headline, [bracket, self.effort()], self.answer.notes, series, tip=tip), self.scene
+        )
 
     def effort(self) -> str:
         """The size of the last step, in the figures that the method's paper reports."""
         last = self.steps[-1]
-        text = tr("Points in R: {}. Covering problems: {}. Largest matrix: {} × {}. Time: {} s.")
+        text = tr("Test points: {}. Covering problems: {}. Largest matrix: {} × {}. Time: {} s.")
         seconds = format_number(round(last.seconds, 2), 2)
         return text.format(len(last.points), last.covering_problems, *last.largest_matrix, seconds)
 
@@ -111,7 +117,7 @@ class StepSnapshot:
             return tr("Click a few far-apart points of the region, or take suggested ones.")
         if self.status == TOO_HARD:
             return tr(
-                "This covering problem ran too long: the paper's 'too many cuts'. Both bounds still hold."
+                "This step ran too long, which the paper calls 'too many cuts'. Both bounds still hold."
             )
         if self.status == STOPPED:
             return tr("The step was stopped. Both bounds still hold.")

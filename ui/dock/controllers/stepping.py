@@ -23,7 +23,7 @@ from ..canvas.tools import ClickTool
 from ..display import Display
 from ..jobs import Job
 from ..panels.form import Form
-from ..panels.result import ResultView
+from ..panels.results.result import ResultView
 from ..panels.sites import RESTRICTIONS
 from ..state.extra_points import Point, parse_points
 from .context import Context
@@ -295,7 +295,7 @@ class Stepping(QObject):
             return
         click = locate_click(snapshot, self._context.canvas, clicked)
         if click.kind == "outside":
-            text = tr("That is {} outside the demand, so it cannot join R.")
+            text = tr("That is {} outside the demand, so it cannot be a test point.")
             wanted = partial(self.extra_point_wanted.emit, QgsPointXY(clicked))
             away = summary.format_plain(snapshot.answer, click.distance)
             messages.tell(text.format(away), [(tr("Make it an extra demand point"), wanted)])
@@ -314,5 +314,5 @@ def why_not_stepping(form: Form) -> str:
     if form["question"] != COVER:
         return tr("Stepping answers only 'Where should the centers go?'.")
     if form.count_changed("weight_field", *RESTRICTIONS):
-        return tr("Stepping takes no weights, existing sites or limits on where to build.")
+        return tr("Stepping takes no weights, pins, existing sites or limits on where to build.")
     return ""

@@ -19,7 +19,9 @@ class DemandPanel(QWidget):
         self._selected_only = form.add(
             "selected_only", QCheckBox(), tr("Cover only the features that are selected on the map")
         )
-        title = row(heading(tr("Demand to cover")), self.example, stretch=0)
+        self.help = button("help", tr("Help"), tr("Open the manual. It needs no internet."))
+        self.help.setFixedWidth(2 * self.fontMetrics().horizontalAdvance(self.help.text()))
+        title = row(heading(tr("Demand to cover")), self.example, self.help, stretch=0)
         column(self, title, self.layers, self._selected_only)
 
     def refresh(self) -> None:
@@ -36,6 +38,13 @@ class DemandOptions(Fold):
             return any(layer.fields().count() for layer in layers.layers())
 
         self.rows.add(
+            "population_field",
+            tr("Population"),
+            FieldPicker(layers.layers),
+            tr("How many people, calls or customers each feature holds. It sets the mean, shares and loads."),
+            has_fields,
+        )
+        self.rows.add(
             "weight_field",
             tr("Priority weight\n(multiplies distance)"),
             FieldPicker(layers.layers),
@@ -51,7 +60,9 @@ class DemandOptions(Fold):
             tr("Click to add a place that must be covered, wherever it lies. Right-click one to delete it."),
             checkable=True,
         )
-        self.undo = icon_button("undo_point", "/mActionUndo.svg", tr("Undo the last change to the points"))
+        self.undo = icon_button(
+            "undo_point", "/mActionUndo.svg", tr("Undo the last change (Ctrl+Z on the map)")
+        )
         self.clear = icon_button("clear_points", "/mActionDeleteSelected.svg", tr("Delete all extra points"))
         self._points = self.rows.place(
             tr("Extra points"), row(self.digitize, self.undo, self.clear, stretch=0)

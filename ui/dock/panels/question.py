@@ -9,6 +9,7 @@ from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF
 from ...translation import tr
 from ...units import UNITS
 from .form import Condition, Form
+from .pins import PinsButton
 from .qgis_widgets import Fold, whole_number
 from .rows import Rows
 from .widgets import PercentBox, choice, column, heading, narrow, row
@@ -52,6 +53,13 @@ class QuestionPanel(QWidget):
         units.setCurrentText("km")
         self._unit = form.add("reach_unit", units, tr("Metres, kilometres, feet, miles or nautical miles"))
         self.rows.place(tr("Reach"), row(self._reach, self._unit, stretch=0), has_reach)
+        self.rows.add(
+            "pinned",
+            tr("Pinned centers"),
+            PinsButton(),
+            tr("Pinned centers stay where they are, and count among the new ones"),
+            lambda: form["question"] != EVALUATE and bool(form["pinned"]["points"]),
+        )
         column(self, row(heading(tr("Question")), kind, stretch=1), self.rows)
 
     def refresh(self, planar: bool) -> None:

@@ -22,10 +22,12 @@ from ...answers.answer import Answer
 from ...geometry import crs_wkt, is_planar, qgis_crs
 from ...inputs.reader import InputLayers, open_inputs
 from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ...translation import tr
 from ...units import parse_distance
+from ..canvas.coordinates import carried
 from ..connections import Connections
 from ..dock import Dock
-from .extra_points import ExtraPoints, parse_points
+from .extra_points import ExtraPoints, Point, parse_points
 
 SETTLE_MILLISECONDS = 200
 # How long the dock may freeze merely to see whether the inputs changed.
@@ -34,6 +36,7 @@ QUICK_READ_SECONDS = 0.5
 # A change to any other setting has the layers read again.
 _NOT_INPUTS = {
     "p",
+    "pinned",
     "p_min",
     "p_max",
     "reach",
@@ -98,7 +101,7 @@ class Choices(QObject):
         """What was last read, unless it has changed since."""
         if self._inputs is None:
             return None
-        return self._inputs, _question(self._form.applied_values(), self._inputs.planar)
+        return self._inputs, _question(self._form.applied_values(), self._inputs)
 
     def open(self) -> Reading:
         """Takes the layers and the settings as they are now. Changes made meanwhile do not reach it."""
@@ -108,11 +111,17 @@ class Choices(QObject):
         def finish(inputs: Inputs) -> tuple[Inputs, Question]:
             if revision == self._revision:
                 self._inputs = inputs
-            return inputs, _question(settings, inputs.planar)
+            return inputs, _question(settings, inputs)
 
         return Reading(read, finish)
 
-    def is_answered_by(self, answer: Answer) -> bool:
+    def pins_in(self, crs: str) -> tuple[Point, ...]:
+        return _pins(self._form.applied("pinned"), crs)
+
+    def has_pins_of(self, answer: Answer) -> bool:
+        return sorted(self.pins_in(answer.crs)) == sorted(answer.question.pinned)
+
+    def is_answered_by(self, answer: Answer, pins_aside: bool = False) -> bool:
         if self._form["question"] != answer.question.kind:
             return False
         try:
@@ -120,7 +129,7 @@ class Choices(QObject):
         except PCenterError:
             return False
         same = (getattr(question, name) == getattr(answer.question, name) for name in _ASKED[question.kind])
-        return all(same) and answer.is_for(inputs)
+        return all(same) and answer.is_for(inputs) and (pins_aside or self.has_pins_of(answer))
 
     def limit_to(self, extent: QgsReferencedRectangle | None) -> None:
         self.extent = extent
@@ -180,7 +189,7 @@ class Choices(QObject):
             extra_points=self.extra.points,
             extra_points_crs=self.extra.crs,
             extent=self.extent,
-            weight_field=form["weight_field"],
+            **{name: form[name] for name in ("weight_field", "population_field", "name_field")},
             existing=self._layer("sites" if form["question"] == EVALUATE else "existing"),
             inside_region=form["inside_region"],
             **{name: self._layer(name) for name in ("allowed", "excluded", "candidates")},
@@ -228,8 +237,17 @@ class Choices(QObject):
         self.changed.emit()
 
 
-def _question(form: dict[str, Any], planar: bool) -> Question:
-    kind = form["question"]
+def _pins(setting: dict[str, Any], crs: str) -> tuple[Point, ...]:
+    if not setting["points"]:
+        return ()
+    pins = carried(parse_points(setting["points"]), qgis_crs(setting["crs"]), qgis_crs(crs))
+    if None in pins:
+        raise PCenterError(tr("A pinned center has no place in the demand's CRS. Press 'Unpin all'."))
+    return tuple(sorted(pins))
+
+
+def _question(form: dict[str, Any], inputs: Inputs) -> Question:
+    kind, planar, pinned = form["question"], inputs.planar, _pins(form["pinned"], inputs.crs)
     has_reach = form["reach"].strip()
     return Question(
         kind=kind,
@@ -237,7 +255,10 @@ def _question(form: dict[str, Any], planar: bool) -> Question:
         gap=form["gap_percent"] / 100,
         time_limit=float(form["time_limit"]),
         unit=form["unit"] or (form["reach_unit"] if has_reach else ""),
-        **{name: form[name] for name in ("p", "p_min", "p_max", "seed", "solver")},
+        pinned=pinned,
+        # A trade-off begins with the pins.
+        p_min=max(form["p_min"], min(len(pinned), form["p_max"])),
+        **{name: form[name] for name in ("p", "p_max", "seed", "solver")},
     )
 
 

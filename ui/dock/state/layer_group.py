@@ -81,6 +81,17 @@ class LayerGroup:
             self._add_node(title, added)
         self._show_like(former)
 
+    @property
+    def name(self) -> str:
+        """As in the Layers panel, less what P-Center puts before every name."""
+        if (node := self.node()) is None:
+            return tr("Unnamed")
+        return str(node.name()).removeprefix(_stale_prefix()).removeprefix("P-Center: ")
+
+    def rename(self, name: str) -> None:
+        if (node := self.node()) is not None:
+            node.setName(name)
+
     def layers(self) -> dict[str, QgsVectorLayer]:
         """Those of the drawing, top layer first."""
         found = self.all_layers()
@@ -105,6 +116,11 @@ class LayerGroup:
         if (node := self.node()) is not None:
             node.setItemVisibilityChecked(False)
             node.setExpanded(False)
+
+    def bring_out(self) -> None:
+        if (node := self.node()) is not None:
+            node.setItemVisibilityChecked(True)
+            node.setExpanded(True)
 
     def mark(self, out_of_date: bool) -> None:
         if (node := self.node()) is not None:

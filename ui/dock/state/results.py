@@ -1,8 +1,9 @@
-"""The latest answer with its layers, and the layers of answers kept for comparison."""
+"""The results with their layers: the latest, those kept as scenarios, and which of them is shown."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -12,6 +13,7 @@ from ...answers.answer import Answer
 from ...answers.earlier_answer import EarlierAnswer
 from ...inputs.request import Inputs, Question
 from ...outputs import summary
+from ...outputs.scenarios import Scenario
 from ...outputs.tables import Drawing
 from ...translation import tr
 from ..dock import Dock
@@ -19,45 +21,119 @@ from .choices import Choices
 from .layer_group import LayerGroup
 
 
+@dataclass(eq=False)
+class _Entry:
+    """Unless it is kept, the next answer takes its layers. Version 1.0 kept layers without their answer."""
+
+    answer: Answer | None
+    group: LayerGroup
+    is_kept: bool = False
+    is_doubted: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "answer": self.answer and self.answer.to_dict(),
+            "keep": self.is_kept,
+            "doubted": self.is_doubted,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any], group: LayerGroup) -> _Entry:
+        answer = None if stored.get("answer") is None else Answer.from_dict(stored["answer"])
+        is_doubted = stored.get("doubted", answer is not None and _overlays_longitudes(answer))
+        return cls(answer, group, bool(stored.get("keep", True)), bool(is_doubted))
+
+
 class Results(QObject):
+    """`answer` and `group` are those that are shown. `awaits_pins` if only the pins make it `out_of_date`."""
+
     changed = pyqtSignal()
 
     def __init__(self, project: QgsProject, dock: Dock, choices: Choices) -> None:
         super().__init__(dock)
-        self.answer: Answer | None = None
-        self.group: LayerGroup | None = None
-        self.out_of_date = False
+        self.out_of_date = self.awaits_pins = False
         self._project, self._dock, self._choices = project, dock, choices
-        self._keep = dock.result_actions.keep
-        self._kept: list[LayerGroup] = []
+        self._entries: list[_Entry] = []
+        self._shown: _Entry | None = None
         self._unreachable: LayerGroup | None = None
-        self._hidden = self._is_doubted = False
-        self._keep.toggled.connect(self._on_keep)
+        self._hidden = False
+        dock.result_actions.keep.toggled.connect(self.keep)
         choices.settled.connect(self._check_out_of_date)
 
+    @property
+    def answer(self) -> Answer | None:
+        return None if self._shown is None else self._shown.answer
+
+    @property
+    def group(self) -> LayerGroup | None:
+        return None if self._shown is None else self._shown.group
+
+    @property
+    def is_kept(self) -> bool:
+        return self._shown is not None and self._shown.is_kept
+
+    @property
+    def place(self) -> int:
+        """Of the shown result among the scenarios."""
+        return -1 if self._shown is None else self._listed().index(self._shown)
+
     def groups(self) -> list[LayerGroup]:
-        return list(filter(None, (self.group, self._unreachable, *self._kept)))
+        return list(filter(None, (*(entry.group for entry in self._entries), self._unreachable)))
+
+    def scenarios(self) -> list[Scenario]:
+        """Oldest first, and none until a result is kept. A scenario's name is that of its layer group."""
+        listed = self._listed()
+        if not any(entry.is_kept for entry in listed) and len(listed) < 2:
+            return []
+        return [Scenario(entry.group.name, entry.answer, entry.group.drawing) for entry in listed]
 
     def earlier_answer(self, inputs: Inputs, question: Question) -> EarlierAnswer:
-        return EarlierAnswer(inputs, question, self.answer, self._is_doubted)
+        return EarlierAnswer(
+            inputs, question, self.answer, self._shown is not None and self._shown.is_doubted
+        )
 
     def present(self, answer: Answer, drawing: Drawing) -> None:
-        title, kept = summary.title(answer), self.group if self._keep.isChecked() else None
-        if kept is not None:
-            kept.mark(out_of_date=False)
-            kept.put_away()
-            self._kept.append(kept)
-            self.group, self._hidden = None, False
-        self._keep.setChecked(False)
-        if self.group is None:
-            self.group = LayerGroup.add(self._project, title, drawing, self._exclude_from_pickers, model=kept)
-        else:
-            self.group.update(title, drawing, self._exclude_from_pickers)
+        former, title = self._shown, summary.title(answer)
         # Another p of a trade-off is the same answer.
-        self._is_doubted &= self.answer is not None and answer.results is self.answer.results
-        self.answer = answer
-        self._check_out_of_date()
-        self.changed.emit()
+        is_same = self.answer is not None and answer.results is self.answer.results
+        is_doubted = is_same and former is not None and former.is_doubted
+        spare = [entry for entry in self._entries if not entry.is_kept]
+        if former is None or former.is_kept:
+            self._put_away()
+        else:
+            spare = [former, *(entry for entry in spare if entry is not former)]
+        if spare:
+            group = spare[0].group
+            group.update(title, drawing, self._exclude_from_pickers)
+            if spare[0] is not former:
+                group.bring_out()
+        else:
+            model = None if former is None else former.group
+            group = LayerGroup.add(self._project, title, drawing, self._exclude_from_pickers, model=model)
+        for entry in spare[1:]:
+            entry.group.remove()
+        shown = _Entry(answer, group, is_doubted=is_doubted)
+        self._entries = [*(entry for entry in self._entries if entry.is_kept), shown]
+        self._turn_to(shown)
+
+    def show_scenario(self, place: int) -> None:
+        if (entry := self._listed()[place]) is not self._shown:
+            self._put_away()
+            entry.group.bring_out()
+            self._turn_to(entry)
+
+    def rename(self, place: int, name: str) -> None:
+        """A result that is worth a name is kept."""
+        entry = self._listed()[place]
+        if name.strip():
+            entry.group.rename(name.strip())
+            entry.is_kept = True
+        self._turn_to(self._shown)
+
+    def keep(self, wanted: bool = True) -> None:
+        if self._shown is not None and self._shown.is_kept != wanted:
+            self._shown.is_kept = wanted
+            self._turn_to(self._shown)
 
     def show_unreachable(self, drawing: Drawing | None) -> None:
         if self._unreachable is not None:
@@ -76,56 +152,76 @@ class Results(QObject):
             self._hidden = self.group.set_visible(not hidden) and hidden
 
     def to_dict(self) -> dict[str, Any]:
+        others = (entry for entry in self._listed() if entry is not self._shown)
         return {
-            "answer": self.answer and self.answer.to_dict(),
+            **({"answer": None, "keep": False} if self._shown is None else self._shown.to_dict()),
             "group": self.group and self.group.to_dict(),
-            "keep": self._keep.isChecked(),
+            "place": self.place,
             "hidden": self._hidden,
-            "doubted": self._is_doubted,
-            "kept": [group.to_dict() for group in self._kept if group.layers()],
+            "kept": [{**entry.group.to_dict(), **entry.to_dict()} for entry in others],
             "unreachable": self._unreachable and self._unreachable.to_dict(),
         }
 
     def parse(self, stored: dict[str, Any]) -> Callable[[], None]:
         """Checks what `to_dict` gave, and returns the step that restores it."""
-        answer = None if stored["answer"] is None else Answer.from_dict(stored["answer"])
-        group = None if answer is None else LayerGroup.from_dict(self._project, stored["group"])
-        kept = [LayerGroup.from_dict(self._project, entry) for entry in stored["kept"]]
+        entries = [
+            _Entry.from_dict(kept, LayerGroup.from_dict(self._project, kept)) for kept in stored["kept"]
+        ]
+        shown = None
+        if stored["answer"] is not None or stored["group"] is not None:
+            shown = _Entry.from_dict(stored, LayerGroup.from_dict(self._project, stored["group"]))
+            entries.insert(int(stored.get("place", len(entries))), shown)
         unreachable = (
             LayerGroup.from_dict(self._project, stored["unreachable"]) if stored["unreachable"] else None
         )
-        keep, hidden = bool(stored["keep"]), bool(stored["hidden"])
-        doubted = bool(stored.get("doubted", answer is not None and _overlays_longitudes(answer)))
+        hidden = bool(stored["hidden"])
 
         def restore() -> None:
-            self.answer, self.group, self._kept, self._unreachable = answer, group, kept, unreachable
-            self._hidden, self._is_doubted = hidden, doubted
+            self._entries, self._shown, self._unreachable, self._hidden = entries, shown, unreachable, hidden
             for restored in self.groups():
                 restored.refill()
-            self._keep.setChecked(keep)
-            self._on_keep()
+            self._announce()
 
         return restore
 
     def reset(self) -> None:
-        self.answer = self.group = self._unreachable = None
-        self._kept, self._hidden, self.out_of_date = [], False, False
-        self._is_doubted = False
-        self._keep.setChecked(False)
-        self._on_keep()
+        self._entries, self._unreachable, self._hidden = [], None, False
+        self._turn_to(None)
 
-    def _check_out_of_date(self) -> None:
-        self.out_of_date = self.answer is not None and not self._choices.is_answered_by(self.answer)
+    def _listed(self) -> list[_Entry]:
+        """Removing a scenario's layers removes the scenario."""
+        return [entry for entry in self._entries if entry is self._shown or entry.group.layers()]
+
+    def _put_away(self) -> None:
         if self.group is not None:
-            self.group.mark(self.out_of_date)
+            self.group.mark(out_of_date=False)
+            self.group.put_away()
+        self._hidden = False
 
-    def _on_keep(self) -> None:
+    def _turn_to(self, entry: _Entry | None) -> None:
+        self._shown = entry
+        self._check_out_of_date()
+        self._announce()
+
+    def _announce(self) -> None:
+        self._dock.result_actions.keep.setChecked(self.is_kept)
         self._exclude_from_pickers([])
         self.changed.emit()
 
+    def _check_out_of_date(self) -> None:
+        answer, choices = self.answer, self._choices
+        if answer is None:
+            self.out_of_date = self.awaits_pins = False
+        else:
+            fits = choices.is_answered_by(answer, pins_aside=True)
+            self.awaits_pins = fits and not choices.has_pins_of(answer)
+            self.out_of_date = self.awaits_pins or not fits
+        if self.group is not None:
+            self.group.mark(self.out_of_date and not self.is_kept)
+
     def _exclude_from_pickers(self, coming: list[QgsVectorLayer]) -> None:
         """Layers that the next answer overwrites cannot be its inputs. A kept result's can."""
-        replaced = filter(None, (None if self._keep.isChecked() else self.group, self._unreachable))
+        replaced = filter(None, (*(e.group for e in self._entries if not e.is_kept), self._unreachable))
         layers = [*coming, *(layer for group in replaced for layer in group.all_layers().values())]
         for picker in self._dock.pickers():
             picker.setExceptedLayerList(layers)

@@ -19,8 +19,9 @@ def test_solve_tells_the_bracket_and_adds_covering_layers(user, strip):
     user.press("solve")
     assert user.answer.result.lower_bound <= TWO_CENTERS <= user.answer.result.radius * (1 + 1e-6)
     assert user.text("headline").startswith("2.2")
-    assert "azimuthal equidistant" in user.text("details")
+    assert "azimuthal equidistant" in user.widget("details").toolTip()
     assert union(strip).difference(union(user.layer("circles"))).isEmpty()
+    user.widget("pages").setCurrentIndex(1)
     assert user.widget("chart").series.bounds[-1].upper == user.answer.result.radius
     assert user.drawn("circles").isEmpty()
 
@@ -116,7 +117,7 @@ def test_a_layer_without_a_crs_is_solved_and_digitized_in_its_own_units(user, ma
     user.click(11, 1)
     user.press("solve")
     assert user.text("headline") == "3 centers, proven minimal"
-    assert "its own units" in user.text("details")
+    assert "its own units" in user.widget("details").toolTip()
 
 
 def test_the_example_loads_once(user):

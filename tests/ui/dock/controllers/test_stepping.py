@@ -32,7 +32,7 @@ def test_a_step_draws_r_its_circles_what_they_miss_and_a_suggestion(user, strip,
     missed = next(strip.getFeatures()).geometry().difference(user.drawn("circles").makeValid())
     assert user.drawn("uncovered").area() == pytest.approx(missed.area(), rel=1e-3)
     assert user.drawn("farthest").distance(missed) < 0.1
-    assert "Points in R: 4" in user.text("details")
+    assert "Test points: 4" in user.text("details")
 
 
 def test_suggestions_close_the_bracket(user, stepping):

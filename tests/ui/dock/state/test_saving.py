@@ -1,21 +1,11 @@
 import json
 
 import pytest
-from qgis.core import QgsVectorFileWriter, QgsVectorLayer
 
 
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "étude 'one'.qgs"
-
-
-@pytest.fixture
-def region(strip, tmp_path):
-    file = str(tmp_path / "strip.geojson")
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = "GeoJSON"
-    QgsVectorFileWriter.writeAsVectorFormatV3(strip, file, strip.transformContext(), options)
-    return QgsVectorLayer(file, "strip")
 
 
 def contents(project):

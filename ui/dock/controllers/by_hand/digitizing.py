@@ -7,12 +7,14 @@ from qgis.core import QgsPointXY
 from ....translation import tr
 from ...canvas.coordinates import canvas_crs, from_canvas, hit
 from ...canvas.tools import ClickTool
+from ...canvas.undo_key import UndoKey
 from ..context import Context
 
 
 class Digitizing:
     def __init__(self, context: Context) -> None:
         self.tool = ClickTool(context.canvas)
+        UndoKey(self.tool, context.dock.demand_options.undo)
         self._canvas, self._extra, self._messages = context.canvas, context.choices.extra, context.messages
         self.tool.clicked.connect(context.messages.guard(self.add, 1))
         self.tool.right_clicked.connect(context.messages.guard(self._delete, 1))
@@ -21,7 +23,7 @@ class Digitizing:
         self.tool.use(on)
         if on:
             self._messages.tell(
-                tr("Click to add a place that must be covered. Right-click one to delete it.")
+                tr("Click to add a place that must be covered. Right-click deletes one, and Ctrl+Z undoes.")
             )
 
     def add(self, clicked: QgsPointXY) -> None:

@@ -13,8 +13,9 @@ from ..... import pcenter_core
 from .....pcenter_core.arrays import Floats
 from .....pcenter_core.drawing import circles
 from ....answers.answer import Answer
+from ....answers.by_hand import BY_HAND, accepted, snapped
 from ....geometry import qgis_crs
-from ....inputs.request import Inputs
+from ....inputs.request import Inputs, Question
 from ....outputs import summary
 from ....translation import tr
 from ...canvas.coordinates import from_canvas, hit
@@ -22,8 +23,9 @@ from ...canvas.overlay import Scene
 from ...canvas.tools import DragTool
 from ...display import Display
 from ...jobs import LiveWorker
-from ...panels.result import ResultView
+from ...panels.results.result import ResultView
 from ..context import Context
+from ..solving import Solving
 
 
 class WhatIf(QObject):
@@ -31,13 +33,13 @@ class WhatIf(QObject):
 
     changed = pyqtSignal()
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, solving: Solving) -> None:
         super().__init__(context.dock)
         self.display: Display | None = None
         self.centers: Floats | None = None
         self.tool = DragTool(context.canvas)
         self.worker = LiveWorker(self)
-        self._context = context
+        self._context, self._solving = context, solving
         self._base: tuple[Inputs, Answer] | None = None
         self._held: int | None = None
         guard = context.messages.guard
@@ -47,10 +49,32 @@ class WhatIf(QObject):
         self.worker.failed.connect(context.messages.report)
         context.choices.settled.connect(guard(self._follow))
 
+    @property
+    def has_moved(self) -> bool:
+        if self._base is None or self.centers is None:
+            return False
+        return not np.array_equal(self.centers, self._base[1].results[self._base[1].shown].centers)
+
     def begin(self, inputs: Inputs, answer: Answer) -> None:
         self._base = inputs, answer
         self._move(answer.results[answer.shown].centers)
         self.tool.use()
+
+    def accept(self) -> None:
+        """Makes the placement the result. The solver's own is kept as a scenario."""
+        if self._base is None or self.centers is None:
+            return
+        (inputs, solved), centers = self._base, self.centers
+
+        def make_room() -> None:
+            self.end()
+            if solved.results[solved.shown].status != BY_HAND:
+                self._context.results.keep()
+
+        def measure(_inputs: Inputs, question: Question) -> None:
+            self._solving.adopt(inputs, partial(accepted, inputs, question, solved, centers), make_room)
+
+        self._solving.read(measure)
 
     def end(self) -> None:
         self.worker.forget()
@@ -63,17 +87,25 @@ class WhatIf(QObject):
         self.tool.close()
 
     def _follow(self) -> None:
-        if self._base is not None and not self._context.choices.is_answered_by(self._base[1]):
+        if self._base is not None and not self._context.choices.is_answered_by(
+            self._base[1], pins_aside=True
+        ):
             self.end()
 
     def _pick_up(self, point: QgsPointXY) -> None:
-        if self._base is not None:
-            self._held = hit(self._context.canvas, point, self.centers, qgis_crs(self._base[0].crs))
+        if self._base is None or self.centers is None or self._context.runner.busy:
+            return
+        crs = self._base[0].crs
+        self._held = hit(self._context.canvas, point, self.centers, qgis_crs(crs))
+        if self._held is not None and tuple(self.centers[self._held]) in self._context.choices.pins_in(crs):
+            self._held = None
+            self._context.messages.tell(tr("That center is pinned. Unpin it to drag it."))
 
     def _drag(self, point: QgsPointXY) -> None:
         if self._base is not None and self.centers is not None and self._held is not None:
-            centers = self.centers.copy()
-            centers[self._held] = from_canvas(self._context.canvas, point, qgis_crs(self._base[0].crs))
+            inputs, centers = self._base[0], self.centers.copy()
+            place = from_canvas(self._context.canvas, point, qgis_crs(inputs.crs))
+            centers[self._held] = snapped(inputs, place, np.delete(centers, self._held, axis=0))
             self._move(centers)
 
     def _move(self, centers: Floats) -> None:
@@ -93,15 +125,15 @@ def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
     result = answer.results[answer.shown]
     sites, reach = np.vstack([centers, result.existing]), result.reach or result.radius
     coverage = pcenter_core.evaluate(
-        inputs.demand,
+        inputs.merged.shapes,
         sites,
         crs=inputs.core_crs,
         reach=reach or None,
-        weights=inputs.weights,
+        weights=None if inputs.weights is None else inputs.merged.weights,
         input_error=inputs.input_error,
     )
     drawn = result.distance if answer.weighted else reach
-    discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.demand)
+    discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
     scene = Scene(
         inputs.crs, discs, centers, result.existing, coverage.uncovered, farthest=[coverage.farthest]
     )
@@ -110,7 +142,9 @@ def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
             summary.format_radius(answer, reach)
         )
     ]
-    if any(limit is not None for limit in (inputs.allowed, inputs.excluded, inputs.candidates)):
-        details.append(tr("Dragging ignores where you may build. Improving respects it."))
+    if inputs.candidates is not None:
+        details.append(tr("A center jumps to the nearest candidate site."))
+    if inputs.allowed is not None or inputs.excluded is not None:
+        details.append(tr("You can drag it anywhere, but accept it only where you may build."))
     headline = tr("What if: {}").format(summary.format_radius(answer, coverage.radius))
     return Display(ResultView(headline, details), scene)

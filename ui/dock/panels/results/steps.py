@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...translation import tr
-from .qgis_widgets import icon_button
-from .widgets import button, column, label, row
+from ....translation import tr
+from ..qgis_widgets import icon_button
+from ..widgets import button, column, label, row
 
 
 class StepsPanel(QWidget):
@@ -19,10 +19,12 @@ class StepsPanel(QWidget):
         self.suggest = button(
             "suggest", tr("Suggest points"), tr("Take four well-spread points of the region")
         )
-        self.step = button("step", "", tr("Add to the points R, and cover R with the smallest circles"))
-        self.undo = button("undo_step", tr("Undo"), tr("Take back the last step or point"))
+        self.step = button("step", "", tr("Add to the test points, and cover them with the smallest circles"))
+        self.undo = button(
+            "undo_step", tr("Undo"), tr("Take back the last step or point (Ctrl+Z on the map)")
+        )
         self.different = button(
-            "different", tr("Try a different relaxation"), tr("Keep both bounds, and go on from other points")
+            "different", tr("Try other test points"), tr("Keep both bounds, and go on from other points")
         )
         column(
             self,

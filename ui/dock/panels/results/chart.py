@@ -1,4 +1,4 @@
-"""A small chart of an upper and a lower bound, with the gap between them shaded."""
+"""A small chart of an upper and a lower bound, with the gap between them shaded, or of two like curves."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy
 
-from ...outputs.colors import BOUND, NEW
+from ....outputs.colors import BOUND, NEW
 
 MARGIN = 6
 MOST_MARKERS = 25
@@ -37,6 +37,9 @@ class Series:
     least_step: float = 0.0
     # A curve over p has one of its points marked, and can be clicked. A run's history has none.
     marked_x: float | None = None
+    lower_color: str = BOUND
+    # With a fixed range the chart has a grid. Without a `lower_name` only the upper curve is drawn.
+    y_range: tuple[float, float] | None = None
 
     @property
     def is_history(self) -> bool:
@@ -48,8 +51,11 @@ class BoundsChart(QLabel):
 
     index_clicked = pyqtSignal(int)
 
-    def __init__(self) -> None:
+    def __init__(self, name: str, lines: int) -> None:
+        """It is as high as so many `lines` of text, and a little higher where there is room."""
         super().__init__()
+        self.setObjectName(f"pcenter_{name}")
+        self._lines = lines
         self.series: Series | None = None
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
 
@@ -61,10 +67,10 @@ class BoundsChart(QLabel):
         self.update()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(200, 7 * self.fontMetrics().height())
+        return QSize(200, self._lines * self.fontMetrics().height())
 
     def sizeHint(self) -> QSize:
-        return QSize(280, 9 * self.fontMetrics().height())
+        return QSize(280, (self._lines + 2) * self.fontMetrics().height())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self.series is not None and not self.series.is_history:
@@ -78,6 +84,8 @@ class BoundsChart(QLabel):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._draw_frame(painter, self.series)
+            if self.series.y_range is not None:
+                self._draw_grid(painter, self.series)
             self._draw_legend(painter, self.series)
             self._draw_bounds(painter, self.series)
 
@@ -118,10 +126,26 @@ class BoundsChart(QLabel):
             below, align.AlignRight if last > first else align.AlignHCenter, series.format_x(last)
         )
 
+    def _draw_grid(self, painter: QPainter, series: Series) -> None:
+        area, place = self._plot_area(series), self._placer(series)
+        x, y = (series.bounds[0].x + series.bounds[-1].x) / 2, sum(_y_range(series)) / 2
+        middle, metrics = place(x, y), self.fontMetrics()
+        text = self.palette().windowText().color()
+        painter.setPen(_faded(text, 40))
+        painter.drawLine(QPointF(area.left(), middle.y()), QPointF(area.right(), middle.y()))
+        painter.drawLine(QPointF(middle.x(), area.top()), QPointF(middle.x(), area.bottom()))
+        painter.setPen(text)
+        left = QRectF(0, area.top(), area.left() - MARGIN / 2, area.height())
+        below = QRectF(area.left(), area.bottom() + 1, area.width(), metrics.height())
+        painter.drawText(
+            left, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, series.format_y(y)
+        )
+        painter.drawText(below, Qt.AlignmentFlag.AlignHCenter, series.format_x(x))
+
     def _draw_legend(self, painter: QPainter, series: Series) -> None:
         metrics, x = self.fontMetrics(), self._plot_area(series).left()
         middle = metrics.height() / 2
-        for name, pen in zip((series.upper_name, series.lower_name), _pens()):
+        for name, pen in zip((series.upper_name, series.lower_name), _pens(series)):
             painter.setPen(pen)
             painter.drawLine(QPointF(x, middle), QPointF(x + 2 * MARGIN, middle))
             painter.setPen(self.palette().windowText().color())
@@ -139,7 +163,7 @@ class BoundsChart(QLabel):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(_faded(QColor(NEW), 45))
         painter.drawPolygon(QPolygonF(upper + lower[::-1]))
-        for points, pen in zip((lower, upper), reversed(_pens())):
+        for points, pen in reversed(list(zip((upper, lower), _pens(series)))):
             painter.setPen(pen)
             painter.drawPolyline(QPolygonF(points))
             painter.setBrush(pen.color())
@@ -149,6 +173,8 @@ class BoundsChart(QLabel):
 
 def _y_range(series: Series) -> tuple[float, float]:
     """Round numbers, so that nobody takes an axis label for a result."""
+    if series.y_range is not None:
+        return series.y_range
     low, high = min(b.lower for b in series.bounds), max(b.upper for b in series.bounds)
     if series.is_history:
         last = series.bounds[-1]
@@ -160,8 +186,8 @@ def _y_range(series: Series) -> tuple[float, float]:
     return math.floor(low / step) * step, math.ceil(high / step) * step
 
 
-def _pens() -> tuple[QPen, QPen]:
-    return QPen(QColor(NEW), 2), QPen(QColor(BOUND), 2)
+def _pens(series: Series) -> list[QPen]:
+    return [QPen(QColor(color), 2) for color in ((NEW, series.lower_color) if series.lower_name else (NEW,))]
 
 
 def _faded(color: QColor, alpha: int) -> QColor:

@@ -1,0 +1,1 @@
+"""Widgets that show an answer, and act on it."""

@@ -1,0 +1,149 @@
+"""The answer in words, and beneath its headline one of three pages: distances, proof or scenarios."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
+
+from ....translation import tr
+from ..widgets import column, label, show_text, tight
+from .chart import BoundsChart, Series
+from .tables import RowTable, TextRows
+
+DISTANCES, PROOF, SCENARIOS = range(3)
+
+
+@dataclass(frozen=True)
+class ResultView:
+    """`series` and `rows` are the bounds, over time or over p. `figures` begins with its headings."""
+
+    headline: str = ""
+    details: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    series: Series | None = None
+    rows: TextRows = ()
+    chosen_row: int = -1
+    shares: Series | None = None
+    figures: TextRows = ()
+    scenarios: TextRows = ()
+    chosen_scenario: int = -1
+    tip: str = ""
+
+
+class ResultPanel(QWidget):
+    def __init__(self, scenario_columns: Sequence[tuple[str, str]] = ()) -> None:
+        super().__init__()
+        self.stale = notice("stale")
+        self._headline = label("headline")
+        self._headline.setStyleSheet(f"font-weight: bold; font-size: {self.font().pointSize() + 1}pt")
+        self._details = label("details")
+        self._notes = notice("notes")
+        self.tabs = _tabs()
+        self._shares, self._figures = BoundsChart("shares", lines=6), _Figures()
+        self._shares.setToolTip(tr("How much of the demand is within each distance of a site"))
+        self.chart = BoundsChart("chart", lines=7)
+        self.chart.setToolTip(tr("The best possible answer lies in the shaded band"))
+        self.table = RowTable("curve", tr("Click a row to see its placement on the map"), _curve_columns())
+        tip = tr("Click a scenario to see it, and double-click its name to change it")
+        self.scenarios = RowTable("scenarios", tip, scenario_columns, is_named=True)
+        self._view = ResultView()
+        self._wanted: int | None = None
+        self.tabs.currentChanged.connect(self.turn_to)
+        pages = (self._shares, self._figures, self.chart, self.table, self.scenarios)
+        column(self, self.stale, self._headline, self.tabs, *pages, self._details, self._notes)
+
+    def show_view(self, view: ResultView, busy: bool) -> None:
+        """While `busy`, a row that the user chose stays chosen: its placement is being drawn."""
+        if view.rows and not self._view.rows and self._wanted == DISTANCES:
+            self._wanted = None
+        self._view = view
+        self.table.show_rows(view.rows)
+        if not busy or self.table.currentRow() < 0:
+            self.table.choose(view.chosen_row)
+        self.scenarios.show_rows(view.scenarios)
+        self.scenarios.choose(view.chosen_scenario)
+        self.scenarios.setEnabled(not busy)
+        show_text(self._headline, view.headline)
+        show_text(self._details, "\n".join(view.details))
+        show_text(self._notes, "\n".join(view.notes))
+        for words in (self._headline, self._details):
+            words.setToolTip(view.tip)
+        self._show_page()
+
+    def turn_to(self, page: int) -> None:
+        """It is then shown whenever the result has it."""
+        self._wanted = page
+        self._show_page()
+
+    def _show_page(self) -> None:
+        view = self._view
+        contents = {DISTANCES: view.shares, PROOF: view.series, SCENARIOS: view.scenarios}
+        pages = [page for page, content in contents.items() if content]
+        preferred = (self._wanted, PROOF if view.rows else None, *pages)
+        shown = next((page for page in preferred if page in pages), None)
+        self.tabs.blockSignals(True)
+        for page in contents:
+            self.tabs.setTabEnabled(page, page in pages)
+        self.tabs.setCurrentIndex(shown or 0)
+        self.tabs.setTabText(PROOF, tr("By number") if view.rows else tr("Proof"))
+        self.tabs.blockSignals(False)
+        self.tabs.setVisible(len(pages) > 1)
+        self._shares.show_series(view.shares if shown == DISTANCES else None)
+        self._figures.show_rows(view.figures if shown == DISTANCES else ())
+        self.chart.show_series(view.series if shown == PROOF else None)
+        self.table.setVisible(shown == PROOF and bool(view.rows))
+        self.scenarios.setVisible(shown == SCENARIOS)
+
+
+class _Figures(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("pcenter_figures")
+        self.setToolTip(tr("Distances to the nearest site. ≈ marks figures from a sample of the demand."))
+        self._grid = tight(QGridLayout(self))
+        self._grid.setVerticalSpacing(0)
+        self._cells: dict[tuple[int, int], QLabel] = {}
+
+    def show_rows(self, rows: TextRows) -> None:
+        texts = {(number, place): text for number, row in enumerate(rows) for place, text in enumerate(row)}
+        for at in sorted(texts.keys() - self._cells.keys()):
+            cell = self._cells[at] = label()
+            cell.setWordWrap(False)
+            cell.setAlignment(Qt.AlignmentFlag.AlignRight if at[1] else Qt.AlignmentFlag.AlignLeft)
+            self._grid.addWidget(cell, *at)
+        for at, cell in self._cells.items():
+            show_text(cell, texts.get(at, ""))
+        self.setVisible(bool(rows))
+
+
+def notice(name: str) -> QLabel:
+    """A label with an amber tint, which reads on light and dark themes."""
+    made = label(name)
+    made.setStyleSheet("background: rgba(255, 170, 0, 55); border-radius: 3px; padding: 3px")
+    made.hide()
+    return made
+
+
+def _tabs() -> QTabBar:
+    tabs = QTabBar()
+    tabs.setObjectName("pcenter_pages")
+    tabs.setDocumentMode(True)
+    for title, tip in (
+        (tr("Distances"), tr("How far the demand is from its nearest site")),
+        (tr("Proof"), tr("The answer against the best that is possible")),
+        (tr("Scenarios"), tr("The results that you keep, side by side")),
+    ):
+        tabs.setTabToolTip(tabs.addTab(title), tip)
+    return tabs
+
+
+def _curve_columns() -> list[tuple[str, str]]:
+    return [
+        (tr("Centers"), tr("The number of new centers")),
+        (tr("Radius"), tr("The distance of the farthest demand")),
+        (tr("Lower bound"), tr("No placement of so many centers can beat this")),
+        (tr("Gap"), tr("The most by which the radius can exceed the best possible")),
+    ]
