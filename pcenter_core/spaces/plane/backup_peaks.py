@@ -128,31 +128,38 @@ def _equal_sums(starts: Floats, ends: Floats, first: Floats, second: Floats) -> 
 
 def _corners(demand: Region, sites: _RankedSites, least: float, farthest: float) -> list[Peaks]:
     """Those from `least` to `farthest` away from their sites."""
-    if len(sites.xy) <= FEW_SITES:
-        batches = [all_triples(len(sites.xy))]
+    order = np.argsort(sites.xy[:, 0] + 1j * sites.xy[:, 1])
+    firsts = np.flatnonzero(np.r_[True, np.diff(sites.xy[order], axis=0).any(axis=1)])
+    places, counts = sites.xy[order[firsts]], np.diff(firsts, append=len(order))
+    if len(places) <= FEW_SITES:
+        batches = [all_triples(len(places))] if len(places) > 2 else []
     else:
         batches = [
             group[triples]
-            for group in site_groups(sites.xy, 2 * farthest)
-            for triples in _triangles(_near_pairs(sites.xy[group], sites.rank, 2 * farthest))
+            for group in site_groups(places, 2 * farthest)
+            for triples in _triangles(_near_pairs(places[group], counts[group], sites.rank, 2 * farthest))
         ]
     found = []
     for triples in batches:
-        corners = sites.xy[triples]
+        corners = places[triples]
         xy, shares = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
         away = lengths(xy - corners[:, 0])
         kept = np.flatnonzero((shares.min(axis=1) >= LEAST_SHARE) & (least <= away) & (away <= farthest))
         kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - ROUNDING]
         weights = demand.weight_at(xy[kept])
-        kept, weights = kept[weights > 0], weights[weights > 0]
-        found.append(peaks_at(xy[kept], weights, away[kept] * weights, triples[kept], shares[kept]))
+        # A peak is repeated until each of the sites at its three places has one.
+        row, copy = expand(counts[triples[kept]].max(axis=1) * (weights > 0))
+        kept, weights = kept[row], weights[row]
+        owners = order[firsts[triples[kept]] + copy[:, None] % counts[triples[kept]]]
+        found.append(peaks_at(xy[kept], weights, away[kept] * weights, owners, shares[kept]))
     return found
 
 
-def _near_pairs(xy: Floats, rank: int, longest: float) -> csr_matrix:
-    """Above the diagonal, all pairs on a circle that holds fewer than `rank` sites, and some others.
+def _near_pairs(xy: Floats, counts: Ints, rank: int, longest: float) -> csr_matrix:
+    """Above the diagonal, all pairs of places on a circle that holds fewer than `rank` sites, and more.
 
-    The sites in a disc are connected by Delaunay edges, so such a pair is at most `rank` edges apart.
+    The places in a disc are connected by Delaunay edges, so a path between such a pair passes fewer than
+    `rank` sites. Each place has `counts` of them.
     """
     triangles, count = delaunay(xy, with_frame=True), len(xy)
     first, second = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
@@ -165,12 +172,15 @@ def _near_pairs(xy: Floats, rank: int, longest: float) -> csr_matrix:
     # Of sites at nearly one place, Qhull keeps only one.
     stand_ins = corners[Sites(xy[corners]).nearest(xy)[1]]
     stand_ins[corners] = corners
-    reached = step[stand_ins]
-    for _ in range(rank - 1):
-        reached = reached @ step
-    first, second = triu(reached[:, stand_ins], 1).nonzero()
-    apart = lengths(xy[first] - xy[second])
-    is_near = (apart > 0) & (apart <= longest)
+    reached = [step[stand_ins]]  # by paths that pass no site, at most one, and so on
+    for passed in range(1, rank):
+        further = reached[-1]
+        for size in np.unique(counts[counts <= passed]):
+            through = np.flatnonzero(counts == size)
+            further = further + reached[passed - size][:, through] @ step[through]
+        reached.append(further)
+    first, second = triu(reached[-1][:, stand_ins], 1).nonzero()
+    is_near = lengths(xy[first] - xy[second]) <= longest
     return csr_matrix((is_near[is_near], (first[is_near], second[is_near])), (count, count))
 
 

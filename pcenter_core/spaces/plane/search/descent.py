@@ -35,7 +35,8 @@ class Descent(LocalSearch):
 
     def measure(self, centers: Floats, softness: float = 1.0) -> Placement:
         self.clock.check()
-        self.effort += 8e-4 + self._outline_cost + 2.5e-5 * (len(centers) + len(self.space.existing))
+        rank, sites = self.space.rank, len(centers) + len(self.space.existing)
+        self.effort += rank * 8e-4 + self._outline_cost + rank**2 * 2.5e-5 * sites
         if softness > _FINE:
             return self.space.measure(centers)
         return self.space.measure(centers, floor=0.9, sectors=180)

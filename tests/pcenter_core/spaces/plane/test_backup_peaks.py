@@ -49,8 +49,8 @@ def drawn_sites(rng, kind, rank):
     if kind == "in a ring":
         angles = np.arange(count) * 2 * np.pi / count
         return np.vstack([np.column_stack([np.cos(angles), np.sin(angles)]) * 0.8, np.zeros((rank // 2, 2))])
-    places = rng.uniform(-1, 1, (count // 3 + 1, 2))
-    sites = np.vstack([places] * 2 + [places[rng.integers(len(places), size=rank + count // 3)]])
+    places = rng.uniform(-1, 1, (2 * count // 3 + 1, 2))
+    sites = np.vstack([places, places[rng.integers(len(places), size=rank + count // 2)]])
     return sites + (kind == "nearly doubled") * rng.normal(0, 10 ** rng.uniform(-15, -3), sites.shape)
 
 
