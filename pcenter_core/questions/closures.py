@@ -42,9 +42,10 @@ def _shares_left(study: Study, allocator: Allocator, reach: float) -> Floats:
         is_reached = study.is_reached(points, reach)
         is_alone = is_reached & ~study.with_sites(sites, backups=1).is_reached(points, reach)
         nearest = study.nearest_sites(study.locate(study.space.measure(no_points())), points)[0]
-        covered, lost = at_points @ is_reached, np.bincount(nearest, at_points * is_alone, len(sites))
+        covered += float(at_points @ is_reached)
+        lost += np.bincount(nearest, at_points * is_alone, len(sites))
     population = np.bincount(sample.geometries, amounts * is_extended)
     if len(geometries := np.flatnonzero(population)):
-        covered += population[geometries] @ study.covered_shares(geometries, reach)
-        lost = lost + population[geometries] @ study.sole_shares_of(geometries, reach)
+        covered += float(population[geometries] @ study.covered_shares(geometries, reach))
+        lost += population[geometries] @ study.sole_shares_of(geometries, reach)
     return np.clip(covered - lost, 0, 1)

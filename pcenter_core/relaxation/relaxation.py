@@ -203,8 +203,7 @@ class Relaxation:
     def _out_of_reach(self, placement: Placement, radius: float, count: int) -> Floats:
         """Of a placement's highest peaks above the radius, those that the last cover misses."""
         space, peaks = self._space, placement.peaks.worst_first()
-        points = peaks.points[peaks.values > radius][
-            : count * space.rank
-        ]  # with backups, peaks come in clusters
+        # With backups a place has a peak for each of its sites.
+        points = peaks.points[peaks.values > radius][: count * space.rank]
         distances = space.service(np.vstack([self.centers, space.existing]), points)
         return points[distances > space.widened(radius, points)]

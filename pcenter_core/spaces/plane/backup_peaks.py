@@ -62,8 +62,8 @@ def find_backup_peaks(demand: Region, xy: Floats, rank: int, floor: float, secto
 
 
 def _vertices(demand: Region, sites: _RankedSites, index: Ints, floor: float, sectors: int) -> Peaks:
-    away, owners = (column.ravel() for column in sites.ranked(demand.paths.xy[index], sites.rank))
-    index = index.repeat(sites.rank)
+    away, owners = sites.ranked(demand.paths.xy[index], sites.rank)
+    away, owners, index = away.ravel(), owners.ravel(), index.repeat(sites.rank)
     xy, weights = demand.paths.xy[index], demand.paths.weights[index]
     values = away * weights
     high = np.flatnonzero(values >= floor * values.max())

@@ -288,11 +288,9 @@ class PlaneStudy(Study):
         low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
         np.minimum.at(low, numbers, paths.xy)
         np.maximum.at(high, numbers, paths.xy)
-        middles, slack = (
-            (low[geometries] + high[geometries]) / 2,
-            lengths(high[geometries] - low[geometries]) / 2 + self.error,
-        )
-        reaches = reach / problem.weights[geometries] / self.scale
+        low, high = low[geometries], high[geometries]
+        middles, slack = (low + high) / 2, lengths(high - low) / 2 + self.error
+        reaches: Floats = reach / problem.weights[geometries] / self.scale
         holding = np.diff(sites.within(middles, np.maximum(reaches - slack, 0)).indptr) * (reaches > slack)
         return sites.within(middles, reaches * self._stretch(reach / self.unit) + slack), holding
 

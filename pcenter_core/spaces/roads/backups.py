@@ -123,7 +123,5 @@ def _falling(lower_sites: Ints, upper_costs: Floats, upper_sites: Ints) -> tuple
     for count in range(rank):
         columns.append((is_new.cumsum(axis=1) >= rank - count).argmax(axis=1))
         is_new &= (upper_sites != lower_sites[:, [count]]) | (upper_sites < 0)
-    costs, sites = (
-        np.take_along_axis(ends, np.array(columns).T, axis=1) for ends in (upper_costs, upper_sites)
-    )
-    return costs, sites
+    index = np.arange(len(is_new))[:, None], np.array(columns).T
+    return upper_costs[index], upper_sites[index]
