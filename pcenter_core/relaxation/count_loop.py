@@ -88,7 +88,8 @@ class CountLoop:
         proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
         while self.least < self.p and (spare := share * proof - self._search_effort) >= 0:
             search = self._current_search()
-            if not search.is_due(search.effort + spare):
+            # A new search's very start may settle the count.
+            if self.least >= self.p or not search.is_due(search.effort + spare):
                 break
             self._try_fewer()
         if self.least >= self.p:
