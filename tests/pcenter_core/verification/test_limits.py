@@ -73,5 +73,6 @@ def test_the_verifier_imports_none_of_the_solvers_work():
         imported |= set(re.findall(rf"^from \.{{{dots}}}(\w\S*)", path.read_text("utf-8"), re.M))
     basics = {"arrays", "clock", "errors", "inputs", "result", "translation", "geometry.shapes"}
     ellipsoid = {"geodesy.frame", "geodesy.distances", "geodesy.measures"}
-    # The classes that hold the caller's travel, and the way to HiGHS and CBC.
-    assert imported - basics - ellipsoid == {"spaces.matrix.matrix", "spaces.roads.roads", "covering"}
+    # The classes that only hold data, and the way to HiGHS and CBC.
+    holders = {"spaces.matrix.matrix", "spaces.roads.roads", "covering.needs"}
+    assert imported - basics - ellipsoid == holders | {"covering"}
