@@ -95,7 +95,9 @@ def test_the_far_side_of_the_globe_does_not_flood_the_map(make_layer, read, ask)
 
 
 def test_users_text_stays_text(project, strip, make_layer, read, ask):
-    lots = make_layer(["POINT(1 0.5)"], crs=None, name="[% 2 * 3 %]", Name=["[% 7 %] <i>a"])
+    lots = make_layer(
+        ["POINT(1 0.5)"], crs=None, name="[% 2 * 3 %]", Name=["[% 7 %] <i>a"], fid=["x"], geom=["y"]
+    )
     layout = add_layout(project, *ask(read(strip, candidates=lots), p=1), Heading(HOSTILE, HOSTILE), [lots])
     assert labels(layout)["title"] == HOSTILE
     assert labels(layout)["author"].startswith(HOSTILE)
