@@ -55,7 +55,7 @@ class Workbench:
         self.scenarios = Scenarios(self.context)
         UndoKey(self.stepping.tool, self.dock.steps.undo)
         self.digitizing = Digitizing(self.context)
-        self.exporting = Exporting(self.context)
+        self.exporting = Exporting(self.context, iface)
         parts: dict[str, SavedPart] = {
             "study": self.choices,
             "results": self.results,
@@ -172,6 +172,7 @@ class Workbench:
             (actions.keep.clicked, self.scenarios.show_table, 1),
             (actions.export.menu().aboutToShow, self.exporting.fill_menu, 0),
             (actions.report.clicked, self.exporting.report, 0),
+            (actions.print_map.clicked, self.exporting.print_map, 0),
         ):
             self._on(signal, action, arguments)
             # Unchecks a button whose action failed.

@@ -74,7 +74,8 @@ def add_label(
     else:
         label.setFont(_font(points, bold))
         label.setFontColor(QColor(color))
-    label.setMargin(padding)
+    label.setMarginX(padding)
+    label.setMarginY(padding)
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     label.setBackgroundEnabled(tinted)
     label.setBackgroundColor(QColor(TINT))

@@ -88,6 +88,7 @@ def _refresh_result(
         not_shown = tr("Only the layers of this result were kept. Export them from the Layers panel.")
     allow(actions.export, busy or not_shown)
     allow(actions.report, busy or not_shown)
+    allow(actions.print_map, busy or not_shown)
     show_text(context.dock.result.stale, _staleness(context) if shows_result else "")
 
 

@@ -1,4 +1,4 @@
-"""Asking for a file, and writing the result or its report there."""
+"""Asking for a file, and writing the result, its report or its printed map there."""
 
 from __future__ import annotations
 
@@ -6,23 +6,28 @@ import re
 from functools import partial
 from pathlib import Path
 
-from qgis.core import QgsSettings, QgsVectorFileWriter
+from qgis.core import QgsMapLayer, QgsSettings, QgsVectorFileWriter
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ...outputs.drafts import require_writable
 from ...outputs.export import export_layer, export_package, layer_filters
 from ...outputs.layers import KEY_PROPERTY, make_layers
+from ...report.heading import Heading
+from ...report.layout import add_layout, export_pdf
 from ...report.page import write_report
 from ...translation import tr
+from ..panels.results.heading import ask_heading
 from .context import Context
 
 _FOLDER_SETTING = "pcenter/lastFolder"
 
 
 class Exporting:
-    def __init__(self, context: Context) -> None:
-        self._context, self._results = context, context.results
+    def __init__(self, context: Context, iface: QgisInterface) -> None:
+        self._context, self._results, self._iface = context, context.results, iface
 
     def fill_menu(self) -> None:
         menu, guard = self._context.dock.result_actions.export.menu(), self._context.messages.guard
@@ -52,16 +57,39 @@ class Exporting:
 
     def report(self) -> None:
         answer, group = self._results.answer, self._results.group
-        if (
-            answer
-            and group
-            and (chosen := self._ask(tr("Save a report"), "p-center", tr("Web page (*.html)")))
-        ):
-            backdrop = [
-                layer for layer in self._context.canvas.layers() if not layer.customProperty(KEY_PROPERTY)
-            ]
-            write_report(chosen[0], answer, group.drawing, backdrop)
-            self._done(chosen[0], tr("Open"), chosen[0])
+        if answer and group and (chosen := self._ask_titled(tr("Save a report"), tr("Web page (*.html)"))):
+            path, heading = chosen
+            write_report(path, answer, group.drawing, self._backdrop(), heading, self._results.scenarios())
+            self._done(path, tr("Open"), path)
+
+    def print_map(self) -> None:
+        answer, group, project = self._results.answer, self._results.group, self._context.project
+        if answer and group and (chosen := self._ask_titled(tr("Save a map to print"), "PDF (*.pdf)")):
+            path, heading = chosen
+            require_writable(path)
+            ticked = {
+                key: layer
+                for key, layer in group.layers().items()
+                if (node := project.layerTreeRoot().findLayer(layer.id())) and node.itemVisibilityChecked()
+            }
+            layout = add_layout(project, answer, group.drawing, heading, self._backdrop(), ticked)
+            try:
+                export_pdf(path, layout)
+            finally:
+                self._iface.openLayoutDesigner(layout)
+            self._done(path, tr("Open"), path)
+
+    def _backdrop(self) -> list[QgsMapLayer]:
+        return [layer for layer in self._context.canvas.layers() if not layer.customProperty(KEY_PROPERTY)]
+
+    def _ask_titled(self, caption: str, filters: str) -> tuple[Path, Heading] | None:
+        offered = Heading.of(self._context.project)
+        if (typed := ask_heading(self._context.dock, caption, (offered.shown_title, offered.author))) is None:
+            return None
+        heading = Heading(offered.title if typed[0] == offered.shown_title else typed[0], typed[1])
+        heading.remember(self._context.project)
+        chosen = self._ask(caption, "p-center", filters)
+        return None if chosen is None else (chosen[0], heading)
 
     def _ask(self, title: str, name: str, filters: str) -> tuple[Path, str] | None:
         """The path, and the driver of the chosen format if the path's extension belongs to it."""

@@ -26,4 +26,8 @@ class ResultActions(QWidget):
         self.export = button("export", tr("Export"), tr("Save the result layers to a file"))
         self.export.setMenu(QMenu(self.export))
         self.report = button("report", tr("Report…"), tr("Save one web page with the map, answer and sites"))
-        column(self, row(self.keep, self.accept, self.what_if, self.pin), row(self.export, self.report))
+        self.print_map = button(
+            "print_map", tr("Print map…"), tr("Make a print layout that you can edit, and save it as PDF")
+        )
+        steering = row(self.keep, self.accept, self.what_if, self.pin)
+        column(self, steering, row(self.export, self.report, self.print_map))
