@@ -5,6 +5,12 @@ import pytest
 from tests.desktop.driver import Desktop
 
 AT_SEA = (33.6, 32.6)
+EDITED_LAYER = """
+edited = project().addMapLayer(QgsVectorLayer("Point?crs=EPSG:4326", "edited", "memory"))
+iface.setActiveLayer(edited)
+edited.startEditing()
+edited.addFeature(QgsFeature())
+"""
 LEFT_UNCOVERED = """
 import processing
 def left_uncovered(demand, circles):
@@ -22,6 +28,7 @@ def test_solve_digitize_solve_export_and_reopen(tmp_path):
         for button in ("pcenter_open", "pcenter_example", "pcenter_solve"):
             qgis.click(button)
         qgis.wait_until_idle()
+        assert not qgis.value("plugin().workbench.dock.findChild(QScrollArea).verticalScrollBar().maximum()")
         assert qgis.text("pcenter_headline") == "65.93 km, proven within 1%"
         qgis.run(LEFT_UNCOVERED)
         assert qgis.value("left_uncovered(israel, layer('Circles'))") == 0
@@ -46,6 +53,20 @@ def test_solve_digitize_solve_export_and_reopen(tmp_path):
         )
         assert point == pytest.approx(AT_SEA, abs=0.02)
         assert qgis.value("saved.renderer().dump() == layer('Circles').renderer().dump()")
+
+
+def test_ctrl_z_undoes_clicked_points_and_then_is_qgis_s_own(tmp_path):
+    with Desktop(tmp_path) as qgis:
+        for button in ("pcenter_open", "pcenter_example", "pcenter_demand_options"):
+            qgis.click(button)
+        qgis.run(EDITED_LAYER)
+        qgis.click("pcenter_digitize")
+        qgis.click_map(*AT_SEA)
+        counts = "[len(plugin().workbench.choices.extra.points), edited.featureCount()]"
+        for expected in ([1, 1], [0, 1], [0, 0]):
+            qgis.wait_for(f"{counts} == {expected}")
+            qgis.key("ctrl+z")
+        qgis.run("edited.rollBack()")
 
 
 def test_twenty_solves_a_reload_and_quitting_mid_run(tmp_path):

@@ -101,7 +101,8 @@ def _shares(answer: Answer) -> Series | None:
 def _figure_rows(answer: Answer) -> list[list[str]]:
     if not (told := summary.figure_rows(answer)):
         return []
-    titles, planned, today = zip(*told)
+    _, planned, today = zip(*told)
+    titles = tr("Mean"), tr("Median"), tr("90% within")
     rows = [["", *titles], [tr("This plan") if any(today) else "", *planned]]
     return [*rows, [tr("Today"), *today]] if any(today) else rows
 

@@ -71,6 +71,10 @@ def title(answer: Answer) -> str:
         sites = tr("1 site") if len(outcome.sites) == 1 else tr("{} sites").format(len(outcome.sites))
     else:
         sites = count_centers(len(outcome.centers))
+        if outcome.status == BY_HAND:
+            sites = tr("By hand, {}").format(sites)
+        elif answer.question.pinned:
+            sites = tr("{} pinned, {}").format(len(answer.question.pinned), sites)
     return f"P-Center: {sites}, {format_radius(answer, outcome.radius)}"
 
 

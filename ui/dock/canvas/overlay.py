@@ -57,13 +57,13 @@ class Overlay:
             "relaxation": self._marks(_Icon.ICON_CIRCLE, "#202020", 9),
             "existing": self._marks(_Icon.ICON_FULL_BOX, styles.EXISTING, 11),
             "centers": self._marks(_Icon.ICON_CIRCLE, styles.NEW, 13),
-            "pins": self._band(POINTS, styles.NEW, 3),
+            "pins": self._band(POINTS, styles.EXTRA, 3),
             "farthest": self._band(POINTS, styles.UNCOVERED, 3),
         }
         self.bands["farthest"].setIcon(_Icon.ICON_CIRCLE)
         self.bands["farthest"].setIconSize(20)
         self.bands["pins"].setIcon(_Icon.ICON_BOX)
-        self.bands["pins"].setIconSize(20)
+        self.bands["pins"].setIconSize(24)
 
     def show_scene(self, scene: Scene) -> None:
         if scene is self._scene:

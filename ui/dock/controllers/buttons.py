@@ -76,7 +76,8 @@ def _refresh_result(
     actions.setVisible(has_steps if stepping.active else results.group is not None)
     actions.keep.setVisible(shows_result)
     actions.accept.setVisible(what_if.centers is not None and not stepping.active)
-    allow(actions.accept, busy or ("" if what_if.has_moved else tr("Drag a center first.")))
+    doubt = tr("An earlier P-Center made this result. Solve again first.") if results.is_doubted else ""
+    allow(actions.accept, busy or doubt or ("" if what_if.has_moved else tr("Drag a center first.")))
     actions.pin.setVisible(not stepping.active)
     allow(actions.pin, busy or _why_not_pinning(context))
     actions.what_if.setChecked(what_if.tool.in_use)

@@ -14,7 +14,7 @@ from ...translation import tr
 
 DOCS = Path(__file__).resolve().parents[3] / "docs"
 # In the order of reading. Any other page follows these.
-_FIRST_PAGES = ("first-study", "questions", "inputs", "results", "saving")
+_FIRST_PAGES = ("first-study", "questions", "inputs", "roads", "results", "saving", "stepping", "processing")
 _SIZE = (960, 640)
 _CONTENTS_WIDTH = 190
 _PICTURE_WIDTH = 690

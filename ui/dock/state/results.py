@@ -73,6 +73,11 @@ class Results(QObject):
         return self._shown is not None and self._shown.is_kept
 
     @property
+    def is_doubted(self) -> bool:
+        """Whether its bracket must not be carried into another answer."""
+        return self._shown is not None and self._shown.is_doubted
+
+    @property
     def place(self) -> int:
         """Of the shown result among the scenarios."""
         return -1 if self._shown is None else self._listed().index(self._shown)
@@ -88,15 +93,13 @@ class Results(QObject):
         return [Scenario(entry.group.name, entry.answer, entry.group.drawing) for entry in listed]
 
     def earlier_answer(self, inputs: Inputs, question: Question) -> EarlierAnswer:
-        return EarlierAnswer(
-            inputs, question, self.answer, self._shown is not None and self._shown.is_doubted
-        )
+        return EarlierAnswer(inputs, question, self.answer, self.is_doubted)
 
     def present(self, answer: Answer, drawing: Drawing) -> None:
         former, title = self._shown, summary.title(answer)
-        # Another p of a trade-off is the same answer.
-        is_same = self.answer is not None and answer.results is self.answer.results
-        is_doubted = is_same and former is not None and former.is_doubted
+        # Another p of a trade-off is the same answer, with the very same centers.
+        first = self.answer.results[:1] if self.answer else ()
+        is_doubted = self.is_doubted and any(a.centers is b.centers for a, b in zip(first, answer.results))
         spare = [entry for entry in self._entries if not entry.is_kept]
         if former is None or former.is_kept:
             self._put_away()
