@@ -12,7 +12,42 @@ from tests.project.sources import CORE, PLUGIN, ROOT
 # import, and may also import whatever those may.
 ROOMS = {
     "pcenter_core": [],
-    "ui": ["pcenter_core"],
+    "pcenter_core.geometry": ["pcenter_core"],
+    "pcenter_core.inputs": ["pcenter_core.geometry"],
+    "pcenter_core.geodesy": ["pcenter_core.inputs"],
+    "pcenter_core.drawing": ["pcenter_core.geodesy"],
+    "pcenter_core.covering": ["pcenter_core"],
+    "pcenter_core.spaces": ["pcenter_core.covering", "pcenter_core.geodesy"],
+    # The relaxation reaches no particular space.
+    "pcenter_core.relaxation": ["pcenter_core.spaces"],
+    "pcenter_core.spaces.plane": ["pcenter_core.spaces", "pcenter_core.drawing"],
+    "pcenter_core.spaces.matrix": [
+        "pcenter_core.spaces",
+        "pcenter_core.drawing",
+        "pcenter_core.spaces.matrix.matrix",
+    ],
+    "pcenter_core.spaces.roads": [
+        "pcenter_core.spaces",
+        "pcenter_core.drawing",
+        "pcenter_core.spaces.roads.roads",
+    ],
+    "pcenter_core.spaces.travel": [
+        "pcenter_core.spaces.plane",
+        "pcenter_core.spaces.matrix",
+        "pcenter_core.spaces.roads",
+    ],
+    "pcenter_core.questions": ["pcenter_core.relaxation", "pcenter_core.spaces.travel"],
+    "pcenter_core.stepping": ["pcenter_core.questions"],
+    "pcenter_core.spaces.matrix.matrix": ["pcenter_core.inputs"],
+    "pcenter_core.spaces.roads.network": ["pcenter_core.spaces"],
+    "pcenter_core.spaces.roads.roads": ["pcenter_core.spaces.roads.network"],
+    "pcenter_core.verification": [
+        "pcenter_core.covering",
+        "pcenter_core.spaces.matrix.matrix",
+        "pcenter_core.spaces.roads.roads",
+    ],
+    "pcenter_core.__init__": ["pcenter_core.stepping", "pcenter_core.verification"],
+    "ui": ["pcenter_core.__init__"],
     "ui.inputs": ["ui"],
     "ui.answers": ["ui.inputs"],
     "ui.outputs": ["ui.answers"],
@@ -73,3 +108,14 @@ def test_imports_run_one_way():
         wrong for name, path in modules.items() for wrong in wrong_imports(name, path.read_text("utf-8"))
     ]
     assert found == []
+
+
+def test_the_verifier_takes_only_the_callers_travel_from_the_spaces():
+    names = {
+        alias.name
+        for path in (ROOT / "pcenter_core" / "verification").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom) and "spaces" in (node.module or "")
+        for alias in node.names
+    }
+    assert names == {"Matrix", "Roads"}
