@@ -24,6 +24,8 @@ _LEAST_EFFORT = 0.05
 _VERTEX_EFFORT = 1e-5
 # The part of that effort which may go into showing that fewer centers are enough.
 _FEWER_SHARE = 0.3
+# Where they happen to lower the radius by more than any measure's tolerance, the lower one is reported.
+_NOTABLE_GAIN = 1e-3
 # The share of the time limit that the search leaves for them, and the most that it leaves for measuring.
 _TIME_SHARE = 0.04
 _MOST_MEASURING_SHARE = 0.1
@@ -100,6 +102,11 @@ class Finisher:
         # The same peak, found among other centers, may differ in its last digits. That takes only a small
         # part of what the reported radius already allows for rounding.
         tie = min(ROUNDING / 10 * measured.true_radius, study.radius_gain * study.unit / 4)
-        if study.true_radius(located.placement, measured.true_radius)[0] > measured.true_radius + tie:
+        radius, farthest = study.true_radius(located.placement, measured.true_radius)
+        if radius > measured.true_radius + tie:
             return measured
+        if radius < measured.true_radius * (1 - _NOTABLE_GAIN):
+            return Measured(
+                placement, located, radius, farthest, radius + measured.radius - measured.true_radius
+            )
         return measured._replace(placement=placement, located=located)
