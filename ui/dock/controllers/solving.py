@@ -107,9 +107,7 @@ class Solving(QObject):
 
             self.run(inputs, question, search, start)
             if inputs.has_wide_weights and not self._context.dock.form["population_field"]:
-                text = tr(
-                    "The priority weights differ as widely as a population does, and multiply distance."
-                )
+                text = tr("Does the priority weight count people?")
                 self._context.messages.tell(text, [(tr("Use it as population"), self._use_as_population)])
 
         self.read(solve, afresh=True)

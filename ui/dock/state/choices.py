@@ -192,7 +192,9 @@ class Choices(QObject):
             **{name: form[name] for name in ("weight_field", "population_field", "name_field")},
             existing=self._layer("sites" if form["question"] == EVALUATE else "existing"),
             inside_region=form["inside_region"],
-            **{name: self._layer(name) for name in ("allowed", "excluded", "candidates")},
+            allowed=self._layer("allowed"),
+            excluded=self._layer("excluded"),
+            candidates=self._layer("candidates"),
         )
 
     def _layer(self, setting: str) -> QgsVectorLayer | None:
