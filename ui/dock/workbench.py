@@ -245,7 +245,7 @@ class Workbench:
         if not is_free or self.choices.extra.points or self.dock.isHidden():
             return
         regions = [layer for layer in _drawable(layers) if layer.geometryType() == POLYGONS]
-        if len(own := _drawable(list(self.context.project.mapLayers().values()))) == 1:
+        if len(own := _drawable(list(self.context.project.mapLayers().values()))) == 1 and own[0] in layers:
             regions = own
         if regions:
             with self.saving.quietly():
