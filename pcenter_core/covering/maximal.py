@@ -12,6 +12,7 @@ from scipy.sparse import csr_matrix
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
+from .dominance import row_tags
 
 _RESTART = 40
 # The balance of the steps of uses against those of prices.
@@ -71,6 +72,13 @@ def _summing_to(p: int, uses: Floats, steps: Floats, level: float) -> tuple[Floa
             break
         level = level + excess / slope if slope else (float(uses.sum()) - p) / float(steps.sum())
     return lowered, level
+
+
+def merged_cells(matrix: csr_matrix, population: Floats) -> tuple[csr_matrix, Floats]:
+    """The same matrix of ones, with one column for all populated cells that the same circles reach."""
+    by_cell = matrix.T.tocsr()[population > 0]
+    _, firsts, alike = np.unique(row_tags(by_cell), return_index=True, return_inverse=True)
+    return by_cell[firsts].T.tocsr(), np.bincount(alike, population[population > 0]).astype(float)
 
 
 class Choice:

@@ -22,7 +22,6 @@ from ..translation import tr
 from . import backends
 from .backends import HIGHS, PULP, Request
 from .branching import branch_and_bound
-from .dominance import row_tags
 from .needs import Needs
 from .process import SolverProcess, find_python
 
@@ -143,15 +142,10 @@ class Solver:
 
         The rows may miss a little more than the budget themselves.
         """
-        by_point = matrix.T.tocsr()
-        is_open = (by_point.getnnz(axis=1) > 0) & (shares > 0)
-        budget, by_point = budget - shares[~is_open].sum() + _BUDGET_MARGIN, by_point[is_open]
-        if budget < 0 or p == 0 or not is_open.any():
-            return np.empty(0, dtype=int) if budget >= shares[is_open].sum() else None
-        _, firsts, alike = np.unique(row_tags(by_point), return_index=True, return_inverse=True)
-        costs = np.bincount(alike, shares[is_open]) * _WHOLE_COST
-        request = Request(p, costs=costs, budget=budget * _WHOLE_COST)
-        return self._by_backends(by_point[firsts].T.tocsr(), request, lambda _: True, clock, None)
+        if (budget := budget + _BUDGET_MARGIN) < 0 or p == 0 or matrix.nnz == 0:
+            return np.empty(0, dtype=int) if budget >= shares.sum() else None
+        request = Request(p, costs=shares * _WHOLE_COST, budget=budget * _WHOLE_COST)
+        return self._by_backends(matrix, request, lambda _: True, clock, None)
 
     def _by_backends(
         self,

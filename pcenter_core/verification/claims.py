@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..arrays import Floats, Ints
 
@@ -12,7 +13,8 @@ class Cover:
     """At most p permitted centers, with the existing sites, bring all demand within `radius`.
 
     `chosen` is each center's index in the candidates, and `distance` the radius without the weights.
-    They and `backups` are None where they are not claimed.
+    They and `backups` are None where they are not claimed. With a `share`, only so much of the population
+    has to be within the radius.
     """
 
     centers: Floats
@@ -21,6 +23,7 @@ class Cover:
     chosen: Ints | None = None
     distance: float | None = None
     backups: int | None = None
+    share: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +31,14 @@ class Bound:
     """No `count` new centers bring the witness nearer than `radius`.
 
     A bound that `is_about_count` says more: they do not reach it at exactly `radius` either.
+    One with a `share` has no witness: they do not bring that share of the population so near, or, if they
+    `may_equal` it, no more than that. Its `evidence` is the certificate's prices.
     """
 
     count: int
     radius: float
     witness: Floats
     is_about_count: bool = False
+    share: float | None = None
+    may_equal: bool = False
+    evidence: dict[str, Any] = field(default_factory=dict)

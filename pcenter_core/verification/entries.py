@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..arrays import no_points
 from ..errors import PCenterError
-from ..inputs import clean_amount, clean_count, clean_points
+from ..inputs import clean_amount, clean_count, clean_points, clean_share
 from ..result import Result
 from ..translation import tr
 from .claims import Bound, Cover
@@ -16,11 +18,11 @@ from .question import Question
 from .verdict import Verdict
 
 # These options of a question steer its search or its report, and change no claim that is checked.
-_WITHOUT_BEARING = ("gap", "seed", "solver", "start", "on_progress", "population")
+_WITHOUT_BEARING = ("gap", "seed", "solver", "start", "on_progress")
 
 
 def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
-    """Checks what a result of `solve`, `fewest` or `tradeoff` claims.
+    """Checks what a result of `solve`, `fewest`, `tradeoff` or `most_covered` claims.
 
     Pass the question's options as they were. `time_limit` (60 seconds) and `should_stop` apply to this check,
     and the limits that `verify` takes apart may be given too.
@@ -29,7 +31,7 @@ def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
         raise PCenterError(tr("A {} cannot be checked. Give one Result.").format(type(result).__name__))
     p, radius = clean_count(result.p, "p", 0), clean_amount(result.radius, tr("The radius"), zero=True)
     bounds = [_radius_bound(p, result.lower_bound, result.witness)]
-    if result.reach is not None or result.p_lower_bound is not None:
+    if (result.reach is not None and result.share_upper_bound is None) or result.p_lower_bound is not None:
         bounds.append(_count_bound(result.reach, result.p_lower_bound, result.p_witness))
         radius = min(radius, bounds[-1].radius)
     cover = Cover(
@@ -41,7 +43,10 @@ def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
         clean_count(result.backups, tr("The number of backups"), 0),
     )
     bearing = {name: value for name, value in options.items() if name not in _WITHOUT_BEARING}
-    return judge(Question(demand, **bearing), cover, bounds)
+    question = Question(demand, **bearing)
+    if result.share is None and result.share_upper_bound is None:
+        return judge(question, cover, bounds)
+    return judge(question, *_share_claims(question, result, cover, bounds))
 
 
 def verify(
@@ -80,6 +85,28 @@ def verify_fewest(
     """
     xy, bound = clean_points(centers, tr("centers")), _count_bound(reach, p_lower_bound, witness)
     return judge(Question(demand, **options), Cover(xy, len(xy), bound.radius), [bound])
+
+
+def _share_claims(
+    question: Question, result: Result, cover: Cover, bounds: list[Bound]
+) -> tuple[Cover, list[Bound]]:
+    """The share asked is the question's, so that a result cannot lower it. Its bounds may be for less."""
+    covered = clean_amount(result.covered_share, tr("The covered share"), zero=True)
+    certificate = result.certificate if isinstance(result.certificate, dict) else {}
+    found = [certificate.get(claim) for claim in ("bound", "count")]
+    evidence = [entry.get("share_prices") or {} if isinstance(entry, dict) else {} for entry in found]
+    if result.share_upper_bound is None:
+        asked = clean_share(result.share)
+        shared = [
+            replace(bound, share=min(asked, question.share), evidence=own)
+            for bound, own in zip(bounds, evidence)
+        ]
+        return replace(cover, share=max(covered, asked, question.share)), shared
+    reach = clean_amount(result.reach, tr("The reach"))
+    most = clean_amount(result.share_upper_bound, tr("The upper bound on the share"), zero=True)
+    bound = Bound(cover.p, reach, no_points(), True, share=most, may_equal=True, evidence=evidence[0])
+    others = [replace(other, share=1.0) for other in bounds if other.radius > 0]
+    return replace(cover, radius=min(cover.radius, reach), share=covered), [bound, *others]
 
 
 def _radius_bound(p: int, lower_bound: Any, witness: Any) -> Bound:

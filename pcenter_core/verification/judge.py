@@ -19,6 +19,7 @@ from .cover import is_coverable
 from .matrix import MatrixTravel
 from .question import Question
 from .roads.travel import RoadTravel
+from .shares.checks import ShareCase, name_of
 from .straight.travel import StraightTravel
 from .subsets import every_subset, largest_subsets
 from .travel import Travel
@@ -29,8 +30,15 @@ _BOUND_NAMES = (("witness", "lower bound"), ("count witness", "count"))
 
 
 def judge(question: Question, cover: Cover, bounds: Sequence[Bound]) -> Verdict:
-    case = _Case(question, _travel_of(question))
-    checks = [("centers", partial(case.check_centers, cover)), ("radius", partial(case.check_radius, cover))]
+    travel = _travel_of(question)
+    case = _Case(question, travel)
+    checks = [("centers", partial(case.check_centers, cover))]
+    if cover.share is not None:
+        shares = ShareCase(question, travel)
+        checks.append(("share", partial(shares.check_share, cover, cover.share)))
+        checks += [(name_of(bound), partial(shares.check_bound, bound)) for bound in bounds]
+        return Verdict(tuple(_outcome(name, check) for name, check in checks))
+    checks.append(("radius", partial(case.check_radius, cover)))
     # Without weights, a distance as large as the radius claims nothing more.
     if cover.distance is not None and (question.is_weighted or cover.distance < cover.radius):
         checks.append(("distance", partial(case.check_distance, cover, cover.distance)))

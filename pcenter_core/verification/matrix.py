@@ -14,6 +14,7 @@ from ..geodesy.distances import in_space
 from ..translation import tr
 from .claims import Bound, Cover
 from .question import Question
+from .shares.on_matrix import MatrixTally
 from .travel import Travel
 from .verdict import RejectedError, UndecidedError, beyond_reach
 
@@ -70,6 +71,12 @@ class MatrixTravel(Travel):
 
     def reach_tables(self, points: Floats, bound: Bound) -> Iterator[Bools]:
         yield self._reached(self._question.permitted.admitted, points, bound)
+
+    def tally(self) -> MatrixTally:
+        return MatrixTally(
+            self._question,
+            lambda cover: self._costs[np.r_[self._rows(cover), self._existing]].min(axis=0, initial=np.inf),
+        )
 
     def say(self, amount: float) -> str:
         return f"{amount:,.9g}"

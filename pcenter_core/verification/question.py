@@ -12,7 +12,15 @@ from ..clock import Clock
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
 from ..geometry.shapes import vertices
-from ..inputs import clean_amount, clean_count, clean_geometries, clean_points, clean_weights
+from ..inputs import (
+    clean_amount,
+    clean_count,
+    clean_geometries,
+    clean_points,
+    clean_population,
+    clean_share,
+    clean_weights,
+)
 from ..translation import tr
 from .ground.permitted import Permitted, area_of
 from .ground.sheet import Sheet
@@ -31,6 +39,8 @@ class Question:
         *,
         crs: Any = None,
         weights: Any = None,
+        population: Any = None,
+        share: float = 1.0,
         existing: Any = None,
         allowed: Any = None,
         excluded: Any = None,
@@ -55,6 +65,10 @@ class Question:
         self.is_demand = (self.weights > 0) & ~np.array([shape.is_empty for shape in self.geometries], bool)
         if not self.is_demand.any():
             raise PCenterError(tr("There is no demand to check against. Give the demand that was solved."))
+        self.share, self.population = clean_share(share), None
+        if population is not None:  # extra points hold none
+            given = clean_population(population, self.is_demand[: len(geometries)])
+            self.population = np.r_[given, np.zeros(len(self.geometries) - len(geometries))]
         self.is_weighted = bool((self.weights[self.is_demand] != 1).any())
         self.input_error = clean_amount(input_error, tr("The input error"), zero=True)
         self.clock = Clock(clean_amount(time_limit, tr("The time limit"), infinite=True), should_stop)

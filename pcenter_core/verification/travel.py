@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from ..arrays import Bools, Floats, Ints
 from .claims import Bound, Cover
+from .shares.tally import Tally
 
 
 class Travel(ABC):
@@ -38,6 +39,10 @@ class Travel(ABC):
 
         Whatever a permitted site reaches, some row reaches too. With candidates, each row is one.
         """
+
+    @abstractmethod
+    def tally(self) -> Tally:
+        """The population, for claims about a share of it."""
 
     def area_exceeds(self, bound: Bound) -> bool:
         """Whether the demand's size alone proves a bound that has no witness."""

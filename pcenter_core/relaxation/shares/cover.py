@@ -13,7 +13,7 @@ from scipy.sparse import csr_matrix, vstack
 from ...arrays import Floats, Ints, no_points
 from ...clock import Clock
 from ...covering import Solver
-from ...covering.maximal import Choice, price_cells
+from ...covering.maximal import Choice, merged_cells, price_cells
 from ...spaces.census import PRICE_PARTS, SHARE_ROUNDING, Ceiling, Cells, Census
 
 # Cells are cut again once the reach has changed by this factor, and more finely after so many pricings.
@@ -156,7 +156,7 @@ class MaximalCover:
         matrix = self._matrix[rows]
         if matrix.nnz > _LARGEST_ENTRIES:
             return None
-        chosen = self._solver.least_missed(matrix, self._open, p, 1 - least, self.clock)
+        chosen = self._solver.least_missed(*merged_cells(matrix, self._open), p, 1 - least, self.clock)
         share = -np.inf if chosen is None else 1 - float(self._open @ (matrix[chosen].getnnz(axis=0) == 0))
         if chosen is None or share < least:
             return least, None

@@ -1,4 +1,4 @@
-"""The population along roads in cells: a cell is the pieces of street whose middles lie in one square."""
+"""The population along roads in cells: a cell is what lies in one square of a grid in the caller's CRS."""
 
 from __future__ import annotations
 
@@ -10,11 +10,14 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, largest_per_key
+from ...arrays import Floats, Ints, expand, largest_per_key
 from ...clock import Clock
 from ...geodesy.distances import distances, spots_of
+from ...geometry.raster import grid_crossings
 from ..census import TIE, Ceiling, Cells, in_parts
+from .edges import Edges
 from .graph import cost_of, edges_of
+from .network.network import between
 from .network.overlay import pieces
 
 if TYPE_CHECKING:
@@ -22,7 +25,9 @@ if TYPE_CHECKING:
 
 # For each level: the squares along a reach, and the searches that one bound may take.
 _LEVELS = ((6, 400), (12, 1_200), (24, 3_000))
-_MOST_EXTRA_PIECES = 50_000
+_MOST_EXTRA_PIECES, _MOST_IDLE_STREETS = 50_000, 20
+# Grid lines keep off the streets' own coordinates. In squares.
+_GRID_SHIFT = 0.381966
 _FIRST_SITES_PER_REACH, _MOST_FIRST_SITES = 3, 1_500
 _NEAR_SITES = 3
 # Groups of sites are halved until none may collect more than this above a site that is known.
@@ -53,22 +58,24 @@ class StreetCells(Cells):
             np.linalg.norm(np.ptp(edges.positions(np.column_stack([held.edges, sizes / 2])), axis=0))
         )
         self._longest = (span + sizes.max()) / self._pace or 1.0
-        side = max(self._metres(reach) / per_reach, sizes[~is_leg].sum() / _MOST_EXTRA_PIECES)
-        own, starts, ends = pieces(sizes * ~is_leg, side)
-        self._shares, self._weights, self._is_point = (
-            held.shares[own] * (ends - starts),
-            held.weights[own],
-            is_leg[own],
+        # The whole network is crossed with the grid, though only the demand is cut.
+        shortest = (
+            max(sizes[~is_leg].sum(), edges.network.lengths.sum() / _MOST_IDLE_STREETS) / _MOST_EXTRA_PIECES
         )
+        side = max(self._metres(reach) / per_reach, shortest)
+        busiest = study.demand_xy(np.column_stack([held.edges, sizes / 2])[[held.shares.argmax()]])[0]
+        self._sides = side * _units_per_metre(study, busiest)
+        self._corner = busiest - _GRID_SHIFT * self._sides
+        own, low, high = _cut_on_grid(edges, held.edges, self._corner, self._sides)
         self._edges: Ints = held.edges[own]
-        self._low, self._high = (np.where(self._is_point, 0.5, at) * sizes[own] for at in (starts, ends))
+        self._weights, self._is_point = held.weights[own], is_leg[own]
+        self._shares = held.shares[own] * np.where(
+            self._is_point, 1, (high - low) / np.maximum(sizes[own], 1e-300)
+        )
+        self._low, self._high = (np.where(self._is_point, sizes[own] / 2, at) for at in (low, high))
         self._tails, self._heads = graph.tails[self._edges], graph.heads[self._edges]
         middles = np.column_stack([self._edges, (self._low + self._high) / 2, self._weights])
         xy = study.demand_xy(middles)
-        self._sides = side * _units_per_metre(study, xy[self._shares.argmax()])
-        self._corner = (
-            xy.min(axis=0) - 0.381966 * self._sides
-        )  # off round coordinates, where streets often run
         squares = np.floor((xy - self._corner) / self._sides).astype(np.int64)
         self._squares, cell = np.unique(squares, axis=0, return_inverse=True)
         self._cell = cell.ravel()
@@ -188,6 +195,25 @@ class StreetCells(Cells):
         return touched, np.where(
             is_point, until >= low, np.minimum(metres / np.where(is_point, 1, high - low), 1)
         )
+
+
+def _cut_on_grid(edges: Edges, numbers: Ints, corner: Floats, sides: Floats) -> tuple[Ints, Floats, Floats]:
+    """Pieces of these edges that each lie in one square: the index of its edge, and its two offsets."""
+    network, sizes = edges.network, edges.graph.lengths[numbers]
+    segment, shares = grid_crossings(
+        *((xy - corner) / sides for xy in (network.shapes.starts, network.shapes.ends))
+    )
+    marks = np.unique(between(network.marks[segment], shares))
+    tails, heads = edges.marks(numbers, np.zeros(len(numbers))), edges.marks(numbers, sizes)
+    first = np.searchsorted(marks, np.minimum(tails, heads) + network.grain)
+    edge, rank = expand((np.searchsorted(marks, np.maximum(tails, heads) - network.grain) - first).clip(0))
+    own, low = (
+        np.r_[np.arange(len(numbers)), edge],
+        np.r_[0 * sizes, np.abs(marks[first[edge] + rank] - tails[edge])],
+    )
+    order = np.lexsort((low, own))
+    own, low = own[order], low[order]
+    return own, low, np.where(np.diff(own, append=-1) == 0, np.roll(low, -1), sizes[own])
 
 
 def _permitted(study: RoadStudy, longest: float) -> Floats:

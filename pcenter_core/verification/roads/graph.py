@@ -58,7 +58,7 @@ class Graph:
 
     def from_each(self, nodes: Ints, legs: Floats, limit: float) -> Iterator[Floats]:
         """Each node's cost from each site, in batches of rows. Those beyond the limit may be infinite."""
-        ways = self._ways(np.empty((0, 2), dtype=int), np.empty(0))
+        ways = self.ways()
         for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // (self.size + len(self.spans[1])) + 1):
             self._clock.check()
             yield dijkstra(ways, indices=nodes[rows], limit=limit) + legs[rows, None]
@@ -68,7 +68,7 @@ class Graph:
 
         There is a row for each node and a column for each budget.
         """
-        backward = self._ways(np.empty((0, 2), dtype=int), np.empty(0)).T.tocsr()
+        backward = self.ways().T.tocsr()
         found, entries = [], 0
         for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // self.size + 1):
             self._clock.check()
@@ -79,6 +79,9 @@ class Graph:
             if (entries := entries + found[-1].nnz) > _MOST_ENTRIES:
                 raise UndecidedError(tr("the witness is too large"))
         return vstack(found).T.tocsr()
+
+    def ways(self) -> csr_matrix:
+        return self._ways(np.empty((0, 2), dtype=int), np.empty(0))
 
     def _ways(self, more_arcs: Ints, more_costs: Floats) -> csr_matrix:
         """With one node more, from which further arcs may lead."""

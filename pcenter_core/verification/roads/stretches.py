@@ -25,14 +25,14 @@ from .segments import Segments, at, closest, inner, lengths
 _BESIDE_GRAINS = 1000
 
 
-def demanded(network: Network, question: Question) -> tuple[Floats, Ints]:
-    """The stretches, and for each the number of a geometry whose weight it has."""
+def demanded(network: Network, question: Question, apart: bool = False) -> tuple[Floats, Ints]:
+    """The stretches, and for each the number of a geometry whose weight it has: its own if kept `apart`."""
     edges, owners = [np.empty((0, 4))], []
     areas: dict[float, tuple[int, list[BaseGeometry]]] = {}
     for number in np.flatnonzero(question.is_demand):
         for part in parts(question.geometries[number]):
             if part.geom_type == "Polygon":
-                areas.setdefault(question.weights[number], (number, []))[1].append(part)
+                areas.setdefault(number if apart else question.weights[number], (number, []))[1].append(part)
             elif "Point" not in part.geom_type:
                 (xy,) = coordinate_lists(part)
                 edges.append(np.hstack([xy[:-1], xy[1:]]))

@@ -18,6 +18,7 @@ from ..claims import Bound, Cover
 from ..ground.pieces import batches
 from ..ground.survey import TOLERANCE
 from ..question import Question
+from ..shares.on_roads import RoadTally
 from ..travel import Travel
 from ..verdict import RejectedError, beyond_reach, too_few_sites
 from . import stretches
@@ -129,6 +130,9 @@ class RoadTravel(Travel):
         for batch in batches(links[np.isfinite(graph.costs[links]).all(axis=1)], _BATCH):
             self._question.clock.check()
             yield from _from_inside(spare, graph.links[batch], graph.costs[batch])
+
+    def tally(self) -> RoadTally:
+        return RoadTally(self._question, self._network, self._xy, self._xy_owners, self._slack)
 
     def say(self, amount: float) -> str:
         return f"{amount:,.9g} s" if self._is_timed else self._network.survey.say(amount)

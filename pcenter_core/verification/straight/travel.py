@@ -13,6 +13,7 @@ from ..claims import Bound, Cover
 from ..ground.pieces import Pieces, batches
 from ..ground.survey import TOLERANCE
 from ..question import Question
+from ..shares.on_ground import GroundTally
 from ..travel import Travel
 from .area import area_exceeds
 from .places import places
@@ -59,6 +60,9 @@ class StraightTravel(Travel):
         # With backups the discs must cover the demand several times over.
         discs = (bound.count + len(self._question.existing)) / (self._question.backups + 1)
         return area_exceeds(self._survey, self._demand, discs, bound.radius)
+
+    def tally(self) -> GroundTally:
+        return GroundTally(self._question)
 
     def say(self, amount: float) -> str:
         return self._survey.say(amount)

@@ -1,0 +1,1 @@
+"""Checking claims about a share of the population."""

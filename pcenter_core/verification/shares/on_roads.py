@@ -1,0 +1,190 @@
+"""The population along roads."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints, expand, largest_per_key
+from ...translation import tr
+from ..claims import Bound, Cover
+from ..ground.survey import TOLERANCE
+from ..question import Question
+from ..roads import stretches
+from ..roads.graph import Graph
+from ..roads.network import Network
+from ..roads.segments import at, inner
+from ..verdict import UndecidedError
+from .tally import Tally, looked_up, prices_in, spread
+
+_MOST_CUTS = 2_000_000
+# A part of a link that is this short stands for one site.
+_SHORTEST = 1e-7
+
+
+class RoadTally(Tally):
+    def __init__(self, question: Question, network: Network, xy: Floats, owners: Ints, slack: float) -> None:
+        """`xy` are the demand's points, and `slack` is the cost to which ways are compared."""
+        self._question, self._network, self._xy, self._xy_owners, self._slack = (
+            question,
+            network,
+            xy,
+            owners,
+            slack,
+        )
+        self._feet = network.feet(xy)
+        self._demanded, self._owners = stretches.demanded(network, question, question.population is not None)
+        self.points = np.column_stack([self._feet, question.weights[owners]])
+        self.shares, _, _, on_links = self._held(Graph(network, [self._feet], self._demanded))
+        self.is_finite = not on_links.any()
+
+    def reached(self, cover: Cover) -> float:
+        if len(xy := np.vstack([cover.centers, self._question.existing])) == 0:
+            return 0.0
+        sites = self._network.feet(xy)
+        graph = Graph(self._network, [self._feet, sites], self._demanded)
+        on_points, links, weights, on_links = self._held(graph)
+        costs, radius = graph.from_sites(graph.nodes[1], sites[:, 2]), cover.radius * (1 + TOLERANCE)
+        is_reached = costs[graph.nodes[0]] + self._feet[:, 2] <= radius / self.points[:, 3] + self._slack
+        ends = _from_ends(graph, links, costs, radius / weights + self._slack)
+        return float(on_points[is_reached].sum() + on_links @ ends.sum(axis=1).clip(0, 1))
+
+    def point_prices(self, evidence: dict[str, Any]) -> Floats:
+        """A point has the price of the nearest one of its weight in the evidence, if that is where it is."""
+        prices, xy = (
+            prices_in(evidence, evidence),
+            np.column_stack([evidence["x"], evidence["y"]]).astype(float),
+        )
+        if len(prices) == 0:
+            return np.zeros(len(self.points))
+        survey, grain = self._network.survey, self._network.grain
+        known = np.column_stack([inner(survey, xy), 1e9 * grain * np.log(evidence["weights"])])
+        own = np.column_stack([inner(survey, self._xy), 1e9 * grain * np.log(self.points[:, 3])])
+        away, nearest = cKDTree(known).query(own)
+        return np.asarray(prices[nearest] * (away <= grain))
+
+    def grid_proves(self, evidence: dict[str, Any], bound: Bound, most: float) -> bool:
+        grid, network, question = evidence["street_grid"], self._network, self._question
+        corner, sides = (np.array(grid[name], dtype=float).reshape(2) for name in ("corner", "sides"))
+        if not (np.isfinite(corner).all() and (sides > 0).all()):
+            raise ValueError(sides)
+        permitted, existing = question.permitted, network.feet(question.existing)
+        is_free = permitted.candidates is None
+        fixed = (
+            np.empty((0, 3))
+            if permitted.candidates is None
+            else network.feet(permitted.candidates[permitted.admitted])
+        )
+        free = stretches.permitted(network, question) if is_free else np.empty((0, 3))
+        cuts = _crossings((network.streets.ends - np.tile(corner, 2)) / np.tile(sides, 2))
+        graph = Graph(network, [self._feet, existing, fixed, cuts], np.vstack([self._demanded, free]))
+        on_points, links, weights, on_links = self._held(graph)
+        streets, starts, stops = graph.stretches.T
+        middles = at(network.streets.ends[streets.astype(int)], (starts + stops) / 2)
+        squares = np.floor((np.vstack([self._xy, middles[links]]) - corner) / sides).astype(int)
+        prices = looked_up(
+            squares, np.column_stack([grid["columns"], grid["rows"]]), prices_in(grid, evidence)
+        )
+        at_points, at_links = np.split(prices * np.r_[on_points, on_links], [len(on_points)])
+        radius = bound.radius * (1 + 1e-13 if bound.is_about_count else 1 - TOLERANCE)
+        priced = _Priced(
+            graph, links, at_links, radius / weights, at_points, radius / self.points[:, 3] - self._feet[:, 2]
+        )
+        present = priced.collected(graph.from_sites(graph.nodes[1], existing[:, 2])) if len(existing) else 0.0
+        spare = at_points.sum() + at_links.sum() - present - (1 - most)
+        if bound.count == 0 or spare < 0:
+            return bool(spare >= 0)
+        if not is_free:
+            tables = graph.from_each(graph.nodes[2], fixed[:, 2], priced.limit)
+            return all(priced.collected(costs) <= spare / bound.count for table in tables for costs in table)
+        open_links = np.unique(graph.spans[1][graph.spans[0] >= len(self._demanded)])
+        return priced.none_exceeds(open_links, inner(network.survey, middles), spare / bound.count, question)
+
+    def _held(self, graph: Graph) -> tuple[Floats, Ints, Floats, Floats]:
+        """The share of each point, and the demanded links with a weight and a share each."""
+        question, is_demanded = self._question, graph.spans[0] < len(self._demanded)
+        owners, links = self._owners[graph.spans[0][is_demanded]], graph.spans[1][is_demanded]
+        keys = links.astype(np.int64) * len(question.weights) + (0 if question.population is None else owners)
+        once = largest_per_key(keys, question.weights[owners])
+        owners, links = owners[once], links[once]
+        streets, starts, stops = graph.stretches[links].T
+        sizes = np.r_[np.ones(len(self._xy)), (stops - starts) * self._network.lengths[streets.astype(int)]]
+        dimensions = (np.arange(len(sizes)) >= len(self._xy)).astype(int)
+        shares = spread(sizes, dimensions, np.r_[self._xy_owners, owners], question.population)
+        return shares[: len(self._xy)], links, question.weights[owners], shares[len(self._xy) :]
+
+
+class _Priced:
+    """What the priced links and points pay, with the cost within which each is reached."""
+
+    def __init__(
+        self, graph: Graph, links: Ints, at_links: Floats, limits: Floats, at_points: Floats, budgets: Floats
+    ) -> None:
+        self._graph, self._at_points, self._budgets = graph, at_points, budgets
+        self._links, self._at_links, self._limits = (
+            column[at_links > 0] for column in (links, at_links, limits)
+        )
+        self._firsts, self._seconds = graph.links[self._links].T
+        self.limit = float(np.r_[0, self._limits, budgets].max())
+
+    def collected(self, costs: Floats, on: Ints | None = None, low: float = 0.0, high: float = 1.0) -> float:
+        """Given each node's cost, from sites that may also stand between those shares of the links `on`."""
+        graph, is_near = self._graph, np.isfinite(costs)
+        is_own = self._links == (on[0] if on is not None else -1)  # its nodes may be out of reach
+        near = np.flatnonzero(is_near[self._firsts] | is_near[self._seconds] | is_own)
+        links, limits = self._links[near], self._limits[near]
+        ends = _from_ends(graph, links, costs, limits)
+        parts = ends.sum(axis=1)
+        if on is not None:
+            own = np.isin(links, on)
+            ahead, back = (limits[own, None] / graph.costs[links[own]]).T
+            parts[own] += (
+                np.minimum(high + ahead, 1 - ends[own, 1]) - np.maximum(low - back, ends[own, 0])
+            ).clip(0)
+        return float(
+            self._at_links[near] @ parts.clip(0, 1)
+            + self._at_points @ (costs[graph.nodes[0]] <= self._budgets)
+        )
+
+    def none_exceeds(self, links: Ints, positions: Floats, most: float, question: Question) -> bool:
+        """Halves groups of links, and then single links, until no site in any can collect more."""
+        graph, ways, waiting = self._graph, self._graph.ways(), [(links, 0.0, 1.0)]
+        while waiting:
+            question.clock.check()
+            group, low, high = waiting.pop()
+            if len(group) > 1:
+                costs = dijkstra(ways, indices=np.unique(graph.links[group]), limit=self.limit, min_only=True)
+            else:
+                ahead, back = graph.costs[group[0]]
+                exits = [[low * back if low > 0 else 0.0], [(1 - high) * ahead if high < 1 else 0.0]]
+                costs = (dijkstra(ways, indices=graph.links[group[0]], limit=self.limit) + exits).min(axis=0)
+            if self.collected(costs, group, low, high) <= most:
+                continue
+            if len(group) > 1:
+                order = group[positions[group, np.ptp(positions[group], axis=0).argmax()].argsort()]
+                waiting += [(half, 0.0, 1.0) for half in np.array_split(order, 2)]
+            elif high - low < _SHORTEST:
+                return False
+            else:
+                waiting += [(group, low, (low + high) / 2), (group, (low + high) / 2, high)]
+        return True
+
+
+def _from_ends(graph: Graph, links: Ints, costs: Floats, limits: Floats) -> Floats:
+    """How much of each link is reached through each of its two nodes."""
+    return np.asarray((limits[:, None] - costs[graph.links[links]]).clip(0) / graph.costs[links])
+
+
+def _crossings(ends: Floats) -> Floats:
+    """Each street and share at which these streets pass a whole x or y."""
+    found = []
+    for first, last in (ends[:, 0::2].T, ends[:, 1::2].T):
+        if (counts := np.abs(np.floor(last) - np.floor(first))).sum() > _MOST_CUTS:
+            raise UndecidedError(tr("its grid is too fine for its circles"))
+        street, rank = expand(counts.astype(int))
+        lines = np.floor(np.minimum(first, last))[street] + rank + 1
+        found.append(np.column_stack([street, (lines - first[street]) / (last - first)[street]]))
+    return np.vstack(found)

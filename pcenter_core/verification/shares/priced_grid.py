@@ -1,0 +1,275 @@
+"""Does any permitted site collect too much of a population that is priced on a grid?
+
+Blocks of sites are looked at in ever finer pixels, until each is cleared or one site is found to fail.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage, signal
+
+from ...arrays import Bools, Floats, Ints, expand, lengths
+from ...geodesy.distances import beneath, distances, in_space, travel
+from ...geodesy.frame import geodesics
+from ...translation import tr
+from ..ground.pieces import halved
+from ..ground.survey import ARC_PER_CHORD, Survey
+from ..question import Question
+from ..verdict import UndecidedError
+
+# The pixels along the widest radius at the first look, and the most in one window.
+_FIRST_PIXELS, _MOST_PIXELS = 24, 12_000_000
+_BLOCK_RADII = 6
+# A straight edge of a CRS may run a little farther out than its corners.
+_BULGE = 1.05
+
+
+class Flat:
+    """Bearings and distances from one spot, laid flat. That never shortens a distance."""
+
+    def __init__(self, survey: Survey, origin: Floats, extent: float = 0.0) -> None:
+        self._geod, self._origin, self.extent = survey.geod, origin, extent
+
+    @classmethod
+    def about(cls, survey: Survey, spots: Floats) -> Flat:
+        inner = in_space(survey.geod, spots)
+        middle = (inner.min(axis=0) + inner.max(axis=0)) / 2
+        origin = beneath(survey.geod, middle[None])[0] if survey.geod else middle
+        # Edges may bulge past their corners.
+        return cls(survey, origin, 1.5 * float(distances(survey.geod, origin[None], spots).max()))
+
+    def of(self, spots: Floats) -> Floats:
+        if self._geod is None or len(spots) == 0:
+            return spots - self._origin
+        bearings, metres = geodesics(self._geod, self._origin[None], spots)
+        return metres[:, None] * np.column_stack([np.sin(np.radians(bearings)), np.cos(np.radians(bearings))])
+
+    def spots(self, uv: Floats) -> Floats:
+        if self._geod is None:
+            return uv + self._origin
+        return travel(
+            self._geod, np.tile(self._origin, (len(uv), 1)), np.degrees(np.arctan2(*uv.T)), lengths(uv)
+        )
+
+    def stretch(self, extent: float) -> float:
+        """The most that a length or an area grows within this distance of the origin."""
+        angle = extent / self._geod.b if self._geod else 0.0
+        if angle >= math.pi / 2:
+            raise UndecidedError(tr("its circles span too much of the globe"))
+        return float(1 / np.sinc(angle / math.pi))
+
+
+class Layer(NamedTuple):
+    """`points` are x, y and a share. `edges` are both ends, and a share per unit of area and of length."""
+
+    radius: float
+    points: Floats
+    edges: Floats
+    squares: Ints
+    prices: Floats
+
+
+class PricedGrid:
+    """All lengths in it are in squares of the grid."""
+
+    def __init__(
+        self, question: Question, flat: Flat, corner: Floats, side: float, layers: list[Layer]
+    ) -> None:
+        self._question, self._flat, self._corner, self._side = question, flat, corner, side
+        survey, permitted = question.survey, question.permitted
+        layers = [layer for layer in layers if len(layer.squares) and len(layer.points) + len(layer.edges)]
+        held = np.vstack(
+            [np.zeros((1, 2)), *(rows[:, :2] for layer in layers for rows in (layer.points, layer.edges))]
+        )
+        extent = float(lengths(held).max()) if survey.geod else 0.0
+        self._existing = self._placed(survey.spots(question.existing))
+        self._candidates = None
+        if permitted.candidates is not None:
+            self._candidates = self._placed(survey.spots(permitted.candidates[permitted.admitted]))
+        self._is_free = self._candidates is None and len(permitted.edges) == 0
+        # A free site does no better beyond the demand. Any other is within a radius of what it reaches.
+        corners = (
+            permitted.edges[:, :2]
+            if permitted.candidates is None
+            else permitted.candidates[permitted.admitted]
+        )
+        farthest = lengths(flat.of(survey.spots(np.vstack([corners, question.existing])))).max(initial=extent)
+        widest = max([0.0, *(layer.radius for layer in layers)])
+        self._area_stretch = flat.stretch(extent) if any(len(layer.edges) for layer in layers) else 1.0
+        stretch = flat.stretch(min(extent + widest, farthest if farthest == extent else _BULGE * farthest))
+        self._layers = [
+            layer._replace(
+                radius=layer.radius * stretch / side,
+                points=np.column_stack([(layer.points[:, :2] - corner) / side, layer.points[:, 2]]),
+                edges=np.hstack(
+                    [(layer.edges[:, :4] - np.tile(corner, 2)) / side, layer.edges[:, 4:] * [side**2, side]]
+                ),
+            )
+            for layer in layers
+        ]
+        self._pad = math.ceil(max([0.0, *(layer.radius for layer in self._layers)])) + 1
+
+    def proves(self, count: int, most: float) -> bool:
+        """What is priced and not collected is missed, so `count` sites reach no more than the rest."""
+        if not self._layers:
+            return most >= 1
+        squares, width = np.vstack([layer.squares for layer in self._layers]), _BLOCK_RADII * self._pad
+        if (width + 2 * self._pad) ** 2 > _MOST_PIXELS or np.abs(squares).max() > 2**40:
+            raise UndecidedError(tr("its grid is too fine for its circles"))
+        nearby = [(squares + self._pad * np.array(step)) // width for step in product((-1, 1), repeat=2)]
+        blocks = np.unique(np.vstack(nearby), axis=0) * width
+        paid = sum(
+            self._paid(layer, low, np.full(2, width), 1).sum() for layer in self._layers for low in blocks
+        )
+        present = sum(self._collected_at(site) for site in self._existing)
+        spare = float(paid - present - (1 - most) * self._area_stretch)
+        if count == 0 or spare < 0:
+            return spare >= 0
+        parts = 2 ** max(math.ceil(math.log2(_FIRST_PIXELS / self._pad)), 0)
+        waiting, is_sure = [(low, np.full(2, width), parts) for low in blocks], True
+        while waiting:
+            low, size, parts = waiting.pop()
+            may, does = self._permitted(low, size, parts)
+            if (
+                not may.any()
+                or not (is_hot := may & (self._collected(low, size, parts, 1) > spare / count)).any()
+            ):
+                continue
+            if (does & (self._collected(low, size, parts, -1) > spare / count)).any():
+                return False
+            finer = self._hot_blocks(low, is_hot, parts)
+            if any(np.prod((size + 2 * self._pad) * 2.0 * parts) > _MOST_PIXELS for _, size in finer):
+                is_sure = False
+            else:
+                waiting += [(*block, 2 * parts) for block in finer]
+        if not is_sure:
+            raise UndecidedError(tr("its prices prove too nearly what is claimed to tell"))
+        return True
+
+    def _hot_blocks(self, low: Ints, is_hot: Bools, parts: int) -> list[tuple[Ints, Ints]]:
+        squares = np.unique(np.argwhere(is_hot)[:, ::-1] // parts, axis=0)
+        width = max(int(math.sqrt(_MOST_PIXELS / 2) / (2 * parts)) - 2 * self._pad, self._pad // 2, 1)
+        groups = np.unique((squares - squares.min(axis=0)) // width, axis=0, return_inverse=True)[1].ravel()
+        found = [squares[groups == group] for group in range(groups.max() + 1)]
+        return [(low + group.min(axis=0), np.ptp(group, axis=0) + 1) for group in found]
+
+    def _collected(self, low: Ints, size: Ints, parts: int, lenience: int) -> Floats:
+        """The most that a site in each pixel collects if `lenience` is 1, and the least if it is -1."""
+        steps = np.maximum(np.abs(np.arange(-self._pad * parts, self._pad * parts + 1)) - lenience, 0)
+        totals = np.zeros(size[::-1] * parts)
+        for layer in self._layers:
+            paid = self._paid(layer, low - self._pad, size + 2 * self._pad, parts)
+            if paid.any():
+                disc = np.hypot(steps[:, None], steps) <= layer.radius * parts
+                totals += signal.fftconvolve(paid, disc.astype(float), mode="valid")
+        return totals
+
+    def _collected_at(self, site: Floats) -> float:
+        parts = 2 ** max(int(math.log2(math.sqrt(_MOST_PIXELS) / 2 / (2 * self._pad + 1))), 0)
+        low, size, total = (
+            np.floor(site.clip(-(2**50), 2**50)).astype(int) - self._pad,
+            np.full(2, 2 * self._pad + 1),
+            0.0,
+        )
+        across, up = (
+            np.maximum(np.abs(np.arange(size[0] * parts) + 0.5 - at) - 0.5, 0) for at in (site - low) * parts
+        )
+        for layer in self._layers:
+            total += self._paid(layer, low, size, parts)[
+                np.hypot(up[:, None], across) <= layer.radius * parts
+            ].sum()
+        return float(total)
+
+    def _paid(self, layer: Layer, low: Ints, size: Ints, parts: int) -> Floats:
+        """The price times the population of each pixel."""
+        self._question.clock.check()
+        prices, at = np.zeros(size[::-1]), layer.squares - low
+        is_in = ((at >= 0) & (at < size)).all(axis=1)
+        prices[at[is_in, 1], at[is_in, 0]] = layer.prices[is_in]
+        columns, rows = (size * parts).tolist()
+        if not prices.any():
+            return np.zeros((rows, columns))
+        edges = layer.edges[
+            (layer.edges[:, 1:4:2].max(axis=1) >= low[1])
+            & (layer.edges[:, 1:4:2].min(axis=1) <= low[1] + size[1])
+        ]
+        starts, ends, own = _in_pixels((edges[:, :4] - np.tile(low, 2)) * parts, columns, rows)
+        middles, (per_area, per_length) = (starts + ends) / 2, edges[own, 4:].T / [[parts**2], [parts]]
+        # A rising edge has its area on the left: part of its own pixel, and all of those before it.
+        rise, within = (ends - starts)[:, 1] * per_area, middles[:, 0] % 1
+        before = _binned(middles[:, 0].clip(-1, columns), middles[:, 1], rise, columns + 1, rows)
+        amounts = np.cumsum(before[:, :0:-1], axis=1)[:, ::-1]
+        amounts += _binned(*middles.T, rise * within + per_length * lengths(ends - starts), columns, rows)
+        amounts += _binned(*((layer.points[:, :2] - low) * parts).T, layer.points[:, 2], columns, rows)
+        return np.asarray(amounts * prices.repeat(parts, axis=0).repeat(parts, axis=1))
+
+    def _permitted(self, low: Ints, size: Ints, parts: int) -> tuple[Bools, Bools]:
+        """The pixels that may hold a permitted site, and those that do."""
+        (columns, rows), survey, permitted = (
+            (size * parts).tolist(),
+            self._question.survey,
+            self._question.permitted,
+        )
+        if self._is_free:
+            return np.ones((rows, columns), dtype=bool), np.ones((rows, columns), dtype=bool)
+        if self._candidates is not None:
+            holds = (
+                _binned(*((self._candidates - low) * parts).T, np.ones(len(self._candidates)), columns, rows)
+                > 0
+            )
+            return holds, holds
+        middle = self._flat.spots(((low + size / 2) * self._side + self._corner)[None])
+        edges, on_edge, pixel = permitted.edges, np.zeros((rows + 2, columns + 2)), self._side / parts
+        while len(edges):
+            survey.clock.check()
+            spots = survey.spots((edges[:, :2] + edges[:, 2:]) / 2)
+            spans = ARC_PER_CHORD * np.maximum(
+                *(survey.chords(spots, survey.spots(xy)) for xy in (edges[:, :2], edges[:, 2:]))
+            )
+            is_near = distances(survey.geod, middle, spots) <= spans + (lengths(size / 2) + 2) * self._side
+            is_short = spans <= pixel / 2
+            at = (self._placed(spots[is_near & is_short]) - low) * parts + 1
+            on_edge += _binned(*at.T, np.ones(len(at)), columns + 2, rows + 2)
+            edges = halved(edges[is_near & ~is_short])
+        near_edge = ndimage.binary_dilation(on_edge > 0, np.ones((3, 3)))[1:-1, 1:-1]
+        # Between edges, one place decides for all that is connected to it.
+        labels = ndimage.label(~near_edge)[0]
+        found, firsts = np.unique(labels, return_index=True)
+        uv = (np.column_stack(np.divmod(firsts, columns))[:, ::-1] + 0.5) / parts + low
+        spots, is_admitted = (
+            self._flat.spots(uv * self._side + self._corner),
+            np.zeros(found[-1] + 1, dtype=bool),
+        )
+        is_admitted[found] = permitted.admits(survey.frame.from_lonlat(spots) if survey.geod else spots) & (
+            found > 0
+        )
+        return is_admitted[labels] | near_edge, is_admitted[labels] | (on_edge[1:-1, 1:-1] > 0)
+
+    def _placed(self, spots: Floats) -> Floats:
+        return (self._flat.of(spots) - self._corner) / self._side
+
+
+def _binned(x: Floats, y: Floats, amounts: Floats, columns: int, rows: int) -> Floats:
+    is_in = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
+    pixels = y[is_in].astype(int) * columns + x[is_in].astype(int)
+    return np.bincount(pixels, amounts[is_in], rows * columns).reshape(rows, columns).astype(float)
+
+
+def _in_pixels(edges: Floats, columns: int, rows: int) -> tuple[Floats, Floats, Ints]:
+    """The edges cut along the lines between these pixels: the pieces' starts and ends, and their edges."""
+    starts, ends, own = edges[:, :2], edges[:, 2:], np.arange(len(edges))
+    for axis, last in ((1, rows), (0, columns)):
+        first, final = (np.floor(xy[:, axis]).clip(-1, last).astype(int) for xy in (starts, ends))
+        edge, rank = expand(np.abs(final - first) + 1)
+        way, along = np.sign(final - first)[edge], (ends - starts)[edge]
+        line = first[edge] + way * rank + (way > 0)
+        stops = (line - starts[edge, axis]) / np.where(way == 0, 1, along[:, axis])
+        stops[rank == np.abs(final - first)[edge]] = 1
+        begins = np.where(rank == 0, 0, np.roll(stops, 1))
+        starts, ends = (starts[edge] + along * at[:, None] for at in (begins, stops))
+        own = own[edge]
+    return starts, ends, own
