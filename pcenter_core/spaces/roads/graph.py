@@ -13,9 +13,9 @@ from ...arrays import Bools, Floats, Ints
 from .arcs import Arcs, Links
 
 # Nominal seconds of a search: to set out, for each node of the core that it reaches, and for every node.
-_SEARCH_EFFORT = 3e-4
-_CORE_EFFORT = 3e-7
-_NODE_EFFORT = 3e-8
+_SEARCH_EFFORT = 6e-4
+_CORE_EFFORT = 5e-7
+_NODE_EFFORT = 6e-8
 
 
 def edges_of(places: Floats) -> Ints:

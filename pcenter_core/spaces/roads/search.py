@@ -17,8 +17,8 @@ from .graph import in_order
 if TYPE_CHECKING:
     from .space import RoadSpace
 
-# A cover is repaired only within this factor of its rival, since each round takes a search for every peak.
-_WORTH_REPAIRING = 1.0
+# On streets, a cover that beats its rival by more than this share is soon beaten too, and is not repaired.
+_LAST_GAINS = 0.01
 _MOST_ROUNDS = 12
 # A zone's new peaks often undo a round, and the next, which knows them, gains again.
 _FRUITLESS_ROUNDS = 2
@@ -42,7 +42,8 @@ class Recentering(LocalSearch):
         return self._space.measure(centers)
 
     def repair(self, placement: Placement, rival: float) -> Placement:
-        return self._descend(placement) if placement.radius < _WORTH_REPAIRING * rival else placement
+        least = 0.0 if self._space.is_finite else rival * (1 - _LAST_GAINS)
+        return self._descend(placement) if least <= placement.radius < rival else placement
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """Gives the worst-served point a site, and closes another at random."""

@@ -10,12 +10,13 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints, expand, largest_per_key
+from ...arrays import Bools, Floats, Ints, expand, largest_per_key, no_points
 from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
 from .backups import BackupService
 from .catchments import Catchments
+from .clusters import cluster_middles
 from .edges import Edges
 from .graph import edges_of
 from .listing import maximal_sites
@@ -34,6 +35,9 @@ _RELATIVE_ROUNDING = 2e-12
 _NEIGHBOURHOOD = 0.35
 # Up to so many points are witnesses, whose catchments are known. More are a sample, and the sites search.
 _MOST_CATCHMENTS = 1000
+# A first placement comes from clusters of so many points. Above this count, that takes too long.
+_POINTS_PER_CLUSTER = 200
+_MOST_CLUSTERS = 100
 
 
 class RoadSpace(Space):
@@ -176,6 +180,15 @@ class RoadSpace(Space):
             nearest, costs[off] = self.utmost.nearest(points[off])
             sites[off] = self.utmost.sites[nearest]
         return sites, self.weighted(costs, points[:, 2])
+
+    def first_sites(self, p: int) -> Floats:
+        """The middles of even clusters of the demand, unless they leave some of it with no way."""
+        if self.backups or not 0 < p <= _MOST_CLUSTERS:
+            return no_points()
+        points = self.sample(_POINTS_PER_CLUSTER * p, np.random.default_rng(0))
+        middles = cluster_middles(self.edges.positions(points), self.edges.positions(self.existing), p)
+        sites = np.unique(self.best_sites(points[middles])[0], axis=0)
+        return sites if self.measure(sites).radius < self.no_way else no_points()
 
     def aims(self, peaks: Peaks) -> Floats:
         """A site at a one-way peak would leave the street just behind it as it was, so it stands back."""

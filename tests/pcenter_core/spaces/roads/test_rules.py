@@ -33,7 +33,7 @@ def test_a_street_that_nothing_leads_to_needs_a_center_at_its_very_start():
     result = solve(STREET, 2, travel=Roads([STREET], oneway=-1))
     assert (result.status, result.radius) == ("proven", approx(50, rel=0.01))
     assert result.centers[:, 0].max() == 100
-    assert fewest(STREET, 11.5, travel=Roads([STREET], oneway=1), start=[(90, 0)]).p == 9
+    assert fewest(STREET, 30, travel=Roads([STREET], oneway=1), start=[(90, 0)]).p == 4
 
 
 def test_a_reach_that_ties_with_the_optimum_is_met():
