@@ -62,7 +62,7 @@ class StreetService:
         self._service = Service(edges.graph, edges.existing)
         self._spans = spans = self._service.spans(edges.demanded)
         values = spans.peak_costs * edges.weights[spans.edges]
-        self._worst = spans.take(values.argmax()[None])
+        self._worst = spans.take(np.array([values.argmax()]))
         self.radius = float(values.max())
         x, y = edges.xy(np.column_stack([self._worst.edges, self._worst.peaks]))[0].tolist()
         self.farthest = (x, y)

@@ -97,7 +97,7 @@ class Service:
         is_inside = (edges[slots] == on) & (at > 0) & (at < graph.lengths[on])
         slots, at, cutting = slots[is_inside], at[is_inside], self._sorted[is_inside]
 
-        def cut(rows: np.ndarray, values: object) -> np.ndarray:
+        def cut(rows: np.ndarray, values: np.ndarray | float) -> np.ndarray:
             return np.array([np.insert(rows[0], slots + 1, values), np.insert(rows[1], slots, values)])
 
         edges = np.insert(edges, slots, edges[slots])
