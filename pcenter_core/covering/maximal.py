@@ -25,6 +25,8 @@ _LEAST_GAIN = 1e-12
 _LARGEST_TABLE = 200_000
 # A shake may lose this part of one circle's worth and still be built on.
 _TOLERATED_LOSS = 0.01
+# Among many circles one shake sets off many swaps, so shaking ends once so many have been tried.
+_MOST_TRIES = 1_200
 
 
 def price_cells(
@@ -92,6 +94,7 @@ class Choice:
         self._by_cell: Any = matrix.T.tocsr()
         if matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
             self._by_cell = self._by_cell.toarray()
+        self._tries = 0
         self.reset(np.empty(0, dtype=int))
 
     @property
@@ -128,6 +131,7 @@ class Choice:
             self._clock.check()
             row = next(iter(waiting))
             del waiting[row]
+            self._tries += 1
             change = self._change(row, -1)
             gains = self._gains + change[-1]
             best = self._best(gains)
@@ -141,8 +145,9 @@ class Choice:
         """Forces in a circle drawn by these odds and descends, so many times. The best choice stays."""
         best, least, p = list(self.rows), self.missed, len(self.rows)
         tolerance = _TOLERATED_LOSS * (self._population.sum() - least) / max(p, 1)
+        self._tries = 0
         for row in rng.choice(len(odds), times, p=odds / odds.sum()).tolist():
-            if row in self.rows or p == 0:
+            if row in self.rows or p == 0 or self._tries > _MOST_TRIES:
                 continue
             saved = list(self.rows), self._logs.copy(), self.left.copy(), self._gains.copy()
             self._add(row)
@@ -169,7 +174,7 @@ class Choice:
         is_reached = np.zeros(len(self.left), dtype=bool)
         for row in rows:
             is_reached[self._cells_of(row)] = True
-        return [row for row in self.rows if is_reached[self._cells_of(row)].any()]
+        return [row for row in self.rows if np.count_nonzero(is_reached[self._cells_of(row)])]
 
     def _cells_of(self, row: int) -> Ints:
         return np.asarray(self._matrix.indices[self._matrix.indptr[row] : self._matrix.indptr[row + 1]])

@@ -12,7 +12,7 @@ from shapely.ops import unary_union
 
 from ..arrays import Floats, Ints, expand, no_points
 from ..geodesy.discs import draw_inside_circles
-from ..geodesy.distances import distances, nearest, spots_of
+from ..geodesy.distances import distances, in_space, nearest, spots_of
 from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import only, parts, vertices
 from ..stopping import check_stop
@@ -23,6 +23,8 @@ from .problem import Problem
 _MEASURING_ERROR = 1e-6
 # Edges are straight in their CRS, so on the ground they may bulge by a part of the span of their corners.
 _BULGE = 1.25
+# Polygons that their CRS shows this evenly are compared in it, which is many times quicker.
+_MOST_UNEVENNESS = 1e-3
 
 
 class Holdings:
@@ -82,17 +84,35 @@ class Holdings:
         return spots_of(self._problem.frame, self.points)
 
     @cached_property
+    def _lattices(self) -> Floats:
+        """Three by three spots over each shape's box. They are NaN where that is off the map."""
+        frame, bounds = self._problem.frame, np.array([shape.bounds for shape in self.shapes])
+        steps = np.stack(np.meshgrid([0, 0.5, 1], [0, 0.5, 1]), axis=-1).reshape(-1, 2)
+        xy = (bounds[:, None, :2] + steps * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
+        return (xy if frame.geod is None else frame.to_lonlat_or_nan(xy)).reshape(-1, 3, 3, 2)
+
+    @cached_property
     def _balls(self) -> tuple[Floats, Floats]:
         """For each shape a spot, and a distance from it that holds the shape."""
-        frame, bounds = self._problem.frame, np.array([shape.bounds for shape in self.shapes])
-        steps = np.stack(np.meshgrid([0.5, 0, 1], [0.5, 0, 1]), axis=-1).reshape(-1, 2)
-        xy = (bounds[:, None, :2] + steps * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
-        spots = (xy if frame.geod is None else frame.to_lonlat_or_nan(xy)).reshape(len(bounds), -1, 2)
-        is_lost = np.isnan(spots).any(axis=(1, 2))  # a corner of the box is off the map
-        spots[is_lost] = 0
-        middles = np.repeat(spots[:, 0], len(steps), axis=0)
-        spans = distances(frame.geod, middles, spots.reshape(-1, 2)).reshape(len(bounds), -1).max(axis=1)
-        return spots[:, 0], np.where(is_lost, np.inf, spans * _BULGE)
+        spots = np.nan_to_num(self._lattices)
+        middles = np.broadcast_to(spots[:, 1:2, 1:2], spots.shape).reshape(-1, 2)
+        spans = distances(self._problem.frame.geod, middles, spots.reshape(-1, 2)).reshape(len(spots), -1)
+        is_lost = np.isnan(self._lattices).any(axis=(1, 2, 3))
+        return spots[:, 1, 1], np.where(is_lost, np.inf, spans.max(axis=1) * _BULGE)
+
+    @cached_property
+    def _unevenness(self) -> Floats:
+        """More than the CRS's scale of area varies across each shape, from the quarters of its box."""
+        geod = self._problem.frame.geod
+        if geod is None:
+            return np.zeros(len(self.shapes))
+        at = in_space(geod, self._lattices.reshape(-1, 2)).reshape(-1, 3, 3, 3)
+        quarters = np.linalg.norm(
+            np.cross(at[:, 1:, 1:] - at[:, :2, :2], at[:, 1:, :2] - at[:, :2, 1:]), axis=3
+        )
+        varying = np.ptp(quarters, axis=(1, 2)) / np.maximum(quarters.min(axis=(1, 2)), 1e-300)
+        # The quarters' middles span half the box, and miss a scale that curves alike to both sides.
+        return np.asarray(3 * varying + 4 * (self._balls[1] / geod.b) ** 2)
 
     def _missed_fractions(self, xy: Floats, reach: float) -> Floats:
         problem, (middles, spans) = self._problem, self._balls
@@ -107,17 +127,20 @@ class Holdings:
             reached = unary_union(draw_inside_circles(frame, xy[is_near], float(radius), xs))
             for index in group.tolist():
                 check_stop()
-                shape = self.shapes[index]
-                if index not in self._sizes:
-                    self._sizes[index] = size_of(problem, shape)
-                rest = shape.difference(reached)
-                if rest.is_empty:
-                    missed[index] = 0
-                elif self._sizes[index] > 0:
-                    missed[index] = (
-                        size_of(problem, only(rest, shape)) / self._sizes[index] + _MEASURING_ERROR
-                    )
+                missed[index] = self._fraction(index, self.shapes[index].difference(reached))
         return np.minimum(missed, 1)
+
+    def _fraction(self, index: int, part: BaseGeometry) -> float:
+        """No less than the fraction of a shape, on the ground, that this part of it is."""
+        shape = self.shapes[index]
+        if part.is_empty:
+            return 0.0
+        if shape.area > 0 and self._unevenness[index] <= _MOST_UNEVENNESS:
+            return float(part.area / shape.area * (1 + self._unevenness[index]) + _MEASURING_ERROR)
+        if index not in self._sizes:
+            self._sizes[index] = size_of(self._problem, shape)
+        whole = self._sizes[index]
+        return size_of(self._problem, only(part, shape)) / whole + _MEASURING_ERROR if whole else 1.0
 
     def _count_overlaps_once(self) -> None:
         longitudes, groups = self._problem.longitudes, defaultdict(list)

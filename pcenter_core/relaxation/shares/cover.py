@@ -5,6 +5,7 @@ Sites, prices and uses carry over when the reach or p changes, so that each roun
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,8 +61,12 @@ class MaximalCover:
         return self.is_listed and self._matrix.nnz <= _SMALL_ENTRIES
 
     @property
+    def level(self) -> int:
+        return self._cut_for[1]
+
+    @property
     def is_finest(self) -> bool:
-        return self.is_listed or self._cut_for[1] == len(_PRICINGS_BEFORE_LEVEL)
+        return self.is_listed or self.level == len(_PRICINGS_BEFORE_LEVEL)
 
     def pose(self, reach: float) -> None:
         level, (cut_reach, cut_level) = (
@@ -104,25 +109,29 @@ class MaximalCover:
         choice.grow(p - len(start), 1 - share + SHARE_ROUNDING / 2)
         return self.cells.settled(np.vstack([start, self._sites[choice.rows]]), self.reach)
 
-    def search(self, start: Floats, p: int) -> Floats:
-        """Up to p good centers: the better of what comes of the start, and of a draw by the uses."""
-        if p == 0 or len(self._sites) == 0:
-            return start[:p]
+    def search(self, start: Floats, p: int) -> Iterator[Floats]:
+        """Sets of up to p centers, each estimated to reach more than the last. The start may be larger."""
+        least = 1 - self.estimate(start) - SHARE_ROUNDING if len(start) <= p else np.inf
+        for centers, missed in self._attempts(start, p) if p and len(self._sites) else ():
+            if missed < least:
+                least = missed - SHARE_ROUNDING
+                yield self.cells.settled(centers, self.reach)
+
+    def _attempts(self, start: Floats, p: int) -> Iterator[tuple[Floats, float]]:
+        """From the start as it is, from the start shaken, and from a draw by the uses."""
+        if not self.is_listed and len(start) == p:
+            yield self._slid(start, 1 - self.estimate(start))
         rows = self._include(start)
         choice = Choice(self._matrix, self._open, self.clock)
         odds = self._uses + (self._uses.sum() or 1) / (10 * len(self._uses))
         drawn = np.argsort(-odds / self._rng.exponential(size=len(odds)))[:p]
-        found = []
         for first in (rows, drawn) if self._uses.any() else (rows,):
             choice.reset(first)
             choice.shrink(p)
             choice.grow(p)
             choice.descend()
             choice.shake(min(_SHAKES_PER_CENTER * p, _MOST_SHAKES), odds, self._rng)
-            found.append(self._slid(self._sites[choice.rows], choice.missed))
-        if not self.is_listed and len(start) == p:
-            found.append(self._slid(start, 1 - self.estimate(start)))
-        return self.cells.settled(min(found, key=lambda option: option[1])[0], self.reach)
+            yield self._slid(self._sites[choice.rows], choice.missed)
 
     def price(self, p: int, hopeless: float = np.inf) -> Priced | None:
         """Better prices for p centers, or None at once if their bound looks no lower than `hopeless`."""

@@ -22,6 +22,8 @@ _ROUNDS_BEFORE_SOLVING = 10
 _FIRST_TRIAL = 0.8
 # Prices are spent once the reach that they prove is within this part of the gap of one that they do not.
 _NARROWEST_DOUBT = 0.15
+_TRIALS_PER_SEARCH = 3
+_NEAR_BOUND = 1.05
 # Cells estimate a share to about this, so centers that fall short by less are measured.
 _ESTIMATE_DOUBT = 0.002
 # An exact solver is asked for this much less than the share, which its tolerances cannot bridge.
@@ -74,10 +76,6 @@ class ShareLoop(ABC):
         finally:
             self._cover.rest()
 
-    def _is_promising(self, centers: Floats) -> bool:
-        """Whether they are estimated to reach more than the best centers do."""
-        return self._cover.estimate(centers) > self._cover.estimate(self.best.centers) + SHARE_ROUNDING
-
     @property
     def _may_solve(self) -> bool:
         return self._cover.is_small or (self._cover.is_listed and self._rounds >= _ROUNDS_BEFORE_SOLVING)
@@ -112,19 +110,20 @@ class MostLoop(ShareLoop):
     def _round(self) -> None:
         cover = self._cover
         cover.pose(self.best.reach)
-        if self._is_promising(centers := cover.search(self.best.centers, self.p)):
-            self._offer(centers)
         # Spent prices still get a turn now and then, since the uses steer the search.
-        if self.is_closed or (self._fruitless >= _FRUITLESS_ROUNDS and self._rounds % _ROUNDS_BEFORE_SOLVING):
+        is_due = self._fruitless < _FRUITLESS_ROUNDS or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
+        if (priced := cover.price(self.p) if is_due else None) is not None:
+            gain = self.bound - priced.ceiling.share(self.p)
+            is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and cover.is_finest
+            self._fruitless = self._fruitless + 1 if is_fruitless else 0
+            if gain > 0:
+                self.bound, self.proof = priced.ceiling.share(self.p), priced
+        # The first centers are only greedy, so they get one search even where they meet the gap.
+        if self.is_closed and self._rounds > 1:
             return
-        if (priced := cover.price(self.p)) is None:
-            return
-        gain = self.bound - priced.ceiling.share(self.p)
-        is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and cover.is_finest
-        self._fruitless = self._fruitless + 1 if is_fruitless else 0
-        if gain > 0:
-            self.bound, self.proof = priced.ceiling.share(self.p), priced
-        if not self.is_closed and self._may_solve:
+        for centers in cover.search(self.best.centers, self.p):
+            self._offer(centers)
+        if priced is not None and not self.is_closed and self._may_solve:
             self._solve(priced)
 
     def _solve(self, priced: Priced) -> None:
@@ -150,6 +149,8 @@ class ReachLoop(ShareLoop):
         self.best = self._standing(first)
         # The least reach that prices have failed to rule out.
         self._doubt = math.inf
+        # The least that cannot be ruled out, since only rounding or the projection keeps centers from it.
+        self._blocked, self._level = math.inf, 0
 
     @property
     def is_closed(self) -> bool:
@@ -173,14 +174,24 @@ class ReachLoop(ShareLoop):
         return min(top, self._census.longest_reach)
 
     def _round(self) -> None:
+        top = self._top
+        # Far from the least reach nearly any centers have the share, and the search would learn little.
+        is_near = top <= self.bound * _NEAR_BOUND or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
+        self._search(top if is_near else max(self.bound * _NEAR_BOUND, _FIRST_TRIAL * top))
+        for _ in range(1 if self._cover.is_listed else _TRIALS_PER_SEARCH):
+            if not self.is_over:
+                self._narrow()
+
+    def _narrow(self) -> None:
         cover = self._cover
-        self._search(self._top)
-        if self.is_closed:
-            return
+        if cover.level > self._level:  # finer cells prove more
+            self._level, self._doubt = cover.level, math.inf
         top = self._top
         doubt = min(self._doubt, top)
         is_narrow = doubt - self.bound <= _NARROWEST_DOUBT * (top - self.bound)
-        if cover.is_small or (is_narrow and self._may_solve):
+        if self._blocked <= top:
+            trial, is_narrow = (self.bound + self._blocked) / 2, True
+        elif cover.is_small or (is_narrow and self._may_solve):
             # The best centers are often the best there are. If not, halving makes sure of headway.
             trial = top if self._rounds % 2 else (self.bound + top) / 2
         elif is_narrow:
@@ -190,10 +201,15 @@ class ReachLoop(ShareLoop):
         else:
             trial = (self.bound + doubt) / 2 if self.bound else _FIRST_TRIAL * doubt
         self._try(trial, cover.is_small or is_narrow)
+        if self._blocked < self.best.reach:
+            self._is_spent = self._blocked - self.bound <= _NARROWEST_DOUBT * (
+                self.best.reach - self._blocked
+            )
 
     def _search(self, reach: float) -> None:
         self._cover.pose(reach)
-        if self._is_promising(centers := self._cover.search(self.best.centers, self.p)):
+        # Finding the reach of some centers is dear, so only the last and best are measured.
+        for centers in list(self._cover.search(self.best.centers, self.p))[-1:]:
             self.offer(centers)
 
     def _try(self, reach: float, may_solve: bool) -> None:
@@ -205,14 +221,13 @@ class ReachLoop(ShareLoop):
             return
         self._doubt = reach
         if priced is None or not (may_solve and self._may_solve):
-            self._search(reach)
-        elif (found := cover.solve(self.p, self._share - SHARE_ROUNDING, priced)) is not None:
+            return
+        if (found := cover.solve(self.p, self._share - SHARE_ROUNDING, priced)) is not None:
             if found[1] is None:
                 self._rule_out(reach, None)
             else:
-                before = self.best.reach
                 self.offer(found[1])
-                self._is_spent = self.best.reach >= before and reach >= self._top
+                self._blocked = reach if self._top >= reach else self._blocked
 
     def _rule_out(self, reach: float, proof: Priced | None) -> None:
         self.bound, self.proof = max(self._census.next_reach(reach), self.bound), proof
@@ -239,12 +254,8 @@ class CountLoop(ShareLoop):
     def _round(self) -> None:
         cover, least = self._cover, self._share - SHARE_ROUNDING
         cover.pose(self.best.reach)
-        while not self.is_closed:
-            self._trial = cover.search(self._trial, self.p - 1)
-            if cover.estimate(self._trial) < least - _ESTIMATE_DOUBT * (not cover.is_listed):
-                break
-            if not self._offer(self._trial):
-                break
+        while not self.is_closed and self._has_found_fewer():
+            continue
         if self.is_closed:
             return
         # Prices for one count bound all the others too, but less well.
@@ -261,6 +272,15 @@ class CountLoop(ShareLoop):
                 self.bound, self.proof = p + 1, None
             else:
                 self._is_spent = not self._offer(found[1])
+
+    def _has_found_fewer(self) -> bool:
+        cover = self._cover
+        worth_measuring = self._share - SHARE_ROUNDING - _ESTIMATE_DOUBT * (not cover.is_listed)
+        for centers in cover.search(self._trial, self.p - 1):
+            self._trial = centers
+            if cover.estimate(centers) >= worth_measuring and self._offer(centers):
+                return True
+        return False
 
     @property
     def _next_count(self) -> int:

@@ -28,6 +28,8 @@ _CLEARANCE = 1e-10
 # Over lines and areas, the reach for a share is found to this relative precision, in at most so many steps.
 _REACH_PRECISION = 2e-4
 _MOST_REACH_STEPS = 12
+# Or until it has at most this part too much of the share, or too little of the rest.
+_SPARE_SHARE = 5e-4
 
 
 class PlaneCensus(Census):
@@ -52,6 +54,7 @@ class PlaneCensus(Census):
             self.study.space.distances(self.study.to_plane(sites), self._rough.points) * self.study.unit
         )
         low, high, aim = 0.0, self.study.quick_radius(located.placement) * (1 + 3 * _REACH_PRECISION), share
+        spare = _SPARE_SHARE * min(share, 1 - share)
         for step in range(_MOST_REACH_STEPS):
             # The cells say where to measure, and what that finds corrects the share asked of them.
             trial = least_reach(services, self._rough.population, aim)
@@ -60,8 +63,8 @@ class PlaneCensus(Census):
             trial = float(np.clip(trial, low * (1 + _REACH_PRECISION / 2), high * (1 - _REACH_PRECISION / 2)))
             found = held.share_within(sites, trial)
             low, high = (low, trial) if found >= share - SHARE_ROUNDING else (trial, high)
-            aim = float(self._rough.population[services <= trial].sum()) + 1.05 * (share - found)
-            if high - low <= _REACH_PRECISION * high:
+            aim = float(self._rough.population[services <= trial].sum()) + share - found + spare / 2
+            if high - low <= _REACH_PRECISION * high or 0 <= found - share <= spare:
                 break
         return high
 

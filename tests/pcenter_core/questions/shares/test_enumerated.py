@@ -145,3 +145,9 @@ def test_points_exactly_two_reaches_apart_share_a_center():
 def test_enough_centers_for_the_share_need_no_radius():
     result = solve([Point(x, x * x) for x in range(4)], 3, share=0.75, gap=0)
     assert (result.radius, result.status) == (0, "proven")
+
+
+def test_a_gap_that_the_input_error_blocks_still_leaves_a_close_bound():
+    result = solve([Point(0, 0), Point(10, 0), Point(90, 0)], 1, share=0.6, input_error=0.1, gap=0.001)
+    assert result.status == "precision"
+    assert 4.8 <= result.lower_bound <= 4.9 < 5.1 <= result.radius <= 5.11
