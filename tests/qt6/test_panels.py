@@ -1,10 +1,11 @@
 import pytest
-from PyQt6.QtCore import QLocale, QPoint, Qt
+from PyQt6.QtCore import QLocale, QPoint, Qt, QUrl
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSpinBox, QWidget
 
 from pcenter.ui.dock.panels import widgets
 from pcenter.ui.dock.panels.form import Form
+from pcenter.ui.dock.panels.manual import Manual
 from pcenter.ui.dock.panels.results.actions import ResultActions
 from pcenter.ui.dock.panels.results.chart import Bounds, Series
 from pcenter.ui.dock.panels.results.result import ResultPanel, ResultView
@@ -114,3 +115,21 @@ def test_the_form_reads_writes_and_announces_every_kind_of_setting():
     assert (form.values(), changed) == (values, list(values))
     form.reset()
     assert form.values() == defaults
+
+
+def test_a_tab_turns_to_the_scenarios_whose_names_can_be_edited():
+    panel = shown(ResultPanel([("Name", ""), ("Radius", "")]))
+    view = ResultView(shares=series(), figures=[["Mean"], ["1 km"]], scenarios=[["A", "1"], ["B", "2"]])
+    panel.show_view(view, busy=False)
+    assert not panel.scenarios.isVisible()
+    QTest.mouseClick(panel.tabs, LEFT, pos=panel.tabs.tabRect(2).center())
+    assert panel.scenarios.isVisible()
+    renamed = heard(panel.scenarios.renamed)
+    panel.scenarios.item(1, 0).setText("C")
+    assert renamed == [1]
+
+
+def test_the_manual_follows_a_link_to_a_heading():
+    manual = shown(Manual())
+    manual.page.anchorClicked.emit(QUrl("first-study.md#pin-a-center"))
+    assert manual.page.verticalScrollBar().value() > 0
