@@ -89,7 +89,8 @@ class RoadSpace(Space):
         return self._ranked(sites) if self.backups else self.served_by(sites)
 
     def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
-        costs, nearest = (column[:, :count] for column in self._ranked(sites).ranked(points))
+        costs, nearest = self._ranked(sites).ranked(points)
+        costs, nearest = costs[:, :count], nearest[:, :count]
         for column in nearest.T:  # where there is no way, any other site is as near
             is_named = (nearest[column < 0, :, None] == np.arange(count)).any(axis=1)
             column[column < 0] = is_named.argmin(axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -57,8 +58,9 @@ class StraightTravel(Travel):
                 yield self._reached(sites, spots, reaches + margins)
 
     def area_exceeds(self, bound: Bound) -> bool:
-        # With backups the discs must cover the demand several times over.
-        discs = (bound.count + len(self._question.existing)) / (self._question.backups + 1)
+        # With backups the discs must cover the demand several times over. More at one place add nothing.
+        times, counts = self._question.backups + 1, Counter(map(tuple, self._question.existing.tolist()))
+        discs = (bound.count + sum(min(count, times) for count in counts.values())) / times
         return area_exceeds(self._survey, self._demand, discs, bound.radius)
 
     def tally(self) -> GroundTally:

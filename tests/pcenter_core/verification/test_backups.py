@@ -83,6 +83,8 @@ def test_the_area_counts_once_for_each_site_that_is_needed():
     assert verify(square, sites, 1, least * 0.999, backups=1).status == "confirmed"
     assert verify(square, sites, 1, least * 1.001, backups=1).status == "rejected"
     assert verify(square, sites, 1, 0, backups=4).status == "rejected"
+    for share, status in ((0.999, "confirmed"), (1.001, "rejected")):  # two of these five count
+        assert verify(square, sites[:2], 1, least * share, existing=[(0, 0)] * 5, backups=1).status == status
 
 
 def test_a_result_is_not_confirmed_without_its_backups():
