@@ -124,9 +124,8 @@ class _Priced:
         self, graph: Graph, links: Ints, at_links: Floats, limits: Floats, at_points: Floats, budgets: Floats
     ) -> None:
         self._graph, self._at_points, self._budgets = graph, at_points, budgets
-        self._links, self._at_links, self._limits = (
-            column[at_links > 0] for column in (links, at_links, limits)
-        )
+        is_priced = at_links > 0
+        self._links, self._at_links, self._limits = links[is_priced], at_links[is_priced], limits[is_priced]
         self._firsts, self._seconds = graph.links[self._links].T
         self.limit = float(np.r_[0, self._limits, budgets].max())
 

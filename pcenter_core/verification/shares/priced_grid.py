@@ -201,10 +201,10 @@ class PricedGrid:
         middles, (per_area, per_length) = (starts + ends) / 2, edges[own, 4:].T / [[parts**2], [parts]]
         # A rising edge has its area on the left: part of its own pixel, and all of those before it.
         rise, within = (ends - starts)[:, 1] * per_area, middles[:, 0] % 1
-        before = _binned(middles[:, 0].clip(-1, columns), middles[:, 1], rise, columns + 1, rows)
+        before = _binned(np.minimum(middles, [columns, np.inf]), rise, columns + 1, rows)
         amounts = np.cumsum(before[:, :0:-1], axis=1)[:, ::-1]
-        amounts += _binned(*middles.T, rise * within + per_length * lengths(ends - starts), columns, rows)
-        amounts += _binned(*((layer.points[:, :2] - low) * parts).T, layer.points[:, 2], columns, rows)
+        amounts += _binned(middles, rise * within + per_length * lengths(ends - starts), columns, rows)
+        amounts += _binned((layer.points[:, :2] - low) * parts, layer.points[:, 2], columns, rows)
         return np.asarray(amounts * prices.repeat(parts, axis=0).repeat(parts, axis=1))
 
     def _permitted(self, low: Ints, size: Ints, parts: int) -> tuple[Bools, Bools]:
@@ -218,8 +218,7 @@ class PricedGrid:
             return np.ones((rows, columns), dtype=bool), np.ones((rows, columns), dtype=bool)
         if self._candidates is not None:
             holds = (
-                _binned(*((self._candidates - low) * parts).T, np.ones(len(self._candidates)), columns, rows)
-                > 0
+                _binned((self._candidates - low) * parts, np.ones(len(self._candidates)), columns, rows) > 0
             )
             return holds, holds
         middle = self._flat.spots(((low + size / 2) * self._side + self._corner)[None])
@@ -233,7 +232,7 @@ class PricedGrid:
             is_near = distances(survey.geod, middle, spots) <= spans + (lengths(size / 2) + 2) * self._side
             is_short = spans <= pixel / 2
             at = (self._placed(spots[is_near & is_short]) - low) * parts + 1
-            on_edge += _binned(*at.T, np.ones(len(at)), columns + 2, rows + 2)
+            on_edge += _binned(at, np.ones(len(at)), columns + 2, rows + 2)
             edges = halved(edges[is_near & ~is_short])
         near_edge = ndimage.binary_dilation(on_edge > 0, np.ones((3, 3)))[1:-1, 1:-1]
         # Between edges, one place decides for all that is connected to it.
@@ -253,7 +252,8 @@ class PricedGrid:
         return (self._flat.of(spots) - self._corner) / self._side
 
 
-def _binned(x: Floats, y: Floats, amounts: Floats, columns: int, rows: int) -> Floats:
+def _binned(xy: Floats, amounts: Floats, columns: int, rows: int) -> Floats:
+    x, y = xy.T
     is_in = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
     pixels = y[is_in].astype(int) * columns + x[is_in].astype(int)
     return np.bincount(pixels, amounts[is_in], rows * columns).reshape(rows, columns).astype(float)
