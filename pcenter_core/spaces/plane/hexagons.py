@@ -103,4 +103,4 @@ class Hexagons:
         sizes = np.maximum(starts - ends - 8 * np.spacing(np.abs(starts)), 0)[numbers > 0] * step
         polygons, owners = np.unique(numbers[numbers > 0], return_inverse=True)
         widest = places[numbers > 0][largest_per_key(owners, sizes)]
-        return polygons, widest, np.bincount(owners, sizes, len(polygons))
+        return polygons, widest, np.bincount(owners, sizes, len(polygons)).astype(float)

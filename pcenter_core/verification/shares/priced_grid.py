@@ -252,7 +252,7 @@ class PricedGrid:
         return (self._flat.of(spots) - self._corner) / self._side
 
 
-def _binned(xy: Floats, amounts: Floats, columns: int, rows: int) -> Floats:
+def _binned(xy: Floats | Ints, amounts: Floats, columns: int, rows: int) -> Floats:
     x, y = xy.T
     is_in = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
     pixels = y[is_in].astype(int) * columns + x[is_in].astype(int)

@@ -39,7 +39,8 @@ def allocation_tables(inputs: Inputs, answer: Answer, sites: list[Record]) -> li
         own = Table(key, kind, fields, [(shape, values[index]) for shape, index in zip(shapes, features)])
         return own.carrying(inputs.attributes.columns, [inputs.attributes.rows[index] for index in features])
 
-    anchors, found = _anchors(inputs.demand), []
+    anchors = _anchors(inputs.demand)
+    found: list[Table] = []
     for kind, features in _by_main_kind(inputs.demand).items():
         key = tables.ALLOCATION + (tables.SUFFIXES[kind] if found else "")
         if all(isinstance(inputs.demand[index], Point) for index in features):
