@@ -38,11 +38,15 @@ class Clock:
     def remaining(self) -> float:
         return self.deadline - self.elapsed
 
+    @property
+    def is_stopped(self) -> bool:
+        self._stopped = self._stopped or (self._should_stop is not None and bool(self._should_stop()))
+        return self._stopped
+
     def check(self) -> None:
         if self.on_check is not None:
             self.on_check()
-        self._stopped = self._stopped or (self._should_stop is not None and bool(self._should_stop()))
-        if self._stopped:
+        if self.is_stopped:
             raise Interrupted(STOPPED)
         if self.remaining <= 0:
             raise Interrupted(TIME_LIMIT)

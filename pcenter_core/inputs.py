@@ -121,6 +121,26 @@ def clean_population(population: Any, is_demand: Bools) -> Floats:
     return values
 
 
+def clean_capacity(capacity: Any, candidates: int, existing: int) -> Floats:
+    """One for each candidate and then each existing site."""
+    if not np.iterable(capacity):
+        return np.full(candidates + existing, clean_amount(capacity, tr("The capacity"), infinite=True))
+    listed = _listed(capacity, tr("capacity"), tr("one number, or one for each site"))
+    if len(listed) != candidates + existing:
+        raise PCenterError(
+            tr(
+                "There are {0:,} capacities for {1:,} candidates and {2:,} existing sites. Give one number, "
+                "or one for each candidate and then each existing site."
+            ).format(len(listed), candidates, existing)
+        )
+    return np.array(
+        [
+            clean_amount(value, tr("The capacity of site {}").format(number), zero=True, infinite=True)
+            for number, value in enumerate(listed, start=1)
+        ]
+    )
+
+
 def clean_points(points: Any, name: str) -> Floats:
     """An (n, 2) array from pairs of numbers or shapely points."""
     if points is None:

@@ -8,6 +8,9 @@ MAX_FEATURES = 1_000_000
 MAX_CANDIDATES = 200_000
 MAX_CURVE_POINTS = 200
 MAX_MATRIX_CELLS = 25_000_000
+# With a capacity, each demand geometry and each of its vertices is measured from every site.
+MAX_CAPACITY_PAIRS = 5_000_000
+MAX_CAPACITY_VERTEX_PAIRS = 500_000_000
 MAX_ROAD_LINES = 1_000_000
 # Pairs of road vertices within the tolerance of each other.
 MAX_JOINED_PAIRS = 10_000_000

@@ -27,7 +27,7 @@ _WEIGHT_FIELDS = ("witness_weights", "p_witness_weights")
 # From format 2.
 _OPTIONAL_ARRAYS = {
     **dict.fromkeys(("chosen", "assigned"), int),
-    **dict.fromkeys(("distances", "loads", "percentiles", "existing_percentiles"), float),
+    **dict.fromkeys(("distances", "loads", "capacities", "percentiles", "existing_percentiles"), float),
 }
 
 
@@ -52,6 +52,9 @@ class Result:
     sites, and the distance of its farthest point; -1 and NaN for one that is left out. `loads` has each
     site's population. `percentiles` has the distances within which 0%, 1%, ... 100% of the population lie.
     These distances are plain and to the nearest site, and progress reports have none of them.
+
+    With a capacity they follow the assignment instead, in progress reports too, and `capacities` has each
+    site's, in the order of `loads`.
 
     With a `share` below 1, and in `most_covered`, `radius` covers `covered_share` of the population. No
     placement of `most_covered` has more than `share_upper_bound`.
@@ -87,6 +90,7 @@ class Result:
     enough_centers: int | None = None
     backups: int = 0
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    capacities: Floats | None = field(default=None, repr=False)
     share: float | None = None
     covered_share: float | None = None
     share_upper_bound: float | None = None
@@ -106,6 +110,8 @@ class Result:
             stored[name] = value.tolist() if isinstance(value, np.ndarray) else value
         if self.distances is not None:  # JSON has no NaN
             stored["distances"] = [None if math.isnan(value) else value for value in stored["distances"]]
+        if self.capacities is not None:  # nor infinity
+            stored["capacities"] = [None if math.isinf(value) else value for value in stored["capacities"]]
         return {**stored, "notes": list(self.notes)}
 
     @classmethod
@@ -123,6 +129,8 @@ class Result:
             for name, kind in _OPTIONAL_ARRAYS.items():
                 if values.get(name) is not None:
                     values[name] = np.array(values[name], dtype=kind).reshape(-1)
+            if values.get("capacities") is not None:
+                values["capacities"][np.isnan(values["capacities"])] = math.inf
             for name in ("radius", "lower_bound", "distance", "projection_gap", "seconds"):
                 values[name] = float(values[name])
             return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})

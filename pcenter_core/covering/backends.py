@@ -1,8 +1,6 @@
 """The calls into the two solvers. Run as a script, it answers requests on its standard input.
 
-A matrix has a row for each circle, marking the points that it covers. The answer is the rows of a cover
-with at most p of them, or None if the solver proved that there is none. Each point needs
-`needs` rows, and a row may be among them `most_uses` times.
+The answer to a `Program` is the values of its variables, or None if the solver proved that it has none.
 """
 
 from __future__ import annotations
@@ -16,7 +14,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
-from scipy.sparse import csr_matrix, hstack, identity
+from scipy.sparse import csr_matrix
 
 HIGHS, PULP = "highs", "pulp"
 STARTED = b"pcenter solver started\n"
@@ -25,53 +23,51 @@ _PULP_OPTIMAL, _PULP_WITHIN_GAP, _PULP_INFEASIBLE = 1, -7, -1
 
 
 class Undecided(Exception):
-    """The solver ended with neither a cover nor a proof."""
+    """The solver ended with neither a solution nor a proof."""
 
 
-class Request(NamedTuple):
-    """With `costs`, a point may be missed at its cost, and the answer is the cheapest within the `budget`."""
+class Program(NamedTuple):
+    """The least `costs @ x` with `lowest <= rows @ x <= highest` and `0 <= x <= most`.
 
-    p: int
-    needs: Any = 1
-    most_uses: int = 1
-    costs: Any = ()
-    budget: float = 0.0
+    A `gap` of 1 makes do with any solution, and the costs then only guide the search.
+    """
+
+    costs: np.ndarray
+    rows: csr_matrix
+    lowest: np.ndarray
+    highest: np.ndarray
+    is_whole: np.ndarray
+    most: int = 1
+    gap: float = 1.0
+
+    def packed(self) -> dict[str, Any]:
+        """As plain arrays, for `send`."""
+        rows = self.rows
+        return {**self._asdict(), "rows": rows.data, "indices": rows.indices, "indptr": rows.indptr}
+
+    @classmethod
+    def unpacked(cls, arrays: dict[str, Any]) -> Program:
+        shape = len(arrays["lowest"]), len(arrays["costs"])
+        rows = csr_matrix((arrays["rows"], arrays["indices"], arrays["indptr"]), shape)
+        limits = arrays["lowest"], arrays["highest"], arrays["is_whole"]
+        return cls(arrays["costs"], rows, *limits, int(arrays["most"]), float(arrays["gap"]))
 
 
-def cover(
-    backend: str, matrix: csr_matrix, request: Request, seconds: float, folder: str
-) -> np.ndarray | None:
-    request = request._replace(needs=np.full(matrix.shape[1], request.needs, dtype=float))
-    uses = (
-        _by_highs(matrix, request, seconds)
-        if backend == HIGHS
-        else _by_pulp(matrix, request, seconds, folder)
-    )
-    return None if uses is None else np.repeat(np.arange(len(uses)), np.rint(uses).astype(int))
+def solve(backend: str, program: Program, seconds: float, folder: str) -> np.ndarray | None:
+    return _by_highs(program, seconds) if backend == HIGHS else _by_pulp(program, seconds, folder)
 
 
-def _by_highs(matrix: csr_matrix, request: Request, seconds: float) -> np.ndarray | None:
-    p, needs, most_uses, costs, budget = request
-    circles, rows, highest = matrix.shape[0], matrix.T.astype(float), [float(p)]
-    objective = is_circle = np.r_[np.ones(circles), np.zeros(len(costs))]
-    sums = [is_circle]
-    if len(costs):
-        objective, rows = np.r_[np.zeros(circles), costs], hstack([rows, identity(len(costs))], format="csc")
-        sums, highest = [is_circle, objective], [p, budget]
+def _by_highs(program: Program, seconds: float) -> np.ndarray | None:
     found = optimize.milp(
-        objective,
-        integrality=is_circle,
-        bounds=optimize.Bounds(0, most_uses),
-        constraints=[
-            optimize.LinearConstraint(rows, needs, np.inf),
-            optimize.LinearConstraint(csr_matrix(sums), 0, highest),
-        ],
-        # Without costs any cover will do, so any gap is small enough. Presolve has called feasible problems
-        # infeasible (SciPy's bug 18907), which would be a false proof here.
-        options={"mip_rel_gap": 0.0 if len(costs) else 1.0, "time_limit": seconds, "presolve": False},
+        program.costs,
+        integrality=program.is_whole.astype(int),
+        bounds=optimize.Bounds(0, program.most),
+        constraints=optimize.LinearConstraint(program.rows, program.lowest, program.highest),
+        # Presolve has called feasible problems infeasible (SciPy's bug 18907), which would be a false proof.
+        options={"mip_rel_gap": program.gap, "time_limit": seconds, "presolve": False},
     )
     if found.status == 0:
-        return np.asarray(found.x[:circles])
+        return np.asarray(found.x)
     if found.status == 2 and "infeasible" in found.message.lower():
         return None
     raise Undecided(found.message)
@@ -91,35 +87,36 @@ def pulp_solver(gap: float = 1.0, **options: Any) -> Any:
     return pulp.getSolver(names[0], msg=False, **options) if names else None
 
 
-def _by_pulp(matrix: csr_matrix, request: Request, seconds: float, folder: str) -> np.ndarray | None:
+def _by_pulp(program: Program, seconds: float, folder: str) -> np.ndarray | None:
     import pulp
 
-    p, needs, most_uses, costs, budget = request
-    model = pulp.LpProblem("cover", pulp.LpMinimize)
+    model, rows = pulp.LpProblem("program", pulp.LpMinimize), program.rows
     variable = getattr(model, "add_variable", pulp.LpVariable)
-    chosen = [variable(f"z{circle}", 0, most_uses, cat="Integer") for circle in range(matrix.shape[0])]
-    missed = [variable(f"m{point}", 0, 1) for point in range(len(costs))]
-    cost = pulp.lpSum(float(own) * point for own, point in zip(costs, missed))
-    model += cost if missed else pulp.lpSum(chosen)
-    if missed:
-        model += cost <= budget
-    model += pulp.lpSum(chosen) <= p
-    by_point = matrix.tocsc()
-    for point, circles in enumerate(np.split(by_point.indices, by_point.indptr[1:-1])):
-        model += pulp.lpSum([chosen[circle] for circle in circles] + missed[point : point + 1]) >= float(
-            needs[point]
-        )
-    solver = pulp_solver(
-        0.0 if missed else 1.0, timeLimit=math.ceil(seconds) if math.isfinite(seconds) else None
-    )
+    variables = [
+        variable(f"z{number}", 0, program.most, cat="Integer" if is_whole else "Continuous")
+        for number, is_whole in enumerate(program.is_whole)
+    ]
+    model += pulp.lpSum(cost * own for cost, own in zip(program.costs.tolist(), variables) if cost)
+    for row, (lowest, highest) in enumerate(zip(program.lowest.tolist(), program.highest.tolist())):
+        span = slice(*rows.indptr[row : row + 2])
+        terms = zip(rows.data[span].tolist(), rows.indices[span])
+        total = pulp.lpSum(factor * variables[number] for factor, number in terms)
+        if lowest == highest:
+            model += total == lowest
+            continue
+        if lowest > -math.inf:
+            model += total >= lowest
+        if highest < math.inf:
+            model += total <= highest
+    solver = pulp_solver(program.gap, timeLimit=math.ceil(seconds) if math.isfinite(seconds) else None)
     solver.tmpDir = folder
     started = time.monotonic()
     outcome = model.solve(solver)
     status = getattr(outcome, "status", outcome)
     is_in_time = time.monotonic() - started < seconds
-    # CBC's best when time runs out is reported as optimal too, which only a cover can make do with.
-    if int(status) in (_PULP_OPTIMAL, _PULP_WITHIN_GAP) and (is_in_time or not missed):
-        return np.array([circle.value() or 0 for circle in chosen])
+    # CBC's best when time runs out is reported as optimal too, which takes a program that any will do for.
+    if int(status) in (_PULP_OPTIMAL, _PULP_WITHIN_GAP) and (is_in_time or program.gap == 1):
+        return np.array([own.value() or 0 for own in variables], dtype=float)
     # CBC can call a problem infeasible when time runs out in its preprocessing.
     if int(status) == _PULP_INFEASIBLE and is_in_time:
         return None
@@ -146,13 +143,10 @@ def _serve() -> None:
     replies.write(b"\n" + STARTED)
     replies.flush()
     while request := receive(sys.stdin.buffer):
-        indices = request["indices"]
-        matrix = csr_matrix((np.ones(len(indices)), indices, request["indptr"]), tuple(request["shape"]))
         try:
             # CBC cannot read a path with a space in it, so its files go in the working folder.
-            asked = Request(*(request[name].tolist() for name in Request._fields))
-            found = cover(str(request["backend"]), matrix, asked, float(request["seconds"]), ".")
-            send(replies, **({"impossible": True} if found is None else {"cover": found}))
+            found = solve(str(request["backend"]), Program.unpacked(request), float(request["seconds"]), ".")
+            send(replies, **({"impossible": True} if found is None else {"values": found}))
         except Exception as error:
             send(replies, error=str(error) or type(error).__name__)
 

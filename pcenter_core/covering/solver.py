@@ -20,10 +20,11 @@ from ..clock import Clock
 from ..errors import SolverError
 from ..translation import tr
 from . import backends
-from .backends import HIGHS, PULP, Request
+from .backends import HIGHS, PULP, Program
 from .branching import branch_and_bound
 from .needs import Needs
 from .process import SolverProcess, find_python
+from .programs import covering, least_missing
 
 AUTO = "auto"
 # Branching is many times quicker on a few circles; HiGHS is better at many loosely linked ones, and at
@@ -73,7 +74,7 @@ def _is_available(name: str) -> bool:
 
 
 class Solver:
-    """Decides covering problems. Close it, or use it in a `with` block. `effort` is in nominal seconds."""
+    """Decides covers and other programs. Close it, or use it in `with`. `effort` is in nominal seconds."""
 
     def __init__(self, name: str = AUTO) -> None:
         if name not in (AUTO, HIGHS, PULP):
@@ -125,9 +126,9 @@ class Solver:
             effort = _FEW_CIRCLES_EFFORT if is_suited else _MANY_CIRCLES_EFFORT
             with suppress(_OutOfEffort):
                 return self._by_branching(matrix, needs, p, clock, side_work, effort)
-        request = Request(p, needs.counts, needs.most_uses)
+        program = covering(matrix, p, needs)
         try:
-            return self._by_backends(matrix, request, partial(needs.are_met_by, matrix), clock, side_work)
+            return self._chosen(program, p, partial(needs.are_met_by, matrix), clock, side_work)
         except SolverError:
             # Branching keeps a copy of the table for each circle chosen, which limits what it can take over.
             if self.name == AUTO and p * math.prod(matrix.shape) <= _MANY_CIRCLES * _LARGEST_TABLE:
@@ -144,23 +145,23 @@ class Solver:
         """
         if (budget := budget + _BUDGET_MARGIN) < 0 or p == 0 or matrix.nnz == 0:
             return np.empty(0, dtype=int) if budget >= shares.sum() else None
-        request = Request(p, costs=shares * _WHOLE_COST, budget=budget * _WHOLE_COST)
-        return self._by_backends(matrix, request, lambda _: True, clock, None)
+        program = least_missing(matrix.T.tocsr(), p, shares * _WHOLE_COST, budget * _WHOLE_COST)
+        return self._chosen(program, p, lambda _: True, clock, None)
 
-    def _by_backends(
+    def solve(
         self,
-        matrix: csr_matrix,
-        request: Request,
-        is_sound: Callable[[Ints], bool],
+        program: Program,
         clock: Clock,
-        side_work: SideWork | None,
-    ) -> Ints | None:
-        self.effort += 0.01 + 2e-5 * matrix.nnz
+        side_work: SideWork | None = None,
+        is_sound: Callable[[Floats], bool] = lambda _: True,
+    ) -> Floats | None:
+        """The values of the variables, or None if it is proved that no values meet the program."""
+        self.effort += 0.01 + 2e-5 * program.rows.nnz
         failure = tr("a problem this large needs SciPy 1.9 or later, or PuLP")
         for backend in self._backends():
             try:
-                found = self._ask(backend, matrix, request, clock, side_work)
-                if found is None or (len(found) <= request.p and is_sound(found)):
+                found = self._ask(backend, program, clock, side_work)
+                if found is None or is_sound(found):
                     return found
                 failure = tr("its answer was not a cover")
             except backends.Undecided as error:
@@ -169,6 +170,23 @@ class Solver:
         raise SolverError(
             tr("The set-cover solver failed: {}. Solve again, or choose another solver.").format(failure)
         )
+
+    def _chosen(
+        self,
+        program: Program,
+        p: int,
+        is_sound: Callable[[Ints], bool],
+        clock: Clock,
+        side_work: SideWork | None,
+    ) -> Ints | None:
+        """The rows of a cover, from a program whose whole variables count the uses of each."""
+
+        def rows(values: Floats) -> Ints:
+            uses = np.rint(values[program.is_whole]).astype(int)
+            return np.repeat(np.arange(len(uses)), uses)
+
+        found = self.solve(program, clock, side_work, lambda x: len(rows(x)) <= p and is_sound(rows(x)))
+        return None if found is None else rows(found)
 
     def _backends(self) -> Iterator[str]:
         for name in (HIGHS, PULP):
@@ -197,24 +215,21 @@ class Solver:
         chosen = branch_and_bound(matrix.toarray().astype(np.float32), p, spend, needs)
         return None if chosen is None else needs.without_spares(np.array(chosen))
 
-    def _ask(
-        self, backend: str, matrix: csr_matrix, request: Request, clock: Clock, side_work: SideWork | None
-    ) -> Ints | None:
+    def _ask(self, backend: str, program: Program, clock: Clock, side_work: SideWork | None) -> Floats | None:
         clock.check()
         python = find_python()
         if python is None or self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, request, clock.remaining)
-        if backend == HIGHS and matrix.nnz <= _SMALL_ENTRIES and self._process is None:
+            return _in_this_process(backend, program, clock.remaining)
+        if backend == HIGHS and program.rows.nnz <= _SMALL_ENTRIES and self._process is None:
             try:
-                return _in_this_process(backend, matrix, request, _SMALL_SECONDS)
+                return _in_this_process(backend, program, _SMALL_SECONDS)
             except backends.Undecided:
                 clock.check()
         reply: dict[str, np.ndarray] = {}
         try:
             process = self._process = self._process or SolverProcess(python)
-            arrays = {"indices": matrix.indices, "indptr": matrix.indptr, "shape": matrix.shape}
             pending = process.ask(
-                backend=backend, seconds=clock.remaining + _GRACE_SECONDS, **arrays, **request._asdict()
+                backend=backend, seconds=clock.remaining + _GRACE_SECONDS, **program.packed()
             )
             while not wait([pending], 0 if side_work else 0.02).done:
                 clock.check()
@@ -222,28 +237,28 @@ class Solver:
                     side_work.work_ahead()
             reply = pending.result()
         except OSError:
-            return _in_this_process(backend, matrix, request, clock.remaining)
+            return _in_this_process(backend, program, clock.remaining)
         finally:
             if not reply:
                 self.close()
-        if "cover" in reply or "impossible" in reply:
-            return reply.get("cover")
+        if "values" in reply or "impossible" in reply:
+            return reply.get("values")
         if reply:
             raise backends.Undecided(str(reply["error"]))
         # A solver that crashed is never run in this process, where it would take QGIS with it.
         self._failed_starts += not process.has_started
         if self._failed_starts >= _TRIES:
-            return _in_this_process(backend, matrix, request, clock.remaining)
+            return _in_this_process(backend, program, clock.remaining)
         last_words = f" ({process.last_words})" if process.last_words else ""
         raise backends.Undecided(tr("its process ended without an answer{}").format(last_words))
 
 
-def _in_this_process(backend: str, matrix: csr_matrix, request: Request, seconds: float) -> Ints | None:
+def _in_this_process(backend: str, program: Program, seconds: float) -> Floats | None:
     seconds = max(seconds, 0.01)
     if backend == HIGHS:
-        return backends.cover(backend, matrix, request, seconds, "")
+        return backends.solve(backend, program, seconds, "")
     try:
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
-            return backends.cover(backend, matrix, request, seconds, folder)
+            return backends.solve(backend, program, seconds, folder)
     except Exception as error:  # PuLP raises all kinds
         raise backends.Undecided(str(error)) from error

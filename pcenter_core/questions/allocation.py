@@ -41,7 +41,7 @@ class Allocator:
         distances[served] = np.minimum(distances[served], radius / problem.weights[served])
         distances[assigned < 0] = np.nan
         assigned[np.isinf(distances)] = -1
-        mean, percentiles = self._figures(away)
+        mean, percentiles = distance_figures(away, self.amounts)
         if not sample.is_exact:  # no sample holds the very last point
             percentiles[-1] = distances[sample.geometries[self.amounts > 0]].max()
         return {
@@ -79,13 +79,14 @@ class Allocator:
             "existing_percentiles": alone["percentiles"],
         }
 
-    def _figures(self, away: Floats) -> tuple[float, Floats]:
-        """The mean, and the least distance within which each whole percentage of the population lies."""
-        order = np.flatnonzero(self.amounts > 0)
-        order = order[np.argsort(away[order])]
-        away, shares = away[order], self.amounts[order] / self.amounts.sum()
-        ranks = np.searchsorted(np.cumsum(shares), np.arange(100) / 100 - _SHARE_ROUNDING)
-        return float(away @ shares), np.r_[away[ranks], away[-1]]
+
+def distance_figures(away: Floats, amounts: Floats) -> tuple[float, Floats]:
+    """The mean, and the least distance within which each whole percentage of the population lies."""
+    order = np.flatnonzero(amounts > 0)
+    order = order[np.argsort(away[order])]
+    away, shares = away[order], amounts[order] / amounts.sum()
+    ranks = np.searchsorted(np.cumsum(shares), np.arange(100) / 100 - _SHARE_ROUNDING)
+    return float(away @ shares), np.r_[away[ranks], away[-1]]
 
 
 def map_order(frame: Frame, xy: Floats) -> Ints:

@@ -19,6 +19,7 @@ _IS_ASKED: dict[str, Callable[[dict[str, Any]], bool]] = {
 UNSUPPORTED = (
     ("share", "backups"),
     ("share", "capacity"),
+    ("backups", "capacity"),
     ("most_covered", "backups"),
     ("most_covered", "capacity"),
 )

@@ -25,6 +25,7 @@ from ..translation import tr
 from .finishing import Finisher
 from .results import certificate_of, measure, progress_of
 from .run import checked
+from .with_capacity import capacitated_count
 from .with_share import least_count
 
 # The most area that one circle of radius 1 covers, in a cover of many.
@@ -49,6 +50,7 @@ def fewest(
     population: Any = None,
     share: float = 1.0,
     backups: int = 0,
+    capacity: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -73,11 +75,13 @@ def fewest(
     Raises:
         OutOfReachError: No permitted site reaches some of the demand.
     """
-    run, problem = checked(locals(), "reach", "share")
+    run, problem = checked(locals(), "reach", "share", "capacity")
     reach = clean_amount(reach, tr("The reach"))
     problem.require_enough_sites(MAX_CENTERS)
     if (share := clean_share(share)) < 1:
         return least_count(run, problem, reach, share)
+    if capacity is not None:
+        return capacitated_count(run, problem, capacity, reach)
     # Any distortion could change the count, so the space is asked to be exact.
     study = study_of(problem, gap=0.0)
     space, goal = study.space, _in_space(study, reach)

@@ -51,14 +51,14 @@ class Run:
             clean_amount(time_limit, tr("The time limit"), zero=True, infinite=True), should_stop
         )
         self.solver = Solver(solver)
-        self._start = clean_points(start, tr("starting centers"))
+        self.start = clean_points(start, tr("starting centers"))
         self._on_progress = on_progress
         self._next_report = 0.0
         self._reported: object = None
         self.notes: list[str] = []
 
     def starting_sites(self, study: Study, p: int) -> Floats:
-        return study.sites_at(self._start[:p]) if len(self._start[:p]) else no_points()
+        return study.sites_at(self.start[:p]) if len(self.start[:p]) else no_points()
 
     def require_gap(self, is_finite: bool) -> None:
         if self.gap == 0 and not is_finite:

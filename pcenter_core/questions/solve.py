@@ -18,6 +18,7 @@ from ..spaces.travel import study_of
 from .finishing import Finisher
 from .results import Measured, measure, progress_of
 from .run import Run, checked
+from .with_capacity import capacitated_radii
 from .with_share import least_radii
 
 # Polishing may run this long past the time limit, since it often gains more than the search's last seconds.
@@ -37,6 +38,7 @@ def solve(
     population: Any = None,
     share: float = 1.0,
     backups: int = 0,
+    capacity: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -62,6 +64,8 @@ def solve(
         share: The part of the population, up to 1, that must be within the radius.
         backups: How many more sites than one must be within the radius of all demand. A candidate is used
             once, and free centers may coincide.
+        capacity: The most population that a site serves: one number, or one for each candidate and then
+            each existing site. A geometry then goes whole to one site. It needs candidates.
         travel: None for straight lines, or a `Matrix` of costs.
         gap: The run ends once radius / lower_bound - 1 is this small. 0 is for points only.
         time_limit: Seconds. A first placement is always made, however short this is.
@@ -78,11 +82,13 @@ def solve(
     Raises:
         PCenterError: The input cannot be answered. The message names the cause and the way out.
     """
-    run, problem = checked(locals(), "p", "share")
+    run, problem = checked(locals(), "p", "share", "capacity")
     p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
     problem.require_enough_sites(p)
     if (share := clean_share(share)) < 1:
         return least_radii(run, problem, [p], share)[0]
+    if capacity is not None:
+        return capacitated_radii(run, problem, capacity, [p])[0]
     study = study_of(problem, run.gap)
     bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
     return close(run, study, run.loop(study, bracket))

@@ -23,6 +23,7 @@ from ..translation import tr
 from .finishing import Finisher
 from .run import Run, checked
 from .solve import follow, settled
+from .with_capacity import capacitated_radii
 from .with_share import least_radii
 
 # Each sweep over the values of p gives each so many times the effort of the last.
@@ -45,6 +46,7 @@ def tradeoff(
     population: Any = None,
     share: float = 1.0,
     backups: int = 0,
+    capacity: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -67,12 +69,15 @@ def tradeoff(
     Returns:
         One result for each p, in the order given.
     """
-    run, problem = checked(locals(), "p_values", "share")
+    run, problem = checked(locals(), "p_values", "share", "capacity")
     asked = _counts(p_values, least=0 if len(problem.existing) else 1)
     problem.require_enough_sites(min(asked))
     counts = sorted(set(asked))
     if (share := clean_share(share)) < 1:
         curve = least_radii(run, problem, counts, share)
+        return [curve[counts.index(p)] for p in asked]
+    if capacity is not None:
+        curve = capacitated_radii(run, problem, capacity, counts)
         return [curve[counts.index(p)] for p in asked]
     study = study_of(problem, run.gap)
     centers, brackets = run.starting_sites(study, counts[0]), []

@@ -95,6 +95,14 @@ class Study(ABC):
     def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
         """Each point's site, among `located.xy` and then `problem.existing`, and its true plain distance."""
 
+    @abstractmethod
+    def site_distances(self) -> tuple[Floats, Floats]:
+        """The least and the most that the plain distance of each geometry's farthest point can be.
+
+        There is a row for each geometry, and a column for each permitted candidate and then each existing
+        site. The rows of geometries that are left out may hold anything.
+        """
+
     def farthest_distances(self, located: Located) -> Floats:
         """The true plain distance of each geometry's worst-served point, where `spread_demand` lacks it."""
         return np.zeros(len(self.problem.geometries))

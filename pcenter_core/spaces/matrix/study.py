@@ -87,6 +87,10 @@ class MatrixStudy(Study):
         costs = self._costs[np.ix_(numbers(points), sites)]
         return costs.argmin(axis=1), costs.min(axis=1)
 
+    def site_distances(self) -> tuple[Floats, Floats]:
+        costs = self.problem.travel.costs[np.r_[self.problem.permitted, numbers(self.space.existing)]].T
+        return costs, costs
+
     def quick_radius(self, placement: Placement) -> float:
         return self.true_bound(placement.radius)
 

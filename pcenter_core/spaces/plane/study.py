@@ -38,6 +38,7 @@ from .ground_radius import ground_radius
 from .permitted import PermittedArea, require_restrictions_on_the_map
 from .projection import Projection
 from .search.hopping import BasinHopping
+from .site_distances import straight_distances
 from .space import Plane
 
 # More than the error of one computed distance, in the plane's units.
@@ -189,6 +190,9 @@ class PlaneStudy(Study):
         distinct = np.unique(xy, axis=0, return_index=True)[1]  # of sites at one place, the first serves
         sites, away = nearest(frame.geod, spots_of(frame, xy[distinct]), self._spots(points))
         return distinct[sites], away
+
+    def site_distances(self) -> tuple[Floats, Floats]:
+        return straight_distances(self.problem)
 
     def farthest_distances(self, located: Located) -> Floats:
         def apart(starts: Floats, ends: Floats) -> Floats:

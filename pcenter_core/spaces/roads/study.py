@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats, Ints, expand, first_of_each
 from ...errors import OutOfReachError, PCenterError
+from ...stopping import check_stop
 from ...translation import tr
 from ..population import Sample
 from ..problem import Problem
@@ -115,7 +116,18 @@ class RoadStudy(Study):
         return sites.clip(0), costs
 
     def farthest_distances(self, located: Located) -> Floats:
-        spans = self._service(located.placement).spans(self.space.demanded)
+        return self._farthest(self._service(located.placement))
+
+    def site_distances(self) -> tuple[Floats, Floats]:
+        space, columns = self.space, []
+        for site in np.vstack([space.candidates, space.existing]):
+            check_stop()
+            columns.append(self._farthest(Service(space.graph, site[None])))
+        costs = np.column_stack(columns)
+        return np.maximum(costs * (1 - space.rounding[0]) - space.rounding[1], 0), costs
+
+    def _farthest(self, service: Service) -> Floats:
+        spans = service.spans(self.space.demanded)
         worst, distances = np.zeros(len(self.edges.weights)), np.zeros(len(self.problem.geometries))
         np.maximum.at(worst, spans.edges, spans.peak_costs)
         np.maximum.at(distances, self.edges.demand_owners, worst[self.edges.demand_edges])

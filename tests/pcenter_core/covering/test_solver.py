@@ -13,6 +13,8 @@ from shapely.geometry import box
 from pcenter_core import SolverError, available_solvers, solve
 from pcenter_core.clock import Clock, Interrupted
 from pcenter_core.covering import Solver, backends
+from pcenter_core.covering.needs import Needs
+from pcenter_core.covering.programs import covering
 
 OUTSIDE_SOLVERS = ["highs", "pulp"]
 
@@ -129,7 +131,7 @@ def test_infeasible_after_the_time_limit_is_no_proof(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "times", lambda: os.times_result([0] * 5))  # as on Windows
     monkeypatch.chdir(tmp_path)
     with pytest.raises(backends.Undecided):
-        backends.cover("pulp", csr_matrix(np.eye(3)), backends.Request(2), 1e-9, ".")
+        backends.solve("pulp", covering(csr_matrix(np.eye(3)), 2, Needs.single(3)), 1e-9, ".")
 
 
 @pytest.mark.parametrize("name", OUTSIDE_SOLVERS)

@@ -1,0 +1,191 @@
+"""A study with capacities: its table, the refusals that the figures allow, and the way to a `Result`."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Bools, Floats, Ints, no_points
+from ..capacity.table import BARRED, Assignment, CapacityTable
+from ..drawing.demand import Demand
+from ..errors import OutOfReachError, PCenterError
+from ..geodesy.distances import distances, spots_of
+from ..geometry.shapes import vertices
+from ..inputs import clean_capacity
+from ..limits import MAX_CAPACITY_PAIRS
+from ..result import Result
+from ..spaces.matrix.matrix import Matrix
+from ..spaces.problem import Problem
+from ..spaces.study import TIE
+from ..spaces.travel import study_of
+from ..translation import tr
+from .allocation import distance_figures, map_order
+
+
+class CapacityStudy:
+    """The table has a row for each geometry that counts, and no column for a candidate that is not permitted.
+
+    Its distances are rounded up. A bound goes back through the same distances rounded down.
+    """
+
+    def __init__(self, problem: Problem, capacity: Any) -> None:
+        if problem.candidates is None:
+            raise PCenterError(
+                tr("'capacity' needs candidate sites. Give the candidates, or leave the capacity out.")
+            )
+        self.problem, self._candidates, existing = problem, problem.candidates, len(problem.existing)
+        capacities = clean_capacity(capacity, len(problem.candidates), existing)
+        self._capacities = capacities[np.r_[problem.permitted, len(problem.candidates) + np.arange(existing)]]
+        _require_small(int(problem.is_demand.sum()), len(self._capacities))
+        self.study = study = study_of(problem, math.inf)
+        sample = study.spread_demand()
+        self.rows = np.unique(sample.geometries)
+        amounts = np.bincount(sample.geometries, sample.amounts(None))[self.rows]
+        amounts = amounts if problem.population is None else problem.population[self.rows]
+        if not amounts.any():
+            raise PCenterError(tr("All of the demand has a population of 0. Give some of it more."))
+        self._weights = problem.weights[self.rows]
+        least, most = (table[self.rows] for table in study.site_distances())
+        self.table = CapacityTable(most, self._weights, amounts, self._capacities, len(problem.permitted))
+        self._least_costs = least * self._weights[:, None]
+
+    def true_bound(self, bound: float) -> float:
+        """Every assignment uses some pair whose cost is the bound or more."""
+        costs = self.table.costs
+        return float(self._least_costs[(costs >= bound) & (costs < BARRED)].min(initial=math.inf))
+
+    def in_table(self, reach: float) -> tuple[float, float]:
+        """The radius within which every pair meets the reach, and that beyond which none does."""
+        costs, enough = self.table.costs, min(reach * TIE / self.table.unit, 1.0)
+        return enough, float(costs[(self._least_costs <= reach * TIE) & (costs < BARRED)].max(initial=enough))
+
+    def centers_at(self, xy: Floats) -> Ints:
+        """The columns of the permitted candidates nearest to these places."""
+        if len(xy) == 0:
+            return np.empty(0, dtype=int)
+        study = self.study
+        chosen = study.locate(study.space.measure(study.sites_at(xy))).chosen
+        return np.flatnonzero(np.isin(self.problem.permitted, [] if chosen is None else chosen))
+
+    def require_room(self, p: int, reach: float = math.inf) -> None:
+        """Refuses what the figures alone rule out, for up to p centers."""
+        table = self.table
+        columns = np.arange(len(self._capacities)) if p else table.existing
+        amounts, largest = table.amounts, float(self._capacities[columns].max())
+        if (is_too_large := ~table.fits[:, columns].any(axis=1)).any():
+            raise OutOfReachError(
+                tr(
+                    "Demand features that fit no site: {0:,}. Feature {1} has a population of {2:,.10g}, and "
+                    "the largest capacity is {3:,.10g}. A feature goes whole to one site, so split it, or "
+                    "raise the capacity."
+                ).format(is_too_large.sum(), self.rows[amounts.argmax()] + 1, amounts.max(), largest),
+                self._demand(is_too_large),
+            )
+        if (least := table.least_count()) > min(p, table.candidate_count):
+            advice = tr("It takes at least {:,} new centers, or more capacity.").format(least)
+            if least > table.candidate_count:
+                advice = tr("Add candidate sites, or raise the capacity.")
+            raise PCenterError(tr("The capacity falls short. {0} {1}").format(self.figures(p), advice))
+        costs = table.costs[:, columns].min(axis=1)
+        if (is_cut_off := costs > self.in_table(reach)[0]).any():
+            if costs.max() < BARRED:
+                cause = tr("it needs a reach of {0:,.10g}{1}, not {2:,.10g}{1}").format(
+                    costs.max() * table.unit, self.study.unit_name, reach
+                )
+            else:
+                cause = tr("there is no way between all of it and such a site")
+            raise OutOfReachError(
+                tr(
+                    "Demand features that no permitted site with enough capacity reaches whole: {0:,}. For "
+                    "feature {1}, {2}. Permit more sites, split such features, or leave them out."
+                ).format(is_cut_off.sum(), self.rows[costs.argmax()] + 1, cause),
+                self._demand(is_cut_off),
+            )
+
+    def figures(self, p: int) -> str:
+        table, largest = self.table, self.table.largest(p)
+        return tr(
+            "The population is {0:,.10g}, with up to {1:,.10g} in one feature, and {2:,} new and {3:,} "
+            "existing sites hold at most {4:,.10g}."
+        ).format(
+            table.amounts.sum(),
+            table.amounts.max(),
+            len(largest),
+            len(table.existing),
+            self._capacities[np.r_[largest, table.existing]].sum(),
+        )
+
+    def result(self, p: int, assignment: Assignment, bound: float, witness: Ints, status: str) -> Result:
+        problem, table, sites = self.problem, self.table, assignment.sites
+        centers = assignment.centers
+        centers = centers[map_order(problem.frame, self._candidates[problem.permitted[centers]])]
+        columns, numbers = np.r_[centers, table.existing], np.zeros(len(table.capacities), dtype=int)
+        numbers[columns] = np.arange(len(columns))
+        away, radius = table.distances[np.arange(len(sites)), sites], assignment.radius * table.unit
+        assigned, own = np.full(len(problem.geometries), -1), np.full(len(problem.geometries), np.nan)
+        assigned[self.rows], own[self.rows] = numbers[sites], away
+        mean, percentiles = distance_figures(away, table.amounts)
+        xy, weights = self.witness_points(witness)
+        worst = int((away * self._weights).argmax())
+        evidence: dict[str, Any] = {"bound": self.rows[witness].tolist()}
+        if problem.population is None:
+            evidence["population"] = np.bincount(self.rows, table.amounts, len(assigned)).tolist()
+        return Result(
+            p,
+            self._candidates[problem.permitted[centers]],
+            radius,
+            min(self.true_bound(bound), radius),
+            status,
+            float(away.max()),
+            witness=xy,
+            witness_weights=weights,
+            existing=problem.existing,
+            farthest=self._farthest(worst, sites[worst]),
+            plane=self.study.plane,
+            notes=tuple(problem.notes),
+            chosen=problem.permitted[centers],
+            assigned=assigned,
+            distances=own,
+            loads=table.loads(sites)[columns],
+            capacities=self._capacities[columns],
+            mean_distance=mean,
+            percentiles=percentiles,
+            certificate={"capacity": evidence},
+        )
+
+    def witness_points(self, witness: Ints) -> tuple[Floats, Floats]:
+        """With their weights. There are none unless they prove the bound as they would without a capacity."""
+        shapes = [self.problem.geometries[row] for row in self.rows[witness]]
+        are_points = isinstance(self.problem.travel, Matrix) or all(s.geom_type == "Point" for s in shapes)
+        if not (shapes and are_points and self.table.fits[witness].all()):
+            return no_points(), np.empty(0)
+        return np.array([shape.representative_point().coords[0] for shape in shapes]), self._weights[witness]
+
+    def _farthest(self, row: int, column: int) -> Floats:
+        """In a straight line the geometry's farthest vertex, and else a point that stands for it."""
+        problem, frame = self.problem, self.problem.frame
+        shape = problem.geometries[self.rows[row]]
+        if problem.travel is not None:
+            return np.array([shape.representative_point().coords[0]])
+        site, xy = (
+            np.vstack([self._candidates[problem.permitted], problem.existing])[[column]],
+            vertices([shape]),
+        )
+        return xy[[distances(frame.geod, spots_of(frame, site), spots_of(frame, xy)).argmax()]]
+
+    def _demand(self, is_wanted: Bools) -> BaseGeometry:
+        geometries = [self.problem.geometries[row] for row in self.rows[is_wanted]]
+        return Demand.of(geometries, self.problem.longitudes).geometry()
+
+
+def _require_small(geometries: int, sites: int) -> None:
+    if geometries * sites > MAX_CAPACITY_PAIRS:
+        raise PCenterError(
+            tr(
+                "With a capacity, {0:,} demand features and {1:,} sites make {2:,} pairs, above the limit of "
+                "{3:,}. Merge some of the demand, or use fewer candidate sites."
+            ).format(geometries, sites, geometries * sites, MAX_CAPACITY_PAIRS)
+        )

@@ -1,0 +1,95 @@
+"""How far the farthest point of each demand geometry is from each site, in a straight line."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from pyproj import Geod
+
+from ...arrays import Floats, Ints, lengths, no_points
+from ...errors import PCenterError
+from ...geodesy.distances import distances, in_space, spots_of
+from ...geodesy.frame import Frame
+from ...geometry.paths import Paths
+from ...limits import MAX_CAPACITY_VERTEX_PAIRS
+from ...stopping import check_stop
+from ...translation import tr
+from ..problem import Problem
+from .edges import EDGE_TOLERANCE
+from .geodesic import GEODESIC_ERROR_METRES
+
+# More than the relative error of one computed distance.
+_ROUNDING = 1e-14
+# A curve can stray a little farther from its chord than it does at the two points tested, and a geodesic
+# strays from the chord too.
+_SAFETY = 3.0
+_MOST_ROUNDS = 12
+
+
+def straight_distances(problem: Problem) -> tuple[Floats, Floats]:
+    """`Study.site_distances` for straight lines.
+
+    Along a straight edge the distance from a site peaks at an end, so only vertices are measured.
+    """
+    frame, geod = problem.frame, problem.frame.geod
+    candidates = no_points() if problem.candidates is None else problem.candidates[problem.permitted]
+    xy = np.vstack([candidates, problem.existing])
+    paths, strays = _with_straight_edges(frame, problem.numbered_paths, len(xy))
+    order = np.argsort(paths.weights, kind="stable")
+    numbers, firsts, group = np.unique(paths.weights[order], return_index=True, return_inverse=True)
+    spots, sites = spots_of(frame, paths.xy[order]), spots_of(frame, xy)
+    places, found = in_space(geod, spots), np.empty((len(numbers), len(sites)))
+    for column, site in enumerate(sites):
+        check_stop()
+        away = lengths(spots - site) if geod is None else _on_ground(geod, site, spots, places, firsts, group)
+        found[:, column] = np.maximum.reduceat(away, firsts)
+    error = problem.input_error + (0 if geod is None else GEODESIC_ERROR_METRES)
+    most = found + _SAFETY * np.maximum.reduceat(strays[order], firsts)[:, None]
+    if geod is not None:  # past a quarter of the globe, the distance can peak between vertices
+        has_edges = np.logical_or.reduceat(paths.joined[order], firsts)
+        most[has_edges[:, None] & (found > math.pi / 2 * geod.b)] = math.pi * geod.a
+    tables = np.full((2, len(problem.geometries), len(sites)), np.nan)
+    tables[:, numbers.astype(int) - 1] = found * (1 - _ROUNDING) - error, most * (1 + _ROUNDING) + error
+    return np.maximum(tables[0], 0), tables[1]
+
+
+def _on_ground(geod: Geod, site: Floats, spots: Floats, places: Floats, firsts: Ints, group: Ints) -> Floats:
+    """Geodesics to the spots that may be the farthest of their group, and chords to the others."""
+    away = np.linalg.norm(places - in_space(geod, site[None]), axis=1)
+    longest_arcs = away * (1 + (away / geod.b) ** 2 / 6)
+    rivals = np.flatnonzero(longest_arcs >= np.maximum.reduceat(away, firsts)[group])
+    away[rivals] = distances(geod, site[None], spots[rivals])
+    return away
+
+
+def _with_straight_edges(frame: Frame, paths: Paths, site_count: int) -> tuple[Paths, Floats]:
+    """Adds vertices until the edges follow their chords through the globe, and tells how far each strays."""
+    strays, tolerance = np.zeros(len(paths.xy)), 0.0
+    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+        _require_few(len(paths.xy), site_count)
+        if frame.geod is None or not paths.joined.any():
+            break
+        check_stop()
+        places, edges = in_space(frame.geod, frame.to_lonlat(paths.xy)), np.flatnonzero(paths.joined)
+        strays = np.zeros(len(places))
+        for share in (1 / 3, 2 / 3):  # an S-shaped edge meets its chord in the middle
+            between = in_space(frame.geod, frame.to_lonlat(paths.between(edges, np.full(len(edges), share))))
+            offsets = between - places[edges] - share * (places[edges + 1] - places[edges])
+            strays[edges] = np.maximum(strays[edges], np.linalg.norm(offsets, axis=1))
+        tolerance = tolerance or max(EDGE_TOLERANCE * float(np.ptp(places, axis=0).max()) / 10, 1e-6)
+        if strays.max() <= tolerance or rounds_left == 0:
+            break
+        pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)
+        paths = paths.split(np.where(strays > tolerance, pieces, 1))
+    return paths, strays
+
+
+def _require_few(vertices: int, sites: int) -> None:
+    if vertices * sites > MAX_CAPACITY_VERTEX_PAIRS:
+        raise PCenterError(
+            tr(
+                "With a capacity, each of {0:,} vertices is measured from each of {1:,} sites, which is "
+                "above the limit of {2:,} pairs. Simplify the demand, or use fewer candidate sites."
+            ).format(vertices, sites, MAX_CAPACITY_VERTEX_PAIRS)
+        )
