@@ -1,4 +1,4 @@
-"""Numbers and distances as people type and read them."""
+"""Numbers, distances and times as people type and read them."""
 
 from __future__ import annotations
 
@@ -13,6 +13,9 @@ from ..pcenter_core import PCenterError
 from .translation import tr
 
 UNITS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344, "nmi": 1852.0}
+TIME_UNITS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+# What a cost of travel is: metres (or a planar layer's units), seconds, or a number of no known unit.
+LENGTH, TIME, NUMBER = COSTS = "length", "time", "number"
 UP, DOWN, NEAREST = ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
 _SPELLINGS = {
@@ -21,7 +24,12 @@ _SPELLINGS = {
     "ft": r"ft|foot|feet|'",
     "mi": r"mi|miles?",
     "nmi": r"nmi?|nautical ?miles?",
+    "s": r"s|secs?|seconds?",
+    "min": r"mins?|minutes?",
+    "h": r"h|hrs?|hours?",
 }
+# Standards such as "90 minutes" are still told in minutes.
+_MOST_IN_MINUTES = 3 * TIME_UNITS["h"]
 
 
 def readings_of(text: str) -> dict[str, float]:
@@ -48,20 +56,39 @@ def parse_number(text: str, decimal_point: str = ".") -> float:
     raise ValueError(text)
 
 
+def _split(text: str) -> tuple[str, str]:
+    """The number, and the name of the unit after it: empty for none, and as typed if it is unknown."""
+    number, spelling = re.findall(r"(?s)^(.*?)([^\d.,]*)$", text.strip())[0]
+    spelling = spelling.strip().lower() if number else ""
+    return number, next(
+        (name for name, forms in _SPELLINGS.items() if re.fullmatch(forms, spelling)), spelling
+    )
+
+
+def _amount(text: str, unit: str, sizes: dict[str, float]) -> float:
+    """NaN if the text is no number in one of these units."""
+    number, named = _split(text)
+    try:
+        return parse_number(number, QLocale().decimalPoint()) * sizes[named or unit]
+    except (KeyError, ValueError):
+        return math.nan
+
+
 def parse_distance(text: str, unit: str = "m", planar: bool = False) -> float:
     """Metres from text such as "0,6 km", in `unit` if it names none. Planar layers have no units."""
-    number, spelling = re.findall(r"(?s)^(.*?)([^\d.,]*)$", text.strip())[0]
-    spelling = spelling.strip().lower()
-    if spelling and number:
-        if planar:
-            raise PCenterError(
-                tr("The demand has no CRS on the globe, so type the distance in its own units, as a number.")
-            )
-        unit = next((name for name, forms in _SPELLINGS.items() if re.fullmatch(forms, spelling)), "")
-    try:
-        value = parse_number(number, QLocale().decimalPoint()) * (1.0 if planar else UNITS[unit])
-    except (KeyError, ValueError):
-        value = math.nan
+    named = _split(text)[1]
+    if named in TIME_UNITS:
+        raise PCenterError(
+            tr(
+                "'{}' is a time, and travel is measured as a distance. Type a distance, or choose travel "
+                "along roads by the fastest way."
+            ).format(text)
+        )
+    if named and planar:
+        raise PCenterError(
+            tr("The demand has no CRS on the globe, so type the distance in its own units, as a number.")
+        )
+    value = _amount(text, "m" if planar else unit, UNITS)
     if not 0 < value < math.inf:
         raise PCenterError(
             tr(
@@ -91,24 +118,60 @@ def format_distance(
 
 
 @dataclass(frozen=True)
-class DistanceUnit:
-    """What an answer's distances are measured in. `shown` chooses the system that they are told in."""
+class CostUnit:
+    """What travel is measured in. `shown` chooses the system that lengths are told in."""
 
     planar: bool = False
     shown: str = ""
+    cost: str = LENGTH
+
+    @classmethod
+    def of_stored(cls, stored: str) -> CostUnit:
+        units = (cls(True), cls(cost=TIME), cls(cost=NUMBER))
+        return next((unit for unit in units if unit.stored == stored), cls())
 
     @property
     def stored(self) -> str:
         """The unit of the numbers themselves, as in attributes."""
-        return tr("map units") if self.planar else "m"
+        return {LENGTH: tr("map units") if self.planar else "m", TIME: "s", NUMBER: tr("cost units")}[
+            self.cost
+        ]
+
+    @property
+    def noun(self) -> str:
+        return {LENGTH: tr("distance"), TIME: tr("travel time"), NUMBER: tr("cost")}[self.cost]
+
+    def worded(self, text: str, **others: str) -> str:
+        """The text with the noun for {distance}, and for {Distance} at the start of a sentence."""
+        return text.format(distance=self.noun, Distance=self.noun[:1].upper() + self.noun[1:], **others)
+
+    def parse(self, text: str, unit: str = "") -> float:
+        """A reach in the stored unit. Text that names no unit is in `unit`, or else in the stored one."""
+        if self.cost == LENGTH:
+            return parse_distance(text, unit or "m", self.planar)
+        if self.cost == TIME:
+            value = _amount(text, unit or "s", TIME_UNITS)
+            advice = tr("Travel is measured in time, so type a number above 0 such as 8 min, 90 s or 0.5 h.")
+        else:
+            value = _amount(text, "", {"": 1.0})
+            advice = tr("The costs have no unit, so type a plain number above 0.")
+        if not 0 < value < math.inf:
+            raise PCenterError(tr("'{}' is not a clear reach.").format(text) + " " + advice)
+        return value
 
     def format(self, value: float, rounding: str = NEAREST, digits: int = 4) -> str:
-        return format_distance(value, self.planar, self.shown, rounding, digits)
+        if self.cost == LENGTH:
+            return format_distance(value, self.planar, self.shown, rounding, digits)
+        size, name = self.axis(value)
+        return f"{format_number(value / size, digits, rounding)} {name}".strip()
 
     def axis(self, value: float) -> tuple[float, str]:
         """For a chart that reaches this value: what to divide by, and that unit's name, if it has one."""
+        if self.cost == TIME:
+            name = "s" if value < TIME_UNITS["min"] else "min" if value < _MOST_IN_MINUTES else "h"
+            return TIME_UNITS[name], name
         name = display_unit(value, self.shown)
-        return (1.0, "") if self.planar else (UNITS[name], name)
+        return (1.0, "") if self.planar or self.cost == NUMBER else (UNITS[name], name)
 
 
 def format_area(value: float, planar: bool = False, unit: str = "") -> str:

@@ -28,6 +28,7 @@ def coverage_of(
         reach=reach,
         weights=inputs.weights,
         population=inputs.population,
+        travel=inputs.travel.for_core(sites),
         input_error=inputs.input_error,
         should_stop=should_stop,
     )

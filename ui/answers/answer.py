@@ -12,8 +12,9 @@ from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, Ints
 from ..geometry import qgis_crs
 from ..inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ..inputs.travel import Travel
 from ..translation import tr
-from ..units import UNITS, DistanceUnit
+from ..units import UNITS, CostUnit
 
 _FORMAT = 2
 
@@ -82,6 +83,7 @@ class Answer:
     sources: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     fingerprint: str = ""
+    travel: Travel = field(default_factory=Travel)
 
     @property
     def result(self) -> Result | None:
@@ -93,8 +95,8 @@ class Answer:
         return self.evaluation or self.results[self.shown]
 
     @property
-    def unit(self) -> DistanceUnit:
-        return DistanceUnit(self.planar, self.question.unit)
+    def unit(self) -> CostUnit:
+        return CostUnit(self.planar, self.question.unit, self.travel.cost)
 
     @property
     def has_population(self) -> bool:
@@ -144,6 +146,7 @@ class Answer:
             "weighted": self.weighted,
             "notes": list(self.notes),
             "fingerprint": self.fingerprint,
+            "travel": self.travel.to_dict(),
         }
 
     @classmethod
@@ -164,6 +167,7 @@ class Answer:
                 sources={str(role): str(text) for role, text in stored["inputs"].items()},
                 notes=tuple(map(str, stored["notes"])),
                 fingerprint=str(stored["fingerprint"]),
+                travel=Travel.from_dict(stored["travel"]) if "travel" in stored else Travel(),
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise damaged(repr(error)) from error

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from ...pcenter_core.spaces.problem import weightless_note
 from ..inputs.request import EVALUATE, FEWEST, Inputs, Question
 from ..translation import tr
-from ..units import DistanceUnit, format_number
+from ..units import format_number
 
 
 def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
@@ -30,5 +30,5 @@ def _reach_notes(inputs: Inputs, question: Question) -> Iterator[str]:
             "reach everywhere, choose no weight field."
         ).format(
             weight=format_number(heaviest),
-            distance=DistanceUnit(inputs.planar, question.unit).format(question.reach / heaviest),
+            distance=inputs.unit(question.unit).format(question.reach / heaviest),
         )

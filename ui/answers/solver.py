@@ -36,6 +36,11 @@ def answer_question(
         raise TooWideError(with_input_notes(str(error), inputs)) from error
 
 
+def claim_options(inputs: Inputs, question: Question) -> dict[str, Any]:
+    """The core's options on which an answer's truth depends, for the search and for its check alike."""
+    return inputs.options()
+
+
 def _searched(
     inputs: Inputs,
     question: Question,
@@ -54,7 +59,7 @@ def _searched(
             on_progress(result)
 
     options = {name: getattr(question, name) for name in ("gap", "time_limit", "seed", "solver")}
-    options.update(inputs.options(), on_progress=record, should_stop=should_stop, start=start)
+    options.update(claim_options(inputs, question), on_progress=record, should_stop=should_stop, start=start)
     if question.kind == TRADEOFF:
         results = tuple(pcenter_core.tradeoff(inputs.demand, _p_values(question), **options))
         notes = [note for result in results for note in result.notes]
@@ -124,6 +129,7 @@ def _answer(inputs: Inputs, question: Question, notes: Sequence[str], **found: A
         sources=inputs.sources,
         notes=answer_notes(inputs, question, notes),
         fingerprint=inputs.fingerprint,
+        travel=inputs.travel.described(),
         **found,
     )
 
@@ -136,7 +142,7 @@ def bounds_of(question: Question, result: Result) -> tuple[float, float]:
 
 def _reach(question: Question) -> float:
     if question.reach is None:
-        raise PCenterError(tr("There is no reach. Type how far one center reaches, such as 5 km."))
+        raise PCenterError(tr("There is no reach. Type how far one center reaches, such as 5 km or 8 min."))
     return question.reach
 
 

@@ -15,14 +15,24 @@ from ...pcenter_core import Matrix, PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
-from ..geometry import qgis_crs
+from ..geometry import crs_name, qgis_crs
 from ..inputs.reprojection import transformed
-from ..inputs.request import FEWEST, TRADEOFF, Inputs, source_labels
+from ..inputs.request import FEWEST, TRADEOFF, Inputs, Question, source_labels
 from ..translation import tr
 from . import pins
 from .answer import Answer
+from .solver import claim_options
 
-_CONSTRAINTS = ("extent", "weight_field", "existing", "candidates", "inside_region", "allowed", "excluded")
+_CONSTRAINTS = (
+    "travel",
+    "extent",
+    "weight_field",
+    "existing",
+    "candidates",
+    "inside_region",
+    "allowed",
+    "excluded",
+)
 # What a change of CRS, there and back, may move a point by.
 _REPROJECTION_METRES = 0.01
 _LEAST_SECONDS = 0.001
@@ -37,6 +47,12 @@ def require_same_roles(answer: Answer, inputs: Inputs) -> None:
         raise PCenterError(
             tr("The result was made with more than was given here. Give these too. {}").format(listed)
         )
+    if (answer.travel.kind, answer.travel.cost) != (inputs.travel.kind, inputs.travel.cost):
+        raise PCenterError(
+            tr("The result was made with another kind of travel. Give the same. Travel: {}").format(
+                answer.sources.get("travel", tr("straight lines"))
+            )
+        )
 
 
 def in_one_crs(
@@ -46,6 +62,13 @@ def in_one_crs(
     source, target = qgis_crs(answer.crs), qgis_crs(inputs.crs)
     if source == target or (answer.planar and inputs.planar):
         return answer, inputs
+    if not inputs.travel.is_straight:
+        raise PCenterError(
+            tr(
+                "The result was made in {}, and can be checked only there, since the least shift can change "
+                "a route. Give the demand in that CRS."
+            ).format(crs_name(source))
+        )
     transform = QgsCoordinateTransform(source, target, context)
 
     def reproject(xy: Floats | None) -> Floats:
@@ -94,7 +117,7 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
             return Verdict(tuple(checks))
         inputs = pins.with_pins(inputs, fixed)
         answer = replace(answer, results=tuple(pins.parted(result, fixed) for result in answer.results))
-    demand, options = _as_given(inputs)
+    demand, options = _as_given(inputs, answer.question)
     for prefix, claim in _claims(demand, answer, isinstance(options.get("travel"), Matrix)):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
         verdict = claim(**options, time_limit=left, should_stop=should_stop)
@@ -113,13 +136,15 @@ def _check_pins(inputs: Inputs, answer: Answer, fixed: Floats) -> Check:
     return Check("pins", CONFIRMED, text.format(len(fixed)))
 
 
-def _as_given(inputs: Inputs) -> tuple[list[BaseGeometry], dict[str, Any]]:
+def _as_given(inputs: Inputs, question: Question) -> tuple[list[BaseGeometry], dict[str, Any]]:
     """The demand and the verifier's options, with each limit on its own."""
-    # No claim that is checked depends on the population.
-    options = {name: value for name, value in inputs.options().items() if name != "population"}
+    options = claim_options(inputs, question)
     if (original := inputs.original) is None:
         return inputs.demand, options
-    apart = {name: getattr(original, name) for name in ("weights", "extent", "allowed", "inside_region")}
+    apart = {
+        name: getattr(original, name)
+        for name in ("weights", "population", "extent", "allowed", "inside_region")
+    }
     return original.demand, {**options, **apart, "extra_points": inputs.extra_points}
 
 

@@ -61,7 +61,7 @@ class Dock(QgsDockWidget):
     def refresh_form(self, planar: bool) -> None:
         """Shows the settings that apply."""
         self.demand.refresh()
-        self.question.refresh(planar)
+        self.question.refresh(planar, self.travel_options.cost())
         for fold in (self.site_options, self.travel_options, self.run_options):
             fold.refresh()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsReferencedRectangle
@@ -19,7 +20,7 @@ from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
 from ..geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, shapes_of, vertices_of, wgs84
 from ..translation import tr
-from ..units import format_number
+from ..units import UP, format_distance, format_number
 from .attributes import Attributes
 from .common_crs import CommonCrs
 from .demand import Demand
@@ -27,6 +28,15 @@ from .features import LayerCopy, copy_layer, require_few_vertices
 from .plausibility import distance_notes
 from .request import Inputs, OriginalLayers, SiteFeatures
 from .sources import OpenLayer, Source, open_layer
+
+# Gives the inputs their `travel`. It touches no layer.
+TravelReader = Callable[[Inputs, CommonCrs], Inputs]
+
+
+class TravelLayers(Protocol):
+    """The layer and the settings of a travel that is not straight."""
+
+    def open(self, chosen: InputLayers) -> TravelReader: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +61,7 @@ class InputLayers:
     population_field: str = ""
     name_field: str = ""
     existing_name_field: str = ""
+    travel: TravelLayers | None = None
 
 
 def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Inputs:
@@ -73,13 +84,15 @@ def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
         if (source := getattr(chosen, role)) is not None
     }
     _require_fields(chosen, opened, roles)
-    return partial(_read, chosen, opened, roles, QgsCoordinateTransformContext(context))
+    travel = None if chosen.travel is None else chosen.travel.open(chosen)
+    return partial(_read, chosen, opened, roles, travel, QgsCoordinateTransformContext(context))
 
 
 def _read(
     chosen: InputLayers,
     opened: list[OpenLayer],
     roles: dict[str, OpenLayer],
+    travel: TravelReader | None,
     context: QgsCoordinateTransformContext,
 ) -> Inputs:
     """Copies everything into the CRS of the first demand layer."""
@@ -136,9 +149,21 @@ def _read(
         existing_features=existing_features,
         candidate_features=candidate_features,
     )
+    if travel is not None:
+        inputs = _taken_as_exact(travel(inputs, common))
     if inputs.has_wide_weights:
         return replace(inputs, notes=(*inputs.notes, _wide_weights_note(chosen.weight_field, demand.weights)))
     return inputs
+
+
+def _taken_as_exact(inputs: Inputs) -> Inputs:
+    """Only straight-line costs change by no more than a place moves, so no margin can make up for a shift."""
+    if not inputs.input_error:
+        return inputs
+    note = tr(
+        "Reprojected or curved edges were followed to within {}. The answer is exact for them as followed."
+    ).format(format_distance(inputs.input_error, inputs.planar, rounding=UP, digits=1))
+    return replace(inputs, input_error=0.0, notes=(*inputs.notes, note))
 
 
 def _require_fields(chosen: InputLayers, opened: list[OpenLayer], roles: dict[str, OpenLayer]) -> None:

@@ -13,7 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.translation import use_translator
 from ..translation import tr
+from ..units import CostUnit
 from .attributes import Attributes
+from .travel import Travel
 
 # Every way from the plugin to the core passes this module.
 use_translator(tr)
@@ -25,7 +27,7 @@ _WIDE_WEIGHTS = 100
 
 @dataclass(frozen=True)
 class Question:
-    """`reach` is in metres. `unit` only chooses the units in which the answer is shown.
+    """`reach` is in the unit of the costs. `unit` only chooses the units in which the answer is shown.
 
     `pinned` has the new centers that must stay, in the CRS of the inputs. They count toward p.
     """
@@ -102,6 +104,7 @@ class Inputs:
     layer_names: list[str] = field(default_factory=list)
     existing_features: SiteFeatures = field(default_factory=SiteFeatures)
     candidate_features: SiteFeatures = field(default_factory=SiteFeatures)
+    travel: Travel = field(default_factory=Travel)
 
     @property
     def core_crs(self) -> str | None:
@@ -113,15 +116,20 @@ class Inputs:
         positive = [weight for weight in self.weights or () if weight]
         return bool(positive) and max(positive) >= _WIDE_WEIGHTS * min(positive)
 
+    def unit(self, shown: str = "") -> CostUnit:
+        return CostUnit(self.planar, shown, self.travel.cost)
+
     def options(self) -> dict[str, Any]:
         """The keyword arguments that `solve`, `fewest`, `tradeoff` and `verify` share."""
         names = ("weights", "population", "existing", "allowed", "excluded", "candidates", "input_error")
-        return {"crs": self.core_crs, **{name: getattr(self, name) for name in names}}
+        sites = np.vstack([no_points(), *(xy for xy in (self.candidates, self.existing) if xy is not None)])
+        options = {name: getattr(self, name) for name in names}
+        return {"crs": self.core_crs, "travel": self.travel.for_core(sites), **options}
 
     @cached_property
     def fingerprint(self) -> str:
         """Changes with all that an answer depends on, and not with names, other attributes or styles."""
-        digest = hashlib.sha256((self.crs + self.layers_digest).encode())
+        digest = hashlib.sha256((self.crs + self.layers_digest + self.travel.digest).encode())
         for numbers in (self.weights, self.population, self.existing, self.candidates):
             digest.update(_packed(numbers))
         return digest.hexdigest()
@@ -129,7 +137,7 @@ class Inputs:
     @cached_property
     def first_fingerprint(self) -> str | None:
         """As answers of format 1 hold it. None with any input that they could not have."""
-        if self.population is not None:
+        if self.population is not None or not self.travel.is_straight:
             return None
         digest = hashlib.sha256(self.crs.encode())
         for geometry in (*self.merged.shapes, self.allowed, self.excluded):
@@ -155,5 +163,6 @@ def source_labels() -> dict[str, str]:
         "inside_region": tr("Centers inside the region"),
         "allowed": tr("Allowed area"),
         "excluded": tr("Excluded area"),
+        "travel": tr("Travel"),
         "crs": tr("Coordinate system"),
     }

@@ -8,6 +8,7 @@ from qgis.core import QgsEditorWidgetSetup, QgsVectorLayer
 
 from ..geometry import is_geographic, is_planar
 from ..translation import tr
+from ..units import CostUnit
 from . import tables
 from .tables import Table
 
@@ -47,11 +48,12 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
     def with_unit(label: str, unit: str = table.unit) -> str:
         return f"{label} ({unit})" if unit and units else label
 
+    worded = CostUnit.of_stored(table.unit).worded
     is_site = "label" in table.fields or "kind" in table.fields
     is_weighted_curve = table.key == tables.CURVE and "distance" in table.fields
     distances = {
-        tables.CURVE: tr("Farthest distance"),
-        **dict.fromkeys((tables.ALLOCATION, tables.LINES), tr("Distance to site")),
+        tables.CURVE: worded(tr("Farthest {distance}")),
+        **dict.fromkeys((tables.ALLOCATION, tables.LINES), worded(tr("{Distance} to site"))),
     }
     return {
         "id": tr("Site number") if is_site else tr("Number"),
@@ -61,8 +63,10 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
         "y": tr("Y coordinate"),
         "longitude": with_unit(tr("Longitude"), "°"),
         "latitude": with_unit(tr("Latitude"), "°"),
-        "radius": with_unit(tr("Largest weight × distance") if is_weighted_curve else tr("Common radius")),
-        "weighted": with_unit(tr("Largest weight × distance")),
+        "radius": with_unit(
+            worded(tr("Largest weight × {distance}")) if is_weighted_curve else tr("Common radius")
+        ),
+        "weighted": with_unit(worded(tr("Largest weight × {distance}"))),
         "own_radius": with_unit(tr("Farthest served")),
         "population": tr("Population served"),
         "area": with_unit(
@@ -72,7 +76,7 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
             tr("Length served") if is_site else tr("Length"), tr("map units") if planar else "m"
         ),
         "points": tr("Points served") if is_site else tr("Number of points"),
-        "distance": with_unit(distances.get(table.role, tr("Distance to nearest site"))),
+        "distance": with_unit(distances.get(table.role, worded(tr("{Distance} to nearest site")))),
         "weight": tr("Priority weight"),
         "site": tr("Site number"),
         "site_label": tr("Site name"),
@@ -88,7 +92,7 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
 def _decimals(name: str, layer: QgsVectorLayer, table: Table) -> int:
     if name in ("x", "y"):
         return _FINE if is_geographic(layer.crs()) or is_planar(layer.crs()) else 2
-    if table.unit == tr("map units") and name not in ("population", "gap", "weight"):
+    if table.unit in (tr("map units"), tr("cost units")) and name not in ("population", "gap", "weight"):
         return _FINE
     return _DECIMALS.get(name, 1)
 

@@ -27,9 +27,9 @@ def scenario_columns() -> list[tuple[str, str]]:
     return [
         (tr("Scenario"), tr("The result's name")),
         (tr("Sites"), tr("New centers + existing sites")),
-        (tr("Radius"), tr("The distance of the farthest demand")),
+        (tr("Radius"), tr("The distance or time to the farthest demand")),
         (tr("Bound"), tr("No placement can beat this, with the scenario's own limits and pins")),
-        (tr("Mean"), tr("The mean distance. ≈ marks a figure from a sample.")),
+        (tr("Mean"), tr("The mean distance or time. ≈ marks a figure from a sample.")),
         (tr("Share"), tr("The share that is within the reach, or else within the radius")),
     ]
 

@@ -56,7 +56,7 @@ def figure_rows(answer: Answer) -> list[tuple[str, str, str]]:
     """A label, the figure, and that of the existing sites alone or nothing."""
     if answer.figures is None:
         return []
-    labels = tr("Mean distance"), tr("Median distance"), tr("90th percentile")
+    labels = map(answer.unit.worded, (tr("Mean {distance}"), tr("Median {distance}"), tr("90th percentile")))
     today = ("", "", "") if answer.figures_today is None else _figure_texts(answer, answer.figures_today)
     return list(zip(labels, _figure_texts(answer, answer.figures), today))
 
@@ -150,18 +150,18 @@ def _figure_texts(answer: Answer, figures: Figures) -> tuple[str, ...]:
 def _figure_details(answer: Answer) -> Iterator[str]:
     if (figures := answer.figures) is None:
         return
-    text = (
-        tr("Distance of the population: mean {}, median {}, 90% within {}.")
-        if answer.has_population
-        else tr("Distance of the demand: mean {}, median {}, 90% within {}.")
+    subject = tr("{Distance} of the population") if answer.has_population else tr("{Distance} of the demand")
+    yield tr("{}: mean {}, median {}, 90% within {}.").format(
+        answer.unit.worded(subject), *_figure_texts(answer, figures)
     )
-    yield text.format(*_figure_texts(answer, figures))
     if (today := answer.figures_today) is not None:
         yield tr("With the existing sites alone: mean {}, median {}, 90% within {}.").format(
             *_figure_texts(answer, today)
         )
     if figures.is_sampled:
-        yield tr("Figures marked ≈ are from a sample of the demand. The farthest distance is not.")
+        yield answer.unit.worded(
+            tr("Figures marked ≈ are from a sample of the demand. The farthest {distance} is not.")
+        )
 
 
 def _enough(result: Result, count: int) -> str:
@@ -178,7 +178,9 @@ def _enough(result: Result, count: int) -> str:
 
 def _farthest(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
     if answer.weighted:
-        yield tr("Weight × distance is nowhere above {}.").format(format_plain(answer, outcome.radius))
+        yield answer.unit.worded(
+            tr("Weight × {distance} is nowhere above {radius}."), radius=format_plain(answer, outcome.radius)
+        )
     has_sites = isinstance(outcome, Evaluation) or len(outcome.existing)
     text = (
         tr("The farthest point is {} from a site.")
@@ -201,10 +203,12 @@ def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
             centers=_placed(answer, result, result.p), bound=format_bound(answer, result.lower_bound)
         )
     if len(result.existing) and not len(result.centers) and result.p:
-        yield tr("The existing sites already suffice: no new center was found that shortens this distance.")
+        yield answer.unit.worded(
+            tr("The existing sites already suffice: no new center was found that shortens this {distance}.")
+        )
     elif len(result.centers) < result.p:
-        yield tr("Only {placed} of the {p} are placed: more would not shorten this distance.").format(
-            placed=len(result.centers), p=result.p
+        yield tr("Only {placed} of the {p} are placed: more would not shorten this {distance}.").format(
+            placed=len(result.centers), p=result.p, distance=answer.unit.noun
         )
     if answer.enough_centers is not None and len(result.centers):
         yield _enough(result, answer.enough_centers)
@@ -273,6 +277,8 @@ def _ending(answer: Answer, result: Result) -> Iterator[str]:
 
 
 def measuring(answer: Answer) -> str:
+    if not answer.travel.is_straight:
+        return " ".join(answer.travel.assumptions)
     plane = None if answer.result is None else answer.result.plane
     if answer.planar:
         return tr("The demand has no CRS on the globe, so distances are in its own units.")

@@ -10,7 +10,6 @@ from html import escape
 from ..answers.answer import Answer
 from ..inputs.request import FEWEST, TRADEOFF
 from ..outputs import colors, summary
-from ..outputs.rows import lacks_zones
 from ..outputs.site_table import site_records
 from ..outputs.tables import Drawing
 from ..translation import tr
@@ -61,18 +60,19 @@ def share_chart(answer: Answer) -> Chart | None:
         )
         for label, color, figures in shown
     ]
-    y_label = tr("Percent of the {} within this distance").format(summary.share_noun(answer))
+    y_label = tr("Percent of the {} within this {}").format(summary.share_noun(answer), answer.unit.noun)
     return Chart(y_label, unit, y_label, lines, counts_x=False)
 
 
 def reach_chart(answer: Answer, drawing: Drawing) -> Chart | None:
-    """For an evaluation, from its zones."""
-    if answer.result is not None or lacks_zones(drawing.tables.values()):
+    """For an evaluation, unless Stop came before each site's farthest point was known."""
+    sites = site_records(drawing)
+    if answer.result is not None or all(site.get("own_radius") is None for site in sites):
         return None
     scale, unit = _axis(answer, answer.outcome.distance)
-    reaches = sorted((site.get("own_radius") or 0.0 for site in site_records(drawing)), reverse=True)
+    reaches = sorted((site.get("own_radius") or 0.0 for site in sites), reverse=True)
     points = [(rank, reach / scale) for rank, reach in enumerate(reaches, start=1)]
-    line = Line(tr("Distance to the farthest point served"), colors.EXISTING, points)
+    line = Line(answer.unit.worded(tr("{Distance} to the farthest point served")), colors.EXISTING, points)
     return Chart(line.label, tr("Sites, from the most stretched"), unit, [line])
 
 

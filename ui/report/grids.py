@@ -17,11 +17,12 @@ def question_text(answer: Answer) -> str:
     return {
         COVER: tr("Where should {centers} stand, so that the farthest demand is as near as can be?"),
         FEWEST: tr("How many centers bring all demand within {reach}?"),
-        TRADEOFF: tr("How does the farthest distance fall from {low} to {high} centers?"),
+        TRADEOFF: tr("How does the farthest {distance} fall from {low} to {high} centers?"),
         EVALUATE: tr("How well do the existing sites serve the demand?"),
     }[question.kind].format(
         centers=summary.count_centers(question.p),
         reach=summary.format_reach(answer),
+        distance=answer.unit.noun,
         low=question.p_min,
         high=question.p_max,
     )
@@ -45,7 +46,7 @@ def input_rows(answer: Answer) -> list[tuple[str, str]]:
 def figure_grid(answer: Answer) -> Grid:
     rows = summary.figure_rows(answer)
     if not any(today for _, _, today in rows):
-        return [["", tr("Distance")], *([label, text] for label, text, _ in rows)]
+        return [["", answer.unit.worded(tr("{Distance}"))], *([label, text] for label, text, _ in rows)]
     return [["", tr("With the new centers"), tr("Today")], *map(list, rows)]
 
 

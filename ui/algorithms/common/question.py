@@ -61,13 +61,12 @@ class QuestionAlgorithm(Algorithm):
         return super().checkParameterValues(parameters, context)
 
     def reach_of(self, parameters: Values, context: QgsProcessingContext) -> float | None:
-        from ...units import parse_distance
         from .input_layers import is_given
 
         if not is_given(parameters, "REACH"):
             return None
         if isinstance(parameters["REACH"], str):
-            return parse_distance(parameters["REACH"], planar=self.inputs.planar)
+            return self.inputs.unit().parse(parameters["REACH"])
         return self.parameterAsDouble(parameters, "REACH", context)
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
@@ -103,7 +102,7 @@ class QuestionAlgorithm(Algorithm):
         # A Cancel that ended the search was not meant for the layers of its answer.
         should_stop = None if feedback.isCanceled() else feedback.isCanceled
         tables = in_plain_thread(lambda: tabulate(self.inputs, answer, should_stop))
-        if lacks_zones(tables.values()):
+        if lacks_zones(answer, tables.values()):
             feedback.pushWarning(tr("Cancelled before the service zones were drawn, so they are left out."))
         outputs = {**self.figures(answer), "SUMMARY": summary.headline(answer)}
         outputs.update(self.write_tables(self.output_tables(answer, tables).values(), parameters, context))

@@ -62,7 +62,9 @@ class RunProgress:
         if began < self._next_drawing or np.array_equal(result.centers, self._scene.centers):
             return
         inputs, sites = self._inputs, np.vstack([result.centers, result.existing])
-        discs = circles(sites, result.distance, crs=inputs.core_crs, demand=inputs.merged.shapes)
+        discs = []
+        if inputs.travel.is_straight:
+            discs = circles(sites, result.distance, crs=inputs.core_crs, demand=inputs.merged.shapes)
         self._scene = Scene(inputs.crs, discs, result.centers, result.existing)
         self._next_drawing = began + _DRAWING_PAUSE * (time.monotonic() - began)
 

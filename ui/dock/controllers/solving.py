@@ -263,7 +263,7 @@ class Solving(QObject):
                 bring_into_view(self._context.canvas, list(group.layers().values()))
         if output.error is not None:
             self._context.messages.report(output.error)
-        elif output.answer is not None and lacks_zones(output.drawing.tables.values()):
+        elif output.answer is not None and lacks_zones(output.answer, output.drawing.tables.values()):
             offer = (tr("Draw them"), self._draw_zones)
             self._context.messages.tell(tr("Stopped before the service zones were drawn."), [offer])
         elif output.is_beaten:

@@ -313,6 +313,8 @@ class Stepping(QObject):
 def why_not_stepping(form: Form) -> str:
     if form["question"] != COVER:
         return tr("Stepping answers only 'Where should the centers go?'.")
+    if form.count_changed("travel"):
+        return tr("Stepping uses straight lines. Choose them under Travel, or press Solve.")
     if form.count_changed("weight_field", *RESTRICTIONS):
         return tr("Stepping takes no weights, pins, existing sites or limits on where to build.")
     return ""

@@ -7,7 +7,7 @@ from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QWidget
 from ....pcenter_core.limits import MAX_CENTERS
 from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF
 from ...translation import tr
-from ...units import UNITS
+from ...units import LENGTH, TIME, TIME_UNITS, UNITS
 from .form import Condition, Form
 from .pins import PinsButton
 from .qgis_widgets import Fold, whole_number
@@ -52,7 +52,10 @@ class QuestionPanel(QWidget):
         units = choice({unit: unit for unit in UNITS})
         units.setCurrentText("km")
         self._unit = form.add("reach_unit", units, tr("Metres, kilometres, feet, miles or nautical miles"))
-        self.rows.place(tr("Reach"), row(self._reach, self._unit, stretch=0), has_reach)
+        times = choice({unit: unit for unit in TIME_UNITS})
+        times.setCurrentText("min")
+        self._time_unit = form.add("reach_time_unit", times, tr("Seconds, minutes or hours"))
+        self.rows.place(tr("Reach"), row(self._reach, self._unit, self._time_unit, stretch=0), has_reach)
         self.rows.add(
             "pinned",
             tr("Pinned centers"),
@@ -62,11 +65,15 @@ class QuestionPanel(QWidget):
         )
         column(self, row(heading(tr("Question")), kind, stretch=1), self.rows)
 
-    def refresh(self, planar: bool) -> None:
+    def refresh(self, planar: bool, cost: str) -> None:
         self.rows.refresh()
-        self._unit.setVisible(not planar)
-        hint = tr("optional") if self._form["question"] == EVALUATE else tr("such as 50")
-        self._reach.setPlaceholderText(tr("{}, in map units").format(hint) if planar else hint)
+        self._unit.setVisible(cost == LENGTH and not planar)
+        self._time_unit.setVisible(cost == TIME)
+        example = tr("such as 8") if cost == TIME else tr("such as 50")
+        hint = tr("optional") if self._form["question"] == EVALUATE else example
+        self._reach.setPlaceholderText(
+            tr("{}, in map units").format(hint) if planar and cost == LENGTH else hint
+        )
 
 
 class RunOptions(Fold):

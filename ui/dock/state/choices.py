@@ -23,7 +23,7 @@ from ...geometry import crs_wkt, is_planar, qgis_crs
 from ...inputs.reader import InputLayers, open_inputs
 from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
 from ...translation import tr
-from ...units import parse_distance
+from ...units import LENGTH, TIME
 from ..canvas.coordinates import carried
 from ..connections import Connections
 from ..dock import Dock
@@ -41,6 +41,7 @@ _NOT_INPUTS = {
     "p_max",
     "reach",
     "reach_unit",
+    "reach_time_unit",
     "gap_percent",
     "time_limit",
     "unit",
@@ -195,6 +196,7 @@ class Choices(QObject):
             allowed=self._layer("allowed"),
             excluded=self._layer("excluded"),
             candidates=self._layer("candidates"),
+            travel=self._dock.travel_options.layers(),
         )
 
     def _layer(self, setting: str) -> QgsVectorLayer | None:
@@ -249,14 +251,15 @@ def _pins(setting: dict[str, Any], crs: str) -> tuple[Point, ...]:
 
 
 def _question(form: dict[str, Any], inputs: Inputs) -> Question:
-    kind, planar, pinned = form["question"], inputs.planar, _pins(form["pinned"], inputs.crs)
+    kind, cost, pinned = form["question"], inputs.travel.cost, _pins(form["pinned"], inputs.crs)
+    reach_unit = form["reach_time_unit" if cost == TIME else "reach_unit"]
     has_reach = form["reach"].strip()
     return Question(
         kind=kind,
-        reach=parse_distance(form["reach"], form["reach_unit"], planar) if has_reach else None,
+        reach=inputs.unit().parse(form["reach"], reach_unit) if has_reach else None,
         gap=form["gap_percent"] / 100,
         time_limit=float(form["time_limit"]),
-        unit=form["unit"] or (form["reach_unit"] if has_reach else ""),
+        unit=form["unit"] or (reach_unit if has_reach and cost == LENGTH else ""),
         pinned=pinned,
         # A trade-off begins with the pins.
         p_min=max(form["p_min"], min(len(pinned), form["p_max"])),

@@ -39,22 +39,25 @@ def tabulate(
     answer = allocated(inputs, answer, should_stop)
     # Existing sites come first, so they keep their zone where a new center shares their place.
     sites = np.vstack(sites_of(inputs, answer))
+    is_straight = inputs.travel.is_straight
     demand, zones, allocation = inputs.merged.shapes, [], []
     with suppress(StoppedError), stoppable(should_stop):
         allocation = allocation_tables(inputs, answer, site_records(inputs, answer, []))
         demand = _served(inputs)
-        zones = drawing.zones(demand, sites, crs=inputs.core_crs)
+        if is_straight:
+            zones = drawing.zones(demand, sites, crs=inputs.core_crs)
     kinds, records = kinds_of(demand), site_records(inputs, answer, zones)
-    fields, extra = site_fields(answer, kinds), inputs.extra_points
+    fields, extra = site_fields(answer, kinds if is_straight else []), inputs.extra_points
     farthest = _farthest(inputs, answer, sites)
     found = [
         *site_tables(inputs, answer, fields, records),
         point_table(tables.EXTRA_POINTS, extra, ("id", *POSITION), positions(inputs, extra)),
         farthest,
-        circle_table(inputs, answer, zones, fields, records),
-        *tables_by_kind(tables.ZONES, kinds, fields, [zone.geometry for zone in zones], records),
         *allocation,
     ]
+    if is_straight:
+        found.append(circle_table(inputs, answer, zones, fields, records))
+        found += tables_by_kind(tables.ZONES, kinds, fields, [zone.geometry for zone in zones], records)
     if answer.enough_centers is not None:
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))
     if answer.evaluation is not None:
@@ -72,9 +75,9 @@ def drawing_of(inputs: Inputs, found: Iterable[Table]) -> Drawing:
     return Drawing.of(inputs.crs, (table for table in found if table.role not in needless))
 
 
-def lacks_zones(found: Iterable[Table]) -> bool:
+def lacks_zones(answer: Answer, found: Iterable[Table]) -> bool:
     """Whether Stop cut the drawing short."""
-    return not any(table.role == tables.ZONES and table.rows for table in found)
+    return answer.travel.is_straight and not any(table.role == tables.ZONES and table.rows for table in found)
 
 
 def curve_table(answer: Answer) -> Table:
@@ -105,9 +108,13 @@ def _served(inputs: Inputs) -> list[BaseGeometry]:
 def _farthest(inputs: Inputs, answer: Answer, sites: Floats) -> Table:
     xy = np.array(answer.outcome.farthest, dtype=float).reshape(-1, 2)
     frame = Frame(inputs.core_crs)
-    distances = (
-        nearest(frame.geod, spots_of(frame, sites), spots_of(frame, xy))[1] if len(xy) else np.empty(0)
-    )
+    if not inputs.travel.is_straight:
+        # With weights, only the product is known.
+        distances = [None if answer.weighted else answer.outcome.distance] * len(xy)
+    else:
+        distances = (
+            list(nearest(frame.geod, spots_of(frame, sites), spots_of(frame, xy))[1]) if len(xy) else []
+        )
     records = [{**position, "distance": away} for position, away in zip(positions(inputs, xy), distances)]
     return point_table(tables.FARTHEST, xy, ("id", *POSITION, "distance"), records)
 

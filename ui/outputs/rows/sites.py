@@ -34,19 +34,32 @@ def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> l
         records += _center_records(inputs, answer.result)
     # The core lists the new centers first.
     loads = [] if answer.outcome.loads is None else np.roll(answer.outcome.loads, len(existing)).tolist()
+    radii = (
+        [] if answer.travel.is_straight else np.roll(_own_radii(answer, len(records)), len(existing)).tolist()
+    )
     common = {"radius": _circle_radius(answer), "weighted": answer.outcome.radius}
     return [
         {
             **record,
             **common,
-            "own_radius": zone and zone.radius,
+            "own_radius": radius if zone is None else zone.radius,
             "population": load,
             "area": zone and zone.area,
             "length": zone and zone.length,
             "points": zone and zone.count,
         }
-        for record, zone, load in zip_longest(records, zones, loads)
+        for record, zone, load, radius in zip_longest(records, zones, loads, radii)
     ]
+
+
+def _own_radii(answer: Answer, count: int) -> Floats:
+    """The farthest of the features that each site is given."""
+    assigned, distances = answer.outcome.assigned, answer.outcome.distances
+    if assigned is None or distances is None:
+        return np.empty(0)
+    radii = np.zeros(count)
+    np.maximum.at(radii, assigned[assigned >= 0], distances[assigned >= 0])
+    return radii
 
 
 def site_fields(answer: Answer, kinds: list[str]) -> tuple[str, ...]:

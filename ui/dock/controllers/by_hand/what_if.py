@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..... import pcenter_core
 from .....pcenter_core.arrays import Floats
 from .....pcenter_core.drawing import circles
+from ....answers.allocation import coverage_of
 from ....answers.answer import Answer
 from ....answers.by_hand import BY_HAND, accepted, snapped
 from ....geometry import qgis_crs
@@ -124,16 +125,20 @@ class WhatIf(QObject):
 def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
     result = answer.results[answer.shown]
     sites, reach = np.vstack([centers, result.existing]), result.reach or result.radius
-    coverage = pcenter_core.evaluate(
-        inputs.merged.shapes,
-        sites,
-        crs=inputs.core_crs,
-        reach=reach or None,
-        weights=None if inputs.weights is None else inputs.merged.weights,
-        input_error=inputs.input_error,
-    )
-    drawn = result.distance if answer.weighted else reach
-    discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
+    discs = []
+    if inputs.travel.is_straight:
+        coverage = pcenter_core.evaluate(
+            inputs.merged.shapes,
+            sites,
+            crs=inputs.core_crs,
+            reach=reach or None,
+            weights=None if inputs.weights is None else inputs.merged.weights,
+            input_error=inputs.input_error,
+        )
+        drawn = result.distance if answer.weighted else reach
+        discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
+    else:
+        coverage = coverage_of(inputs, sites, reach or None)
     scene = Scene(
         inputs.crs, discs, centers, result.existing, coverage.uncovered, farthest=[coverage.farthest]
     )
