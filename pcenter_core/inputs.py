@@ -12,7 +12,15 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Bools, Floats, no_points
 from .errors import PCenterError
-from .geometry.shapes import coordinate_lists, flatten, parts, point_coordinates, repair
+from .geometry.shapes import (
+    LINES,
+    coordinate_lists,
+    flatten,
+    line_coordinates,
+    parts,
+    point_coordinates,
+    repair,
+)
 from .limits import MAX_FEATURES, MAX_VERTICES
 from .stopping import check_stop
 from .translation import tr
@@ -35,6 +43,7 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
         )
     cleaned, empty, repaired, vertices = [], 0, 0, 0
     points: dict[int, Point] = {}
+    lines: dict[int, BaseGeometry] = {}
     for number, geometry in enumerate(geometries, start=1):
         check_stop()
         if geometry is not None and not isinstance(geometry, BaseGeometry):
@@ -48,23 +57,21 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
             empty += 1
             cleaned.append(GeometryCollection())
             continue
-        if isinstance(geometry, Point):  # checked together below, which is many times quicker
-            points[number] = flatten(geometry)
-            cleaned.append(points[number])
+        if isinstance(geometry, (Point, *LINES)):  # checked together below, which is many times quicker
+            cleaned.append(flatten(geometry))
+            (points if isinstance(geometry, Point) else lines)[number] = cleaned[-1]
             continue
         for xy in (xy for part in parts(geometry) for xy in coordinate_lists(part)):
             vertices += len(xy)
             _require_finite(xy, tr("Geometry {0} of the {1}").format(number, name))
-        if vertices > MAX_VERTICES:
-            raise PCenterError(
-                tr("The {0} has more than {1:,} vertices, which is the limit. Simplify it first.").format(
-                    name, MAX_VERTICES
-                )
-            )
+        _require_few_vertices(vertices, name)
         flat = flatten(geometry)
         valid = flat.is_valid
         repaired += not valid
         cleaned.append(flat if valid else repair(flat))
+    for number in _doubtful_lines(lines, vertices, name):
+        if not lines[number].is_valid:
+            cleaned[number - 1], repaired = repair(lines[number]), repaired + 1
     xy = point_coordinates(list(points.values()))
     if points:
         worst = np.abs(xy).max(axis=1).argmax()
@@ -77,6 +84,26 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
             tr("Invalid geometries repaired in the {0}, with no area lost: {1}.").format(name, repaired)
         )
     return cleaned, notes
+
+
+def _doubtful_lines(lines: dict[int, BaseGeometry], other_vertices: int, name: str) -> list[int]:
+    """Checks numbered lines, and names those with a part that ends where it began. No other is invalid."""
+    xy, sizes, owners = line_coordinates(list(lines.values()))
+    numbers, lasts = np.array(list(lines), dtype=int)[owners], np.cumsum(sizes) - 1
+    if len(xy):
+        worst = np.abs(xy).argmax() // 2
+        _require_finite(xy[worst], tr("Geometry {0} of the {1}").format(numbers.repeat(sizes)[worst], name))
+    _require_few_vertices(other_vertices + len(xy), name)
+    return list(dict.fromkeys(numbers[(xy[lasts] == xy[lasts + 1 - sizes]).all(axis=1)].tolist()))
+
+
+def _require_few_vertices(count: int, name: str) -> None:
+    if count > MAX_VERTICES:
+        raise PCenterError(
+            tr("The {0} has more than {1:,} vertices, which is the limit. Simplify it first.").format(
+                name, MAX_VERTICES
+            )
+        )
 
 
 def clean_weights(weights: Any, count: int) -> Floats:

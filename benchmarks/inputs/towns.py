@@ -55,7 +55,9 @@ def county(count: int) -> Streets:
     return _streets(junctions, pairs, is_long, rng)
 
 
-def _streets(junctions: np.ndarray, pairs: np.ndarray, is_main: np.ndarray, rng: np.random.Generator) -> Streets:
+def _streets(
+    junctions: np.ndarray, pairs: np.ndarray, is_main: np.ndarray, rng: np.random.Generator
+) -> Streets:
     """Each has a bend. Main streets allow 60 km/h, and the others 30, of which a tenth are one-way."""
     starts, ends = junctions[pairs.T]
     bends = (starts + ends) / 2 + rng.uniform(-0.1, 0.1, (len(pairs), 1)) * (ends - starts)[:, ::-1] * [1, -1]

@@ -11,7 +11,7 @@ from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Bools, Floats, Ints, crosses, expand, lengths
-from .shapes import coordinate_lists, parts, point_coordinates
+from .shapes import LINES, coordinate_lists, line_coordinates, parts, point_coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,18 @@ class Paths:
         labels: list[tuple[float, int, bool]] = []
         points: list[Point] = []
         point_weights: list[float] = []
-        for geometry, weight in weighted:
+        weighted = list(weighted)
+        lines = {index: shape for index, (shape, _) in enumerate(weighted) if isinstance(shape, LINES)}
+        lines = {index: shape for index, shape in lines.items() if not shape.is_empty}
+        along, counts, owners = line_coordinates(list(lines.values()))
+        line_runs: dict[int, list[Floats]] = {index: [] for index in lines}
+        for index, count, end in zip(np.array(list(lines), int)[owners].tolist(), counts, counts.cumsum()):
+            line_runs[index].append(along[end - count : end])
+        for index, (geometry, weight) in enumerate(weighted):
+            if index in lines:
+                runs += line_runs[index]
+                labels += [(weight, -1, True)] * len(line_runs[index])
+                continue
             if isinstance(geometry, Point) and not geometry.is_empty:
                 points.append(geometry)
                 point_weights.append(weight)

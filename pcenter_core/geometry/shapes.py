@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -12,11 +13,16 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import polygonize, transform, unary_union
 from shapely.validation import make_valid
 
-from ..arrays import Bools, Floats, crosses, no_points
+from ..arrays import Bools, Floats, Ints, crosses, no_points
+from ..stopping import check_stop
 
 # As a share of the shift: a few of the last bits, or 40 nanometres for a turn of the Earth.
 _SHIFT_ROUNDING = 1e-15
 _WKB_POINT = np.dtype([("header", "V5"), ("xy", "<f8", 2)])
+_WKB_HEADER, _WKB_LINE = struct.Struct("<xII"), 2
+# Lines are packed so many at a time, between which Stop is heard.
+_LINES_AT_ONCE = 10_000
+LINES = (LineString, MultiLineString)
 
 
 def parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
@@ -56,6 +62,30 @@ def coordinate_lists(part: BaseGeometry) -> list[Floats]:
 def point_coordinates(points: Sequence[Point]) -> Floats:
     """The x and y of points that are not empty."""
     return _unpacked(GeometryCollection(points)) if points else no_points()
+
+
+def line_coordinates(lines: Sequence[BaseGeometry]) -> tuple[Floats, Ints, Ints]:
+    """The x and y along `LINES` that are not empty, and for each part its count of them and its line's index.
+
+    They are read from WKB, since shapely takes long over each line.
+    """
+    runs, owners = [], []
+    for first in range(0, len(lines), _LINES_AT_ONCE):
+        check_stop()
+        some = lines[first : first + _LINES_AT_ONCE]
+        packed = wkb.dumps(GeometryCollection(some), output_dimension=2, big_endian=False)
+        at, owner, members_left = _WKB_HEADER.size, first - 1, 0
+        while at < len(packed):
+            kind, count = _WKB_HEADER.unpack_from(packed, at)
+            at += _WKB_HEADER.size
+            owner, members_left = (owner, members_left - 1) if members_left else (owner + 1, 0)
+            if kind != _WKB_LINE:
+                members_left += count
+            elif count:
+                runs.append(packed[at : (at := at + 16 * count)])
+                owners.append(owner)
+    xy = np.frombuffer(b"".join(runs), "<f8").reshape(-1, 2).astype(float)
+    return xy, np.array([len(run) // 16 for run in runs], dtype=int), np.array(owners, dtype=int)
 
 
 def _unpacked(points: BaseGeometry) -> Floats:

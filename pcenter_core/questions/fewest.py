@@ -20,7 +20,6 @@ from ..result import PROVEN, Result
 from ..spaces.space import Placement
 from ..spaces.starts import grow, with_enough_sites
 from ..spaces.study import TIE, Study
-from ..spaces.travel import study_of
 from ..translation import tr
 from .finishing import Finisher
 from .results import certificate_of, measure, progress_of
@@ -83,7 +82,7 @@ def fewest(
     if capacity is not None:
         return capacitated_count(run, problem, capacity, reach)
     # Any distortion could change the count, so the space is asked to be exact.
-    study = study_of(problem, gap=0.0)
+    study = run.study(problem, gap=0.0)
     space, goal = study.space, _in_space(study, reach)
     cover = _first_cover(study, run.starting_sites(study, MAX_CENTERS), goal, reach)
     loop = CountLoop(space, cover, goal, run.solver, run.clock, run.seed)

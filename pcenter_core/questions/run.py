@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,10 @@ from ..relaxation.bracket import Bracket
 from ..relaxation.radius_loop import RadiusLoop
 from ..result import SOLVER_FAILED, Result
 from ..spaces.problem import Problem
+from ..spaces.roads.roads import Roads
 from ..spaces.study import Study
+from ..spaces.travel import study_of
+from ..stopping import stoppable
 from ..translation import tr
 from .combinations import require_supported
 from .results import needed_bound
@@ -24,6 +28,8 @@ from .results import needed_bound
 # Reports come at most this often, and take at most a tenth of the time.
 _REPORT_SECONDS = 0.1
 _REPORT_PAUSE = 10
+# Stop awaits a first answer for so many seconds. A large road network takes longer to build.
+_AWAITED_SECONDS = 0.5
 _SETTINGS = ("gap", "time_limit", "seed", "solver", "on_progress", "should_stop", "start")
 
 
@@ -31,7 +37,9 @@ def checked(arguments: dict[str, Any], *own: str) -> tuple[Run, Problem]:
     """Splits a question's arguments, but for its `own`. Each must find a taker, so none can be ignored."""
     require_supported(arguments)
     run = Run(**{name: arguments[name] for name in _SETTINGS})
-    return run, Problem(**{name: value for name, value in arguments.items() if name not in _SETTINGS + own})
+    given = {name: value for name, value in arguments.items() if name not in _SETTINGS + own}
+    with run.preparing(given.get("travel")):
+        return run, Problem(**given)
 
 
 class Run:
@@ -52,10 +60,21 @@ class Run:
         )
         self.solver = Solver(solver)
         self.start = clean_points(start, tr("starting centers"))
-        self._on_progress = on_progress
+        self._on_progress, self._should_stop = on_progress, should_stop
         self._next_report = 0.0
         self._reported: object = None
         self.notes: list[str] = []
+
+    def preparing(self, travel: Any) -> AbstractContextManager[None]:
+        """Along roads, Stop may end the work in this block without an answer."""
+        should_stop = self._should_stop
+        if should_stop is None or not isinstance(travel, Roads):
+            return nullcontext()
+        return stoppable(lambda: self.clock.elapsed >= _AWAITED_SECONDS and should_stop())
+
+    def study(self, problem: Problem, gap: float) -> Study:
+        with self.preparing(problem.travel):
+            return study_of(problem, gap)
 
     def starting_sites(self, study: Study, p: int) -> Floats:
         return study.sites_at(self.start[:p]) if len(self.start[:p]) else no_points()

@@ -14,7 +14,6 @@ from ..relaxation.radius_loop import RadiusLoop
 from ..result import STOPPED, Result
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
-from ..spaces.travel import study_of
 from .finishing import Finisher
 from .results import Measured, measure, progress_of
 from .run import Run, checked
@@ -89,7 +88,7 @@ def solve(
         return least_radii(run, problem, [p], share)[0]
     if capacity is not None:
         return capacitated_radii(run, problem, capacity, [p])[0]
-    study = study_of(problem, run.gap)
+    study = run.study(problem, run.gap)
     bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
     return close(run, study, run.loop(study, bracket))
 

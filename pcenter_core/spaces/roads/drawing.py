@@ -17,7 +17,7 @@ from ..problem import Problem
 from .edges import Edges
 from .network.stretches import demand_on
 from .roads import Roads
-from .service import Service
+from .routing.service import Service
 
 
 class Stretch(NamedTuple):

@@ -8,11 +8,12 @@ from ...arrays import Bools, Floats, Ints, expand, no_points
 from ...errors import PCenterError
 from ...geodesy.distances import in_space, spots_of
 from ...geometry.shapes import polygons
+from ...stopping import check_stop
 from ...translation import tr
 from ..problem import Problem
-from .graph import Graph, edges_of
 from .network.network import Network
 from .network.stretches import RoadDemand, Stretches, inside
+from .routing.graph import Graph, edges_of
 
 
 class Edges:
@@ -37,6 +38,7 @@ class Edges:
             for area in (problem.allowed, problem.excluded)
         )
         self._cut(np.r_[feet, np.vstack([demand.stretches.marks, allowed.marks, excluded.marks]).ravel()])
+        check_stop()
         self.graph = self._graph(feet, places_centers)
         self.street_count = len(self._lower_cuts)
         self.is_leg = np.arange(len(self.graph.lengths)) >= self.street_count

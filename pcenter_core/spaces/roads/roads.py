@@ -47,7 +47,8 @@ class Roads:
         self.tolerance = clean_amount(tolerance, tr("The tolerance"), zero=True)
         self.oneway = _clean_oneway(0 if oneway is None else oneway, len(self.lines)).astype(int)
         self.speeds = None if speeds is None else _clean_speeds(speeds, len(self.lines))
-        self._drawn = Drawn.of(self.lines)
+        filled = [index for index, line in enumerate(self.lines) if not line.is_empty]
+        self._drawn = Drawn.of([self.lines[index] for index in filled], filled)
         _require_usable(self._drawn)
         self._last: tuple[str, Network] | None = None
 

@@ -14,14 +14,14 @@ from ...arrays import Bools, Floats, Ints, expand, largest_per_key, no_points
 from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
-from .backups import BackupService
-from .catchments import Catchments
-from .clusters import cluster_middles
 from .edges import Edges
-from .graph import edges_of
-from .listing import maximal_sites
-from .search import Recentering
-from .service import Service, Spans, roots
+from .routing.backups import BackupService
+from .routing.catchments import Catchments
+from .routing.graph import edges_of
+from .routing.listing import maximal_sites
+from .routing.service import Service, Spans, roots
+from .search.clusters import cluster_middles
+from .search.recentering import Recentering
 
 # A site's peaks are the worst of each branch that its ways have at this share of its radius. Peaks of one
 # branch mostly repeat each other in the proof, and so do more than a few of one site.

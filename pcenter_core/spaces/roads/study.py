@@ -16,14 +16,14 @@ from ..population import Sample
 from ..problem import Problem
 from ..space import Placement
 from ..study import Located, Study
-from .backups import BackupService
-from .census import RoadCensus
 from .edges import Edges
-from .graph import edges_of
 from .network.overlay import pieces
 from .network.stretches import demand_on
 from .roads import Roads
-from .service import Service
+from .routing.backups import BackupService
+from .routing.graph import edges_of
+from .routing.service import Service
+from .shares.census import RoadCensus
 from .space import OPEN_END_GRAINS, RoadSpace
 
 # A longer leg suggests that roads are missing there, or that a layer is misplaced.

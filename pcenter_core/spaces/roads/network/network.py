@@ -10,6 +10,7 @@ import numpy as np
 
 from ....arrays import Bools, Floats, Ints, expand
 from ....geodesy.frame import Frame
+from ....stopping import check_stop
 from ....translation import tr
 from .feet import FootFinder
 from .scraps import count_groups, served
@@ -25,7 +26,9 @@ class Network:
     """
 
     def __init__(self, segments: Segments, frame: Frame) -> None:
+        check_stop()
         is_served = served(segments)
+        check_stop()
         kept = np.flatnonzero(is_served)
         self.grain, self.drawn = segments.grain, segments.drawn
         self.shapes, self.lengths = segments.shapes.take(kept), segments.lengths[kept]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,12 +12,12 @@ from pyproj.exceptions import ProjError
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from ....arrays import Floats, Ints, no_points
+from ....arrays import Floats, Ints
 from ....errors import PCenterError
 from ....geodesy.distances import distances, in_space, spots_of
 from ....geodesy.frame import Frame, columns
 from ....geodesy.longitudes import Longitudes
-from ....geometry.shapes import coordinate_lists, parts
+from ....geometry.shapes import line_coordinates
 from ....limits import MAX_JOINED_PAIRS
 from ....stopping import check_stop
 from ....translation import tr
@@ -36,22 +36,12 @@ class Drawn:
     owners: Ints
 
     @classmethod
-    def of(cls, geometries: Iterable[BaseGeometry]) -> Drawn:
-        paths, owners = [], []
-        for owner, geometry in enumerate(geometries):
-            check_stop()
-            for part in parts(geometry):
-                found = coordinate_lists(part)
-                paths += found
-                owners += [owner] * len(found)
-        return cls.along(paths, owners)
-
-    @classmethod
-    def along(cls, paths: list[Floats], owners: list[int]) -> Drawn:
-        xy = np.vstack([no_points(), *paths])
-        path = np.repeat(np.arange(len(paths)), np.array([len(path) for path in paths], dtype=int))
+    def of(cls, lines: Sequence[BaseGeometry], owners: Sequence[int]) -> Drawn:
+        """None of the lines is empty."""
+        xy, sizes, numbers = line_coordinates(lines)
+        path = np.repeat(np.arange(len(sizes)), sizes)
         firsts = np.flatnonzero((path[:-1] == path[1:]) & (xy[:-1] != xy[1:]).any(axis=1))
-        return cls(xy[firsts], xy[firsts + 1], np.array(owners, dtype=int)[path[firsts]])
+        return cls(xy[firsts], xy[firsts + 1], np.array(owners, dtype=int)[numbers[path[firsts]]])
 
     def take(self, index: Ints) -> Drawn:
         return Drawn(self.starts[index], self.ends[index], self.owners[index])
@@ -104,6 +94,7 @@ def transformed(drawn: Drawn, source: Any, target: Any, frame: Frame) -> Drawn:
 def join(drawn: Drawn, paces: Floats, tolerance: float, frame: Frame) -> Segments:
     """`paces` has a row for each line."""
     xy, ends = _distinct(np.stack([drawn.starts, drawn.ends], axis=1).reshape(-1, 2))
+    check_stop()
     spots = spots_of(frame, xy)
     grain = _GRAIN_SHARE * float(np.abs(xy).max()) if frame.geod is None else _GRAIN_METRES
     tails, heads = _moves(in_space(frame.geod, spots), max(tolerance, grain))[ends].reshape(-1, 2).T
@@ -120,6 +111,7 @@ def join(drawn: Drawn, paces: Floats, tolerance: float, frame: Frame) -> Segment
     tails, heads, longitudes = tails[kept], heads[kept], Longitudes.of(frame)
     shapes = Drawn(xy[tails], longitudes.near(xy[heads], xy[tails, 0]), drawn.owners[kept])
     drawn = replace(drawn, ends=longitudes.near(drawn.ends, drawn.starts[:, 0]))
+    check_stop()
     metres = distances(frame.geod, spots[tails], spots[heads])
     return Segments(shapes, tails, heads, metres, least, drawn, merged_into, is_turned, grain)
 

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from ....arrays import Floats, Ints, lengths, no_points
 from ....errors import PCenterError
 from ....geodesy.longitudes import Longitudes
-from ....geometry.shapes import contains, coordinate_lists, parts
+from ....geometry.shapes import LINES, contains, coordinate_lists, parts
 from ....stopping import check_stop
 from ....translation import tr
 from ...problem import Problem
@@ -65,21 +65,23 @@ def demand_on(network: Network, problem: Problem) -> RoadDemand:
 
 
 def _demand_on(network: Network, geometries: Sequence[BaseGeometry | None], problem: Problem) -> RoadDemand:
-    areas, area_owners, paths, path_owners, points, point_owners = [], [], [], [], [no_points()], []
+    areas, area_owners, lines, line_owners, points, point_owners = [], [], [], [], [no_points()], []
     for owner, geometry in enumerate(geometries):
         check_stop()
-        for part in () if geometry is None else parts(geometry):
+        for part in (
+            () if geometry is None else [geometry] if isinstance(geometry, LINES) else parts(geometry)
+        ):
             if isinstance(part, Polygon):
                 areas.append(part)
                 area_owners.append(owner)
-            elif "Line" in type(part).__name__:
-                paths += coordinate_lists(part)
-                path_owners.append(owner)
+            elif isinstance(part, LINES):
+                lines.append(part)
+                line_owners.append(owner)
             else:
                 points += coordinate_lists(part)
                 point_owners += [owner] * len(points[-1])
     inner = inside(network, areas, problem.longitudes)
-    along = _along(network, Drawn.along(paths, path_owners), problem.longitudes)
+    along = _along(network, Drawn.of(lines, line_owners), problem.longitudes)
     owners = np.r_[np.array(area_owners, dtype=int)[inner.owners], along.owners]
     xy = np.vstack(points)
     stretches = Stretches(np.vstack([inner.marks, along.marks]), owners).joined()
@@ -91,7 +93,7 @@ def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -
     if not areas:
         return Stretches(no_points(), np.empty(0, dtype=int))
     roads = network.shapes
-    outlines, _ = _over(roads, Drawn.of(areas), longitudes)
+    outlines, _ = _over(roads, Drawn.of([area.boundary for area in areas], range(len(areas))), longitudes)
     slack = overlay.in_crs_units(roads, network.lengths, _ALONG_GRAINS * network.grain)
     pairs = overlay.close_pairs(roads, outlines, float(slack.max()))
     shared = overlay.overlaps(roads, outlines, pairs, slack)

@@ -5,8 +5,8 @@ import pytest
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from pcenter_core.spaces.roads.arcs import Arcs, Links
-from pcenter_core.spaces.roads.service import roots
+from pcenter_core.spaces.roads.routing.arcs import Arcs, Links
+from pcenter_core.spaces.roads.routing.service import roots
 
 
 @pytest.mark.parametrize("seed", range(5))

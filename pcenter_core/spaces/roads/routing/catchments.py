@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ....arrays import Bools, Floats, Ints
 from .graph import Graph, edges_of
 
 # A search goes this much further than asked, since the next radius is seldom the same.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, largest_per_key
+from ....arrays import Floats, Ints, largest_per_key
 from .graph import Graph, edges_of, in_order
 
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Floats, expand
-from ...errors import PCenterError
-from ...translation import tr
-from ..census import SHARE_ROUNDING, TIE, Cells, Census, PointCells, least_reach
+from ....arrays import Floats, expand
+from ....errors import PCenterError
+from ....translation import tr
+from ...census import SHARE_ROUNDING, TIE, Cells, Census, PointCells, least_reach
+from ..routing.service import Spans
 from .cells import Held, StreetCells
-from .service import Spans
 
 if TYPE_CHECKING:
-    from ..study import Located
-    from .study import RoadStudy
+    from ...study import Located
+    from ..study import RoadStudy
 
 # Listing circles keeps a search from each point. These limit the points, and points times nodes.
 _MOST_LISTED_POINTS = 2_000

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, set_tags
+from ....arrays import Floats, set_tags
 from .catchments import Reach
 from .graph import Graph
 

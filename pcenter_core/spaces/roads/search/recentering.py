@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Floats, Ints, expand, first_of_each
-from ...clock import Clock
-from ..space import LocalSearch, Placement
-from ..starts import spare_sites
-from .catchments import Catchment
-from .graph import in_order
+from ....arrays import Floats, Ints, expand, first_of_each
+from ....clock import Clock
+from ...space import LocalSearch, Placement
+from ...starts import spare_sites
+from ..routing.catchments import Catchment
+from ..routing.graph import in_order
 
 if TYPE_CHECKING:
-    from .space import RoadSpace
+    from ..space import RoadSpace
 
 # On streets, a cover that beats its rival by more than this share is soon beaten too, and is not repaired.
 _LAST_GAINS = 0.01

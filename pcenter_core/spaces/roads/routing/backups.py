@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints, largest_per_key
+from ....arrays import Floats, Ints, largest_per_key
 from .arcs import Arcs
 from .graph import cost_of, edges_of, in_order
 from .service import Service, Spans, roots

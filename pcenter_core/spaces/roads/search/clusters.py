@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints
+from ....arrays import Floats, Ints
 
 _ROUNDS = 25
 # A point pulls with this power of its distance, so that the far ones count, as they do for the radius.

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ....arrays import Bools, Floats, Ints
 from .arcs import Arcs, Links
 
 # Nominal seconds of a search: to set out, for each node of the core that it reaches, and for every node.

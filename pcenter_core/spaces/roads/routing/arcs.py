@@ -13,8 +13,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...arrays import Bools, Floats, Ints, expand, largest_per_key
-from ...stopping import check_stop
+from ....arrays import Bools, Floats, Ints, expand, largest_per_key
+from ....stopping import check_stop
 
 # A node with more arcs in or out than this stays, since its shortcuts would cost more than it does.
 _MOST_ARCS = 4

@@ -10,18 +10,18 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, expand, largest_per_key
-from ...clock import Clock
-from ...geodesy.distances import distances, spots_of
-from ...geometry.raster import grid_crossings
-from ..census import TIE, Ceiling, Cells, in_parts
-from .edges import Edges
-from .graph import cost_of, edges_of
-from .network.network import between
-from .network.overlay import pieces
+from ....arrays import Floats, Ints, expand, largest_per_key
+from ....clock import Clock
+from ....geodesy.distances import distances, spots_of
+from ....geometry.raster import grid_crossings
+from ...census import TIE, Ceiling, Cells, in_parts
+from ..edges import Edges
+from ..network.network import between
+from ..network.overlay import pieces
+from ..routing.graph import cost_of, edges_of
 
 if TYPE_CHECKING:
-    from .study import RoadStudy
+    from ..study import RoadStudy
 
 # For each level: the squares along a reach, and the searches that one bound may take.
 _LEVELS = ((6, 400), (12, 1_200), (24, 3_000))

@@ -1,0 +1,1 @@
+"""Good placements along roads. Nothing here can make an answer false."""

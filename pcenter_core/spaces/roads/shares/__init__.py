@@ -1,0 +1,1 @@
+"""Shares of the population along roads, and their bound."""
