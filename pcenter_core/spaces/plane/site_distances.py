@@ -7,7 +7,7 @@ import math
 import numpy as np
 from pyproj import Geod
 
-from ...arrays import Floats, Ints, lengths, no_points
+from ...arrays import Bools, Floats, Ints, lengths, no_points
 from ...errors import PCenterError
 from ...geodesy.distances import distances, in_space, spots_of
 from ...geodesy.frame import Frame
@@ -15,6 +15,7 @@ from ...geometry.paths import Paths
 from ...limits import MAX_CAPACITY_VERTEX_PAIRS
 from ...stopping import check_stop
 from ...translation import tr
+from ..population import sample_of
 from ..problem import Problem
 from .edges import EDGE_TOLERANCE
 from .geodesic import GEODESIC_ERROR_METRES
@@ -49,9 +50,17 @@ def straight_distances(problem: Problem) -> tuple[Floats, Floats]:
     if geod is not None:  # past a quarter of the globe, the distance can peak between vertices
         has_edges = np.logical_or.reduceat(paths.joined[order], firsts)
         most[has_edges[:, None] & (found > math.pi / 2 * geod.b)] = math.pi * geod.a
+        most[_may_hold_a_hemisphere(problem, geod)[numbers.astype(int) - 1]] = math.pi * geod.a
     tables = np.full((2, len(problem.geometries), len(sites)), np.nan)
     tables[:, numbers.astype(int) - 1] = found * (1 - _ROUNDING) - error, most * (1 + _ROUNDING) + error
     return np.maximum(tables[0], 0), tables[1]
+
+
+def _may_hold_a_hemisphere(problem: Problem, geod: Geod) -> Bools:
+    """Such an area can hold a site's antipode, however near its outline is."""
+    sample = sample_of(problem)
+    areas = np.bincount(sample.geometries, sample.sizes * (sample.dimensions == 2), len(problem.geometries))
+    return areas > 0.99 * 2 * math.pi * geod.b**2
 
 
 def _on_ground(geod: Geod, site: Floats, spots: Floats, places: Floats, firsts: Ints, group: Ints) -> Floats:

@@ -5,6 +5,8 @@ import pytest
 from shapely.geometry import Point, box
 
 from pcenter_core import OutOfReachError, PCenterError, Result, StoppedError, fewest, solve, tradeoff
+from pcenter_core.spaces.plane.site_distances import straight_distances
+from pcenter_core.spaces.problem import Problem
 from tests.pcenter_core.capacity_cases import random_case
 
 ROW = [Point(x, 0) for x in (0, 1, 2, 10)]
@@ -117,3 +119,9 @@ def test_an_interrupted_run_keeps_an_assignment():
         assert np.linalg.norm(xy - result.centers[result.assigned], axis=1).max() <= result.radius
     with pytest.raises(StoppedError):
         solve(demand, 11, should_stop=lambda: True, **options)
+
+
+def test_an_area_that_holds_the_antipode_is_not_judged_by_its_outline():
+    crs = "+proj=aeqd +lat_0=90 +ellps=WGS84"
+    least, most = straight_distances(Problem(Point(0, 0).buffer(17e6), crs=crs, candidates=[(0, 19.9e6)]))
+    assert least[0, 0] < 4e6 and most[0, 0] > 20e6
