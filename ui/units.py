@@ -6,7 +6,9 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from typing import Any
 
+import numpy as np
 from qgis.PyQt.QtCore import QLocale
 
 from ..pcenter_core import PCenterError
@@ -28,6 +30,8 @@ _SPELLINGS = {
     "min": r"mins?|minutes?",
     "h": r"h|hrs?|hours?",
 }
+# A nanometre or a nanosecond, which is below any input and above the rounding of a product.
+_CONVERTED_DECIMALS = 9
 # Standards such as "90 minutes" are still told in minutes.
 _MOST_IN_MINUTES = 3 * TIME_UNITS["h"]
 
@@ -56,6 +60,11 @@ def parse_number(text: str, decimal_point: str = ".") -> float:
     raise ValueError(text)
 
 
+def converted(amounts: Any, size: float) -> Any:
+    """Rounded, so that 1.1 km is 1,100 m and not a hair more, and a cost equal to the reach is within it."""
+    return amounts if size == 1 else np.round(amounts * size, _CONVERTED_DECIMALS)
+
+
 def _split(text: str) -> tuple[str, str]:
     """The number, and the name of the unit after it: empty for none, and as typed if it is unknown."""
     number, spelling = re.findall(r"(?s)^(.*?)([^\d.,]*)$", text.strip())[0]
@@ -69,7 +78,7 @@ def _amount(text: str, unit: str, sizes: dict[str, float]) -> float:
     """NaN if the text is no number in one of these units."""
     number, named = _split(text)
     try:
-        return parse_number(number, QLocale().decimalPoint()) * sizes[named or unit]
+        return float(converted(parse_number(number, QLocale().decimalPoint()), sizes[named or unit]))
     except (KeyError, ValueError):
         return math.nan
 
@@ -81,7 +90,7 @@ def parse_distance(text: str, unit: str = "m", planar: bool = False) -> float:
         raise PCenterError(
             tr(
                 "'{}' is a time, and travel is measured as a distance. Type a distance, or choose travel "
-                "along roads by the fastest way."
+                "by time, along roads or from a cost table."
             ).format(text)
         )
     if named and planar:

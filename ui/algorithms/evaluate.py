@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSource
 from ..translation import tr
 from .common import parameters as shared
 from .common.base import Values
+from .common.matrix import matrix_parameters
 from .common.question import QuestionAlgorithm, distance_figures
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class Evaluate(QuestionAlgorithm):
             shared.reach(None),
             shared.name_field("NAME_FIELD", tr("Name field of the sites"), "SITES"),
             *shared.demand_options(),
+            *matrix_parameters("SITES"),
             shared.sink("FARTHEST", tr("Worst-served point"), shared.POINT_LAYER),
             shared.sink("UNCOVERED", tr("Uncovered"), shared.ANY_SHAPE),
             shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),

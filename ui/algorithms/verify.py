@@ -14,6 +14,7 @@ from qgis.core import (
 from ..translation import tr
 from .common import parameters as shared
 from .common.base import Algorithm, Values
+from .common.matrix import matrix_parameters
 
 
 class Verify(Algorithm):
@@ -43,6 +44,7 @@ class Verify(Algorithm):
             limit,
             *shared.constraints(),
             *shared.demand_options(),
+            *matrix_parameters("CANDIDATES"),
         ):
             self.addParameter(definition)
         self.addOutput(QgsProcessingOutputBoolean("VERIFIED", tr("Confirmed")))

@@ -96,7 +96,7 @@ class Answer:
 
     @property
     def unit(self) -> CostUnit:
-        return CostUnit(self.planar, self.question.unit, self.travel.cost)
+        return self.travel.unit(self.planar, self.question.unit)
 
     @property
     def has_population(self) -> bool:

@@ -8,10 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 from ... import pcenter_core
-from ...pcenter_core import PCenterError, Result, TooWideError
+from ...pcenter_core import OutOfReachError, PCenterError, Result, TooWideError
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
 from ..inputs.request import EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ..inputs.travel import MATRIX
 from ..translation import tr
 from . import pins
 from .allocation import allocation_of, coverage_of
@@ -34,6 +35,10 @@ def answer_question(
         return search(inputs, question, on_progress, should_stop, start)
     except TooWideError as error:
         raise TooWideError(with_input_notes(str(error), inputs)) from error
+    except OutOfReachError as error:
+        if inputs.travel.kind != MATRIX:
+            raise
+        raise OutOfReachError(with_input_notes(str(error), inputs), error.unreachable) from error
 
 
 def claim_options(inputs: Inputs, question: Question) -> dict[str, Any]:

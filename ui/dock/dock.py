@@ -7,6 +7,7 @@ from qgis.gui import QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QWidget
 
+from ..inputs.travel import MATRIX
 from ..outputs.scenarios import scenario_columns
 from ..translation import tr
 from .panels.demand import DemandOptions, DemandPanel
@@ -61,7 +62,7 @@ class Dock(QgsDockWidget):
     def refresh_form(self, planar: bool) -> None:
         """Shows the settings that apply."""
         self.demand.refresh()
-        self.question.refresh(planar, self.travel_options.cost())
+        self.question.refresh(planar and self.form["travel"] != MATRIX, self.travel_options.cost())
         for fold in (self.site_options, self.travel_options, self.run_options):
             fold.refresh()
 

@@ -7,13 +7,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...pcenter_core import PCenterError
+from ...pcenter_core.stopping import check_stop
 from ..compat import is_null
 from ..translation import tr
 from ..units import readings_of
 
 
 def read_amounts(
-    cells: Sequence[tuple[int, Any]], layer: str, noun: str, advice: str, other_cells: Iterable[Any] = ()
+    cells: Sequence[tuple[int | str, Any]],
+    layer: str,
+    noun: str,
+    advice: str,
+    other_cells: Iterable[Any] = (),
 ) -> tuple[list[float | None], list[str]]:
     """Numbers of 0 or more from pairs of a feature id and its cell, with None for an empty cell; and notes.
 
@@ -21,12 +26,16 @@ def read_amounts(
     those of features that are not read. Messages call a value `noun`, and a refusal ends with `advice`.
     """
     texts = {cell for cell in (*(cell for _, cell in cells), *other_cells) if isinstance(cell, str)}
-    readings = {text: readings_of(text) for text in sorted(texts)}
+    readings = {}
+    for text in sorted(texts):
+        check_stop()
+        readings[text] = readings_of(text)
     # For each decimal mark, a text that can be read with no other.
     evidence = {mark: text for text, found in readings.items() if len(found) == 1 for mark in found}
     amounts: list[float | None] = []
     notes: list[str] = []
     for feature_id, cell in cells:
+        check_stop()
         if is_null(cell) or (isinstance(cell, str) and not cell.strip()):
             amounts.append(None)
             continue

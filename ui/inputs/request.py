@@ -117,7 +117,7 @@ class Inputs:
         return bool(positive) and max(positive) >= _WIDE_WEIGHTS * min(positive)
 
     def unit(self, shown: str = "") -> CostUnit:
-        return CostUnit(self.planar, shown, self.travel.cost)
+        return self.travel.unit(self.planar, shown)
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments that `solve`, `fewest`, `tradeoff` and `verify` share."""

@@ -87,9 +87,7 @@ def open_layer(
     )
     request = QgsFeatureRequest() if has_attributes else QgsFeatureRequest().setNoAttributes()
     if isinstance(source, LayerPart):
-        # Processing would skip invalid polygons or give up; they are repaired later.
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        features = partial(source.features.getFeatures, request, unchecked)
+        features = unchecked_features(source, request)
         count, selected_only = source.features.featureCount(), source.is_selection
     else:
         if selected_only:
@@ -114,6 +112,12 @@ def open_layer(
         unread_rows=0 if is_part else unread_rows(layer),
         other_layers=other_layers_note(layer),
     )
+
+
+def unchecked_features(part: LayerPart, request: QgsFeatureRequest) -> Callable[[], Iterable[QgsFeature]]:
+    """Processing would skip invalid polygons or give up; they are repaired later."""
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    return partial(part.features.getFeatures, request, unchecked)
 
 
 def layer_of(source: Source) -> QgsVectorLayer:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...pcenter_core import Matrix, Roads
 from ...pcenter_core.arrays import Floats
-from ..units import COSTS, LENGTH
+from ..units import COSTS, LENGTH, CostUnit
 
 STRAIGHT, ROADS, MATRIX = "straight", "roads", "matrix"
 
@@ -27,6 +27,10 @@ class Travel:
     @property
     def is_straight(self) -> bool:
         return self.kind == STRAIGHT
+
+    def unit(self, planar: bool, shown: str = "") -> CostUnit:
+        """A table's costs do not depend on the map's units."""
+        return CostUnit(planar and self.kind != MATRIX, shown, self.cost)
 
     def for_core(self, sites: Floats) -> Roads | Matrix | None:
         """The core's `travel` for these sites: any candidates, and then those that stand."""

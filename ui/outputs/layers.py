@@ -23,7 +23,7 @@ from .tables import Drawing, Table
 
 KEY_PROPERTY = "pcenter/key"
 _ALLOCATION_KEYS = tuple(tables.ALLOCATION + suffix for suffix in tables.SUFFIXES.values())
-_ALWAYS_HIDDEN = (tables.WITNESS, tables.LINES, *_ALLOCATION_KEYS)
+_ALWAYS_HIDDEN = (tables.WITNESS, *_ALLOCATION_KEYS)
 
 
 def make_layers(drawing: Drawing, first_rows: bool = False) -> dict[str, QgsVectorLayer]:
@@ -75,7 +75,10 @@ def add_node(
 
 def hidden_keys(keys: Container[str]) -> tuple[str, ...]:
     """The layers that start unticked. An evaluation shows its worst-served point."""
-    return (*_ALWAYS_HIDDEN, tables.FARTHEST) if tables.CENTERS in keys else _ALWAYS_HIDDEN
+    # Zones without circles are those of a cost table, where only the lines show who goes to which site.
+    shows_lines = tables.ZONES in keys and tables.CIRCLES not in keys
+    hidden = _ALWAYS_HIDDEN if shows_lines else (*_ALWAYS_HIDDEN, tables.LINES)
+    return (*hidden, tables.FARTHEST) if tables.CENTERS in keys else hidden
 
 
 def wkb_type(table: Table) -> QgsWkbTypes.Type:

@@ -18,9 +18,12 @@ from qgis.core import (
 from ....pcenter_core import PCenterError
 from ...compat import is_null
 from ...inputs.formats import DELIMITED_TEXT
+from ...inputs.matrix.choice import MatrixChoice
+from ...inputs.matrix.reader import MatrixLayers
 from ...inputs.reader import InputLayers
 from ...inputs.sources import LayerPart, Source, layer_of, why_unreadable
 from ...translation import tr
+from . import matrix
 from .base import Values
 
 _FIELDS = ("WEIGHT_FIELD", "POPULATION_FIELD", "NAME_FIELD", "EXISTING_NAME_FIELD")
@@ -57,8 +60,25 @@ def input_layers_of(
         and algorithm.parameterAsBoolean(parameters, "INSIDE_REGION", context),
         excluded=source("EXCLUDED"),
         candidates=source("CANDIDATES"),
+        travel=_matrix(algorithm, parameters, context),
         **fields,
     )
+
+
+def _matrix(
+    algorithm: QgsProcessingAlgorithm, parameters: Values, context: QgsProcessingContext
+) -> MatrixLayers | None:
+    names = [name for name in matrix.FIELDS if is_given(parameters, name)]
+    fields = {matrix.FIELDS[name]: algorithm.parameterAsString(parameters, name, context) for name in names}
+    unit = matrix.UNITS[algorithm.parameterAsEnum(parameters, "MATRIX_UNIT", context)]
+    if not is_given(parameters, "MATRIX"):
+        if names or unit:
+            message = tr("{} applies only to a cost table. Give one as MATRIX, or leave it out.")
+            raise PCenterError(message.format(names[0] if names else "MATRIX_UNIT"))
+        return None
+    if is_given(parameters, "ROADS"):
+        raise PCenterError(tr("Travel is along ROADS or by a MATRIX, not both. Leave one of them out."))
+    return MatrixLayers(_source(algorithm, parameters, "MATRIX", context), MatrixChoice(unit=unit, **fields))
 
 
 def is_given(parameters: Values, name: str) -> bool:

@@ -19,6 +19,7 @@ from ...translation import tr
 from . import parameters as shared
 from .base import Algorithm, Values
 from .heading import heading_of, heading_parameters
+from .matrix import matrix_parameters
 
 if TYPE_CHECKING:
     from ...answers.answer import Answer, Figures
@@ -165,7 +166,7 @@ class PlacingAlgorithm(QuestionAlgorithm):
             shared.name_field("EXISTING_NAME_FIELD", tr("Name field of the existing sites"), "EXISTING"),
         )
         options = (*shared.search_options(), *shared.constraints(), *names, *shared.demand_options())
-        self.declare((shared.demand(), *asked, *options, *sinks), numbers)
+        self.declare((shared.demand(), *asked, *options, *matrix_parameters("CANDIDATES"), *sinks), numbers)
         self.addOutput(QgsProcessingOutputString("STATUS", tr("'proven', or why the run ended")))
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:

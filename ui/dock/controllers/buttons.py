@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...inputs.request import COVER, EVALUATE, FEWEST
+from ...inputs.travel import MATRIX
 from ...translation import tr
 from ..panels.widgets import allow, show_text
 from .by_hand.what_if import WhatIf
@@ -36,6 +37,10 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
     dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
     allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
     allow(dock.demand.example, busy)
+    has_table = dock.form["travel"] == MATRIX and not dock.demand_options.digitize.isChecked()
+    allow(
+        dock.demand_options.digitize, tr("Extra points have no costs in a cost table.") if has_table else ""
+    )
 
 
 def _refresh_steps(context: Context, stepping: Stepping, what_if: WhatIf, busy: str) -> None:
@@ -115,6 +120,8 @@ def _why_not_what_if(context: Context, stepping: Stepping) -> str:
     results, answer = context.results, context.results.answer
     if stepping.active:
         return stepping.obstacle
+    if answer is not None and answer.travel.kind == MATRIX:
+        return tr("Centers cannot be dragged, since a cost table has costs only for its own sites. Pin some.")
     if answer is not None and answer.question.kind not in (COVER, FEWEST):
         return tr("To drag centers, ask where they should go or how many you need.")
     if answer is None or not len(answer.results[0].centers):

@@ -9,6 +9,7 @@ from ...inputs.travel import STRAIGHT
 from ...translation import tr
 from ...units import LENGTH
 from .form import Form
+from .matrix import MatrixRows
 from .qgis_widgets import Fold
 from .widgets import choice, narrow
 
@@ -30,7 +31,7 @@ class TravelOptions(Fold):
         self._choice = narrow(choice({STRAIGHT: tr("straight lines")}))
         form.add("travel", self._choice, tr("How the way between a site and the demand is measured"))
         self.rows.place(tr("Travel"), self._choice)
-        kinds: list[TravelRows] = []
+        kinds: list[TravelRows] = [MatrixRows(form, self.rows)]
         self._kinds = {rows.kind: rows for rows in kinds}
         for rows in kinds:
             self._choice.addItem(rows.title, rows.kind)
@@ -41,7 +42,7 @@ class TravelOptions(Fold):
             "nmi": tr("Nautical miles"),
         }
         tip = tr("Automatic is metric, or the units of the reach")
-        self.rows.add("unit", tr("Units"), narrow(choice(units)), tip)
+        self.rows.add("unit", tr("Units"), narrow(choice(units)), tip, lambda: self.cost() == LENGTH)
 
     def cost(self) -> str:
         rows = self._kinds.get(self._form["travel"])

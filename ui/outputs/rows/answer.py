@@ -22,9 +22,11 @@ from ....pcenter_core.stopping import stoppable
 from ...answers.allocation import allocated
 from ...answers.answer import Answer
 from ...inputs.request import TRADEOFF, Inputs
+from ...inputs.travel import ROADS
 from .. import tables
 from ..tables import Drawing, Table
 from .allocation import allocation_tables
+from .assigned_zones import assigned_zones
 from .shapes import MEASURES, POSITION, kinds_of, only, point_table, positions, tables_by_kind
 from .sites import circle_table, site_fields, site_records, site_tables, sites_of
 
@@ -39,15 +41,17 @@ def tabulate(
     answer = allocated(inputs, answer, should_stop)
     # Existing sites come first, so they keep their zone where a new center shares their place.
     sites = np.vstack(sites_of(inputs, answer))
-    is_straight = inputs.travel.is_straight
+    is_straight, has_zones = inputs.travel.is_straight, inputs.travel.kind != ROADS
     demand, zones, allocation = inputs.merged.shapes, [], []
     with suppress(StoppedError), stoppable(should_stop):
         allocation = allocation_tables(inputs, answer, site_records(inputs, answer, []))
         demand = _served(inputs)
         if is_straight:
             zones = drawing.zones(demand, sites, crs=inputs.core_crs)
+        elif has_zones:
+            zones = assigned_zones(inputs, answer)
     kinds, records = kinds_of(demand), site_records(inputs, answer, zones)
-    fields, extra = site_fields(answer, kinds if is_straight else []), inputs.extra_points
+    fields, extra = site_fields(answer, kinds if has_zones else []), inputs.extra_points
     farthest = _farthest(inputs, answer, sites)
     found = [
         *site_tables(inputs, answer, fields, records),
@@ -57,6 +61,7 @@ def tabulate(
     ]
     if is_straight:
         found.append(circle_table(inputs, answer, zones, fields, records))
+    if has_zones:
         found += tables_by_kind(tables.ZONES, kinds, fields, [zone.geometry for zone in zones], records)
     if answer.enough_centers is not None:
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))
@@ -77,7 +82,8 @@ def drawing_of(inputs: Inputs, found: Iterable[Table]) -> Drawing:
 
 def lacks_zones(answer: Answer, found: Iterable[Table]) -> bool:
     """Whether Stop cut the drawing short."""
-    return answer.travel.is_straight and not any(table.role == tables.ZONES and table.rows for table in found)
+    has_zones = any(table.role == tables.ZONES and table.rows for table in found)
+    return answer.travel.kind != ROADS and not has_zones
 
 
 def curve_table(answer: Answer) -> Table:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsPointXY
 
 from ....geometry import qgis_crs
+from ....inputs.travel import MATRIX
 from ....translation import tr
 from ...canvas.coordinates import hit
 from ...canvas.tools import ClickTool
@@ -34,6 +35,7 @@ class Pinning:
         elif (index := hit(context.canvas, clicked, centers, crs)) is not None:
             pins.append(tuple(centers[index]))
         else:
-            context.messages.tell(tr("There is no new center there. To pin one elsewhere, drag it first."))
+            advice = "" if answer.travel.kind == MATRIX else " " + tr("To pin one elsewhere, drag it first.")
+            context.messages.tell(tr("There is no new center there.") + advice)
             return
         context.dock.form.update(pinned={"crs": answer.crs, "points": pins})

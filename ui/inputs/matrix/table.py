@@ -1,0 +1,76 @@
+"""Opening a cost table. Call it on the layer's thread; any thread may read what it returns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSource
+
+from ....pcenter_core import PCenterError
+from ...translation import tr
+from ..sources import LayerPart, Source, layer_of, name_of, unchecked_features, why_unreadable
+from .cells import Row, require_few_costs
+from .ids import id_text
+
+
+@dataclass(frozen=True, eq=False)
+class OpenTable:
+    """`own` are the columns that are not the file's row number. `count` is negative if unknown."""
+
+    name: str
+    headings: list[str]
+    own: list[int]
+    count: int
+    features: Callable[[], Iterable[QgsFeature]]
+    skipped: int = 0
+
+    def rows(self) -> Iterator[Row]:
+        """Reading a damaged or locked file just ends early, and the pairs it lost would have no way."""
+        read = self.skipped
+        for feature in islice(self.features(), self.skipped, None):
+            read += 1
+            yield feature.id(), feature.attributes()
+        if read < self.count:
+            raise PCenterError(
+                tr(
+                    "Only {read:,} of the {count:,} rows of '{name}' could be read. The file may be damaged, "
+                    "changed or in use. Add it again."
+                ).format(read=read, count=self.count, name=self.name)
+            )
+
+    def with_headings(self) -> OpenTable:
+        """GDAL takes the first line of a CSV file for data if a heading is a number, as ids often are."""
+        if not all(re.fullmatch(r"field_\d+", self.headings[column]) for column in self.own):
+            return self
+        first = next(self.rows(), None)
+        return self if first is None else replace(self, headings=list(map(id_text, first[1])), skipped=1)
+
+
+def open_table(source: Source) -> OpenTable:
+    """The rows as the user sees them: filtered, and with unsaved edits."""
+    layer = layer_of(source)
+    if message := why_unreadable(layer):
+        raise PCenterError(message)
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    if isinstance(source, LayerPart):
+        features, count = unchecked_features(source, request), source.features.featureCount()
+    else:
+        features, count = (
+            partial(QgsVectorLayerFeatureSource(layer).getFeatures, request),
+            layer.featureCount(),
+        )
+    require_few_costs(name_of(layer), count)
+    # A database may only estimate its count, and Processing ignores its own filter in it.
+    is_counted = layer.providerType() == "ogr" and not isinstance(source, LayerPart)
+    return OpenTable(name_of(layer), *headings_of(layer), count if is_counted else -1, features)
+
+
+def headings_of(layer: QgsVectorLayer) -> tuple[list[str], list[int]]:
+    """All of them, and the indices of those that are not the file's row number."""
+    names, keys = [name.strip() for name in layer.fields().names()], layer.primaryKeyAttributes()
+    numbers = [column for column in keys if layer.providerType() == "ogr"]
+    return names, [column for column in range(len(names)) if column not in numbers]
