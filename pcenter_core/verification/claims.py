@@ -33,6 +33,7 @@ class Bound:
     A bound that `is_about_count` says more: they do not reach it at exactly `radius` either.
     One with a `share` has no witness: they do not bring that share of the population so near, or, if they
     `may_equal` it, no more than that. Its `evidence` is the certificate's prices.
+    Any other may have the certificate's `prices`, one for each point of the witness.
     """
 
     count: int
@@ -42,3 +43,4 @@ class Bound:
     share: float | None = None
     may_equal: bool = False
     evidence: dict[str, Any] = field(default_factory=dict)
+    prices: Floats | None = None

@@ -45,7 +45,7 @@ def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
     bearing = {name: value for name, value in options.items() if name not in _WITHOUT_BEARING}
     question = Question(demand, **bearing)
     if result.share is None and result.share_upper_bound is None:
-        return judge(question, cover, bounds)
+        return judge(question, cover, list(map(_priced, bounds, _proofs(result))))
     return judge(question, *_share_claims(question, result, cover, bounds))
 
 
@@ -87,14 +87,29 @@ def verify_fewest(
     return judge(Question(demand, **options), Cover(xy, len(xy), bound.radius), [bound])
 
 
+def _proofs(result: Result) -> list[dict[str, Any]]:
+    """The certificate's entries for the bound on the radius, and for that on the count."""
+    certificate = result.certificate if isinstance(result.certificate, dict) else {}
+    found = (certificate.get(claim) for claim in ("bound", "count"))
+    return [entry if isinstance(entry, dict) else {} for entry in found]
+
+
+def _priced(bound: Bound, proof: dict[str, Any]) -> Bound:
+    """Prices that are not this witness's are left out, and the witness then has to do without."""
+    try:
+        prices = np.array(proof.get("prices"), dtype=float)
+    except (TypeError, ValueError):
+        return bound
+    fits = prices.shape == (len(bound.witness),) and (np.isfinite(prices) & (prices >= 0)).all()
+    return replace(bound, prices=prices) if fits else bound
+
+
 def _share_claims(
     question: Question, result: Result, cover: Cover, bounds: list[Bound]
 ) -> tuple[Cover, list[Bound]]:
     """The share asked is the question's, so that a result cannot lower it. Its bounds may be for less."""
     covered = clean_amount(result.covered_share, tr("The covered share"), zero=True)
-    certificate = result.certificate if isinstance(result.certificate, dict) else {}
-    found = [certificate.get(claim) for claim in ("bound", "count")]
-    evidence = [entry.get("share_prices") or {} if isinstance(entry, dict) else {} for entry in found]
+    evidence = [proof.get("share_prices") or {} for proof in _proofs(result)]
     if result.share_upper_bound is None:
         asked = clean_share(result.share)
         shared = [

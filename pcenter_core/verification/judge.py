@@ -14,15 +14,14 @@ from ..result import STOPPED
 from ..spaces.matrix.matrix import Matrix
 from ..spaces.roads.roads import Roads
 from ..translation import tr
+from .bounds import BoundCase
 from .claims import Bound, Cover
-from .cover import is_coverable
 from .matrix import MatrixTravel
 from .question import Question
 from .roads.travel import RoadTravel
 from .shares.checks import ShareCase, name_of
 from .straight.travel import StraightTravel
-from .subsets import every_subset, largest_subsets
-from .travel import Travel
+from .travel import Travel, Witness
 from .verdict import CONFIRMED, REJECTED, UNDECIDED, Check, RejectedError, UndecidedError, Verdict
 
 # The names of the checks of a first and a second bound.
@@ -78,7 +77,7 @@ class _Case:
 
     def __init__(self, question: Question, travel: Travel) -> None:
         self._question, self._travel = question, travel
-        self._points: dict[Bound, Floats] = {}
+        self._witnesses: dict[Bound, Witness] = {}
 
     def check_centers(self, cover: Cover) -> str:
         if len(cover.centers) > cover.p:
@@ -109,7 +108,7 @@ class _Case:
     def check_witness(self, bound: Bound) -> str:
         if len(bound.witness) == 0:
             return tr("There are no witness points to check.")
-        self._points[bound] = self._travel.witness_points(bound)
+        self._witnesses[bound] = self._travel.witness_points(bound)
         return tr("Every witness point, of {:,}, is part of the demand.").format(len(bound.witness))
 
     def check_bound(self, bound: Bound) -> str:
@@ -123,8 +122,8 @@ class _Case:
             return tr("It needs no proof that {}.").format(claim)
         if len(bound.witness) == 0:
             evidence, holds = tr("demand's area"), self._travel.area_exceeds(bound)
-        elif bound in self._points:
-            evidence, holds = tr("witness"), not self._is_coverable(self._points[bound], bound)
+        elif bound in self._witnesses:
+            evidence, holds = self._weigh(bound)
         else:
             self._question.clock.check()
             raise UndecidedError(tr("its witness is not sound"))
@@ -144,19 +143,14 @@ class _Case:
     def _are_too_few(self, centers: int) -> bool:
         return centers + len(self._question.existing) <= self._question.backups
 
-    def _is_coverable(self, points: Floats, bound: Bound) -> bool:
-        question = self._question
-        needs = question.backups + 1 - self._travel.existing_in_reach(points, bound)
-        left, needs = points[needs > 0], needs[needs > 0]
-        if bound.count == 0 or len(left) == 0:
-            return len(left) == 0
-        clock, tables = question.clock, self._travel.reach_tables(left, bound)
-        # A candidate is used once, so one that another outdoes may still be needed beside it.
-        if question.permitted.candidates is not None and needs.max() > 1:
-            return is_coverable(
-                clock, every_subset(clock, tables, int(needs.max())), bound.count, needs, False
-            )
-        return is_coverable(clock, largest_subsets(clock, tables, len(left)), bound.count, needs, True)
+    def _weigh(self, bound: Bound) -> tuple[str, bool]:
+        """The evidence that decides a bound with a witness, and whether it proves it."""
+        case = BoundCase(self._question, self._travel, bound, self._witnesses[bound])
+        if bound.prices is not None:
+            holds = case.is_proved_by_prices(bound.prices)
+            if holds or case.rests_on_prices:
+                return tr("certificate"), holds
+        return tr("witness"), case.is_proved_by_subsets()
 
     def _say(self, amount: float) -> str:
         return self._travel.say(amount) + (" (weight × distance)" if self._question.is_weighted else "")

@@ -15,7 +15,7 @@ from ..translation import tr
 from .claims import Bound, Cover
 from .question import Question
 from .shares.on_matrix import MatrixTally
-from .travel import Travel
+from .travel import Travel, Witness
 from .verdict import RejectedError, UndecidedError, beyond_reach
 
 # Costs are exact, so only their products with the weights are rounded.
@@ -55,7 +55,7 @@ class MatrixTravel(Travel):
         if math.isinf(costs[worst]) or costs[worst] * weights[worst] > radius * (1 + _ROUNDING):
             raise beyond_reach(self._marks[worst], costs[worst], radius / weights[worst], self.say, backups)
 
-    def witness_points(self, bound: Bound) -> Floats:
+    def witness_points(self, bound: Bound) -> Witness:
         """A witness point stands for every geometry whose representative point it is.
 
         Another GEOS may choose other representative points, so failing that it stands for those that hold it.
@@ -64,7 +64,8 @@ class MatrixTravel(Travel):
         columns = [
             self._columns[near] if near else self._holding(xy) for xy, near in zip(bound.witness, found)
         ]
-        return np.unique(np.concatenate(columns)).astype(float)
+        owners, named = np.repeat(np.arange(len(columns)), list(map(len, columns))), np.concatenate(columns)
+        return Witness.of(named.astype(float), owners, self._question.weights[named])
 
     def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
         return self._reached(self._existing, points, bound).sum(axis=0)

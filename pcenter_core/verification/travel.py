@@ -2,12 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from ..arrays import Bools, Floats, Ints
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, largest_per_key
 from .claims import Bound, Cover
 from .shares.tally import Tally
+
+
+class Witness(NamedTuple):
+    """The `points` of demand that a witness stands for, and the one that takes each of its prices."""
+
+    points: Floats
+    sources: Ints
+
+    @classmethod
+    def of(cls, rows: Floats, owners: Ints, weights: Floats) -> Witness:
+        """`owners` has the witness point of each row. Its heaviest row is the hardest to reach."""
+        points, numbers = np.unique(rows, axis=0, return_inverse=True)
+        heaviest = largest_per_key(owners, weights)
+        return cls(points, numbers.ravel()[heaviest[owners[heaviest].argsort()]])
 
 
 class Travel(ABC):
@@ -26,7 +44,7 @@ class Travel(ABC):
         """Every point of every geometry, times its weight, is within the radius of a site and its backups."""
 
     @abstractmethod
-    def witness_points(self, bound: Bound) -> Floats:
+    def witness_points(self, bound: Bound) -> Witness:
         """The demand that the witness stands for. It takes its weights from the question alone."""
 
     @abstractmethod
@@ -47,6 +65,14 @@ class Travel(ABC):
     def area_exceeds(self, bound: Bound) -> bool:
         """Whether the demand's size alone proves a bound that has no witness."""
         return False
+
+    def needed_apart(self, points: Floats, bound: Bound) -> int:
+        """How many new centers other demand needs at least, none of which reaches any of the points."""
+        return 0
+
+    def most_collected(self, points: Floats, prices: Floats, bound: Bound) -> float:
+        """No site anywhere collects more of the points' prices. It is quicker than the tables."""
+        return math.inf
 
     @abstractmethod
     def say(self, amount: float) -> str:

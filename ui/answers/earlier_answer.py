@@ -80,11 +80,14 @@ class EarlierAnswer:
             best = min(found, key=lambda result: (result.p, result.radius))
             count = max(found, key=lambda result: (result.p_lower_bound or 0, result.p_witness is not None))
             best = _taking(best, count, "p_lower_bound", "p_witness", "p_witness_weights")
+            best = _certified(best, count, "count")
         else:
             fitting = (result for result in found if result.p <= latest.p)
             best = replace(min(fitting, key=lambda result: (result.radius, -result.p)), p=latest.p)
         proof = max((result for result in found if result.p >= best.p), key=lambda result: result.lower_bound)
-        best = _taking(best, proof, "witness", "witness_weights", "projection_gap")
+        best = _certified(
+            _taking(best, proof, "witness", "witness_weights", "projection_gap"), proof, "bound"
+        )
         best = replace(best, lower_bound=min(proof.lower_bound, best.radius))
         unproven = STOPPED if latest.status == PROVEN else latest.status
         status = PROVEN if self._is_proven(best) else unproven
@@ -109,6 +112,17 @@ class EarlierAnswer:
 def _problem(question: Question) -> Question:
     kind = COVER if question.kind == TRADEOFF else question.kind
     return replace(question, kind=kind, **{name: getattr(Question(), name) for name in _NEUTRAL})
+
+
+def _certified(result: Result, source: Result, claim: str) -> Result:
+    """With the source's evidence for the "bound" or the "count", and its own for the other."""
+    own, taken = result.certificate or {}, source.certificate or {}
+    for_bound, for_count = (taken, own) if claim == "bound" else (own, taken)
+    joined = {"bound": for_bound.get("bound"), "count": for_count.get("count")}
+    if capacity := for_bound.get("capacity"):  # one entry holds both
+        counted = for_count.get("capacity", {}).get("count")
+        joined["capacity"] = capacity if counted is None else {**capacity, "count": counted}
+    return replace(result, certificate={name: entry for name, entry in joined.items() if entry} or None)
 
 
 def _taking(result: Result, source: Result, *names: str) -> Result:

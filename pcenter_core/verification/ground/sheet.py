@@ -37,12 +37,7 @@ class Sheet:
         if self.width:
             self.world = box(self._west, ys.min(), self._west + self.width, ys.max())
 
-    def offsets(self, x: Floats | float, origin: Floats | float) -> Floats:
-        """How far east of `origin` each x lies, the short way round."""
-        offsets = np.subtract(x, origin)
-        return offsets - self.width * np.round(offsets / self.width) if self.width else offsets
-
-    def spellings(self, xy: Floats, x: float) -> list[Floats]:
+    def spellings(self, xy: Floats, x: Floats | float) -> list[Floats]:
         """The same places as near to `x` as they come, and a world to either side."""
         if not self.width:
             return [xy]

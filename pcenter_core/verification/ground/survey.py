@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import chain
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -40,6 +41,16 @@ class Survey:
     def chords(self, starts: Floats, ends: Floats) -> Floats:
         return np.linalg.norm(in_space(self.geod, starts) - in_space(self.geod, ends), axis=1)
 
+    def middles_and_sizes(self, edges: Floats) -> tuple[Floats, Floats]:
+        """No point of an edge is farther from its middle than its size."""
+        middles = self.spots((edges[:, :2] + edges[:, 2:4]) / 2)
+        halves = (self.chords(middles, self.spots(end)) for end in (edges[:, :2], edges[:, 2:4]))
+        return middles, ARC_PER_CHORD * np.maximum(*halves)
+
+    def short_of(self, reach: Floats | float) -> Floats:
+        """The distance at which a bound is checked."""
+        return np.maximum(reach * (1 - TOLERANCE) - self.slack, 0)
+
     def longest_arc(self, chord: Floats) -> Floats:
         """No geodesic over such a chord is longer."""
         return chord * (1 + (chord / self.geod.b) ** 2 / 6) if self.geod else chord
@@ -69,3 +80,10 @@ class Survey:
 
     def say(self, amount: float) -> str:
         return f"{amount:,.9g} m" if self.geod else f"{amount:.9g}"
+
+
+def pairs_within(tree: cKDTree, places: Floats, widths: Floats) -> tuple[Ints, Ints]:
+    """Each place, paired with each of the tree's points that is within its width."""
+    found = tree.query_ball_point(places, widths) if len(places) else []
+    rows = np.repeat(np.arange(len(places)), np.fromiter(map(len, found), int))
+    return rows, np.fromiter(chain.from_iterable(found), int)

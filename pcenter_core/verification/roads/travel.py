@@ -19,7 +19,7 @@ from ..ground.pieces import batches
 from ..ground.survey import TOLERANCE
 from ..question import Question
 from ..shares.on_roads import RoadTally
-from ..travel import Travel
+from ..travel import Travel, Witness
 from ..verdict import RejectedError, beyond_reach, too_few_sites
 from . import stretches
 from .graph import Graph
@@ -97,7 +97,7 @@ class RoadTravel(Travel):
             worst = (costs - limits).argmax()
             raise beyond_reach(places(shares)[worst], costs[worst], most[worst], self.say)
 
-    def witness_points(self, bound: Bound) -> Floats:
+    def witness_points(self, bound: Bound) -> Witness:
         survey, weights, (demanded, owners) = self._network.survey, self._question.weights, self._demanded
         tree = cKDTree(inner(survey, self._xy))
         near = tree.query_ball_point(inner(survey, bound.witness), self._network.grain)
@@ -111,7 +111,9 @@ class RoadTravel(Travel):
         points = np.array([point for points in near for point in points], dtype=int)
         on_streets = [demanded[numbers, 0], shares, np.zeros(len(rows)), weights[owners[numbers]]]
         off_streets = [self._feet[points], weights[self._xy_owners[points]]]
-        return np.unique(np.vstack([np.column_stack(on_streets), np.column_stack(off_streets)]), axis=0)
+        found = np.vstack([np.column_stack(on_streets), np.column_stack(off_streets)])
+        sources = np.r_[rows, np.repeat(np.arange(len(near)), list(map(len, near)))]
+        return Witness.of(found, sources, found[:, 3])
 
     def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
         tables = self._from_fixed(self._question.existing, points, bound)

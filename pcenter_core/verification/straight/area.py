@@ -9,7 +9,7 @@ from shapely.ops import unary_union
 
 from ...geodesy.measures import ground_area
 from ..ground.pieces import Pieces
-from ..ground.survey import TOLERANCE, Survey
+from ..ground.survey import Survey
 
 
 def area_exceeds(survey: Survey, demand: Pieces, count: float, radius: float) -> bool:
@@ -21,11 +21,15 @@ def area_exceeds(survey: Survey, demand: Pieces, count: float, radius: float) ->
         groups[min(groups)] = [polygon for polygon, _ in demand.polygons]
     for weight, members in sorted(groups.items()):
         survey.clock.check()
-        # On the ellipsoid a disc is smaller still.
-        reach = max(radius / weight * (1 - TOLERANCE) - survey.slack, 0)
-        if (
-            ground_area(survey.frame, survey.sheet.lay([unary_union(members)])[0])
-            > count * math.pi * reach**2
-        ):
+        area = ground_area(survey.frame, survey.sheet.lay([unary_union(members)])[0])
+        if area > count * _disc_area(survey, float(survey.short_of(radius / weight))):
             return True
     return False
+
+
+def _disc_area(survey: Survey, reach: float) -> float:
+    """At most: the ellipsoid is nowhere flatter than at its poles."""
+    if survey.geod is None:
+        return math.pi * reach**2
+    flattest = survey.geod.a**2 / survey.geod.b
+    return math.pi * (2 * flattest * math.sin(min(reach / flattest, math.pi) / 2)) ** 2

@@ -2,6 +2,7 @@
 
 The places that reach a given set of points form a region. It has a corner, where two circles or a
 circle and the permitted area's boundary cross, or else it holds one of the points or a whole ring.
+On the globe it may also be a band, which holds a large circle's whole rim.
 """
 
 from __future__ import annotations
@@ -9,18 +10,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from pyproj import Geod
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats
 from ...geodesy.distances import distances, in_space, travel
 from ...geodesy.frame import geodesics
-from ...translation import tr
 from ..ground.permitted import Permitted
 from ..ground.pieces import batches, halved
-from ..ground.survey import ARC_PER_CHORD, Survey
-from ..verdict import UndecidedError
+from ..ground.survey import Survey
+from .sweep import opposite_angle
 
 _BATCH = 20_000
+_CORRECTIONS = 12
+# From this share of the way round the globe, two circles and the way between their centers are too unlike
+# those on a sphere: they may cross four times.
+_WIDE = 0.9
 
 
 def places(
@@ -32,15 +37,17 @@ def places(
         return
     yield survey.spots(permitted.ring_starts)
     yield _admitted(survey, permitted, spots)
+    if survey.geod and (is_large := reaches >= _WIDE * survey.convex_range).any():
+        rims = travel(survey.geod, spots[is_large], np.zeros(is_large.sum()), reaches[is_large])
+        yield _admitted(survey, permitted, rims)
     tree = cKDTree(in_space(survey.geod, spots))
     for own, place in enumerate(tree.data):
         survey.clock.check()
         pairs = np.array(
             [(own, other) for other in tree.query_ball_point(place, reaches[own] + reaches.max())]
         )
-        yield _admitted(
-            survey, permitted, _circle_crossings(survey, spots[pairs], reaches[pairs], error[pairs])
-        )
+        for found in _circle_crossings(survey, spots[pairs], reaches[pairs], error[pairs]):
+            yield _admitted(survey, permitted, found)
     yield from _edge_crossings(survey, permitted.edges, spots, reaches, float(error.min()))
 
 
@@ -48,32 +55,54 @@ def _admitted(survey: Survey, permitted: Permitted, spots: Floats) -> Floats:
     return spots[permitted.admits(survey.frame.from_lonlat(spots) if survey.geod else spots)]
 
 
-def _circle_crossings(survey: Survey, spots: Floats, reaches: Floats, error: Floats) -> Floats:
+def _circle_crossings(survey: Survey, spots: Floats, reaches: Floats, error: Floats) -> Iterator[Floats]:
     """One crossing of each pair of circles that has any. The same pair reversed gives the other."""
     geod = survey.geod
     apart = distances(geod, spots[:, 0], spots[:, 1])
-    rows = np.flatnonzero((apart <= reaches.sum(axis=1)) & (apart > np.ptp(reaches, axis=1)))
+    meet = (apart <= reaches.sum(axis=1)) & (apart > np.ptp(reaches, axis=1))
+    is_wide = apart + reaches.sum(axis=1) > _WIDE * 4 * survey.convex_range
+    unsettled, rows = np.flatnonzero(meet & is_wide), np.flatnonzero(meet & ~is_wide)
     here, there, apart, (near, far) = spots[rows, 0], spots[rows, 1], apart[rows], reaches[rows].T
-
-    def turn(opposite: Floats) -> Floats:
-        """The angle at the first center, by the half-angle formula of a sphere or a plane."""
-        halves = np.array([opposite + apart - near, opposite - apart + near, near + apart + opposite])
-        halves = np.vstack([halves, near + apart - opposite]) / 2
-        sines = np.maximum(np.sin(halves / geod.a) if geod else halves, 0)
-        return 2 * np.arctan2(np.sqrt(sines[0] * sines[1]), np.sqrt(sines[2] * sines[3]))
-
     if geod is None:
-        angles = np.arctan2(*(there - here).T[::-1]) + turn(far)
-        return here + near[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+        angles = np.arctan2(*(there - here).T[::-1]) + opposite_angle(near, apart, far, None)
+        yield here + near[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+        return
     azimuths, aim = geodesics(geod, here, there)[0], far
     # The ellipsoid is so nearly a sphere that correcting the aim by the miss converges at once.
-    for _ in range(12):
-        found = travel(geod, here, azimuths + np.degrees(turn(aim)), near)
+    for _ in range(_CORRECTIONS):
+        found = travel(geod, here, azimuths + np.degrees(opposite_angle(near, apart, aim, geod.a)), near)
         miss = distances(geod, found, there) - far
-        if (np.abs(miss) <= error[rows, 1]).all():
-            return found
+        if (is_found := np.abs(miss) <= error[rows, 1]).all():
+            break
         aim = aim - miss
-    raise UndecidedError(tr("its circles span too much of the globe"))
+    yield found
+    rows = np.r_[unsettled, rows[~is_found]]
+    yield from _rim_crossings(survey, geod, spots[rows], reaches[rows], error[rows].min(axis=1))
+
+
+def _rim_crossings(
+    survey: Survey, geod: Geod, spots: Floats, reaches: Floats, error: Floats
+) -> Iterator[Floats]:
+    """Halves each first circle's rim for as long as it may cross the second, however wide they are.
+
+    An arc is the number of its pair, its middle's azimuth, and half its angle.
+    """
+    # A turn of one degree moves the end of a geodesic no farther than on the flattest sphere that fits.
+    speeds = np.radians(np.minimum(reaches[:, 0], geod.a**2 / geod.b))
+    waiting = batches(np.column_stack([np.arange(len(spots)), np.full((len(spots), 2), 180.0)]), _BATCH)
+    while waiting:
+        survey.clock.check()
+        arcs = waiting.pop()
+        pairs = arcs[:, 0].astype(int)
+        middles, sizes = (
+            travel(geod, spots[pairs, 0], arcs[:, 1], reaches[pairs, 0]),
+            arcs[:, 2] * speeds[pairs],
+        )
+        may_cross = np.abs(distances(geod, middles, spots[pairs, 1]) - reaches[pairs, 1]) <= sizes
+        is_short = sizes <= error[pairs]
+        yield middles[may_cross & is_short]
+        arcs = arcs[may_cross & ~is_short] * [1, 1, 0.5]
+        waiting += batches(np.vstack([arcs + np.outer(arcs[:, 2], [0, side, 0]) for side in (-1, 1)]), _BATCH)
 
 
 def _edge_crossings(
@@ -81,7 +110,7 @@ def _edge_crossings(
 ) -> Iterator[Floats]:
     """Halves each edge for as long as it may cross a circle, whose number rides along with it."""
     for batch in batches(edges, _BATCH):
-        middles, sizes = _middles_and_sizes(survey, batch)
+        middles, sizes = survey.middles_and_sizes(batch)
         inner, waiting = in_space(survey.geod, middles), []
         for number, (place, reach) in enumerate(zip(in_space(survey.geod, spots), reaches)):
             survey.clock.check()
@@ -93,15 +122,8 @@ def _edge_crossings(
             survey.clock.check()
             pieces = waiting.pop()
             circles = pieces[:, 4].astype(int)
-            middles, sizes = _middles_and_sizes(survey, pieces)
+            middles, sizes = survey.middles_and_sizes(pieces)
             may_cross = np.abs(distances(survey.geod, middles, spots[circles]) - reaches[circles]) <= sizes
             is_short = sizes <= error
             yield middles[may_cross & is_short]
             waiting += batches(halved(pieces[may_cross & ~is_short]), _BATCH)
-
-
-def _middles_and_sizes(survey: Survey, edges: Floats) -> tuple[Floats, Floats]:
-    """No point of an edge is farther from its middle than its size."""
-    middles = survey.spots((edges[:, :2] + edges[:, 2:4]) / 2)
-    halves = (survey.chords(middles, survey.spots(end)) for end in (edges[:, :2], edges[:, 2:4]))
-    return middles, ARC_PER_CHORD * np.maximum(*halves)

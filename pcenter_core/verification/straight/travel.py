@@ -15,10 +15,12 @@ from ..ground.pieces import Pieces, batches
 from ..ground.survey import TOLERANCE
 from ..question import Question
 from ..shares.on_ground import GroundTally
-from ..travel import Travel
+from ..travel import Travel, Witness
 from .area import area_exceeds
+from .hexagons import hexagon_count
 from .places import places
 from .radius import RadiusCheck
+from .sweep import most_collected
 from .witness import witness_in_demand
 
 _BATCH = 500
@@ -40,7 +42,7 @@ class StraightTravel(Travel):
         sites = np.vstack([cover.centers, question.existing])
         RadiusCheck(self._survey, sites, radius, question.backups).require_cover(demand)
 
-    def witness_points(self, bound: Bound) -> Floats:
+    def witness_points(self, bound: Bound) -> Witness:
         return witness_in_demand(self._survey, self._demand, bound.witness, bound.radius)
 
     def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
@@ -61,7 +63,16 @@ class StraightTravel(Travel):
         # With backups the discs must cover the demand several times over. More at one place add nothing.
         times, counts = self._question.backups + 1, Counter(map(tuple, self._question.existing.tolist()))
         discs = (bound.count + sum(min(count, times) for count in counts.values())) / times
-        return area_exceeds(self._survey, self._demand, discs, bound.radius)
+        if area_exceeds(self._survey, self._demand, discs, bound.radius):
+            return True
+        return self.needed_apart(np.empty((0, 3)), bound) > bound.count
+
+    def needed_apart(self, points: Floats, bound: Bound) -> int:
+        return hexagon_count(self._survey, self._demand, self._question.existing, points, bound.radius)
+
+    def most_collected(self, points: Floats, prices: Floats, bound: Bound) -> float:
+        spots, reaches, margins = self._circles(points, bound)
+        return most_collected(self._survey, spots, reaches + margins, prices)
 
     def tally(self) -> GroundTally:
         return GroundTally(self._question)

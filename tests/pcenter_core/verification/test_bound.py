@@ -140,7 +140,8 @@ def test_candidate_bounds_agree_with_brute_force(seed):
 
 
 def test_without_a_witness_the_area_must_prove_the_bound():
-    assert_proves_exactly(math.sqrt(4 / (3 * math.pi)), [SQUARE, SQUARE], None, 2, existing=[(9, 9)])
+    strip = box(0, 0, 40, 0.1)  # too thin for hexagons
+    assert_proves_exactly(math.sqrt(4 / (3 * math.pi)), [strip, strip], None, 2, existing=[(9, 9)])
     two = [SQUARE, box(2, 0, 4, 2)]
     assert_proves_exactly(5 * math.sqrt(4 / math.pi), two, None, 1, weights=[1, 5])
     assert_proves_exactly(math.sqrt(8 / math.pi), two, None, 1, weights=[1, 1.1])

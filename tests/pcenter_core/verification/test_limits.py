@@ -72,7 +72,7 @@ def test_the_verifier_imports_none_of_the_solvers_work():
         dots = len(path.relative_to(folder).parts) + 1
         imported |= set(re.findall(rf"^from \.{{{dots}}}(\w\S*)", path.read_text("utf-8"), re.M))
     basics = {"arrays", "clock", "errors", "inputs", "result", "translation", "geometry.shapes"}
-    ellipsoid = {"geodesy.frame", "geodesy.distances", "geodesy.measures"}
+    ellipsoid = {"geodesy.frame", "geodesy.distances", "geodesy.measures", "geodesy.refining"}
     # The classes that only hold data, and the way to HiGHS and CBC.
     holders = {"spaces.matrix.matrix", "spaces.roads.roads", "covering.needs"}
     assert imported - basics - ellipsoid == holders | {"covering"}

@@ -1,9 +1,13 @@
+import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingException, QgsVectorLayer
 
+from pcenter.ui.answers.answer import Answer
+from pcenter.ui.answers.earlier_answer import EarlierAnswer
 from pcenter.ui.answers.solver import answer_question
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
 from pcenter.ui.inputs.request import Question
@@ -141,3 +145,17 @@ def test_the_report_of_an_export_is_that_of_the_run(run, strip, package, tmp_pat
     assert run("report", RESULT=package, REPORT=str(second))["REPORT"] == str(second)
     assert outputs["SUMMARY"] in second.read_text()
     assert first.read_text() == second.read_text()
+
+
+def test_prices_survive_a_weaker_run_the_project_and_the_geopackage(run, read, ask, make_layer, package):
+    towns = make_layer([f"POINT({9 * number} 0)" for number in range(40)], crs=None)
+    inputs = read(towns)
+    proven = ask(inputs, kind="fewest", reach=10.0)[0]
+    unproved = {"p_lower_bound": 1, "p_witness": None, "p_witness_weights": None, "certificate": None}
+    weaker = replace(proven, results=(replace(proven.result, **unproved),))
+    joined = EarlierAnswer(inputs, proven.question, proven).improve(weaker)
+    saved = Answer.from_dict(json.loads(json.dumps(joined.to_dict())))
+    export_package(package, saved, draw_answer(inputs, saved))
+    outputs = run("verify", INPUT=towns, RESULT=package)
+    assert outputs["VERIFIED"]
+    assert "The certificate proves that a reach of 10 needs at least p = 14" in outputs["MESSAGE"]
