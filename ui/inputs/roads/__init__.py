@@ -1,0 +1,1 @@
+"""A line layer as a road network."""

@@ -1,0 +1,125 @@
+"""Along roads: the streets by site and by cost, the route to the worst-served point, and the scraps."""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from shapely import wkb
+from shapely.geometry import GeometryCollection, MultiPoint
+
+from ....pcenter_core import Roads
+from ....pcenter_core.arrays import Floats
+from ....pcenter_core.drawing import Zone
+from ....pcenter_core.geodesy.frame import Frame
+from ....pcenter_core.geodesy.measures import ground_length
+from ....pcenter_core.spaces.roads.drawing import StreetMap, Stretch
+from ....pcenter_core.stopping import check_stop
+from ...answers.answer import Answer
+from ...inputs.request import Inputs
+from .. import tables
+from ..tables import Table
+from .shapes import Record, values_of
+
+# More shades than this cannot be told apart on a thin line.
+_MOST_BANDS = 6
+_STREET_FIELDS = ("site", "site_label", "start", "distance", "length")
+_ROUTE_FIELDS = ("site", "site_label", "distance", "length")
+
+
+class Streets:
+    """How the `sites`, in the order of their numbers, serve the demand. Each street goes to the nearest."""
+
+    def __init__(self, inputs: Inputs, answer: Answer, roads: Roads, sites: Floats) -> None:
+        self._inputs, self._roads, self._sites = inputs, roads, sites
+        self._frame, self._farthest = Frame(inputs.core_crs), answer.outcome.distance
+        self._limits = band_limits(answer)
+        self._map = StreetMap(inputs.demand, roads, crs=inputs.core_crs, weights=inputs.weights)
+        check_stop()
+        self._service = self._map.service(sites, self._limits)
+
+    def zones(self) -> list[Zone]:
+        streets, legs = (_by_site(found) for found in (self._service.streets, self._service.legs))
+        zones = []
+        for site, length in enumerate(self._service.lengths.tolist()):
+            check_stop()
+            shapes = [wkb.loads(_lines_wkb(streets[site]))] if streets[site] else []
+            shapes += [MultiPoint([leg.xy[-1].tolist() for leg in legs[site]])] if legs[site] else []
+            radius = max((stretch.end_cost for stretch in streets[site] + legs[site]), default=0.0)
+            geometry = shapes[0] if len(shapes) == 1 else GeometryCollection(shapes)
+            zones.append(Zone(geometry, radius, 0.0, length, len(legs[site])))
+        return zones
+
+    def tables(self, sites: list[Record]) -> list[Table]:
+        scraps = self._map.scraps
+        rows = [] if scraps.is_empty else [(scraps.wkb, [ground_length(self._frame, scraps)])]
+        return [self._bands(sites), self._route(sites), Table(tables.SCRAPS, "MultiLineString", ("length",), rows)]
+
+    def _bands(self, sites: list[Record]) -> Table:
+        """A row for each site and band. With points alone as demand, all the streets as far as the farthest."""
+        stretches = self._service.streets
+        if not stretches:
+            everywhere = StreetMap(self._roads.lines, self._roads, crs=self._inputs.core_crs)
+            stretches = everywhere.service(self._sites, self._limits).streets
+            stretches = [stretch for stretch in stretches if stretch.start_cost < self._farthest]
+        bands = defaultdict(list)
+        numbers = np.searchsorted(self._limits, [stretch.start_cost for stretch in stretches], side="right")
+        for stretch, number in zip(stretches, numbers.clip(max=len(self._limits) - 1).tolist()):
+            if stretch.site >= 0:
+                bands[number, stretch.site].append(stretch)
+        rows = []
+        for (number, site), members in sorted(bands.items()):
+            check_stop()
+            shape = _lines_wkb(members)
+            record = {
+                **_served_by(sites[site]),
+                "start": self._limits[number - 1] if number else 0.0,
+                "distance": self._limits[number],
+                "length": ground_length(self._frame, wkb.loads(shape)),
+            }
+            rows.append((shape, values_of(_STREET_FIELDS, record)))
+        return Table(tables.STREETS, "MultiLineString", _STREET_FIELDS, rows)
+
+    def _route(self, sites: list[Record]) -> Table:
+        route, rows = self._service.route, []
+        if route.length:
+            stretches = self._service.streets + self._service.legs
+            worst = max(stretches, key=lambda stretch: stretch.end_cost * stretch.weight)
+            site = int(np.hypot(*(self._sites - route.coords[0]).T).argmin())
+            record = {"distance": worst.end_cost, "length": ground_length(self._frame, route)}
+            rows.append((route.wkb, values_of(_ROUTE_FIELDS, {**_served_by(sites[site]), **record})))
+        return Table(tables.ROUTE, "LineString", _ROUTE_FIELDS, rows)
+
+
+def band_limits(answer: Answer) -> list[float]:
+    """Where each band ends: at round costs, at any reach, and last at the farthest."""
+    farthest, reach = answer.outcome.distance, answer.question.reach
+    if not 0 < farthest < math.inf:
+        return [farthest]
+    size = answer.unit.axis(farthest)[0]
+    decade = size * 10.0 ** math.floor(math.log10(farthest / size / _MOST_BANDS))
+    step = next(factor * decade for factor in (1, 2, 5, 10) if farthest <= _MOST_BANDS * factor * decade)
+    limits = [step * number for number in range(1, _MOST_BANDS)]
+    if reach is not None and not answer.weighted:
+        limits = [*(limit for limit in limits if not math.isclose(limit, reach)), reach]
+    return [*sorted(limit for limit in limits if limit < farthest), farthest]
+
+
+def _served_by(site: Record) -> Record:
+    return {"site": site["id"], "site_label": site["label"]}
+
+
+def _by_site(stretches: Sequence[Stretch]) -> dict[int, list[Stretch]]:
+    found = defaultdict(list)
+    for stretch in stretches:
+        found[stretch.site].append(stretch)
+    return found
+
+
+def _lines_wkb(stretches: Sequence[Stretch]) -> bytes:
+    """Packed by hand, since shapely 1.8 copies a line's coordinates one at a time."""
+    lines = (struct.pack("<BII", 1, 2, len(one.xy)) + one.xy.astype("<f8").tobytes() for one in stretches)
+    return struct.pack("<BII", 1, 5, len(stretches)) + b"".join(lines)
