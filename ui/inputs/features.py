@@ -28,6 +28,7 @@ class LayerCopy:
     """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units.
 
     `attributes`, and `weights` and `population` if it has such a field, have an entry for each feature.
+    If it `has_streets`, only its vertices are reprojected, since a new one could make a junction.
     """
 
     name: str
@@ -39,9 +40,13 @@ class LayerCopy:
     attributes: Attributes = field(default_factory=Attributes)
     weights: list[float] | None = None
     population: list[float] | None = None
+    has_streets: bool = False
 
 
-def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerCopy:
+def copy_layer(
+    layer: OpenLayer, *, most_features: int = MAX_FEATURES, has_streets: bool = False
+) -> LayerCopy:
+    """With `has_streets`, any lines are streets, of which a closed one is no outline."""
     name = layer.name
     _require_few(name, layer.count, most_features)
     shapes: list[list[Piece]] = []
@@ -76,7 +81,8 @@ def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerC
         raise PCenterError(
             tr("'{}' has a coordinate that is missing or infinite. Correct or remove it.").format(name)
         )
-    counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
+    if not has_streets:
+        counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
     notes = (layer.other_layers, *_notes(name, counts), fault, *weight_notes, *population_notes)
     return LayerCopy(
         name,
@@ -88,6 +94,7 @@ def copy_layer(layer: OpenLayer, *, most_features: int = MAX_FEATURES) -> LayerC
         Attributes(layer.columns, [row for _, row in rows]),
         weights,
         population,
+        has_streets,
     )
 
 

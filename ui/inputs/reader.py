@@ -27,6 +27,7 @@ from .demand import Demand
 from .features import LayerCopy, copy_layer, require_few_vertices
 from .plausibility import distance_notes
 from .request import Inputs, OriginalLayers, SiteFeatures
+from .roads.layer import RoadLayers
 from .sources import OpenLayer, Source, open_layer
 
 # Gives the inputs their `travel`. It touches no layer.
@@ -187,7 +188,10 @@ def _copy_demand(chosen: InputLayers, opened: list[OpenLayer]) -> list[LayerCopy
         raise PCenterError(tr("There is no demand. Choose a layer, or digitize some points."))
     layers, vertices = [], 0
     for source in opened:
-        layers.append(copy_layer(source))
+        if isinstance(chosen.travel, RoadLayers):
+            layers.append(chosen.travel.copy_demand(source))
+        else:
+            layers.append(copy_layer(source))
         vertices += sum(len(path) for piece in layers[-1].pieces for path in piece.paths)
         require_few_vertices(source.name, vertices)
     if layers and not any(layer.pieces for layer in layers) and chosen.selected_only:

@@ -63,8 +63,9 @@ class Reprojection:
         pieces = self._layer.pieces
         xy = vertices_of(pieces)
         ends = np.cumsum([len(path) for piece in pieces for path in piece.paths])
+        followed = (AREA,) if self._layer.has_streets else (AREA, LINE)
         has_edge = np.concatenate(
-            [np.full(len(path), piece.dimension != POINT) for piece in pieces for path in piece.paths]
+            [np.full(len(path), piece.dimension in followed) for piece in pieces for path in piece.paths]
         )
         has_edge[ends - 1] = False
         moved = self._forward(xy)

@@ -52,6 +52,8 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
     is_site = "label" in table.fields or "kind" in table.fields
     is_weighted_curve = table.key == tables.CURVE and "distance" in table.fields
     distances = {
+        tables.STREETS: worded(tr("{Distance} up to")),
+        tables.ROUTE: worded(tr("{Distance}")),
         tables.CURVE: worded(tr("Farthest {distance}")),
         **dict.fromkeys((tables.ALLOCATION, tables.LINES), worded(tr("{Distance} to site"))),
     }
@@ -77,6 +79,7 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
         ),
         "points": tr("Points served") if is_site else tr("Number of points"),
         "distance": with_unit(distances.get(table.role, worded(tr("{Distance} to nearest site")))),
+        "start": with_unit(worded(tr("{Distance} from"))),
         "weight": tr("Priority weight"),
         "site": tr("Site number"),
         "site_label": tr("Site name"),

@@ -7,11 +7,13 @@ from typing import Any
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
     QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsSymbolLayer,
@@ -24,6 +26,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..compat import LINES, POINTS, POLYGONS
 from ..translation import tr
+from ..units import UP, CostUnit
 from . import tables
 from .colors import BOUND, EXISTING, EXTRA, NEW, UNCOVERED
 from .fields import describe_fields
@@ -41,6 +44,9 @@ _ZONE_COLORS = (
     "#dc8fbe",
     "#8094d8",
 )
+# From near to far. They darken steadily, so that they also read in grey.
+_BAND_COLORS = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
+_SCRAPS = "#ff00c8"
 _UNCOVERED_FILL = "238,130,124,220"
 _UNSERVED = "200,200,200,120"
 # Above this many sites, markers shrink and labels go.
@@ -57,6 +63,8 @@ def apply_style(layer: QgsVectorLayer, table: Table) -> None:
         layer.setRenderer(_by_p(layer))
     elif role == tables.CIRCLES:
         layer.setRenderer(_circles(layer, crowded))
+    elif role == tables.STREETS:
+        layer.setRenderer(_by_band(layer, CostUnit.of_stored(table.unit)))
     else:
         layer.setRenderer(QgsSingleSymbolRenderer(_symbol(role, layer.geometryType(), crowded)))
     if role in (tables.CENTERS, tables.EXISTING):
@@ -74,6 +82,10 @@ def _symbol(role: str, geometry_type: Any, crowded: bool) -> QgsSymbol:
         return QgsLineSymbol.createSimple(
             {"color": _faded(EXISTING, 150), "width": "0.15" if crowded else "0.3"}
         )
+    if role == tables.ROUTE:
+        return _street(UNCOVERED, 0.9)
+    if role == tables.SCRAPS:
+        return _street(_SCRAPS, 0.7)
     if role in (tables.UNCOVERED, tables.UNREACHABLE):
         return _plain(geometry_type, UNCOVERED, _UNCOVERED_FILL)
     shape, color, size = {
@@ -99,13 +111,17 @@ def _marker(shape: str, color: str, size: float) -> QgsSymbol:
     )
 
 
+def _street(color: str, width: float) -> QgsSymbol:
+    return QgsLineSymbol.createSimple(
+        {"color": color, "width": str(width), "capstyle": "round", "joinstyle": "round"}
+    )
+
+
 def _plain(geometry_type: Any, color: str, fill: str) -> QgsSymbol:
     if geometry_type == POINTS:
         return _marker("circle", color, 1.7)
     if geometry_type == LINES:
-        return QgsLineSymbol.createSimple(
-            {"color": color, "width": "0.9", "capstyle": "round", "joinstyle": "round"}
-        )
+        return _street(color, 0.9)
     return QgsFillSymbol.createSimple({"color": fill, "outline_color": color, "outline_width": "0.2"})
 
 
@@ -142,6 +158,15 @@ def _circles(layer: QgsVectorLayer, crowded: bool) -> QgsCategorizedSymbolRender
         if kind in present:
             categories.append(QgsRendererCategory(kind, symbol, label))
     return QgsCategorizedSymbolRenderer("kind", categories)
+
+
+def _by_band(layer: QgsVectorLayer, unit: CostUnit) -> QgsGraduatedSymbolRenderer:
+    limits, ranges = sorted(layer.uniqueValues(layer.fields().lookupField("distance"))), []
+    for number, (start, end) in enumerate(zip([0.0, *limits], limits)):
+        color = _BAND_COLORS[round((len(_BAND_COLORS) - 1) * number / max(len(limits) - 1, 1))]
+        label = tr("up to {}").format(unit.format(end, UP))
+        ranges.append(QgsRendererRange(start, end, _street(color, 0.5), label))
+    return QgsGraduatedSymbolRenderer("distance", ranges)
 
 
 def _by_p(layer: QgsVectorLayer) -> QgsCategorizedSymbolRenderer:

@@ -25,10 +25,11 @@ FARTHEST, LIMITING, WITNESS = "farthest", "limiting", "witness"
 UNCOVERED, UNREACHABLE = "uncovered", "unreachable"
 CIRCLES, ZONES, CURVE = "circles", "zones", "curve"
 ALLOCATION, LINES = "allocation", "lines"
+STREETS, ROUTE, SCRAPS = "streets", "route", "scraps"
 # From the top of the map to the bottom.
 ROLES = (
     *(CENTERS, EXISTING, LIMITING, FARTHEST, EXTRA_POINTS, WITNESS, UNREACHABLE),
-    *(LINES, CIRCLES, UNCOVERED, ALLOCATION, ZONES, CURVE),
+    *(ROUTE, LINES, CIRCLES, UNCOVERED, ALLOCATION, SCRAPS, STREETS, ZONES, CURVE),
 )
 
 # A layer holds one geometry type. Where a role has several, all but the first add this to their key.
@@ -41,7 +42,7 @@ FIELD_TYPES: dict[str, type] = {
     **dict.fromkeys(("id", "p", "centers", "points", "site"), int),
     **dict.fromkeys(("kind", "status", "label", "site_label", "layer"), str),
     **dict.fromkeys(("x", "y", "longitude", "latitude", "radius", "own_radius", "weighted"), float),
-    **dict.fromkeys(("area", "length", "distance", "weight", "bound", "gap", "population"), float),
+    **dict.fromkeys(("area", "length", "start", "distance", "weight", "bound", "gap", "population"), float),
 }
 # GeoPackage, SQLite and CSV take a field of such a name for the row's key or its geometry.
 _RESERVED = ("fid", "ogc_fid", "geom", "geometry", "wkt")

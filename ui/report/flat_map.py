@@ -115,7 +115,8 @@ def _plane_about_sites(drawing: Drawing) -> QgsCoordinateReferenceSystem | None:
     middle = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
     center = np.radians(middle)
     cosines = np.sin(lat) * np.sin(center[1]) + np.cos(lat) * np.cos(center[1]) * np.cos(lon - center[0])
-    reach = max(site.get("radius") or 0.0 for site in serving)
+    # Without circles the radius may be a time, and the streets lie near the sites.
+    reach = max(site.get("radius") or 0.0 for site in serving) if tables.CIRCLES in drawing.tables else 0.0
     spread = math.acos(min(cosines.min(), 1.0)) * _EARTH_RADIUS + reach
     # Across the antimeridian QGIS draws all of a backdrop, and the country on the far side of the globe
     # would flood an equidistant map. An orthographic one has no far side.
@@ -165,8 +166,9 @@ def _label_sites(layers: dict[str, QgsVectorLayer], drawing: Drawing) -> None:
 
 
 def _extent(drawing: Drawing, layers: dict[str, QgsVectorLayer]) -> QgsRectangle:
-    """Existing sites that serve nothing may lie far away, and are left out."""
-    boxes = [layer.extent() for key, layer in layers.items() if key not in (tables.EXISTING, tables.CIRCLES)]
+    """Scraps, and existing sites that serve nothing, may lie far away, and are left out."""
+    apart = (tables.EXISTING, tables.CIRCLES, tables.SCRAPS)
+    boxes = [layer.extent() for key, layer in layers.items() if key not in apart]
     if existing := drawing.tables.get(tables.EXISTING):
         serving = (wkb for (wkb, _), site in zip(existing.rows, existing.records()) if site.get("own_radius"))
         boxes += [from_wkb(wkb).boundingBox() for wkb in serving]

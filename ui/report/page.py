@@ -89,7 +89,11 @@ def _page(
         _map(answer, drawing, backdrop),
         _section(tr("Sites"), _grid(*site_table(answer, drawing), style="sites")),
         _section(tr("Findings"), _tag("p", " ".join(findings)), _tag("p", guarantee(answer), "promise")),
-        _section(tr("Distance to a site"), _grid(figure_grid(answer)), _chart(share_chart(answer))),
+        _section(
+            answer.unit.worded(tr("{Distance} to a site")),
+            _grid(figure_grid(answer)),
+            _chart(share_chart(answer)),
+        ),
         _section(tr("What one more center buys"), _chart(curve_chart(answer)), _grid(curve_grid(answer))),
         _section(tr("How far each site must reach"), _chart(reach_chart(answer, drawing))),
         _section(tr("Scenarios"), _grid(compared)),

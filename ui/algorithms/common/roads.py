@@ -56,7 +56,9 @@ def road_parameters() -> list[shared.Definition]:
         value("VALUE_BACKWARD", tr("Value for backward direction")),
         value("VALUE_BOTH", tr("Value for both directions")),
         shared.advanced(
-            QgsProcessingParameterEnum("DEFAULT_DIRECTION", tr("Default direction"), directions, False, 2, True),
+            QgsProcessingParameterEnum(
+                "DEFAULT_DIRECTION", tr("Default direction"), directions, False, 2, True
+            ),
             tr("For roads with any other value, or none."),
         ),
         shared.advanced(

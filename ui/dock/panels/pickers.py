@@ -18,6 +18,7 @@ _Filter = QgsMapLayerProxyModel.Filter
 # Moved in QGIS 3.34.
 _Filters = Qgis.LayerFilters if hasattr(Qgis, "LayerFilters") else QgsMapLayerProxyModel.Filters
 ANY_LAYER = _Filter.VectorLayer
+LINE_LAYER = _Filter.LineLayer
 AREA_LAYER = _Filter.PolygonLayer
 # Tables are listed so that a user who chooses one is told how to make points of it.
 SITE_LAYER = _Filter.PointLayer | _Filter.NoGeometry

@@ -70,7 +70,9 @@ class RoadRows:
             boxes[-1].setPlaceholderText(hint)
         rows.place(tr("Along, against, both"), row(*boxes), has_field)
         others = narrow(choice({0: tr("Two-way"), 1: tr("One-way as drawn"), -1: tr("One-way against")}))
-        rows.add("default_direction", tr("Other values"), others, tr("For any other value, or none"), has_field)
+        rows.add(
+            "default_direction", tr("Other values"), others, tr("For any other value, or none"), has_field
+        )
 
     def _add_speeds(self, rows: Rows) -> None:
         rows.add(
@@ -101,7 +103,9 @@ class RoadRows:
         return self._has_roads() and bool(self._layers()[0].fields().count())
 
     def _may_have_tags(self) -> bool:
-        return self._has_roads() and any(name.casefold() in osm.FIELDS for name in self._layers()[0].fields().names())
+        return self._has_roads() and any(
+            name.casefold() in osm.FIELDS for name in self._layers()[0].fields().names()
+        )
 
 
 def _amount(highest: float, unit: str, at_zero: str) -> QgsDoubleSpinBox:

@@ -60,7 +60,7 @@ def show_text(target: QLabel, text: str) -> None:
     target.setVisible(bool(text))
 
 
-def choice(entries: dict[str, str]) -> QComboBox:
+def choice(entries: dict[Any, str]) -> QComboBox:
     box = QComboBox()
     for data, text in entries.items():
         box.addItem(text, data)

@@ -75,8 +75,9 @@ class RoadLayers:
                 names[setting] = fields.at(index).name()
         return partial(_with_roads, layer, replace(settings, **names))
 
-    def as_demand(self, layer: LayerCopy) -> LayerCopy:
+    def copy_demand(self, opened: OpenLayer) -> LayerCopy:
         """Lines of demand are streets, so they lose their footways as the roads do."""
+        layer = copy_layer(opened, has_streets=True)
         tags = osm.tags_of(layer.attributes) if self.settings.reads_osm and _is_lines(layer) else None
         if tags is None or all(one.is_driven for one in tags):
             return layer

@@ -51,12 +51,16 @@ class Rules:
         self.oneway = self._directions()
         self.speeds = self._speeds() if settings.is_fastest else None
         if not settings.is_fastest and (settings.speed_field or settings.default_speed):
-            self.notes.append(tr("Speeds have no effect on the shortest way. Choose the fastest to use them."))
+            self.notes.append(
+                tr("Speeds have no effect on the shortest way. Choose the fastest to use them.")
+            )
 
     def _tell_of_osm(self, tags: list[osm.Tags]) -> None:
         self.assumptions.append(tr("The roads are read by their OpenStreetMap tags."))
         if others := [one.highway or tr("no highway tag") for one in tags if not one.is_driven]:
-            self.assumptions.append(tr("Lines that are not for cars are left out: {}.").format(_counted(others)))
+            self.assumptions.append(
+                tr("Lines that are not for cars are left out: {}.").format(_counted(others))
+            )
 
     def _texts(self, field: str) -> list[str]:
         place = [column.name for column in self._attributes.columns].index(field)

@@ -19,6 +19,7 @@ from ....pcenter_core.geodesy.measures import ground_length
 from ....pcenter_core.spaces.roads.drawing import StreetMap, Stretch
 from ....pcenter_core.stopping import check_stop
 from ...answers.answer import Answer
+from ...inputs.distances import ground_distances
 from ...inputs.request import Inputs
 from .. import tables
 from ..tables import Table
@@ -56,7 +57,11 @@ class Streets:
     def tables(self, sites: list[Record]) -> list[Table]:
         scraps = self._map.scraps
         rows = [] if scraps.is_empty else [(scraps.wkb, [ground_length(self._frame, scraps)])]
-        return [self._bands(sites), self._route(sites), Table(tables.SCRAPS, "MultiLineString", ("length",), rows)]
+        return [
+            self._bands(sites),
+            self._route(sites),
+            Table(tables.SCRAPS, "MultiLineString", ("length",), rows),
+        ]
 
     def _bands(self, sites: list[Record]) -> Table:
         """A row for each site and band. With points alone as demand, all the streets as far as the farthest."""
@@ -73,15 +78,18 @@ class Streets:
         rows = []
         for (number, site), members in sorted(bands.items()):
             check_stop()
-            shape = _lines_wkb(members)
             record = {
                 **_served_by(sites[site]),
                 "start": self._limits[number - 1] if number else 0.0,
                 "distance": self._limits[number],
-                "length": ground_length(self._frame, wkb.loads(shape)),
+                "length": self._metres(members),
             }
-            rows.append((shape, values_of(_STREET_FIELDS, record)))
+            rows.append((_lines_wkb(members), values_of(_STREET_FIELDS, record)))
         return Table(tables.STREETS, "MultiLineString", _STREET_FIELDS, rows)
+
+    def _metres(self, stretches: list[Stretch]) -> float:
+        starts, ends = (np.vstack([one.xy[part] for one in stretches]) for part in (np.s_[:-1], np.s_[1:]))
+        return float(ground_distances(self._inputs.core_crs, starts, ends).sum())
 
     def _route(self, sites: list[Record]) -> Table:
         route, rows = self._service.route, []

@@ -1,0 +1,101 @@
+"""The dock along roads, on a road of 6 km at 36 km/h, where the answers have closed forms."""
+
+import json
+
+import pytest
+from qgis.core import QgsVectorLayer
+
+from pcenter.ui.answers.verification import check_answer
+from pcenter.ui.outputs.export import export_package
+from pcenter.ui.outputs.record import read_package
+
+SCALE = 0.9996
+
+
+@pytest.fixture
+def village(user, tmp_path):
+    """With a footway, and a lane that nothing leads to. It is the demand and the roads."""
+    lines = [("primary", [[x, 1000], [x + 2000, 1000]]) for x in (497000, 499000, 501000)]
+    lines += [("footway", [[499000, 1000], [499000, 3000]]), ("service", [[500000, 1500], [500100, 1500]])]
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"highway": highway, "maxspeed": "36"},
+            "geometry": {"type": "LineString", "coordinates": coordinates},
+        }
+        for highway, coordinates in lines
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:32636"}}
+    path = tmp_path / "village.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    layer = user.cover(QgsVectorLayer(str(path), "village"), p=2, gap_percent=0.01)
+    user.set(travel="roads", roads=layer.id())
+    return layer
+
+
+def verdict(user, tmp_path):
+    export_package(tmp_path / "out.gpkg", user.answer, user.bench.results.group.drawing, user.project)
+    answer = read_package(tmp_path / "out.gpkg")[0]
+    return check_answer(user.bench.choices.known()[0], answer, 60, lambda: False).status
+
+
+def test_only_the_settings_that_apply_are_shown(user, village):
+    user.widget("travel_options").setCollapsed(False)
+    user.set(question="fewest")
+    names = ("roads", "reads_osm", "speed_field", "value_forward", "reach_unit", "reach_time_unit")
+
+    def shown():
+        return {name for name in names if user.widget(name).isVisible()}
+
+    assert shown() == {"roads", "reads_osm", "speed_field", "reach_time_unit"}
+    user.set(is_fastest=False, direction_field="highway")
+    assert shown() == {"roads", "reads_osm", "value_forward", "reach_unit"}
+    user.set(travel="straight")
+    assert shown() == {"reach_unit"}
+
+
+def test_a_study_in_minutes_is_drawn_saved_and_compared(user, village, tmp_path):
+    assert "straight lines" in user.widget("stepping").toolTip()
+    user.set(question="fewest", reach="2", default_speed=25.0, toward_sites=True)
+    user.press("solve")
+    assert user.text("headline") == "3 centers, proven minimal" and "within 2 min" in user.text("details")
+    layers = user.bench.results.group.layers()
+    assert {"streets", "zones", "route", "scraps"} <= set(layers) and "circles" not in layers
+    streets = user.layer("streets")
+    assert streets.attributeAlias(streets.fields().indexOf("distance")) == "Travel time up to (s)"
+    assert streets.renderer().ranges()[-1].label().endswith("min")
+    settings = user.bench.dock.form.values()
+
+    user.reopen(tmp_path / "study.qgs")
+    assert user.bench.dock.form.values() == settings and user.widget("stale").isHidden()
+    assert "within 2 min" in user.text("details") and "footway (1)" in user.text("assumptions")
+    assert user.layer("streets").featureCount()
+    user.press("keep")
+    user.set(is_fastest=False)
+    user.press("solve")
+    assert "within 2 km" in user.text("details")
+    radii = [row[2] for row in user.bench.dock.result._view.scenarios]
+    assert [radius.split()[-1] for radius in radii] == ["min", "km"]
+    user.set(toward_sites=False)
+    assert "Out of date" in user.text("stale")
+
+
+def test_a_dragged_center_stays_on_the_road_and_is_accepted_and_pinned(user, village, tmp_path):
+    user.press("solve")
+    assert user.answer.result.radius == pytest.approx(150 / SCALE, rel=2e-4)
+    user.press("what_if")
+    user.drag(min(map(tuple, user.answer.result.centers)), (499500, 1400))
+    assert user.drawn("circles").isEmpty()
+    assert user.drawn("uncovered_lines").length() == pytest.approx(1000, abs=50)
+    user.press("accept")
+    x, y = pin = min(map(tuple, user.answer.result.centers))
+    assert (x, y) == (pytest.approx(499500, abs=50), 1000)
+    assert user.answer.result.radius == pytest.approx((x - 497000) / 10 / SCALE, rel=1e-6)
+    assert verdict(user, tmp_path) == "confirmed"
+    user.press("pin")
+    user.click(*pin)
+    user.set(p=3)
+    user.press("solve")
+    assert pin in set(map(tuple, user.answer.result.centers))
+    assert user.answer.result.radius == pytest.approx((503000 - x) / 30 / SCALE, rel=2e-4)
+    assert verdict(user, tmp_path) == "confirmed"
