@@ -28,7 +28,8 @@ class Cover(PlacingAlgorithm):
             "how close to the best that is.\n"
             "The radius really covers all demand, and no placement can beat the lower bound. Both hold even "
             "if the time limit ends the run.\n"
-            "Distances are straight lines on the ellipsoid, in metres, whatever the layer's CRS."
+            "Travel is in straight lines on the ellipsoid, along roads or by a cost table. Distances are in "
+            "metres whatever the layer's CRS, and times in seconds."
         )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:

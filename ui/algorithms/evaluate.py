@@ -11,6 +11,7 @@ from .common import parameters as shared
 from .common.base import Values
 from .common.matrix import matrix_parameters
 from .common.question import QuestionAlgorithm, distance_figures
+from .common.roads import road_parameters, street_sinks
 
 if TYPE_CHECKING:
     from ..answers.answer import Answer
@@ -41,11 +42,13 @@ class Evaluate(QuestionAlgorithm):
             shared.reach(None),
             shared.name_field("NAME_FIELD", tr("Name field of the sites"), "SITES"),
             *shared.demand_options(),
+            *road_parameters(),
             *matrix_parameters("SITES"),
             shared.sink("FARTHEST", tr("Worst-served point"), shared.POINT_LAYER),
             shared.sink("UNCOVERED", tr("Uncovered"), shared.ANY_SHAPE),
             shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
             *shared.allocation_sinks(),
+            *street_sinks(),
         ]
         numbers = {**shared.radius_numbers(), "COVERED_SHARE": tr("Covered share (0 to 1)")}
         self.declare(definitions, numbers)

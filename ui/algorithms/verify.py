@@ -15,6 +15,7 @@ from ..translation import tr
 from .common import parameters as shared
 from .common.base import Algorithm, Values
 from .common.matrix import matrix_parameters
+from .common.roads import road_parameters
 
 
 class Verify(Algorithm):
@@ -44,6 +45,7 @@ class Verify(Algorithm):
             limit,
             *shared.constraints(),
             *shared.demand_options(),
+            *road_parameters(),
             *matrix_parameters("CANDIDATES"),
         ):
             self.addParameter(definition)

@@ -10,6 +10,7 @@ import numpy as np
 from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ..inputs.request import FEWEST, Inputs, Question
+from ..inputs.roads.layer import RoadTravel
 from ..translation import tr
 from ..units import UP
 from .allocation import allocation_of, coverage_of
@@ -21,7 +22,9 @@ BY_HAND = "by hand"
 
 
 def snapped(inputs: Inputs, place: tuple[float, float], others: Floats) -> Floats:
-    """Where a center that is dropped here stands: with candidates, on the nearest that is free."""
+    """Where a center that is dropped here stands: on the nearest free candidate, or else on any road."""
+    if inputs.candidates is None and isinstance(inputs.travel, RoadTravel):
+        return np.array(inputs.travel.on_street(np.array([place]), inputs.core_crs)[0])
     free = no_points() if inputs.candidates is None else unpinned(inputs.candidates, others)
     return free[np.hypot(*(free - place).T).argmin()] if len(free) else np.array(place)
 

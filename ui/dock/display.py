@@ -37,6 +37,7 @@ def answer_view(answer: Answer) -> ResultView:
         shares=_shares(answer),
         figures=_figure_rows(answer),
         tip=summary.measuring(answer),
+        assumptions=answer.travel.assumptions,
     )
     if answer.question.kind != TRADEOFF:
         return replace(view, series=_history(answer))

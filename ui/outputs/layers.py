@@ -16,6 +16,7 @@ from qgis.core import (
 
 from ..geometry import qgis_crs
 from ..translation import tr
+from ..units import CostUnit
 from . import tables
 from .filling import SLICE, fields_of, fill_layer
 from .styles import apply_style
@@ -70,13 +71,13 @@ def add_node(
     project.addMapLayer(layer, False)
     node = group.insertLayer(index, layer)
     node.setItemVisibilityChecked(key not in hidden_keys(keys))
-    node.setExpanded(key == tables.CIRCLES and tables.EXISTING in keys)
+    node.setExpanded(key == tables.STREETS or (key == tables.CIRCLES and tables.EXISTING in keys))
 
 
 def hidden_keys(keys: Container[str]) -> tuple[str, ...]:
     """The layers that start unticked. An evaluation shows its worst-served point."""
-    # Zones without circles are those of a cost table, where only the lines show who goes to which site.
-    shows_lines = tables.ZONES in keys and tables.CIRCLES not in keys
+    # Zones without circles or streets are a cost table's, where only the lines show who goes to which site.
+    shows_lines = tables.ZONES in keys and not any(key in keys for key in (tables.CIRCLES, tables.STREETS))
     hidden = _ALWAYS_HIDDEN if shows_lines else (*_ALWAYS_HIDDEN, tables.LINES)
     return (*hidden, tables.FARTHEST) if tables.CENTERS in keys else hidden
 
@@ -99,6 +100,9 @@ def layer_name(table: Table) -> str:
         tables.UNREACHABLE: tr("Out of reach"),
         tables.CIRCLES: tr("Circles"),
         tables.ZONES: tr("Service zones"),
+        tables.STREETS: CostUnit.of_stored(table.unit).worded(tr("Streets by {distance}")),
+        tables.ROUTE: tr("Route to the worst-served point"),
+        tables.SCRAPS: tr("Scraps of road, left out"),
         tables.CURVE: tr("Trade-off"),
     }[table.role]
     if table.key == table.role:

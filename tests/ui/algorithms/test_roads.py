@@ -159,6 +159,6 @@ def test_a_tolerance_in_metres_closes_a_gap(run, make_layer):
     halves = make_layer(["LINESTRING(0 0, 0.01 0)", "LINESTRING(0.01002 0, 0.02 0)"])
     given = {"INPUT": halves, "ROADS": halves, "P_MIN": 1, "P_MAX": 2}
     with pytest.raises(QgsProcessingException, match="separate parts"):
-        run("cover", **{"INPUT": halves, "ROADS": halves}, P=1, TOLERANCE=2)
+        run("cover", INPUT=halves, ROADS=halves, P=1, TOLERANCE=2)
     radii = [row["radius"] for row in run("tradeoff", **given, TOLERANCE=2.5)["CURVE"].getFeatures()]
     assert radii == pytest.approx([1113.2, 556.6], rel=0.011)

@@ -21,10 +21,13 @@ from ...inputs.formats import DELIMITED_TEXT
 from ...inputs.matrix.choice import MatrixChoice
 from ...inputs.matrix.reader import MatrixLayers
 from ...inputs.reader import InputLayers
+from ...inputs.roads.layer import RoadLayers
+from ...inputs.roads.rules import RoadSettings
 from ...inputs.sources import LayerPart, Source, layer_of, why_unreadable
 from ...translation import tr
 from . import matrix
 from .base import Values
+from .roads import road_settings
 
 _FIELDS = ("WEIGHT_FIELD", "POPULATION_FIELD", "NAME_FIELD", "EXISTING_NAME_FIELD")
 
@@ -51,6 +54,7 @@ def input_layers_of(
         for name in _FIELDS
         if given(name)
     }
+    roads = _roads(source("ROADS"), road_settings(algorithm, parameters, context))
     return InputLayers(
         demand=[first, *(_more_demand(algorithm, parameters, context) if given("MORE_DEMAND") else ())],
         extent=extent,
@@ -60,9 +64,17 @@ def input_layers_of(
         and algorithm.parameterAsBoolean(parameters, "INSIDE_REGION", context),
         excluded=source("EXCLUDED"),
         candidates=source("CANDIDATES"),
-        travel=_matrix(algorithm, parameters, context),
+        travel=_matrix(algorithm, parameters, context) or roads,
         **fields,
     )
+
+
+def _roads(source: Source | None, settings: RoadSettings) -> RoadLayers | None:
+    if source is None and settings != RoadSettings():
+        raise PCenterError(
+            tr("The way, directions, speeds and tolerance need roads. Give ROADS, or leave them out.")
+        )
+    return None if source is None else RoadLayers(source, settings)
 
 
 def _matrix(

@@ -137,6 +137,7 @@ def reach(default: float | None) -> Definition:
         parameter,
         tr(
             "How far one site reaches: metres, or text such as '5 km'. Without a CRS, the layer's units. "
+            "Where travel is measured in time: seconds, or text such as '8 min'. "
             "Weights divide the reach: a place of weight 2 must be within half of it."
         ),
     )
@@ -187,11 +188,11 @@ def report_output(optional: bool) -> Definition:
 
 def radius_numbers() -> dict[str, str]:
     return {
-        "RADIUS": tr("Radius (metres, times the weight if any)"),
-        "DISTANCE": tr("Farthest distance, without weights (metres)"),
-        "MEAN_DISTANCE": tr("Mean distance (metres)"),
-        "MEDIAN_DISTANCE": tr("Median distance (metres)"),
-        "P90_DISTANCE": tr("Distance that 90% are within (metres)"),
+        "RADIUS": tr("Radius (metres or seconds, times the weight if any)"),
+        "DISTANCE": tr("Farthest distance, without weights (metres or seconds)"),
+        "MEAN_DISTANCE": tr("Mean distance (metres or seconds)"),
+        "MEDIAN_DISTANCE": tr("Median distance (metres or seconds)"),
+        "P90_DISTANCE": tr("Distance that 90% are within (metres or seconds)"),
     }
 
 
@@ -199,7 +200,7 @@ def _field(name: str, label: str, layer: str) -> Definition:
     return QgsProcessingParameterField(name, label, None, layer, optional=True)
 
 
-def _amount(name: str, label: str, default: float) -> Definition:
+def _amount(name: str, label: str, default: float | None) -> Definition:
     parameter = QgsProcessingParameterNumber(
         name, label, QgsProcessingParameterNumber.Type.Double, default, True, 0.0
     )

@@ -14,12 +14,14 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
 )
+from qgis.PyQt.QtCore import QLocale
 
 from ...translation import tr
 from . import parameters as shared
 from .base import Algorithm, Values
 from .heading import heading_of, heading_parameters
 from .matrix import matrix_parameters
+from .roads import reach_in_minutes, road_parameters, street_sinks
 
 if TYPE_CHECKING:
     from ...answers.answer import Answer, Figures
@@ -48,6 +50,8 @@ class QuestionAlgorithm(Algorithm):
         files = (shared.package_output(), shared.report_output(optional=True))
         for definition in (*definitions, *heading_parameters(advanced=True), *files):
             self.addParameter(definition)
+            if definition.name() == "REACH":
+                self.addParameter(reach_in_minutes())
         for name, label in numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
         if "MEAN_DISTANCE" in numbers:
@@ -64,6 +68,9 @@ class QuestionAlgorithm(Algorithm):
     def reach_of(self, parameters: Values, context: QgsProcessingContext) -> float | None:
         from .input_layers import is_given
 
+        if is_given(parameters, "REACH_MINUTES"):
+            minutes = self.parameterAsDouble(parameters, "REACH_MINUTES", context)
+            return self.inputs.unit().parse(f"{minutes!r} min".replace(".", QLocale().decimalPoint()))
         if not is_given(parameters, "REACH"):
             return None
         if isinstance(parameters["REACH"], str):
@@ -166,7 +173,10 @@ class PlacingAlgorithm(QuestionAlgorithm):
             shared.name_field("EXISTING_NAME_FIELD", tr("Name field of the existing sites"), "EXISTING"),
         )
         options = (*shared.search_options(), *shared.constraints(), *names, *shared.demand_options())
-        self.declare((shared.demand(), *asked, *options, *matrix_parameters("CANDIDATES"), *sinks), numbers)
+        self.declare(
+            (shared.demand(), *asked, *options, *road_parameters(), *matrix_parameters("CANDIDATES"), *sinks),
+            numbers,
+        )
         self.addOutput(QgsProcessingOutputString("STATUS", tr("'proven', or why the run ended")))
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
@@ -197,6 +207,7 @@ def placement_sinks() -> list[shared.Definition]:
         shared.sink("CIRCLES", tr("Circles"), shared.POLYGON_LAYER),
         shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
         *shared.allocation_sinks(),
+        *street_sinks(),
         shared.sink("WITNESS", tr("Points that prove the bound"), shared.POINT_LAYER, by_default=False),
     ]
 
@@ -206,9 +217,11 @@ def bracket_numbers() -> dict[str, str]:
         **shared.radius_numbers(),
         "LOWER_BOUND": tr("Lower bound on the radius"),
         "GAP_REACHED": tr("Error proven (percent)"),
-        "EXISTING_MEAN_DISTANCE": tr("Mean distance with the existing sites alone (metres)"),
-        "EXISTING_MEDIAN_DISTANCE": tr("Median distance with the existing sites alone (metres)"),
-        "EXISTING_P90_DISTANCE": tr("Distance that 90% are within with the existing sites alone (metres)"),
+        "EXISTING_MEAN_DISTANCE": tr("Mean distance with the existing sites alone (metres or seconds)"),
+        "EXISTING_MEDIAN_DISTANCE": tr("Median distance with the existing sites alone (metres or seconds)"),
+        "EXISTING_P90_DISTANCE": tr(
+            "Distance that 90% are within with the existing sites alone (metres or seconds)"
+        ),
         "ENOUGH_CENTERS": tr("Fewer new centers that reach the same radius, if known"),
     }
 

@@ -16,6 +16,7 @@ from qgis.core import (
 from ...translation import tr
 from . import parameters as shared
 from .base import Values
+from .parameters import _advanced, _amount, _field, _helped
 
 if TYPE_CHECKING:
     from ...inputs.roads.rules import RoadSettings
@@ -28,48 +29,44 @@ _TEXTS = ("DIRECTION_FIELD", "VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH", "S
 def road_parameters() -> list[shared.Definition]:
     def value(name: str, label: str) -> shared.Definition:
         text = tr("With all three values empty, yes, -1 and no are read, and F, T and B.")
-        return shared.advanced(QgsProcessingParameterString(name, label, optional=True), text)
+        return _advanced(QgsProcessingParameterString(name, label, optional=True), text)
 
     ways = [tr("Shortest"), tr("Fastest")]
     directions = [tr("Forward direction"), tr("Backward direction"), tr("Both directions")]
     return [
-        shared.helped(
+        _helped(
             QgsProcessingParameterFeatureSource("ROADS", tr("Roads"), [shared.LINE_LAYER], optional=True),
             tr("Travel is along these lines, and a polygon of demand means every street inside it."),
         ),
-        shared.helped(
+        _helped(
             QgsProcessingParameterEnum("STRATEGY", tr("Way along the roads"), ways, False, 0, True),
             tr("The shortest is measured in metres, and the fastest in seconds."),
         ),
-        shared.advanced(
+        _advanced(
             QgsProcessingParameterBoolean("TOWARD_SITES", tr("Travel toward the sites"), False, True),
             tr("As patients go to a clinic. Otherwise travel is from the sites, as engines leave a station."),
         ),
-        shared.advanced(
+        _advanced(
             QgsProcessingParameterBoolean("OSM_TAGS", tr("Read OpenStreetMap tags"), True, True),
             tr("Where the roads have them, they give directions and speeds, and footways are left out."),
         ),
-        shared.advanced(
-            shared.field("DIRECTION_FIELD", tr("Direction field"), "ROADS"), tr("Marks one-way streets.")
-        ),
+        _advanced(_field("DIRECTION_FIELD", tr("Direction field"), "ROADS"), tr("Marks one-way streets.")),
         value("VALUE_FORWARD", tr("Value for forward direction")),
         value("VALUE_BACKWARD", tr("Value for backward direction")),
         value("VALUE_BOTH", tr("Value for both directions")),
-        shared.advanced(
+        _advanced(
             QgsProcessingParameterEnum(
                 "DEFAULT_DIRECTION", tr("Default direction"), directions, False, 2, True
             ),
             tr("For roads with any other value, or none."),
         ),
-        shared.advanced(
-            shared.field("SPEED_FIELD", tr("Speed field"), "ROADS"), tr("Km/h, or text such as '30 mph'.")
-        ),
-        shared.advanced(
-            shared.amount("DEFAULT_SPEED", tr("Default speed (km/h)"), None),
+        _advanced(_field("SPEED_FIELD", tr("Speed field"), "ROADS"), tr("Km/h, or text such as '30 mph'.")),
+        _advanced(
+            _amount("DEFAULT_SPEED", tr("Default speed (km/h)"), None),
             tr("For roads without a speed. If not set, it goes by OpenStreetMap's class, or else is 50."),
         ),
-        shared.advanced(
-            shared.amount("TOLERANCE", tr("Topology tolerance (metres)"), 0.0),
+        _advanced(
+            _amount("TOLERANCE", tr("Topology tolerance (metres)"), 0.0),
             tr("Vertices this near each other count as one junction."),
         ),
     ]
@@ -77,20 +74,20 @@ def road_parameters() -> list[shared.Definition]:
 
 def reach_in_minutes() -> shared.Definition:
     """The dialog's box for a distance takes no time."""
-    return shared.helped(
-        shared.amount("REACH_MINUTES", tr("Reach in minutes"), None),
+    return _helped(
+        _amount("REACH_MINUTES", tr("Reach in minutes"), None),
         tr("Where travel is measured in time, it takes the place of the reach."),
     )
 
 
 def street_sinks() -> list[shared.Definition]:
     return [
-        shared.helped(
+        _helped(
             shared.sink("STREETS", tr("Streets by travel (along roads)"), shared.LINE_LAYER),
             tr("The streets of each site, in bands of travel time or distance."),
         ),
         shared.sink("ROUTE", tr("Route to the worst-served point (along roads)"), shared.LINE_LAYER),
-        shared.helped(
+        _helped(
             shared.sink("SCRAPS", tr("Scraps of road (along roads)"), shared.LINE_LAYER),
             tr("The roads that the main network has no way to, which are left out."),
         ),

@@ -11,6 +11,7 @@ from ...units import LENGTH
 from .form import Form
 from .matrix import MatrixRows
 from .qgis_widgets import Fold
+from .roads import RoadRows
 from .widgets import choice, narrow
 
 
@@ -31,7 +32,7 @@ class TravelOptions(Fold):
         self._choice = narrow(choice({STRAIGHT: tr("straight lines")}))
         form.add("travel", self._choice, tr("How the way between a site and the demand is measured"))
         self.rows.place(tr("Travel"), self._choice)
-        kinds: list[TravelRows] = [MatrixRows(form, self.rows)]
+        kinds: list[TravelRows] = [RoadRows(form, self.rows), MatrixRows(form, self.rows)]
         self._kinds = {rows.kind: rows for rows in kinds}
         for rows in kinds:
             self._choice.addItem(rows.title, rows.kind)

@@ -49,7 +49,7 @@ class RoadTravel(Travel):
 @dataclass(frozen=True, eq=False)
 class RoadLayers:
     source: Source | None
-    settings: RoadSettings = RoadSettings()
+    settings: RoadSettings = field(default_factory=RoadSettings)
 
     def open(self, chosen: object) -> Callable[[Inputs, CommonCrs], Inputs]:
         if self.source is None:
@@ -58,8 +58,8 @@ class RoadLayers:
         if layer.count > MAX_ROAD_LINES:
             raise PCenterError(
                 tr(
-                    "'{name}' has {count:,} roads, above the limit of {limit:,}. Clip it to the study area, or "
-                    "filter out the minor ones."
+                    "'{name}' has {count:,} roads, above the limit of {limit:,}. Clip it to the study area, "
+                    "or filter out the minor ones."
                 ).format(name=layer.name, count=layer.count, limit=MAX_ROAD_LINES)
             )
         if not settings.direction_field and any(
@@ -153,8 +153,8 @@ def _require_driven(name: str, kept: list[int]) -> None:
     if not kept:
         raise PCenterError(
             tr(
-                "By their OpenStreetMap tags, no line of '{}' is for cars. To travel along them all the same, "
-                "untick 'Read OpenStreetMap tags'."
+                "By their OpenStreetMap tags, no line of '{}' is for cars. To travel along them all the "
+                "same, untick 'Read OpenStreetMap tags'."
             ).format(name)
         )
 

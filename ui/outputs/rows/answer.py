@@ -22,13 +22,14 @@ from ....pcenter_core.stopping import stoppable
 from ...answers.allocation import allocated
 from ...answers.answer import Answer
 from ...inputs.request import TRADEOFF, Inputs
-from ...inputs.travel import ROADS
+from ...inputs.roads.layer import RoadTravel
 from .. import tables
 from ..tables import Drawing, Table
 from .allocation import allocation_tables
 from .assigned_zones import assigned_zones
 from .shapes import MEASURES, POSITION, kinds_of, only, point_table, positions, tables_by_kind
 from .sites import circle_table, site_fields, site_records, site_tables, sites_of
+from .streets import Streets
 
 
 def tabulate(
@@ -41,28 +42,33 @@ def tabulate(
     answer = allocated(inputs, answer, should_stop)
     # Existing sites come first, so they keep their zone where a new center shares their place.
     sites = np.vstack(sites_of(inputs, answer))
-    is_straight, has_zones = inputs.travel.is_straight, inputs.travel.kind != ROADS
-    demand, zones, allocation = inputs.merged.shapes, [], []
+    is_straight = inputs.travel.is_straight
+    demand, zones, allocation, along_roads = inputs.merged.shapes, [], [], []
     with suppress(StoppedError), stoppable(should_stop):
         allocation = allocation_tables(inputs, answer, site_records(inputs, answer, []))
         demand = _served(inputs)
         if is_straight:
             zones = drawing.zones(demand, sites, crs=inputs.core_crs)
-        elif has_zones:
+        elif isinstance(inputs.travel, RoadTravel):
+            streets = Streets(inputs, answer, inputs.travel.roads, sites)
+            along_roads = streets.tables(site_records(inputs, answer, []))
+            zones = streets.zones()
+            demand = [zone.geometry for zone in zones]
+        else:
             zones = assigned_zones(inputs, answer)
     kinds, records = kinds_of(demand), site_records(inputs, answer, zones)
-    fields, extra = site_fields(answer, kinds if has_zones else []), inputs.extra_points
+    fields, extra = site_fields(answer, kinds), inputs.extra_points
     farthest = _farthest(inputs, answer, sites)
     found = [
         *site_tables(inputs, answer, fields, records),
         point_table(tables.EXTRA_POINTS, extra, ("id", *POSITION), positions(inputs, extra)),
         farthest,
+        *tables_by_kind(tables.ZONES, kinds, fields, [zone.geometry for zone in zones], records),
         *allocation,
+        *along_roads,
     ]
     if is_straight:
         found.append(circle_table(inputs, answer, zones, fields, records))
-    if has_zones:
-        found += tables_by_kind(tables.ZONES, kinds, fields, [zone.geometry for zone in zones], records)
     if answer.enough_centers is not None:
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))
     if answer.evaluation is not None:
@@ -82,8 +88,7 @@ def drawing_of(inputs: Inputs, found: Iterable[Table]) -> Drawing:
 
 def lacks_zones(answer: Answer, found: Iterable[Table]) -> bool:
     """Whether Stop cut the drawing short."""
-    has_zones = any(table.role == tables.ZONES and table.rows for table in found)
-    return answer.travel.kind != ROADS and not has_zones
+    return not any(table.role == tables.ZONES and table.rows for table in found)
 
 
 def curve_table(answer: Answer) -> Table:

@@ -64,7 +64,7 @@ class Streets:
         ]
 
     def _bands(self, sites: list[Record]) -> Table:
-        """A row for each site and band. With points alone as demand, all the streets as far as the farthest."""
+        """A row for each site and band. For points alone, it has all streets as far as the farthest."""
         stretches = self._service.streets
         if not stretches:
             everywhere = StreetMap(self._roads.lines, self._roads, crs=self._inputs.core_crs)

@@ -31,6 +31,7 @@ class ResultView:
     scenarios: TextRows = ()
     chosen_scenario: int = -1
     tip: str = ""
+    assumptions: Sequence[str] = ()
 
 
 class ResultPanel(QWidget):
@@ -41,6 +42,8 @@ class ResultPanel(QWidget):
         self._headline.setStyleSheet(f"font-weight: bold; font-size: {self.font().pointSize() + 1}pt")
         self._details = label("details")
         self._notes = notice("notes")
+        self._assumptions = label("assumptions")
+        self._assumptions.setStyleSheet("font-style: italic")
         self.tabs = _tabs()
         self._shares, self._figures = BoundsChart("shares", lines=6), _Figures()
         self._shares.setToolTip(tr("How much of the demand is within each distance of a site"))
@@ -53,7 +56,9 @@ class ResultPanel(QWidget):
         self._wanted: int | None = None
         self.tabs.currentChanged.connect(self.turn_to)
         pages = (self._shares, self._figures, self.chart, self.table, self.scenarios)
-        column(self, self.stale, self._headline, self.tabs, *pages, self._details, self._notes)
+        column(
+            self, self.stale, self._headline, self.tabs, *pages, self._details, self._notes, self._assumptions
+        )
 
     def show_view(self, view: ResultView, busy: bool) -> None:
         """While `busy`, a row that the user chose stays chosen: its placement is being drawn."""
@@ -69,6 +74,7 @@ class ResultPanel(QWidget):
         show_text(self._headline, view.headline)
         show_text(self._details, "\n".join(view.details))
         show_text(self._notes, "\n".join(view.notes))
+        show_text(self._assumptions, " ".join(view.assumptions))
         for words in (self._headline, self._details):
             words.setToolTip(view.tip)
         self._show_page()
