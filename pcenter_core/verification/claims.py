@@ -32,8 +32,9 @@ class Bound:
 
     A bound that `is_about_count` says more: they do not reach it at exactly `radius` either.
     One with a `share` has no witness: they do not bring that share of the population so near, or, if they
-    `may_equal` it, no more than that. Its `evidence` is the certificate's prices.
-    Any other may have the certificate's `prices`, one for each point of the witness.
+    `may_equal` it, no more than that. Its `evidence` is the certificate's prices, or with
+    capacities the geometries that it names. Any other may have the certificate's `prices`, one for each point
+    of the witness.
     """
 
     count: int
@@ -44,3 +45,16 @@ class Bound:
     may_equal: bool = False
     evidence: dict[str, Any] = field(default_factory=dict)
     prices: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """Each geometry goes whole to one of the `sites`: an index into the centers and then the existing ones.
+
+    The fields are None where they are not claimed.
+    """
+
+    sites: Ints | None
+    distances: Floats | None
+    loads: Floats | None
+    capacities: Floats | None

@@ -12,8 +12,8 @@ from ..errors import PCenterError
 from ..inputs import clean_amount, clean_count, clean_points, clean_share
 from ..result import Result
 from ..translation import tr
-from .claims import Bound, Cover
-from .judge import judge
+from .claims import Assignment, Bound, Cover
+from .judge import judge, judge_assignment
 from .question import Question
 from .verdict import Verdict
 
@@ -44,6 +44,8 @@ def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
     )
     bearing = {name: value for name, value in options.items() if name not in _WITHOUT_BEARING}
     question = Question(demand, **bearing)
+    if question.capacities is not None or result.capacities is not None:
+        return judge_assignment(question, *_assignment_claims(result, cover, bounds))
     if result.share is None and result.share_upper_bound is None:
         return judge(question, cover, list(map(_priced, bounds, _proofs(result))))
     return judge(question, *_share_claims(question, result, cover, bounds))
@@ -122,6 +124,20 @@ def _share_claims(
     bound = Bound(cover.p, reach, no_points(), True, share=most, may_equal=True, evidence=evidence[0])
     others = [replace(other, share=1.0) for other in bounds if other.radius > 0]
     return replace(cover, radius=min(cover.radius, reach), share=covered), [bound, *others]
+
+
+def _assignment_claims(
+    result: Result, cover: Cover, bounds: list[Bound]
+) -> tuple[Cover, Assignment, list[Bound]]:
+    named = result.certificate.get("capacity") if isinstance(result.certificate, dict) else None
+    bounds = [
+        replace(bound, evidence={"geometries": named.get(claim) if isinstance(named, dict) else None})
+        for bound, claim in zip(bounds, ("bound", "count"))
+    ]
+    arrays = (result.assigned, result.distances, result.loads, result.capacities)
+    claimed = Assignment(*(None if values is None else np.ravel(values) for values in arrays))
+    is_share = result.share is not None or result.share_upper_bound is not None
+    return replace(cover, share=result.share or 0.0) if is_share else cover, claimed, bounds
 
 
 def _radius_bound(p: int, lower_bound: Any, witness: Any) -> Bound:

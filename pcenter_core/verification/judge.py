@@ -15,7 +15,8 @@ from ..spaces.matrix.matrix import Matrix
 from ..spaces.roads.roads import Roads
 from ..translation import tr
 from .bounds import BoundCase
-from .claims import Bound, Cover
+from .capacity.checks import CapacityCase
+from .claims import Assignment, Bound, Cover
 from .matrix import MatrixTravel
 from .question import Question
 from .roads.travel import RoadTravel
@@ -29,6 +30,8 @@ _BOUND_NAMES = (("witness", "lower bound"), ("count witness", "count"))
 
 
 def judge(question: Question, cover: Cover, bounds: Sequence[Bound]) -> Verdict:
+    if question.capacities is not None:
+        raise PCenterError(tr("A capacity is checked with an assignment. Give the result to verify_result."))
     travel = _travel_of(question)
     case = _Case(question, travel)
     checks = [("centers", partial(case.check_centers, cover))]
@@ -43,6 +46,26 @@ def judge(question: Question, cover: Cover, bounds: Sequence[Bound]) -> Verdict:
         checks.append(("distance", partial(case.check_distance, cover, cover.distance)))
     for bound, names in zip(bounds, _BOUND_NAMES):
         checks += zip(names, (partial(case.check_witness, bound), partial(case.check_bound, bound)))
+    return Verdict(tuple(_outcome(name, check) for name, check in checks))
+
+
+def judge_assignment(
+    question: Question, cover: Cover, claimed: Assignment, bounds: Sequence[Bound]
+) -> Verdict:
+    travel = _travel_of(question)
+    case = _Case(question, travel)
+    assigned = CapacityCase(question, travel, cover, claimed, case.say)
+    checks: list[tuple[str, Callable[[], str]]] = [
+        ("centers", partial(case.check_centers, cover)),
+        ("assignment", assigned.check_assignment),
+        ("loads", assigned.check_loads),
+        ("radius", assigned.check_radius),
+    ]
+    for bound, names in zip(bounds, _BOUND_NAMES):
+        if len(bound.witness):  # what it proves without capacities holds with them
+            checks += zip(names, (partial(case.check_witness, bound), partial(case.check_bound, bound)))
+        else:
+            checks.append((names[1], partial(assigned.check_bound, bound)))
     return Verdict(tuple(_outcome(name, check) for name, check in checks))
 
 
@@ -98,8 +121,8 @@ class _Case:
     def check_radius(self, cover: Cover) -> str:
         self._require_within(cover, cover.radius, self._question.weights)
         if backups := self._question.backups:
-            return tr("All demand is within {0} of {1} sites.").format(self._say(cover.radius), backups + 1)
-        return tr("All demand is within {} of a center.").format(self._say(cover.radius))
+            return tr("All demand is within {0} of {1} sites.").format(self.say(cover.radius), backups + 1)
+        return tr("All demand is within {} of a center.").format(self.say(cover.radius))
 
     def check_distance(self, cover: Cover, distance: float) -> str:
         self._require_within(cover, distance, np.sign(self._question.weights))
@@ -114,10 +137,10 @@ class _Case:
     def check_bound(self, bound: Bound) -> str:
         if bound.is_about_count:
             claim = tr("a reach of {0} needs at least p = {1}").format(
-                self._say(bound.radius), bound.count + 1
+                self.say(bound.radius), bound.count + 1
             )
         else:
-            claim = tr("no placement with p = {0} beats {1}").format(bound.count, self._say(bound.radius))
+            claim = tr("no placement with p = {0} beats {1}").format(bound.count, self.say(bound.radius))
         if bound.count < 0 or bound.radius == 0 or self._are_too_few(bound.count):
             return tr("It needs no proof that {}.").format(claim)
         if len(bound.witness) == 0:
@@ -152,5 +175,5 @@ class _Case:
                 return tr("certificate"), holds
         return tr("witness"), case.is_proved_by_subsets()
 
-    def _say(self, amount: float) -> str:
+    def say(self, amount: float) -> str:
         return self._travel.say(amount) + (" (weight × distance)" if self._question.is_weighted else "")

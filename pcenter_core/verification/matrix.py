@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import PCenterError
 from ..geodesy.distances import in_space
 from ..translation import tr
+from .capacity.wholes import Wholes, on_matrix
 from .claims import Bound, Cover
 from .question import Question
 from .shares.on_matrix import MatrixTally
@@ -78,6 +79,9 @@ class MatrixTravel(Travel):
             self._question,
             lambda cover: self._costs[np.r_[self._rows(cover), self._existing]].min(axis=0, initial=np.inf),
         )
+
+    def wholes(self, sites: Ints) -> Wholes:
+        return on_matrix(self._question, self._costs[sites])
 
     def say(self, amount: float) -> str:
         return f"{amount:,.9g}"

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from shapely.geometry import MultiPoint
 
+from ..arrays import Floats
 from ..clock import Clock
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
 from ..geometry.shapes import vertices
 from ..inputs import (
     clean_amount,
+    clean_capacity,
     clean_count,
     clean_geometries,
     clean_points,
@@ -46,6 +48,7 @@ class Question:
         excluded: Any = None,
         candidates: Any = None,
         backups: int = 0,
+        capacity: Any = None,
         travel: Any = None,
         inside_region: bool = False,
         extent: Any = None,
@@ -78,4 +81,13 @@ class Question:
         region = geometries if inside_region else None
         self.permitted = Permitted(self.survey, region, allowed, excluded, candidates)
         self.backups = clean_count(backups, tr("The number of backups"), 0)
+        given, self.capacities = self.permitted.candidates, None
+        if capacity is not None:
+            self.capacities = clean_capacity(capacity, 0 if given is None else len(given), len(self.existing))
         self.crs, self.travel = crs, travel
+
+    @property
+    def fixed_sites(self) -> Floats:
+        """All the candidates, and then the existing sites."""
+        candidates = self.permitted.candidates
+        return self.existing if candidates is None else np.vstack([candidates, self.existing])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, largest_per_key
+from .capacity.wholes import Wholes
 from .claims import Bound, Cover
 from .shares.tally import Tally
 
@@ -61,6 +62,10 @@ class Travel(ABC):
     @abstractmethod
     def tally(self) -> Tally:
         """The population, for claims about a share of it."""
+
+    @abstractmethod
+    def wholes(self, sites: Ints) -> Wholes:
+        """For claims about capacities. The sites are numbered among the candidates and then the existing."""
 
     def area_exceeds(self, bound: Bound) -> bool:
         """Whether the demand's size alone proves a bound that has no witness."""

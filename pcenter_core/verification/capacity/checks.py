@@ -45,6 +45,8 @@ class CapacityCase:
         self._sites = np.r_[np.union1d(question.permitted.admitted, chosen), self._existing].astype(int)
 
     def check_assignment(self) -> str:
+        if self._question.backups or self._question.share < 1 or self._cover.share is not None:
+            raise RejectedError(tr("Capacities go with neither a share nor backups."))
         claimed, wholes, costs = self._claimed.distances, self._wholes, self._costs
         if claimed is not None:
             if len(claimed) != len(self._question.geometries):
@@ -76,7 +78,9 @@ class CapacityCase:
         require_convex(self._question, wholes.geometries, costs)
         # Only outlines have been measured so far, and an area can hold the far side of the globe.
         self._travel.require_within(cover, cover.radius, self._question.weights)
-        return tr("All demand is within {} of the site that it is assigned to.").format(self._say(cover.radius))
+        return tr("All demand is within {} of the site that it is assigned to.").format(
+            self._say(cover.radius)
+        )
 
     def check_bound(self, bound: Bound) -> str:
         if bound.is_about_count:
@@ -173,7 +177,9 @@ class CapacityCase:
         return RejectedError(message.format(say(self._costs[row]), say(most[row])), self._place(row))
 
     def _place(self, row: int) -> Floats:
-        return np.array(self._question.geometries[self._wholes.geometries[row]].representative_point().coords[0])
+        return np.array(
+            self._question.geometries[self._wholes.geometries[row]].representative_point().coords[0]
+        )
 
 
 def _are_alike(claimed: Floats, found: Floats, precision: float) -> bool:

@@ -35,7 +35,10 @@ def can_assign(clock: Clock, near: Bools, amounts: Floats, room: Floats, new: in
                     return False
     except SolverError as error:
         raise UndecidedError(tr("its solver failed ({})").format(error)) from error
-    if values is not None and (np.bincount(sites, amounts[rows] * values[len(room) :].round(), len(room)) > room).any():
+    if (
+        values is not None
+        and (np.bincount(sites, amounts[rows] * values[len(room) :].round(), len(room)) > room).any()
+    ):
         raise UndecidedError(tr("a load is too close to its capacity for the solver to tell"))
     return True
 

@@ -65,7 +65,9 @@ def in_straight_lines(question: Question, xy: Floats) -> Wholes:
         question.clock.check()
         shape = question.geometries[number]
         has_edges[row] = shape.length > 0
-        paths.append(np.vstack(trace(survey.frame, shape)) if has_edges[row] else survey.spots(vertices([shape])))
+        paths.append(
+            np.vstack(trace(survey.frame, shape)) if has_edges[row] else survey.spots(vertices([shape]))
+        )
     spots, firsts = np.vstack(paths), np.cumsum([0, *map(len, paths[:-1])])
     for column, site in enumerate(sites):
         question.clock.check()

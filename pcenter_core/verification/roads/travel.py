@@ -14,6 +14,7 @@ from ...errors import PCenterError
 from ...geometry.shapes import coordinate_lists, parts
 from ...spaces.roads.roads import Roads
 from ...translation import tr
+from ..capacity.wholes import Wholes, along_roads
 from ..claims import Bound, Cover
 from ..ground.pieces import batches
 from ..ground.survey import TOLERANCE
@@ -135,6 +136,14 @@ class RoadTravel(Travel):
 
     def tally(self) -> RoadTally:
         return RoadTally(self._question, self._network, self._xy, self._xy_owners, self._slack)
+
+    def wholes(self, sites: Ints) -> Wholes:
+        network, question = self._network, self._question
+        feet, demanded = (
+            network.feet(question.fixed_sites[sites]),
+            stretches.demanded(network, question, True),
+        )
+        return along_roads(network, feet, (self._feet, self._xy_owners), demanded, _peaks, self._slack)
 
     def say(self, amount: float) -> str:
         return f"{amount:,.9g} s" if self._is_timed else self._network.survey.say(amount)

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ...arrays import Bools, Floats, Ints
 from ...geodesy.distances import distances, in_space
+from ..capacity.wholes import Wholes, in_straight_lines
 from ..claims import Bound, Cover
 from ..ground.pieces import Pieces, batches
 from ..ground.survey import TOLERANCE
@@ -76,6 +77,9 @@ class StraightTravel(Travel):
 
     def tally(self) -> GroundTally:
         return GroundTally(self._question)
+
+    def wholes(self, sites: Ints) -> Wholes:
+        return in_straight_lines(self._question, self._question.fixed_sites[sites])
 
     def say(self, amount: float) -> str:
         return self._survey.say(amount)
