@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, largest_per_key, no_points
 from ..geodesy.distances import spots_of
@@ -13,6 +14,8 @@ from ..spaces.study import Located, Study
 
 # Shares that differ by less than this are equal but for rounding.
 _SHARE_ROUNDING = 1e-12
+# In distances between neighbours. The rows of a honeycomb are 0.87 of that apart, and must not merge.
+_BAND_HEIGHT = 0.8
 
 
 class Allocator:
@@ -99,9 +102,9 @@ def map_order(frame: Frame, xy: Floats) -> Ints:
         around = np.sort(east % 360)
         west = around[np.diff(around, prepend=around[-1] - 360).argmax()]
         east = (east % 360 - west) % 360 * np.cos(np.radians(north.mean()))
-    width, height = np.ptp(east), np.ptp(north)
-    # Bands are about as high as the centers are apart.
-    spacing = max(np.sqrt(width * height / len(xy)), max(width, height) / len(xy))
+    places = np.column_stack([east, north])
+    # The median, so that one remote center does not put all the others in one band.
+    spacing = _BAND_HEIGHT * np.median(cKDTree(places).query(places, k=2)[0][:, 1])
     bands, band, top = np.zeros(len(xy), dtype=int), 0, north.max()
     for index in np.argsort(-north):
         if north[index] < top - spacing:

@@ -178,3 +178,8 @@ def test_centers_are_read_like_a_page(west):
     assert (shuffled[map_order(Frame("EPSG:4326"), shuffled)] == page).all()
     result = solve(MultiPoint(shuffled), 12, crs="EPSG:4326", candidates=shuffled)
     assert (result.centers == page).all()
+
+
+def test_a_remote_center_does_not_merge_the_rows_of_the_others():
+    page = np.array([(0, 5.5), (4, 5), (8, 4.5), (2, 0.4), (6, 0), (-30, -40)])
+    assert map_order(Frame(None), page).tolist() == [0, 1, 2, 3, 4, 5]
