@@ -139,6 +139,7 @@ class Desktop:
         self.run(f"widget('fileNameEdit').setText({str(path)!r})")
         self.key("Return")
         self.wait_for("QApplication.activeModalWidget() is None")
+        self.wait_until_idle()
 
     def type(self, text):
         self._input("type", "--", text)

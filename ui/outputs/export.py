@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +22,11 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...pcenter_core import PCenterError
 from ..answers.answer import Answer
+from ..geometry import qgis_crs
 from ..translation import tr
 from .drafts import gdal_draft_of, require_writable, write_failure
-from .layers import make_layers
+from .fields import describe_fields
+from .layers import make_layers, memory_layer
 from .record import RECORD, record_rows, table_names
 from .spreadsheets import formula_guard
 from .tables import KEYS, Drawing
@@ -49,18 +53,32 @@ def export_package(
     layers: dict[str, QgsVectorLayer] | None = None,
 ) -> None:
     """One GeoPackage with every layer, its style and the record. The styles are those of `layers`, by key."""
+    open_package(path, answer, drawing, project, layers)()
+
+
+def open_package(
+    path: str | Path,
+    answer: Answer,
+    drawing: Drawing,
+    project: QgsProject | None,
+    layers: dict[str, QgsVectorLayer] | None,
+) -> Callable[[], None]:
+    """Call it where the layers live. It returns the slow part of `export_package`, which touches none."""
     target = Path(path)
     require_package_target(target, project)
-    made = make_layers(drawing)
+    made = make_layers(drawing, first_rows=True)
     styled = {**made, **{key: layer for key, layer in (layers or {}).items() if not sip.isdeleted(layer)}}
+    styles = [_style_row(key, styled[key]) for key in made if made[key].isSpatial()]
+    return partial(_write_package, target, answer, drawing, styles)
+
+
+def _write_package(target: Path, answer: Answer, drawing: Drawing, styles: list[list[Any]]) -> None:
     contents = {
-        **made,
+        **{key: _unstyled_layer(drawing, key) for key in drawing.tables},
         RECORD: _plain_table(
             ("key:string(0)", "value:string(0)"), [list(row) for row in record_rows(answer, drawing)]
         ),
-        _STYLES: _plain_table(
-            _STYLE_FIELDS, [_style_row(key, styled[key]) for key in made if made[key].isSpatial()]
-        ),
+        _STYLES: _plain_table(_STYLE_FIELDS, styles),
     }
     with gdal_draft_of(target, "GPKG") as draft:
         for number, (name, layer) in enumerate(contents.items()):
@@ -69,6 +87,13 @@ def export_package(
             if number:
                 options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
             _write(layer, draft, options, QgsCoordinateTransformContext(), target)
+
+
+def _unstyled_layer(drawing: Drawing, key: str) -> QgsVectorLayer:
+    """With its aliases, which newer versions of QGIS write into the file's own fields."""
+    layer = memory_layer(drawing.tables[key], qgis_crs(drawing.crs))
+    describe_fields(layer, drawing.tables[key])
+    return layer
 
 
 def export_layer(

@@ -13,12 +13,14 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...outputs.drafts import require_writable
-from ...outputs.export import export_layer, export_package, layer_filters
+from ...outputs.export import export_layer, layer_filters, open_package
 from ...outputs.layers import KEY_PROPERTY, make_layers
+from ...outputs.tables import Drawing
 from ...report.heading import Heading
 from ...report.layout import add_layout, export_pdf
 from ...report.page import write_report
 from ...translation import tr
+from ..jobs import Job
 from ..panels.results.heading import ask_heading
 from .context import Context
 
@@ -45,14 +47,22 @@ class Exporting:
             and group
             and (chosen := self._ask(tr("Export all layers"), "p-center", "GeoPackage (*.gpkg)"))
         ):
-            export_package(chosen[0], answer, group.drawing, self._context.project, group.layers())
-            self._done(chosen[0], tr("Open folder"), chosen[0].parent)
+            path = chosen[0]
+            write = open_package(path, answer, group.drawing, self._context.project, group.layers())
+
+            def work(_job: Job) -> Path:
+                write()
+                return path.parent
+
+            done = partial(self._done, path, tr("Open folder"))
+            self._context.runner.start(tr("P-Center: exporting"), work, done)
 
     def layer(self, key: str) -> None:
         group = self._results.group
         if group and (chosen := self._ask(tr("Export one layer"), key, layer_filters())):
             path, driver = chosen
-            export_layer(path, make_layers(group.drawing)[key], self._context.project, driver)
+            alone = Drawing.of(group.drawing.crs, [group.drawing.tables[key]])
+            export_layer(path, make_layers(alone)[key], self._context.project, driver)
             self._done(path, tr("Open folder"), path.parent)
 
     def report(self) -> None:

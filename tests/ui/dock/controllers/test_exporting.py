@@ -28,6 +28,7 @@ def export(user, entry, path, kind=""):
     menu.aboutToShow.emit()
     answer_dialog(path, kind)
     next(action for action in menu.actions() if action.text().startswith(entry)).trigger()
+    user.wait()
 
 
 @pytest.mark.parametrize(("kind", "suffix"), [("ESRI Shapefile", ".shp"), ("GeoJSON (", ".geojson")])
