@@ -26,8 +26,10 @@ def lengths(vectors: Floats) -> Floats:
 
 
 def dots(first: Floats, second: Floats) -> Floats:
+    """In two dimensions or three. Adding the columns is several times quicker than `sum`."""
     products: Any = first * second
-    return products[..., 0] + products[..., 1]
+    flat = products[..., 0] + products[..., 1]
+    return flat if products.shape[-1] == 2 else flat + products[..., 2]
 
 
 def crosses(first: Floats, second: Floats) -> Floats:

@@ -42,6 +42,10 @@ class Sites:
             return distances, owners
         return smallest_per_row(cdist(points, self.xy), count)
 
+    def spokes(self, points: Floats, owners: Ints) -> Floats:
+        """Which way each point lies from its site, as x and y."""
+        return points - self.xy[owners]
+
     def one_each(self, points: Floats) -> Ints:
         """For each point a near site that no other has, for as long as there are any."""
         points = points[: len(self.xy)]

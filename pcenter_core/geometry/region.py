@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, expand
+from ..arrays import Floats, Ints, expand, lengths
 from .paths import Paths
 from .tree import PathTree
 
 # Sixteen bits sort in linear time.
 _MOST_BANDS = 2**16 - 1
+MOST_LATTICE_POINTS = 200_000
 
 
 class Region:
@@ -64,6 +65,19 @@ class Region:
         if outside.any():
             pulled[outside] = self.on_outline(points[outside])
         return pulled
+
+    def lattice(self, spacing: float, rng: np.random.Generator, angle: float | None = None) -> Floats:
+        """A hexagonal lattice over the region's box, at a random offset and, unless given, angle."""
+        low, high = self.box
+        span = float(lengths(high - low))
+        spacing = max(spacing, span / np.sqrt(MOST_LATTICE_POINTS))
+        steps = np.arange(-int(0.6 * span / spacing) - 2, int(0.6 * span / spacing) + 3)
+        grid = (steps[:, None] + 0.5 * (steps % 2) + rng.random()) + 1j * np.sin(np.pi / 3) * (
+            steps + rng.random()
+        )
+        turned = grid.ravel() * spacing * np.exp(1j * (rng.uniform(0, np.pi) if angle is None else angle))
+        xy = np.column_stack([turned.real, turned.imag]) + (low + high) / 2
+        return xy[((xy > low - 0.6 * spacing) & (xy < high + 0.6 * spacing)).all(axis=1)]
 
     def _windings(self, points: Floats) -> tuple[Ints, Ints, Floats]:
         """Pairs of a point and an edge level with it, and which way any edge east of it runs."""

@@ -8,7 +8,6 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Ints, largest_per_key, lengths
 from .region import Region
 
-_MOST_GRID_POINTS = 200_000
 # The inside needs fewer points than the outline, since circles fit it better.
 _INSIDE_SPACING = 1.4
 # Each point on the outline is the most exposed of about so many, judged by so many neighbours.
@@ -34,18 +33,23 @@ def spread_points(demand: Region, reach: float, spacing: float, most: int) -> Fl
         outline = np.vstack(
             [outline, np.column_stack([paths.between(segments, shares), paths.weights[segments]])]
         )
-    outline = outline[_one_per_cell(outline, step / _CHOICES_PER_POINT, outline[:, 2])]
+    outline = outline[_one_per_cell(outline, step / _CHOICES_PER_POINT, outline[:, -1])]
     everywhere = np.vstack([inside, outline])
-    even = everywhere[_one_per_cell(everywhere, step, everywhere[:, 2]), :2]
+    even = everywhere[_one_per_cell(everywhere, step, everywhere[:, -1]), :-1]
     ranks = np.arange(min(_NEIGHBOURS, len(even))) + 1
-    exposure = cKDTree(even).query(outline[:, :2], k=ranks)[0].mean(axis=1)
-    outline = outline[_one_per_cell(outline, step, exposure * outline[:, 2])]
+    exposure = cKDTree(even).query(outline[:, :-1], k=ranks)[0].mean(axis=1)
+    outline = outline[_one_per_cell(outline, step, exposure * outline[:, -1])]
     return np.vstack([rng.permutation(outline)[:most], inside])
 
 
 def _one_per_cell(points: Floats, size: float, merits: Floats) -> Ints:
-    cells = np.floor(points[:, :2] / size).astype(np.int64)
-    return largest_per_key(cells[:, 0] * 2**31 + cells[:, 1], merits)
+    return largest_per_key(cell_keys(points[:, :-1], size), merits)
+
+
+def cell_keys(places: Floats, size: float) -> Ints:
+    """A number for the square, or the cube, that each place lies in."""
+    cells = np.floor(places / size).astype(np.int64)
+    return cells @ np.array([2**31, 1] if places.shape[1] == 2 else [2**42, 2**21, 1], dtype=np.int64)
 
 
 def sample_outline(demand: Region, count: int, rng: np.random.Generator) -> Floats:
@@ -63,21 +67,7 @@ def sample_outline(demand: Region, count: int, rng: np.random.Generator) -> Floa
 def sample_inside(demand: Region, count: int, rng: np.random.Generator) -> Floats:
     """About `count` rows of x, y and weight inside the polygons; fewer if they fill little of their box."""
     if demand.area <= 0:
-        return np.empty((0, 3))
-    xy = lattice(demand, np.sqrt(demand.area / count / np.sin(np.pi / 3)), rng)
+        return np.empty((0, demand.paths.xy.shape[1] + 1))
+    xy = demand.lattice(np.sqrt(demand.area / count / np.sin(np.pi / 3)), rng)
     weights = demand.weight_at(xy)
     return np.column_stack([xy, weights])[weights > 0]
-
-
-def lattice(demand: Region, spacing: float, rng: np.random.Generator, angle: float | None = None) -> Floats:
-    """A hexagonal lattice over the demand's box, at a random offset and, unless given, angle."""
-    low, high = demand.box
-    span = float(lengths(high - low))
-    spacing = max(spacing, span / np.sqrt(_MOST_GRID_POINTS))
-    steps = np.arange(-int(0.6 * span / spacing) - 2, int(0.6 * span / spacing) + 3)
-    grid = (steps[:, None] + 0.5 * (steps % 2) + rng.random()) + 1j * np.sin(np.pi / 3) * (
-        steps + rng.random()
-    )
-    turned = grid.ravel() * spacing * np.exp(1j * (rng.uniform(0, np.pi) if angle is None else angle))
-    xy = np.column_stack([turned.real, turned.imag]) + (low + high) / 2
-    return xy[((xy > low - 0.6 * spacing) & (xy < high + 0.6 * spacing)).all(axis=1)]

@@ -84,13 +84,17 @@ class PathTree:
 
     def entries(self, middles: Floats, radii: Floats) -> Floats:
         """Every point at which a path enters one of these circles."""
+        asked, runs = self.near_rims(middles, radii)
+        return circle_entries(self.paths.xy[runs], self._ends[runs], middles[asked], radii[asked])
+
+    def near_rims(self, middles: Floats, radii: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a circle and a segment that may cross it."""
         asked, runs = self._from_the_top(middles)
         for level in self.levels:
             near = np.abs(lengths(middles[asked] - level.xy[runs]) - radii[asked]) <= level.radii[runs]
             runs, parents = level.children(runs[near])
             asked = asked[near][parents]
-        asked, runs = asked[self.paths.joined[runs]], runs[self.paths.joined[runs]]
-        return circle_entries(self.paths.xy[runs], self._ends[runs], middles[asked], radii[asked])
+        return asked[self.paths.joined[runs]], runs[self.paths.joined[runs]]
 
     def _approach(self, points: Floats, segments: Ints) -> tuple[Floats, Floats]:
         shares = segment_shares(self.paths.xy[segments], self._ends[segments], points)

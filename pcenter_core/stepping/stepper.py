@@ -91,7 +91,7 @@ class Stepper:
         if self._steps and len(self._steps[-1].centers):
             last = self._steps[-1]
             if (
-                Sites(study.to_plane(last.centers)).nearest(study.to_plane(nearest))[0] * study.unit
+                Sites(study.to_space(last.centers)).nearest(study.to_space(nearest))[0] * study.unit
                 <= last.relaxed_radius
             ):
                 kind = "covered"
@@ -199,10 +199,10 @@ class Stepper:
     def _solve(self, position: Position, time_limit: float, should_stop: Callable[[], bool] | None) -> Step:
         run = Run(0.0, time_limit, self._seed, self._solver, None, should_stop)
         study, finite = self._study, FiniteSolver(run.solver, run.clock)
-        bracket, points = study.bracket(position), study.to_plane(position.points)
+        bracket, points = study.bracket(position), study.to_space(position.points)
         solved: list[tuple[Floats, float, Floats]] = []
         with run.solver:
-            inner = study.to_plane(position.inner)
+            inner = study.to_space(position.inner)
             interruption = run.attempt(
                 lambda: solved.append(finite.solve(points, self.p, bracket.placement.centers, inner))
             )
@@ -233,7 +233,7 @@ class Stepper:
 
     def _bettered(self, position: Position, centers: Floats) -> Position:
         """Takes the centers only if they are better on the ground, where the plane's order may not hold."""
-        radius, _ = self._study.true_radius(self._study.space.measure(self._study.to_plane(centers)))
+        radius, _ = self._study.true_radius(self._study.space.measure(self._study.to_space(centers)))
         return replace(position, best=centers) if radius < self.result.radius else position
 
     def _advanced(self, position: Position, bracket: Bracket) -> Position:

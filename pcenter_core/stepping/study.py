@@ -51,7 +51,7 @@ class SteppingStudy(PlaneStudy):
 
     def nearest_demand(self, xy: Floats) -> tuple[Floats, Floats]:
         """The nearest demand points, and how far away they are."""
-        here = self.to_plane(xy)
+        here = self.to_space(xy)
         there, held = self.space.demand.pull_in(here), self.holds(xy)
         return np.where(held[:, None], xy, self.demand_xy(there)), lengths(there - here) * self.scale * ~held
 
@@ -69,17 +69,17 @@ class SteppingStudy(PlaneStudy):
 
     def rows(self, xy: Floats) -> Floats:
         """Rows of x, y and weight in the plane."""
-        return np.column_stack([self.to_plane(xy), np.ones(len(xy))])
+        return np.column_stack([self.to_space(xy), np.ones(len(xy))])
 
     def bracket(self, position: Position) -> Bracket:
-        bracket = Bracket(self.space, self.p, self.space.measure(self.to_plane(position.best)))
+        bracket = Bracket(self.space, self.p, self.space.measure(self.to_space(position.best)))
         if position.lower_bound > 0:
             bracket.raise_to(self.bound_for(position.lower_bound), Proof(self.rows(position.witness)))
         return bracket
 
     def first_centers(self, start: Floats) -> Floats:
         """Step 1: given centers, such as the answer for p - 1, made up to p by geometry."""
-        centers = self.to_plane(start) if len(start) else no_points()
+        centers = self.to_space(start) if len(start) else no_points()
         return self.locate(
             first_placement(self.space, self.space.without_crowded(centers, self.p), self.p)
         ).xy
@@ -102,7 +102,7 @@ class SteppingStudy(PlaneStudy):
             points = nearest[away <= 1e-4 * self.scale]
         points = points[self.holds(points)]
         # Centers left far from the new demand would be a poor start.
-        best = best[lengths(self.to_plane(best)) <= 2 * self.extent] if len(best) else best
+        best = best[lengths(self.to_space(best)) <= 2 * self.extent] if len(best) else best
         witness = position.witness
         if is_same_ground and self.p <= p and len(witness) and self.holds(witness).all():
             lower_bound = max(position.lower_bound - max(self.problem.input_error - input_error, 0), 0)

@@ -20,7 +20,9 @@ ROOMS = {
     "pcenter_core.spaces": ["pcenter_core.covering", "pcenter_core.geodesy"],
     # The relaxation reaches no particular space.
     "pcenter_core.relaxation": ["pcenter_core.spaces"],
-    "pcenter_core.spaces.plane": ["pcenter_core.spaces", "pcenter_core.drawing"],
+    "pcenter_core.spaces.surface": ["pcenter_core.spaces", "pcenter_core.drawing"],
+    "pcenter_core.spaces.plane": ["pcenter_core.spaces.surface"],
+    "pcenter_core.spaces.sphere": ["pcenter_core.spaces.plane"],
     "pcenter_core.spaces.matrix": [
         "pcenter_core.spaces",
         "pcenter_core.drawing",
@@ -32,7 +34,7 @@ ROOMS = {
         "pcenter_core.spaces.roads.roads",
     ],
     "pcenter_core.spaces.travel": [
-        "pcenter_core.spaces.plane",
+        "pcenter_core.spaces.sphere",
         "pcenter_core.spaces.matrix",
         "pcenter_core.spaces.roads",
     ],

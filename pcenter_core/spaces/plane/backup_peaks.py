@@ -35,7 +35,7 @@ from .peaks import (
 _TRIPLES_AT_ONCE = 300_000
 
 
-class _RankedSites(Sites):
+class RankedSites(Sites):
     """Sites whose `nearest` is the one of that rank. Its distance too changes no faster than the place."""
 
     def __init__(self, xy: Floats, rank: int) -> None:
@@ -49,9 +49,9 @@ class _RankedSites(Sites):
 
 def find_backup_peaks(demand: Region, xy: Floats, rank: int, floor: float, sectors: int) -> Peaks:
     """As `find_peaks`, for at least `rank` sites."""
-    sites = _RankedSites(xy, rank)
+    sites = RankedSites(xy, rank)
     index = promising_vertices(demand, sites, floor, sectors)
-    found = [_vertices(demand, sites, index, floor, sectors)]
+    found = [vertex_peaks(demand, sites, index, floor, sectors)]
     if not demand.is_finite and len(xy) > rank:
         found.append(_crossings(demand, sites, index[demand.paths.joined[index]]))
     if demand.has_area and len(xy) > rank + 1:
@@ -61,7 +61,7 @@ def find_backup_peaks(demand: Region, xy: Floats, rank: int, floor: float, secto
     return highest(found, floor)
 
 
-def _vertices(demand: Region, sites: _RankedSites, index: Ints, floor: float, sectors: int) -> Peaks:
+def vertex_peaks(demand: Region, sites: RankedSites, index: Ints, floor: float, sectors: int) -> Peaks:
     away, owners = sites.ranked(demand.paths.xy[index], sites.rank)
     away, owners, index = away.ravel(), owners.ravel(), index.repeat(sites.rank)
     xy, weights = demand.paths.xy[index], demand.paths.weights[index]
@@ -72,8 +72,8 @@ def _vertices(demand: Region, sites: _RankedSites, index: Ints, floor: float, se
     return peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), shares)
 
 
-def _crossings(demand: Region, sites: _RankedSites, segments: Ints) -> Peaks:
-    xy, segments, before, after = _cell_borders(demand, sites, segments)
+def _crossings(demand: Region, sites: RankedSites, segments: Ints) -> Peaks:
+    xy, segments, before, after = cell_borders(demand, sites, segments)
     # Each site that leaves the nearest there makes a peak with each that joins them.
     is_shared = before[:, :, None] == after[:, None]
     row, leaving, joining = np.nonzero(~is_shared.any(axis=2)[:, :, None] & ~is_shared.any(axis=1)[:, None])
@@ -90,7 +90,7 @@ def _crossings(demand: Region, sites: _RankedSites, segments: Ints) -> Peaks:
     return peaks_at(xy, weights, values, owners, shares).take(kept)
 
 
-def _cell_borders(demand: Region, sites: _RankedSites, segments: Ints) -> tuple[Floats, Ints, Ints, Ints]:
+def cell_borders(demand: Region, sites: RankedSites, segments: Ints) -> tuple[Floats, Ints, Ints, Ints]:
     """Where segments pass from cell to cell: each place, its segment, and the sites on either side."""
 
     def cells(xy: Floats) -> tuple[Floats, Ints]:
@@ -126,7 +126,7 @@ def _equal_sums(starts: Floats, ends: Floats, first: Floats, second: Floats) -> 
     return starts + np.clip(share, 0, 1)[:, None] * along
 
 
-def _corners(demand: Region, sites: _RankedSites, least: float, farthest: float) -> list[Peaks]:
+def _corners(demand: Region, sites: RankedSites, least: float, farthest: float) -> list[Peaks]:
     """Those from `least` to `farthest` away from their sites."""
     order = np.argsort(sites.xy[:, 0] + 1j * sites.xy[:, 1])
     firsts = np.flatnonzero(np.r_[True, np.diff(sites.xy[order], axis=0).any(axis=1)])
@@ -137,7 +137,15 @@ def _corners(demand: Region, sites: _RankedSites, least: float, farthest: float)
         batches = [
             group[triples]
             for group in site_groups(places, 2 * farthest)
-            for triples in _triangles(_near_pairs(places[group], counts[group], sites.rank, 2 * farthest))
+            for triples in triangles_of(
+                near_pairs(
+                    places[group],
+                    delaunay(places[group], with_frame=True),
+                    counts[group],
+                    sites.rank,
+                    2 * farthest,
+                )
+            )
         ]
     found = []
     for triples in batches:
@@ -155,13 +163,13 @@ def _corners(demand: Region, sites: _RankedSites, least: float, farthest: float)
     return found
 
 
-def _near_pairs(xy: Floats, counts: Ints, rank: int, longest: float) -> csr_matrix:
+def near_pairs(xy: Floats, triangles: Ints, counts: Ints, rank: int, longest: float) -> csr_matrix:
     """Above the diagonal, all pairs of places on a circle that holds fewer than `rank` sites, and more.
 
-    The places in a disc are connected by Delaunay edges, so a path between such a pair passes fewer than
-    `rank` sites. Each place has `counts` of them.
+    The places in a disc are connected by the edges of the Delaunay `triangles`, so a path between such a
+    pair passes fewer than `rank` sites. Each place has `counts` of them.
     """
-    triangles, count = delaunay(xy, with_frame=True), len(xy)
+    count = len(xy)
     first, second = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
     corners = np.unique(first[first < count])
     if len(corners) == 0:
@@ -184,7 +192,7 @@ def _near_pairs(xy: Floats, counts: Ints, rank: int, longest: float) -> csr_matr
     return csr_matrix((is_near[is_near], (first[is_near], second[is_near])), (count, count))
 
 
-def _triangles(pairs: csr_matrix) -> list[Ints]:
+def triangles_of(pairs: csr_matrix) -> list[Ints]:
     """The triples of which every two are a pair, in batches."""
     pairs.sort_indices()
     counts = np.diff(pairs.indptr)

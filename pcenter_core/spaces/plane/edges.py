@@ -1,24 +1,35 @@
-"""Carrying edges, which are straight in their CRS and curved in the plane, across with a known error."""
+"""Carrying edges, which are straight in their CRS and curved elsewhere, across with a known error."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ...arrays import Floats, Ints, expand, lengths
 from ...errors import PCenterError
+from ...geodesy.frame import Frame
 from ...geometry.paths import Paths
 from ...limits import MAX_VERTICES
 from ...stopping import check_stop
 from ...translation import tr
-from .projection import Projection
 
 # Chords follow the true edges to this share of the extent.
 EDGE_TOLERANCE = 1e-6
 # A curve can stray a little farther from its chord than it does at the two points tested.
 _SAFETY = 1.5
 _MOST_ROUNDS = 12
+
+
+class Passage(Protocol):
+    """From a CRS to Cartesian coordinates in metres: those of a plane, or of a sphere in space."""
+
+    frame: Frame
+
+    def project(self, xy: Floats) -> Floats: ...
+
+    def from_lonlat(self, lonlat: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +45,7 @@ class Projected:
         return float(self.strays.max())
 
 
-def project_paths(projection: Projection, paths: Paths, relative_tolerance: float) -> Projected:
+def project_paths(projection: Passage, paths: Paths, relative_tolerance: float) -> Projected:
     """Adds vertices until chords follow the true edges, to a tolerance relative to the extent."""
     if projection.frame.geod is None:
         return Projected(paths, paths.at(projection.project(paths.xy)), np.zeros(len(paths.xy)))
@@ -73,7 +84,7 @@ def _estimated_strays(paths: Paths, lonlat: Floats, uv: Floats) -> Floats:
     return np.where(is_long, np.inf, lengths(uv[after] - uv) * turn)
 
 
-def _measured_strays(projection: Projection, paths: Paths, uv: Floats, index: Ints) -> Floats:
+def _measured_strays(projection: Passage, paths: Paths, uv: Floats, index: Ints) -> Floats:
     # Thirds, since an S-shaped edge meets its chord in the middle.
     thirds = [np.full(len(index), share) for share in (1 / 3, 2 / 3)]
     offsets = [

@@ -24,11 +24,12 @@ def deepest_places(xy: Floats, reaches: Floats) -> Floats:
 
 
 def deepest_arcs(
-    count: int, own: Ints, other: Ints, heading: Floats, before: Floats, after: Floats
+    count: int, own: Ints, other: Ints, heading: Floats, before: Floats, after: Floats, once: bool = True
 ) -> tuple[Ints, Floats, Ints]:
     """A rim and an angle in each deepest overlap, and the discs whose rim no other crosses.
 
     Each `other` disc holds the arc of its `own` rim from `heading - before` to `heading + after` radians.
+    Unless they are asked for `once`, an overlap in several parts has an arc in each.
     """
     tags, is_inside = set_tags(count), before + after == 2 * np.pi
     crossing = (before + after > 0) & ~is_inside
@@ -52,6 +53,6 @@ def deepest_arcs(
     distinct, firsts = np.unique(sets[is_deepest], return_index=True)
     lesser = np.sort(sets[~is_deepest])
     outdone = np.searchsorted(lesser, distinct, "left") < np.searchsorted(lesser, distinct, "right")
-    arcs = np.sort(np.flatnonzero(is_deepest)[firsts[~outdone]])
+    arcs = np.sort(np.flatnonzero(is_deepest)[firsts[~outdone] if once else slice(None)])
     middles = (angles[arcs] + angles[following[arcs]]) / 2 + np.pi * (following[arcs] < arcs)
     return rims[arcs], middles, np.flatnonzero(np.bincount(rims, minlength=count) == 0)

@@ -57,7 +57,7 @@ def peaks_at(xy: Floats, weights: Floats, values: Floats, owners: Ints, shares: 
 
 
 def sector_keys(xy: Floats, sites: Sites, owners: Ints, sectors: int) -> Ints:
-    spokes = xy - sites.xy[owners]
+    spokes = sites.spokes(xy, owners)
     turns = np.arctan2(spokes[:, 1], spokes[:, 0]) * (sectors / (2 * np.pi)) + (sectors + 0.37)
     return owners * sectors + turns.astype(int) % sectors
 

@@ -12,12 +12,12 @@ from ...arrays import Bools, Floats, lengths
 from ...errors import PCenterError, TooWideError
 from ...geodesy.discs import draw_circles
 from ...geodesy.longitudes import past_the_edge
-from ...geometry.distances import Sites
 from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ...geometry.shapes import polygons, vertices, x_range
 from ...translation import tr
 from ..problem import Problem
+from ..surface.permitted import Permitted, less_excluded
 from .edges import EDGE_TOLERANCE, project_paths
 from .geodesic import GEODESIC_ERROR_METRES
 from .projection import Projection
@@ -26,14 +26,9 @@ from .projection import Projection
 _WIDEST_METRES = 15_000_000.0
 # An allowed area within this many times the demand's extent is small enough to keep whole.
 _NEAR_EXTENTS = 20
-# The share of the plane's unit by which a center may be moved to get clear of an edge.
-_LONGEST_CLEARING = 1e-3
-_COMPASS = np.exp(2j * np.pi * np.arange(48) / 48).view(float).reshape(-1, 2)
 
 
-class PermittedArea:
-    """`geometry` and `outline` are in the caller's CRS. `region` is in the plane, true to `error`."""
-
+class PermittedArea(Permitted):
     def __init__(self, problem: Problem, projection: Projection, extent: float, scale: float) -> None:
         self._projection, self._scale = projection, scale
         self.geometry = _permitted_nearby(projection, extent * scale, problem.allowed, problem.excluded)
@@ -45,38 +40,14 @@ class PermittedArea:
         rounding = 8 * np.spacing(np.abs(paths.xy).max()) if is_planar else GEODESIC_ERROR_METRES
         self.error = float(projected.error + problem.input_error + rounding) / scale + 1e-13
 
-    def is_clear(self, uv: Floats) -> Bools:
-        return self._clearance(uv) >= self.error
+    def _written(self, places: Floats) -> Floats:
+        return self._projection.unproject(places * self._scale)
 
-    def clear_of_the_edge(self, uv: Floats) -> Floats:
-        """Centers in the caller's CRS, moved inward by more than the edge's error, so inside in any CRS."""
-        uv, margin = uv.copy(), self.error
-        stuck = np.flatnonzero(~self.is_clear(uv))
-        doublings = math.ceil(math.log2(_LONGEST_CLEARING / min(margin, EDGE_TOLERANCE)))
-        for step in margin * 1.5 * 2.0 ** np.arange(doublings):
-            if len(stuck) == 0:
-                break
-            moved, room = self._roomiest(uv[stuck], step * _COMPASS)
-            uv[stuck[room >= margin]] = moved[room >= margin]
-            stuck = stuck[room < margin]
-        if len(stuck) == 0:
-            return self._projection.unproject(uv * self._scale)
-        # A sliver has too little room. Take what it has, or else a corner, which is exactly on it.
-        steps = np.vstack([margin * share * _COMPASS for share in (0.01, 0.1, 0.4, 1)])
-        uv[stuck] = self._roomiest(uv[stuck], steps)[0]
-        xy = self._projection.unproject(uv * self._scale)
-        stuck = stuck[~self._projection.longitudes.touches(self.geometry, xy[stuck])]
-        xy[stuck] = self.outline.xy[Sites(self.region.paths.xy).nearest(uv[stuck])[1]]
-        return xy
+    def _holds(self, xy: Floats) -> Bools:
+        return self._projection.longitudes.touches(self.geometry, xy)
 
-    def _clearance(self, uv: Floats) -> Floats:
-        return lengths(self.region.on_outline(uv) - uv) * (self.region.weight_at(uv) > 0)
-
-    def _roomiest(self, uv: Floats, steps: Floats) -> tuple[Floats, Floats]:
-        """Each place after the step that takes it farthest from the edge, and how far that is."""
-        options = uv[:, None] + steps
-        room = self._clearance(options.reshape(-1, 2)).reshape(len(uv), -1)
-        return options[np.arange(len(uv)), room.argmax(axis=1)], room.max(axis=1)
+    def _around(self, places: Floats, steps: Floats) -> Floats:
+        return places[:, None] + steps
 
 
 def require_restrictions_on_the_map(problem: Problem, projection: Projection, extent: float) -> None:
@@ -97,11 +68,7 @@ def _permitted_nearby(
     Once some site lies within d of the origin, any beyond d + 2 * extent is farther from all the demand.
     """
     if allowed is not None and excluded is not None:
-        allowed, excluded = MultiPolygon(polygons(projection.longitudes.difference(allowed, excluded))), None
-        if allowed.is_empty:
-            raise PCenterError(
-                tr("The excluded area covers all of the allowed area. Exclude less, or allow more.")
-            )
+        allowed, excluded = less_excluded(projection.longitudes, allowed, excluded), None
     limit = projection.frame.in_proportion(_WIDEST_METRES)
     extent = extent or 1.0
     if allowed is not None and _is_near(projection, allowed, min(_NEAR_EXTENTS * extent, limit / 2)):

@@ -12,13 +12,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Bools, Floats, Ints, first_of_each, lengths, no_points
+from ...arrays import Floats, Ints, first_of_each, lengths, no_points
 from ...clock import Clock, Interrupted
-from ...drawing import shortfall, sole_shares, uncovered
 from ...errors import TooWideError
-from ...geodesy.distances import distances, nearest, serving, spots_of
+from ...geodesy.distances import distances
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.distances import Sites
 from ...geometry.paths import Paths
@@ -26,10 +24,10 @@ from ...geometry.region import Region
 from ...limits import MAX_EXTENT_METRES
 from ...result import PROJECTION
 from ...translation import tr
-from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
-from ..study import TIE, Located, Study, power_of_two
+from ..study import Located, power_of_two
+from ..surface.study import SurfaceStudy
 from .census.census import PlaneCensus
 from .edges import EDGE_TOLERANCE, Projected, project_paths
 from .farthest import farthest_distances
@@ -41,21 +39,16 @@ from .search.hopping import BasinHopping
 from .site_distances import straight_distances
 from .space import Plane
 
-# More than the error of one computed distance, in the plane's units.
-_ROUNDING = 1e-13
 # Below these, measuring on the ground and moving centers there gain less than they cost.
 _NEGLIGIBLE_STRETCH = 1 + 1e-7
 _LEAST_POLISHED_STRETCH = 1 + 1e-5
 _MOST_POLISHED_CENTERS = 100
-# Enough places along the edges to find the demand's middle, and along an area's rim to draw what it reaches.
+# Enough places along the edges to find the demand's middle.
 _EDGE_SAMPLE = 500
 _VERTEX_SAMPLE = 3000
-_RIM_SAMPLE = 1000
 
 
-class PlaneStudy(Study):
-    """`error` bounds how far any demand or site lies from its place in the plane, in the plane's units."""
-
+class PlaneStudy(SurfaceStudy):
     space: Plane
 
     def __init__(self, problem: Problem, gap: float = math.inf) -> None:
@@ -72,12 +65,9 @@ class PlaneStudy(Study):
         )
 
         require_restrictions_on_the_map(problem, self.projection, self.extent * self.scale)
-        self._area: PermittedArea | None = None
         candidates = None
         if problem.candidates is not None:
-            distinct = first_of_each(problem.candidates[problem.permitted], problem.backups + 1)
-            self._candidates = problem.permitted[distinct]
-            candidates = self.to_plane(problem.candidates[self._candidates])
+            candidates = self._distinct_candidates(problem.candidates)
         elif problem.allowed is not None or problem.excluded is not None:
             self._area = PermittedArea(problem, self.projection, self.extent, self.scale)
         allowed = None if self._area is None else self._area.region
@@ -89,10 +79,7 @@ class PlaneStudy(Study):
         sites.append(no_points() if allowed is None else allowed.paths.xy)
         self._site_extent = float(lengths(np.vstack(sites)).max(initial=0))
 
-        site_error = 0.0 if self._area is None else self._area.error
-        self.allowance = 4 * site_error * demand.heaviest
-        self.radius_gain = (self.error + 2 * _ROUNDING) * demand.heaviest + self.allowance
-        self._bound_loss = (self.error + self.demand_error + site_error) * demand.heaviest
+        self._allow_for_errors()
         self._is_geodesic = False
         stretch = self.projection.stretch(self.extent * self.scale)
         if is_on_globe and demand.is_finite and allowed is None and self._stretch(1.0) - 1 >= gap / 2:
@@ -102,49 +89,14 @@ class PlaneStudy(Study):
         elif stretch > _NEGLIGIBLE_STRETCH:
             self.unsettled = PROJECTION
 
-    def to_plane(self, xy: Floats) -> Floats:
+    def to_space(self, xy: Floats) -> Floats:
         return self.projection.project(xy) / self.scale
 
-    def from_plane(self, xy: Floats) -> Floats:
+    def from_space(self, xy: Floats) -> Floats:
         return self.projection.unproject(xy * self.scale)
 
-    def sites_at(self, xy: Floats) -> Floats:
-        return self.space.nearest_permitted(self.to_plane(xy))
-
-    def locate(self, placement: Placement) -> Located:
-        space, candidates, uv = self.space, self.problem.candidates, placement.centers
-        if space.candidates is not None and candidates is not None:
-            taken = space.candidates.one_each(uv) if space.backups else space.candidates.nearest(uv)[1]
-            if space.backups and not np.array_equal(
-                space.candidates.xy[taken], uv
-            ):  # a candidate counts once
-                placement = space.measure(space.candidates.xy[taken])
-            chosen: Ints = self._candidates[np.unique(taken)]
-            return Located(candidates[chosen], chosen, placement)
-        if len(uv) == 0:
-            return Located(uv, None, placement)
-        if self._area is not None:
-            xy = self._area.clear_of_the_edge(uv)
-        else:
-            xy = self.from_plane(uv)
-            lost = ~np.isfinite(xy).all(axis=1)  # off the edge of the CRS
-            xy[lost] = self.demand_xy(space.demand.pull_in(uv[lost]))
-        if space.is_finite:
-            away, vertex = Sites(space.demand.paths.xy).nearest(uv)
-            is_vertex = (away == 0) & (True if self._area is None else self._area.is_clear(uv))
-            xy[is_vertex] = self.outline.xy[vertex[is_vertex]]
-        if self._area is not None:
-            xy = self.problem.longitudes.written_in(self._area.geometry, xy)
-        return Located(xy, None, space.measure(self.to_plane(xy), floor=0.9))
-
-    def demand_xy(self, points: Floats) -> Floats:
-        uv, demand = points[:, :2], self.space.demand
-        xy = self.from_plane(uv)
-        if len(xy):
-            segments, shares = demand.tree.nearest(uv)
-            at_outline = lengths(demand.paths.between(segments, shares) - uv) <= self.demand_error + _ROUNDING
-            xy[at_outline] = self.outline.between(segments, shares)[at_outline]
-        return xy
+    def site_distances(self) -> tuple[Floats, Floats]:
+        return straight_distances(self.problem)
 
     def plain_distance(self, placement: Placement, radius: float) -> float:
         demand = self.space.demand
@@ -154,45 +106,8 @@ class PlaneStudy(Study):
             radius = self._on_ground(space, space.measure(placement.centers), math.inf)[0]
         return radius / (demand.heaviest * self.weight_scale)
 
-    def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
-        problem = self.problem
-        return shortfall(
-            problem.geometries,
-            problem.existing,
-            reach,
-            crs=problem.crs,
-            weights=problem.weights,
-            backups=problem.backups,
-        )
-
-    def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
-        problem, area = self.problem, self._area
-        sites = [self.locate(placement).xy]
-        geometries, weights = (list(column) for column in zip(*problem.merged_demand))
-        if problem.candidates is not None:
-            sites = [problem.candidates[self._candidates]]
-        elif area is not None:
-            sites.append(area.outline.between(*area.outline.evenly_along(np.linspace(0, 1, _RIM_SAMPLE))))
-            geometries = [problem.longitudes.difference(geometry, area.geometry) for geometry in geometries]
-        xy = np.vstack([problem.existing, *sites * (1 if self.space.has_candidates else self.space.rank)])
-        return uncovered(geometries, xy, reach, crs=problem.crs, weights=weights, backups=problem.backups)
-
     def census(self) -> PlaneCensus:
         return PlaneCensus(self)
-
-    def spread_demand(self) -> Sample:
-        sample = sample_of(self.problem)
-        weights = sample.points[:, 2] / self.weight_scale
-        return replace(sample, points=np.column_stack([self.to_plane(sample.points[:, :2]), weights]))
-
-    def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
-        frame, xy = self.problem.frame, np.vstack([located.xy, self.problem.existing])
-        distinct = np.unique(xy, axis=0, return_index=True)[1]  # of sites at one place, the first serves
-        sites, away = nearest(frame.geod, spots_of(frame, xy[distinct]), self._spots(points))
-        return distinct[sites], away
-
-    def site_distances(self) -> tuple[Floats, Floats]:
-        return straight_distances(self.problem)
 
     def farthest_distances(self, located: Located) -> Floats:
         def apart(starts: Floats, ends: Floats) -> Floats:
@@ -202,46 +117,10 @@ class PlaneStudy(Study):
         stretch = self.projection.stretch(float(lengths(sites.xy).max(initial=self.extent)) * self.scale)
         return farthest_distances(self._numbered, sites, stretch, apart, len(self.problem.geometries))
 
-    def covered_shares(self, geometries: Ints, reach: float) -> Floats:
-        problem, shares = self.problem, np.zeros(len(geometries))
-        near, holding = self._sites_near(geometries, reach)
-        shares[holding > problem.backups] = 1
-        for row in np.flatnonzero((np.diff(near.indptr) > problem.backups) & (shares == 0)):
-            geometry, xy = problem.geometries[geometries[row]], problem.existing[near[row].indices]
-            own = reach / problem.weights[geometries[row]]
-            shares[row] = shortfall([geometry], xy, own, crs=problem.crs, backups=problem.backups)[1]
-        return shares
-
-    def is_reached(self, points: Floats, reach: float) -> Bools:
-        problem = self.problem
-        sites = spots_of(problem.frame, problem.existing)
-        away = serving(problem.frame.geod, sites, self._spots(points), problem.backups)
-        return away * points[:, 2] * self.weight_scale <= reach * TIE
-
-    def sole_shares(self, reach: float) -> Floats:
-        problem = self.problem
-        return sole_shares(problem.geometries, problem.existing, reach, problem.frame, problem.weights)
-
-    def sole_shares_of(self, geometries: Ints, reach: float) -> Floats:
-        problem, shares = self.problem, np.zeros((len(geometries), len(self.problem.existing)))
-        near, holding = self._sites_near(geometries, reach)
-        for row in np.flatnonzero((np.diff(near.indptr) > 0) & (holding < 2)):
-            geometry, sites = problem.geometries[geometries[row]], near[row].indices
-            own = reach / problem.weights[geometries[row]]
-            shares[row, sites] = sole_shares([geometry], problem.existing[sites], own, problem.frame)
-        return shares
-
-    def quick_radius(self, placement: Placement) -> float:
-        """The plane never shortens a distance, so its radius holds on the ground."""
-        return self._widened(placement.radius)
-
     def true_radius(self, placement: Placement, reach: float = math.inf) -> tuple[float, Floats]:
         if self._is_geodesic:
             return super().true_radius(placement)
         return self._on_ground(self.space, placement, reach)
-
-    def true_bound(self, bound: float) -> float:
-        return max(bound / (1 + self.projection_gap(bound)) - self._bound_loss, 0.0) * self.unit
 
     def bound_for(self, true_bound: float) -> float:
         needed = true_bound / self.unit + self._bound_loss
@@ -283,12 +162,8 @@ class PlaneStudy(Study):
         return Region(paths.at(paths.xy / self.scale))
 
     def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
-        """The existing sites that may reach each geometry's box, and how many surely reach all of it.
-
-        That spares most overlays.
-        """
         problem, paths = self.problem, self._numbered.paths
-        sites, numbers = Sites(self.to_plane(problem.existing)), paths.weights.astype(int) - 1
+        sites, numbers = Sites(self.to_space(problem.existing)), paths.weights.astype(int) - 1
         low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
         np.minimum.at(low, numbers, paths.xy)
         np.maximum.at(high, numbers, paths.xy)
@@ -315,14 +190,9 @@ class PlaneStudy(Study):
         radius, farthest = placement.radius, placement.farthest
         extent = lengths(np.vstack([placement.centers, space.existing])).max(initial=self.extent)
         if radius > 0 and self.projection.stretch(extent * self.scale) > _NEGLIGIBLE_STRETCH:
-            enough = reach / self.unit - (self.error + _ROUNDING) * space.demand.heaviest
+            enough = reach / self.unit - (self.error + self.rounding) * space.demand.heaviest
             radius, farthest = ground_radius(space, placement, self.projection, self.scale, enough)
         return self._widened(radius), np.atleast_2d(farthest)
-
-    def _widened(self, radius: float) -> float:
-        if radius == 0 and self.space.is_finite and self.problem.input_error == 0:
-            return 0.0
-        return float((radius + (self.error + _ROUNDING) * self.space.demand.heaviest) * self.unit)
 
     def _project_demand(self) -> Projected:
         paths = Paths.of(self.problem.merged_demand)
@@ -353,7 +223,7 @@ class PlaneStudy(Study):
 
     def _existing_sites(self, kept: Ints, backups: int) -> Floats:
         """Without the sites that are farther from all the demand than enough others are."""
-        existing = self.to_plane(self.problem.existing[kept])
+        existing = self.to_space(self.problem.existing[kept])
         away = lengths(existing)
         existing = existing[away <= np.sort(away)[: backups + 1].max(initial=0) + 2.01 * self.extent]
         return existing[first_of_each(existing, backups + 1)]

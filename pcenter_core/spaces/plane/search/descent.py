@@ -7,18 +7,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....arrays import Floats
 from ....clock import Clock
 from ...space import LocalSearch, Placement
+from ...surface.space import Surface
 from .recentering import recenter
 from .step import Model, soften
-
-if TYPE_CHECKING:
-    from ..space import Plane
 
 # Each pass divides the softness by this. Below the second, peaks are found in finer sectors.
 _HARDENING = 5.0
@@ -28,7 +25,7 @@ _OPTIMISM = 5.0
 
 
 class Descent(LocalSearch):
-    def __init__(self, space: Plane, clock: Clock, keep: Callable[[Placement], object]) -> None:
+    def __init__(self, space: Surface, clock: Clock, keep: Callable[[Placement], object]) -> None:
         super().__init__(clock, keep)
         self.space = space
         self._outline_cost = 1e-4 * math.sqrt(min(len(space.demand.paths.xy), 100_000) / 100)

@@ -8,8 +8,9 @@ import numpy as np
 
 from ....arrays import Floats, lengths, no_points
 from ....geometry.distances import Sites
-from ....geometry.sampling import lattice, sample_inside
+from ....geometry.sampling import sample_inside
 from ...starts import grow
+from ...surface.space import Surface
 
 if TYPE_CHECKING:
     from ..space import Plane
@@ -20,11 +21,11 @@ _FEW = 20
 _FAR = 1.1
 
 
-def first_sites(space: Plane, p: int) -> Floats:
+def first_sites(space: Surface, p: int) -> Floats:
     if p <= _FEW or space.demand.area <= 0:
         return no_points()
     rng = np.random.default_rng(0)
-    return honeycomb(space, p, sample_inside(space.demand, 6 * p, rng), rng)
+    return space.even_sites(p, space.points(sample_inside(space.demand, 6 * p, rng)), rng)
 
 
 def honeycomb(space: Plane, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
@@ -37,7 +38,7 @@ def honeycomb(space: Plane, p: int, inside: Floats, rng: np.random.Generator) ->
     east, north = (demand.paths.xy[segment + 1] - demand.paths.xy[segment])[0]
     angle = np.arctan2(north, east) if rng.random() < 0.6 else None
     for _ in range(4):
-        centers = _fullest_cells(space, lattice(demand, spacing, rng, angle), p, inside)
+        centers = _fullest_cells(space, demand.lattice(spacing, rng, angle), p, inside)
         centers = grow(space, centers, 3 * p, _FAR * spacing * demand.lightest).centers
         if len(centers) <= 1.02 * p:
             break
@@ -61,17 +62,17 @@ def covering_sites(space: Plane, reach: float) -> Floats:
     if hexagons <= _FEW or space.is_restricted:
         return no_points()
     demand, radius = space.demand, 0.9999 * reach / space.demand.lightest
-    xy = lattice(demand, np.sqrt(3) * radius, np.random.default_rng(0), angle=0.0)
+    xy = demand.lattice(np.sqrt(3) * radius, np.random.default_rng(0), angle=0.0)
     needed = demand.tree.heaviest_within(xy, 0.8 * radius, demand.weight_at(xy)) > 0
     return xy[needed & (space.present_service(np.column_stack([xy, np.ones(len(xy))])) > radius / 2)]
 
 
-def without_crowded(space: Plane, centers: Floats, p: int) -> Floats:
+def without_crowded(space: Surface, centers: Floats, p: int) -> Floats:
     """Removes the most crowded centers until p remain."""
     while len(centers) > p:
         sites = np.concatenate([centers, space.existing])
-        neighbours = Sites(sites).several_nearest(centers, 4)
-        room = lengths(sites[neighbours] - centers[:, None]).sum(axis=1)
+        neighbours = space.index(sites).several_nearest(centers, 4)
+        room = lengths(space.offsets(centers[:, None], sites[neighbours])).sum(axis=1)
         crowded = np.flatnonzero(
             room <= np.r_[room, np.full(len(space.existing), np.inf)][neighbours].min(axis=1)
         )

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....arrays import Floats, lengths
 from ....geometry.distances import Sites
 from ...space import Placement
-
-if TYPE_CHECKING:
-    from ..space import Plane
+from ...surface.space import Surface
 
 _ROUNDS = 6
 _NEARBY_CANDIDATES = 24
 
 
-def recenter(space: Plane, placement: Placement, measure: Callable[[Floats], Placement]) -> Placement:
+def recenter(space: Surface, placement: Placement, measure: Callable[[Floats], Placement]) -> Placement:
     """A placement on permitted sites; the same one where no exact rule applies."""
     demand = space.demand
     alone = len(placement.centers) == 1 and len(space.existing) == 0
@@ -30,17 +27,17 @@ def recenter(space: Plane, placement: Placement, measure: Callable[[Floats], Pla
         if space.candidates is None:
             moved = measure(_circle_middles(space, placement))
         else:
-            moved = measure(space.nearest_permitted(_best_candidates(space.candidates, placement)))
+            moved = measure(space.nearest_permitted(_best_candidates(space, space.candidates, placement)))
         if moved.radius >= placement.radius:
             break
         placement = moved
     return placement
 
 
-def _circle_middles(space: Plane, placement: Placement) -> Floats:
+def _circle_middles(space: Surface, placement: Placement) -> Floats:
     """Recenters the cells that decide the radius."""
-    xy, centers = space.demand.paths.xy, placement.centers.copy()
-    sites = Sites(np.concatenate([centers, space.existing]))
+    xy, centers = space.vertices[:, :2], placement.centers.copy()
+    sites = space.index(np.concatenate([centers, space.existing]))
     owners = sites.ranked(xy, space.rank)[1] if space.backups else sites.nearest(xy)[1][:, None]
     deciding = np.unique(placement.peaks.owners[placement.peaks.values > 0.99 * placement.radius])
     for center in deciding[deciding < len(centers)]:
@@ -49,10 +46,10 @@ def _circle_middles(space: Plane, placement: Placement) -> Floats:
     return centers
 
 
-def _best_candidates(candidates: Sites, placement: Placement) -> Floats:
+def _best_candidates(space: Surface, candidates: Sites, placement: Placement) -> Floats:
     options = candidates.xy[candidates.several_nearest(placement.centers, _NEARBY_CANDIDATES)]
     peak, slot = np.nonzero((placement.peaks.shares != 0) & (placement.peaks.owners < len(placement.centers)))
     owners, points = placement.peaks.owners[peak, slot], placement.peaks.points[peak]
     worst = np.zeros(options.shape[:2])
-    np.maximum.at(worst, owners, lengths(options[owners] - points[:, None, :2]) * points[:, 2:])
+    np.maximum.at(worst, owners, lengths(space.offsets(points[:, None, :2], options[owners])) * points[:, 2:])
     return options[np.arange(len(options)), worst.argmin(axis=1)]

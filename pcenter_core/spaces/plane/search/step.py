@@ -7,7 +7,7 @@ feels every peak near the top. A peak moves with at most three centers, so the s
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpbsv
@@ -15,9 +15,7 @@ from scipy.linalg.lapack import dpbsv
 from ....arrays import Floats, Ints, dots, lengths
 from ....clock import Clock
 from ...space import Placement
-
-if TYPE_CHECKING:
-    from ..space import Plane
+from ...surface.space import Surface
 
 _NEWTON_ROUNDS = 14
 _BOLD_ROUNDS = 4
@@ -53,16 +51,17 @@ class Model:
     `binding` is how many peaks the last step ended with under pressure, as a guess for the next.
     """
 
-    def __init__(self, space: Plane, placement: Placement, softness: float, binding: int) -> None:
+    def __init__(self, space: Surface, placement: Placement, softness: float, binding: int) -> None:
         self.binding = binding
         self._space, self._centers, self._softness = space, placement.centers, softness
         peaks, count = placement.peaks, len(placement.centers)
         self.value, self.pressures, self._level = soften(peaks.values, softness)
-        spokes = np.concatenate([placement.centers, space.existing])[peaks.owners] - peaks.points[:, None, :2]
+        sites = np.concatenate([placement.centers, space.existing])[peaks.owners]
+        spokes, places = -space.offsets(sites, peaks.points[:, None, :2]), space.places(placement.centers)
         movable = peaks.owners < count
         pulls = peaks.shares * movable * peaks.points[:, 2:] / np.maximum(lengths(spokes), 1e-300)
         owners = np.where(movable, peaks.owners, np.minimum(peaks.owners.min(axis=1), count - 1)[:, None])
-        self._rank = placement.centers[:, np.ptp(placement.centers, axis=0).argmax()].argsort().argsort()
+        self._rank = places[:, np.ptp(places, axis=0).argmax()].argsort().argsort()
         slopes = (spokes * pulls[:, :, None]).reshape(-1, 6)
         self._rows = _Rows(peaks.values, slopes, self._places(owners), np.ones(len(slopes)))
         # Damping in proportion to the weights served makes it alike for light and heavy demand.
@@ -74,27 +73,31 @@ class Model:
 
     def step(self, damping: float, clock: Clock) -> tuple[Floats, float]:
         """The moved centers, and the fall in the soft radius that the model expects."""
-        rows, allowed = self._rows, self._space.allowed
+        rows, space, centers = self._rows, self._space, self._centers
         for attempt in range(_FENCE_ROUNDS + 1):
             move, cost = self._minimise(rows, damping * self._stiffness, clock)
-            wanted = self._centers + move.reshape(-1, 2)[self._rank]
-            moved = wanted if allowed is None else allowed.pull_in(wanted)
-            if allowed is None or attempt == _FENCE_ROUNDS:
+            wanted = move.reshape(-1, 2)[self._rank]
+            moved = space.pulled_in(space.shifted(centers, wanted))
+            if space.allowed is None or attempt == _FENCE_ROUNDS:
                 break
-            strayed = np.flatnonzero(lengths(wanted - moved) > 0.02 * lengths(wanted - self._centers) + 1e-14)
+            made = space.offsets(centers, moved)
+            strayed = np.flatnonzero(lengths(wanted - made) > 0.02 * lengths(wanted) + 1e-14)
             if len(strayed) == 0:
                 break
-            rows = self._fenced(rows, strayed, moved[strayed], (wanted - moved)[strayed])
+            rows = self._fenced(rows, strayed, made[strayed], (wanted - made)[strayed])
         return moved, self.value - cost
 
     def _places(self, owners: Ints) -> Ints:
         return (2 * self._rank[owners][:, :, None] + np.arange(2)).reshape(-1, 6)
 
     def _fenced(self, rows: _Rows, strayed: Ints, posts: Floats, outward: Floats) -> _Rows:
-        """Adds the tangent of the allowed area's edge, so that a center slides along it."""
+        """Adds the tangent of the allowed area's edge, so that a center slides along it.
+
+        The `posts` lie on that edge, and are measured from their centers.
+        """
         normals = outward * (_FENCE_STIFFNESS / lengths(outward))[:, None]
         return _Rows(
-            np.r_[rows.values, np.minimum(dots(self._centers[strayed] - posts, normals), 0)],
+            np.r_[rows.values, np.minimum(-dots(posts, normals), 0)],
             np.vstack([rows.slopes, np.pad(normals, ((0, 0), (0, 4)))]),
             np.vstack([rows.places, self._places(strayed[:, None].repeat(3, axis=1))]),
             np.r_[rows.levelled, np.zeros(len(strayed))],

@@ -1,0 +1,1 @@
+"""What the plane and the sphere share: travel in straight lines, and centers that move freely."""

@@ -1,0 +1,175 @@
+"""A space in which demand is polygons, lines and points, and a center can move in any direction."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ...arrays import Floats, Ints, lengths, no_points
+from ...covering.dominance import distinct_rows
+from ...geometry.distances import Sites
+from ...geometry.region import Region
+from ...geometry.sampling import cell_keys, sample_demand, spread_points
+from ..space import Circles, Placement, Radii, Space
+
+# Steps toward a median in one round, and the shares of the way there that are offered.
+_MEDIAN_STEPS = 8
+_WAYS = (1.0, 0.4, 0.1)
+
+
+class Surface(Space):
+    """New centers stand in the `allowed` region, at the `candidates`, or anywhere.
+
+    Regions hold *places*, which are Cartesian: x and y in the plane, and unit vectors on the sphere.
+    """
+
+    rounding = (4e-11, 4e-14)
+
+    def __init__(
+        self,
+        demand: Region,
+        weighted_area: float,
+        existing: Floats,
+        allowed: Region | None = None,
+        candidates: Floats | None = None,
+        backups: int = 0,
+    ) -> None:
+        self.demand, self.weighted_area, self.existing = demand, weighted_area, existing
+        self.allowed, self.backups = allowed, backups
+        self.candidates = None if candidates is None else self.index(candidates)
+        self.has_candidates = candidates is not None
+        self.point_count = len(demand.paths.xy) if demand.is_finite else math.inf
+
+    @abstractmethod
+    def index(self, sites: Floats) -> Sites:
+        """The sites, ready for queries in this surface's distance."""
+
+    @abstractmethod
+    def places(self, rows: Floats) -> Floats:
+        """Where these sites or points are."""
+
+    @abstractmethod
+    def rows(self, places: Floats) -> Floats:
+        """The sites at these places."""
+
+    @abstractmethod
+    def offsets(self, origins: Floats, ends: Floats) -> Floats:
+        """The way to each end, as x and y in a plane about its origin. The two broadcast."""
+
+    @abstractmethod
+    def shifted(self, origins: Floats, offsets: Floats) -> Floats:
+        """Where those ways end."""
+
+    @abstractmethod
+    def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
+        """Of the vertices, the highest in each of so many `sectors` around a site is a peak."""
+
+    @abstractmethod
+    def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
+        """Up to p permitted sites, spread at random but evenly over the polygons that `inside` samples."""
+
+    @abstractmethod
+    def middle_of(self, xy: Floats) -> Floats:
+        """The site from which the farthest of these is nearest."""
+
+    @abstractmethod
+    def _sites_for(self, xy: Floats, reaches: Floats) -> Floats:
+        """The sites of `circles`, where there are no candidates."""
+
+    def apart(self, starts: Floats, ends: Floats) -> Floats:
+        return lengths(self.offsets(starts, ends))
+
+    def points(self, weighted_places: Floats) -> Floats:
+        return np.column_stack([self.rows(weighted_places[:, :-1]), weighted_places[:, -1]])
+
+    @property
+    def vertices(self) -> Floats:
+        """Those of the demand, as points."""
+        return np.column_stack([self.rows(self.demand.paths.xy), self.demand.paths.weights])
+
+    def pulled_in(self, xy: Floats) -> Floats:
+        """The nearest sites in the allowed region."""
+        if self.allowed is None or len(xy) == 0:
+            return xy
+        return self.rows(self.allowed.pull_in(self.places(xy)))
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.allowed is not None or self.has_candidates
+
+    @property
+    def candidate_sites(self) -> Floats:
+        return no_points() if self.candidates is None else self.candidates.xy
+
+    def distances(self, sites: Floats, points: Floats) -> Floats:
+        return self.index(sites).nearest(points[:, :2])[0] * points[:, 2]
+
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        away, owners = self._indexed(sites).ranked(points[:, :2], count)
+        return away * points[:, 2:], owners
+
+    def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
+        return self._indexed(sites).within(points[:, :2], self.widened(radius, points) / points[:, 2])
+
+    def circles(self, points: Floats, radius: float) -> Circles:
+        # Sites are found for half the widening and judged by all of it, so rounding loses none.
+        reaches = (radius + self.widened(radius, points)) / 2 / points[:, 2]
+        sites = self._sites_for(points[:, :2], reaches) if self.candidates is None else self.candidates.xy
+        matrix = self.covered(sites, points, radius).T.tocsr()
+        if not self.is_restricted:
+            return Circles(sites, matrix)
+        kept = distinct_rows(matrix, self.most_alike)
+        return Circles(sites[kept], matrix[kept])
+
+    def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
+        sites = self._each_nearest(points[:, :2])
+        return sites, self.apart(sites, points[:, :2]) * points[:, 2]
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        return self.points(sample_demand(self.demand, count, rng))
+
+    def separations(self, points: Floats, point: Floats) -> Floats:
+        return self.apart(point[:2], points[:, :2]) * (points[:, 2] * point[2] / (points[:, 2] + point[2]))
+
+    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
+        """Weiszfeld's iteration, and places part of the way for centers that the radius holds back."""
+        is_own = owners < len(centers)
+        amounts, owners, medians = amounts[is_own], owners[is_own], np.zeros_like(centers)
+        xy = self.offsets(centers[owners], points[is_own, :2])
+        for step in range(_MEDIAN_STEPS):
+            # The first step goes to the centroid, since a center that stands on a point would stay there.
+            pulls = amounts / np.maximum(lengths(xy - medians[owners]), 1e-12) if step else amounts
+            total, *moments = (np.bincount(owners, pulls * factor, len(centers)) for factor in (1, *xy.T))
+            np.divide(np.column_stack(moments), total[:, None], out=medians, where=total[:, None] > 0)
+        return self.nearest_permitted(np.vstack([self.shifted(centers, share * medians) for share in _WAYS]))
+
+    def spread(self, radius: float, spacing: float, most: int) -> Floats:
+        return self.points(spread_points(self.demand, radius / self.demand.heaviest, spacing, most))
+
+    def stand_ins(self, sites: Floats, among: Floats) -> Ints:
+        return self.index(among).nearest(sites)[1]
+
+    def neighbourhoods(self, points: Floats, radius: float) -> Ints:
+        return cell_keys(self.places(points), (radius / points[:, 2]).min(initial=1.0) / 2)
+
+    def nearest_permitted(self, xy: Floats) -> Floats:
+        """Sites for a placement, which with backups takes no candidate twice."""
+        if self.candidates is not None and self.backups and len(xy):
+            return self.candidates.xy[self.candidates.one_each(xy)]
+        return self._each_nearest(xy)
+
+    def _repeated(self, sites: Floats) -> Floats:
+        """A cover with backups from one without."""
+        return self.nearest_permitted(np.tile(sites, (self.rank, 1))) if self.backups else sites
+
+    def _each_nearest(self, xy: Floats) -> Floats:
+        if self.candidates is not None and len(xy):
+            return self.candidates.xy[self.candidates.nearest(xy)[1]]
+        return self.pulled_in(xy)
+
+    def _indexed(self, sites: Floats) -> Sites:
+        candidates = self.candidates
+        return candidates if candidates is not None and sites is candidates.xy else self.index(sites)
