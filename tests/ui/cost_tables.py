@@ -34,12 +34,12 @@ def csv_text(*rows):
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
-def csv_layer(folder, text, provider="ogr", name="costs"):
+def csv_layer(folder, text, provider="ogr", encoding="utf-8"):
     """GDAL reads every cell as text, and QGIS's own reader makes numbers of whatever it can."""
-    path = folder / f"{name}-{len(list(folder.iterdir()))}.csv"
-    path.write_text(text, encoding="utf-8")
+    path = folder / f"costs-{len(list(folder.iterdir()))}.csv"
+    path.write_text(text, encoding=encoding)
     address = str(path) if provider == "ogr" else QUrl.fromLocalFile(str(path)).toString() + "?geomType=none"
-    return QgsVectorLayer(address, name, provider)
+    return QgsVectorLayer(address, "costs", provider)
 
 
 def study_layers(make_layer, crs="EPSG:32636"):

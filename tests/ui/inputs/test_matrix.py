@@ -132,13 +132,18 @@ def test_ids_that_differ_only_as_text_are_kept_apart(read_table, small):
     with pytest.raises(PCenterError, match="'1' in 'costs' could be any of '01', '1'"):
         read_table(text, "delimitedtext", layers)
     assert costs_of(read_table(text, layers=small(["A"], ["01"]))) == [[6]]
-    assert costs_of(read_table(csv_text(HEADER, (" A ", "007", 5)), layers=small(["A"], [7]))) == [[5]]
+    assert costs_of(read_table(csv_text(HEADER, (" A\u00a0B ", "007", 5)), layers=small(["A B"], [7]))) == [
+        [5]
+    ]
 
 
 def test_text_takes_the_decimal_mark_of_its_column(read_table, small):
     layers = small(["A"], ["x", "y"])
     assert costs_of(read_table('site,demand,cost\nA,x,1.500\nA,y,"2,5"', layers=layers)) == [[1500, 2.5]]
     assert costs_of(read_table('site,x,y\nA,"1,500",2.5', layers=layers)) == [[1500, 2.5]]
+    three = small(["A"], ["x", "y", "z"])
+    for last, costs in (("0.125", [1.5, 12.345, 0.125]), ('"1.000,5"', [1500, 12345, 1000.5])):
+        assert costs_of(read_table(f"site,x,y,z\nA,1.500,12.345,{last}", layers=three)) == [costs]
     with pytest.raises(PCenterError, match="'1,500' with an unclear separator"):
         read_table('site,demand,cost\nA,x,"1,500"\nA,y,2', layers=layers)
 
@@ -151,6 +156,7 @@ def test_text_takes_the_decimal_mark_of_its_column(read_table, small):
         ([*pairs(), ("02", "061.10", "far")], "has the cost 'far'"),
         ([*pairs(), ("02", "061.10", 99)], f"site '02' and demand '061.10' two costs: {COSTS[1, 1]} and 99"),
         ([*pairs(), ("02", "061.10", "")], f"two costs: {COSTS[1, 1]} and no way"),
+        ([("02", "061.10", "1,333.7"), *pairs()], "Line 2 of 'costs' has more cells"),
         ([*pairs(), ("", "061.10", 3)], "lacks an id"),
         ([pair for pair in pairs() if pair[0] != BASE], "no costs for these existing sites: 'Old'"),
         ([(a.replace("03", "O3"), b, c) for a, b, c in pairs()], "features: '03'. Only in the table: 'O3'"),
@@ -161,6 +167,21 @@ def test_text_takes_the_decimal_mark_of_its_column(read_table, small):
 def test_a_fault_in_the_table_is_named(read_table, provider, rows, message):
     with pytest.raises(PCenterError, match=message):
         read_table(csv_text(HEADER, *rows), provider)
+
+
+@pytest.mark.parametrize(("encoding", "message"), [("utf-16", "saved as UTF-16"), ("cp1252", "its encoding")])
+def test_another_encoding_is_named(read_table, small, tmp_path, encoding, message):
+    table = csv_layer(tmp_path, csv_text(HEADER, ("Zürich", "x", 5)), "delimitedtext", encoding)
+    with pytest.raises(PCenterError, match=message):
+        read_table(table, layers=small(["Zürich"], ["x"]))
+
+
+def test_columns_that_gdal_leaves_out_are_never_lost_silently(read_table, small):
+    text = csv_text(("site", *(f"t{n}" for n in range(2001))), ("A", *range(2001)))
+    try:
+        assert costs_of(read_table(text, layers=small(["A"], ["t5", "t2000"]))) == [[5, 2000]]
+    except PCenterError as error:
+        assert "only 2,000 of the 2,002 columns" in str(error)
 
 
 def test_a_table_that_counts_from_0_is_not_matched_off_by_one(read_table, small):

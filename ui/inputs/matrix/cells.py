@@ -21,8 +21,8 @@ from .ids import id_text
 
 # How spreadsheets, R, pandas and databases write a missing or infinite cost.
 _NO_WAY = {"", "null", "<null>", "\\n", "none", "na", "n/a", "#n/a", "nan", "inf", "infinity", "∞"}
-# Text that has one reading, since no group of thousands follows its mark. Most costs are such.
-_CLEAR_NUMBER = re.compile(r"\d+(?:([.,])(?:\d{1,2}|\d{4,}))?", re.ASCII)
+# Most costs are digits with at most one mark, and too many to put each to the column's reader.
+_SIMPLE_NUMBER = re.compile(r"(?P<grouped>[1-9]\d{0,2}([.,])\d{3})|\d+(?:([.,])\d+)?", re.ASCII)
 
 Row = tuple[int, Sequence[Any]]
 
@@ -76,7 +76,9 @@ class _Collector:
         # Cells that the whole column decides, each with its number and where it first stands. Until then
         # its cost is -1 less that number.
         self._open: dict[Any, tuple[int, int, int]] = {}
+        # By their mark: a number with one reading, and where those stand whose mark may group thousands.
         self._marked: dict[str | None, str] = {}
+        self._grouped: dict[str, tuple[str, array[int]]] = {}
 
     def place(self, side: int, value: Any) -> int:
         """The index of this id, or -1 for none."""
@@ -108,11 +110,19 @@ class _Collector:
             (f"{feature} ('{firsts[self._firsts[at]]}' – '{seconds[self._seconds[at]]}')", cell)
             for cell, (_, feature, at) in self._open.items()
         ]
-        advice = tr("Give a number of 0 or more without a unit, or nothing where there is no way.")
+        advice = tr(
+            "Give a number of 0 or more without a unit, or nothing where there is no way. Only the first "
+            "line may hold headings."
+        )
         amounts, notes = read_amounts(cells, self._name, tr("cost"), advice, self._marked.values())
         costs = np.asarray(self._costs)
         is_open = costs < 0
         costs[is_open] = np.array(amounts, dtype=float)[(-1 - costs[is_open]).astype(int)]
+        for first, others in self._grouped.values():
+            if amounts[self._open[first][0]] != float(first.replace(",", ".")):
+                costs[others] = np.round(costs[others] * 1000)
+        if "." in self._marked:  # among many decimals, some have three digits by chance
+            notes = []
         return Cells((firsts, seconds), (np.asarray(self._firsts), np.asarray(self._seconds)), costs, notes)
 
     def _cost(self, feature: int, cell: Any) -> float:
@@ -123,9 +133,18 @@ class _Collector:
             if is_null(cell):
                 return math.inf
             cell = cell.toString() if hasattr(cell, "toString") else str(cell)
-        elif clear := _CLEAR_NUMBER.fullmatch(cell):
-            self._marked[clear[1]] = cell
+        elif simple := _SIMPLE_NUMBER.fullmatch(cell):
+            if not simple["grouped"]:
+                self._marked[simple[3]] = cell
+            elif simple[2] in self._grouped:
+                self._grouped[simple[2]][1].append(len(self._costs))
+            else:  # the reading of the first decides for all
+                self._grouped[simple[2]] = cell, array("i")
+                return self._left_open(feature, cell)
             return float(cell.replace(",", "."))
         elif cell.strip().casefold() in _NO_WAY:
             return math.inf
+        return self._left_open(feature, cell)
+
+    def _left_open(self, feature: int, cell: Any) -> float:
         return -1 - self._open.setdefault(cell, (len(self._open), feature, len(self._costs)))[0]

@@ -15,13 +15,16 @@ from ....pcenter_core.arrays import Ints
 from ...compat import is_null
 
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d{1,3})?", re.ASCII)
+# Padding, a zero-width space and a byte-order mark.
+_UNSEEN = re.compile("[\x00\u200b\ufeff]")
 
 
 def id_text(value: Any) -> str:
-    """Empty where there is no id."""
+    """Empty where there is no id. Ids that look the same are the same, whatever their kind of space."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if is_null(value) else unicodedata.normalize("NFC", str(value)).strip()
+    text = "" if is_null(value) else unicodedata.normalize("NFC", str(value))
+    return " ".join(_UNSEEN.sub("", text).split())
 
 
 class Match(NamedTuple):

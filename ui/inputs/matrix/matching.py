@@ -91,7 +91,11 @@ def _require_match(name: str, match: Match, role: str) -> None:
         "table: {unknown}."
     ).format(role=role, name=name, unlisted=_listed(match.unlisted), unknown=_listed(match.unknown))
     advice = tr("Check the id fields and the table's columns, correct the ids, or filter them out.")
-    if "0" in match.unknown:
+    if any("\ufffd" in text for text in (*match.unknown, *match.unlisted)):
+        advice = tr(
+            "Some letters could not be read. Add the file again with its encoding, or save it as UTF-8."
+        )
+    elif "0" in match.unknown:
         advice += " " + tr(
             "A table that counts features from 0, as the Valhalla plugin's does, needs ids that do too."
         )

@@ -112,6 +112,7 @@ def _copied(
         return id_text(heading) in known
 
     table, layout = _laid_out(table, choice, is_id)
+    table.require_all_cells()
     if isinstance(layout, Long):
         cells = long_cells(table.name, table.rows(), *layout)
     else:
