@@ -12,6 +12,8 @@ from scipy.spatial import cKDTree
 from ... import pcenter_core
 from ...pcenter_core import Coverage, Result
 from ...pcenter_core.arrays import Floats
+from ...pcenter_core.geodesy.frame import Frame
+from ...pcenter_core.questions.allocation import map_order
 from ..inputs.request import Inputs
 from .answer import Answer
 
@@ -32,6 +34,11 @@ def coverage_of(
         input_error=inputs.input_error,
         should_stop=should_stop,
     )
+
+
+def in_map_order(inputs: Inputs, centers: Floats) -> Floats:
+    """As the core numbers the centers that it places."""
+    return centers[map_order(Frame(inputs.core_crs), centers)]
 
 
 def allocation_of(coverage: Coverage) -> dict[str, Any]:

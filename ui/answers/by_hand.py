@@ -13,7 +13,7 @@ from ..inputs.request import FEWEST, Inputs, Question
 from ..inputs.roads.layer import RoadTravel
 from ..translation import tr
 from ..units import UP
-from .allocation import allocation_of, coverage_of
+from .allocation import allocation_of, coverage_of, in_map_order
 from .answer import Answer
 from .pins import broken_limit, has_pins, pins_of, unpinned
 
@@ -41,7 +41,7 @@ def accepted(
         raise PCenterError(tr("This placement breaks a limit. {} Move it, or lift the limit.").format(broken))
     if not has_pins(centers, pins_of(question)):
         raise PCenterError(tr("A pin has no center on it. Unpin it, or solve around the pins."))
-    result = solved.results[solved.shown]
+    result, centers = solved.results[solved.shown], in_map_order(inputs, centers)
     coverage = coverage_of(inputs, np.vstack([centers, result.existing]), should_stop=should_stop)
     if question.kind == FEWEST and question.reach is not None and coverage.radius > question.reach:
         text = tr("This placement needs {radius}, which is beyond the reach of {reach}. Move a center back.")

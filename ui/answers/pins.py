@@ -13,6 +13,7 @@ from ...pcenter_core.verification import question as verifier
 from ...pcenter_core.verification.verdict import RejectedError
 from ..inputs.request import COVER, TRADEOFF, Inputs, Question, source_labels
 from ..translation import tr
+from .allocation import in_map_order
 
 # The roles behind each of the inputs' limits on where to build.
 _LIMITS = {"allowed": ("allowed", "inside_region"), "excluded": ("excluded",), "candidates": ("candidates",)}
@@ -79,9 +80,9 @@ def has_pins(centers: Floats, pins: Floats) -> bool:
     return len(unpinned(centers, pins)) == len(centers) - len(pins)
 
 
-def joined(result: Result, pins: Floats) -> Result:
+def joined(inputs: Inputs, result: Result, pins: Floats) -> Result:
     """A result for the rest, with the pins among its new centers. It has to be allocated again."""
-    centers, existing = np.vstack([result.centers, pins]), result.existing[: -len(pins)]
+    centers, existing = in_map_order(inputs, np.vstack([result.centers, pins])), result.existing[: -len(pins)]
     return _recounted(replace(result, centers=centers, existing=existing), len(pins))
 
 

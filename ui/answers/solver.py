@@ -89,7 +89,7 @@ def _searched_around_pins(
     rest = _searched(
         pins.with_pins(inputs, fixed),
         pins.rest_of(question),
-        None if on_progress is None else lambda result: on_progress(pins.joined(result, fixed)),
+        None if on_progress is None else lambda result: on_progress(pins.joined(inputs, result, fixed)),
         should_stop,
         None if start is None else pins.unpinned(start, fixed),
     )
@@ -97,7 +97,7 @@ def _searched_around_pins(
     return replace(
         rest,
         question=question,
-        results=tuple(pins.joined(result, fixed) for result in rest.results),
+        results=tuple(pins.joined(inputs, result, fixed) for result in rest.results),
         history=tuple((at, upper + more, lower + more) for at, upper, lower in rest.history),
         fingerprint=inputs.fingerprint,
     )

@@ -48,6 +48,7 @@ def test_a_dragged_center_is_pinned_and_the_rest_solved(user, region, tmp_path):
     result = user.answer.result
     assert (result.p, len(result.centers), len(result.existing), west(user)) == (2, 2, 0, pin)
     assert user.layer("centers").featureCount() == 2 and user.answer.figures_today is None
+    assert tuple(result.centers[0]) == pin  # numbered from the west, like any other
     # The pin and the other center, of equal half-widths w, leave 504000 - x = 3 w.
     best = math.hypot((504000 - pin[0]) / 3, 1000) / SCALE
     assert result.lower_bound == pytest.approx(best, rel=0.02)
@@ -156,3 +157,12 @@ def test_a_placement_that_breaks_the_question_is_not_accepted(user, strip, setti
     user.press("accept")
     assert words in user.message
     assert user.answer is solved and user.bench.what_if.has_moved
+
+
+def test_an_accepted_placement_is_numbered_in_map_order(user, strip):
+    user.cover(strip, p=2)
+    user.press("solve")
+    drag_west_center(user, (503500, 1000))
+    user.press("accept")
+    numbered = sorted((site["id"], site["x"]) for site in user.layer("centers").getFeatures())
+    assert [x for _, x in numbered] == pytest.approx([502000, 503500], abs=100)
