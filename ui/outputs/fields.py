@@ -18,6 +18,8 @@ _ALIASES_PROPERTY = "pcenter/aliases"
 _FINE = 6
 _DECIMALS = {"longitude": _FINE, "latitude": _FINE, "area": 0, "population": 0, "gap": 2, "weight": 2}
 _WIDEST_RANGE = 1e300
+# Enough for a heading in QGIS's usual fonts, and QGIS's own width of a column.
+_PIXELS_PER_LETTER, _LEAST_WIDTH = 8, 100
 
 
 def describe_fields(layer: QgsVectorLayer, table: Table) -> None:
@@ -35,6 +37,7 @@ def describe_fields(layer: QgsVectorLayer, table: Table) -> None:
             "Range",
         ):
             layer.setEditorWidgetSetup(index, _number_widget(_decimals(name, layer, table)))
+    _widen_columns(layer)
     layer.setCustomProperty(_ALIASES_PROPERTY, json.dumps({name: aliases[name] for name in table.fields}))
 
 
@@ -90,6 +93,18 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
         "gap": with_unit(tr("Proven within"), "%"),
         "status": tr("How the run ended"),
     }
+
+
+def _widen_columns(layer: QgsVectorLayer) -> None:
+    """So that the attribute table shows each alias whole. A width that is set already stays."""
+    config = layer.attributeTableConfig()
+    columns = config.columns()
+    for column in columns:
+        alias = layer.attributeAlias(layer.fields().indexOf(column.name))
+        if column.width < 0 and alias:
+            column.width = max(_PIXELS_PER_LETTER * len(alias), _LEAST_WIDTH)
+    config.setColumns(columns)
+    layer.setAttributeTableConfig(config)
 
 
 def _decimals(name: str, layer: QgsVectorLayer, table: Table) -> int:

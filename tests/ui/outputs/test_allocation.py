@@ -45,6 +45,8 @@ def test_sites_keep_their_attributes_apart_from_ours(inputs, ask):
         [2, "<b>Middle", 90, "<b>Middle", "c", 4003],
         [3, "=East", 70, "=East", "a", 50000],
     ]
+    widths = {column.name: column.width for column in layers["centers"].attributeTableConfig().columns()}
+    assert widths["own_radius"] > widths["id"] > 0
     labels = layers["centers"].labeling().settings()
     assert (labels.fieldName, labels.isExpression) == ("label", False)
     assert not labels.format().allowHtmlFormatting()
