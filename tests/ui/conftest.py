@@ -65,7 +65,8 @@ def make_layer():
             )
         types = [next(type(value) for value in values if value is not None) for values in columns.values()]
         fields = "&".join(f"field={column}:{FIELD_TYPES[kind]}" for column, kind in zip(columns, types))
-        layer = QgsVectorLayer(f"{kind}?{fields}", name, "memory")
+        # Without an empty CRS, the provider would claim EPSG:4326.
+        layer = QgsVectorLayer(f"{kind}?crs=&{fields}", name, "memory")
         layer.setCrs(QgsCoordinateReferenceSystem(crs or ""))
         features = [QgsFeature(layer.fields()) for _ in geometries]
         for number, (feature, geometry) in enumerate(zip(features, geometries)):

@@ -98,8 +98,8 @@ def open_layer(
     texts = [column for column in (weight, population) if column >= 0 and not fields.at(column).isNumeric()]
     return OpenLayer(
         name=name_of(layer),
-        # QGIS 3.44 calls a layer of geometry collections not spatial, and hides its CRS.
-        crs=layer.sourceCrs() if layer.isSpatial() else layer.dataProvider().crs(),
+        # QGIS calls a layer of geometry collections not spatial, and gives it no CRS unless the user does.
+        crs=layer.crs() if layer.isSpatial() or layer.crs().isValid() else layer.dataProvider().crs(),
         features=features,
         count=count,
         is_selection=selected_only,
