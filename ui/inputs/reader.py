@@ -71,8 +71,13 @@ def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
 
 def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Callable[[], Inputs]:
     """Call it where the layers live. It returns the slow part, which touches no layer and is `stoppable`."""
-    amounts = {"weight_field": chosen.weight_field, "population_field": chosen.population_field}
-    opened = [open_layer(source, selected_only=chosen.selected_only, **amounts) for source in chosen.demand]
+    open_demand = partial(
+        open_layer,
+        selected_only=chosen.selected_only,
+        weight_field=chosen.weight_field,
+        population_field=chosen.population_field,
+    )
+    opened = list(map(open_demand, chosen.demand))
     openers = {
         "existing": partial(open_layer, name_field=chosen.existing_name_field or chosen.name_field),
         "allowed": partial(open_layer, has_attributes=False),

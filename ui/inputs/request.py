@@ -130,7 +130,9 @@ class Inputs:
     def fingerprint(self) -> str:
         """Changes with all that an answer depends on, and not with names, other attributes or styles."""
         digest = hashlib.sha256((self.crs + self.layers_digest + self.travel.digest).encode())
-        for numbers in (self.weights, self.population, self.existing, self.candidates):
+        # The population of a feature that the extent cuts has last digits that depend on GEOS.
+        population = (self.original or self).population
+        for numbers in (self.weights, population, self.existing, self.candidates):
             digest.update(_packed(numbers))
         return digest.hexdigest()
 

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsGeometry,
     QgsRectangle,
     QgsReferencedRectangle,
+    QgsVectorLayer,
 )
 from shapely import wkt
 from shapely.ops import unary_union
@@ -190,3 +191,25 @@ def test_the_fingerprint_follows_the_geometry_and_not_the_name(make_layer, read)
     assert read(make_layer(STRIP, name="b")).fingerprint == fingerprint
     assert read(make_layer(STRIP.replace("4 1", "4 2"))).fingerprint != fingerprint
     assert read(make_layer(STRIP, crs="EPSG:3857")).fingerprint != fingerprint
+
+
+def test_geometry_collections_have_their_sources_crs_until_the_user_sets_one(read):
+    layer, feature = QgsVectorLayer("GeometryCollection?crs=EPSG:32636", "mixed", "memory"), QgsFeature()
+    feature.setGeometry(QgsGeometry.fromWkt(f"GEOMETRYCOLLECTION({STRIP}, POINT(5 5))"))
+    layer.dataProvider().addFeatures([feature])
+    assert read(layer).sources["crs"].startswith("EPSG:32636")
+    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32635"))
+    assert read(layer).sources["crs"].startswith("EPSG:32635")
+
+
+def test_the_fingerprint_of_overlaid_layers_is_that_of_every_geos(make_layer, read):
+    """Saved projects hold it, so it must not change with the version of GEOS or of P-Center."""
+    blocks = ["POLYGON((0 0, 4.1 0.3, 3.7 1.9, 0 1, 0 0))", "POLYGON((3 0, 7 1, 6 3, 3 2, 3 0))"]
+    inputs = read(
+        make_layer(blocks, crs=None, people=[700, 1300]),
+        population_field="people",
+        extent=QgsReferencedRectangle(QgsRectangle(0.7, 0.1, 6.3, 2.7), QgsCoordinateReferenceSystem()),
+        inside_region=True,
+        excluded=make_layer(["POLYGON((1 0, 2 0, 2 3, 1 0))", "POLYGON((1 1, 3 1, 3 2, 1 1))"], crs=None),
+    )
+    assert inputs.fingerprint == "44e91003759dbd622f8f8939d953789bb5bcf1c784190315bf3aea9fddaf1c71"
