@@ -6,7 +6,7 @@ from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
-from shapely.geometry import MultiPoint
+from shapely.geometry import GeometryCollection, MultiPoint, Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
@@ -14,7 +14,7 @@ from ..arrays import Floats, Ints, expand, no_points
 from ..geodesy.discs import draw_inside_circles
 from ..geodesy.distances import distances, in_space, nearest, spots_of
 from ..geodesy.measures import ground_area, ground_length
-from ..geometry.shapes import only, parts, vertices
+from ..geometry.shapes import only, parts, point_coordinates, vertices
 from ..stopping import check_stop
 from .census import TIE
 from .problem import Problem
@@ -42,7 +42,9 @@ class Holdings:
         counts = (dimensions == dimensions.max()) | (population is not None)
 
         loose = np.flatnonzero(counts & (dimensions == 0))
-        runs = [vertices([held[index]]) for index in loose]
+        # Single points are read together, since shapely takes long over each.
+        singles = iter(point_coordinates([shape for shape in held if isinstance(shape, Point)])[:, None])
+        runs = [next(singles) if isinstance(held[k], Point) else vertices([held[k]]) for k in loose]
         sizes = np.array([len(run) for run in runs], dtype=int)
         run, self.point_ranks = expand(sizes)
         self.points, self.point_geometries = np.vstack([no_points(), *runs]), numbers[loose][run]
@@ -171,7 +173,7 @@ def dimension_of(geometry: BaseGeometry) -> int:
 
 def main_part(geometry: BaseGeometry) -> BaseGeometry:
     """Its polygons, else its lines, else its points."""
-    if geometry.geom_type != "GeometryCollection":
+    if not isinstance(geometry, GeometryCollection):
         return geometry
     highest = max(dimension_of(part) for part in parts(geometry))
     members = [part for part in parts(geometry) if dimension_of(part) == highest]
