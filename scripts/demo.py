@@ -62,7 +62,7 @@ def write_files(output: Path) -> None:
     from pcenter.ui.answers import solver
     from pcenter.ui.dock.controllers import example
     from pcenter.ui.inputs import reader, request
-    from pcenter.ui.outputs import export, summary
+    from pcenter.ui.outputs import export, rows, summary
     from pcenter.ui.report import map_image
 
     app = QgsApplication([], True)
@@ -74,7 +74,7 @@ def write_files(output: Path) -> None:
     israel = countries.materialize(QgsFeatureRequest(countries.selectedFeatureIds()))
     inputs = reader.read_inputs(reader.InputLayers([israel]), QgsCoordinateTransformContext())
     answer = solver.answer_question(inputs, request.Question(p=example.EXAMPLE_P))
-    drawing = solver.draw_answer(inputs, answer)
+    drawing = rows.draw_answer(inputs, answer)
     countries.removeSelection()
 
     output.mkdir(parents=True, exist_ok=True)
