@@ -140,7 +140,7 @@ def serve() -> None:
 
 
 def _work(job: bytes, clock: Clock, replies: IO[bytes]) -> None:
-    class Unpickler(pickle.Unpickler):  # nosec B301
+    class Unpickler(pickle.Unpickler):
         def persistent_load(self, _: Any) -> Clock:
             return clock
 

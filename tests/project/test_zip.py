@@ -81,10 +81,15 @@ def test_the_resource_list_names_exactly_the_icons():
     assert sorted(listed) == sorted(f"icons/{icon.name}" for icon in (ROOT / "icons").iterdir())
 
 
-def test_bandit_is_silenced_only_where_the_solver_process_starts():
+def test_bandit_is_silenced_only_where_our_own_processes_start_and_talk():
     silenced = [
-        (path.parent.name, rules.strip())
+        (path.name, rules.strip())
         for path in CORE + PLUGIN
         for rules in re.findall(r"#\s*nosec\b([^#\n]*)", path.read_text(encoding="utf-8"))
     ]
-    assert sorted(silenced) == [("covering", "B404"), ("covering", "B603")]
+    assert sorted(silenced) == [
+        ("process.py", "B404"),
+        ("process.py", "B603"),
+        ("second_core.py", "B301"),
+        ("second_core.py", "B403"),
+    ]
