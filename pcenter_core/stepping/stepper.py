@@ -30,6 +30,8 @@ from .stored import Dialogue
 from .study import SteppingStudy
 
 _FIRST_POINTS = 4
+# Radii that differ by less than this share are equal but for rounding.
+_SAME_RADIUS = 1e-11
 
 
 class Stepper:
@@ -174,9 +176,32 @@ class Stepper:
     def from_dict(
         cls, state: dict[str, Any], demand: Any, *, crs: Any = None, input_error: float = 0.0
     ) -> Stepper:
-        """Resumes a stored dialogue. If the demand is no longer the same, it acts as `changed` does."""
+        """Resumes a stored dialogue. If its steps do not hold for this demand, it acts as `changed` does."""
         former = Dialogue.from_dict(state)
-        return cls._resumed(former, demand, former.p, crs, input_error)
+        stepper = cls._resumed(former, demand, former.p, crs, input_error)
+        if former.steps and not stepper._steps and stepper._confirms(former):
+            stepper._positions, stepper._steps = former.positions, former.steps
+        return stepper
+
+    def _confirms(self, former: Dialogue) -> bool:
+        """Whether every stored point is still demand, and every step's radius is measured again.
+
+        The fingerprint cannot tell, since another GEOS merges polygons with their vertices in another order.
+        """
+        study = self._study
+        if not study.same_crs(former.crs) or former.input_error < study.problem.input_error:
+            return False
+        points = np.vstack(
+            [xy for position in former.positions for xy in (position.points, position.witness)]
+        )
+        return bool(study.holds(points).all()) and all(
+            math.isclose(
+                result_of(study, study.bracket(position), 0.0, STOPPED).radius,
+                step.radius,
+                rel_tol=_SAME_RADIUS,
+            )
+            for position, step in zip(former.positions[1:], former.steps)
+        )
 
     def _dialogue(self) -> Dialogue:
         study = self._study

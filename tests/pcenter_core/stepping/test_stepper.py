@@ -175,6 +175,15 @@ def test_a_stored_dialogue_goes_on_as_if_never_closed():
     assert resumed.step().suggestion == stepper.step().suggestion
 
 
+@pytest.mark.parametrize("crs", [None, "EPSG:4326"])
+def test_stored_steps_outlive_another_order_of_vertices_but_not_more_demand(crs):
+    stored = stepped(crs=crs).to_dict()
+    resumed = Stepper.from_dict(stored, box(0, 0, 4, 1, ccw=False), crs=crs).to_dict()
+    assert resumed["demand"] != stored["demand"] and resumed["steps"] == stored["steps"]
+    for other in (box(-0.001, 0, 4.001, 1), box(0.001, 0, 4, 1)):
+        assert Stepper.from_dict(stored, other, crs=crs).steps == ()
+
+
 def test_a_stored_bound_does_not_outlive_its_demand():
     assert Stepper.from_dict(stepped().to_dict(), box(0, 0, 1, 1)).result.lower_bound <= 0.5591
 

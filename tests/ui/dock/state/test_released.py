@@ -9,7 +9,7 @@ from tests.released.observing import PACKAGES, figures, result_layers, stored
 
 SAVED = stored("projects")
 # These hold the hash of a union or a clip, whose vertices another GEOS puts in another order.
-OVERLAID = {"fewest", "evaluate", "stepping"}
+OVERLAID = {"fewest", "evaluate"}
 RECOGNISED = set(SAVED) - (
     set() if (Qgis.geosVersionMajor(), Qgis.geosVersionMinor()) == (3, 11) else OVERLAID
 )
@@ -33,8 +33,7 @@ def study(project):
 def assert_as_saved(user, name):
     saved = SAVED[name]
     assert user.message == ""
-    if name in RECOGNISED or name != "stepping":
-        assert set(figures(saved["headline"])) <= set(figures(user.text("headline")))
+    assert set(figures(saved["headline"])) <= set(figures(user.text("headline")))
     assert set(figures(saved["details"].splitlines()[0])) <= set(figures(user.text("details")))
     if name in RECOGNISED:
         assert not user.widget("stale").isVisible()
@@ -93,7 +92,6 @@ def test_solving_again_spares_the_kept_result(user, open_project):
     assert kept and all(after[layer_id] == before[layer_id] for layer_id in kept)
 
 
-@pytest.mark.skipif("stepping" not in RECOGNISED, reason="another GEOS keeps only the points and the bounds")
 def test_the_steps_go_on_and_can_be_undone(user, open_project):
     open_project("stepping")
     user.press("step")
