@@ -12,6 +12,7 @@ from pathlib import Path
 CHECKOUT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(CHECKOUT))
 
+from scripts.town import write_town  # noqa: E402
 from tests.desktop.driver import SCREEN, Desktop  # noqa: E402
 
 WINDOW = (0, 0, *SCREEN)
@@ -112,7 +113,33 @@ iface.mapCanvas().zoomByFactor(1.4)
     shoot("bases-fewest")
 
 
-STUDIES = (first_study, stepping, helicopter_bases)
+def fire_stations(qgis: Desktop, shoot: Camera) -> None:
+    write_town(qgis.folder)
+    qgis.run(f"""
+project().clear(); widget('Browser').hide()
+streets = iface.addVectorLayer({str(qgis.folder / "streets.geojson")!r}, "", "ogr")
+streets.renderer().setSymbol(QgsLineSymbol.createSimple({{"color": "grey"}}))
+iface.addVectorLayer({str(qgis.folder / "station.geojson")!r}, "", "ogr")
+""")
+    qgis.click("pcenter_open")
+    qgis.choose("pcenter_demand_1", "streets")
+    qgis.click("pcenter_travel_options")
+    qgis.choose("pcenter_travel", "along roads")
+    qgis.choose("pcenter_roads", "streets")
+    qgis.click("pcenter_travel_options")
+    qgis.choose("pcenter_question", "How good are today's sites?")
+    qgis.choose("pcenter_sites", "station")
+    qgis.fill("pcenter_reach", 5)
+    solve(qgis)
+    print(f"today: {qgis.text('pcenter_headline')}")
+    qgis.choose("pcenter_question", "How many centers do I need?")
+    qgis.choose("pcenter_existing", "station")
+    qgis.click("pcenter_site_options")
+    solve(qgis)
+    shoot("roads", WINDOW)
+
+
+STUDIES = (first_study, stepping, helicopter_bases, fire_stations)
 
 
 def main() -> None:

@@ -44,8 +44,8 @@ _ZONE_COLORS = (
     "#dc8fbe",
     "#8094d8",
 )
-# From near to far. They darken steadily, so that they also read in grey.
-_BAND_COLORS = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
+# As a percentage of the site's color: how dark the nearest and the farthest streets are.
+_NEAREST_SHADE, _FARTHEST_SHADE = 80, 330
 _SCRAPS = "#ff00c8"
 _UNCOVERED_FILL = "238,130,124,220"
 _UNSERVED = "200,200,200,120"
@@ -125,10 +125,10 @@ def _plain(geometry_type: Any, color: str, fill: str) -> QgsSymbol:
     return QgsFillSymbol.createSimple({"color": fill, "outline_color": color, "outline_width": "0.2"})
 
 
-def _by_site(geometry_type: Any, field: str) -> QgsSymbol:
-    symbol = _plain(geometry_type, _ZONE_COLORS[0], _faded(_ZONE_COLORS[0], 120))
+def _by_site(geometry_type: Any, field: str, shade: int = 100) -> QgsSymbol:
+    colors = [QColor(color).darker(shade).name() for color in _ZONE_COLORS]
+    symbol = _plain(geometry_type, colors[0], _faded(colors[0], 120))
     paint, properties = symbol.symbolLayer(0), QgsSymbolLayer.Property
-    colors = list(_ZONE_COLORS)
     if geometry_type == POLYGONS:
         paint.setStrokeColor(QColor(60, 72, 84, 170))
         colors = [_faded(color, 120) for color in colors]
@@ -161,11 +161,14 @@ def _circles(layer: QgsVectorLayer, crowded: bool) -> QgsCategorizedSymbolRender
 
 
 def _by_band(layer: QgsVectorLayer, unit: CostUnit) -> QgsGraduatedSymbolRenderer:
+    """Each street has its site's color, and is darker the farther it is."""
     limits, ranges = sorted(layer.uniqueValues(layer.fields().lookupField("distance"))), []
     for number, (start, end) in enumerate(zip([0.0, *limits], limits)):
-        color = _BAND_COLORS[round((len(_BAND_COLORS) - 1) * number / max(len(limits) - 1, 1))]
+        shade = round(
+            _NEAREST_SHADE * (_FARTHEST_SHADE / _NEAREST_SHADE) ** (number / max(len(limits) - 1, 1))
+        )
         label = tr("up to {}").format(unit.format(end, UP))
-        ranges.append(QgsRendererRange(start, end, _street(color, 0.5), label))
+        ranges.append(QgsRendererRange(start, end, _by_site(LINES, "site", shade), label))
     return QgsGraduatedSymbolRenderer("distance", ranges)
 
 
