@@ -83,7 +83,9 @@ def _symbol(role: str, geometry_type: Any, crowded: bool) -> QgsSymbol:
             {"color": _faded(EXISTING, 150), "width": "0.15" if crowded else "0.3"}
         )
     if role == tables.ROUTE:
-        return _street(UNCOVERED, 0.9)
+        cased = _street("white", 1.9)
+        cased.appendSymbolLayer(_street(UNCOVERED, 0.9).takeSymbolLayer(0))
+        return cased
     if role == tables.SCRAPS:
         return _street(_SCRAPS, 0.7)
     if role in (tables.UNCOVERED, tables.UNREACHABLE):

@@ -28,7 +28,7 @@ class TravelRows(Protocol):
 
 class TravelOptions(Fold):
     def __init__(self, form: Form) -> None:
-        super().__init__(form, "travel_options", "")
+        super().__init__(form, "travel_options", tr("Travel"))
         self._choice = narrow(choice({STRAIGHT: tr("straight lines")}))
         form.add("travel", self._choice, tr("How the way between a site and the demand is measured"))
         self.rows.place(tr("Travel"), self._choice)
