@@ -14,6 +14,7 @@ from ..clock import Clock
 from ..spaces.space import Placement, Space
 from . import tuning
 from .relaxation import Relaxation
+from .sample_search import SampleSearch
 from .second_core import WAITING_SECONDS, Move, SecondCore
 
 
@@ -101,29 +102,39 @@ class Search:
 
 
 class _Mover:
-    """Shares its effort between the space's own local search and swaps toward a smaller cover."""
+    """Shares its effort between the space's own local search and swaps of circles toward a smaller cover.
+
+    Many circles are swapped on a sample of the demand, and few on the points of a relaxation.
+    """
 
     def __init__(self, space: Space, p: int, start: Placement, clock: Clock, seed: int) -> None:
         self.best = start
-        self._p, self._rng = p, np.random.default_rng([seed, p])
+        self._space, self._p, self._rng = space, p, np.random.default_rng([seed, p])
         self._local_search = space.local_search(clock, self.record)
         self._relaxation = Relaxation(space, clock, self.record, self._rng)
+        self._sampling = SampleSearch(space, p, space.local_search(clock, self.record), self._rng)
         share = tuning.SPARSE_SWAP_SHARE if is_sparse(space, p) else tuning.DISCRETE_SWAP_SHARE
         self._swap_share = share if space.is_discrete else 0.0
+        self._sample_share = tuning.SPARSE_SWAP_SHARE if space.has_candidates else tuning.SAMPLE_SHARE
         self._squeeze, self._swaps = tuning.FIRST_SQUEEZE, tuning.SQUEEZE_SWAPS_PER_CENTER * p
         self._on_better: Callable[[Placement], object] | None = None
 
     @property
     def effort(self) -> float:
-        return self._local_search.effort + self._relaxation.effort
+        return self._local_search.effort + self._relaxation.effort + self._sampling.effort
 
     def move(self, on_better: Callable[[Placement], object] | None = None) -> None:
-        relaxation, local_search, self._on_better = self._relaxation, self._local_search, on_better
+        relaxation, own, self._on_better = self._relaxation, self._local_search.effort, on_better
+        is_sampling = self._sampling.can_beat(self.best)
         try:
-            if relaxation.effort < self._swap_share * local_search.effort and not relaxation.is_too_large:
+            if is_sampling and self._sampling.effort < self._sample_share * own:
+                self._sampling.move(self.best)
+            elif (
+                not is_sampling and relaxation.effort < self._swap_share * own and not relaxation.is_too_large
+            ):
                 self._swap_toward_smaller_cover()
             else:
-                local_search.explore(self.best, self._p, self._rng)
+                self._local_search.explore(self.best, self._p, self._rng)
         finally:
             self._on_better = None
 

@@ -130,6 +130,31 @@ SQUEEZE_SWAPS_PER_CENTER = 4.0
 SQUEEZE_SWAPS_GROWTH = 1.4
 MOST_SQUEEZE_SWAPS = 10_000
 
+# The search for covers of a sample, which takes the place of those swaps for many centers.
+
+# Below this p the local search tries most ways to share the centers out.
+LEAST_P_FOR_SAMPLES = 20
+# Its effort for each of the local search's, and none below this many times the radius that area alone asks.
+SAMPLE_SHARE = 2.0
+HONEYCOMB_RADIUS = 1.16
+# The first sample's points are this many radii apart, and each later one's closer by this factor.
+SAMPLE_SPACING = 0.3
+SAMPLE_REFINEMENT = 0.7
+# Listing the circles of more points takes seconds.
+LARGEST_SAMPLE = 16_000
+# Each cover is asked to be this much smaller than the last. A failure halves that, down to the second.
+FIRST_SAMPLE_STEP = 0.04
+LEAST_SAMPLE_STEP = 0.004
+# Until one fails, a cover found within this share of the swaps allowed doubles the step, up to the second.
+EASY_SWAP_SHARE = 0.15
+LARGEST_SAMPLE_STEP = 0.16
+# A sample is too coarse for radii below this share of the one that it was taken for.
+RESAMPLED_RADIUS = 0.8
+# It fails after so many swaps a center, and each failure allows this many times more.
+SAMPLE_SWAPS_PER_CENTER = 12
+SAMPLE_PATIENCE_GROWTH = 1.5
+SWAPS_PER_MOVE = 2000
+
 # The fewest centers.
 
 # The search's share of the proof's effort: among finitely many radii the proof finds covers too.

@@ -87,6 +87,10 @@ class LocalSearch(ABC):
     def repair(self, placement: Placement, rival: float) -> Placement:
         """A placement nearby that fits the demand better. It is finished off if it may get below `rival`."""
 
+    def fit(self, placement: Placement, rival: float) -> None:
+        """A thorough repair, of a placement that was made for a sample of the demand."""
+        self.repair(placement, rival)
+
     @abstractmethod
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """One attempt to beat the best placement with p centers."""

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....arrays import Floats, crosses, dots, lengths, no_points
+from ....arrays import Floats, no_points
 from ....clock import Clock
 from ....geometry.sampling import sample_inside, sample_outline
 from ...space import Placement
 from ...starts import first_placement, grow
 from .descent import Descent
+from .disturbing import disturbed
 from .lattices import honeycomb
+from .mending import Mending
 from .step import soften
 
 if TYPE_CHECKING:
@@ -35,6 +37,9 @@ _HEAT = 0.25
 _SINGLE_HOPS = 3
 # Centers at one place would move as one, so they are mostly set this share of the radius apart.
 _PARTINGS = (0.0, 0.05, 0.3)
+# From this p a hop's one disturbance does too little for its cost, so fresh starts take turns with mending.
+_LEAST_P_FOR_MENDING = 80
+_HOPS_BEFORE_MENDING = 4
 
 
 class BasinHopping(Descent):
@@ -49,6 +54,9 @@ class BasinHopping(Descent):
             return self.harden(repaired, _REPAIR_SOFTNESS, rival)
         return repaired
 
+    def fit(self, placement: Placement, rival: float) -> None:
+        self.harden(self.relax(placement, _WALKING_SOFTNESS, steps=16), _WALKING_SOFTNESS, rival)
+
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         self._walk = self._walk or _Walk(self, p, rng)
         self._walk.hop(best)
@@ -61,6 +69,8 @@ class _Walk:
         self._descent, self._space, self._p, self._rng = descent, descent.space, p, rng
         self._inside = sample_inside(self._space.demand, min(12 * p + 200, 60_000), rng)
         self._hops = self._walk_hops = self._idle_hops = 0
+        is_large = p >= _LEAST_P_FOR_MENDING and not (self._space.backups or self._space.is_discrete)
+        self._mending = Mending(descent, rng) if is_large else None
         self._single: _Walk | None = None
         self._single_best: list[Placement] = []
         self._begin_walk(_WALKING_SOFTNESS)
@@ -68,17 +78,21 @@ class _Walk:
     def hop(self, best: Placement) -> None:
         """Better placements than the best so far go to the descent's keeper."""
         descent, p = self._descent, self._p
+        if self._mending and self._hops >= _HOPS_BEFORE_MENDING and self._mending.is_due(best):
+            self._mending.mend(best)
+            return
         if self._idle_hops > 20 + 3 * p:
             self._begin_walk(_WALKING_SOFTNESS * self._rng.choice([0.3, 1.0, 3.0]))
         self._hops, self._walk_hops = self._hops + 1, self._walk_hops + 1
         acceptable = self._value
         if self._hops == 1:
             centers = best.centers
-        elif self._current is None or self._walk_hops <= 3 + p / 8:
+        elif self._current is None or self._mending or self._walk_hops <= 3 + p / 8:
             is_repeating = self._space.backups and p >= self._space.rank and self._walk_hops % 2 == 0
             centers = self._repeated() if is_repeating else self._fresh()
         else:
-            centers = self._disturbed(self._current)
+            depth = self._softness * self._scale * len(self._current.centers)
+            centers = disturbed(self._space, self._current, depth, self._rng)
             acceptable *= 1 + self._rng.exponential(_HEAT / (p + 10))
         placement = descent.measure(centers if len(centers) == p else grow(self._space, centers, p).centers)
         if self._current is None:
@@ -129,27 +143,3 @@ class _Walk:
         centers = np.tile(found[0].centers, (space.rank, 1))
         centers += self._rng.normal(0, parting * found[0].radius / space.demand.heaviest, centers.shape)
         return space.nearest_permitted(centers)
-
-    def _disturbed(self, placement: Placement) -> Floats:
-        """Relieves a peak under pressure with an idle center, a sliding row, or a local shake."""
-        rng, peaks, centers = self._rng, placement.peaks, placement.centers.copy()
-        _, pressures, _ = soften(peaks.values, self._softness * self._scale * len(centers))
-        peak = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
-        reach, spokes, move = placement.radius / peak[2], centers - peak[:2], rng.random()
-        nearest = lengths(spokes).argsort()
-        if move < 0.55:
-            loads = np.bincount(
-                peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers)
-            )
-            idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
-            centers[idlest] = peak[:2] + rng.normal(0, 0.1 * reach, 2)
-        elif move < 0.8:
-            heading = spokes[rng.choice(nearest[:3])]
-            heading = heading / (lengths(heading) + 1e-300)
-            ahead, aside = dots(spokes, heading), crosses(spokes, heading)
-            row = (np.abs(aside) < 0.8 * reach) & (ahead > 0) & (ahead < reach * rng.uniform(3, 16))
-            centers[row] -= heading * reach * rng.uniform(0.6, 1.2)
-        else:
-            near = nearest[: rng.integers(2, 12)]
-            centers[near] += rng.normal(0, rng.uniform(0.2, 0.7) * reach, (len(near), 2))
-        return self._space.nearest_permitted(centers)
