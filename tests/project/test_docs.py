@@ -67,7 +67,7 @@ def test_the_make_targets_named_exist():
     )
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/matrix.md"])
 def test_the_python_examples_run_and_print_what_they_show(name, run_on_library):
     examples = EXAMPLE.findall((ROOT / name).read_text(encoding="utf-8"))
     assert examples

@@ -66,8 +66,8 @@ class OpenTable:
             if len(first) > len(self.headings) >= _MOST_CSV_COLUMNS:
                 raise PCenterError(
                     tr(
-                        "QGIS has opened only {read:,} of the {count:,} columns of '{name}'. Add it with Layer "
-                        "> Add Layer > Add Delimited Text Layer, or save it with a row for each pair."
+                        "QGIS has opened only {read:,} of the {count:,} columns of '{name}'. Add it with "
+                        "Layer > Add Layer > Add Delimited Text Layer, or save it with a row for each pair."
                     ).format(read=len(self.headings), count=len(first), name=self.name)
                 )
             for cells in lines:
