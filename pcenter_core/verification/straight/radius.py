@@ -8,11 +8,14 @@ from shapely.prepared import prep
 
 from ...arrays import Bools, Floats, Ints
 from ...geodesy.distances import distances, in_space
+from ...geodesy.frame import geodesics
 from ..ground.pieces import Pieces, batches, halved
 from ..ground.survey import ARC_PER_CHORD, TOLERANCE, Survey
 from ..verdict import beyond_reach
 
 _BATCH = 10_000
+# Within so many convex ranges of a site, each place has one shortest way to it.
+_ANTIPODE = 1.99
 # A cell's middle, the middles of its sides, and its corners.
 _PROBES = np.array([[1, 1], [0, 1], [2, 1], [1, 0], [1, 2], [0, 0], [0, 2], [2, 0], [2, 2]]) / 2
 
@@ -48,11 +51,15 @@ class RadiusCheck:
                 [distances(geod, self._sites[k], end) for k in owners.T for end in (first, last)], axis=0
             )
             on_chord = (in_space(geod, first) + in_space(geod, last)) / 2
-            convex = ends + 2 * np.linalg.norm(in_space(geod, middle) - on_chord, axis=1)
+            strays = 2 * np.linalg.norm(in_space(geod, middle) - on_chord, axis=1)
+            convex = ends + strays
             plain = found[:, -1] + ARC_PER_CHORD * (
                 survey.chords(first, middle) + survey.chords(middle, last)
             )
             farthest = np.where(convex < survey.convex_range, convex, plain)
+            if len(far := np.flatnonzero(convex >= survey.convex_range)):
+                sloped = self._along_slopes(owners[far], middle[far], (first[far], last[far])) + strays[far]
+                farthest[far] = np.fmin(farthest[far], sloped)
             waiting += batches(halved(edges[farthest > self._reach(edges[:, 4], 1)]), _BATCH)
 
     def _require_interiors(self, demand: Pieces) -> None:
@@ -86,15 +93,50 @@ class RadiusCheck:
         spokes = np.array([survey.chords(middle, spot) for spot in around])
         size, is_mapped = ARC_PER_CHORD * spokes.max(axis=0), np.isfinite(spokes).all(axis=0)
         found = np.zeros((len(cells), 3))
-        found[is_mapped] = survey.nearest(self._sites, middle[is_mapped], self._backups + 3)[1][:, -3:]
+        rank = self._backups + 1
+        owners, away = survey.nearest(self._sites, middle[is_mapped], max(rank + 2, 2 * rank))
+        found[is_mapped] = away[:, rank - 1 : rank + 2]
         farthest = found[:, 0] + size
         # Away from the edges, the distance peaks only where three centers are equally near.
         # With backups, those are the last backup and the two sites after it.
         has_no_peak = (found[:, 2] - found[:, 0] > 2 * size) & (farthest < survey.convex_range)
+        # Farther off two suffice, and one only around its antipode.
+        has_no_peak |= (found[:, 1] - found[:, 0] > 2 * size) & (farthest < _ANTIPODE * survey.convex_range)
+        is_far = (farthest[is_mapped] >= survey.convex_range) & np.isfinite(away[:, 2 * rank - 1])
+        if len(far := np.flatnonzero(is_mapped)[is_far]):
+            # Each of these pairs has a site so near, and there are as many pairs as sites are needed.
+            pairs = (owners[is_far][:, [k, 2 * rank - 1 - k]] for k in range(rank))
+            ridges = np.max([self._on_ridge(pair, middle[far], size[far]) for pair in pairs], axis=0)
+            farthest[far] = np.fmin(farthest[far], ridges)
         is_settled = has_no_peak | (farthest <= self._reach(cells[:, 4], 1))
         on_ground = spokes[2:4].sum(axis=0) > spokes[:2].sum(axis=0)
         axes = np.where(is_mapped, on_ground, (cells[:, 2:4] - cells[:, :2]).argmax(axis=1))
         return found[:, 0], ~is_settled, axes
+
+    def _along_slopes(self, owners: Ints, middles: Floats, ends: tuple[Floats, Floats]) -> Floats:
+        """How far the sites can be from the geodesics between the middles and the ends.
+
+        A step changes a distance on the ellipsoid by no more than it would in a plane.
+        """
+        steps = [self._towards(middles, end) for end in ends]
+        sites = [self._towards(middles, self._sites[column]) for column in owners.T]
+        return np.max([np.abs(site - step) for site in sites for step in (0, *steps)], axis=0)
+
+    def _on_ridge(self, pairs: Ints, middles: Floats, sizes: Floats) -> Floats:
+        """How far the nearer of two sites can be, within the size of each middle: no farther than their mean.
+
+        Between opposite sites that is level, where one distance alone would need countless cells.
+        """
+        sites = np.array([self._towards(middles, self._sites[column]) for column in pairs.T])
+        away = np.maximum(np.abs(sites), self._survey.slack)
+        return (away + sizes**2 / (2 * away)).mean(axis=0) + sizes * np.abs((sites / away).mean(axis=0))
+
+    def _towards(self, starts: Floats, ends: Floats) -> np.ndarray:
+        """Each geodesic's length and bearing, as a complex number."""
+        if self._survey.geod is None:
+            return (ends - starts) @ [1j, 1]
+        azimuths, metres = geodesics(self._survey.geod, starts, ends)
+        return metres * np.exp(1j * np.radians(azimuths))
 
     def _reach(self, weights: Floats, share: float) -> Floats:
         return self._radius / weights * (1 + share * TOLERANCE) + (1 + share) * self._survey.slack

@@ -1,0 +1,49 @@
+import math
+
+import numpy as np
+import pytest
+from pyproj import Geod
+from shapely.geometry import MultiPoint, box
+
+from pcenter_core.verification import verify
+from tests.pcenter_core.verification.test_bound import assert_proves_exactly, fate
+
+WGS84, GEOD = "EPSG:4326", Geod(ellps="WGS84")
+GLOBE, POLES = box(-180, -90, 180, 90), [(0, 90), (0, -90)]
+QUARTER = GEOD.inv(0, 0, 0, 90)[2]
+
+
+@pytest.mark.parametrize(
+    ("demand", "centers", "radius", "backups"),
+    [
+        (GLOBE, POLES, QUARTER, 0),
+        (GLOBE, POLES * 2, QUARTER, 1),
+        (GLOBE, POLES, 2 * QUARTER, 1),
+        (GLOBE, [(10, 20)], 2 * QUARTER, 0),
+        (GLOBE, [(0, 0), (180, 0)], math.pi / 2 * GEOD.a, 0),
+        (box(-180, 0, 180, 90), POLES[:1], QUARTER, 0),
+        (box(120, -60, 290, -10), POLES[:1], GEOD.inv(0, 90, 0, -60)[2], 0),
+    ],
+)
+def test_a_radius_beyond_a_quarter_of_the_globe(demand, centers, radius, backups):
+    for factor, status in [(1, "confirmed"), (1 - 1e-5, "rejected")]:
+        assert verify(demand, centers, radius * factor, 0, crs=WGS84, backups=backups).status == status
+
+
+@pytest.mark.parametrize(("radius", "count"), [(1.3e7, 4), (1.6e7, 9)])
+def test_a_witness_all_round_the_globe(radius, count):
+    """Its widest gap is about the south pole, so the north pole is the best place."""
+    rim = GEOD.fwd(0, 90, 180, radius)[1]
+    rings = [(rim, count), *((lat, 8) for lat in np.arange(rim + 40, 90, 40))]
+    witness = [(lon, lat) for lat, points in rings for lon in np.linspace(-180, 180, points, False)]
+    assert_proves_exactly(radius, MultiPoint(witness), witness, 1, crs=WGS84)
+
+
+def test_a_band_between_two_circles_holds_a_center():
+    assert fate(GLOBE, 1.05 * QUARTER, POLES, 1, crs=WGS84) == "rejected"
+    assert fate(GLOBE, 0.999 * QUARTER, POLES, 1, crs=WGS84) == "confirmed"
+
+
+def test_caps_are_smaller_than_flat_circles():
+    assert fate(GLOBE, 0.99 * QUARTER, None, 2, crs=WGS84) == "confirmed"
+    assert fate(GLOBE, 1.0001 * QUARTER, None, 2, crs=WGS84) == "rejected"
