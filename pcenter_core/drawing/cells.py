@@ -54,7 +54,7 @@ def ground_cells(chart: Chart, sites: Floats, outline: Floats) -> dict[int, Base
     lines = [
         piece
         for path in borders(geod, sites, middle[0], extent, tolerance)
-        for piece in _cut_at_seam(chart.to_sheet(path))
+        for piece in cut_at_seam(chart.to_sheet(path))
     ]
     network = unary_union([MultiLineString(lines), *(part.boundary for part in polygons(surroundings))])
     # Faces cut from one network leave neither gap nor overlap, whatever the rounding.
@@ -69,7 +69,8 @@ def ground_cells(chart: Chart, sites: Floats, outline: Floats) -> dict[int, Base
     return dict(zip(owned, chart.draw(areas, np.full(len(areas), tolerance))))
 
 
-def _cut_at_seam(path: Floats) -> list[Floats]:
+def cut_at_seam(path: Floats) -> list[Floats]:
+    """A path of short steps in longitude and latitude, in pieces that end at -180 and 180."""
     pieces = np.split(path, np.flatnonzero(np.abs(np.diff(path[:, 0])) > 180) + 1)
     for number in range(len(pieces) - 1):
         before, after = pieces[number][-1], pieces[number + 1][0]

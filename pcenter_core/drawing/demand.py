@@ -13,6 +13,7 @@ from shapely.ops import unary_union
 from ..arrays import Floats, no_points
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
+from ..geodesy.graticule import along_graticule
 from ..geodesy.longitudes import Longitudes
 from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import coordinate_lists, parts
@@ -45,10 +46,11 @@ class Demand:
                     (areas if part.geom_type == "Polygon" else lines).append(part)
         return cls(longitudes.union(areas), longitudes.union([unary_union(lines)]), np.vstack(points))
 
-    def geometry(self) -> BaseGeometry:
+    def geometry(self, longitudes: Longitudes | None = None) -> BaseGeometry:
         """One geometry; a collection only where there are several kinds, or none."""
         points = MultiPoint(self.points) if len(self.points) else MultiPoint()
-        kinds = [kind for kind in (self.areas, self.lines, points) if not kind.is_empty]
+        areas = self.areas if longitudes is None else along_graticule(longitudes, self.areas)
+        kinds = [kind for kind in (areas, self.lines, points) if not kind.is_empty]
         return kinds[0] if len(kinds) == 1 else GeometryCollection(kinds)
 
     def share_left_of(self, whole: Demand, frame: Frame) -> float:

@@ -44,7 +44,8 @@ def uncovered(
     """
     with stoppable(should_stop):
         frame = Frame(crs)
-        return _beyond_reach(frame, _by_weight(frame, demand, weights), centers, reach, backups).geometry()
+        missed = _beyond_reach(frame, _by_weight(frame, demand, weights), centers, reach, backups)
+        return missed.geometry(Longitudes.of(frame))
 
 
 def shortfall(
@@ -65,7 +66,7 @@ def shortfall(
             _merged(frame, list(groups.values())),
             _beyond_reach(frame, groups, centers, reach, backups),
         )
-        return missed.geometry(), missed.share_left_of(whole, frame)
+        return missed.geometry(Longitudes.of(frame)), missed.share_left_of(whole, frame)
 
 
 def sole_shares(demand: Any, xy: Floats, reach: float, frame: Frame, weights: Any = None) -> Floats:

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..geodesy.chart import Chart
 from ..geodesy.distances import in_space, nearest, spots_of
 from ..geodesy.frame import Frame
-from ..geodesy.longitudes import Longitudes
+from ..geodesy.longitudes import Longitudes, wrapped
 from ..geodesy.measures import ground_area, ground_length, trace
 from ..geometry.shapes import only
 from ..inputs import clean_geometries, clean_points
@@ -118,9 +118,18 @@ def _measured(frame: Frame, served: list[Demand], sites: Floats) -> Iterator[Zon
         np.vstack([*rings, *paths, spots_of(frame, own.points)])
         for own, (rings, paths) in zip(served, traced)
     ]
+    longitudes = Longitudes.of(frame)
+    if frame.geod is not None and len(sites) == 1:
+        # The distance peaks inside a zone only at the antipode, which any other site would be nearer to.
+        antipode = np.column_stack([wrapped(sites[:, 0] + 180), -sites[:, 1]])
+        if (
+            np.isfinite(xy := frame.from_lonlat(antipode)).all()
+            and longitudes.touches(served[0].areas, xy)[0]
+        ):
+            spots[0] = np.vstack([spots[0], antipode])
     # To the nearest site, so that a border's tolerance never lifts a zone's radius above the true one.
     away = np.split(nearest(frame.geod, sites, np.vstack(spots))[1], np.cumsum([len(own) for own in spots]))
     for own, (rings, paths), metres in zip(served, traced, away):
         check_stop()
         area, length = ground_area(frame, own.areas, rings), ground_length(frame, own.lines, paths)
-        yield Zone(own.geometry(), float(metres.max(initial=0)), area, length, len(own.points))
+        yield Zone(own.geometry(longitudes), float(metres.max(initial=0)), area, length, len(own.points))

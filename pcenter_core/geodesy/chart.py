@@ -15,6 +15,7 @@ from ..arrays import Bools, Floats, lengths
 from ..geometry.shapes import coordinate_lists, polygons
 from .distances import distances, in_space
 from .frame import Frame
+from .graticule import along_graticule
 from .longitudes import DEGREES, Longitudes, central_meridian, wrapped
 from .refining import refine
 
@@ -79,7 +80,7 @@ class Chart:
         if not pieces:
             return Polygon()
         whole = pieces[0] if len(pieces) == 1 else unary_union(pieces)
-        return _repeated(self._longitudes, whole, self._window)
+        return along_graticule(self._longitudes, _repeated(self._longitudes, whole, self._window))
 
     def _halve(self, starts: Floats, ends: Floats) -> tuple[Floats, Bools]:
         """Nodes are sheet coordinates, CRS coordinates and the tolerance."""

@@ -49,7 +49,7 @@ def ground_area(frame: Frame, areas: BaseGeometry, traced: list[Floats] | None =
     if frame.geod is None or areas.is_empty:
         return float(areas.area)
     traced = traced or trace(frame, areas)
-    if np.ptp(in_space(frame.geod, np.vstack(traced)), axis=0).max() < 1.9 * frame.geod.b:
+    if np.ptp(np.vstack(traced)[:, 0]) < 180:
         return _sum_of_rings(frame, areas, traced)
     # A ring's area is taken to be the smaller side, so what may exceed half the globe goes in strips.
     west, south, east, north = areas.bounds

@@ -1,4 +1,7 @@
-"""A result's layers in a projection about its middle, where circles look round and a scale bar holds."""
+"""A result's layers in a projection about its middle, where circles look round and a scale bar holds.
+
+A study that spans much of the globe gets a map of the world.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
+    QgsGeometry,
     QgsLegendSymbolItem,
     QgsMapLayer,
     QgsRectangle,
@@ -19,7 +23,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..geometry import crs_wkt, from_wkb, is_planar, qgis_crs
+from ..geometry import crs_wkt, from_wkb, is_geographic, is_planar, qgis_crs
 from ..outputs import tables
 from ..outputs.layers import hidden_keys, make_layers
 from ..outputs.site_table import site_records
@@ -41,6 +45,9 @@ _MOST_BACKDROP_ENTRIES = 4
 _EARTH_RADIUS, _NEAR_ANTIMERIDIAN = 6.371e6, 150.0
 # Metres from the middle within which an orthographic map shortens the way there by less than 1%.
 _WIDEST_ORTHOGRAPHIC = 1.5e6
+# Beyond this an equidistant map stretches circles by a third, and a map of the world takes its place.
+_WIDEST_EQUIDISTANT = 8e6
+_WORLD = "+proj=eqearth +datum=WGS84"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +74,16 @@ def flat_map(drawing: Drawing, models: Mapping[str, QgsVectorLayer] | None = Non
     shown = [table for key, table in drawing.tables.items() if key in keys and table.kind != "NoGeometry"]
     flat = Drawing.of(drawing.crs, shown)
     has_scale = is_planar(qgis_crs(drawing.crs))
-    if (plane := _plane_about_sites(drawing)) is not None:
+    source, (plane, is_wide) = qgis_crs(drawing.crs), _plane_about_sites(drawing)
+    if is_wide:
+        # A projected CRS that holds so wide a study is a map of the world already.
+        plane = QgsCoordinateReferenceSystem.fromProj(_WORLD) if is_geographic(source) else None
+    if plane is not None:
         # Reprojected here, not by the renderer, which loses features at the poles and the antimeridian.
-        transform = QgsCoordinateTransform(qgis_crs(drawing.crs), plane, QgsCoordinateTransformContext())
+        transform = QgsCoordinateTransform(source, plane, QgsCoordinateTransformContext())
         try:
-            flat, has_scale = Drawing.of(crs_wkt(plane), [_reprojected(t, transform) for t in shown]), True
+            moved = [_reprojected(table, transform, is_wide) for table in shown]
+            flat, has_scale = Drawing.of(crs_wkt(plane), moved), not is_wide
         except QgsCsException:
             has_scale = False
     layers = make_layers(flat)
@@ -104,12 +116,13 @@ def credits_of(backdrop: Sequence[QgsMapLayer]) -> list[str]:
     return list(dict.fromkeys(line for layer in backdrop for line in layer.metadata().rights()))
 
 
-def _plane_about_sites(drawing: Drawing) -> QgsCoordinateReferenceSystem | None:
+def _plane_about_sites(drawing: Drawing) -> tuple[QgsCoordinateReferenceSystem | None, bool]:
+    """The plane, if the sites are on the globe, and whether the study is too wide to be shown in it."""
     sites = site_records(drawing)
     serving = [site for site in sites if site.get("own_radius")] or sites
     lonlat = [(site.get("longitude"), site.get("latitude")) for site in serving]
     if not lonlat or any(None in place for place in lonlat):
-        return None
+        return None, False
     lon, lat = np.radians(np.array(lonlat)).T
     x, y, z = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean(), np.sin(lat).mean()
     middle = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
@@ -117,30 +130,46 @@ def _plane_about_sites(drawing: Drawing) -> QgsCoordinateReferenceSystem | None:
     cosines = np.sin(lat) * np.sin(center[1]) + np.cos(lat) * np.cos(center[1]) * np.cos(lon - center[0])
     # Without circles the radius may be a time, and the streets lie near the sites.
     reach = max(site.get("radius") or 0.0 for site in serving) if tables.CIRCLES in drawing.tables else 0.0
-    spread = math.acos(min(cosines.min(), 1.0)) * _EARTH_RADIUS + reach
+    spread = math.acos(np.clip(cosines.min(), -1, 1)) * _EARTH_RADIUS + reach
     # Across the antimeridian QGIS draws all of a backdrop, and the country on the far side of the globe
     # would flood an equidistant map. An orthographic one has no far side.
     kind = "ortho" if abs(middle[0]) > _NEAR_ANTIMERIDIAN and spread < _WIDEST_ORTHOGRAPHIC else "aeqd"
-    return QgsCoordinateReferenceSystem.fromProj(
-        "+proj={} +lon_0={:.4f} +lat_0={:.4f} +datum=WGS84".format(kind, *middle)
-    )
+    definition = "+proj={} +lon_0={:.4f} +lat_0={:.4f} +datum=WGS84".format(kind, *middle)
+    return QgsCoordinateReferenceSystem.fromProj(definition), spread > _WIDEST_EQUIDISTANT
 
 
-def _reprojected(table: Table, transform: QgsCoordinateTransform) -> Table:
+def _reprojected(table: Table, transform: QgsCoordinateTransform, is_world: bool) -> Table:
     rows = []
     for wkb, values in table.rows:
         geometry = from_wkb(wkb)
         if wkb:
+            if is_world and "Point" not in table.kind:
+                geometry = _cut_at_antimeridian(geometry)
             box = geometry.boundingBox()
             if "Point" not in table.kind and (span := max(box.width(), box.height())):
                 geometry = geometry.densifyByDistance(span / _EDGE_STEPS)
             geometry.transform(transform)
-            if table.key == tables.CIRCLES:
+            if table.key == tables.CIRCLES and not is_world:
                 # Closes the cut that a circle has along the antimeridian.
                 geometry = geometry.convexHull()
                 geometry.convertToMultiType()
         rows.append((bytes(geometry.asWkb()), values))
     return replace(table, rows=rows)
+
+
+def _cut_at_antimeridian(geometry: QgsGeometry) -> QgsGeometry:
+    """Longitudes past 180 would be drawn on the other side, with a streak across the map."""
+    box = geometry.boundingBox()
+    if max(-box.xMinimum(), box.xMaximum()) <= 180:
+        return geometry
+    pieces = []
+    for shift in (-360, 0, 360):
+        moved = QgsGeometry(geometry)
+        moved.translate(shift, 0)
+        pieces += moved.intersection(
+            QgsGeometry.fromRect(QgsRectangle(-180, -90, 180, 90))
+        ).asGeometryCollection()
+    return QgsGeometry.collectGeometry([p for p in pieces if p.type() == geometry.type() and not p.isEmpty()])
 
 
 def _label_sites(layers: dict[str, QgsVectorLayer], drawing: Drawing) -> None:

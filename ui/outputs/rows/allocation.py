@@ -9,6 +9,7 @@ from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
 from ....pcenter_core.arrays import Floats, Ints
+from ....pcenter_core.drawing.lines import geodesic_lines, has_long_ways
 from ....pcenter_core.geodesy.frame import Frame
 from ....pcenter_core.geodesy.longitudes import Longitudes
 from ....pcenter_core.geometry.shapes import parts, point_coordinates
@@ -17,7 +18,7 @@ from ...answers.answer import Answer
 from ...inputs.request import Inputs
 from .. import tables
 from ..tables import Table
-from .shapes import MEASURES, Record, kinds_of, only, point_wkb, segment_wkb
+from .shapes import MEASURES, Record, kinds_of, lines_wkb, only, point_wkb, segment_wkb
 
 
 def allocation_tables(inputs: Inputs, answer: Answer, sites: list[Record]) -> list[Table]:
@@ -48,8 +49,8 @@ def allocation_tables(inputs: Inputs, answer: Answer, sites: list[Record]) -> li
         else:
             found.append(table(key, kind, features, [_wkb(kind, inputs.demand[index]) for index in features]))
     served = np.flatnonzero(assigned >= 0)
-    lines = _lines(inputs, anchors[served], sites, assigned[served])
-    return [*found, table(tables.LINES, "LineString", served.tolist(), lines)]
+    kind, lines = _lines(inputs, anchors[served], sites, assigned[served])
+    return [*found, table(tables.LINES, kind, served.tolist(), lines)]
 
 
 def _by_main_kind(demand: list[BaseGeometry]) -> dict[str, list[int]]:
@@ -79,8 +80,12 @@ def _anchor(geometry: BaseGeometry) -> Point:
     return part.representative_point()
 
 
-def _lines(inputs: Inputs, starts: Floats, sites: list[Record], assigned: Ints) -> list[bytes]:
+def _lines(inputs: Inputs, starts: Floats, sites: list[Record], assigned: Ints) -> tuple[str, list[bytes]]:
+    """The kind of the lines, and their shapes."""
     ends = np.array([(site["x"], site["y"]) for site in sites]).reshape(-1, 2)[assigned]
+    frame = Frame(inputs.core_crs)
+    if has_long_ways(frame, starts, ends):
+        return "MultiLineString", list(map(lines_wkb, geodesic_lines(frame, starts, ends)))
     # The short way, where that crosses the map's edge.
-    ends = Longitudes.of(Frame(inputs.core_crs)).near(ends, starts[:, 0])
-    return list(map(segment_wkb, starts.tolist(), ends.tolist()))
+    ends = Longitudes.of(frame).near(ends, starts[:, 0])
+    return "LineString", list(map(segment_wkb, starts.tolist(), ends.tolist()))

@@ -83,3 +83,8 @@ def point_wkb(x: float, y: float) -> bytes:
 
 def segment_wkb(start: Sequence[float], end: Sequence[float]) -> bytes:
     return struct.pack("<BII4d", 1, 2, 2, *start, *end)
+
+
+def lines_wkb(paths: Sequence[Floats]) -> bytes:
+    packed = (struct.pack("<BII", 1, 2, len(xy)) + xy.astype("<f8").tobytes() for xy in paths)
+    return struct.pack("<BII", 1, 5, len(paths)) + b"".join(packed)
