@@ -32,7 +32,10 @@ class Evaluate(QuestionAlgorithm):
             "Measures how well given sites serve the demand: the true radius, the worst-served point and "
             "each site's service zone.\n"
             "With a reach it also gives what is uncovered, and the covered share from 0 to 1: of the "
-            "population if there is a field for it, else of the area, else of the length, else of the points."
+            "population if there is a field for it, else of the area, else of the length, else of the "
+            "points.\n"
+            "It also tells what is lost when each site closes: for up to 60 sites, or any number with "
+            "backups."
         )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
@@ -40,6 +43,7 @@ class Evaluate(QuestionAlgorithm):
             shared.demand(),
             QgsProcessingParameterFeatureSource("SITES", tr("Sites"), [shared.POINT_LAYER]),
             shared.reach(None),
+            shared.backups(),
             shared.name_field("NAME_FIELD", tr("Name field of the sites"), "SITES"),
             *shared.demand_options(),
             *road_parameters(),
@@ -48,13 +52,15 @@ class Evaluate(QuestionAlgorithm):
             shared.sink("UNCOVERED", tr("Uncovered"), shared.ANY_SHAPE),
             shared.sink("ZONES", tr("Service zones"), shared.ANY_SHAPE),
             *shared.allocation_sinks(),
+            shared.sink("CLOSURES", tr("If a site closes"), shared.TABLE, by_default=False),
             *street_sinks(),
         ]
         numbers = {**shared.radius_numbers(), "COVERED_SHARE": tr("Covered share (0 to 1)")}
         self.declare(definitions, numbers)
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
-        return {"reach": self.reach_of(parameters, context)}
+        backups = self.parameterAsInt(parameters, "BACKUPS", context)
+        return {"reach": self.reach_of(parameters, context), "backups": backups}
 
     def figures(self, answer: Answer) -> Values:
         share = None if answer.evaluation is None else answer.evaluation.covered_share

@@ -10,6 +10,7 @@ from .common.base import ICON, Algorithm
 from .cover import Cover
 from .evaluate import Evaluate
 from .fewest import Fewest
+from .most_covered import MostCovered
 from .report import Report
 from .tradeoff import Tradeoff
 from .verify import Verify
@@ -32,5 +33,5 @@ class PCenterProvider(QgsProcessingProvider):
         Algorithm.release_copies(self)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Cover, Fewest, Tradeoff, Evaluate, Verify, Report):
+        for algorithm in (Cover, Fewest, MostCovered, Tradeoff, Evaluate, Verify, Report):
             self.addAlgorithm(algorithm())

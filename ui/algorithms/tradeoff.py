@@ -31,13 +31,16 @@ class Tradeoff(PlacingAlgorithm):
             "Shows what one more center buys: the radius and its lower bound for each number of centers in "
             "a range.\n"
             "The table has a row for each number, and the layer holds every placement, told apart by its "
-            "field p. The time limit is for the whole range."
+            "field p. The time limit is for the whole range.\n"
+            "With a reach, it gives the largest share within that reach instead, and a share that no "
+            "placement can beat."
         )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         asked = [
             shared.count("P_MIN", tr("Fewest new centers"), 1),
             shared.count("P_MAX", tr("Most new centers"), 10),
+            shared.reach(None),
         ]
         sinks = [
             shared.sink("CURVE", tr("Trade-off"), shared.TABLE),
@@ -47,7 +50,7 @@ class Tradeoff(PlacingAlgorithm):
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
         ends = {name.lower(): self.parameterAsInt(parameters, name, context) for name in ("P_MIN", "P_MAX")}
-        return {**super().asked(parameters, context), **ends}
+        return {**super().asked(parameters, context), **ends, "reach": self.reach_of(parameters, context)}
 
     def figures(self, answer: Answer) -> Values:
         from ...pcenter_core.result import PROVEN

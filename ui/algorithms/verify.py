@@ -44,6 +44,7 @@ class Verify(Algorithm):
             shared.package_input(),
             limit,
             *shared.constraints(),
+            shared.capacity_field(),
             *shared.demand_options(),
             *road_parameters(),
             *matrix_parameters("CANDIDATES"),

@@ -8,20 +8,30 @@ from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
+from shapely.geometry import MultiPoint
+from shapely.geometry.base import BaseGeometry
 
 from ... import pcenter_core
-from ...pcenter_core import Coverage, Result
-from ...pcenter_core.arrays import Floats
+from ...pcenter_core import Coverage, Result, drawing
+from ...pcenter_core.arrays import Floats, Ints
 from ...pcenter_core.geodesy.frame import Frame
 from ...pcenter_core.questions.allocation import map_order
 from ..inputs.request import Inputs
 from .answer import Answer
 
 _ALLOCATION = ("assigned", "distances", "loads", "mean_distance", "percentiles", "is_sampled")
+# A share can have a radius of 0, which is no reach.
+_LEAST_REACH = 1e-12
 
 
 def coverage_of(
-    inputs: Inputs, sites: Floats, reach: float | None = None, should_stop: Callable[[], bool] | None = None
+    inputs: Inputs,
+    sites: Floats,
+    reach: float | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    *,
+    backups: int = 0,
+    closures: bool = False,
 ) -> Coverage:
     return pcenter_core.evaluate(
         inputs.demand,
@@ -30,15 +40,24 @@ def coverage_of(
         reach=reach,
         weights=inputs.weights,
         population=inputs.population,
+        backups=backups,
+        closures=closures,
         travel=inputs.travel.for_core(sites),
         input_error=inputs.input_error,
         should_stop=should_stop,
     )
 
 
-def in_map_order(inputs: Inputs, centers: Floats) -> Floats:
+def order_on_map(inputs: Inputs, centers: Floats) -> Ints:
     """As the core numbers the centers that it places."""
-    return centers[map_order(Frame(inputs.core_crs), centers)]
+    return map_order(Frame(inputs.core_crs), centers)
+
+
+def demand_beyond(inputs: Inputs, sites: Floats, reach: float) -> BaseGeometry:
+    reach, merged = max(reach, _LEAST_REACH), inputs.merged
+    if not inputs.travel.is_straight:
+        return coverage_of(inputs, sites, reach).uncovered or MultiPoint()
+    return drawing.uncovered(merged.shapes, sites, reach, crs=inputs.core_crs, weights=merged.weights)
 
 
 def allocation_of(coverage: Coverage) -> dict[str, Any]:
@@ -70,8 +89,25 @@ def candidates_chosen(inputs: Inputs, result: Result) -> list[int | None]:
         return [None] * len(result.centers)
     if result.chosen is not None:
         return list(result.chosen.tolist())
-    away, nearest = cKDTree(inputs.candidates).query(result.centers)
-    return [None if distance else int(index) for distance, index in zip(away, nearest)]
+    nearest = candidates_at(inputs, result.centers, result.capacities)
+    is_on = (inputs.candidates[nearest] == result.centers).all(axis=1)
+    return [int(index) if on else None for index, on in zip(nearest, is_on)]
+
+
+def candidates_at(inputs: Inputs, places: Floats, capacities: Floats | None = None) -> Ints:
+    """The index of the candidate nearest to each place.
+
+    Of several at one spot, each is taken once: that with the place's capacity, or else the largest.
+    """
+    if inputs.candidates is None:
+        return np.empty(0, dtype=int)
+    tree, taken = cKDTree(inputs.candidates), []
+    room = np.zeros(tree.n) if inputs.capacities is None else np.nan_to_num(inputs.capacities, nan=np.inf)
+    for number, spot in enumerate(inputs.candidates[tree.query(places)[1]]):
+        wanted = None if capacities is None else capacities[number]
+        ranks = ((at in taken, room[at] != wanted, -room[at], at) for at in tree.query_ball_point(spot, 0))
+        taken.append(min(ranks)[-1])
+    return np.array(taken, dtype=int)
 
 
 def _completed(inputs: Inputs, result: Result, should_stop: Callable[[], bool] | None) -> Result:

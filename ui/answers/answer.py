@@ -10,15 +10,18 @@ from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, Ints
+from ...pcenter_core.result import Closure
 from ..geometry import qgis_crs
-from ..inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ..inputs.request import COVER, EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
 from ..inputs.travel import Travel
 from ..translation import tr
 from ..units import UNITS, CostUnit
 
 _FORMAT = 2
+# Format 1 lacks these settings.
+_LATER_SETTINGS = {"share": 1.0, "backups": 0, "capacity": None}
 
-# Seconds into the run, and the two bounds then: distances, or counts of centers for `fewest`.
+# Seconds into the run, and the two bounds then: distances, counts of centers, or shares.
 Moment = tuple[float, float, float]
 
 
@@ -40,7 +43,10 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """How well `sites` serve the demand. The other fields are those of the core's `Coverage`."""
+    """How well `sites` serve the demand. Most fields are those of the core's `Coverage`.
+
+    `share_all_open` is the share within reach of one site, from which each closure's share falls.
+    """
 
     radius: float
     distance: float
@@ -55,6 +61,8 @@ class Evaluation:
     mean_distance: float | None = None
     percentiles: Floats | None = None
     is_sampled: bool = False
+    closures: tuple[Closure, ...] = ()
+    share_all_open: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         plain = ("radius", "distance", "farthest", "covered_share", "mean_distance", "is_sampled")
@@ -62,6 +70,8 @@ class Evaluation:
         return {
             **{name: getattr(self, name) for name in plain},
             **{name: None if array is None else array.tolist() for name, array in arrays.items()},
+            "closures": [asdict(closure) for closure in self.closures],
+            "share_all_open": self.share_all_open,
         }
 
 
@@ -70,6 +80,7 @@ class Answer:
     """`results` has one entry for each p, and none for an evaluation. `crs` is WKT.
 
     Each feature's site and distance are not stored, being many: `allocation.allocated` finds them again.
+    Under a capacity they are part of the answer, and are stored.
     """
 
     question: Question
@@ -101,6 +112,15 @@ class Answer:
     @property
     def has_population(self) -> bool:
         return "population_field" in self.sources
+
+    @property
+    def has_capacity(self) -> bool:
+        return self.result is not None and self.result.capacities is not None
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether there are limits on where to build."""
+        return bool({"allowed", "excluded", "candidates", "inside_region"} & self.sources.keys())
 
     @property
     def figures(self) -> Figures | None:
@@ -137,7 +157,7 @@ class Answer:
             "format": _FORMAT,
             "settings": asdict(self.question),
             "inputs": dict(self.sources),
-            "results": [replace(result, assigned=None, distances=None).to_dict() for result in self.results],
+            "results": [_to_store(result).to_dict() for result in self.results],
             "shown": self.shown,
             "evaluation": self.evaluation and self.evaluation.to_dict(),
             "history": [list(moment) for moment in self.history],
@@ -186,19 +206,24 @@ def damaged(detail: str) -> PCenterError:
     return PCenterError(tr("The stored result is damaged ({}). Solve again.").format(detail))
 
 
+def _to_store(result: Result) -> Result:
+    return replace(result, assigned=None, distances=None) if result.capacities is None else result
+
+
 def _figures(mean: float | None, percentiles: Floats | None, is_sampled: bool) -> Figures | None:
     return None if mean is None or percentiles is None else Figures(float(mean), percentiles, is_sampled)
 
 
 def _question(stored: dict[str, Any]) -> Question:
+    stored = {**_LATER_SETTINGS, **stored}
     values = {
         name: type(default)(stored[name])
         for name, default in asdict(Question()).items()
         if default is not None and name != "pinned"
     }
     values["pinned"] = tuple((float(x), float(y)) for x, y in stored.get("pinned", ()))
-    question = Question(**values, reach=None if stored["reach"] is None else float(stored["reach"]))
-    if question.kind not in (COVER, FEWEST, TRADEOFF, EVALUATE) or question.unit not in ("", *UNITS):
+    question = Question(**values, reach=_optional(stored["reach"]), capacity=_optional(stored["capacity"]))
+    if question.kind not in (COVER, FEWEST, MOST, TRADEOFF, EVALUATE) or question.unit not in ("", *UNITS):
         raise ValueError("settings")
     return question
 
@@ -217,4 +242,15 @@ def _evaluation(stored: dict[str, Any]) -> Evaluation:
         mean_distance=None if mean is None else float(mean),
         percentiles=None if percentiles is None else np.array(percentiles, dtype=float).reshape(101),
         is_sampled=bool(stored.get("is_sampled")),
+        closures=tuple(map(_closure, stored.get("closures", ()))),
+        share_all_open=_optional(stored.get("share_all_open")),
     )
+
+
+def _closure(stored: dict[str, Any]) -> Closure:
+    x, y = stored["farthest"]
+    return Closure(float(stored["radius"]), (float(x), float(y)), _optional(stored["covered_share"]))
+
+
+def _optional(stored: Any) -> float | None:
+    return None if stored is None else float(stored)

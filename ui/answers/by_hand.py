@@ -7,18 +7,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...pcenter_core import PCenterError
+from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, no_points
-from ..inputs.request import FEWEST, Inputs, Question
+from ..inputs.request import COVER, FEWEST, MOST, Inputs, Question
 from ..inputs.roads.layer import RoadTravel
 from ..translation import tr
 from ..units import UP
-from .allocation import allocation_of, coverage_of, in_map_order
+from .allocation import allocation_of, coverage_of, order_on_map
 from .answer import Answer
-from .pins import broken_limit, has_pins, pins_of, unpinned
+from .pins import broken_limit, has_pins, joined, pins_of, unpinned, with_pins
+from .solver import answer_question
 
 # A status beside those of the core.
 BY_HAND = "by hand"
+_ACHIEVED = (
+    *("centers", "radius", "distance", "farthest", "covered_share", "assigned", "distances"),
+    *("loads", "capacities", "mean_distance", "percentiles", "is_sampled"),
+)
+# Finer than a radius is shown.
+_MEASURING_GAP = 1e-4
 
 
 def snapped(inputs: Inputs, place: tuple[float, float], others: Floats) -> Floats:
@@ -41,31 +48,60 @@ def accepted(
         raise PCenterError(tr("This placement breaks a limit. {} Move it, or lift the limit.").format(broken))
     if not has_pins(centers, pins_of(question)):
         raise PCenterError(tr("A pin has no center on it. Unpin it, or solve around the pins."))
-    result, centers = solved.results[solved.shown], in_map_order(inputs, centers)
-    coverage = coverage_of(inputs, np.vstack([centers, result.existing]), should_stop=should_stop)
-    if question.kind == FEWEST and question.reach is not None and coverage.radius > question.reach:
+    centers = centers[order_on_map(inputs, centers)]
+    result = measured(inputs, solved, centers, question.time_limit, should_stop)
+    if question.kind == FEWEST and question.reach is not None and result.radius > question.reach:
         text = tr("This placement needs {radius}, which is beyond the reach of {reach}. Move a center back.")
         raise PCenterError(
             text.format(
-                radius=solved.unit.format(coverage.radius, UP), reach=solved.unit.format(question.reach)
+                radius=solved.unit.format(result.radius, UP), reach=solved.unit.format(question.reach)
             )
         )
     # A bound holds under more pins than it was proven for, and not under fewer.
     if not set(solved.question.pinned) <= set(question.pinned):
         result = replace(result, lower_bound=0.0, witness=no_points(), witness_weights=np.empty(0))
+        if question.kind == MOST:
+            result = replace(result, share_upper_bound=1.0)
         if question.kind == FEWEST:
             result = replace(result, p_lower_bound=0, p_witness=None, p_witness_weights=None)
-    result = replace(
+    asked = replace(solved.question, pinned=question.pinned)
+    return replace(solved, question=asked, results=(result,), shown=0, history=())
+
+
+def measured(
+    inputs: Inputs,
+    solved: Answer,
+    centers: Floats,
+    seconds: float,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """The result of `solved` with these centers, and what they achieve by its standard."""
+    result, question = solved.results[solved.shown], solved.question
+    if question.is_partial or solved.has_capacity:
+        found = _with_all_pinned(inputs, replace(question, time_limit=seconds), centers, should_stop)
+        achieved = {name: getattr(found, name) for name in _ACHIEVED}
+        if result.share_upper_bound is not None:
+            achieved["share_upper_bound"] = max(result.share_upper_bound, found.covered_share or 0.0)
+    else:
+        sites = np.vstack([centers, result.existing])
+        coverage = coverage_of(inputs, sites, should_stop=should_stop, backups=question.backups)
+        achieved = {"radius": coverage.radius, "distance": coverage.distance, **allocation_of(coverage)}
+        achieved.update(centers=centers, farthest=np.array([coverage.farthest]))
+    return replace(
         result,
-        centers=centers,
-        radius=coverage.radius,
-        lower_bound=min(result.lower_bound, coverage.radius),
-        distance=coverage.distance,
-        farthest=np.array([coverage.farthest]),
+        lower_bound=min(result.lower_bound, achieved["radius"]),
         status=BY_HAND,
         chosen=None,
         enough_centers=None,
-        **allocation_of(coverage),
+        **achieved,
     )
-    asked = replace(solved.question, pinned=question.pinned)
-    return replace(solved, question=asked, results=(result,), shown=0, history=())
+
+
+def _with_all_pinned(
+    inputs: Inputs, question: Question, centers: Floats, should_stop: Callable[[], bool] | None
+) -> Result:
+    """The radius of a share and an assignment are searched for, even when no center is left to place."""
+    kind, reach = (MOST, question.reach) if question.seeks_share else (COVER, None)
+    asked = replace(question, kind=kind, reach=reach, p=0, pinned=(), gap=_MEASURING_GAP)
+    standing = with_pins(replace(inputs, allowed=None, excluded=None), centers)
+    return joined(inputs, answer_question(standing, asked, should_stop=should_stop).results[0], centers)

@@ -8,8 +8,9 @@ from ...pcenter_core import Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.questions.results import EXACT_GAP
 from ...pcenter_core.result import PROVEN, STOPPED
-from ..inputs.request import COVER, FEWEST, TRADEOFF, Inputs, Question
+from ..inputs.request import COVER, FEWEST, MOST, TRADEOFF, Inputs, Question
 from .answer import Answer, Moment
+from .share_curve import best_share
 from .solver import bounds_of
 
 # Settings that change neither what a placement achieves nor what none can beat. Any other one does.
@@ -74,6 +75,12 @@ class EarlierAnswer:
         return bool(self._known) and proven == asked and not self._is_proven(reported)
 
     def _joined(self, latest: Result, others: list[Result]) -> Result:
+        best = (best_share if self._question.seeks_share else self._best_radius)(latest, others)
+        unproven = STOPPED if latest.status == PROVEN else latest.status
+        status = PROVEN if self._is_proven(best) else unproven
+        return replace(_taking(best, latest, "seconds", "notes"), status=status)
+
+    def _best_radius(self, latest: Result, others: list[Result]) -> Result:
         """Centers serve any larger p, and a bound holds for any smaller one."""
         found = [latest, *others]
         if self._question.kind == FEWEST:
@@ -88,10 +95,7 @@ class EarlierAnswer:
         best = _certified(
             _taking(best, proof, "witness", "witness_weights", "projection_gap"), proof, "bound"
         )
-        best = replace(best, lower_bound=min(proof.lower_bound, best.radius))
-        unproven = STOPPED if latest.status == PROVEN else latest.status
-        status = PROVEN if self._is_proven(best) else unproven
-        return replace(_taking(best, latest, "seconds", "notes"), status=status)
+        return replace(best, lower_bound=min(proof.lower_bound, best.radius))
 
     def _narrowed(self, history: tuple[Moment, ...]) -> tuple[Moment, ...]:
         upper, lower = bounds_of(self._question, self._known[0])
@@ -110,7 +114,7 @@ class EarlierAnswer:
 
 
 def _problem(question: Question) -> Question:
-    kind = COVER if question.kind == TRADEOFF else question.kind
+    kind = MOST if question.seeks_share else COVER if question.kind == TRADEOFF else question.kind
     return replace(question, kind=kind, **{name: getattr(Question(), name) for name in _NEUTRAL})
 
 

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...pcenter_core.spaces.problem import weightless_note
-from ..inputs.request import EVALUATE, FEWEST, Inputs, Question
+from ..inputs.request import Inputs, Question
 from ..translation import tr
 from ..units import format_number
+from .standards import standard_notes
 
 
 def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
     # The inputs' own note already counts the features of weight 0, layer by layer.
     others = (note for note in core_notes if not note.startswith(weightless_note()))
-    return tuple(dict.fromkeys((*inputs.notes, *_reach_notes(inputs, question), *others)))
+    own = (*_reach_notes(inputs, question), *standard_notes(inputs, question))
+    return tuple(dict.fromkeys((*inputs.notes, *own, *others)))
 
 
 def with_input_notes(refusal: str, inputs: Inputs) -> str:
@@ -23,7 +25,7 @@ def with_input_notes(refusal: str, inputs: Inputs) -> str:
 
 def _reach_notes(inputs: Inputs, question: Question) -> Iterator[str]:
     weights = set(inputs.weights or ()) - {0, 1}
-    if weights and question.reach is not None and question.kind in (FEWEST, EVALUATE):
+    if weights and question.reach is not None:
         heaviest = max(weights)
         yield tr(
             "Weights divide the reach: a place of weight {weight} must be within {distance}. For the same "

@@ -5,15 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.arrays import Floats, Ints, no_points
 from ...pcenter_core.verification import question as verifier
 from ...pcenter_core.verification.verdict import RejectedError
-from ..inputs.request import COVER, TRADEOFF, Inputs, Question, source_labels
+from ..inputs.request import COVER, MOST, TRADEOFF, Inputs, Question, source_labels
 from ..translation import tr
-from .allocation import in_map_order
+from .allocation import candidates_at, order_on_map
 
 # The roles behind each of the inputs' limits on where to build.
 _LIMITS = {"allowed": ("allowed", "inside_region"), "excluded": ("excluded",), "candidates": ("candidates",)}
@@ -44,7 +43,7 @@ def broken_limit(inputs: Inputs, centers: Floats) -> str:
 def require_room(inputs: Inputs, question: Question) -> None:
     """Refuses pins that the question cannot have."""
     count = len(question.pinned)
-    most = {COVER: question.p, TRADEOFF: question.p_min}.get(question.kind, count)
+    most = {COVER: question.p, MOST: question.p, TRADEOFF: question.p_min}.get(question.kind, count)
     if count > most:
         text = tr("{count} centers are pinned, and only {p} asked for. Ask for more, or unpin some.")
         raise PCenterError(text.format(count=count, p=most))
@@ -59,8 +58,11 @@ def with_pins(inputs: Inputs, pins: Floats) -> Inputs:
     existing = np.vstack([no_points() if inputs.existing is None else inputs.existing, pins])
     if inputs.candidates is None:
         return replace(inputs, existing=existing)
-    left = np.delete(inputs.candidates, cKDTree(inputs.candidates).query(pins)[1], axis=0)
-    return replace(inputs, existing=existing, candidates=left if len(left) else None)
+    taken, capacities = candidates_at(inputs, pins), inputs.capacities
+    left = np.delete(inputs.candidates, taken, axis=0)
+    if capacities is not None:
+        capacities = np.r_[np.delete(capacities, taken), capacities[taken]]
+    return replace(inputs, existing=existing, candidates=left if len(left) else None, capacities=capacities)
 
 
 def rest_of(question: Question) -> Question:
@@ -71,9 +73,15 @@ def rest_of(question: Question) -> Question:
 
 def unpinned(centers: Floats, pins: Floats) -> Floats:
     """Each pin takes away one center that stands exactly on it."""
+    return np.delete(centers, _pinned(centers, pins), axis=0)
+
+
+def _pinned(centers: Floats, pins: Floats) -> list[int]:
+    """The index of the center on each pin that has one."""
+    found: list[int] = []
     for pin in pins:
-        centers = np.delete(centers, np.flatnonzero((centers == pin).all(axis=1))[:1], axis=0)
-    return centers
+        found += [at for at in np.flatnonzero((centers == pin).all(axis=1)).tolist() if at not in found][:1]
+    return found
 
 
 def has_pins(centers: Floats, pins: Floats) -> bool:
@@ -81,22 +89,29 @@ def has_pins(centers: Floats, pins: Floats) -> bool:
 
 
 def joined(inputs: Inputs, result: Result, pins: Floats) -> Result:
-    """A result for the rest, with the pins among its new centers. It has to be allocated again."""
-    centers, existing = in_map_order(inputs, np.vstack([result.centers, pins])), result.existing[: -len(pins)]
-    return _recounted(replace(result, centers=centers, existing=existing), len(pins))
+    """A result for the rest, with the pins among its new centers. Only an assignment to capacities stays."""
+    centers, existing = np.vstack([result.centers, pins]), result.existing[: -len(pins)]
+    new, standing = len(result.centers), len(result.centers) + len(existing)
+    on_map = order_on_map(inputs, centers)
+    order = np.r_[np.r_[:new, standing : standing + len(pins)][on_map], new:standing]
+    return _recounted(replace(result, centers=centers[on_map], existing=existing), len(pins), order)
 
 
 def parted(result: Result, pins: Floats) -> Result:
     """The reverse of `joined`."""
     centers, existing = unpinned(result.centers, pins), np.vstack([result.existing, pins])
-    return _recounted(replace(result, centers=centers, existing=existing), -len(pins))
+    moved = _pinned(result.centers, pins)
+    order = np.r_[np.delete(np.arange(len(result.centers) + len(result.existing)), moved), moved]
+    return _recounted(replace(result, centers=centers, existing=existing), -len(pins), order)
 
 
-def _recounted(result: Result, more: int) -> Result:
+def _recounted(result: Result, more: int, order: Ints) -> Result:
+    """`order` has the former index of each site."""
+
     def shifted(count: int | None) -> int | None:
         return None if count is None else max(count + more, 0)
 
-    return replace(
+    recounted = replace(
         result,
         p=result.p + more,
         p_lower_bound=shifted(result.p_lower_bound),
@@ -107,4 +122,13 @@ def _recounted(result: Result, more: int) -> Result:
         loads=None,
         existing_mean_distance=None,
         existing_percentiles=None,
+    )
+    if result.capacities is None or result.assigned is None or result.loads is None:
+        return recounted
+    return replace(
+        recounted,
+        assigned=np.where(result.assigned < 0, -1, np.argsort(order)[result.assigned]),
+        distances=result.distances,
+        loads=result.loads[order],
+        capacities=result.capacities[order],
     )

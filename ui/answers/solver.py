@@ -5,19 +5,25 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ... import pcenter_core
 from ...pcenter_core import OutOfReachError, PCenterError, Result, TooWideError
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
-from ..inputs.request import EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ..inputs.request import EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
 from ..inputs.travel import MATRIX
 from ..translation import tr
 from . import pins
 from .allocation import allocation_of, coverage_of
 from .answer import Answer, Evaluation, Moment
 from .notes import answer_notes, with_input_notes
+from .share_curve import share_curve
+from .standards import require_supported, standard_options
+
+# Each closure is a measurement of its own, so beyond this many sites they come only with backups.
+_MOST_CLOSURES = 60
 
 
 def answer_question(
@@ -28,6 +34,7 @@ def answer_question(
     should_stop: Callable[[], bool] | None = None,
     start: Floats | None = None,
 ) -> Answer:
+    require_supported(inputs, question)
     try:
         if question.kind == EVALUATE:
             return _evaluated(inputs, question, should_stop)
@@ -43,7 +50,7 @@ def answer_question(
 
 def claim_options(inputs: Inputs, question: Question) -> dict[str, Any]:
     """The core's options on which an answer's truth depends, for the search and for its check alike."""
-    return inputs.options()
+    return {**inputs.options(), **standard_options(inputs, question)}
 
 
 def _searched(
@@ -66,11 +73,16 @@ def _searched(
     options = {name: getattr(question, name) for name in ("gap", "time_limit", "seed", "solver")}
     options.update(claim_options(inputs, question), on_progress=record, should_stop=should_stop, start=start)
     if question.kind == TRADEOFF:
-        results = tuple(pcenter_core.tradeoff(inputs.demand, _p_values(question), **options))
+        if question.seeks_share:
+            results = share_curve(inputs.demand, _p_values(question), _reach(question), **options)
+        else:
+            results = tuple(pcenter_core.tradeoff(inputs.demand, _p_values(question), **options))
         notes = [note for result in results for note in result.notes]
         return _answer(inputs, question, notes, results=results, shown=len(results) - 1)
     if question.kind == FEWEST:
         result = pcenter_core.fewest(inputs.demand, _reach(question), **options)
+    elif question.kind == MOST:
+        result = pcenter_core.most_covered(inputs.demand, question.p, _reach(question), **options)
     else:
         result = pcenter_core.solve(inputs.demand, question.p, **options)
     history.append((time.monotonic() - began, *bounds_of(question, result)))
@@ -111,7 +123,10 @@ def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], boo
     if inputs.existing is None:
         message = tr("There are no sites to evaluate. Choose a point layer that has some.")
         raise PCenterError(with_input_notes(message, inputs))
-    coverage = coverage_of(inputs, inputs.existing, question.reach, should_stop)
+    count, backups = len(inputs.existing), question.backups
+    measure = partial(coverage_of, inputs, inputs.existing, question.reach, should_stop)
+    coverage = measure(backups=backups, closures=bool(backups) or 1 < count <= _MOST_CLOSURES)
+    all_open = measure() if backups and question.reach is not None else coverage
     x, y = map(float, coverage.farthest)
     evaluation = Evaluation(
         coverage.radius,
@@ -121,6 +136,8 @@ def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], boo
         inputs.existing,
         coverage.uncovered,
         **allocation_of(coverage),
+        closures=coverage.closures or (),
+        share_all_open=all_open.covered_share,
     )
     return _answer(inputs, question, coverage.notes, evaluation=evaluation)
 
@@ -140,6 +157,9 @@ def _answer(inputs: Inputs, question: Question, notes: Sequence[str], **found: A
 
 
 def bounds_of(question: Question, result: Result) -> tuple[float, float]:
+    """The larger first."""
+    if question.seeks_share:
+        return result.share_upper_bound or 0.0, result.covered_share or 0.0
     if question.kind == FEWEST:
         return result.p, result.p_lower_bound or 0
     return result.radius, result.lower_bound

@@ -11,15 +11,16 @@ from typing import Any
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core import Matrix, PCenterError
+from ...pcenter_core import Matrix, PCenterError, Result
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
 from ..geometry import crs_name, qgis_crs
 from ..inputs.reprojection import transformed
-from ..inputs.request import FEWEST, TRADEOFF, Inputs, Question, source_labels
+from ..inputs.request import TRADEOFF, Inputs, source_labels
 from ..translation import tr
 from . import pins
+from .allocation import candidates_at
 from .answer import Answer
 from .solver import claim_options
 
@@ -29,6 +30,7 @@ _CONSTRAINTS = (
     "weight_field",
     "existing",
     "candidates",
+    "capacity_field",
     "inside_region",
     "allowed",
     "excluded",
@@ -41,7 +43,8 @@ _LEAST_SECONDS = 0.001
 def require_same_roles(answer: Answer, inputs: Inputs) -> None:
     """Without one of its constraints a sound result would be rejected, for a reason that is hard to see."""
     labels = source_labels()
-    missing = [role for role in _CONSTRAINTS if role in answer.sources and role not in inputs.sources]
+    roles = (*_CONSTRAINTS, *(["population_field"] if _counts_population(answer) else []))
+    missing = [role for role in roles if role in answer.sources and role not in inputs.sources]
     if missing:
         listed = "; ".join(f"{labels[role]}: {answer.sources[role]}" for role in missing)
         raise PCenterError(
@@ -117,8 +120,11 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
             return Verdict(tuple(checks))
         inputs = pins.with_pins(inputs, fixed)
         answer = replace(answer, results=tuple(pins.parted(result, fixed) for result in answer.results))
-    demand, options = _as_given(inputs, answer.question)
-    for prefix, claim in _claims(demand, answer, isinstance(options.get("travel"), Matrix)):
+    if answer.has_capacity:
+        answer = replace(answer, results=tuple(_with_chosen(inputs, result) for result in answer.results))
+    demand, options = _as_given(inputs, answer)
+    needs_order = answer.has_capacity or isinstance(options.get("travel"), Matrix)
+    for prefix, claim in _claims(demand, answer, needs_order):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
         verdict = claim(**options, time_limit=left, should_stop=should_stop)
         checks += [replace(check, message=prefix + check.message) for check in verdict.checks]
@@ -136,11 +142,29 @@ def _check_pins(inputs: Inputs, answer: Answer, fixed: Floats) -> Check:
     return Check("pins", CONFIRMED, text.format(len(fixed)))
 
 
-def _as_given(inputs: Inputs, question: Question) -> tuple[list[BaseGeometry], dict[str, Any]]:
+def _with_chosen(inputs: Inputs, result: Result) -> Result:
+    """Around pins and by hand, centers are known by their place alone."""
+    if result.chosen is not None:
+        return result
+    return replace(result, chosen=candidates_at(inputs, result.centers, result.capacities))
+
+
+def _counts_population(answer: Answer) -> bool:
+    return answer.question.is_partial or answer.has_capacity
+
+
+def _as_given(inputs: Inputs, answer: Answer) -> tuple[list[BaseGeometry], dict[str, Any]]:
     """The demand and the verifier's options, with each limit on its own."""
-    options = claim_options(inputs, question)
+    options = claim_options(inputs, answer.question)
     if (original := inputs.original) is None:
         return inputs.demand, options
+    if _counts_population(answer):
+        # These claims are about the features as they were read: cut to the extent, with their population.
+        return inputs.demand, {
+            **options,
+            "allowed": original.allowed,
+            "inside_region": original.inside_region,
+        }
     apart = {
         name: getattr(original, name)
         for name in ("weights", "population", "extent", "allowed", "inside_region")
@@ -151,13 +175,13 @@ def _as_given(inputs: Inputs, question: Question) -> tuple[list[BaseGeometry], d
 def _claims(
     demand: list[BaseGeometry], answer: Answer, needs_order: bool
 ) -> Iterator[tuple[str, Callable[..., Verdict]]]:
-    """Unless a matrix `needs_order`, the candidates may be given again in any order."""
+    """Unless a matrix or a capacity `needs_order`, the candidates may be given again in any order."""
     question = answer.question
     if answer.evaluation is not None:
         yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
     for result in answer.results:
         claimed = result if needs_order else replace(result, chosen=None)
-        if question.kind == FEWEST:  # for the reach that was asked, whatever the result says
+        if question.reach is not None:  # for the reach that was asked, whatever the result says
             claimed = replace(claimed, reach=question.reach)
         prefix = f"p = {result.p}: " if question.kind == TRADEOFF else ""
         yield prefix, partial(verify_result, demand, claimed)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...pcenter_core import Result
 from ..answers.answer import Answer, Figures
+from ..answers.solver import bounds_of
 from ..inputs.request import FEWEST, TRADEOFF
 from ..outputs import summary
-from ..outputs.colors import EXISTING
+from ..outputs.colors import BOUND, EXISTING, NEW
 from ..translation import tr
 from ..units import format_number
 from .canvas.overlay import Scene
@@ -20,6 +22,8 @@ from .panels.results.chart import Bounds, Series
 from .panels.results.result import ResultView
 
 _SHARE_STEPS = 150
+# Few enough are left out to call it a remote place, and enough to be rid of one.
+OFFERED_PERCENT = 95.0
 
 
 class Display(NamedTuple):
@@ -37,24 +41,51 @@ def answer_view(answer: Answer) -> ResultView:
         shares=_shares(answer),
         figures=_figure_rows(answer),
         tip=summary.measuring(answer),
+        offer=_offer(answer),
         assumptions=answer.travel.assumptions,
     )
     if answer.question.kind != TRADEOFF:
         return replace(view, series=_history(answer))
-    curve = [Bounds(result.p, result.radius, result.lower_bound) for result in answer.results]
-    series = distance_series(
+    curve = [Bounds(result.p, *bounds_of(answer.question, result)) for result in answer.results]
+    series = (_share_series if answer.question.seeks_share else distance_series)(
         answer, curve, lambda p: summary.count_centers(int(p)), marked_x=curve[answer.shown].x
     )
     rows = [
-        (
-            str(result.p),
-            summary.format_radius(answer, result.radius),
-            summary.format_bound(answer, result.lower_bound),
-            summary.format_gap(result.gap),
-        )
-        for result in answer.results
+        (str(result.p), *_ends(answer, result), summary.format_gap(result.gap)) for result in answer.results
     ]
-    return replace(view, series=series, rows=rows, chosen_row=answer.shown)
+    return replace(
+        view, series=series, rows=rows, chosen_row=answer.shown, rows_are_shares=answer.question.seeks_share
+    )
+
+
+def _ends(answer: Answer, result: Result) -> tuple[str, str]:
+    if answer.question.seeks_share:
+        return summary.format_share(result.covered_share or 0.0), summary.format_most(result)
+    return summary.format_radius(answer, result.radius), summary.format_bound(answer, result.lower_bound)
+
+
+def _offer(answer: Answer) -> str:
+    """A share frees the radius from the one place that fixes it."""
+    question = answer.question
+    if answer.enough_centers is None or question.is_partial or question.backups or answer.has_capacity:
+        return ""
+    return tr("Leave out remote places: solve for {}%").format(format_number(OFFERED_PERCENT))
+
+
+def _share_series(
+    answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str], marked_x: float | None = None
+) -> Series:
+    return Series(
+        bounds,
+        tr("Upper bound"),
+        tr("Within {}").format(summary.format_reach(answer)),
+        format_x,
+        "{:.0%}".format,
+        least_step=0.01,
+        marked_x=marked_x,
+        upper_color=BOUND,
+        lower_color=NEW,
+    )
 
 
 def distance_series(
@@ -114,7 +145,7 @@ def _history(answer: Answer) -> Series | None:
         return None
     if answer.question.kind == FEWEST:
         return Series(bounds, tr("Enough"), tr("Needed"), _seconds, "{:.0f}".format, least_step=1)
-    return distance_series(answer, bounds, _seconds)
+    return (_share_series if answer.question.seeks_share else distance_series)(answer, bounds, _seconds)
 
 
 def _seconds(value: float) -> str:

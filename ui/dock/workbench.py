@@ -160,6 +160,7 @@ class Workbench:
             (dock.steps.different.clicked, self.stepping.try_different, 0),
             (dock.result.chart.index_clicked, self.solving.show_placement, 1),
             (dock.result.table.row_chosen, self.solving.show_placement, 1),
+            (dock.result.offer.clicked, self.solving.leave_out_remote, 0),
             (dock.result.scenarios.row_chosen, self.scenarios.show, 1),
             (dock.result.scenarios.renamed, self.results.rename, 2),
             (options.digitize.clicked, self.digitizing.switch, 1),

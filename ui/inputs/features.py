@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -27,7 +28,7 @@ _CURVE_TOLERANCE = 1e-5
 class LayerCopy:
     """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units.
 
-    `attributes`, and `weights` and `population` if it has such a field, have an entry for each feature.
+    `attributes`, and each list of amounts if it has such a field, have an entry for each feature.
     If it `has_streets`, only its vertices are reprojected, since a new one could make a junction.
     """
 
@@ -41,6 +42,7 @@ class LayerCopy:
     weights: list[float] | None = None
     population: list[float] | None = None
     has_streets: bool = False
+    capacities: list[float] | None = None
 
 
 def copy_layer(
@@ -74,6 +76,7 @@ def copy_layer(
         raise PCenterError(_no_geometry_message(layer, fault))
     weights, weight_notes = _weights(layer, rows, counts)
     population, population_notes = _population(layer, rows, counts)
+    capacities, capacity_notes = _capacities(layer, rows)
     pieces = [piece for shape in shapes for piece in shape]
     if weights is not None:
         pieces = [replace(piece, weight=weights[piece.features[0]]) for piece in pieces]
@@ -83,7 +86,14 @@ def copy_layer(
         )
     if not has_streets:
         counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
-    notes = (layer.other_layers, *_notes(name, counts), fault, *weight_notes, *population_notes)
+    notes = (
+        layer.other_layers,
+        *_notes(name, counts),
+        fault,
+        *weight_notes,
+        *population_notes,
+        *capacity_notes,
+    )
     return LayerCopy(
         name,
         layer.crs,
@@ -95,6 +105,7 @@ def copy_layer(
         weights,
         population,
         has_streets,
+        capacities,
     )
 
 
@@ -156,6 +167,14 @@ def _population(
     amounts, notes = _amounts(layer, layer.population_column, rows, tr("population"), advice)
     counts["unpopulated"] = amounts.count(None)
     return [amount or 0.0 for amount in amounts], notes
+
+
+def _capacities(layer: OpenLayer, rows: list[tuple[int, list[Any]]]) -> tuple[list[float] | None, list[str]]:
+    if layer.capacity_column < 0:
+        return None, []
+    advice = tr("Give a number of 0 or more without thousands separators, or nothing.")
+    amounts, notes = _amounts(layer, layer.capacity_column, rows, tr("capacity"), advice)
+    return [math.nan if amount is None else amount for amount in amounts], notes
 
 
 def _amounts(

@@ -62,6 +62,7 @@ class InputLayers:
     population_field: str = ""
     name_field: str = ""
     existing_name_field: str = ""
+    capacity_field: str = ""
     travel: TravelLayers | None = None
 
 
@@ -78,11 +79,12 @@ def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
         population_field=chosen.population_field,
     )
     opened = list(map(open_demand, chosen.demand))
+    open_sites = partial(open_layer, capacity_field=chosen.capacity_field)
     openers = {
-        "existing": partial(open_layer, name_field=chosen.existing_name_field or chosen.name_field),
+        "existing": partial(open_sites, name_field=chosen.existing_name_field or chosen.name_field),
         "allowed": partial(open_layer, has_attributes=False),
         "excluded": partial(open_layer, has_attributes=False),
-        "candidates": partial(open_layer, name_field=chosen.name_field),
+        "candidates": partial(open_sites, name_field=chosen.name_field),
     }
     roles = {
         role: opener(source)
@@ -132,6 +134,7 @@ def _read(
     excluded = _area(roles.get("excluded"), near, common)
     if chosen.candidates is not None and candidates is None:
         raise PCenterError(roles["candidates"].empty_message)
+    capacities = np.array(candidate_features.capacities + existing_features.capacities)
     inputs = Inputs(
         demand=demand.geometries,
         merged=demand.merged,
@@ -143,6 +146,7 @@ def _read(
         allowed=allowed,
         excluded=excluded,
         candidates=candidates,
+        capacities=capacities if chosen.capacity_field else None,
         input_error=common.error,
         wgs84_operation=context.calculateCoordinateOperation(common.crs, wgs84()),
         extra_points=vertices_of(extra_pieces),
@@ -181,6 +185,8 @@ def _require_fields(chosen: InputLayers, opened: list[OpenLayer], roles: dict[st
     require(chosen.weight_field, [-1, *(layer.weight_column for layer in opened)], missing)
     missing = tr("No demand layer has the field '{}'. Choose another population field.")
     require(chosen.population_field, [-1, *(layer.population_column for layer in opened)], missing)
+    missing = tr("The sites have no field '{}'. Choose another capacity field.")
+    require(chosen.capacity_field, [layer.capacity_column for layer in roles.values()], missing)
     missing = tr("The sites have no field '{}'. Choose another name field.")
     names = {role: roles[role].name_column for role in ("existing", "candidates") if role in roles}
     if chosen.existing_name_field and "existing" in names:
@@ -264,10 +270,12 @@ def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> tuple[F
         common.notes.append(source.empty_message)
         return None, SiteFeatures()
     common.notes += distance_notes(layer.name, xy, near, common.crs)
-    rows = [layer.attributes.rows[feature] for piece in layer.pieces for feature in piece.features]
+    features = [feature for piece in layer.pieces for feature in piece.features]
+    rows = [layer.attributes.rows[feature] for feature in features]
+    capacities = [layer.capacities[feature] if layer.capacities else np.nan for feature in features]
     column = source.name_column if source.name_column >= 0 else layer.attributes.guess_name_column()
     names = ["" if column < 0 else _name(row[column]) for row in rows]
-    return xy, SiteFeatures(replace(layer.attributes, rows=rows), names)
+    return xy, SiteFeatures(replace(layer.attributes, rows=rows), names, capacities)
 
 
 def _name(value: object) -> str:
@@ -332,6 +340,7 @@ def _sources(
         "extra_points": str(len(chosen.extra_points) or ""),
         "population_field": chosen.population_field,
         "weight_field": chosen.weight_field,
+        "capacity_field": chosen.capacity_field,
         "inside_region": tr("yes") if chosen.inside_region else "",
         "crs": crs_name(crs),
     }

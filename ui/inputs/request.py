@@ -21,6 +21,7 @@ from .travel import Travel
 use_translator(tr)
 
 COVER, FEWEST, TRADEOFF, EVALUATE = "cover", "fewest", "tradeoff", "evaluate"
+MOST = "mostcovered"
 # Priorities are a few times each other. Weights this far apart are more likely counts of people.
 _WIDE_WEIGHTS = 100
 
@@ -30,6 +31,7 @@ class Question:
     """`reach` is in the unit of the costs. `unit` only chooses the units in which the answer is shown.
 
     `pinned` has the new centers that must stay, in the CRS of the inputs. They count toward p.
+    `capacity` is that of each site that has none of its own.
     """
 
     kind: str = COVER
@@ -43,6 +45,19 @@ class Question:
     solver: str = "auto"
     unit: str = ""
     pinned: tuple[tuple[float, float], ...] = ()
+    share: float = 1.0
+    backups: int = 0
+    capacity: float | None = None
+
+    @property
+    def seeks_share(self) -> bool:
+        """Whether the reach is given and the share is the answer. So it is in a trade-off with a reach."""
+        return self.kind == MOST or (self.kind == TRADEOFF and self.reach is not None)
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether some demand may be left out."""
+        return self.seeks_share or self.share < 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +82,11 @@ class MergedDemand:
 
 @dataclass(frozen=True, eq=False)
 class SiteFeatures:
-    """The attributes and the name of each site. A name may be empty."""
+    """The attributes, the name and the capacity of each site. A name may be empty, and a capacity NaN."""
 
     attributes: Attributes = field(default_factory=Attributes)
     names: list[str] = field(default_factory=list)
+    capacities: list[float] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +96,7 @@ class Inputs:
     `demand`, `weights`, `population`, `attributes` and `layer_names` have an entry for each demand feature,
     and then for each of the `extra_points`. `sources` says where each input came from, by its role.
     `wgs84_operation` is the project's choice of datum transformation to WGS 84, if it has made one.
+    `capacities` has one for each candidate and then each existing site, NaN where the field gives none.
     `layers_digest` stands for the geometry of the layers as it was read, and for their roles.
     """
 
@@ -93,6 +110,7 @@ class Inputs:
     allowed: BaseGeometry | None = None
     excluded: BaseGeometry | None = None
     candidates: Floats | None = None
+    capacities: Floats | None = None
     input_error: float = 0.0
     wgs84_operation: str = ""
     extra_points: Floats = field(default_factory=no_points)
@@ -134,12 +152,14 @@ class Inputs:
         population = (self.original or self).population
         for numbers in (self.weights, population, self.existing, self.candidates):
             digest.update(_packed(numbers))
+        if self.capacities is not None:
+            digest.update(_packed(self.capacities))
         return digest.hexdigest()
 
     @cached_property
     def first_fingerprint(self) -> str | None:
         """As answers of format 1 hold it. None with any input that they could not have."""
-        if self.population is not None or not self.travel.is_straight:
+        if self.population is not None or self.capacities is not None or not self.travel.is_straight:
             return None
         digest = hashlib.sha256(self.crs.encode())
         for geometry in (*self.merged.shapes, self.allowed, self.excluded):
@@ -162,6 +182,7 @@ def source_labels() -> dict[str, str]:
         "weight_field": tr("Priority weight field"),
         "existing": tr("Existing sites"),
         "candidates": tr("Candidate sites"),
+        "capacity_field": tr("Capacity field"),
         "inside_region": tr("Centers inside the region"),
         "allowed": tr("Allowed area"),
         "excluded": tr("Excluded area"),

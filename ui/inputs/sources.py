@@ -40,7 +40,7 @@ class OpenLayer:
     """`count` is how many features there should be, or negative if unknown.
 
     `columns` are the fields that are read. Each `..._column` is an index into them, or -1 for none.
-    `column_texts` has the text of the weight and population columns beyond a selection too.
+    `column_texts` has the text of the columns of amounts beyond a selection too.
     `other_layers` is a note on what else the file holds, or empty.
     """
 
@@ -53,6 +53,7 @@ class OpenLayer:
     weight_column: int
     population_column: int
     name_column: int
+    capacity_column: int
     column_texts: dict[int, Iterable[Any]]
     file: LayerFile | None
     unread_rows: int
@@ -76,14 +77,15 @@ def open_layer(
     weight_field: str = "",
     population_field: str = "",
     name_field: str = "",
+    capacity_field: str = "",
 ) -> OpenLayer:
     """The features as the user sees them: filtered, and with unsaved edits."""
     layer = layer_of(source)
     _require_geometry(layer)
     fields = layer.fields()
-    weight, population, name = (
+    weight, population, name, capacity = (
         fields.lookupField(wanted) if wanted else -1
-        for wanted in (weight_field, population_field, name_field)
+        for wanted in (weight_field, population_field, name_field, capacity_field)
     )
     request = QgsFeatureRequest() if has_attributes else QgsFeatureRequest().setNoAttributes()
     if isinstance(source, LayerPart):
@@ -95,7 +97,8 @@ def open_layer(
         features = partial(QgsVectorLayerFeatureSource(layer).getFeatures, request)
         count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
     is_part = selected_only or isinstance(source, LayerPart)
-    texts = [column for column in (weight, population) if column >= 0 and not fields.at(column).isNumeric()]
+    amounts = weight, population, capacity
+    texts = [column for column in amounts if column >= 0 and not fields.at(column).isNumeric()]
     return OpenLayer(
         name=name_of(layer),
         # QGIS calls a layer of geometry collections not spatial, and gives it no CRS unless the user does.
@@ -107,6 +110,7 @@ def open_layer(
         weight_column=weight,
         population_column=population,
         name_column=name,
+        capacity_column=capacity,
         column_texts={column: layer.uniqueValues(column) for column in texts if is_part},
         file=file_of(layer, is_part),
         unread_rows=0 if is_part else unread_rows(layer),

@@ -17,6 +17,7 @@ _ALIASES_PROPERTY = "pcenter/aliases"
 # Six decimals of a degree are a tenth of a metre. A layer's own units may be as coarse.
 _FINE = 6
 _DECIMALS = {"longitude": _FINE, "latitude": _FINE, "area": 0, "population": 0, "gap": 2, "weight": 2}
+_UNITLESS = ("population", "gap", "weight", "share", "share_max", "share_left", "share_lost", "used")
 _WIDEST_RANGE = 1e300
 # Enough for a heading in QGIS's usual fonts, and QGIS's own width of a column.
 _PIXELS_PER_LETTER, _LEAST_WIDTH = 8, 100
@@ -91,6 +92,14 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
         "centers": tr("Centers placed"),
         "bound": with_unit(tr("No placement beats")),
         "gap": with_unit(tr("Proven within"), "%"),
+        "share": with_unit(tr("Share reached"), "%"),
+        "share_max": with_unit(tr("No placement reaches more than"), "%"),
+        "load": tr("Load"),
+        "capacity": tr("Capacity"),
+        "used": with_unit(tr("Capacity used"), "%"),
+        "if_closed": with_unit(tr("Radius if closed")),
+        "share_left": with_unit(tr("Share left if closed"), "%"),
+        "share_lost": with_unit(tr("Share lost if closed"), "%"),
         "status": tr("How the run ended"),
     }
 
@@ -110,7 +119,7 @@ def _widen_columns(layer: QgsVectorLayer) -> None:
 def _decimals(name: str, layer: QgsVectorLayer, table: Table) -> int:
     if name in ("x", "y"):
         return _FINE if is_geographic(layer.crs()) or is_planar(layer.crs()) else 2
-    if table.unit in (tr("map units"), tr("cost units")) and name not in ("population", "gap", "weight"):
+    if table.unit in (tr("map units"), tr("cost units")) and name not in _UNITLESS:
         return _FINE
     return _DECIMALS.get(name, 1)
 

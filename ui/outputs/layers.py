@@ -104,6 +104,7 @@ def layer_name(table: Table) -> str:
         tables.ROUTE: tr("Route to the worst-served point"),
         tables.SCRAPS: tr("Scraps of road, left out"),
         tables.CURVE: tr("Trade-off"),
+        tables.CLOSURES: tr("If a site closes"),
     }[table.role]
     if table.key == table.role:
         return name

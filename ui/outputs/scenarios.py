@@ -28,7 +28,7 @@ def scenario_columns() -> list[tuple[str, str]]:
         (tr("Scenario"), tr("The result's name")),
         (tr("Sites"), tr("New centers + existing sites")),
         (tr("Radius"), tr("The distance or time to the farthest demand")),
-        (tr("Bound"), tr("No placement can beat this, with the scenario's own limits and pins")),
+        (tr("Bound"), tr("No placement can beat this, with the scenario's own standard, limits and pins")),
         (tr("Mean"), tr("The mean distance or time. ≈ marks a figure from a sample.")),
         (tr("Share"), tr("The share that is within the reach, or else within the radius")),
     ]
@@ -54,7 +54,7 @@ def _figures(answer: Answer | None) -> list[str]:
     if answer is None:
         return [_UNKNOWN] * 4
     outcome = answer.outcome
-    share = outcome.covered_share if isinstance(outcome, Evaluation) else 1.0
+    share = outcome.covered_share if isinstance(outcome, Evaluation) or answer.question.is_partial else 1.0
     return [
         summary.format_radius(answer, outcome.radius),
         _bound(answer),
@@ -66,6 +66,8 @@ def _figures(answer: Answer | None) -> list[str]:
 def _bound(answer: Answer) -> str:
     if (result := answer.result) is None:
         return _UNKNOWN
+    if answer.question.seeks_share:
+        return summary.format_most(result)
     if answer.question.kind == FEWEST:
         return summary.count_centers(result.p_lower_bound or 0)
     return summary.format_bound(answer, result.lower_bound)

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QLocale
 from ..answers.answer import Answer
 from ..geometry import is_geographic, qgis_crs
 from ..translation import tr
-from ..units import format_area, format_distance, format_number
+from ..units import UP, format_area, format_distance, format_number, format_percent
 from . import summary, tables
 from .fields import field_labels
 from .tables import Drawing, Table
@@ -20,6 +20,7 @@ _WORDS = ("id", "label", "kind")
 _PLACE = ("latitude", "longitude", "x", "y")
 # The same for every site, and told in the answer.
 _COMMON = ("radius", "weighted")
+_LOAD = ("load", "capacity", "used")
 
 
 def site_records(drawing: Drawing) -> list[dict[str, Any]]:
@@ -34,12 +35,24 @@ def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
     left_out = {*_COMMON, *(("x", "y") if is_geographic(qgis_crs(answer.crs)) else ())}
     if all(site.get("label") in (None, str(site["id"])) for site in sites):
         left_out.add("label")
+    left_out.add("share_left")
+    if "load" in labels:
+        left_out.add("population")
+    if answer.question.is_partial:  # some of it is not served
+        nearest = {
+            "population": tr("Population nearest"),
+            "area": tr("Area nearest"),
+            "length": tr("Length nearest"),
+            "points": tr("Points nearest"),
+            "own_radius": tr("Farthest of it"),
+        }
+        labels = {name: nearest.get(name, label) for name, label in labels.items()}
     if len(found) < 2:
         left_out.add("kind")
     figures = (name for name in labels if name not in _PLACE)
     names = [
         name
-        for name in dict.fromkeys((*_WORDS, "population", *figures, *_PLACE))
+        for name in dict.fromkeys((*_WORDS, "population", *_LOAD, *figures, *_PLACE))
         if name not in left_out and any(site.get(name) is not None for site in sites)
     ]
     formats = _formats(answer)
@@ -62,6 +75,9 @@ def _formats(answer: Answer) -> dict[str, Callable[[Any], str]]:
         **dict.fromkeys(("latitude", "longitude"), partial(_fixed, decimals=6)),
         **dict.fromkeys(("x", "y"), partial(_fixed, decimals=6 if planar else 2)),
         "own_radius": partial(summary.format_plain, answer),
+        "if_closed": partial(summary.format_radius, answer),
+        "share_lost": lambda percent: summary.format_gap(percent / 100),
+        "used": lambda percent: format_percent(percent / 100, 3, UP),
         "area": partial(format_area, planar=planar, unit=unit),
         "length": partial(format_distance, planar=planar, unit=unit),
     }

@@ -25,11 +25,12 @@ FARTHEST, LIMITING, WITNESS = "farthest", "limiting", "witness"
 UNCOVERED, UNREACHABLE = "uncovered", "unreachable"
 CIRCLES, ZONES, CURVE = "circles", "zones", "curve"
 ALLOCATION, LINES = "allocation", "lines"
+CLOSURES = "closures"
 STREETS, ROUTE, SCRAPS = "streets", "route", "scraps"
 # From the top of the map to the bottom.
 ROLES = (
     *(CENTERS, EXISTING, LIMITING, FARTHEST, EXTRA_POINTS, WITNESS, UNREACHABLE),
-    *(ROUTE, LINES, CIRCLES, UNCOVERED, ALLOCATION, SCRAPS, STREETS, ZONES, CURVE),
+    *(ROUTE, LINES, CIRCLES, UNCOVERED, ALLOCATION, SCRAPS, STREETS, ZONES, CURVE, CLOSURES),
 )
 
 # A layer holds one geometry type. Where a role has several, all but the first add this to their key.
@@ -43,6 +44,8 @@ FIELD_TYPES: dict[str, type] = {
     **dict.fromkeys(("kind", "status", "label", "site_label", "layer"), str),
     **dict.fromkeys(("x", "y", "longitude", "latitude", "radius", "own_radius", "weighted"), float),
     **dict.fromkeys(("area", "length", "start", "distance", "weight", "bound", "gap", "population"), float),
+    **dict.fromkeys(("share", "share_max", "load", "capacity", "used"), float),
+    **dict.fromkeys(("if_closed", "share_left", "share_lost"), float),
 }
 # GeoPackage, SQLite and CSV take a field of such a name for the row's key or its geometry.
 _RESERVED = ("fid", "ogc_fid", "geom", "geometry", "wkt")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from html import escape
 
 from ..answers.answer import Answer
+from ..answers.solver import bounds_of
 from ..inputs.request import FEWEST, TRADEOFF
 from ..outputs import colors, summary
 from ..outputs.site_table import site_records
@@ -79,8 +80,10 @@ def reach_chart(answer: Answer, drawing: Drawing) -> Chart | None:
 def curve_chart(answer: Answer) -> Chart | None:
     if answer.question.kind != TRADEOFF:
         return None
-    rows = [(result.p, result.radius, result.lower_bound) for result in answer.results]
-    return _bracket_chart(answer, tr("Radius by the number of centers"), tr("Centers"), rows)
+    rows = [(result.p, *bounds_of(answer.question, result)) for result in answer.results]
+    seeks_share = answer.question.seeks_share
+    title = tr("Share by the number of centers") if seeks_share else tr("Radius by the number of centers")
+    return _bracket_chart(answer, title, tr("Centers"), rows)
 
 
 def bounds_chart(answer: Answer) -> Chart | None:
@@ -96,6 +99,12 @@ def bounds_chart(answer: Answer) -> Chart | None:
 def _bracket_chart(
     answer: Answer, title: str, x_label: str, rows: Sequence[tuple[float, float, float]]
 ) -> Chart:
+    if answer.question.seeks_share:
+        lines = [
+            Line(tr("Share reached"), colors.NEW, [(x, 100 * share) for x, _, share in rows]),
+            Line(tr("Upper bound"), colors.BOUND, [(x, 100 * most) for x, most, _ in rows]),
+        ]
+        return Chart(title, x_label, tr("Percent within {}").format(summary.format_reach(answer)), lines)
     scale, unit = _axis(answer, answer.outcome.radius)
     lines = _pair([(x, upper / scale, lower / scale) for x, upper, lower in rows], tr("Radius"))
     return Chart(title, x_label, tr("{} weighted").format(unit) if answer.weighted else unit, lines)

@@ -15,6 +15,7 @@ from ..outputs import summary
 from ..outputs.drafts import draft_of, require_writable
 from ..outputs.guarantee import assumptions, guarantee
 from ..outputs.scenarios import Scenario, scenario_header, scenario_rows
+from ..outputs.site_grids import closure_grid
 from ..outputs.site_table import site_table
 from ..outputs.tables import Drawing
 from ..translation import tr
@@ -95,6 +96,7 @@ def _page(
             _chart(share_chart(answer)),
         ),
         _section(tr("What one more center buys"), _chart(curve_chart(answer)), _grid(curve_grid(answer))),
+        _section(tr("If a site closes"), _grid(closure_grid(answer, drawing))),
         _section(tr("How far each site must reach"), _chart(reach_chart(answer, drawing))),
         _section(tr("Scenarios"), _grid(compared)),
         _section(tr("Inputs and settings"), f'<table class="inputs">{inputs}</table>'),

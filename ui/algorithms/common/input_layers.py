@@ -29,7 +29,7 @@ from . import matrix
 from .base import Values
 from .roads import road_settings
 
-_FIELDS = ("WEIGHT_FIELD", "POPULATION_FIELD", "NAME_FIELD", "EXISTING_NAME_FIELD")
+_FIELDS = ("WEIGHT_FIELD", "POPULATION_FIELD", "NAME_FIELD", "EXISTING_NAME_FIELD", "CAPACITY_FIELD")
 
 
 def input_layers_of(

@@ -45,7 +45,7 @@ def demand_options() -> list[Definition]:
             _field("POPULATION_FIELD", tr("Population field"), "INPUT"),
             tr(
                 "How many people, homes or calls a feature holds. It gives each site's population, the mean "
-                "distance and the shares, and does not change the radius. Empty counts as 0."
+                "distance, the shares and the loads. Empty counts as 0."
             ),
         ),
         _advanced(
@@ -91,6 +91,40 @@ def constraints() -> list[Definition]:
             layer("CANDIDATES", tr("Candidate sites"), POINT_LAYER), tr("New centers are chosen from these.")
         ),
     ]
+
+
+def standards() -> list[Definition]:
+    share = _amount("SHARE", tr("Share to reach (percent)"), 100.0)
+    share.setMaximum(100.0)
+    return [
+        _helped(share, tr("How much of the population must be within the radius. The rest is left out.")),
+        backups(),
+        _advanced(
+            _amount("CAPACITY", tr("Capacity of a site"), None),
+            tr(
+                "The most population that one site serves. Each demand feature goes whole to one site. It "
+                "needs candidate sites."
+            ),
+        ),
+        capacity_field(),
+    ]
+
+
+def backups() -> Definition:
+    return _helped(
+        count("BACKUPS", tr("Backups"), 0, least=0, optional=True),
+        tr("With 1, the distance that counts is that to the second-nearest site."),
+    )
+
+
+def capacity_field() -> Definition:
+    return _advanced(
+        _field("CAPACITY_FIELD", tr("Capacity field"), "CANDIDATES"),
+        tr(
+            "Each candidate and existing site's own capacity. A site without a value has the 'Capacity of a "
+            "site', or else no limit."
+        ),
+    )
 
 
 def name_field(name: str, label: str, layer: str) -> Definition:

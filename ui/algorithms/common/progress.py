@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingFeedback
 from ....pcenter_core import Result
 from ...answers.answer import Answer
 from ...answers.solver import answer_from
-from ...inputs.request import COVER, FEWEST, Inputs, Question
+from ...inputs.request import COVER, FEWEST, MOST, Inputs, Question
 from ...outputs import summary
 
 # The rest of the bar is for drawing the result.
@@ -45,7 +45,7 @@ class ProgressBar:
 
     def _proven_share(self, result: Result) -> float:
         question = self._question
-        if question.kind == COVER:
+        if question.kind in (COVER, MOST):
             return question.gap / result.gap if result.gap else 1.0
         if question.kind == FEWEST:
             return 1 / (1 + max(result.p - (result.p_lower_bound or 0), 0))

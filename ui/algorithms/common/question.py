@@ -172,7 +172,13 @@ class PlacingAlgorithm(QuestionAlgorithm):
             shared.name_field("NAME_FIELD", tr("Name field of the candidate sites"), "CANDIDATES"),
             shared.name_field("EXISTING_NAME_FIELD", tr("Name field of the existing sites"), "EXISTING"),
         )
-        options = (*shared.search_options(), *shared.constraints(), *names, *shared.demand_options())
+        options = (
+            *shared.search_options(),
+            *shared.constraints(),
+            *names,
+            *shared.demand_options(),
+            *shared.standards(),
+        )
         self.declare(
             (shared.demand(), *asked, *options, *road_parameters(), *matrix_parameters("CANDIDATES"), *sinks),
             numbers,
@@ -180,7 +186,17 @@ class PlacingAlgorithm(QuestionAlgorithm):
         self.addOutput(QgsProcessingOutputString("STATUS", tr("'proven', or why the run ended")))
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
+        from ....pcenter_core import PCenterError
+        from .input_layers import is_given
+
+        share = self.parameterAsDouble(parameters, "SHARE", context)
+        if share <= 0:
+            raise PCenterError(tr("The share to reach is 0. Give a percentage above 0, such as 90."))
+        capacity = self.parameterAsDouble(parameters, "CAPACITY", context)
         return {
+            "share": share / 100,
+            "backups": self.parameterAsInt(parameters, "BACKUPS", context),
+            "capacity": capacity if is_given(parameters, "CAPACITY") else None,
             "gap": self.parameterAsDouble(parameters, "GAP", context) / 100,
             "time_limit": self.parameterAsDouble(parameters, "TIME_LIMIT", context),
             "seed": self.parameterAsInt(parameters, "SEED", context),
@@ -195,6 +211,7 @@ class PlacingAlgorithm(QuestionAlgorithm):
             "GAP_REACHED": 100 * float(result.gap),
             "DISTANCE": float(result.distance),
             "STATUS": result.status,
+            "COVERED_SHARE": 1.0 if result.covered_share is None else float(result.covered_share),
             **distance_figures(answer),
             **_figure_outputs("EXISTING_", answer.figures_today),
             "ENOUGH_CENTERS": answer.enough_centers,
@@ -209,12 +226,14 @@ def placement_sinks() -> list[shared.Definition]:
         *shared.allocation_sinks(),
         *street_sinks(),
         shared.sink("WITNESS", tr("Points that prove the bound"), shared.POINT_LAYER, by_default=False),
+        shared.sink("UNCOVERED", tr("Left out by a share"), shared.ANY_SHAPE, by_default=False),
     ]
 
 
 def bracket_numbers() -> dict[str, str]:
     return {
         **shared.radius_numbers(),
+        "COVERED_SHARE": tr("Covered share (0 to 1)"),
         "LOWER_BOUND": tr("Lower bound on the radius"),
         "GAP_REACHED": tr("Error proven (percent)"),
         "EXISTING_MEAN_DISTANCE": tr("Mean distance with the existing sites alone (metres or seconds)"),

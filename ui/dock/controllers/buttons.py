@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...inputs.request import COVER, EVALUATE, FEWEST
+from ...inputs.request import COVER, EVALUATE, FEWEST, MOST
 from ...inputs.travel import MATRIX
 from ...translation import tr
 from ..panels.widgets import allow, show_text
@@ -122,8 +122,8 @@ def _why_not_what_if(context: Context, stepping: Stepping) -> str:
         return stepping.obstacle
     if answer is not None and answer.travel.kind == MATRIX:
         return tr("Centers cannot be dragged, since a cost table has costs only for its own sites. Pin some.")
-    if answer is not None and answer.question.kind not in (COVER, FEWEST):
-        return tr("To drag centers, ask where they should go or how many you need.")
+    if answer is not None and answer.question.kind not in (COVER, FEWEST, MOST):
+        return tr("To drag centers, ask where they should go, how many you need or how many they reach.")
     if answer is None or not len(answer.results[0].centers):
         return tr("There are no new centers to drag.")
     is_stale = results.out_of_date and not results.awaits_pins

@@ -7,6 +7,7 @@ from dataclasses import replace
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...outputs.scenarios import scenario_rows
+from ...outputs.site_grids import closure_grid, load_grid
 from ...translation import tr
 from ..canvas.coordinates import bring_into_view
 from ..display import answer_view
@@ -26,8 +27,12 @@ class Scenarios(QObject):
     def view(self) -> ResultView:
         """The shown result, with the table."""
         answer, group = self._results.answer, self._results.group
-        if answer is not None:
-            view = answer_view(answer)
+        if answer is not None and group is not None:
+            sites = load_grid(answer, group.drawing) or closure_grid(answer, group.drawing)
+            title = tr("Loads") if answer.has_capacity else tr("Closures")
+            view = replace(answer_view(answer), sites=sites, sites_title=title)
+            if self._results.out_of_date:
+                view = replace(view, offer="")
         elif group is not None:
             view = ResultView(group.name, [tr("An earlier P-Center kept only the layers of this result.")])
         else:

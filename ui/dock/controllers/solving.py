@@ -23,7 +23,7 @@ from ...outputs.tables import Drawing
 from ...translation import tr
 from ..canvas.coordinates import bring_into_view, canvas_crs
 from ..canvas.overlay import Scene
-from ..display import Display, answer_view
+from ..display import OFFERED_PERCENT, Display, answer_view
 from ..jobs import Job
 from ..messages import Offer
 from ..panels.results.result import ResultView
@@ -206,6 +206,13 @@ class Solving(QObject):
         extent = QgsReferencedRectangle(canvas.extent(), canvas_crs(canvas))
         self._context.choices.limit_to(extent if limited else None)
 
+    def leave_out_remote(self) -> None:
+        """Solves again for a share, and keeps the answer for everyone to compare it with."""
+        self._context.results.keep()
+        self._context.dock.form.update(share_percent=OFFERED_PERCENT)
+        self._context.dock.standard_options.setCollapsed(False)
+        self.solve()
+
     def to_dict(self) -> dict[str, Any] | None:
         """A project that is saved in the middle of a run holds the best answer so far."""
         return None if self._best is None else as_stopped(self._best).to_dict()
@@ -282,7 +289,7 @@ class Solving(QObject):
             if scene is None
             else tr("Improving… Stop keeps this answer.")
         )
-        view = replace(answer_view(self._best), details=[doing], notes=(), shares=None)
+        view = replace(answer_view(self._best), details=[doing], notes=(), shares=None, offer="")
         self.display = Display(view, scene or (self.display.scene if self.display else Scene()))
         self.changed.emit()
 

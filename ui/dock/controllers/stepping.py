@@ -25,6 +25,7 @@ from ..jobs import Job
 from ..panels.form import Form
 from ..panels.results.result import ResultView
 from ..panels.sites import RESTRICTIONS
+from ..panels.standards import STANDARDS
 from ..state.extra_points import Point, parse_points
 from .context import Context
 from .progress import RunProgress, as_stopped
@@ -315,6 +316,8 @@ def why_not_stepping(form: Form) -> str:
         return tr("Stepping answers only 'Where should the centers go?'.")
     if form.count_changed("travel"):
         return tr("Stepping uses straight lines. Choose them under Travel, or press Solve.")
+    if form.count_changed(*STANDARDS):
+        return tr("Stepping takes no share, backups or capacity. Take them back, or press Solve.")
     if form.count_changed("weight_field", *RESTRICTIONS):
         return tr("Stepping takes no weights, pins, existing sites or limits on where to build.")
     return ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QWidget
 
 from ....pcenter_core.limits import MAX_CENTERS
-from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF
+from ...inputs.request import COVER, EVALUATE, FEWEST, MOST, TRADEOFF
 from ...translation import tr
 from ...units import LENGTH, TIME, TIME_UNITS, UNITS
 from .form import Condition, Form
@@ -19,6 +19,10 @@ def asks(form: Form, *kinds: str) -> Condition:
     return lambda: form["question"] in kinds
 
 
+def seeks_share(form: Form) -> bool:
+    return bool(form["question"] == MOST or form.applied("measure") == "share")
+
+
 class QuestionPanel(QWidget):
     def __init__(self, form: Form) -> None:
         super().__init__()
@@ -26,6 +30,7 @@ class QuestionPanel(QWidget):
         kinds = {
             COVER: tr("Where should the centers go?"),
             FEWEST: tr("How many centers do I need?"),
+            MOST: tr("How many can p sites reach?"),
             TRADEOFF: tr("What does one more center buy?"),
             EVALUATE: tr("How good are today's sites?"),
         }
@@ -35,7 +40,7 @@ class QuestionPanel(QWidget):
             tr("New centers (p)"),
             whole_number(1, MAX_CENTERS, 4),
             tr("How many centers to place, besides any existing sites"),
-            asks(form, COVER),
+            asks(form, COVER, MOST),
         )
         counts = row(
             form.add("p_min", whole_number(1, MAX_CENTERS, 1), tr("The fewest centers to try")),
@@ -45,7 +50,17 @@ class QuestionPanel(QWidget):
         for spin_box in (0, 2):
             counts.layout().setStretch(spin_box, 1)
         self.rows.place(tr("New centers"), counts, asks(form, TRADEOFF))
-        has_reach = asks(form, FEWEST, EVALUATE)
+        self.rows.add(
+            "measure",
+            tr("Chart"),
+            narrow(choice({"radius": tr("The radius"), "share": tr("The share within a reach")})),
+            tr("What is compared from one number of centers to the next"),
+            asks(form, TRADEOFF),
+        )
+
+        def has_reach() -> bool:
+            return form["question"] in (FEWEST, EVALUATE) or seeks_share(form)
+
         self._reach = form.add(
             "reach", QLineEdit(), tr("How far a center reaches. A priority weight divides it."), has_reach
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -14,16 +15,16 @@ from qgis.core import (
     QgsReferencedRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QLocale, QObject, QTimer, pyqtSignal
 
 from ....pcenter_core import PCenterError
 from ....pcenter_core.stopping import stoppable
 from ...answers.answer import Answer
 from ...geometry import crs_wkt, is_planar, qgis_crs
 from ...inputs.reader import InputLayers, open_inputs
-from ...inputs.request import COVER, EVALUATE, FEWEST, TRADEOFF, Inputs, Question
+from ...inputs.request import COVER, EVALUATE, MOST, TRADEOFF, Inputs, Question
 from ...translation import tr
-from ...units import LENGTH, TIME
+from ...units import LENGTH, TIME, parse_number
 from ..canvas.coordinates import carried
 from ..connections import Connections
 from ..dock import Dock
@@ -42,6 +43,10 @@ _NOT_INPUTS = {
     "reach",
     "reach_unit",
     "reach_time_unit",
+    "measure",
+    "share_percent",
+    "backups",
+    "capacity",
     "gap_percent",
     "time_limit",
     "unit",
@@ -56,7 +61,8 @@ _LAYER_CHANGES = (
     "subsetStringChanged",
     "dataSourceChanged",
 )
-_ASKED = {COVER: ("p",), FEWEST: ("reach",), TRADEOFF: ("p_min", "p_max"), EVALUATE: ("reach",)}
+_ASKED = {COVER: ("p",), MOST: ("p",), TRADEOFF: ("p_min", "p_max")}
+_ASKED_OF_ALL = ("reach", "share", "backups", "capacity")
 
 
 class Reading(NamedTuple):
@@ -129,7 +135,8 @@ class Choices(QObject):
             inputs, question = self.known() or self._read_briefly()
         except PCenterError:
             return False
-        same = (getattr(question, name) == getattr(answer.question, name) for name in _ASKED[question.kind])
+        asked = (*_ASKED.get(question.kind, ()), *_ASKED_OF_ALL)
+        same = (getattr(question, name) == getattr(answer.question, name) for name in asked)
         return all(same) and answer.is_for(inputs) and (pins_aside or self.has_pins_of(answer))
 
     def limit_to(self, extent: QgsReferencedRectangle | None) -> None:
@@ -190,7 +197,10 @@ class Choices(QObject):
             extra_points=self.extra.points,
             extra_points_crs=self.extra.crs,
             extent=self.extent,
-            **{name: form[name] for name in ("weight_field", "population_field", "name_field")},
+            **{
+                name: form[name]
+                for name in ("weight_field", "population_field", "name_field", "capacity_field")
+            },
             existing=self._layer("sites" if form["question"] == EVALUATE else "existing"),
             inside_region=form["inside_region"],
             allowed=self._layer("allowed"),
@@ -254,6 +264,9 @@ def _question(form: dict[str, Any], inputs: Inputs) -> Question:
     kind, cost, pinned = form["question"], inputs.travel.cost, _pins(form["pinned"], inputs.crs)
     reach_unit = form["reach_time_unit" if cost == TIME else "reach_unit"]
     has_reach = form["reach"].strip()
+    if form["measure"] == "share" and not has_reach:
+        raise PCenterError(tr("There is no reach. Type one, or chart the radius instead of the share."))
+    least = max(len(pinned), form["backups"] + 1 - (0 if inputs.existing is None else len(inputs.existing)))
     return Question(
         kind=kind,
         reach=inputs.unit().parse(form["reach"], reach_unit) if has_reach else None,
@@ -261,9 +274,20 @@ def _question(form: dict[str, Any], inputs: Inputs) -> Question:
         time_limit=float(form["time_limit"]),
         unit=form["unit"] or (reach_unit if has_reach and cost == LENGTH else ""),
         pinned=pinned,
-        # A trade-off begins with the pins.
-        p_min=max(form["p_min"], min(len(pinned), form["p_max"])),
-        **{name: form[name] for name in ("p", "p_max", "seed", "solver")},
+        share=form["share_percent"] / 100,
+        capacity=_capacity(form["capacity"]) if form["capacity"].strip() else None,
+        # A trade-off begins with the pins, and with enough sites for the backups.
+        p_min=max(form["p_min"], min(least, form["p_max"])),
+        **{name: form[name] for name in ("p", "p_max", "seed", "solver", "backups")},
+    )
+
+
+def _capacity(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < (capacity := parse_number(text, QLocale().decimalPoint())) < math.inf:
+            return capacity
+    raise PCenterError(
+        tr("'{}' is not a clear capacity. Type a number above 0 without thousands separators.").format(text)
     )
 
 

@@ -23,12 +23,14 @@ from ...answers.allocation import allocated
 from ...answers.answer import Answer
 from ...inputs.request import TRADEOFF, Inputs
 from ...inputs.roads.layer import RoadTravel
+from ...inputs.travel import MATRIX
 from .. import tables
 from ..tables import Drawing, Table
 from .allocation import allocation_tables
 from .assigned_zones import assigned_zones
 from .shapes import MEASURES, POSITION, kinds_of, only, point_table, positions, tables_by_kind
 from .sites import circle_table, site_fields, site_records, site_tables, sites_of
+from .standards import closure_table, left_out, share_curve_table
 from .streets import Streets
 
 
@@ -47,15 +49,15 @@ def tabulate(
     with suppress(StoppedError), stoppable(should_stop):
         allocation = allocation_tables(inputs, answer, site_records(inputs, answer, []))
         demand = _served(inputs)
-        if is_straight:
+        if answer.has_capacity or inputs.travel.kind == MATRIX:
+            zones = assigned_zones(inputs, answer)
+        elif is_straight:
             zones = drawing.zones(demand, sites, crs=inputs.core_crs)
         elif isinstance(inputs.travel, RoadTravel):
             streets = Streets(inputs, answer, inputs.travel.roads, sites)
             along_roads = streets.tables(site_records(inputs, answer, []))
             zones = streets.zones()
             demand = [zone.geometry for zone in zones]
-        else:
-            zones = assigned_zones(inputs, answer)
     kinds, records = kinds_of(demand), site_records(inputs, answer, zones)
     fields, extra = site_fields(answer, kinds), inputs.extra_points
     farthest = _farthest(inputs, answer, sites)
@@ -73,6 +75,10 @@ def tabulate(
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))
     if answer.evaluation is not None:
         found += _measured(inputs, tables.UNCOVERED, kinds, answer.evaluation.uncovered or MultiPoint())
+        if answer.evaluation.closures:
+            found.append(closure_table(answer, records))
+    if answer.result is not None and answer.question.is_partial:
+        found += _measured(inputs, tables.UNCOVERED, kinds, left_out(inputs, answer.result))
     if answer.result is not None:
         found.append(_witness(inputs, answer, answer.result))
     if answer.question.kind == TRADEOFF:
@@ -92,6 +98,8 @@ def lacks_zones(answer: Answer, found: Iterable[Table]) -> bool:
 
 
 def curve_table(answer: Answer) -> Table:
+    if answer.question.seeks_share:
+        return share_curve_table(answer)
     fields = ("p", "centers", "radius", "bound", "gap", "status", *(["distance"] if answer.weighted else []))
     rows = []
     for result in answer.results:
@@ -119,7 +127,9 @@ def _served(inputs: Inputs) -> list[BaseGeometry]:
 def _farthest(inputs: Inputs, answer: Answer, sites: Floats) -> Table:
     xy = np.array(answer.outcome.farthest, dtype=float).reshape(-1, 2)
     frame = Frame(inputs.core_crs)
-    if not inputs.travel.is_straight:
+    if answer.question.backups or answer.has_capacity:
+        xy = xy[:1]  # only its distance to the site that counts is known
+    if not inputs.travel.is_straight or answer.question.backups or answer.has_capacity:
         # With weights, only the product is known.
         distances = [None if answer.weighted else answer.outcome.distance] * len(xy)
     else:

@@ -11,10 +11,11 @@ from ....pcenter_core import Result, drawing
 from ....pcenter_core.arrays import Floats, no_points
 from ...answers.allocation import candidates_chosen
 from ...answers.answer import Answer
-from ...inputs.request import FEWEST, Inputs, SiteFeatures
+from ...inputs.request import Inputs, SiteFeatures
 from .. import tables
 from ..tables import Table
 from .shapes import MEASURES, POSITION, Record, point_table, positions, tables_by_kind
+from .standards import load_records, standard_fields, standard_records
 
 
 def sites_of(inputs: Inputs, answer: Answer) -> tuple[Floats, Floats]:
@@ -37,18 +38,21 @@ def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> l
     radii = (
         [] if answer.travel.is_straight else np.roll(_own_radii(answer, len(records)), len(existing)).tolist()
     )
+    more = standard_records(answer)
+    more = more[len(records) - len(existing) :] + more[: len(records) - len(existing)]
     common = {"radius": _circle_radius(answer), "weighted": answer.outcome.radius}
     return [
         {
             **record,
             **common,
+            **(own or {}),
             "own_radius": radius if zone is None else zone.radius,
             "population": load,
             "area": zone and zone.area,
             "length": zone and zone.length,
             "points": zone and zone.count,
         }
-        for record, zone, load, radius in zip_longest(records, zones, loads, radii)
+        for record, zone, load, radius, own in zip_longest(records, zones, loads, radii, more)
     ]
 
 
@@ -74,6 +78,7 @@ def site_fields(answer: Answer, kinds: list[str]) -> tuple[str, ...]:
         "own_radius",
         *population,
         *map(MEASURES.__getitem__, kinds),
+        *standard_fields(answer),
     )
 
 
@@ -91,11 +96,14 @@ def site_tables(
 def circle_table(
     inputs: Inputs, answer: Answer, zones: list[drawing.Zone], fields: tuple[str, ...], records: list[Record]
 ) -> Table:
-    """An existing site that serves nothing gets no circle."""
+    """An existing site that serves nothing gets no circle, unless it may be a backup."""
     drawn = [
         number
         for number, record in enumerate(records)
-        if record["kind"] == tables.NEW_SITE or not zones or not zones[number].geometry.is_empty
+        if record["kind"] == tables.NEW_SITE
+        or answer.question.backups
+        or not zones
+        or not zones[number].geometry.is_empty
     ]
     sites = np.vstack(sites_of(inputs, answer))[drawn]
     discs = drawing.circles(sites, _circle_radius(answer), crs=inputs.core_crs, demand=inputs.merged.shapes)
@@ -105,15 +113,23 @@ def circle_table(
 def placements_table(inputs: Inputs, answer: Answer) -> Table:
     """The centers of every p in one table."""
     records = [
-        {**record, "p": result.p, "radius": result.distance, "weighted": result.radius, "population": load}
+        {
+            **record,
+            **own,
+            "p": result.p,
+            "radius": result.distance,
+            "weighted": result.radius,
+            "population": load,
+        }
         for result in answer.results
-        for record, load in zip(
+        for record, load, own in zip(
             _center_records(inputs, result),
             [None] * result.p if result.loads is None else result.loads.tolist(),
+            load_records(result) or [{}] * result.p,
         )
     ]
     weighted, population = _optional_fields(answer)
-    fields = ("p", "id", "label", *POSITION, "radius", *weighted, *population)
+    fields = ("p", "id", "label", *POSITION, "radius", *weighted, *population, *standard_fields(answer))
     xy = np.vstack([result.centers for result in answer.results])
     table = _site_table(tables.CENTERS, xy, fields, records, inputs.candidate_features)
     return replace(table, unit=answer.unit.stored)
@@ -148,5 +164,5 @@ def _site_table(
 
 def _circle_radius(answer: Answer) -> float:
     """The reach if one was given, else the farthest distance. With weights a reach is no one distance."""
-    reach = answer.question.reach if answer.result is None or answer.question.kind == FEWEST else None
+    reach = answer.question.reach
     return answer.outcome.distance if reach is None or answer.weighted else reach

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -12,9 +13,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..... import pcenter_core
 from .....pcenter_core.arrays import Floats
 from .....pcenter_core.drawing import circles
-from ....answers.allocation import coverage_of
+from ....answers.allocation import coverage_of, demand_beyond
 from ....answers.answer import Answer
-from ....answers.by_hand import BY_HAND, accepted, snapped
+from ....answers.by_hand import BY_HAND, accepted, measured, snapped
 from ....geometry import qgis_crs
 from ....inputs.request import Inputs, Question
 from ....outputs import summary
@@ -27,6 +28,9 @@ from ...jobs import LiveWorker
 from ...panels.results.result import ResultView
 from ..context import Context
 from ..solving import Solving
+
+# How long an assignment to capacities is searched for while a center is dragged.
+_LIVE_SECONDS = 1.0
 
 
 class WhatIf(QObject):
@@ -112,7 +116,9 @@ class WhatIf(QObject):
     def _move(self, centers: Floats) -> None:
         self.centers = centers
         if self._base is not None:
-            self.worker.submit(partial(_evaluated, *self._base, centers))
+            answer = self._base[1]
+            show = _searched if answer.question.is_partial or answer.has_capacity else _evaluated
+            self.worker.submit(partial(show, *self._base, centers))
         if self.display is not None:
             self._show(self.display)
 
@@ -133,12 +139,14 @@ def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
             crs=inputs.core_crs,
             reach=reach or None,
             weights=None if inputs.weights is None else inputs.merged.weights,
+            backups=answer.question.backups,
+            closures=False,
             input_error=inputs.input_error,
         )
         drawn = result.distance if answer.weighted else reach
         discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
     else:
-        coverage = coverage_of(inputs, sites, reach or None)
+        coverage = coverage_of(inputs, sites, reach or None, backups=answer.question.backups)
     scene = Scene(
         inputs.crs, discs, centers, result.existing, coverage.uncovered, farthest=[coverage.farthest]
     )
@@ -147,9 +155,36 @@ def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
             summary.format_radius(answer, reach)
         )
     ]
-    if inputs.candidates is not None:
-        details.append(tr("A center jumps to the nearest candidate site."))
-    if inputs.allowed is not None or inputs.excluded is not None:
-        details.append(tr("You can drag it anywhere, but accept it only where you may build."))
     headline = tr("What if: {}").format(summary.format_radius(answer, coverage.radius))
-    return Display(ResultView(headline, details), scene)
+    return Display(ResultView(headline, [*details, *_limits(inputs)]), scene)
+
+
+def _searched(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
+    """For a share or a capacity, whose radius is not that of the farthest point from its nearest site."""
+    solved = answer.results[answer.shown]
+    scene = Scene(inputs.crs, [], centers, solved.existing)
+    try:
+        result = measured(inputs, answer, centers, _LIVE_SECONDS)
+    except pcenter_core.PCenterError as refusal:
+        return Display(ResultView(tr("What if: these sites do not suffice"), [str(refusal)]), scene)
+    sites, reach = np.vstack([centers, solved.existing]), solved.reach or solved.radius
+    if inputs.travel.is_straight:
+        drawn = result.distance if answer.has_capacity else reach * solved.distance / (solved.radius or 1.0)
+        scene = replace(
+            scene, circles=circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
+        )
+    if answer.has_capacity:
+        scene = replace(scene, farthest=result.farthest)
+        text = tr("Drag a center. The demand is assigned anew, and the ring marks the farthest point.")
+    else:
+        scene = replace(scene, uncovered=demand_beyond(inputs, sites, reach))
+        text = tr("Drag a center. Red is beyond {}.").format(summary.format_radius(answer, reach))
+    headline = tr("What if: {}").format(summary.achieved(answer, result))
+    return Display(ResultView(headline, [text, *_limits(inputs)]), scene)
+
+
+def _limits(inputs: Inputs) -> Iterator[str]:
+    if inputs.candidates is not None:
+        yield tr("A center jumps to the nearest candidate site.")
+    if inputs.allowed is not None or inputs.excluded is not None:
+        yield tr("You can drag it anywhere, but accept it only where you may build.")

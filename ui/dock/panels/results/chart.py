@@ -37,6 +37,7 @@ class Series:
     least_step: float = 0.0
     # A curve over p has one of its points marked, and can be clicked. A run's history has none.
     marked_x: float | None = None
+    upper_color: str = NEW
     lower_color: str = BOUND
     # With a fixed range the chart has a grid. Without a `lower_name` only the upper curve is drawn.
     y_range: tuple[float, float] | None = None
@@ -187,7 +188,8 @@ def _y_range(series: Series) -> tuple[float, float]:
 
 
 def _pens(series: Series) -> list[QPen]:
-    return [QPen(QColor(color), 2) for color in ((NEW, series.lower_color) if series.lower_name else (NEW,))]
+    colors = (series.upper_color, series.lower_color) if series.lower_name else (series.upper_color,)
+    return [QPen(QColor(color), 2) for color in colors]
 
 
 def _faded(color: QColor, alpha: int) -> QColor:

@@ -1,4 +1,4 @@
-"""The answer in words, and beneath its headline one of three pages: distances, proof or scenarios."""
+"""The answer in words, and beneath its headline one page: distances, proof, scenarios or sites."""
 
 from __future__ import annotations
 
@@ -9,16 +9,19 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
 
 from ....translation import tr
-from ..widgets import column, label, show_text, tight
+from ..widgets import button, column, label, show_text, tight
 from .chart import BoundsChart, Series
-from .tables import RowTable, TextRows
+from .tables import GridTable, RowTable, TextRows
 
-DISTANCES, PROOF, SCENARIOS = range(3)
+DISTANCES, PROOF, SCENARIOS, SITES = range(4)
 
 
 @dataclass(frozen=True)
 class ResultView:
-    """`series` and `rows` are the bounds, over time or over p. `figures` begins with its headings."""
+    """`series` and `rows` are the bounds, over time or over p.
+
+    `figures` and `sites` begin with their headings. `offer` labels the button that solves for a share.
+    """
 
     headline: str = ""
     details: Sequence[str] = ()
@@ -31,6 +34,10 @@ class ResultView:
     scenarios: TextRows = ()
     chosen_scenario: int = -1
     tip: str = ""
+    rows_are_shares: bool = False
+    sites: TextRows = ()
+    sites_title: str = ""
+    offer: str = ""
     assumptions: Sequence[str] = ()
 
 
@@ -52,12 +59,23 @@ class ResultPanel(QWidget):
         self.table = RowTable("curve", tr("Click a row to see its placement on the map"), _curve_columns())
         tip = tr("Click a scenario to see it, and double-click its name to change it")
         self.scenarios = RowTable("scenarios", tip, scenario_columns, is_named=True)
+        self._sites = GridTable("site_figures")
+        tip = tr("Keeps this result as a scenario, and solves again for a share of the population")
+        self.offer = button("offer", "", tip)
         self._view = ResultView()
         self._wanted: int | None = None
         self.tabs.currentChanged.connect(self.turn_to)
-        pages = (self._shares, self._figures, self.chart, self.table, self.scenarios)
+        pages = (self._shares, self._figures, self.chart, self.table, self.scenarios, self._sites)
         column(
-            self, self.stale, self._headline, self.tabs, *pages, self._details, self._notes, self._assumptions
+            self,
+            self.stale,
+            self._headline,
+            self.tabs,
+            *pages,
+            self._details,
+            self.offer,
+            self._notes,
+            self._assumptions,
         )
 
     def show_view(self, view: ResultView, busy: bool) -> None:
@@ -65,6 +83,10 @@ class ResultPanel(QWidget):
         if view.rows and not self._view.rows and self._wanted == DISTANCES:
             self._wanted = None
         self._view = view
+        self._sites.show_grid(view.sites)
+        self.offer.setText(view.offer)
+        self.offer.setVisible(bool(view.offer) and not busy)
+        self.table.set_columns(_share_columns() if view.rows_are_shares else _curve_columns())
         self.table.show_rows(view.rows)
         if not busy or self.table.currentRow() < 0:
             self.table.choose(view.chosen_row)
@@ -86,11 +108,16 @@ class ResultPanel(QWidget):
 
     def _show_page(self) -> None:
         view = self._view
-        contents = {DISTANCES: view.shares, PROOF: view.series, SCENARIOS: view.scenarios}
+        contents = {DISTANCES: view.shares, PROOF: view.series, SCENARIOS: view.scenarios, SITES: view.sites}
         pages = [page for page, content in contents.items() if content]
         preferred = (self._wanted, PROOF if view.rows else None, *pages)
         shown = next((page for page in preferred if page in pages), None)
         self.tabs.blockSignals(True)
+        if not view.sites:
+            self.tabs.removeTab(SITES)
+        elif self.tabs.count() == SITES:
+            self.tabs.addTab("")
+        self.tabs.setTabText(SITES, view.sites_title)
         for page in contents:
             self.tabs.setTabEnabled(page, page in pages)
         self.tabs.setCurrentIndex(shown or 0)
@@ -102,6 +129,7 @@ class ResultPanel(QWidget):
         self.chart.show_series(view.series if shown == PROOF else None)
         self.table.setVisible(shown == PROOF and bool(view.rows))
         self.scenarios.setVisible(shown == SCENARIOS)
+        self._sites.setVisible(shown == SITES)
 
 
 class _Figures(QWidget):
@@ -152,4 +180,13 @@ def _curve_columns() -> list[tuple[str, str]]:
         (tr("Radius"), tr("The distance of the farthest demand")),
         (tr("Lower bound"), tr("No placement of so many centers can beat this")),
         (tr("Gap"), tr("The most by which the radius can exceed the best possible")),
+    ]
+
+
+def _share_columns() -> list[tuple[str, str]]:
+    return [
+        (tr("Centers"), tr("The number of new centers")),
+        (tr("Share"), tr("The share that is within the reach")),
+        (tr("Upper bound"), tr("No placement of so many centers reaches more")),
+        (tr("Gap"), tr("The most percentage points by which the share can fall short of the best possible")),
     ]

@@ -26,9 +26,9 @@ class RowTable(QTableWidget):
         super().__init__(0, len(columns))
         self.setObjectName(f"pcenter_{name}")
         self.setToolTip(tip)
-        self.setHorizontalHeaderLabels([title for title, _ in columns])
-        for place, (_, meaning) in enumerate(columns):
-            self.horizontalHeaderItem(place).setToolTip(meaning)
+        self._columns: Sequence[tuple[str, str]] = ()
+        self._rows: TextRows = ()
+        self.set_columns(columns)
         self.horizontalHeader().setMinimumSectionSize(1)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         for wide in (0,) if is_named else (1, 2):
@@ -43,12 +43,20 @@ class RowTable(QTableWidget):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
         self._is_named, self._is_quiet = is_named, False
-        self._rows: TextRows = ()
         self.itemSelectionChanged.connect(self._announce)
         self.itemChanged.connect(self._announce_name)
 
+    def set_columns(self, columns: Sequence[tuple[str, str]]) -> None:
+        if columns == self._columns:
+            return
+        self._columns, self._rows = columns, ()
+        self.setColumnCount(len(columns))
+        self.setHorizontalHeaderLabels([title for title, _ in columns])
+        for place, (_, meaning) in enumerate(columns):
+            self.horizontalHeaderItem(place).setToolTip(meaning)
+
     def show_rows(self, rows: TextRows) -> None:
-        if rows == self._rows:
+        if rows == self._rows and len(rows) == self.rowCount():
             return
         self.choose(-1)
         self._rows, self._is_quiet = rows, True
@@ -89,3 +97,17 @@ class RowTable(QTableWidget):
         if not self._is_quiet:
             self._rows = ()
             self.renamed.emit(item.row(), item.text())
+
+
+class GridTable(RowTable):
+    """Only for reading. The first column names the rows."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, "", [("", "")], is_named=True)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+
+    def show_grid(self, grid: TextRows) -> None:
+        """Its first row holds the headings."""
+        if grid:
+            self.set_columns([(title, "") for title in grid[0]])
+        self.show_rows(grid[1:])

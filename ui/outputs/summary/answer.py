@@ -1,20 +1,33 @@
-"""An answer in plain words. A radius is rounded up and a bound down, so that the words stay true."""
+"""The headline of an answer, and its sentences."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 
-from ...pcenter_core import Result
-from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
-from ..answers.answer import Answer, Evaluation, Figures
-from ..answers.by_hand import BY_HAND
-from ..inputs.request import FEWEST, TRADEOFF
-from ..translation import tr
-from ..units import DOWN, NEAREST, UP, format_number, format_percent
+from ....pcenter_core import Result
+from ....pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
+from ...answers.answer import Answer, Evaluation, Figures
+from ...answers.by_hand import BY_HAND
+from ...inputs.request import FEWEST, TRADEOFF
+from ...translation import tr
+from ...units import format_number, format_percent
+from . import standards
+from .formats import (
+    EXACT,
+    count_centers,
+    format_asked_share,
+    format_bound,
+    format_gap,
+    format_plain,
+    format_radius,
+    format_reach,
+    format_share,
+    new_centers,
+    placed_centers,
+    share_noun,
+)
 
-# A gap below this is the solver's rounding margin.
-_EXACT = 1e-6
 # A wider gap says little as a percentage, so the bound itself is told.
 _WIDE_GAP = 0.2
 # Mean and percentiles from a sample are good to about three digits.
@@ -28,13 +41,17 @@ def headline(answer: Answer) -> str:
     radius = format_radius(answer, outcome.radius)
     if isinstance(outcome, Evaluation):
         if outcome.covered_share is None:
-            return tr("{} at worst").format(radius)
-        return tr("{share} covered, {radius} at worst").format(
+            return standards.held_to(answer, tr("{} at worst").format(radius))
+        covered = tr("{share} covered, {radius} at worst").format(
             share=format_share(outcome.covered_share), radius=radius
         )
+        return standards.held_to(answer, covered)
     if answer.question.kind == FEWEST:
-        return _given_pins(answer, _count_headline(outcome))
-    bracket = _given_pins(answer, _bracket_headline(answer, outcome, radius))
+        return _given_pins(answer, _count_headline(answer, outcome))
+    if answer.question.seeks_share:
+        bracket = _given_pins(answer, standards.most_headline(answer, outcome))
+    else:
+        bracket = _given_pins(answer, _bracket_headline(answer, outcome, standards.held_to(answer, radius)))
     return f"{count_centers(outcome.p)}: {bracket}" if answer.question.kind == TRADEOFF else bracket
 
 
@@ -49,6 +66,7 @@ def claims(answer: Answer) -> list[str]:
     if isinstance(outcome, Evaluation):
         return list(_evaluation_details(answer, outcome))
     told = _count_details if answer.question.kind == FEWEST else _bracket_details
+    told = standards.most_details if answer.question.seeks_share else told
     return [*told(answer, outcome), *_ending(answer, outcome)]
 
 
@@ -61,10 +79,6 @@ def figure_rows(answer: Answer) -> list[tuple[str, str, str]]:
     return list(zip(labels, _figure_texts(answer, answer.figures), today))
 
 
-def share_noun(answer: Answer) -> str:
-    return tr("population") if answer.has_population else tr("demand")
-
-
 def title(answer: Answer) -> str:
     outcome = answer.outcome
     if isinstance(outcome, Evaluation):
@@ -75,48 +89,19 @@ def title(answer: Answer) -> str:
             sites = tr("By hand, {}").format(sites)
         elif answer.question.pinned:
             sites = tr("{} pinned, {}").format(len(answer.question.pinned), sites)
-    return f"P-Center: {sites}, {format_radius(answer, outcome.radius)}"
+    return f"P-Center: {sites}, {achieved(answer, outcome)}"
 
 
-def count_centers(count: int) -> str:
-    return tr("1 center") if count == 1 else tr("{} centers").format(count)
-
-
-def format_radius(answer: Answer, value: float) -> str:
-    return _objective(answer, value, UP)
-
-
-def format_bound(answer: Answer, value: float) -> str:
-    return _objective(answer, value, DOWN)
-
-
-def format_reach(answer: Answer) -> str:
-    reach = answer.question.reach
-    return "" if reach is None else _objective(answer, reach, NEAREST, digits=7)
-
-
-def format_plain(answer: Answer, value: float) -> str:
-    """A distance that no weight has multiplied."""
-    return answer.unit.format(value, UP)
-
-
-def format_gap(fraction: float) -> str:
-    return format_percent(fraction if fraction >= _EXACT else 0.0) if math.isfinite(fraction) else "–"
-
-
-def format_share(fraction: float) -> str:
-    """Never 100% unless it is."""
-    return format_percent(fraction if fraction >= 1 else min(fraction, 0.999), 3, DOWN)
-
-
-def _objective(answer: Answer, value: float, rounding: str, digits: int = 4) -> str:
-    text = answer.unit.format(value, rounding, digits)
-    return tr("{} weighted").format(text) if answer.weighted else text
+def achieved(answer: Answer, outcome: Result | Evaluation) -> str:
+    """One end of the bracket, with its standard."""
+    if isinstance(outcome, Result) and answer.question.seeks_share:
+        return standards.share_reached(answer, outcome)
+    return standards.held_to(answer, format_radius(answer, outcome.radius))
 
 
 def _bracket_headline(answer: Answer, result: Result, radius: str) -> str:
     asked = answer.question.gap
-    if result.gap < _EXACT:
+    if result.gap < EXACT:
         return tr("{}, proven optimal").format(radius)
     if not math.isfinite(result.gap):
         return tr("{}, with no lower bound yet").format(radius)
@@ -128,10 +113,10 @@ def _bracket_headline(answer: Answer, result: Result, radius: str) -> str:
     return tr("{radius}, proven within {gap}").format(radius=radius, gap=gap)
 
 
-def _count_headline(result: Result) -> str:
+def _count_headline(answer: Answer, result: Result) -> str:
     if result.p == 0:
         return tr("None: the existing sites suffice")
-    centers = _new_centers(result, result.p)
+    centers = standards.held_to(answer, new_centers(result, result.p))
     if result.p == result.p_lower_bound:
         return tr("{}, proven minimal").format(centers)
     if (result.p_lower_bound or 0) <= 1:
@@ -168,7 +153,7 @@ def _enough(result: Result, count: int) -> str:
     if count == 0:
         reached = tr("The existing sites alone reach the same radius.")
     else:
-        reached = tr("The same radius can be reached with {}.").format(_new_centers(result, count))
+        reached = tr("The same radius can be reached with {}.").format(new_centers(result, count))
     return (
         reached
         + " "
@@ -177,10 +162,19 @@ def _enough(result: Result, count: int) -> str:
 
 
 def _farthest(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
+    if isinstance(outcome, Result) and answer.question.share < 1:
+        yield from standards.share_details(answer, outcome)
+        return
     if answer.weighted:
         yield answer.unit.worded(
             tr("Weight × {distance} is nowhere above {radius}."), radius=format_plain(answer, outcome.radius)
         )
+    if answer.question.backups:
+        yield from standards.backup_details(answer, outcome)
+        return
+    if isinstance(outcome, Result) and answer.has_capacity:
+        yield from standards.capacity_details(answer, outcome)
+        return
     has_sites = isinstance(outcome, Evaluation) or len(outcome.existing)
     text = (
         tr("The farthest point is {} from a site.")
@@ -193,15 +187,13 @@ def _farthest(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
 def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
     yield from _farthest(answer, result)
     if result.lower_bound > 0:
-        restricted = {"allowed", "excluded", "candidates", "inside_region"} & answer.sources.keys()
         text = (
             tr("No permitted placement of {centers} can beat {bound}.")
-            if restricted
+            if answer.is_restricted
             else tr("No placement of {centers} can beat {bound}.")
         )
-        yield text.format(
-            centers=_placed(answer, result, result.p), bound=format_bound(answer, result.lower_bound)
-        )
+        bound = standards.held_to(answer, format_bound(answer, result.lower_bound))
+        yield text.format(centers=placed_centers(answer, result, result.p), bound=bound)
     if len(result.existing) and not len(result.centers) and result.p:
         yield answer.unit.worded(
             tr("The existing sites already suffice: no new center was found that shortens this {distance}.")
@@ -221,14 +213,19 @@ def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
 
 def _count_details(answer: Answer, result: Result) -> Iterator[str]:
     reach, bound = format_reach(answer), result.p_lower_bound or 0
-    if result.p == 0:
-        yield tr("The existing sites already have all demand within {}.").format(reach)
+    part = tr("all demand")
+    if answer.question.share < 1:
+        part = tr("at least {} of the {}").format(format_asked_share(answer), share_noun(answer))
     else:
-        yield tr("With {centers}, all demand is within {reach}.").format(
-            centers=_new_centers(result, result.p), reach=reach
+        reach = standards.held_to(answer, reach)
+    if result.p == 0:
+        yield tr("The existing sites already have {part} within {reach}.").format(part=part, reach=reach)
+    else:
+        yield tr("With {centers}, {part} is within {reach}.").format(
+            centers=new_centers(result, result.p), part=part, reach=reach
         )
     if bound > max(len(answer.question.pinned), 1):
-        yield tr("No placement of {} can do that.").format(_placed(answer, result, bound - 1))
+        yield tr("No placement of {} can do that.").format(placed_centers(answer, result, bound - 1))
     yield from _farthest(answer, result)
 
 
@@ -236,27 +233,17 @@ def _evaluation_details(answer: Answer, evaluation: Evaluation) -> Iterator[str]
     yield from _farthest(answer, evaluation)
     if evaluation.covered_share is not None:
         text = (
-            tr("{share} of the population is within {reach} of a site.")
-            if answer.has_population
-            else tr("{share} of the demand is within {reach} of a site.")
+            tr("{share} of the {noun} is within {reach} of {sites} sites.")
+            if answer.question.backups
+            else tr("{share} of the {noun} is within {reach} of a site.")
         )
-        yield text.format(share=format_share(evaluation.covered_share), reach=format_reach(answer))
-
-
-def _new_centers(result: Result, count: int) -> str:
-    if not len(result.existing):
-        return count_centers(count)
-    return tr("1 new center") if count == 1 else tr("{} new centers").format(count)
-
-
-def _placed(answer: Answer, result: Result, count: int) -> str:
-    """The centers that a bound speaks of."""
-    centers, pinned = _new_centers(result, count), len(answer.question.pinned)
-    return (
-        tr("{centers} that keeps the {pinned} pinned").format(centers=centers, pinned=pinned)
-        if pinned
-        else centers
-    )
+        yield text.format(
+            share=format_share(evaluation.covered_share),
+            noun=share_noun(answer),
+            reach=format_reach(answer),
+            sites=answer.question.backups + 1,
+        )
+    yield from standards.closure_details(answer, evaluation)
 
 
 def _given_pins(answer: Answer, claim: str) -> str:

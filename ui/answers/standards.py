@@ -1,0 +1,75 @@
+"""What a question asks besides distance: a share of the population, backups, or capacities."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...pcenter_core import PCenterError
+from ...pcenter_core.questions.combinations import UNSUPPORTED
+from ..inputs.request import Inputs, Question
+from ..translation import tr
+
+
+def standard_options(inputs: Inputs, question: Question) -> dict[str, Any]:
+    """The core's keyword arguments for those that are asked."""
+    options: dict[str, Any] = {}
+    if question.share != 1:
+        options["share"] = question.share
+    if question.backups:
+        options["backups"] = question.backups
+    if inputs.capacities is not None:
+        otherwise = math.inf if question.capacity is None else question.capacity
+        options["capacity"] = np.where(np.isnan(inputs.capacities), otherwise, inputs.capacities).tolist()
+    elif question.capacity is not None:
+        options["capacity"] = question.capacity
+    return options
+
+
+def require_supported(inputs: Inputs, question: Question) -> None:
+    """The core's refusals, in the words of the dock and of Processing."""
+    asked = {*standard_options(inputs, question), *(["most_covered"] if question.seeks_share else [])}
+    names = {
+        "most_covered": tr("The largest share within a reach"),
+        "share": tr("A share below 100%"),
+        "backups": tr("Backups"),
+        "capacity": tr("A capacity"),
+    }
+    for pair in (*UNSUPPORTED, ("most_covered", "share")):
+        if asked.issuperset(pair):
+            text = tr("'{}' and '{}' cannot be combined. Leave one of them out.")
+            raise PCenterError(text.format(*(names[option] for option in pair)))
+    if "capacity" in asked and inputs.candidates is None:
+        raise PCenterError(tr("A capacity needs candidate sites. Choose them, or leave the capacity out."))
+
+
+def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
+    """What is counted, where that may surprise."""
+    has_capacity = "capacity" in standard_options(inputs, question)
+    if not (question.is_partial or has_capacity):
+        return
+    if question.is_partial and len(inputs.extra_points):
+        yield tr("A share gives extra demand points no priority, so they may be left out.")
+    if has_capacity and inputs.capacities is not None and (empty := int(np.isnan(inputs.capacities).sum())):
+        text = (
+            tr("Sites with no value in the capacity field, which have no limit: {}.")
+            if question.capacity is None
+            else tr("Sites with no value in the capacity field, which take the common capacity: {}.")
+        )
+        yield text.format(empty)
+    if inputs.population is not None:
+        return
+    sizes = {2 if shape.area else 1 if shape.length else 0 for shape in inputs.merged.shapes}
+    if has_capacity:
+        unit = tr("map units") if inputs.planar else "m"
+        counted = (tr("points"), tr("length in {}").format(unit), tr("area in {}²").format(unit))[max(sizes)]
+        yield tr("There is no population field, so capacities and loads count {}.").format(counted)
+    elif len(sizes) > 1:
+        yield (
+            tr("There is no population field, so the share is of the area. Lines and points count as 0.")
+            if max(sizes) == 2
+            else tr("There is no population field, so the share is of the length. Points count as 0.")
+        )
