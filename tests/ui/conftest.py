@@ -1,6 +1,7 @@
 """A real, headless QGIS with Processing, and layers to give it."""
 
 import os
+import shutil
 import sys
 import zipfile
 from pathlib import Path
@@ -81,11 +82,16 @@ def make_layer():
 
 
 @pytest.fixture(scope="session")
-def country():
-    """The world map that QGIS ships, filtered to one country."""
+def country(tmp_path_factory):
+    """A copy of the world map that QGIS ships, filtered to one country.
+
+    A filter makes QGIS 3.22 switch a writable GeoPackage to WAL, and any QGIS that has it open then fails to
+    read it.
+    """
+    shipped = Path(QgsApplication.pkgDataPath(), "resources", "data", "world_map.gpkg")
+    path = shutil.copyfile(shipped, tmp_path_factory.mktemp("world") / shipped.name)
 
     def load(name):
-        path = Path(QgsApplication.pkgDataPath(), "resources", "data", "world_map.gpkg")
         layer = QgsVectorLayer(f"{path}|layername=countries", name, "ogr")
         layer.setSubsetString("\"NAME\" = '{}'".format(name.replace("'", "''")))
         assert layer.featureCount() == 1
