@@ -30,7 +30,7 @@ class Raster:
         """The paths' weights are amounts per unit of area or length. `points` are x, y and an amount."""
         xy, amounts, changes = points[:, :2], points[:, 2], np.zeros((len(points), 2))
         if paths is not None:
-            edge, middles, along = _cut_at_grid_lines(paths)
+            edge, middles, along = cut_at_grid_lines(paths)
             density, is_ring = paths.weights[edge], paths.polygon[edge] >= 0
             # An edge that runs down begins a polygon, for the rest of its square and of its row.
             rise = -along[:, 1] * is_ring
@@ -77,7 +77,7 @@ def grid_crossings(starts: Floats, ends: Floats) -> tuple[Ints, Floats]:
     return np.concatenate(segments), np.concatenate(shares).clip(0, 1)
 
 
-def _cut_at_grid_lines(paths: Paths) -> tuple[Ints, Floats, Floats]:
+def cut_at_grid_lines(paths: Paths) -> tuple[Ints, Floats, Floats]:
     """Pieces that each lie in one square: the vertex that starts its edge, its middle, and its span."""
     edges = np.flatnonzero(paths.joined)
     starts, along = paths.xy[edges], paths.xy[edges + 1] - paths.xy[edges]

@@ -88,7 +88,7 @@ def result_of(
         distance=study.plain_distance(located.placement, result.radius),
         farthest=study.demand_xy(np.vstack([farthest[:, :2], others[:, :2]])),
         projection_gap=min(study.projection_gap(bracket.bound), 1e9),
-        notes=tuple(study.problem.notes),
+        notes=tuple(study.notes(located)),
     )
 
 

@@ -72,9 +72,9 @@ class Run:
             return nullcontext()
         return stoppable(lambda: self.clock.elapsed >= _AWAITED_SECONDS and should_stop())
 
-    def study(self, problem: Problem, gap: float) -> Study:
+    def study(self, problem: Problem, gap: float, favours_plane: bool = False) -> Study:
         with self.preparing(problem.travel):
-            return study_of(problem, gap)
+            return study_of(problem, gap, favours_plane=favours_plane)
 
     def starting_sites(self, study: Study, p: int) -> Floats:
         return study.sites_at(self.start[:p]) if len(self.start[:p]) else no_points()

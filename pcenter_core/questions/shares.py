@@ -25,7 +25,7 @@ _MEAN_EFFORT = 0.05
 class ShareRun:
     def __init__(self, run: Run, problem: Problem) -> None:
         # Any distortion could change who is reached, so the space is asked to be exact.
-        self.run, self.study = run, run.study(problem, gap=0.0)
+        self.run, self.study = run, run.study(problem, gap=0.0, favours_plane=True)
         self.census = self.study.census()
         self._allocator = Allocator(self.study)
         self._existing_figures = self._allocator.existing_figures()
@@ -84,7 +84,7 @@ class ShareRun:
             status=status,
             centers=located.xy[order],
             chosen=None if located.chosen is None else located.chosen[order],
-            notes=tuple(study.problem.notes),
+            notes=tuple(study.notes(located)),
             **self._allocator.allocate(located, math.inf, order),
             **self._existing_figures,
         )

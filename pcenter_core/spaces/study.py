@@ -165,6 +165,10 @@ class Study(ABC):
         """A placement nearby whose true radius may be smaller, though its radius in the space is not."""
         return None
 
+    def notes(self, located: Located) -> list[str]:
+        """What the caller should know about the input, and about these centers."""
+        return list(self.problem.notes)
+
     def require_answer(self, placement: Placement, bound: float, p: int) -> None:  # noqa: B027
         """Refuses a placement that leaves some demand with no way to any site."""
 

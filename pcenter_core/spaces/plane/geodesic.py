@@ -167,7 +167,7 @@ class GeodesicPoints(GeodesicPeaks):
         for sign, side in zip((-1, 1), sides):
             pairs = (spots[own], spots[other], azimuths, apart, near, far)
             side[cross] = self._crossing_angles(sign, *(column[cross] for column in pairs))
-        rims, angles, alone = deepest_arcs(len(xy), own, other, np.radians(azimuths), *sides)
+        rims, angles, alone = deepest_arcs(len(xy), own, other, np.radians(azimuths), sides[0], sides[1])
         found = travel(self._geod, spots[rims], np.degrees(angles), reaches[rims])
         return np.vstack([self._projection.from_lonlat(found) / self._scale, xy[alone]])
 

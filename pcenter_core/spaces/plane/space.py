@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...arrays import Floats
@@ -22,11 +21,10 @@ from .peaks import find_peaks
 from .search import lattices
 from .search.hopping import BasinHopping
 
-# Below this many points, counting their pairs costs more than it can save.
-_FEW_POINTS = 500
-
 
 class Plane(Surface):
+    is_flat = True
+
     def index(self, sites: Floats) -> Sites:
         return Sites(sites)
 
@@ -52,12 +50,6 @@ class Plane(Surface):
 
     def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
         return BasinHopping(self, clock, keep)
-
-    def workload(self, points: Floats, radius: float) -> int:
-        xy, reaches = points[:, :2], radius / points[:, 2]
-        if len(xy) < _FEW_POINTS:
-            return len(xy) ** 2
-        return int(cKDTree(xy).query_ball_point(xy, reaches + reaches.max(), return_length=True).sum())
 
     def from_site(self, site: Floats, points: Floats) -> Floats:
         return cdist(site[None], points[:, :2])[0]

@@ -138,6 +138,11 @@ class PlaneStudy(SurfaceStudy):
             self.extent + max(self.extent, self._site_extent) + self.error
         ) * 1.01 * self.space.demand.heaviest or 1.0
 
+    @property
+    def least_loss(self) -> float:
+        """The `projection_gap` of a radius that no placement can beat."""
+        return self.projection_gap(float(self.space.best_service(self.space.vertices[:1])[0]))
+
     def projection_gap(self, bound: float) -> float:
         return 0.0 if self._is_geodesic else self._stretch(bound) - 1
 

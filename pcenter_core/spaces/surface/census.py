@@ -86,7 +86,7 @@ class SurfaceCensus(Census):
         few = points[:: len(points) // _CROWD_SAMPLE + 1]
         sites = points[:, :2] if space.candidates is None else space.candidates.xy
         near = cKDTree(space.places(sites)).query_ball_point(
-            space.places(few), reach / self.study.unit / few[:, 2], return_length=True
+            space.places(few), space.chords(reach / self.study.unit / few[:, 2]), return_length=True
         )
         if space.candidates is None:
             near = near + near**2.0 / _POINTS_PER_OVERLAP

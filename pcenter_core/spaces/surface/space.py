@@ -7,6 +7,7 @@ from abc import abstractmethod
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, lengths, no_points
 from ...covering.dominance import distinct_rows
@@ -15,6 +16,8 @@ from ...geometry.region import Region
 from ...geometry.sampling import cell_keys, sample_demand, spread_points
 from ..space import Circles, Placement, Radii, Space
 
+# Below this many points, counting their pairs costs more than it can save.
+_FEW_POINTS = 500
 # Steps toward a median in one round, and the shares of the way there that are offered.
 _MEDIAN_STEPS = 8
 _WAYS = (1.0, 0.4, 0.1)
@@ -27,6 +30,8 @@ class Surface(Space):
     """
 
     rounding = (4e-11, 4e-14)
+    # Whether sites are x and y, so that a part of the surface can be cut out with plain arithmetic.
+    is_flat = False
 
     def __init__(
         self,
@@ -78,6 +83,14 @@ class Surface(Space):
     @abstractmethod
     def _sites_for(self, xy: Floats, reaches: Floats) -> Floats:
         """The sites of `circles`, where there are no candidates."""
+
+    def chords(self, distances: Floats) -> Floats:
+        """The straight way between places that are so far apart."""
+        return distances
+
+    def arcs(self, chords: Floats) -> Floats:
+        """The reverse of `chords`."""
+        return chords
 
     def apart(self, starts: Floats, ends: Floats) -> Floats:
         return lengths(self.offsets(starts, ends))
@@ -133,6 +146,14 @@ class Surface(Space):
 
     def separations(self, points: Floats, point: Floats) -> Floats:
         return self.apart(point[:2], points[:, :2]) * (points[:, 2] * point[2] / (points[:, 2] + point[2]))
+
+    def workload(self, points: Floats, radius: float) -> int:
+        xy, reaches = self.places(points), radius / points[:, 2]
+        if len(xy) < _FEW_POINTS:
+            return len(xy) ** 2
+        return int(
+            cKDTree(xy).query_ball_point(xy, self.chords(reaches + reaches.max()), return_length=True).sum()
+        )
 
     def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
         """Weiszfeld's iteration, and places part of the way for centers that the radius holds back."""

@@ -5,7 +5,6 @@ from shapely.ops import transform
 
 from pcenter_core import PCenterError, evaluate, fewest, solve
 from pcenter_core.drawing import circles, zones
-from pcenter_core.errors import TooWideError
 from pcenter_core.verification import verify
 from tests.pcenter_core import dense
 
@@ -141,9 +140,10 @@ def test_so_are_sites_and_areas_in_metres(options):
 @pytest.mark.parametrize(
     "demand", [[town(2, 48), Point(174, -41)], box(-180, -90, 180, 90), box(-180, -1, 180, 1)]
 )
-def test_demand_that_spans_the_globe_is_refused(demand):
-    with pytest.raises(TooWideError):
-        solve(demand, 3, crs=WGS84)
+def test_demand_that_spans_the_globe_needs_no_plane(demand):
+    result = solve(demand, 3, crs=WGS84, gap=1)
+    assert result.plane is None
+    dense.assert_true_radius(result, demand, WGS84)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:99999", "metres", "EPSG:4978"])
@@ -154,9 +154,8 @@ def test_a_crs_that_is_no_map_is_refused(crs):
 
 def test_a_small_moon_has_a_smaller_limit():
     moon = "+proj=longlat +R=1000000"
-    assert solved(box(0, 0, 20, 10), 2, moon).status == "proven"
-    with pytest.raises(TooWideError):
-        solve(box(-180, -90, 180, 60), 2, crs=moon)
+    assert solved(box(0, 0, 10, 5), 2, moon).plane is not None
+    assert solve(box(-180, -90, 180, 60), 2, crs=moon, gap=1).plane is None
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,6 @@
 import pytest
 
 from pcenter_core import solve
-from pcenter_core.errors import TooWideError
-from pcenter_core.limits import MAX_EXTENT_METRES
 from pcenter_core.verification import verify
 from tests.pcenter_core import dense
 
@@ -12,16 +10,10 @@ COUNTRY_COUNT = 240
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", range(COUNTRY_COUNT))
-def test_every_country_gets_a_true_bracket_or_a_refusal(number):
+def test_every_country_gets_a_true_bracket(number):
     assert len(dense.countries()) == COUNTRY_COUNT
     name, country = sorted(dense.countries().items())[number]
-    try:
-        result = solve(country, 3, crs=WGS84, gap=0.25, time_limit=1)
-    except TooWideError:
-        # Points that no circle holds include two that are at least the root of 3 radii apart.
-        corners = [piece.exterior.coords[0] for piece in dense.pieces(country)]
-        assert dense.distance_table(corners, corners, WGS84).max() > 1.7 * MAX_EXTENT_METRES, name
-        return
+    result = solve(country, 3, crs=WGS84, gap=0.25, time_limit=1)
     dense.assert_true_radius(result, country, WGS84, along=2000, across=15)
     verdict = verify(
         country, result.centers, result.radius, result.lower_bound, result.witness, p=3, crs=WGS84

@@ -5,13 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.sparse import csr_matrix, hstack
-from scipy.spatial import cKDTree
 
-from ....arrays import Floats, Ints, largest_per_key, lengths
+from ....arrays import Floats, Ints, lengths
 from ....clock import Clock
 from ....geometry.raster import WIDEST, keys_of, squares_of
-from ...census import TIE, Ceiling, Cells, in_parts
+from ...census import TIE, Ceiling, in_parts
+from ...surface.cells import LayeredCells
 from .heaviest import MOST_EDGE_PIXELS, Priced, collect, edge_length
 from .layers import GRID_SHIFT, Layer, Layers, on_grid
 
@@ -24,12 +23,11 @@ _LEVELS = ((6, 20_000, 8e6), (12, 40_000, 30e6), (24, 60_000, 80e6))
 _MOST_SQUARES_PER_RADIUS = 200
 # Shapes are put on squares this much finer, to find where in its square a cell lies.
 _PARTS = 4
-_FIRST_SITES_PER_RADIUS = 4
-_FEW_CANDIDATES = 2_000
-_DIRECTIONS = 6
 
 
-class GridCells(Cells):
+class GridCells(LayeredCells):
+    _study: PlaneStudy
+
     def __init__(self, study: PlaneStudy, layers: Layers, reach: float, level: int) -> None:
         self._study, self._layers, space = study, layers, study.space
         per_radius, most, self._budget = _LEVELS[level]
@@ -52,29 +50,7 @@ class GridCells(Cells):
                 break
             self._side *= 1.5
         self._squares = np.vstack([squares for squares, _ in cut])
-        table = np.vstack([rows for _, rows in cut])
-        self.points, self.population, self._widths = table[:, :3], table[:, 3], table[:, 4]
-        ends = np.cumsum([0] + [len(squares) for squares, _ in cut])
-        self._spans = [slice(first, last) for first, last in zip(ends, ends[1:])]
-        self._trees = [cKDTree(self.points[span, :2]) for span in self._spans]
-
-    def reached(self, sites: Floats, reach: float) -> csr_matrix:
-        if len(sites) == 0:
-            return csr_matrix((0, len(self.points)), dtype=np.float32)
-        index, blocks = cKDTree(sites), []
-        for layer, span, tree in zip(self._layers.layers, self._spans, self._trees):
-            radius, widths = reach / self._study.unit / layer.usual, self._widths[span]
-            pairs = index.sparse_distance_matrix(
-                tree, radius + widths.max(initial=0) / 2, output_type="ndarray"
-            )
-            widths = np.maximum(widths, 1e-9 * radius)[pairs["j"]]
-            # A small circle holds only so much of a wide cell.
-            parts = np.minimum(
-                0.5 + (radius - pairs["v"]) / widths, np.minimum(np.pi * (radius / widths) ** 2, 1)
-            )
-            pairs, parts = pairs[parts > 0], parts[parts > 0].astype(np.float32)
-            blocks.append(csr_matrix((parts, (pairs["i"], pairs["j"])), (len(sites), tree.n)))
-        return blocks[0] if len(blocks) == 1 else hstack(blocks, format="csr")
+        super().__init__(study, [rows for _, rows in cut], layers.usual_weight)
 
     def ceiling(self, prices: Floats, reach: float, likely: float, clock: Clock) -> Ceiling:
         layers, space, paid = self._layers, self._study.space, prices * self.population
@@ -101,24 +77,6 @@ class GridCells(Cells):
         return {
             "grid": {"plane": study.plane, "corner": corner.tolist(), "side": float(side), "layers": layers}
         }
-
-    def first_sites(self, reach: float) -> Floats:
-        space = self._study.space
-        if space.candidates is not None and len(space.candidates.xy) <= _FEW_CANDIDATES:
-            return space.candidates.xy
-        spacing = max(self._radius(reach) / self._layers.usual_weight / _FIRST_SITES_PER_RADIUS, self._side)
-        blocks = keys_of(np.floor(self.points[:, :2] / spacing).astype(np.int64))
-        return space.nearest_permitted(self.points[largest_per_key(blocks, self.population), :2])
-
-    def near(self, sites: Floats, step: float, rng: np.random.Generator) -> Floats:
-        space = self._study.space
-        if len(sites) == 0:
-            return sites
-        turns = (np.arange(_DIRECTIONS) + rng.random((len(sites), 1))) / _DIRECTIONS
-        moves = (
-            np.exp(2j * np.pi * turns)[..., None].view(float) * self._radius(step) / self._layers.usual_weight
-        )
-        return space.nearest_permitted((sites[:, None] + moves).reshape(-1, 2))
 
     def _radius(self, reach: float) -> float:
         return min(reach / self._study.unit, self._study.widest_radius)

@@ -11,13 +11,12 @@ from ....arrays import Floats, Ints, crosses, lengths
 from ....geometry.paths import Paths
 from ....geometry.raster import Raster
 from ...holdings import Holdings
+from ...surface.cells import layers_by_weight
 from ..edges import EDGE_TOLERANCE, project_paths
 
 if TYPE_CHECKING:
     from ..study import PlaneStudy
 
-# Each layer costs a transform of the whole grid.
-_MOST_LAYERS = 24
 # Grid lines keep off round coordinates, where demand often lies. In squares.
 GRID_SHIFT = np.array([0.381966, 0.236068])
 
@@ -55,11 +54,7 @@ class Layers:
         self.area = self.rim = self.length = 0.0
         weights = np.r_[points[:, 2], holdings.shape_weights / study.weight_scale]
         shares = np.r_[holdings.point_shares, holdings.shape_shares]
-        limits = np.unique(weights)
-        if len(limits) > _MOST_LAYERS:
-            limits = np.geomspace(limits[0], limits[-1], _MOST_LAYERS, endpoint=False)
-            limits[0] = weights.min()
-        layer = np.searchsorted(limits, weights, side="right") - 1
+        layer = layers_by_weight(weights)
         paths, owners = self._project(study, holdings) if holdings.shapes else (None, np.empty(0, dtype=int))
         loose = np.column_stack([points[:, :2], holdings.point_shares])
         self.layers = []

@@ -2,36 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....arrays import Floats, crosses, dots, lengths
 from ...space import Placement
+from ...surface.space import Surface
 from .step import soften
 
-if TYPE_CHECKING:
-    from ..space import Plane
 
-
-def disturbed(space: Plane, placement: Placement, depth: float, rng: np.random.Generator) -> Floats:
+def disturbed(space: Surface, placement: Placement, depth: float, rng: np.random.Generator) -> Floats:
     """Relieves a peak under pressure with an idle center, a sliding row, or a local shake."""
     peaks, centers = placement.peaks, placement.centers.copy()
     _, pressures, _ = soften(peaks.values, depth)
     peak = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
-    reach, spokes, move = placement.radius / peak[2], centers - peak[:2], rng.random()
+    reach, spokes, move = placement.radius / peak[2], space.offsets(peak[:2], centers), rng.random()
     nearest = lengths(spokes).argsort()
     if move < 0.55:
         loads = np.bincount(peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers))
         idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
-        centers[idlest] = peak[:2] + rng.normal(0, 0.1 * reach, 2)
+        centers[idlest] = space.shifted(peak[:2], rng.normal(0, 0.1 * reach, 2))
     elif move < 0.8:
         heading = spokes[rng.choice(nearest[:3])]
         heading = heading / (lengths(heading) + 1e-300)
         ahead, aside = dots(spokes, heading), crosses(spokes, heading)
         row = (np.abs(aside) < 0.8 * reach) & (ahead > 0) & (ahead < reach * rng.uniform(3, 16))
-        centers[row] -= heading * reach * rng.uniform(0.6, 1.2)
+        centers[row] = space.shifted(centers[row], -heading * reach * rng.uniform(0.6, 1.2))
     else:
         near = nearest[: rng.integers(2, 12)]
-        centers[near] += rng.normal(0, rng.uniform(0.2, 0.7) * reach, (len(near), 2))
+        moves = rng.normal(0, rng.uniform(0.2, 0.7) * reach, (len(near), 2))
+        centers[near] = space.shifted(centers[near], moves)
     return space.nearest_permitted(centers)

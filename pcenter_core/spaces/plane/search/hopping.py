@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,14 +12,11 @@ from ....clock import Clock
 from ....geometry.sampling import sample_inside, sample_outline
 from ...space import Placement
 from ...starts import first_placement, grow
+from ...surface.space import Surface
 from .descent import Descent
 from .disturbing import disturbed
-from .lattices import honeycomb
 from .mending import Mending
 from .step import soften
-
-if TYPE_CHECKING:
-    from ..space import Plane
 
 # A smaller gain is not worth finishing a descent for.
 _WORTHWHILE = 1e-5
@@ -43,7 +39,7 @@ _HOPS_BEFORE_MENDING = 4
 
 
 class BasinHopping(Descent):
-    def __init__(self, space: Plane, clock: Clock, keep: Callable[[Placement], object]) -> None:
+    def __init__(self, space: Surface, clock: Clock, keep: Callable[[Placement], object]) -> None:
         super().__init__(space, clock, keep)
         self._walk: _Walk | None = None
 
@@ -67,10 +63,10 @@ class _Walk:
 
     def __init__(self, descent: Descent, p: int, rng: np.random.Generator) -> None:
         self._descent, self._space, self._p, self._rng = descent, descent.space, p, rng
-        self._inside = sample_inside(self._space.demand, min(12 * p + 200, 60_000), rng)
+        self._inside = self._space.points(sample_inside(self._space.demand, min(12 * p + 200, 60_000), rng))
         self._hops = self._walk_hops = self._idle_hops = 0
         is_large = p >= _LEAST_P_FOR_MENDING and not (self._space.backups or self._space.is_discrete)
-        self._mending = Mending(descent, rng) if is_large else None
+        self._mending = Mending(descent, rng) if is_large and self._space.is_flat else None
         self._single: _Walk | None = None
         self._single_best: list[Placement] = []
         self._begin_walk(_WALKING_SOFTNESS)
@@ -103,7 +99,8 @@ class _Walk:
             self._judge(placement, acceptable, best.radius)
 
     def _begin_walk(self, softness: float) -> None:
-        self._softness, self._scale = softness, 0.0
+        self._softness = softness
+        self._scale: float = 0.0
         self._current: Placement | None = None
         self._value: float = math.inf
         self._walk_best: float = math.inf
@@ -123,8 +120,9 @@ class _Walk:
 
     def _fresh(self) -> Floats:
         if len(self._inside) > self._p and self._rng.random() < self._p / (self._p + 10):
-            return honeycomb(self._space, self._p, self._inside, self._rng)
-        points = np.vstack([self._inside, sample_outline(self._space.demand, self._p, self._rng)])
+            return self._space.even_sites(self._p, self._inside, self._rng)
+        outline = self._space.points(sample_outline(self._space.demand, self._p, self._rng))
+        points = np.vstack([self._inside, outline])
         return self._space.nearest_permitted(self._rng.permutation(points)[: 1 + self._p // 3, :2])
 
     def _repeated(self) -> Floats:
@@ -141,5 +139,5 @@ class _Walk:
             found[:] = [min(found, key=lambda placement: placement.radius)]
         self._descent.effort, descent.effort = self._descent.effort + descent.effort, 0.0
         centers = np.tile(found[0].centers, (space.rank, 1))
-        centers += self._rng.normal(0, parting * found[0].radius / space.demand.heaviest, centers.shape)
-        return space.nearest_permitted(centers)
+        moves = self._rng.normal(0, parting * found[0].radius / space.demand.heaviest, centers.shape)
+        return space.nearest_permitted(space.shifted(centers, moves))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +11,10 @@ from ....arrays import Floats, Ints, lengths
 from ....geometry.paths import Paths
 from ....geometry.region import Region
 from ...space import Placement
+from ...surface.space import Surface
 from .descent import Descent
 from .disturbing import disturbed
 from .step import soften
-
-if TYPE_CHECKING:
-    from ..space import Plane
 
 # In radii past the farthest center that moves: the demand that it may have served, and that demand's sites.
 _DEMAND_MARGIN = 1.3
@@ -37,7 +34,7 @@ _LEAST_GAIN = 2e-4
 
 
 class Mending:
-    """Counts its effort as the descent's, and hands better placements to that one's keeper."""
+    """For a flat surface. Its effort counts as the descent's, whose keeper gets the better placements."""
 
     def __init__(self, descent: Descent, rng: np.random.Generator) -> None:
         self._descent, self._rng = descent, rng
@@ -67,7 +64,7 @@ class Mending:
         self._centers, self._radius = placement.centers, min(self._radius, radius)
         self._effort += descent.effort - before
 
-    def _moved(self, window: Plane, centers: Floats, level: float) -> Floats:
+    def _moved(self, window: Surface, centers: Floats, level: float) -> Floats:
         """The centers after a disturbance and a descent, if that leaves less above the level."""
         local, size = (
             type(self._descent)(window, self._descent.clock, lambda _: None),
@@ -89,14 +86,14 @@ class Mending:
 class _Windows:
     """A window is a few centers and the demand around them, as a plane of their own."""
 
-    def __init__(self, space: Plane, radius: float) -> None:
+    def __init__(self, space: Surface, radius: float) -> None:
         self._space, self._reach = space, radius / space.demand.lightest
         # Short segments do not lead far out of a window, to where its sites are not the nearest.
         paths = space.demand.paths
         sizes = lengths(paths.xy[paths.after(np.arange(len(paths.xy)))] - paths.xy)
         self._paths = paths.split(np.ceil(2 * sizes / self._reach).astype(int).clip(1))
 
-    def around(self, point: Floats, centers: Floats, count: int) -> tuple[Plane, Ints]:
+    def around(self, point: Floats, centers: Floats, count: int) -> tuple[Surface, Ints]:
         """The plane in which only the `count` centers nearest to a demand point move, and which those are."""
         paths, sites = self._paths, np.vstack([centers, self._space.existing])
         away = lengths(sites - point[:2])

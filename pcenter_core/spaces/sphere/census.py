@@ -1,0 +1,136 @@
+"""Shares on the sphere, where lines, areas and crowded points are bounded over a graticule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints, no_points
+from ...clock import Clock
+from ..census import TIE, Ceiling, in_parts
+from ..surface.cells import LayeredCells
+from ..surface.census import SurfaceCensus
+from .angles import sites_of
+from .graticule import Layer, Sheet, layers_of
+from .ground import CUBE
+from .space import Sphere
+
+if TYPE_CHECKING:
+    from .study import SphereStudy
+
+# For each level: the cells along a radius, the most cells, and the rows that one bound may sum at each size
+# of square.
+_LEVELS = ((6, 20_000, 2e6), (12, 40_000, 6e6), (24, 60_000, 2e7))
+# The pixels along a cell, and the most pixels of all layers, which bound the memory.
+_PARTS = 8
+_MOST_PIXELS = 6_000_000
+# More than the error of the sums, as a share of all that is priced.
+_ROUNDING = 1e-9
+# The sites that collect most are offered to the search.
+_OFFERED_SITES = 200
+
+
+class SphereCensus(SurfaceCensus):
+    study: SphereStudy
+
+    def _grid(self, reach: float, level: int) -> GraticuleCells:
+        return GraticuleCells(self.study, self._layers, reach, level)
+
+    @cached_property
+    def _layers(self) -> list[Layer]:
+        return layers_of(self.study.problem, self._holdings, self.study.weight_scale)
+
+
+class GraticuleCells(LayeredCells):
+    """A cell is what one layer has between two meridians and two parallels."""
+
+    _study: SphereStudy
+
+    def __init__(self, study: SphereStudy, layers: list[Layer], reach: float, level: int) -> None:
+        self._study, self._layers = study, layers
+        per_radius, most, self._budget = _LEVELS[level]
+        usual = float(np.exp(sum(layer.share * np.log(layer.usual) for layer in layers)))
+        # So many cells lie in the layers' bands of latitude, for each square of the rows from pole to pole.
+        filling = 2 * sum(layer.height for layer in layers)
+        rows = min(
+            np.pi * per_radius * usual / max(self._radius(reach), 1e-9), np.sqrt(_MOST_PIXELS / filling) / 2
+        )
+        while True:
+            self._rows = int(rows) + 1
+            parts = int(np.clip(np.sqrt(_MOST_PIXELS / filling) / self._rows, 2, _PARTS))
+            self._sheets = [Sheet(layer, study.geod, self._rows, parts) for layer in layers]
+            count = sum(len(sheet.cells) for sheet in self._sheets)
+            if count <= most or self._rows == 1:
+                break
+            rows *= 0.95 * np.sqrt(most / count)
+        self._side = np.pi / self._rows
+        super().__init__(study, [sheet.table for sheet in self._sheets], usual)
+
+    def ceiling(self, prices: Floats, reach: float, likely: float, clock: Clock) -> Ceiling:
+        space, radius = self._study.space, self._study.bound_for(reach * TIE) * self._study.angle_per_distance
+        priced = [
+            (sheet, sheet.running_sums(prices[span]), radius / sheet.layer.lightest)
+            for sheet, span in zip(self._sheets, self._spans)
+            if prices[span].any()
+        ]
+        if not priced:
+            return Ceiling(1.0, 0.0, no_points())
+
+        def collected(sites: Floats, slack: float = 0.0) -> Floats:
+            totals = np.zeros(len(sites))
+            for sheet, sums, own in priced:
+                totals += sheet.collected(sums, sites, own + slack, clock)
+            return totals + _ROUNDING * paid
+
+        paid = float(prices @ self.population)
+        if space.candidates is not None:
+            sites = space.candidates.xy
+            heaviest = float((totals := collected(sites)).max())
+        else:
+            rows = sum(sheet.rows_within(own) for sheet, _, own in priced)
+            finest = min(sheet.step for sheet, _, _ in priced) / 4
+            heaviest, sites, totals = _heaviest(space, collected, finest, self._budget / rows)
+        offered = space.nearest_permitted(sites[np.argsort(-totals, kind="stable")[:_OFFERED_SITES]])
+        return Ceiling(1 - paid + float(collected(space.existing).sum()), heaviest, offered)
+
+    def evidence(self, prices: Floats) -> dict[str, Any]:
+        layers = []
+        for sheet, span in zip(self._sheets, self._spans):
+            own: Ints = np.flatnonzero(prices[span])
+            columns, rows = sheet.cells[own].T.tolist()
+            weight = sheet.layer.lightest * self._study.weight_scale
+            layers.append(
+                {"weight": weight, "columns": columns, "rows": rows, "prices": in_parts(prices[span][own])}
+            )
+        return {"graticule": {"side": 180 / self._rows, "layers": layers}}
+
+    def _radius(self, reach: float) -> float:
+        return min(reach / self._study.unit, np.pi * self._study.space.demand.heaviest)
+
+
+def _heaviest(
+    space: Sphere, collected: Callable[[Floats, float], Floats], finest: float, most: float
+) -> tuple[float, Floats, Floats]:
+    """No less than any permitted site collects, by halving up to the `most` squares of sites.
+
+    Also returns sites that collect much, and how much.
+    """
+    squares, attained, allowed = CUBE, 0.0, space.allowed
+    while True:
+        squares = squares.quartered()
+        slack = squares.half * np.sqrt(2)
+        is_permitted = np.ones(len(squares.middles), dtype=bool)
+        if allowed is not None:
+            inside = allowed.weight_at(squares.places)
+            is_near = allowed.tree.heaviest_within(squares.places, slack + 2 * allowed.error, inside) > 0
+            squares, is_permitted = squares.take(is_near), inside[is_near] > 0
+        sites = sites_of(squares.places)
+        totals = collected(sites, slack)
+        best = np.argsort(-totals * is_permitted, kind="stable")[:_OFFERED_SITES]
+        attained = max(attained, float((collected(sites[best], 0.0) * is_permitted[best]).max()))
+        squares = squares.take(totals > attained)
+        if not 0 < 4 * len(squares.middles) <= max(most, 100) or squares.half <= finest:
+            return max(attained, float(totals.max())), sites, totals

@@ -1,0 +1,88 @@
+"""The unit sphere as a space. A site is a longitude and a reduced latitude, and a distance is an angle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import Floats
+from ...clock import Clock
+from ...geometry.distances import Sites, enclosing_circle
+from ..plane.search import lattices
+from ..plane.search.hopping import BasinHopping
+from ..space import LocalSearch, Placement
+from ..surface.space import Surface
+from . import angles
+from .overlaps import covering_places
+from .peaks import find_peaks
+from .region import SphereRegion
+
+# Each plane about the last middle squares its error.
+_MIDDLE_ROUNDS = 4
+# Moves to the middles of their zones that leave sites about evenly spread.
+_EVENING_ROUNDS = 8
+
+
+class Sphere(Surface):
+    demand: SphereRegion
+    allowed: SphereRegion | None
+
+    def index(self, sites: Floats) -> Sites:
+        return angles.SphereSites(sites)
+
+    def places(self, rows: Floats) -> Floats:
+        return angles.vectors(rows)
+
+    def rows(self, places: Floats) -> Floats:
+        return angles.sites_of(places)
+
+    def offsets(self, origins: Floats, ends: Floats) -> Floats:
+        return angles.offsets(origins, ends)
+
+    def shifted(self, origins: Floats, offsets: Floats) -> Floats:
+        return angles.shifted(origins, offsets)
+
+    def chords(self, distances: Floats) -> Floats:
+        return angles.chords(distances)
+
+    def arcs(self, chords: Floats) -> Floats:
+        return 2 * np.arcsin(np.minimum(chords / 2, 1))
+
+    def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
+        peaks = find_peaks(self.demand, np.concatenate([centers, self.existing]), self.rank, floor, sectors)
+        return Placement(centers, peaks, float(peaks.values.max()))
+
+    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
+        return BasinHopping(self, clock, keep)
+
+    def from_site(self, site: Floats, points: Floats) -> Floats:
+        return angles.angles(self.places(site), self.places(points))
+
+    def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
+        """Lloyd's iteration, from a spiral or from points of the sample."""
+        demand, places = self.demand, self.places(inside)
+        spiral = demand.lattice(np.sqrt(demand.area / p / np.sin(np.pi / 3)), rng)
+        spiral = spiral[(demand.weight_at(spiral) > 0) & (rng.random() < 0.5)]
+        centers = np.vstack([rng.permutation(spiral), rng.permutation(places)])[:p]
+        for _ in range(_EVENING_ROUNDS if len(places) > p else 0):
+            owners = Sites(np.vstack([centers, self.places(self.existing)])).nearest(places)[1]
+            sums = np.column_stack([np.bincount(owners, axis, p)[:p] for axis in places.T])
+            centers = angles.normalised(centers + sums)
+        return np.unique(self.nearest_permitted(self.rows(centers)), axis=0)
+
+    def first_sites(self, p: int) -> Floats:
+        return self._repeated(lattices.first_sites(self.with_sites(self.existing), p // self.rank))
+
+    def without_crowded(self, centers: Floats, p: int) -> Floats:
+        return lattices.without_crowded(self, centers, p)
+
+    def middle_of(self, xy: Floats) -> Floats:
+        """Exact only for sites within a hemisphere."""
+        middle = self.rows(self.places(xy).sum(axis=0))
+        for _ in range(_MIDDLE_ROUNDS):
+            middle = self.shifted(middle, enclosing_circle(self.offsets(middle, xy))[0])
+        return middle
+
+    def _sites_for(self, xy: Floats, reaches: Floats) -> Floats:
+        return covering_places(xy, reaches, self.allowed)

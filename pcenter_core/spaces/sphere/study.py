@@ -1,0 +1,216 @@
+"""From the caller's geometry to the sphere and back. See "The sphere" in docs/method.md."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from pyproj import Geod
+from scipy.sparse import csr_matrix
+
+from ...arrays import Bools, Floats, Ints, first_of_each, lengths
+from ...clock import Clock, Interrupted
+from ...errors import PCenterError
+from ...geodesy.longitudes import past_the_edge
+from ...geometry.paths import Paths
+from ...geometry.shapes import polygons, vertices
+from ...result import PROJECTION
+from ...translation import tr
+from ..plane.geodesic import GEODESIC_ERROR_METRES
+from ..plane.search.hopping import BasinHopping
+from ..plane.site_distances import straight_distances
+from ..population import Sample
+from ..problem import Problem
+from ..space import Placement
+from ..study import Located, power_of_two
+from ..surface.study import SurfaceStudy
+from .angles import SphereSites, angles, sites_of, vectors
+from .census import SphereCensus
+from .distant import distant_notes, distant_points
+from .geodesic import GeodesicSphere
+from .globe import GeodesicSites, Globe, spots_at
+from .ground import GroundPeaks, between_owners, ground_radius
+from .peaks import PEAK_ROUNDING, RankedVectors, in_the_open, on_edges
+from .permitted import PermittedGround
+from .region import SphereRegion
+from .space import Sphere
+
+# Beyond this many, moving centers on the ground gains less than it costs.
+_MOST_POLISHED_CENTERS = 100
+
+
+class SphereStudy(SurfaceStudy):
+    space: Sphere
+    unit_name = " m"
+
+    def __init__(self, problem: Problem, geod: Geod) -> None:
+        self.problem, self.geod, self.scale = problem, geod, geod.a
+        if not is_on_the_map(problem):
+            raise PCenterError(
+                tr(
+                    "Some polygons or sites lie past the edge of the map in '{}'. Reproject all layers to "
+                    "longitude and latitude."
+                ).format(problem.frame.name)
+            )
+        paths = Paths.of(problem.merged_demand)
+        self.globe, self.weight_scale = (
+            Globe(problem.frame, geod, paths.xy[:, 0]),
+            power_of_two(paths.weights.max()),
+        )
+        demand = SphereRegion(self.globe, replace(paths, weights=paths.weights / self.weight_scale))
+        self.outline, self.demand_error = demand.outline, demand.error
+        self.error = demand.error + (problem.input_error + GEODESIC_ERROR_METRES) / self.scale
+        if not demand.is_finite:
+            self.rounding = PEAK_ROUNDING
+
+        existing = self._existing_sites(np.arange(len(problem.existing)), problem.backups)
+        area, self._flattening = _weighted_area(demand) * geod.b / geod.a, 0.0
+        if problem.candidates is not None:
+            candidates = self._distinct_candidates(problem.candidates)
+            self.space = GeodesicSphere(demand, area, existing, candidates, problem.backups, geod)
+            self.resolution = 10 * GEODESIC_ERROR_METRES / self.scale * demand.heaviest * demand.is_finite
+        else:
+            if problem.allowed is not None or problem.excluded is not None:
+                self._area = PermittedGround(problem, self.globe)
+            allowed = None if self._area is None else self._area.region
+            self.space = Sphere(demand, area, existing, allowed, None, problem.backups)
+            self._flattening = geod.a / geod.b - 1
+            self.unsettled = PROJECTION if self._flattening else self.unsettled
+        self._allow_for_errors()
+
+    @property
+    def angle_per_distance(self) -> float:
+        """The most that a distance of 1 in the space spans."""
+        return self.geod.a / self.geod.b if self.space.has_candidates else 1.0
+
+    def to_space(self, xy: Floats) -> Floats:
+        return self.globe.sites(xy)
+
+    def from_space(self, xy: Floats) -> Floats:
+        return self.globe.coordinates(xy)
+
+    def true_radius(self, placement: Placement, reach: float = math.inf) -> tuple[float, Floats]:
+        enough = reach / self.unit - (self.error + self.rounding) * self.space.demand.heaviest
+        radius, farthest = ground_radius(self.space, self.geod, placement, enough)
+        return self._widened(radius), farthest
+
+    def bound_for(self, true_bound: float) -> float:
+        return (true_bound / self.unit + self._bound_loss) * (1 + self._flattening)
+
+    def projection_gap(self, bound: float) -> float:
+        return self._flattening
+
+    def plain_distance(self, placement: Placement, radius: float) -> float:
+        demand = self.space.demand
+        if demand.lightest < demand.heaviest:
+            alike = Sphere(self._alike, 0.0, self.space.existing, backups=self.space.backups)
+            radius = self._widened(ground_radius(alike, self.geod, alike.measure(placement.centers))[0])
+        return radius / (demand.heaviest * self.weight_scale)
+
+    def polished(self, placement: Placement, clock: Clock) -> Placement | None:
+        if not (self._flattening and 0 < len(placement.centers) <= _MOST_POLISHED_CENTERS):
+            return None
+        ground = GroundPeaks(self.space, self.geod)
+        found = [ground.measure(placement.centers)]
+        with suppress(Interrupted):
+            # The softness spans the peaks whose order the flattening can change.
+            BasinHopping(ground, clock, found.append).harden(found[0], 5 * self._flattening, np.inf)
+        return self.space.measure(min(found, key=lambda option: option.radius).centers)
+
+    def census(self) -> SphereCensus:
+        return SphereCensus(self)
+
+    def spread_demand(self) -> Sample:
+        return self._sample
+
+    def site_distances(self) -> tuple[Floats, Floats]:
+        return straight_distances(self.problem)
+
+    def farthest_distances(self, located: Located) -> Floats:
+        region, farthest = self._numbered, np.zeros(len(self.problem.geometries))
+        xy = np.unique(np.vstack([located.placement.centers, self.space.existing]), axis=0)
+        paths, sites = region.paths, RankedVectors(xy, 1)
+        numbers, away = paths.weights.astype(int) - 1, sites.nearest(paths.xy)[0]
+        np.maximum.at(farthest, numbers, away * self.geod.b / self.geod.a)
+        high = np.flatnonzero(away >= farthest[numbers])
+        np.maximum.at(
+            farthest, numbers[high], GeodesicSites(xy, self.geod).nearest(sites_of(paths.xy[high]))[0]
+        )
+        corners = in_the_open(sites)
+        inside, around = region.polygons_around(corners.places)
+        for tops, at in (
+            on_edges(region, sites, np.flatnonzero(paths.joined)),
+            (corners.take(inside), around),
+        ):
+            away = between_owners(self.geod, xy, sites_of(tops.places), tops.owners, tops.shares)
+            np.maximum.at(farthest, numbers[at], away)
+        return farthest * self.scale
+
+    def notes(self, located: Located) -> list[str]:
+        if len(located.xy) == 0 or not self._is_distant.any():
+            return super().notes(located)
+        sites = SphereSites(np.vstack([self.to_space(located.xy), self.space.existing]))
+        owners, lonlat = sites.nearest(self._sample.points)[1], self.problem.frame.to_lonlat(located.xy)
+        return super().notes(located) + distant_notes(self._is_distant, owners, lonlat)
+
+    @cached_property
+    def _sample(self) -> Sample:
+        return super().spread_demand()
+
+    @cached_property
+    def _is_distant(self) -> Bools:
+        return distant_points(vectors(self._sample.points), self._sample.amounts(self.problem.population))
+
+    @cached_property
+    def _numbered(self) -> SphereRegion:
+        return SphereRegion(self.globe, self.problem.numbered_paths)
+
+    @cached_property
+    def _alike(self) -> SphereRegion:
+        """The demand, all at its largest weight."""
+        weights = np.full(len(self.outline.xy), self.space.demand.heaviest)
+        return SphereRegion(self.globe, replace(self.outline, weights=weights))
+
+    def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
+        problem, region = self.problem, self._numbered
+        xy, numbers = region.paths.xy, region.paths.weights.astype(int) - 1
+        middles = sites_of(
+            np.column_stack([np.bincount(numbers, axis, len(problem.geometries)) for axis in xy.T])
+        )
+        spans = np.zeros(len(middles))
+        np.maximum.at(spans, numbers, angles(xy, vectors(middles)[numbers]))
+        # A polygon may be the outside of its outline.
+        opposite, around = region.polygons_around(-vectors(middles))
+        spans[opposite[opposite == numbers[around]]] = np.pi
+        middles, slack = middles[geometries], spans[geometries] + region.longest + self.error
+        sites, reaches = SphereSites(self.to_space(problem.existing)), reach / problem.weights[geometries]
+        sure = reaches / self.geod.a - slack
+        holding = np.diff(sites.within(middles, np.maximum(sure, 0)).indptr) * (sure > 0)
+        return sites.within(middles, reaches / self.geod.b + slack), holding
+
+    def _spots(self, points: Floats) -> Floats:
+        return spots_at(self.geod, points)
+
+    def _existing_sites(self, kept: Ints, backups: int) -> Floats:
+        existing = self.to_space(self.problem.existing[kept])
+        return existing[first_of_each(existing, backups + 1)]
+
+
+def _weighted_area(demand: SphereRegion) -> float:
+    paths, (weights, areas) = demand.paths, demand.weight_areas
+    rim = lengths(np.diff(paths.xy, axis=0))[paths.joined[:-1]].sum()
+    return float((weights**2 * np.maximum(areas - rim * (2 * demand.error + 1e-12), 0)).max())
+
+
+def is_on_the_map(problem: Problem) -> bool:
+    """Past a curved edge of the map, no test tells what ground a polygon holds."""
+    if problem.longitudes.turn:
+        return True
+    areas = [area for area in (problem.allowed, problem.excluded) if area is not None]
+    xy = [vertices(areas + [part for geometry, _ in problem.merged_demand for part in polygons(geometry)])]
+    if areas and problem.candidates is not None:
+        xy.append(problem.candidates[problem.permitted])
+    return not past_the_edge(problem.frame, np.vstack(xy)).any()

@@ -1,0 +1,85 @@
+"""The population in the squares of a grid, in a few layers of like weight: what guides the search."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+import numpy as np
+from scipy.sparse import csr_matrix, hstack
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints, largest_per_key
+from ...geometry.sampling import cell_keys
+from ..census import Cells
+from .study import SurfaceStudy
+
+# Each layer costs a pass over the whole grid.
+_MOST_LAYERS = 24
+_FIRST_SITES_PER_RADIUS = 4
+_FEW_CANDIDATES = 2_000
+_DIRECTIONS = 6
+
+
+def layers_by_weight(weights: Floats) -> Ints:
+    """The layer of each weight, numbered from the lightest."""
+    limits = np.unique(weights)
+    if len(limits) > _MOST_LAYERS:
+        limits = np.geomspace(limits[0], limits[-1], _MOST_LAYERS, endpoint=False)
+        limits[0] = weights.min()
+    return np.searchsorted(limits, weights, side="right") - 1
+
+
+class LayeredCells(Cells):
+    # The width of a square.
+    _side: float
+
+    def __init__(self, study: SurfaceStudy, tables: list[Floats], usual_weight: float) -> None:
+        """Each layer has a table, with a point, a share and a width for each of its cells."""
+        self._study, self._usual_weight, table = study, usual_weight, np.vstack(tables)
+        self.points, self.population, self._widths = table[:, :3], table[:, 3], table[:, 4]
+        ends = np.cumsum([0] + [len(rows) for rows in tables])
+        self._spans = [slice(first, last) for first, last in zip(ends, ends[1:])]
+        self._trees = [cKDTree(study.space.places(self.points[span])) for span in self._spans]
+
+    @abstractmethod
+    def _radius(self, reach: float) -> float:
+        """In the space, and no more than can matter."""
+
+    def reached(self, sites: Floats, reach: float) -> csr_matrix:
+        space = self._study.space
+        if len(sites) == 0:
+            return csr_matrix((0, len(self.points)), dtype=np.float32)
+        index, blocks = cKDTree(space.places(sites)), []
+        for span, tree in zip(self._spans, self._trees):
+            radius, widths = (
+                reach / self._study.unit / self.points[span, 2].max(initial=1e-300),
+                self._widths[span],
+            )
+            pairs = index.sparse_distance_matrix(
+                tree, space.chords(radius + widths.max(initial=0) / 2), output_type="ndarray"
+            )
+            widths = np.maximum(widths, 1e-9 * radius)[pairs["j"]]
+            # A small circle holds only so much of a wide cell.
+            parts = np.minimum(
+                0.5 + (radius - space.arcs(pairs["v"])) / widths,
+                np.minimum(np.pi * (radius / widths) ** 2, 1),
+            )
+            pairs, parts = pairs[parts > 0], parts[parts > 0].astype(np.float32)
+            blocks.append(csr_matrix((parts, (pairs["i"], pairs["j"])), (len(sites), tree.n)))
+        return blocks[0] if len(blocks) == 1 else hstack(blocks, format="csr")
+
+    def first_sites(self, reach: float) -> Floats:
+        space = self._study.space
+        if space.candidates is not None and len(space.candidates.xy) <= _FEW_CANDIDATES:
+            return space.candidates.xy
+        spacing = max(self._radius(reach) / self._usual_weight / _FIRST_SITES_PER_RADIUS, self._side)
+        blocks = cell_keys(space.places(self.points), spacing)
+        return space.nearest_permitted(self.points[largest_per_key(blocks, self.population), :2])
+
+    def near(self, sites: Floats, step: float, rng: np.random.Generator) -> Floats:
+        space = self._study.space
+        if len(sites) == 0:
+            return sites
+        turns = (np.arange(_DIRECTIONS) + rng.random((len(sites), 1))) / _DIRECTIONS
+        moves = np.exp(2j * np.pi * turns)[..., None].view(float) * self._radius(step) / self._usual_weight
+        return space.nearest_permitted(space.shifted(sites[:, None], moves).reshape(-1, 2))
