@@ -16,6 +16,8 @@ from ..spaces.study import Located, Study
 _SHARE_ROUNDING = 1e-12
 # In distances between neighbours. The rows of a honeycomb are 0.87 of that apart, and must not merge.
 _BAND_HEIGHT = 0.8
+# In band heights. A center this far down, and more beneath one of the band than beside it, begins the next.
+_STACKED = 0.6
 
 
 class Allocator:
@@ -105,9 +107,11 @@ def map_order(frame: Frame, xy: Floats) -> Ints:
     places = np.column_stack([east, north])
     # The median, so that one remote center does not put all the others in one band.
     spacing = _BAND_HEIGHT * np.median(cKDTree(places).query(places, k=2)[0][:, 1])
-    bands, band, top = np.zeros(len(xy), dtype=int), 0, north.max()
-    for index in np.argsort(-north):
-        if north[index] < top - spacing:
-            band, top = band + 1, north[index]
+    bands, band, first = np.zeros(len(xy), dtype=int), 0, 0
+    downward = np.argsort(-north)
+    for rank, index in enumerate(downward):
+        aside, above = np.abs(places[downward[first:rank]] - places[index]).T
+        if (above > np.clip(aside, _STACKED * spacing, spacing)).any():
+            band, first = band + 1, rank
         bands[index] = band
     return np.lexsort((-north, east, bands))

@@ -183,3 +183,8 @@ def test_centers_are_read_like_a_page(west):
 def test_a_remote_center_does_not_merge_the_rows_of_the_others():
     page = np.array([(0, 5.5), (4, 5), (8, 4.5), (2, 0.4), (6, 0), (-30, -40)])
     assert map_order(Frame(None), page).tolist() == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_center_beneath_another_is_not_in_its_row():
+    page = np.array([(0, 10), (18, 10.1), (-1, 0.3), (21, -6)])
+    assert map_order(Frame(None), page).tolist() == [0, 1, 2, 3]
