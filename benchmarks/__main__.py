@@ -1,34 +1,43 @@
 """Runs the benchmark and writes its tables into docs/performance.md.
 
-Each case's result is kept in benchmarks/results, so a run resumes where it ended.
-The standard selection samples each target and takes about an hour of one core.
+Each result goes to the page as it comes. It is also kept in benchmarks/results, so that a run can resume.
+The standard selection samples each target, and takes about half an hour with --jobs 2.
 """
 
 from __future__ import annotations
 
 import argparse
+import math
+import os
+import queue
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
+from time import perf_counter
 
-from .cases import Case
-from .report import render, write_between_markers
-from .runner import CHECKOUT, Runner, library_digest
-from .shapes import DATA_FILES, RECORDS, is_available, load_records
-from .targets import TARGETS
-from .targets.control import faults
-from .targets.target import Selection, Target, distance, megabytes, percent, seconds
+from .cases import Case, Run
+from .inputs.shapes import DATA_FILES, is_available, load_records
+from .page import read_tables, write_tables
+from .report import render
+from .runner import CHECKOUT, Runner, checkout_of, library_digest
+from .targets import GROUPS, TARGETS
+from .targets.control import BRACKETING, faults
+from .targets.target import Selection, Target, bracket, distance, megabytes, seconds
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(arguments)
-    runner = Runner(options.results.resolve(), options.data and options.data.resolve(), options.jobs)
-    selection = Selection(options.size, load_records(runner.data))
+    results = options.results.resolve()
+    if math.isfinite(options.limit):
+        results /= f"limit-{options.limit:g}"
+    runner = Runner(results, options.data and options.data.resolve(), options.earlier, options.limit)
+    selection = Selection(options.size, load_records(runner.data), options.against)
     targets = {name: make(selection) for name, make in TARGETS.items()}
 
-    asked = cases_of(targets[name] for name in options.only)
+    names = [name for each in options.only for name in (GROUPS[each].targets if each in GROUPS else [each])]
+    asked = cases_of(targets[name] for name in names)
     asked = [case for case in asked if options.match in case.name and is_available(case.shape, runner.data)]
     if options.list:
         print(*(case.name for case in asked), sep="\n")
@@ -36,16 +45,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.redo:
         for case in asked:
             runner.forget(case)
-    run_all(runner, [case for case in asked if runner.stored(case) is None])
-
     runs = {case: run for case in cases_of(targets.values()) if (run := runner.stored(case))}
-    whole = [make(replace(selection, size="full")) for make in TARGETS.values()]
-    tables = render(list(targets.values()), whole, runs, command(options))
-    if options.size == "quick" or options.print:
-        print(tables)
-    else:
-        write_between_markers(options.page, tables)
-        print(f"Wrote the tables into {options.page}")
+    is_printed = options.size == "quick" or options.print or math.isfinite(options.limit)
+
+    def write() -> None:
+        if not is_printed:
+            write_tables(options.page, render(selection, runs, command(options), read_tables(options.page)))
+
+    alone = set(cases_of(target for target in targets.values() if target.runs_alone))
+    waiting = [case for case in asked if case not in runs]
+    started = perf_counter()
+    for is_alone, cases in groupby(waiting, alone.__contains__):
+        jobs = 1 if is_alone else options.jobs
+        for case, run in run_all(runner, list(cases), jobs, started + 60 * options.minutes):
+            runs[case] = run
+            progress = f"{waiting.index(case) + 1}/{len(waiting)}, {(perf_counter() - started) / 60:.1f} min"
+            print(f"[{progress}] {case.name}: {outcome(case, run)}", flush=True)
+            write()
+    write()
+    print(
+        render(selection, runs, command(options)) if is_printed else f"Wrote the tables into {options.page}"
+    )
     current = library_digest()
     if stale := sum(case.method == "ours" and run.library != current for case, run in runs.items()):
         print(f"{stale} results are from an earlier state of the library: --redo repeats them.")
@@ -58,24 +78,33 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser("benchmarks", description=__doc__)
     add = parser.add_argument
-    files = ", ".join(dict.fromkeys([RECORDS, *DATA_FILES.values()]))
+    files = ", ".join(DATA_FILES)
     add("--quick", dest="size", action="store_const", const="quick", help="a few cases, printed only")
-    add("--full", dest="size", action="store_const", const="full", help="every p: up to 13 hours of one core")
+    add("--full", dest="size", action="store_const", const="full", help="every case: up to a day of one core")
     add("--data", type=Path, help=f"a folder with any of {files}; cases without their file are left out")
-    add("--jobs", type=int, default=1, help="how many cases run at a time")
-    add("--only", nargs="+", choices=TARGETS, default=TARGETS, metavar="TARGET", help=", ".join(TARGETS))
+    add("--jobs", type=int, default=1, help="how many cases run at a time, but for those that run alone")
+    add("--against", metavar="COMMIT", help="a git commit or a checkout, whose library runs beside ours")
+    add("--minutes", type=float, default=math.inf, help="start no case after so long, and write the tables")
+    add("--limit", type=float, default=math.inf, help="a trial: so many seconds a case, printed only")
+    names = "; ".join(f"{name}: {', '.join(group.targets)}" for name, group in GROUPS.items())
+    add("--only", nargs="+", choices=[*GROUPS, *TARGETS], default=GROUPS, metavar="NAME", help=names)
     add("--match", default="", metavar="TEXT", help="run only the cases whose name holds this text")
     add("--redo", action="store_true", help="run the chosen cases again")
     add("--list", action="store_true", help="name the chosen cases and run nothing")
     add("--print", action="store_true", help="print the tables and leave the page alone")
     add("--results", type=Path, default=CHECKOUT / "benchmarks" / "results", help="where results are kept")
     add("--page", type=Path, default=CHECKOUT / "docs" / "performance.md", help="where the tables go")
-    parser.set_defaults(size="standard")
+    parser.set_defaults(size="standard", earlier=None)
     options = parser.parse_args(arguments)
     if options.data and not options.data.is_dir():
         parser.error(f"--data: {options.data} is not a folder")
-    if options.jobs < 1:
-        parser.error("--jobs must be at least 1")
+    if not 1 <= options.jobs <= len(os.sched_getaffinity(0)):
+        parser.error("--jobs must be from 1 to the number of cores")
+    if options.against:
+        try:
+            options.earlier, options.against = checkout_of(options.against, options.results.resolve())
+        except ValueError as error:
+            parser.error(f"--against: {error}")
     return options
 
 
@@ -83,16 +112,30 @@ def cases_of(targets: Iterable[Target]) -> list[Case]:
     return list(dict.fromkeys(case for target in targets for cases in target.comparisons for case in cases))
 
 
-def run_all(runner: Runner, cases: Sequence[Case]) -> None:
-    with ThreadPoolExecutor(runner.jobs) as pool:
-        for number, (case, run) in enumerate(zip(cases, pool.map(runner.run, cases)), 1):
-            figures = [
-                distance(case, run.radius),
-                f"gap {percent(run.gap)}",
-                seconds(run.seconds),
-                megabytes(run),
-            ]
-            print(f"[{number}/{len(cases)}] {case.name}: {run.error or ', '.join(figures)}", flush=True)
+def run_all(runner: Runner, cases: Sequence[Case], jobs: int, deadline: float) -> Iterator[tuple[Case, Run]]:
+    """Each case has its share of the cores to itself."""
+    cores = sorted(os.sched_getaffinity(0))
+    free: queue.SimpleQueue[list[int]] = queue.SimpleQueue()
+    for job in range(jobs):
+        free.put(cores[job::jobs])
+
+    def run_one(case: Case) -> Run | None:
+        share = free.get()
+        try:
+            return runner.run(case, share) if perf_counter() < deadline else None
+        finally:
+            free.put(share)
+
+    with ThreadPoolExecutor(jobs) as pool:
+        yield from ((case, run) for case, run in zip(cases, pool.map(run_one, cases)) if run is not None)
+
+
+def outcome(case: Case, run: Run) -> str:
+    if run.error:
+        return run.error
+    figures = [bracket(case, run) if case.method in (*BRACKETING, "earlier") else distance(case, run.radius)]
+    figures += [seconds(run.seconds), megabytes(run)]
+    return ", ".join(figures + [f"{run.verdict} in {seconds(run.check_seconds)}"] * bool(run.checks))
 
 
 def command(options: argparse.Namespace) -> str:
@@ -100,6 +143,8 @@ def command(options: argparse.Namespace) -> str:
     words = [f"--jobs {options.jobs}"]
     if options.size != "standard":
         words.append(f"--{options.size}")
+    if options.against:
+        words.append(f"--against {options.against}")
     if options.data:
         words.append("--data FOLDER")
     return f'make bench ARGS="{" ".join(words)}"'

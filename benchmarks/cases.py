@@ -9,7 +9,9 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Case:
-    """`method` is a module of `methods`. With a `reach`, the question is the fewest centers."""
+    """`method` is a module of `methods`. With a `reach`, the question is the fewest centers, or with
+    p too the most covered. The library's verifier also checks a case that is `verified`.
+    """
 
     method: str
     shape: str
@@ -20,6 +22,18 @@ class Case:
     grid_points: int | None = None
     stop_after: float | None = None
     traced: bool = False
+    share: float = 1.0
+    backups: int = 0
+    verified: bool = False
+
+    @property
+    def is_most_covered(self) -> bool:
+        return bool(self.p and self.reach)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its radius is that of all demand, to the nearest site."""
+        return self.share == 1 and not self.backups and not self.is_most_covered
 
     @property
     def name(self) -> str:
@@ -30,7 +44,10 @@ class Case:
 
 @dataclass
 class Run:
-    """`claimed` is the method's own figure for its centers, and `radius` is the judge's."""
+    """`claimed` is the method's own figure for its centers, and `radius` is the judge's.
+
+    Where the judge has no measure of its own, that is the claim, and the verifier's `checks` have the say.
+    """
 
     error: str | None = None
     status: str = ""
@@ -45,8 +62,20 @@ class Run:
     # Each improvement of a traced case: its seconds, its centers and the judge's radius.
     trace: list[dict[str, Any]] = field(default_factory=list)
     counts: dict[str, Any] = field(default_factory=dict)
+    covered_share: float = 0.0
+    share_upper_bound: float = 1.0
+    # The stored result, until the verifier has had it. Then the status of each check, and their seconds.
+    result: dict[str, Any] | None = None
+    checks: dict[str, str] = field(default_factory=dict)
+    check_seconds: float = 0.0
     library: str = ""
-    jobs: int = 1
+    cores: int = 1
+
+    @property
+    def verdict(self) -> str:
+        return next(
+            (status for status in ("rejected", "undecided") if status in self.checks.values()), "confirmed"
+        )
 
     @property
     def gap(self) -> float:

@@ -5,20 +5,33 @@ from __future__ import annotations
 import numpy as np
 import shapely
 from pyproj import Geod, Transformer
-from scipy.spatial import KDTree, Voronoi
+from scipy.spatial import ConvexHull, KDTree, Voronoi
 
-from .shapes import Shape
+from .inputs.shape import ON_A_SPHERE, SPHERE_RADIUS, Shape
 
 GROUND_PRECISION = 1e-8
+# Boxes never thin out around a pole, so a farthest point there is measured less finely, and from below.
+_MOST_BOXES = 300_000
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 _WGS84 = Geod(ellps="WGS84")
 
 
 def covering_radius(shape: Shape, centers: np.ndarray) -> float:
+    if shape.costs is not None:
+        return float(_least_costs(shape, centers).max())
+    if shape.crs == ON_A_SPHERE:
+        return _sphere_radius(centers)
+    if shape.crs is not None and shapely.get_dimensions(shape.geometry) == 0:
+        return float(_ground_distances(shapely.get_coordinates(shape.geometry), centers).max())
     if shape.crs is not None:
         return _ground_radius(shape.geometry, centers)
     corners = shapely.get_coordinates(service_zones(shape.geometry, centers))
     return float(KDTree(centers).query(corners)[0].max())
+
+
+def covered_share(shape: Shape, centers: np.ndarray, reach: float) -> float:
+    """On a cost matrix."""
+    return float(np.average(_least_costs(shape, centers) <= reach, weights=shape.options["population"]))
 
 
 def service_zones(demand: shapely.Geometry, centers: np.ndarray) -> np.ndarray:
@@ -39,20 +52,36 @@ def service_zones(demand: shapely.Geometry, centers: np.ndarray) -> np.ndarray:
     return shapely.intersection(cells, demand)
 
 
+def _least_costs(shape: Shape, centers: np.ndarray) -> np.ndarray:
+    rows = [shape.options["candidates"].tolist().index(center) for center in centers.tolist()]
+    return shape.costs[rows].min(axis=0)
+
+
+def _sphere_radius(centers: np.ndarray) -> float:
+    """The widest empty cap is cut off by a face of the centers' hull."""
+    east, north = np.radians(centers).T
+    hull = ConvexHull(
+        np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    )
+    return float(SPHERE_RADIUS * np.arccos(-hull.equations[:, 3].max()))
+
+
+def _ground_distances(points: np.ndarray, centers: np.ndarray) -> np.ndarray:
+    """The shortest chord need not be the shortest geodesic, but one of the few shortest is."""
+    to_space = Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
+    places, sites = (
+        np.column_stack(to_space.transform(*xy.T.tolist(), [0] * len(xy))) for xy in (points, centers)
+    )
+    nearest = KDTree(sites).query(places, list(range(1, min(len(centers), 4) + 1)))[1]
+    return _geodesics(points, centers[nearest]).min(axis=1)
+
+
 def _ground_radius(region: shapely.Geometry, centers: np.ndarray) -> float:
     """Quarters boxes of longitude and latitude, keeping those that may hold the farthest point.
 
     Within a box the distance to the nearest center differs from the middle's by at most the
     distance to a corner, which brackets the radius ever more tightly.
     """
-    to_space = Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
-
-    def in_space(lonlat: np.ndarray) -> np.ndarray:
-        return np.column_stack(to_space.transform(*lonlat.T.tolist(), [0] * len(lonlat)))
-
-    tree = KDTree(in_space(centers))
-    # The shortest chord need not be the shortest geodesic, but one of the few shortest is.
-    ranks = list(range(1, min(len(centers), 4) + 1))
     shapely.prepare(region)
     low, high = np.reshape(region.bounds, (2, 2))
     middles, half = np.array([(low + high) / 2]), (high - low) / 2
@@ -60,10 +89,10 @@ def _ground_radius(region: shapely.Geometry, centers: np.ndarray) -> float:
         half = half / 2
         middles = (middles[:, None] + half * _CORNERS).reshape(-1, 2)
         middles = middles[shapely.intersects(region, shapely.box(*(middles - half).T, *(middles + half).T))]
-        away = _geodesics(middles, centers[tree.query(in_space(middles), ranks)[1]]).min(axis=1)
+        away = _ground_distances(middles, centers)
         slack = _geodesics(middles, middles[:, None] + half * _CORNERS[1:3]).max(axis=1)
         least, most = (away - slack).max(), (away + slack).max()
-        if most - least <= GROUND_PRECISION * most:
+        if most - least <= GROUND_PRECISION * most or len(middles) > _MOST_BOXES:
             return float(least)
         middles = middles[away + slack >= least]
 

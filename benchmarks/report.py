@@ -1,101 +1,145 @@
-"""Turns runs into the tables of docs/performance.md."""
+"""Turns runs into the tables of docs/performance.md. A row that did not run stays as the page has it."""
 
 from __future__ import annotations
 
 import os
 import platform
 import re
-import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
 import psutil
 
 from .cases import Case, Run
+from .page import Row, link, rows_under, table, wrap
+from .targets import GROUPS, TARGETS, Group
 from .targets.control import on_every_run
-from .targets.target import Line, Target, label
+from .targets.target import Line, Selection, Target, label, seconds
 
-START, END = "<!-- benchmark:start -->", "<!-- benchmark:end -->"
-VERDICTS = {True: "met", False: "**missed**", None: ""}
-
-
-def render(targets: Sequence[Target], whole: Sequence[Target], runs: Mapping[Case, Run], command: str) -> str:
-    """`whole` holds the same targets with every case that they name."""
-    summary, sections = [], []
-    for target, unsampled in zip(targets, whole):
-        lines = [(cases[0], line) for cases in target.comparisons if (line := _read(target, cases, runs))]
-        title = f"[{target.title}](#{_anchor(target.title)})" if lines else target.title
-        if target.goal:
-            summary.append([title, target.goal, *_sum_up(unsampled, [line for _, line in lines])])
-        if lines:
-            sections.append(_section(target, lines))
-    summary += [["Every run", goal, reached, VERDICTS[met]] for goal, reached, met in on_every_run(runs)]
-    overview = _table(["Work", "Target", "Met in", "Verdict"], summary)
-    return "\n\n".join([_wrap(_conditions(runs, command)), overview, *sections])
+MET, MISSED = "met", "**missed**"
+VERDICTS = {True: MET, False: MISSED, None: ""}
+# The verifier's checks of what a placement achieves. No figure counts without them.
+_ACHIEVED = ("centers", "radius", "share", "assignment", "loads")
+_EVERY_RUN = "On every run of the library:"
 
 
-def write_between_markers(page: Path, tables: str) -> None:
-    text = page.read_text(encoding="utf-8") if page.exists() else ""
-    before, _, rest = text.partition(START)
-    after = rest.partition(END)[2] or "\n"
-    page.write_text(f"{before}{START}\n{tables}\n{END}{after}", encoding="utf-8")
+@dataclass(frozen=True)
+class Section:
+    """A target's table. Of its `rows`, so many are `kept` from the page. `unrun` cases have no row."""
+
+    target: Target
+    rows: list[Row]
+    kept: int
+    unrun: int
+
+    @property
+    def verdicts(self) -> list[bool]:
+        return [row["Verdict"] == MET for row in self.rows if row.get("Verdict")]
+
+    @property
+    def is_met(self) -> bool:
+        return all(self.verdicts) and (self.target.overall is None or self.target.overall(self.rows))
+
+    @property
+    def text(self) -> str:
+        columns = ["Case", *self.target.columns]
+        columns += [
+            name for name in ("Verifier", "Cores", "Verdict") if any(row.get(name) for row in self.rows)
+        ]
+        lines = [
+            _words(self.target),
+            table(columns, ([row.get(name, "") for name in columns] for row in self.rows)),
+        ]
+        if self.verdicts:
+            verdict = f"{VERDICTS[self.is_met]}, with {sum(self.verdicts)} of {len(self.verdicts)} cases"
+            lines.append(f"Verdict: {verdict}{f'; {self.unrun} more did not run' * bool(self.unrun)}.")
+        return "\n\n".join(lines)
+
+
+def render(selection: Selection, runs: Mapping[Case, Run], command: str, before: str = "") -> str:
+    """A summary, and then each target's table. `before` holds the tables that the page has now."""
+    sections = {name: section_of(name, selection, runs, before) for name in TARGETS}
+    kept = sum(section.kept for section in sections.values())
+    summary = [_summary(group, [sections[name] for name in group.targets]) for group in GROUPS.values()]
+    every_run = {goal: [goal, reached, VERDICTS[met]] for goal, reached, met in on_every_run(runs)}
+    if kept:  # a part of the runs can show a miss, and cannot undo one
+        missed = {goal: row for goal, row in every_run.items() if row[-1] == MISSED}
+        every_run |= {
+            goal: list(row.values()) for goal, row in rows_under(_EVERY_RUN, before).items()
+        } | missed
+    parts = [table(["Work", "For example", "Cases met", "Targets missed"], summary)]
+    parts += [_EVERY_RUN, table(["Target", "Reached", "Verdict"], every_run.values())]
+    parts.append(wrap(_conditions(runs, command, kept)))
+    for group in GROUPS.values():
+        if texts := [sections[name].text for name in group.targets if sections[name].rows]:
+            parts += [f"## {group.title}", *texts]
+    return "\n\n".join(parts)
+
+
+def section_of(name: str, selection: Selection, runs: Mapping[Case, Run], before: str = "") -> Section:
+    """Rows are kept only from under the same words, since other words state other conditions."""
+    target, whole = (TARGETS[name](each) for each in (selection, replace(selection, size="full")))
+    fresh = {}
+    for case, *others in target.comparisons:
+        if line := _read(target, [case, *others], runs):
+            run = runs[case]
+            fresh[label(case)] = {
+                "Case": label(case),
+                **dict(zip(target.columns, line.cells)),
+                "Verifier": f"{run.verdict}, {seconds(run.check_seconds)}" if run.checks else "",
+                "Cores": str(run.cores),
+                "Verdict": VERDICTS[line.met],
+            }
+    found = rows_under(_words(target), before) | fresh
+    labels = dict.fromkeys([*(label(cases[0]) for cases in whole.comparisons), *found])
+    rows = [found[each] for each in labels if each in found]
+    return Section(target, rows, len(rows) - len(fresh), len(labels) - len(rows))
+
+
+def _words(target: Target) -> str:
+    return f"### {target.title}\n\n" + wrap(
+        f"Target: {target.goal}. {target.note}" if target.goal else target.note
+    )
 
 
 def _read(target: Target, cases: Sequence[Case], runs: Mapping[Case, Run]) -> Line | None:
     if any(case not in runs for case in cases):
         return None
     for case in cases:
-        if runs[case].error:
+        if error := runs[case].error:
             blank = [""] * (len(target.columns) - 1)
-            return Line([f"{case.method} failed: {runs[case].error}", *blank], False, float("inf"))
-    return target.read(cases[0], *(runs[case] for case in cases))
+            return Line([f"{case.method} failed: {error.replace('|', '/')}", *blank], False)
+    line = target.read(cases[0], *(runs[case] for case in cases))
+    checks = runs[cases[0]].checks
+    is_doubted = "rejected" in checks.values() or any(checks.get(name) == "undecided" for name in _ACHIEVED)
+    return replace(line, met=False) if is_doubted else line
 
 
-def _sum_up(target: Target, lines: Sequence[Line]) -> tuple[str, str]:
-    if not lines:
-        return "", "not run"
-    reached = [f"{sum(line.met for line in lines)} of {len(lines)}"]
-    met = all(line.met for line in lines)
-    if target.overall:
-        wording, holds = target.overall(lines)
-        reached.append(wording)
-        met = met and holds
-    if left_out := len(target.comparisons) - len(lines):
-        reached.append(f"{left_out} more not run")
-    return "; ".join(reached), "met where run" if met and left_out else VERDICTS[met]
+def _summary(group: Group, sections: Sequence[Section]) -> list[str]:
+    verdicts = [met for section in sections for met in section.verdicts]
+    if not verdicts:
+        return [group.title, "", "not run", ""]
+    example = ""
+    for row in sections[0].rows[-1:]:
+        figures = (
+            row[name] if name in ("Answer", "Time") else f"{name.lower()} {row[name]}"
+            for name in group.columns
+        )
+        example = f"{row['Case']}: {', '.join(figures)}"
+    missed = [link(section.target.title) for section in sections if section.verdicts and not section.is_met]
+    return [link(group.title), example, f"{sum(verdicts)} of {len(verdicts)}", "; ".join(missed) or "none"]
 
 
-def _section(target: Target, lines: Sequence[tuple[Case, Line]]) -> str:
-    columns = ["Case", *target.columns, *["Target"] * bool(target.goal)]
-    rows = [[label(case), *line.cells, VERDICTS[line.met]][: len(columns)] for case, line in lines]
-    return f"### {target.title}\n\n{_wrap(target.note)}\n\n{_table(columns, rows)}"
-
-
-def _conditions(runs: Mapping[Case, Run], command: str) -> str:
+def _conditions(runs: Mapping[Case, Run], command: str, kept: int) -> str:
     models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "shapely", "pulp", "spopt"))
-    jobs = max((run.jobs for run in runs.values()), default=1)
     revisions = len({run.library for case, run in runs.items() if case.method == "ours"})
     return (
         f"Measured by `{command}` on {os.cpu_count()} cores ({models[0]}) with "
-        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {jobs} at a time, with Python "
-        f"{platform.python_version()}, {packages}. Each case ran once, in its own process, with seed 0 and a "
-        "30 s limit unless its table says otherwise. Times leave out imports and reading the input. Every "
-        "radius is the judge's exact covering radius of the centers. The tables show which cases "
-        "were run; `--full` runs all that a target names."
-        + f" The runs span {revisions} revisions of the library."
-        * (revisions > 1)
+        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, with Python {platform.python_version()}, "
+        f"{packages}. [The method](#method) is below."
+        + f" The runs span {revisions} revisions of the library." * (revisions > 1)
+        + f" {kept} of the rows are from an earlier run." * bool(kept)
     )
-
-
-def _table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [columns, ["---"] * len(columns), *rows])
-
-
-def _wrap(text: str) -> str:
-    return textwrap.fill(text, 110, break_on_hyphens=False)
-
-
-def _anchor(title: str) -> str:
-    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")

@@ -3,68 +3,111 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import json
+import math
 import os
 import subprocess
 import sys
 import tempfile
+import traceback
+import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from time import perf_counter
 
 import numpy as np
 import psutil
 
+from pcenter_core import Result
+from pcenter_core.verification import verify_result
+
 from .cases import Case, Run
-from .judge import covering_radius
-from .shapes import load_shape
+from .inputs.shapes import load_shape
+from .judge import covered_share, covering_radius
+from .methods.ours import options_of
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 SAMPLE_SECONDS = 0.2
 GRACE_SECONDS = 120.0
+CHECK_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
 class Runner:
+    """`earlier` is the checkout whose library the method of that name calls. No case runs past `limit`."""
+
     results: Path
     data: Path | None
-    jobs: int = 1
+    earlier: Path | None = None
+    limit: float = math.inf
 
     def stored(self, case: Case) -> Run | None:
         file = self._file(case)
-        return Run(**json.loads(file.read_text())) if file.exists() else None
+        run = Run(**json.loads(file.read_text())) if file.exists() else None
+        is_of_another = (
+            run and case.method == "earlier" and run.library != library_digest(self._library(case))
+        )
+        return None if is_of_another else run
 
     def forget(self, case: Case) -> None:
         self._file(case).unlink(missing_ok=True)
 
-    def run(self, case: Case) -> Run:
-        library = library_digest()
+    def run(self, case: Case, cores: Sequence[int] = ()) -> Run:
+        """On those cores, or else on all."""
+        library = library_digest(self._library(case))
         self.results.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=self.results) as folder:
             output = Path(folder) / "run.json"
-            run = self._in_worker(case, output)
-            run.library, run.jobs = library, self.jobs
-            if run.centers:
-                shape = load_shape(case.shape, self.data)
-                run.radius = covering_radius(shape, np.array(run.centers))
-                for improvement in run.trace:
-                    improvement["radius"] = covering_radius(shape, np.array(improvement["centers"]))
+            cores = list(cores or os.sched_getaffinity(0))
+            run = self._in_worker(replace(case, time_limit=min(case.time_limit, self.limit)), output, cores)
+            run.library, run.cores = library, len(cores)
+            try:
+                if run.centers:
+                    self._judge(case, run)
+            except Exception as error:  # one answer that cannot be judged must not end a long run
+                traceback.print_exc()
+                run.error = f"not judged: {error!r}"
+            run.result = None
             output.write_text(json.dumps(asdict(run)))
             output.replace(self._file(case))
         return run
 
+    def _judge(self, case: Case, run: Run) -> None:
+        shape, centers = load_shape(case.shape, self.data), np.array(run.centers)
+        if case.is_plain and shape.streets is None and "capacity" not in shape.options:
+            run.radius = covering_radius(shape, centers)
+        elif case.is_most_covered and shape.costs is not None:
+            run.radius, run.covered_share = case.reach, covered_share(shape, centers, case.reach)
+        elif case.verified:
+            run.radius = run.claimed
+        for improvement in run.trace:
+            improvement["radius"] = covering_radius(shape, np.array(improvement["centers"]))
+        if run.result is not None:
+            result, options, started = Result.from_dict(run.result), options_of(case, shape), perf_counter()
+            verdict = verify_result(
+                shape.demand, result, time_limit=min(CHECK_SECONDS, self.limit), **options
+            )
+            run.checks = {check.name: check.status for check in verdict.checks}
+            run.check_seconds = perf_counter() - started
+
+    def _library(self, case: Case) -> Path:
+        return self.earlier if case.method == "earlier" and self.earlier else CHECKOUT
+
     def _file(self, case: Case) -> Path:
         return self.results / f"{case.name}.json"
 
-    def _in_worker(self, case: Case, output: Path) -> Run:
+    def _in_worker(self, case: Case, output: Path, cores: list[int]) -> Run:
         command = [sys.executable, "-m", "benchmarks.worker", json.dumps(asdict(case)), output]
+        command += [self.data or "", self._library(case)]
         log = output.with_suffix(".log")
-        # Idle BLAS threads spin, which would slow the cases beside this one.
-        environment = {**os.environ, "OPENBLAS_NUM_THREADS": str(max((os.cpu_count() or 1) // self.jobs, 1))}
+        environment = {**os.environ, "OPENBLAS_NUM_THREADS": str(len(cores))}
         with log.open("w") as errors:
-            command += [self.data] * bool(self.data)
             worker = psutil.Popen(command, cwd=CHECKOUT, stderr=errors, env=environment)
+            # Its children inherit this, and the library starts no second search on a single core.
+            worker.cpu_affinity(cores)
             try:
                 children_peak = watch(worker, case.time_limit + GRACE_SECONDS)
             except subprocess.TimeoutExpired:
@@ -96,7 +139,22 @@ def watch(worker: psutil.Popen, seconds: float) -> int:
     raise subprocess.TimeoutExpired(worker.args, seconds)
 
 
-def library_digest() -> str:
+def library_digest(checkout: Path = CHECKOUT) -> str:
     """Tells results of the present code from older ones."""
-    sources = sorted((CHECKOUT / "pcenter_core").rglob("*.py"))
+    sources = sorted((checkout / "pcenter_core").rglob("*.py"))
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+
+
+def checkout_of(name: str, results: Path) -> tuple[Path, str]:
+    """The folder that holds the library of a checkout or of a git commit, and what to call it."""
+
+    def git(folder: Path, *arguments: str) -> bytes:
+        return subprocess.run(["git", *arguments], cwd=folder, capture_output=True, check=False).stdout
+
+    if ((folder := Path(name).resolve()) / "pcenter_core").is_dir():
+        return folder, git(folder, "rev-parse", "--short", "HEAD").decode().strip() or folder.name
+    commit = git(CHECKOUT, "rev-parse", "--short", "--verify", f"{name}^{{commit}}").decode().strip()
+    if not commit or not (archive := git(CHECKOUT, "archive", "--format=zip", commit, "pcenter_core")):
+        raise ValueError(f"{name} is neither a checkout of P-Center nor one of its commits")
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(results / commit)
+    return results / commit, commit

@@ -1,4 +1,4 @@
-"""Runs one case in a process of its own: `python3 -m benchmarks.worker CASE_JSON OUTPUT [DATA]`."""
+"""Runs one case in a process of its own: `python3 -m benchmarks.worker CASE_JSON OUTPUT DATA LIBRARY`."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 from time import perf_counter
 
 from .cases import Case, Run
-from .shapes import load_shape
+from .inputs.shapes import load_shape
 
 
 def measure(case: Case, data: Path | None) -> Run:
@@ -27,5 +27,6 @@ def measure(case: Case, data: Path | None) -> Run:
 
 
 if __name__ == "__main__":
-    measured = measure(Case(**json.loads(sys.argv[1])), Path(sys.argv[3]) if sys.argv[3:] else None)
+    sys.path.insert(0, sys.argv[4])
+    measured = measure(Case(**json.loads(sys.argv[1])), Path(sys.argv[3]))
     Path(sys.argv[2]).write_text(json.dumps(asdict(measured)))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from time import perf_counter
+from typing import Any
 
-from pcenter_core import Result, fewest, solve
+import pcenter_core
 
 from ..cases import Case, Run
-from ..shapes import Shape
+from ..inputs.shape import Shape
 
 
 def answer(case: Case, shape: Shape) -> Run:
@@ -21,16 +22,20 @@ def answer(case: Case, shape: Shape) -> Run:
         run.longest_silence, last_asked = max(run.longest_silence, now - last_asked), now
         return now - started >= (case.stop_after or math.inf)
 
-    def keep(result: Result) -> None:
+    def keep(result: pcenter_core.Result) -> None:
         if case.traced and result.radius < run.claimed:
             run.trace.append({"seconds": perf_counter() - started, "centers": result.centers.tolist()})
         run.claimed = result.radius
 
-    question, size = (fewest, case.reach) if case.reach else (solve, case.p)
-    result = question(
-        shape.geometry,
-        size,
-        crs=shape.crs,
+    options = options_of(case, shape)
+    # Making the travel counts in the time, but comes before the question's own limit and its Stop.
+    last_asked = perf_counter()
+    travel_seconds = last_asked - started
+    question = "most_covered" if case.is_most_covered else "fewest" if case.reach else "solve"
+    result = getattr(pcenter_core, question)(
+        shape.demand,
+        *filter(None, (case.p, case.reach)),
+        **options,
         gap=case.gap,
         time_limit=case.time_limit,
         on_progress=keep,
@@ -40,5 +45,24 @@ def answer(case: Case, shape: Shape) -> Run:
     should_stop()
     keep(result)
     run.status, run.centers, run.lower_bound = result.status, result.centers.tolist(), result.lower_bound
-    run.counts = {"p_lower_bound": result.p_lower_bound}
+    run.counts = {"p_lower_bound": result.p_lower_bound, "travel_seconds": travel_seconds}
+    if case.is_most_covered:
+        run.covered_share, run.share_upper_bound = result.covered_share, result.share_upper_bound
+    run.result = result.to_dict() if case.verified else None
     return run
+
+
+def options_of(case: Case, shape: Shape) -> dict[str, Any]:
+    """Only those that bear on the case, since an earlier library lacks some."""
+    options = {"crs": shape.crs, **shape.options}
+    if case.share == 1 and not case.is_most_covered and "capacity" not in options:
+        options.pop("population", None)
+    if case.share < 1:
+        options["share"] = case.share
+    if case.backups:
+        options["backups"] = case.backups
+    if shape.costs is not None:
+        options["travel"] = pcenter_core.Matrix(shape.costs)
+    if (streets := shape.streets) is not None:
+        options["travel"] = pcenter_core.Roads(streets.lines, oneway=streets.oneway, speeds=streets.speeds)
+    return options

@@ -7,7 +7,7 @@ from time import perf_counter
 from pcenter_core import Stepper
 
 from ..cases import Case, Run
-from ..shapes import Shape
+from ..inputs.shape import Shape
 
 STEP_SECONDS = 10.0
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from spopt.locate import PCenter
 
 from ..cases import Case, Run
-from ..shapes import Shape
+from ..inputs.shape import Shape
 
 
 def answer(case: Case, shape: Shape) -> Run:

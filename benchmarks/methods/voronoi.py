@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from ..cases import Case, Run
+from ..inputs.shape import Shape
 from ..judge import service_zones
-from ..shapes import Shape
 
 # A descent ends when no center moves by more than this share of the radius.
 SETTLED = 1e-5

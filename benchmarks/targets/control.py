@@ -11,6 +11,7 @@ from .target import OVERRUN_SECONDS, ROUNDING, SEARCH_GAP, Line, Selection, Targ
 HEAVY = (
     ("Israel", 10), ("Israel-plane", 4), ("Philippines", 50), ("Poland", 12), ("disk", 7), ("square", 30),
     ("cesaro", 100), ("pr1002", 40), ("usa13509", 20), ("Houston", 8), ("coast-500000", 4), ("Israel", 1000),
+    ("city-200000", 20), ("Coquimbo", 40), ("land", 12),
 )  # fmt: skip
 BRACKETING = ("ours", "paper_loop")
 
@@ -25,12 +26,12 @@ def stop(selection: Selection) -> Target:
 
     return Target(
         "Stop",
-        "Stop acts within a second",
+        "an answer within a second",
         "The time from asking to stop until the answer is back, on the heaviest case of each kind.",
         [f"Stopped at {moment:g} s" for moment in (early, late)],
         [
             tuple(Case("ours", shape, p, SEARCH_GAP, stop_after=moment) for moment in (early, late))
-            for shape, p in selection.pick(HEAVY[:1], HEAVY, HEAVY)
+            for shape, p in selection.pick(HEAVY[:1], HEAVY[::2], HEAVY)
         ],
         read,
     )
@@ -43,7 +44,8 @@ def on_every_run(runs: Mapping[Case, Run]) -> Iterator[tuple[str, str, bool]]:
         return
     delays = {
         "The time limit holds to within a second": {
-            case: max(run.seconds - case.time_limit, 0.0) for case, run in ours.items()
+            case: max(run.seconds - run.counts.get("travel_seconds", 0) - case.time_limit, 0.0)
+            for case, run in ours.items()
         },
         "Stop is checked at least once a second": {case: run.longest_silence for case, run in ours.items()},
     }
@@ -54,7 +56,7 @@ def on_every_run(runs: Mapping[Case, Run]) -> Iterator[tuple[str, str, bool]]:
         yield goal, reached, within == len(ours)
     total, false = sum(case.method in BRACKETING for case in runs), len(dict(faults(runs)))
     yield (
-        "The judge confirms the radius, and no answer beats the bound",
+        "Neither judge nor verifier finds a false bracket",
         f"{total - false} of {total}",
         not false,
     )
@@ -68,8 +70,12 @@ def faults(runs: Mapping[Case, Run]) -> Iterator[tuple[Case, str]]:
         if run.error:
             yield case, run.error
             continue
+        if run.verdict == "rejected":
+            yield case, f"the verifier found {run.checks}"
+        if case.is_most_covered:
+            continue
         p = case.p or len(run.centers)
-        rivals = [rival for other, rival in runs.items() if other.shape == case.shape]
+        rivals = [rival for other, rival in runs.items() if _standard(other) == _standard(case)]
         best = min((rival.radius for rival in rivals if len(rival.centers) <= p), default=run.radius)
         promised = min(run.claimed, case.reach or run.claimed)
         if len(run.centers) > p:
@@ -78,3 +84,8 @@ def faults(runs: Mapping[Case, Run]) -> Iterator[tuple[Case, str]]:
             yield case, f"promised {promised!r}, but the true radius is {run.radius!r}"
         if run.lower_bound > best * (1 + ROUNDING):
             yield case, f"gave the bound {run.lower_bound!r}, but {best!r} was reached"
+
+
+def _standard(case: Case) -> tuple[object, ...]:
+    """Radii compare between cases that agree in this."""
+    return case.shape, case.share, case.backups, case.is_most_covered

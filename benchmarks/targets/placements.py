@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ..cases import Case, Run
-from .target import ROUNDING, SEARCH_GAP, Line, Selection, Target, distance, percent, seconds
+from .target import SEARCH_GAP, Line, Selection, Target, distance, percent, seconds
 
-COLUMNS = ("Radius", "Record", "Ours against it", "Time")
+COLUMNS = ("Radius", "Record", "Against the record", "Time")
 
 
 def circle_records(selection: Selection) -> Target:
-    square = selection.pick([9], range(3, 31, 3), range(1, 31))
-    disk = selection.pick([], range(2, 21, 3), range(1, 21))
+    square = selection.pick([9], [30], range(1, 31))
+    disk = selection.pick([], [20], range(1, 21))
     return Target(
-        "Records on the square and the disk",
-        "Within 0.01% of the record, on the square for p ≤ 30 and on the disk for p ≤ 20",
-        "Records from Erich Friedman's covering tables, the Shibuya collection and DiskCoveringSolve. "
+        "Square and disk: records",
+        "within 0.01% of the record",
+        "On the square for p ≤ 30 and on the disk for p ≤ 20. Records are from Erich Friedman's covering "
+        "tables, the Shibuya collection and DiskCoveringSolve. "
         f"The gap asked is {percent(SEARCH_GAP)}, so that the search uses its whole time.",
         COLUMNS,
         [*_searches(selection, "square", square), *_searches(selection, "disk", disk)],
@@ -25,16 +26,16 @@ def circle_records(selection: Selection) -> Target:
 
 
 def shape_records(selection: Selection) -> Target:
-    def half_match(lines: Sequence[Line]) -> tuple[str, bool]:
-        matched = sum(line.figure <= ROUNDING for line in lines)
-        return f"{matched} at or below the record", 2 * matched >= len(lines)
+    def half_match(rows: Sequence[Mapping[str, str]]) -> bool:
+        excesses = [float(row["Against the record"].rstrip("%") or "inf") for row in rows]
+        return 2 * sum(excess <= 0 for excess in excesses) >= len(rows)
 
-    p_values = selection.pick([10], [10, 40, 70, 100], range(10, 101, 10))
+    p_values = selection.pick([10], [70], range(10, 101, 10))
     return Target(
-        "Records on america, cesaro and holes",
-        "For p = 10 to 100, none over 0.5% above the record, and half at or below it",
-        "The shapes are from Birgin, Gardenghi and Laurain (2022), and a record is the exact covering radius "
-        f"of their centers. The gap asked is {percent(SEARCH_GAP)}.",
+        "Three shapes: records",
+        "within 0.5% of the record, half at or below it",
+        "For p = 10 to 100. The shapes are from Birgin, Gardenghi and Laurain (2022), and a record is the "
+        f"exact covering radius of their centers. The gap asked is {percent(SEARCH_GAP)}.",
         COLUMNS,
         [case for shape in ("america", "cesaro", "holes") for case in _searches(selection, shape, p_values)],
         _reader(selection, 0.005),
@@ -57,6 +58,6 @@ def _reader(selection: Selection, allowed: float) -> Callable[[Case, Run], Line]
             percent(excess, "+"),
             seconds(run.seconds),
         ]
-        return Line(cells, excess <= allowed, excess)
+        return Line(cells, excess <= allowed)
 
     return read

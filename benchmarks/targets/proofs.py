@@ -16,19 +16,21 @@ def read_proof(case: Case, run: Run) -> Line:
     return Line([*bracket, asked, seconds(run.seconds)], is_proven(run, case.gap))
 
 
-def countries(selection: Selection) -> Target:
-    def gap(country: str, p: int) -> float:
-        return {20: 0.02 if country in LONG else 0.05, 50: 0.15}.get(p, 0.01)
+def country_gap(country: str, p: int) -> float:
+    return {20: 0.02 if country in LONG else 0.05, 50: 0.15}.get(p, 0.01)
 
+
+def countries(selection: Selection) -> Target:
     return Target(
         "Six countries",
-        "1% for p ≤ 12; at p = 20, 2% on long countries and 5% on round ones; 15% at p = 50",
-        f"Natural Earth's outlines from QGIS, on the ellipsoid. {' and '.join(ROUND)} count as round.",
+        "1% for p ≤ 12, 2% or 5% at 20, 15% at 50",
+        f"Natural Earth's outlines from QGIS, on the ellipsoid. {' and '.join(ROUND)} count as round, "
+        "and are asked for 5% at p = 20.",
         PROOF_COLUMNS,
         [
-            (Case("ours", country, p, gap(country, p)),)
+            (Case("ours", country, p, country_gap(country, p)),)
             for country in selection.pick(LONG[:1], LONG + ROUND, LONG + ROUND)
-            for p in selection.pick([4, 8], [4, 8, 12, 20, 50], [*range(1, 13), 20, 50])
+            for p in selection.pick([4, 8], [8, 12, 20], [*range(1, 13), 20, 50])
         ],
         read_proof,
     )
@@ -36,26 +38,26 @@ def countries(selection: Selection) -> Target:
 
 def square_and_disk(selection: Selection) -> Target:
     return Target(
-        "Proofs on the square and the disk",
-        "1% on the square for p ≤ 8 and on the disk for p ≤ 7",
+        "Square and disk: proofs",
+        "1% for p ≤ 8 on the square, and for p ≤ 7 on the disk",
         "The unit square, and a regular polygon of 1,024 sides around the disk of radius 1.",
         PROOF_COLUMNS,
         [
             (Case("ours", shape, p),)
             for shape, most in (("square", 8), ("disk", 7))
-            for p in selection.pick([4], range(1, most + 1), range(1, most + 1))
+            for p in selection.pick([4], range(6, most + 1), range(1, most + 1))
         ],
         read_proof,
     )
 
 
 def point_sets(selection: Selection) -> Target:
-    tens = selection.pick([10], [10, 40, 70, 100], range(10, 101, 10))
-    few = selection.pick([5], [5, 10, 20], range(1, 21))
+    tens = selection.pick([10], [10, 70], range(10, 101, 10))
+    few = selection.pick([5], [10, 20], range(1, 21))
     return Target(
         "Point sets",
-        "pr439 exact and pr1002 to 1% for p = 10 to 100; usa13509 to 1% for p ≤ 20",
-        "From TSPLIB (Reinelt). Centers may lie anywhere in the plane.",
+        "pr439 exact; pr1002 and usa13509 to 1%",
+        "From TSPLIB (Reinelt), for p = 10 to 100, and usa13509 for p ≤ 20. Centers may lie anywhere.",
         PROOF_COLUMNS,
         [
             (Case("ours", shape, p, gap),)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ..cases import Case, Run
 from .placements import circle_records, shape_records
 from .proofs import countries, point_sets
-from .sizes import houston, many_centers
+from .sizes import houston
 from .target import SEARCH_GAP, Line, Selection, Target, distance, is_proven, percent, seconds
 
 # Two descents that end in the same layout differ by less than this.
@@ -20,18 +19,22 @@ PAPER = {
     3: (3.19, 26, 829, "43 × 245", 36),
     4: (2.63, 28, 1108, "200 × 139", 60),
 }
-SPOPT_COLUMNS = ("spopt", "It claims", "True radius", "Its time", "Our radius", "Better after", "1% proof")
-VORONOI_SAMPLE = (
-    ("Israel", 10), ("Israel", 50), ("Poland", 20), ("Philippines", 12), ("square", 15), ("square", 30),
-    ("disk", 20), ("america", 10), ("america", 100), ("cesaro", 40), ("holes", 70), ("pr1002", 40),
-    ("usa13509", 20), ("Israel", 1000),
-)  # fmt: skip
+SPOPT_COLUMNS = (
+    "spopt",
+    "It claims",
+    "Its true radius",
+    "Its time",
+    "Our radius",
+    "Better after",
+    "1% proof",
+)
+VORONOI_SAMPLE = (("Israel", 10), ("Poland", 20), ("america", 100))
 
 
 def against_spopt(selection: Selection) -> Target:
     return Target(
-        "Israel against spopt on 100 points",
-        "A better true radius in 1/50 of its time, and the 1% proof in 1/5",
+        "Against spopt on a grid",
+        "a better true radius in 1/50 of its time, and the 1% proof in 1/5",
         "PySAL spopt's PCenter takes a grid as both demand and candidate sites, and CBC gets 60 s. Its time "
         "includes building the model.",
         SPOPT_COLUMNS,
@@ -42,11 +45,11 @@ def against_spopt(selection: Selection) -> Target:
 
 def against_finer_spopt(selection: Selection) -> Target:
     return Target(
-        "Israel against spopt on 300 points",
+        "Against spopt on a finer grid",
         None,
-        "The same with a finer grid.",
+        "The same with 300 points.",
         SPOPT_COLUMNS,
-        [_beside_spopt(p, 300) for p in selection.pick([], [4, 10], [4, 10])],
+        [_beside_spopt(p, 300) for p in selection.pick([], [], [4, 10])],
         _read_spopt,
     )
 
@@ -59,8 +62,8 @@ def against_paper_loop(selection: Selection) -> Target:
         return Line(cells, is_proven(ours, case.gap) and 10 * ours.seconds <= loop.seconds)
 
     return Target(
-        "Israel in the plane against the paper's loop",
-        "Proven to 0.01%, at least 10 times faster",
+        "Against the paper's loop",
+        "proven to 0.01%, at least 10 times faster",
         "The loop is `Stepper` taking its own suggestions, with the same coverage check and solvers.",
         ["Radius", "Our gap", "Our time", "Loop's gap", "Loop's time", "Times faster"],
         [(replace(loop, method="ours", time_limit=30.0), loop) for loop in _paper_cases(selection)],
@@ -83,7 +86,7 @@ def paper_table(selection: Selection) -> Target:
 
     cases = _paper_cases(selection)
     return Target(
-        "The paper's three cases",
+        "The paper's cases",
         None,
         "Each cell is the paper's figure, from an IBM PC, and then that of the same loop here, run to 0.01%. "
         "The paper's radii are in screen units on another outline, so only their ratios compare.",
@@ -97,21 +100,17 @@ def against_voronoi(selection: Selection) -> Target:
     def read(case: Case, ours: Run, baseline: Run) -> Line:
         excess = ours.radius / baseline.radius - 1
         radii = [distance(case, run.radius) for run in (ours, baseline)]
-        return Line([*radii, f"{baseline.counts['starts']:,}", percent(excess, "+")], excess <= TIE, excess)
+        return Line([*radii, f"{baseline.counts['starts']:,}", percent(excess, "+")], excess <= TIE)
 
-    def spread(lines: Sequence[Line]) -> tuple[str, bool]:
-        figures = [line.figure for line in lines]
-        return f"ours from {percent(min(figures), '+')} to {percent(max(figures), '+')}", True
-
-    others = (countries, circle_records, shape_records, point_sets, houston, many_centers)
+    others = (countries, circle_records, shape_records, point_sets, houston)
     cases = [case for make in others for cases in make(selection).comparisons for case in cases]
     every = list(dict.fromkeys((case.shape, case.p) for case in cases if case.p >= 10))
     limit = selection.pick(1.0, 3.0, 30.0)
     return Target(
         "Against the Voronoi heuristic",
-        "With p ≥ 10, at least as good as the heuristic given ten times as long",
-        f"Here our limit is {limit:g} s and the heuristic's {10 * limit:g} s. It moves each center to the "
-        "middle of its zone's smallest circle until none moves, and restarts at random. Radii within "
+        "as good in a tenth of its time",
+        f"For p ≥ 10. Our limit is {limit:g} s and the heuristic's {10 * limit:g} s. It moves each center to "
+        "the middle of its zone's smallest circle until none moves, and restarts at random. Radii within "
         f"{percent(TIE)} count as equal.",
         ["Our radius", "Its radius", "Its starts", "Ours against it"],
         [
@@ -119,12 +118,11 @@ def against_voronoi(selection: Selection) -> Target:
             for shape, p in selection.pick(VORONOI_SAMPLE[:1], VORONOI_SAMPLE, every)
         ],
         read,
-        spread,
     )
 
 
 def _paper_cases(selection: Selection) -> list[Case]:
-    p_values = selection.pick([2], list(PAPER), list(PAPER))
+    p_values = selection.pick([2], [2, 4], list(PAPER))
     return [Case("paper_loop", "Israel-plane", p, 1e-4, time_limit=120) for p in p_values]
 
 

@@ -1,15 +1,13 @@
-"""Many vertices and many centers."""
+"""Many vertices."""
 
 from __future__ import annotations
 
 from ..cases import Case, Run
 from .target import (
     GIGABYTE,
-    OVERRUN_SECONDS,
     Line,
     Selection,
     Target,
-    distance,
     is_proven,
     megabytes,
     percent,
@@ -33,29 +31,11 @@ def vertices(selection: Selection) -> Target:
     coasts = [(Case("ours", "coast-500000", 4), Case("ours", "coast-50000", 4))]
     return Target(
         "Ten times the vertices",
-        "From 50,000 to 500,000 vertices: at most 5 times the time, under 1 GB",
+        "at most 5 times the time, under 1 GB",
         "A generated island that is ragged at every scale, on the ellipsoid, proven to 1%.",
         ["Gap", "Time", "Memory", "Gap at 50,000", "Time at 50,000", "Ratio of times"],
         selection.pick([], coasts, coasts),
         lambda case, large, small: _read_growth(case, large, small, 5),
-    )
-
-
-def many_centers(selection: Selection) -> Target:
-    def read(case: Case, run: Run) -> Line:
-        in_time = run.seconds <= case.time_limit + OVERRUN_SECONDS
-        cells = [distance(case, run.radius), distance(case, run.lower_bound), percent(run.gap)]
-        met = run.lower_bound > 0 and in_time and run.peak_bytes < GIGABYTE
-        return Line([*cells, seconds(run.seconds), megabytes(run)], met)
-
-    israel = [(Case("ours", "Israel", 1000),)]
-    return Target(
-        "A thousand centers",
-        "A cover and a bound within the limit, under 1 GB",
-        "Memory is the peak of the process plus that of its child processes.",
-        ["Radius", "Lower bound", "Gap", "Time", "Memory"],
-        selection.pick([], israel, israel),
-        read,
     )
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..cases import Case, Run
-from ..shapes import DATA_FILES, IN_PLANE
+from ..inputs.shapes import label_of, unit_of
 
 T = TypeVar("T")
 
@@ -22,8 +22,11 @@ ROUNDING = 1e-7
 
 @dataclass(frozen=True)
 class Selection:
+    """`against` names any earlier library that runs beside ours."""
+
     size: str
     records: dict[tuple[str, int], float]
+    against: str | None = None
 
     def pick(self, quick: T, standard: T, full: T) -> T:
         return {"quick": quick, "standard": standard, "full": full}[self.size]
@@ -35,14 +38,14 @@ class Line:
 
     cells: Sequence[str]
     met: bool | None = None
-    figure: float = 0.0
 
 
 @dataclass(frozen=True)
 class Target:
     """`read` is given one of the `comparisons`' first case and the run of each of its cases.
 
-    `overall` is any further condition on all the lines together: its wording, and whether it is met.
+    `overall` is any further condition on all the rows together, which hold their cells by column.
+    Where the second core matters, a target `runs_alone`.
     """
 
     title: str
@@ -51,7 +54,13 @@ class Target:
     columns: Sequence[str]
     comparisons: Sequence[tuple[Case, ...]]
     read: Callable[..., Line]
-    overall: Callable[[Sequence[Line]], tuple[str, bool]] | None = None
+    overall: Callable[[Sequence[Mapping[str, str]]], bool] | None = None
+    runs_alone: bool = False
+
+
+class Ask(NamedTuple):
+    wording: str
+    is_met: Callable[[Run], bool]
 
 
 def is_proven(run: Run, gap: float) -> bool:
@@ -59,16 +68,46 @@ def is_proven(run: Run, gap: float) -> bool:
 
 
 def label(case: Case) -> str:
-    name = case.shape.replace(IN_PLANE, " in the plane")
-    return f"{name}, p = {case.p:,}" if case.p else name
+    words = [label_of(case.shape), *[f"p = {case.p:,}"] * bool(case.p)]
+    if case.reach:
+        words.append(f"reach {case.reach / _scale(case):g} {unit_of(case.shape)}".strip())
+    words += [f"{case.share:.0%}"] * (case.share < 1) + [f"{case.backups} backup"] * bool(case.backups)
+    return ", ".join(words)
 
 
 def distance(case: Case, value: float) -> str:
-    """In km on a map, and in its own units on a planar shape."""
-    planar = {"square", "disk", *DATA_FILES} - {"Dublin", "Houston"}
+    """In km on a map, in seconds along timed roads, and otherwise in the shape's own units."""
     if not math.isfinite(value):
         return "none"
-    return f"{value:#.6g}".rstrip(".") if case.shape in planar else f"{value / 1000:#.6g} km"
+    return f"{format(value / _scale(case), '#.6g').rstrip('.')} {unit_of(case.shape)}".strip()
+
+
+def _scale(case: Case) -> int:
+    return 1000 if unit_of(case.shape) == "km" else 1
+
+
+def bracket(case: Case, run: Run) -> str:
+    """In the terms of the case's question."""
+    if case.is_most_covered:
+        return f"{run.covered_share:.2%}, at most {run.share_upper_bound:.2%}"
+    if case.reach:
+        return f"{len(run.centers)} sites, at least {run.counts['p_lower_bound']}"
+    return f"{distance(case, run.radius)}, gap {percent(run.gap)}"
+
+
+def asking(title: str, goal: str, note: str, asked: Mapping[Case, Ask], runs_alone: bool = False) -> Target:
+    """A target whose cases each have something of their own to meet."""
+
+    def read(case: Case, run: Run) -> Line:
+        cells = [asked[case].wording, bracket(case, run), seconds(run.seconds), megabytes(run)]
+        return Line(cells, bool(asked[case].is_met(run)))
+
+    columns, cases = ["Asked", "Answer", "Time", "Memory"], [(case,) for case in asked]
+    return Target(title, goal, note, columns, cases, read, runs_alone=runs_alone)
+
+
+def within(gap: float) -> Ask:
+    return Ask(f"{100 * gap:g}%", lambda run: is_proven(run, gap))
 
 
 def percent(fraction: float, sign: str = "") -> str:

@@ -3,8 +3,9 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from benchmarks.inputs.shape import LONLAT, SPHERE_RADIUS, Shape
+from benchmarks.inputs.shapes import load_shape
 from benchmarks.judge import covering_radius
-from benchmarks.shapes import LONLAT, Shape, load_shape
 from tests.pcenter_core import dense
 
 SQUARE = shapely.box(0, 0, 1, 1)
@@ -52,3 +53,21 @@ def test_the_coast_keeps_its_outline_with_fewer_vertices():
     assert [len(coast.exterior.coords) - 1 for coast in (fine, coarse)] == [50_000, 5_000]
     assert fine.is_valid
     assert coarse.area == pytest.approx(fine.area, rel=1e-3)
+
+
+def test_an_octahedron_covers_the_sphere_at_its_known_angle():
+    corners = np.array([[0, 90], [0, -90], [0, 0], [90, 0], [180, 0], [-90, 0]], dtype=float)
+    radius = covering_radius(load_shape("sphere", None), corners)
+    assert radius == pytest.approx(SPHERE_RADIUS * np.arccos(3**-0.5))
+
+
+def test_a_farthest_point_at_a_pole_is_measured():
+    equator = np.array([[0.0, 0.0], [120.0, 0.0], [-120.0, 0.0]])
+    quadrant = Geod(ellps="WGS84").inv(0, 0, 0, 90)[2]
+    assert quadrant * (1 - 1e-3) < covering_radius(load_shape("globe", None), equator) <= quadrant
+
+
+def test_a_matrix_is_judged_by_the_rows_of_its_centers():
+    xy = np.array([[0.0, 0.0], [1.0, 0.0]])
+    shape = Shape.of_points(xy, None, np.array([[1, 7], [4, 2]]), candidates=xy)
+    assert [covering_radius(shape, centers) for centers in (xy[:1], xy[1:], xy)] == [7, 4, 2]

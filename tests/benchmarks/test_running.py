@@ -34,16 +34,38 @@ def test_a_second_run_resumes_unless_told_to_redo(tmp_path, capsys):
     page = tmp_path / "page.md"
     arguments = [
         "--match",
-        "ours,square,p=1",
+        "ours,square,p=7",
         "--only",
-        "square-disk",
+        "proofs",
         f"--results={tmp_path}",
         f"--page={page}",
     ]
     for more, runs in ([], True), ([], False), (["--redo"], True):
         assert main(arguments + more) == 0
-        assert ("[1/1]" in capsys.readouterr().out) == runs
-        assert "| square, p = 1 | 0.707107 |" in page.read_text()
+        assert ("[1/1," in capsys.readouterr().out) == runs
+        assert "| square, p = 7 | 0.27" in page.read_text()
+
+
+def test_a_trial_is_cut_short_and_leaves_the_page_and_the_results_alone(tmp_path, capsys):
+    page = tmp_path / "page.md"
+    assert main(["--match=ours,disk,p=6", "--limit=0.2", f"--results={tmp_path}", f"--page={page}"]) == 0
+    assert "| disk, p = 6 |" in capsys.readouterr().out
+    assert not page.exists() and Runner(tmp_path, None).stored(Case("ours", "disk", 6)) is None
+    assert Runner(tmp_path / "limit-0.2", None).stored(Case("ours", "disk", 6)).status != "proven"
+
+
+def test_the_verifier_checks_what_the_judge_cannot(tmp_path):
+    run = Runner(tmp_path, None).run(Case("ours", "city-200", 2, verified=True))
+    assert run.checks["radius"] == run.checks["lower bound"] == "confirmed"
+    assert run.lower_bound <= run.radius <= 1.01 * run.lower_bound
+
+
+def test_an_earlier_library_is_the_one_that_runs(tmp_path):
+    (tmp_path / "pcenter_core").mkdir()
+    (tmp_path / "pcenter_core" / "__init__.py").write_text("raise SystemExit('the earlier one')")
+    runner, case = Runner(tmp_path / "results", None, tmp_path), Case("earlier", "square", 1)
+    assert runner.run(case).error == runner.stored(case).error == "the earlier one"
+    assert Runner(runner.results, None).stored(case) is None
 
 
 def test_the_memory_of_a_grandchild_counts():

@@ -5,12 +5,14 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.cases import Case, Run
-from benchmarks.report import END, START, render, write_between_markers
-from benchmarks.targets import TARGETS
+from benchmarks.page import END, START, link, write_tables
+from benchmarks.report import render, section_of
+from benchmarks.targets import GROUPS, TARGETS
 from benchmarks.targets.control import faults
-from benchmarks.targets.target import Selection
+from benchmarks.targets.target import Selection, label
 
-RECORDS = {("square", 3): 100.0, ("america", 10): 100.0, ("holes", 10): 100.0}
+RECORDS = {("square", 30): 100.0, ("america", 70): 100.0, ("holes", 70): 100.0}
+RECORDS |= dict.fromkeys([("pmed1", 5), ("p550-1", 5), ("sphere", 12), ("u1060", 50)], 100.0)
 GOOD = Run(centers=[[0, 0]], claimed=100, radius=100, lower_bound=100, seconds=1, peak_bytes=10**8)
 
 
@@ -18,21 +20,27 @@ def run(**changes):
     return replace(GOOD, **changes)
 
 
-def target(name, size="standard"):
-    return TARGETS[name](Selection(size, RECORDS))
+SELECTION = Selection("standard", RECORDS, "an earlier commit")
 
 
-def summary(name, runs):
-    """The summary's lines, given the runs of the target's first cases."""
-    cases = [case for cases in target(name).comparisons for case in cases]
-    tables = render([target(name)], [target(name, "full")], dict(zip(cases, runs)), "make bench")
-    return tables.split("\n\n")[1].splitlines()[2:]
+def of_first_cases(name, runs):
+    return dict(zip((case for cases in TARGETS[name](SELECTION).comparisons for case in cases), runs))
+
+
+def section(name, runs):
+    return section_of(name, SELECTION, of_first_cases(name, runs))
+
+
+def tables(name, runs, before=""):
+    return render(SELECTION, of_first_cases(name, runs), "make bench", before)
 
 
 SPOPT = run(radius=110, seconds=10, counts={"points": 101})
 EARLY = [{"seconds": 0.01, "radius": 120}, {"seconds": 0.19, "radius": 105}]
 LATE = [{"seconds": 0.01, "radius": 120}, {"seconds": 0.21, "radius": 105}]
+LOOP = run(counts={"largest_matrix": (1, 1), "points": 1, "covering_problems": 1})
 VORONOI = run(counts={"starts": 3})
+FOUR_STORES = run(radius=7403.064, lower_bound=7403.064, status="proven")
 
 
 @pytest.mark.parametrize(
@@ -40,38 +48,82 @@ VORONOI = run(counts={"starts": 3})
     [
         ("spopt", [run(trace=EARLY), SPOPT], [run(trace=LATE), SPOPT]),
         ("spopt", [run(trace=EARLY, seconds=1.9), SPOPT], [run(trace=EARLY, seconds=2.1), SPOPT]),
-        ("loop", [GOOD, run(seconds=10.1)], [GOOD, run(seconds=9.9)]),
-        ("loop", [run(radius=100.009), run(seconds=20)], [run(radius=100.011), run(seconds=20)]),
+        ("loop", [GOOD, replace(LOOP, seconds=10.1)], [GOOD, replace(LOOP, seconds=9.9)]),
+        (
+            "loop",
+            [run(radius=100.009), replace(LOOP, seconds=20)],
+            [run(radius=100.011), replace(LOOP, seconds=20)],
+        ),
         ("countries", [run(radius=100.99)], [run(radius=101.01)]),
         ("points", [GOOD], [run(radius=100.001)]),
-        ("records", [run(radius=100.009)], [run(radius=100.011)]),
+        ("circle-records", [run(radius=100.009)], [run(radius=100.011)]),
         ("shape-records", [GOOD, run(radius=100.4)], [GOOD, run(radius=100.6)]),
         ("shape-records", [run(radius=99), run(radius=100.1)], [run(radius=100.1)] * 2),
         ("voronoi", [GOOD, VORONOI], [run(radius=100.01), VORONOI]),
         ("houston", [run(seconds=1.9), GOOD], [run(seconds=2.1), GOOD]),
         ("vertices", [run(seconds=4.9), GOOD], [run(peak_bytes=10**9), GOOD]),
-        ("thousand", [run(lower_bound=50)], [run(lower_bound=0)]),
+        ("centers", [GOOD], [run(peak_bytes=10**9)]),
         ("stop", [GOOD, run(seconds=6.9)], [GOOD, run(seconds=7.1)]),
         ("square-disk", [GOOD], [Run(error="MemoryError")]),
+        ("coquimbo", [run(radius=8375.32, lower_bound=8370)], [run(radius=8375.4, lower_bound=8370)]),
+        ("coquimbo", [run(seconds=4.9)], [run(seconds=5.1)]),
+        ("networks", [run(radius=101.9)], [run(peak_bytes=10**9)]),
+        ("networks", [run(checks={"lower bound": "undecided"})], [run(checks={"radius": "undecided"})]),
+        ("pmed", [GOOD], [run(radius=101, lower_bound=101)]),
+        (
+            "spopt-matrix",
+            [FOUR_STORES, replace(FOUR_STORES, seconds=20)],
+            [FOUR_STORES, replace(FOUR_STORES, seconds=19)],
+        ),
+        ("shares", [run(covered_share=0.971)], [run(covered_share=0.969)]),
+        ("backups", [run(radius=101.9)], [run(checks={"lower bound": "rejected"})]),
+        ("capacities", [GOOD], [run(lower_bound=99)]),
+        ("world-map", [run(radius=100.9)], [run(radius=101.1)]),
+        ("worldwide", [GOOD], [run(checks={"lower bound": "undecided"})]),
+        ("caps", [run(radius=100.09)], [run(radius=100.09, lower_bound=100.01)]),
+        ("centers", [run(radius=108.9)], [run(radius=109.1)]),
+        ("verifying", [run(check_seconds=9)], [run(check_seconds=11)]),
+        ("candidates", [run(radius=100.4)], [run(radius=100.6)]),
+        ("hardest", [run(radius=100.9)], [run(radius=101.1)]),
+        ("earlier", [run(lower_bound=99.6), GOOD], [run(lower_bound=99.4), GOOD]),
     ],
 )
 def test_a_target_is_met_on_one_side_of_its_threshold_only(name, met, missed):
-    assert "| met" in summary(name, met)[0]
-    assert summary(name, missed)[0].endswith("| **missed** |")
+    assert section(name, met).verdicts and section(name, met).is_met
+    assert not section(name, missed).is_met
+    assert link(section(name, missed).target.title) in tables(name, missed).split("\n\n")[0]
 
 
 def test_cases_that_did_not_run_are_not_counted_as_met():
-    assert summary("countries", [])[0].endswith("| not run |")
-    assert summary("countries", [GOOD])[0].endswith("| 1 of 1; 83 more not run | met where run |")
-    assert summary("houston", [GOOD, GOOD])[0].endswith("| 1 of 1 | met |")
+    assert tables("countries", []).count("| not run |") == len(GROUPS)
+    assert "Verdict: met, with 1 of 1 cases; 83 more did not run." in tables("countries", [GOOD])
+    assert "Verdict: met, with 1 of 1 cases." in tables("houston", [GOOD, GOOD])
+
+
+def test_a_partial_run_changes_only_its_own_rows():
+    runs = of_first_cases("countries", [GOOD, run(radius=105, seconds=40)]) | of_first_cases("pmed", [GOOD])
+    runs |= of_first_cases("earlier", [GOOD, GOOD]) | of_first_cases("caps", [Run(error="a | b")])
+    before = render(SELECTION, runs, "make bench")
+    again = of_first_cases("countries", [run(seconds=7)])
+    after = render(replace(SELECTION, against=None, records={}), again, "make bench", before)
+    rows = [{line for line in text.splitlines() if line.startswith("|")} for text in (before, after)]
+    ((lost,), (gained,)) = rows[0] - rows[1], rows[1] - rows[0]
+    assert lost.startswith("| Israel, p = 8 |") and gained == lost.replace("1.00 s", "7.00 s")
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_each_row_has_a_label_of_its_own(name):
+    comparisons = TARGETS[name](replace(SELECTION, size="full")).comparisons
+    assert len({label(cases[0]) for cases in comparisons}) == len(comparisons)
 
 
 @pytest.mark.parametrize(
     ("changes", "goal"),
-    [({"seconds": 31.1}, "time limit"), ({"longest_silence": 1.1}, "Stop"), ({"claimed": 99.9}, "judge")],
+    [({"seconds": 31.1}, "time limit"), ({"longest_silence": 1.1}, "Stop"), ({"claimed": 99.9}, "false")],
 )
 def test_one_bad_run_misses_a_goal_for_every_run(changes, goal):
-    (missed,) = (line for line in summary("countries", [GOOD, run(**changes)]) if "missed" in line)
+    every_run = tables("countries", [GOOD, run(**changes)]).split("\n\n")[2]
+    (missed,) = (line for line in every_run.splitlines() if "missed" in line)
     assert goal in missed
 
 
@@ -84,5 +136,5 @@ def test_a_bound_that_a_baseline_beats_is_a_fault():
 def test_writing_the_tables_keeps_the_prose_around_them(tmp_path):
     page = tmp_path / "page.md"
     page.write_text(f"Before\n{START}\nold\n{END}\nAfter\n")
-    write_between_markers(page, "new")
+    write_tables(page, "new")
     assert page.read_text() == f"Before\n{START}\nnew\n{END}\nAfter\n"

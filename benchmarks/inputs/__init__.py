@@ -1,0 +1,1 @@
+"""What each case is asked about: `shapes` finds it by name."""
