@@ -58,7 +58,9 @@ class Network:
         kept, self.lengths = kept[is_served], metres[is_served]
         self.junctions, self.costs = pairs[kept], paces[kept] * self.lengths[:, None]
         self.paces = paces[kept].min(axis=1)
-        self.streets = Segments(survey, xy[self.junctions].reshape(-1, 4))
+        # A junction on the antimeridian has the longitude of one of its sides, which may be the far one.
+        tails, heads = xy[self.junctions[:, 0]], xy[self.junctions[:, 1]]
+        self.streets = Segments(survey, np.hstack([tails, survey.sheet.spellings(heads, tails[:, 0])[0]]))
         numbers = np.full(len(pairs), -1)
         numbers[kept] = np.arange(len(kept))
         self.street_of = numbers[leaders]
@@ -139,7 +141,8 @@ def _served(pairs: Ints, is_open: Bools, metres: Floats) -> Bools:
     def joined_lengths(counts: Bools) -> Floats:
         return group_lengths(connected_components(graph(pairs[counts]), directed=False)[1], counts)
 
-    large = _LARGE * joined_lengths(np.ones(len(pairs), dtype=bool)).max()
+    parts = connected_components(graph(pairs), directed=False)[1]
+    large = _LARGE * np.bincount(parts[pairs[:, 0]], metres).max()
     ways = graph(np.vstack([pairs[is_open[:, 0]], pairs[is_open[:, 1], ::-1]]))
     labels = connected_components(ways, connection="strong")[1]
     is_within = labels[pairs[:, 0]] == labels[pairs[:, 1]]
@@ -147,4 +150,4 @@ def _served(pairs: Ints, is_open: Bools, metres: Floats) -> Bools:
     is_served = np.zeros(len(pairs), dtype=bool)
     if len(cores):
         is_served = (np.isfinite(dijkstra(ways, indices=cores, min_only=True))[pairs] & is_open).any(axis=1)
-    return is_served | (joined_lengths(~is_served) >= large)
+    return is_served | (joined_lengths(~is_served) >= np.maximum(large, group_lengths(parts, is_served)))

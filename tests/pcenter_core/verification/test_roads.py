@@ -69,6 +69,16 @@ def test_costs_are_metres_on_the_ground(west):
     assert_radius(metres * 0.75, area, [(west, 60)], **options)
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_streets_that_are_cut_at_the_antimeridian_join(step):
+    ends = [[(179.99, 0), (180, 0)], [(-180, 0), (-179.98, 0)]]
+    lines = [LineString(line[::step]) for line in ends[::step]]
+    metres, options = 0.015 * 111_319.4908, {"crs": "EPSG:4326", "travel": Roads(lines)}
+    for demand in (lines, box(179, -1, 181, 1)):
+        assert_radius(metres, demand, [(-179.995, 0)], **options)
+        assert_bound(metres, demand, 1, [(179.99, 0), (180.02, 0)], **options)
+
+
 def test_the_roads_may_be_in_another_crs():
     ends = [(35, 32), (35.01, 32)]
     carrier = Transformer.from_crs("EPSG:4326", "EPSG:32636", always_xy=True)

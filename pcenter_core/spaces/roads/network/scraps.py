@@ -41,7 +41,9 @@ def served(segments: Segments) -> Bools:
     is_driven = (is_reached[tails] & forward) | (is_reached[heads] & backward)
 
     groups = _groups(tails[~is_driven], heads[~is_driven], count)[tails]
-    return is_driven | (np.bincount(groups, lengths * ~is_driven)[groups] >= large)
+    # A motorway that only enters the map can be large, yet no station in the town has a way to it.
+    least = np.maximum(large, np.bincount(parts, lengths * is_driven)[parts])
+    return is_driven | (np.bincount(groups, lengths * ~is_driven)[groups] >= least)
 
 
 def count_groups(segments: Segments, is_counted: Bools) -> int:
@@ -69,6 +71,7 @@ def _require_noded(segments: Segments, parts: Ints) -> None:
             tr(
                 "The roads fall into {0:,} separate parts, and the longest has {1:.0%} of their length: "
                 "their lines cross or touch without sharing a vertex. Split them where they meet, as "
-                "'Split with lines' does, or give a tolerance that closes the gaps between their ends."
+                "'Split with lines' does, but not at bridges, or give a tolerance that closes the gaps "
+                "between their ends."
             ).format(np.count_nonzero(sizes), sizes.max() / sizes.sum())
         )

@@ -9,6 +9,7 @@ from shapely.geometry import LineString, MultiLineString, Point, box
 
 from pcenter_core import OutOfReachError, PCenterError, Roads, evaluate, fewest, solve
 from pcenter_core.spaces.roads import roads as roads_module
+from pcenter_core.verification import verify
 from tests.pcenter_core.spaces.roads.towns import grid
 
 STREET = LineString([(0, 0), (100, 0)])
@@ -100,6 +101,16 @@ def test_scraps_are_counted_and_a_one_way_exit_is_served():
     assert found.radius == approx(640)
     assert "left out: 2," in found.notes[0]
     assert radius(lines, [(300, 300)], lines, oneway=oneway, toward_sites=True) == approx(630)
+
+
+@pytest.mark.parametrize(("metres", "expected"), [(2000, 600), (3000, float("inf"))])
+def test_a_long_one_way_entry_is_a_scrap_unless_it_outweighs_the_town(metres, expected):
+    lines = [*grid(3), LineString([(-metres, 0), (0, 0)])]
+    roads = Roads(lines, oneway=[0] * 24 + [1])
+    assert evaluate(lines, [(0, 0)], travel=roads).radius == approx(expected)
+    assert verify(lines, [(0, 0)], 600, 0, travel=roads).status == (
+        "confirmed" if expected == 600 else "rejected"
+    )
 
 
 def test_large_separate_parts_are_served_or_p_is_refused():
