@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 
 from ..arrays import Bools, Floats, lengths, no_points
-from ..errors import PCenterError
+from ..errors import PCenterError, TooWideError
 from ..geodesy.frame import columns
 from ..geometry.region import Region
 from ..relaxation.bracket import Bracket
@@ -26,7 +26,15 @@ class SteppingStudy(PlaneStudy):
     """A study of plain demand, with p, that translates between positions and brackets."""
 
     def __init__(self, demand: Any, p: int, crs: Any, input_error: float) -> None:
-        super().__init__(Problem(demand, crs=crs, input_error=input_error))
+        try:
+            super().__init__(Problem(demand, crs=crs, input_error=input_error))
+        except TooWideError as error:
+            raise TooWideError(
+                tr(
+                    "Stepping works on one flat map, and this demand spans too much of the globe for that. "
+                    "Solve it without stepping, or leave out its distant parts."
+                )
+            ) from error
         self.p = p
         self.crs_wkt = "" if self.problem.frame.geod is None else CRS.from_user_input(crs).to_wkt()
         self._source = Region(self.outline)

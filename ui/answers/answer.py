@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, Ints
 from ...pcenter_core.result import Closure
+from ...pcenter_core.spaces.sphere.distant import distant_note
 from ..geometry import qgis_crs
 from ..inputs.request import COVER, EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
 from ..inputs.travel import Travel
@@ -106,6 +108,15 @@ class Answer:
         return self.evaluation or self.results[self.shown]
 
     @property
+    def placement_notes(self) -> tuple[str, ...]:
+        """On the centers that are shown, where `notes` are on the question."""
+        return placement_notes(self.result.notes) if self.result else ()
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        return (*self.notes, *self.placement_notes)
+
+    @property
     def unit(self) -> CostUnit:
         return self.travel.unit(self.planar, self.question.unit)
 
@@ -195,6 +206,11 @@ class Answer:
         if not (answer.evaluation if is_evaluation else 0 <= answer.shown < len(answer.results)):
             raise damaged("results")
         return answer
+
+
+def placement_notes(notes: Iterable[str]) -> tuple[str, ...]:
+    """Those of a result's notes that hold only for its own centers."""
+    return tuple(note for note in notes if note.startswith(distant_note()))
 
 
 def require_format(stored: Any, known: int) -> None:

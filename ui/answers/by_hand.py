@@ -93,6 +93,7 @@ def measured(
         status=BY_HAND,
         chosen=None,
         enough_centers=None,
+        notes=(),
         **achieved,
     )
 

@@ -78,7 +78,7 @@ class EarlierAnswer:
         best = (best_share if self._question.seeks_share else self._best_radius)(latest, others)
         unproven = STOPPED if latest.status == PROVEN else latest.status
         status = PROVEN if self._is_proven(best) else unproven
-        return replace(_taking(best, latest, "seconds", "notes"), status=status)
+        return replace(_taking(best, latest, "seconds"), status=status)
 
     def _best_radius(self, latest: Result, others: list[Result]) -> Result:
         """Centers serve any larger p, and a bound holds for any smaller one."""

@@ -8,12 +8,15 @@ from ...pcenter_core.spaces.problem import weightless_note
 from ..inputs.request import Inputs, Question
 from ..translation import tr
 from ..units import format_number
+from .answer import placement_notes
 from .standards import standard_notes
 
 
 def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
     # The inputs' own note already counts the features of weight 0, layer by layer.
-    others = (note for note in core_notes if not note.startswith(weightless_note()))
+    others = (
+        note for note in core_notes if not (note.startswith(weightless_note()) or placement_notes([note]))
+    )
     own = (*_reach_notes(inputs, question), *standard_notes(inputs, question))
     return tuple(dict.fromkeys((*inputs.notes, *own, *others)))
 

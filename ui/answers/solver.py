@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from ... import pcenter_core
-from ...pcenter_core import OutOfReachError, PCenterError, Result, TooWideError
+from ...pcenter_core import OutOfReachError, PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
 from ..inputs.request import EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
@@ -40,8 +40,6 @@ def answer_question(
             return _evaluated(inputs, question, should_stop)
         search = _searched_around_pins if question.pinned else _searched
         return search(inputs, question, on_progress, should_stop, start)
-    except TooWideError as error:
-        raise TooWideError(with_input_notes(str(error), inputs)) from error
     except OutOfReachError as error:
         if inputs.travel.kind != MATRIX:
             raise

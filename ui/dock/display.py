@@ -37,7 +37,7 @@ def answer_view(answer: Answer) -> ResultView:
     view = ResultView(
         summary.headline(answer),
         summary.claims(answer),
-        answer.notes,
+        answer.all_notes,
         shares=_shares(answer),
         figures=_figure_rows(answer),
         tip=summary.measuring(answer),

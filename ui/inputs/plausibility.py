@@ -7,9 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, lengths
-from ...pcenter_core.limits import MAX_EXTENT_METRES
 from ..geometry import POINT, crs_wkt, is_geographic, is_planar, vertices_of
 from ..translation import tr
 from ..units import format_distance
@@ -55,7 +53,7 @@ def coordinate_notes(layer: LayerCopy) -> Iterator[str]:
 def distance_notes(
     name: str, xy: Floats, demand: Floats, crs: QgsCoordinateReferenceSystem, is_area: bool = False
 ) -> list[str]:
-    """On sites, or an area's vertices, that all lie far from the demand's. Refuses sites too far to solve."""
+    """On sites, or an area's vertices, that all lie far from the demand's."""
     planar = is_planar(crs)
     wkt = None if planar else crs_wkt(crs)
     size = ground_distances(wkt, demand[:1], sample_of(demand)).max()
@@ -69,8 +67,6 @@ def distance_notes(
         "'{name}' lies about {distance} from the demand. Check the CRS of both, such as the UTM zone, and "
         "that x and y are not swapped."
     ).format(name=name, distance=format_distance(distance, planar, digits=2))
-    if distance > MAX_EXTENT_METRES and not (planar or is_area):
-        raise PCenterError(message)
     return [message]
 
 

@@ -180,7 +180,7 @@ def _stack(
 
 
 def _small_print(answer: Answer, flat: FlatMap, backdrop: Sequence[QgsMapLayer]) -> str:
-    parts = [summary.details(answer)[-1], assumptions(answer), *answer.notes]
+    parts = [summary.details(answer)[-1], assumptions(answer), *answer.all_notes]
     if flat.has_scale and not is_planar(flat.crs):
         parts.append(tr("North is up, and the scale is true, at the middle of the sites."))
     return " ".join([*parts, *credits_of(backdrop)])

@@ -100,7 +100,7 @@ def _page(
         _section(tr("How far each site must reach"), _chart(reach_chart(answer, drawing))),
         _section(tr("Scenarios"), _grid(compared)),
         _section(tr("Inputs and settings"), f'<table class="inputs">{inputs}</table>'),
-        _section(tr("Notes on the data"), *(_tag("p", note) for note in answer.notes)),
+        _section(tr("Notes on the data"), *(_tag("p", note) for note in answer.all_notes)),
         _section(tr("How the bounds closed"), _chart(bounds_chart(answer))),
         _tag("footer", " ".join((measuring, assumptions(answer), *credits_of(backdrop)))),
     ]

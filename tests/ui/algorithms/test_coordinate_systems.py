@@ -105,7 +105,6 @@ def test_across_the_antimeridian_and_the_pole(
             for feature in QgsVectorLayer(f"{files['PACKAGE']}|layername={key}").getFeatures()
         ]
         assert [shape.isGeosValid() for shape in shapes] == [True] * 3
-    assert name == "Fiji" or "comes from flattening" in outputs["LOG"]
 
 
 def test_longitudes_from_0_to_360(run, make_layer, reprojected, assert_covered, assert_true_radius):
@@ -135,11 +134,13 @@ def test_the_radius_is_true_on_the_ground(shape, crs, run, make_layer, assert_co
     assert_true_radius(layer, outputs)
 
 
-def test_france_is_refused_whole_and_solved_within_an_extent(run, country):
-    with pytest.raises(QgsProcessingException, match=r"(?i)extent"):
-        run("cover", INPUT=country("France"), P=3)
+def test_france_is_solved_whole_with_a_warning_and_within_an_extent(run, country, assert_covered):
+    outputs = run("cover", INPUT=country("France"), P=3, GAP=10)
+    assert_covered(country("France"), outputs)
+    assert "serve only distant parts of the demand: 2" in outputs["LOG"] and "EXTENT" in outputs["LOG"]
     outputs = run("cover", INPUT=country("France"), P=3, GAP=10, EXTENT="-6,10,41,52 [EPSG:4326]")
     assert 3e5 < outputs["LOWER_BOUND"] < outputs["RADIUS"] < 5e5
+    assert "distant parts" not in outputs["LOG"]
 
 
 @pytest.mark.parametrize("crs", [None, ENGINEERING], ids=["none", "engineering"])

@@ -3,8 +3,6 @@
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorFileWriter, QgsVectorLayer
 
-from pcenter.pcenter_core import TooWideError
-
 COUNTY = "POLYGON((10 44.8, 10.6 44.8, 10.6 45.2, 10 45.2, 10 44.8))"
 PLAN = "POLYGON((0 0, 30 0, 30 20, 0 20, 0 0))"
 TOWNS = ["POINT(10.1 45.1)", "POINT(10.5 44.9)"]
@@ -56,9 +54,15 @@ def test_a_point_at_the_origin_among_others_is_no_stray(make_layer, read):
     assert read(make_layer(["POINT(-1 -1)", "POINT(0 0)", "POINT(1 1)"])).notes == ()
 
 
-def test_a_stray_point_is_named_when_it_makes_the_demand_too_wide(make_layer, read, ask):
-    with pytest.raises(TooWideError, match="at 0, 0"):
-        ask(read(make_layer(["POINT(151 -33.8)", "POINT(151.2 -33.9)", "POINT(0 0)"])))
+def test_a_stray_point_on_the_far_side_of_the_globe_is_served_and_named(make_layer, read, ask):
+    answer, _ = ask(read(make_layer(["POINT(151 -33.8)", "POINT(151.2 -33.9)", "POINT(0 0)"])))
+    assert answer.result.radius < 11_000 and "at 0, 0" in answer.notes[0]
+
+
+def test_sites_on_the_far_side_of_the_globe_are_used_with_a_warning(make_layer, read, ask):
+    inputs = read(make_layer("POINT(0 80)"), candidates=make_layer("POINT(0 -80)", name="bases"))
+    assert "'bases' lies about 17,770 km from the demand" in only_note(inputs)
+    assert ask(inputs)[0].result.radius == pytest.approx(17_770_280, abs=1)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,6 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
 from ...dependencies import missing_message
-from ...translation import tr
 
 if TYPE_CHECKING:
     from ...inputs.request import Inputs
@@ -119,11 +118,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
 def _attempt(action: Callable[[], Any]) -> tuple[Any, str]:
     """What the action returns, or why it was refused."""
-    from ....pcenter_core import PCenterError, TooWideError
+    from ....pcenter_core import PCenterError
 
     try:
         return action(), ""
-    except TooWideError as error:
-        return None, f"{error} " + tr("The parameter 'Limit demand to an extent' (EXTENT) leaves parts out.")
     except (PCenterError, QgsProcessingException) as error:
         return None, str(error)

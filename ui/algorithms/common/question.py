@@ -107,6 +107,8 @@ class QuestionAlgorithm(Algorithm):
             feedback.pushInfo(line)
         for note in answer.notes:
             feedback.pushWarning(note)
+        for note in answer.placement_notes:
+            feedback.pushWarning(f"{note} " + tr("The parameter EXTENT does that."))
         # A Cancel that ended the search was not meant for the layers of its answer.
         should_stop = None if feedback.isCanceled() else feedback.isCanceled
         tables = in_plain_thread(lambda: tabulate(self.inputs, answer, should_stop))

@@ -191,15 +191,7 @@ class Solving(QObject):
         if isinstance(error, StoppedError):
             self._context.messages.tell(tr("Stopped before there was an answer. Nothing was changed."))
             return
-        offers: list[Offer] = []
-        if isinstance(error, TooWideError):
-            choices, form = self._context.choices, self._context.dock.form
-            if not form["selected_only"] and any(layer.selectedFeatureCount() for layer in choices.demand):
-                offers.append((tr("Use the selection"), lambda: form.update(selected_only=True)))
-            offers.append((tr("Limit to the map extent"), self.limit_to_map))
-            advice = tr("Or zoom to the part that matters, and press 'Limit to the map extent'.")
-            error = TooWideError(f"{error} {advice}")
-        self._context.messages.report(error, offers)
+        self._context.messages.report(error, self._narrowing() if isinstance(error, TooWideError) else ())
 
     def limit_to_map(self, limited: bool = True) -> None:
         canvas = self._context.canvas
@@ -231,6 +223,14 @@ class Solving(QObject):
         self._solves_next = False
         self._context.runner.abandon(None if self.display is None else self._offer)
         self.display = self._best = None
+
+    def _narrowing(self) -> list[Offer]:
+        """The ways to leave distant parts out of the demand."""
+        choices, form = self._context.choices, self._context.dock.form
+        offers: list[Offer] = [(tr("Limit to the map extent"), self.limit_to_map)]
+        if not form["selected_only"] and any(layer.selectedFeatureCount() for layer in choices.demand):
+            offers.insert(0, (tr("Use the selection"), lambda: form.update(selected_only=True)))
+        return offers
 
     def _use_as_population(self) -> None:
         """Solves again, once any run with the weights has stopped."""
@@ -275,6 +275,9 @@ class Solving(QObject):
             self._context.messages.tell(tr("Stopped before the service zones were drawn."), [offer])
         elif output.is_beaten:
             self._context.messages.tell(tr("Your placement led to nothing better, so the earlier one stays."))
+        elif output.answer is not None and output.answer.placement_notes:
+            text = tr("Distant parts take centers for themselves. To leave them out, zoom in first.")
+            self._context.messages.tell(text, self._narrowing())
 
     def _draw_zones(self) -> None:
         if self._context.results.answer is not None:

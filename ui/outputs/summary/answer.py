@@ -32,8 +32,8 @@ from .formats import (
 _WIDE_GAP = 0.2
 # Mean and percentiles from a sample are good to about three digits.
 _FIGURE_DIGITS = 3
-# The projection's part of the gap is mentioned once it is this large.
-_NOTABLE_PROJECTION = 0.003
+# The projection's part of the gap is mentioned once it is this large, which the sphere's never is.
+_NOTABLE_PROJECTION = 0.004
 
 
 def headline(answer: Answer) -> str:
@@ -206,7 +206,7 @@ def _bracket_details(answer: Answer, result: Result) -> Iterator[str]:
         yield _enough(result, answer.enough_centers)
     is_notable = result.status == PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
     if is_notable and math.isfinite(result.gap):
-        yield tr("Of the gap of {gap}, up to {share} comes from flattening so large a region.").format(
+        yield tr("Of the gap of {gap}, up to {share} comes from simplifying the Earth's shape.").format(
             gap=format_gap(result.gap), share=format_gap(min(result.projection_gap, result.gap))
         )
 
@@ -255,7 +255,7 @@ def _ending(answer: Answer, result: Result) -> Iterator[str]:
         TIME_LIMIT: tr("The time limit of {seconds} s ended the run. A longer one may narrow the gap."),
         BY_HAND: tr("This placement was made by hand, and then measured."),
         STOPPED: tr("The run was stopped. This is the best answer until then."),
-        PROJECTION: tr("The region is too large to prove more in one plane. Split it to narrow the gap."),
+        PROJECTION: tr("Over so large a region, a longer run would prove no more."),
         SOLVER_FAILED: tr("The solver failed. This is the best answer until then."),
         PRECISION: tr("The precision of the input allows no tighter proof."),
     }

@@ -191,16 +191,18 @@ def test_demand_out_of_reach_is_shown_until_the_next_run(user, strip, make_layer
     assert user.text("headline") == "1 center, proven minimal"
 
 
-def test_a_region_too_wide_offers_the_map_extent(user, country):
-    user.cover(country("France"), p=1)
+def test_distant_parts_that_take_centers_bring_the_offer_of_the_map_extent(user, country):
+    user.cover(country("France"), p=3, gap_percent=10)
     user.press("solve")
-    assert user.answer is None
+    assert "serve only distant parts of the demand: 2" in user.text("notes")
     user.canvas.setExtent(QgsRectangle(-6, 41, 10, 52))
     user.accept("Limit to the map extent")
     user.canvas.setExtent(QgsRectangle(2, 48, 3, 49))
+    user.set(p=1)
     user.press("solve")
     assert 600_000 < user.answer.result.radius < 750_000
     assert not user.drawn("extent").isEmpty()
+    assert not (user.message or user.text("notes"))
 
 
 def test_a_table_without_geometry_gets_advice_as_text(user, strip, make_layer):

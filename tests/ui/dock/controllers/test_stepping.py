@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from qgis.core import QgsGeometry, QgsPointXY
+from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 
 TWO_CENTERS = 1000 * math.sqrt(5) / 0.9996
 INSIDE = [(496500, 1000), (499000, 1000), (501000, 1000), (503500, 1000)]
@@ -168,3 +168,14 @@ def test_a_better_what_if_becomes_the_upper_bound_of_the_steps(user, stepped):
         user.drag(center, (target, 1000))
     user.press("what_if")
     assert stepped.snapshot.answer.result.radius == pytest.approx(TWO_CENTERS, rel=0.01)
+
+
+def test_demand_too_wide_for_stepping_says_why_and_offers_the_map_extent(user, make_layer):
+    user.cover(make_layer(["POINT(0 0)", "POINT(1 1)", "POINT(2 0)", "POINT(150 0)"]), p=2)
+    user.press("stepping")
+    assert "Stepping works on one flat map" in user.text("problem")
+    user.canvas.setExtent(QgsRectangle(-1, -1, 3, 2))
+    user.accept("Limit to the map extent")
+    user.press("suggest")
+    user.press("step")
+    assert user.bench.stepping.snapshot.steps
