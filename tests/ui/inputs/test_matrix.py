@@ -83,6 +83,17 @@ def test_a_wide_table_is_read_either_way_round(read_table, provider, no_way):
         assert costs_of(read_table(csv_text(*rows), provider)) == COSTS.tolist()
 
 
+@both_readers
+def test_the_ids_of_a_wide_table_may_stand_last(read_table, small, provider):
+    inputs = read_table("07,08,ref\n1,2,A\n3,4,B", provider, small(["A", "B"], ["08", "07"]))
+    assert costs_of(inputs) == [[2, 1], [4, 3]]
+
+
+def test_a_line_that_qgis_would_cut_short_is_refused(read_table, small):
+    with pytest.raises(PCenterError, match="Line 2 of 'costs' holds a NUL"):
+        read_table("site,demand,cost\nA\x00,x,1\nB,x,2", layers=small(["A", "B"], ["x"]))
+
+
 def test_a_long_table_without_headings_keeps_its_first_row(read_table):
     assert costs_of(read_table(csv_text(*pairs()))) == COSTS.tolist()
 

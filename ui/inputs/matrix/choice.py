@@ -23,3 +23,7 @@ class MatrixChoice:
     demand_field: str = ""
     cost_field: str = ""
     unit: str = ""
+
+    @property
+    def id_fields(self) -> set[str]:
+        return {self.site_id_field, self.existing_id_field, self.demand_id_field} - {""}

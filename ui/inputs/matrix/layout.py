@@ -97,8 +97,7 @@ def layout_of(
     chosen = [_chosen(headings, field) for field in (choice.site_field, choice.demand_field)]
     layout = long_layout(headings, own, choice)
     if layout is None and not choice.cost_field and None in chosen and len(own) > 1:
-        id_fields = {choice.site_id_field, choice.existing_id_field, choice.demand_id_field} - {""}
-        named = (column for column in own if headings[column] in id_fields)
+        named = (column for column in own if headings[column] in choice.id_fields)
         first = next(column for column in (*chosen, *named, own[0]) if column is not None)
         others = [column for column in own if column != first]
         if any(is_id(headings[column]) for column in others):

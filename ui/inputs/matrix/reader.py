@@ -130,9 +130,12 @@ def _copied(
 def _laid_out(
     table: OpenTable, choice: MatrixChoice, is_id: Callable[[str], bool]
 ) -> tuple[OpenTable, Long | Wide]:
-    """Where the columns are unnamed, a first row that does not begin with an id holds the headings."""
+    """Of unnamed columns, the first row holds headings if it starts with no id or names an id field."""
     headed = table.with_headings()
-    if headed is not table and not choice.cost_field and not is_id(headed.headings[table.own[0]]):
+    has_headings = headed is not table and (
+        not is_id(headed.headings[table.own[0]]) or choice.id_fields & set(headed.headings)
+    )
+    if has_headings and not choice.cost_field:
         renamed = dict(zip(table.headings, headed.headings))
         chosen = {name: renamed.get(getattr(choice, name), getattr(choice, name)) for name in _ID_COLUMNS}
         table, choice = headed, replace(choice, **chosen)

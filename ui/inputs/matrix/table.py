@@ -23,6 +23,7 @@ from .ids import id_text
 
 # GDAL leaves out the columns of a CSV file beyond this, and tells only its log.
 _MOST_CSV_COLUMNS = 2000
+_NUL = "\N{SYMBOL FOR NULL}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,8 @@ class OpenTable:
             suppress(OSError, csv.Error),
             self.csv_path.open(encoding="utf-8", errors="replace", newline="") as file,
         ):
-            lines = csv.reader(file)
+            # Before Python 3.11, csv refuses a NUL.
+            lines = csv.reader(line.replace("\x00", _NUL) for line in file)
             first = next(lines, [])
             if len(first) < 2 or id_text(first[1]) != id_text(self.headings[1]):  # another delimiter
                 return
@@ -72,6 +74,13 @@ class OpenTable:
                 )
             for cells in lines:
                 check_stop()
+                if _NUL in "".join(cells[:-1]):
+                    raise PCenterError(
+                        tr(
+                            "Line {line} of '{name}' holds a NUL character, after which QGIS reads no more "
+                            "of the line. Remove it, or save the file again from a spreadsheet."
+                        ).format(line=lines.line_num, name=self.name)
+                    )
                 if any(map(str.strip, cells[len(first) :])):
                     raise PCenterError(
                         tr(

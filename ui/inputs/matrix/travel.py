@@ -9,6 +9,7 @@ import numpy as np
 from ....pcenter_core import Matrix, PCenterError
 from ....pcenter_core.arrays import Floats, no_points
 from ...translation import tr
+from ...units import NUMBER
 from ..travel import Travel
 
 
@@ -20,8 +21,9 @@ class MatrixTravel(Travel):
     rows: dict[tuple[float, ...], int] = field(default_factory=dict)
 
     def for_core(self, sites: Floats) -> Matrix:
+        unit = "" if self.cost == NUMBER else self.unit(False).stored
         try:
-            return Matrix(self.costs[[self.rows[tuple(at)] for at in sites.tolist()]])
+            return Matrix(self.costs[[self.rows[tuple(at)] for at in sites.tolist()]], unit=unit)
         except KeyError as error:
             raise PCenterError(
                 tr(
