@@ -169,6 +169,8 @@ class CostUnit:
         return value
 
     def format(self, value: float, rounding: str = NEAREST, digits: int = 4) -> str:
+        if value == math.inf:
+            return format_number(value)
         if self.cost == LENGTH:
             return format_distance(value, self.planar, self.shown, rounding, digits)
         size, name = self.axis(value)

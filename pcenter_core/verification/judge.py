@@ -73,7 +73,7 @@ def _travel_of(question: Question) -> Travel:
     if question.travel is None:
         return StraightTravel(question)
     if isinstance(question.travel, Matrix):
-        return MatrixTravel(question, question.travel.costs)
+        return MatrixTravel(question, question.travel.costs, question.travel.unit)
     if isinstance(question.travel, Roads):
         return RoadTravel(question, question.travel)
     raise PCenterError(

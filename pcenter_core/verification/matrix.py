@@ -26,8 +26,8 @@ _ROUNDING = 1e-12
 class MatrixTravel(Travel):
     """A point is the number of a column."""
 
-    def __init__(self, question: Question, costs: Floats) -> None:
-        self._question, self._survey, self._costs = question, question.survey, costs
+    def __init__(self, question: Question, costs: Floats, unit: str) -> None:
+        self._question, self._survey, self._costs, self._unit = question, question.survey, costs, unit
         candidates = question.permitted.candidates
         first = 0 if candidates is None else len(candidates)
         self._existing = first + np.arange(len(question.existing))
@@ -84,7 +84,7 @@ class MatrixTravel(Travel):
         return on_matrix(self._question, self._costs[sites])
 
     def say(self, amount: float) -> str:
-        return f"{amount:,.9g}"
+        return f"{amount:,.9g} {self._unit}".rstrip()
 
     def _reached(self, rows: Ints, points: Floats, bound: Bound) -> Bools:
         columns = points.astype(int)

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext
 from ..translation import tr
 from .common import parameters as shared
 from .common.base import Values
-from .common.question import PlacingAlgorithm, bracket_numbers, placement_sinks
+from .common.question import PlacingAlgorithm, bracket_numbers, placement_sinks, unreachable_sink
 
 
 class Cover(PlacingAlgorithm):
@@ -34,7 +34,7 @@ class Cover(PlacingAlgorithm):
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         asked = [shared.count("P", tr("Number of new centers"), 4)]
-        self.declare_placing(asked, placement_sinks(), bracket_numbers())
+        self.declare_placing(asked, [*placement_sinks(), unreachable_sink()], bracket_numbers())
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
         return {**super().asked(parameters, context), "p": self.parameterAsInt(parameters, "P", context)}

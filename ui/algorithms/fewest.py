@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+from qgis.core import QgsProcessingContext
 
 from ..translation import tr
 from .common import parameters as shared
 from .common.base import Values
-from .common.question import PlacingAlgorithm, bracket_numbers, placement_sinks
+from .common.question import PlacingAlgorithm, bracket_numbers, placement_sinks, unreachable_sink
 
 if TYPE_CHECKING:
     from ..answers.answer import Answer
@@ -36,30 +35,13 @@ class Fewest(PlacingAlgorithm):
         )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
-        unreachable = shared.sink(
-            "UNREACHABLE", tr("Demand out of reach"), shared.ANY_SHAPE, by_default=False
-        )
         counts = {"P": tr("Number of new centers"), "P_LOWER_BOUND": tr("Number needed at least")}
         self.declare_placing(
-            [shared.reach(1000.0)], [*placement_sinks(), unreachable], {**counts, **bracket_numbers()}
+            [shared.reach(1000.0)], [*placement_sinks(), unreachable_sink()], {**counts, **bracket_numbers()}
         )
 
     def asked(self, parameters: Values, context: QgsProcessingContext) -> dict[str, Any]:
         return {**super().asked(parameters, context), "reach": self.reach_of(parameters, context)}
-
-    def answer(
-        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Answer:
-        from ...pcenter_core import OutOfReachError
-        from ..outputs.rows import draw_unreachable
-        from ..threads import in_plain_thread
-
-        try:
-            return super().answer(parameters, context, feedback)
-        except OutOfReachError as error:
-            drawing = in_plain_thread(partial(draw_unreachable, self.inputs, error))
-            self.write_tables(drawing.tables.values(), parameters, context)
-            raise
 
     def figures(self, answer: Answer) -> Values:
         result = answer.results[0]

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext
 from ..translation import tr
 from .common import parameters as shared
 from .common.base import Values
-from .common.question import PlacingAlgorithm
+from .common.question import PlacingAlgorithm, unreachable_sink
 
 if TYPE_CHECKING:
     from ..answers.answer import Answer
@@ -45,6 +45,7 @@ class Tradeoff(PlacingAlgorithm):
         sinks = [
             shared.sink("CURVE", tr("Trade-off"), shared.TABLE),
             shared.sink("CENTERS", tr("Centers"), shared.POINT_LAYER),
+            unreachable_sink(),
         ]
         self.declare_placing(asked, sinks, {})
 

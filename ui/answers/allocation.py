@@ -22,6 +22,8 @@ from .answer import Answer
 _ALLOCATION = ("assigned", "distances", "loads", "mean_distance", "percentiles", "is_sampled")
 # A share can have a radius of 0, which is no reach.
 _LEAST_REACH = 1e-12
+# All demand that has a way at all is within this reach.
+ANY_WAY = 1e200
 
 
 def coverage_of(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -20,7 +21,7 @@ from ..inputs.reprojection import transformed
 from ..inputs.request import TRADEOFF, Inputs, source_labels
 from ..translation import tr
 from . import pins
-from .allocation import candidates_at
+from .allocation import ANY_WAY, candidates_at
 from .answer import Answer
 from .solver import claim_options
 
@@ -178,10 +179,26 @@ def _claims(
     """Unless a matrix or a capacity `needs_order`, the candidates may be given again in any order."""
     question = answer.question
     if answer.evaluation is not None:
-        yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
+        if answer.evaluation.radius == math.inf and not answer.travel.is_straight:
+            yield "", partial(_verify_no_way, demand)
+        else:
+            yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
     for result in answer.results:
         claimed = result if needs_order else replace(result, chosen=None)
         if question.reach is not None:  # for the reach that was asked, whatever the result says
             claimed = replace(claimed, reach=question.reach)
         prefix = f"p = {result.p}: " if question.kind == TRADEOFF else ""
         yield prefix, partial(verify_result, demand, claimed)
+
+
+def _verify_no_way(demand: list[BaseGeometry], **options: Any) -> Verdict:
+    """An infinite radius claims that no reach covers the demand."""
+    verdict = verify(demand, no_points(), ANY_WAY, 0.0, **options)
+    (found,) = (check for check in verdict.checks if check.name == "radius")
+    if found.status == CONFIRMED:
+        fault = tr("The result says that some demand has no way to the sites, but all of it has.")
+        found = replace(found, status=REJECTED, message=fault)
+    elif found.status == REJECTED and found.point is not None:
+        told = tr("As the result says, some demand has no way to the sites: see ({:.9g}, {:.9g}).")
+        found = replace(found, status=CONFIRMED, message=told.format(*found.point))
+    return Verdict((found,))

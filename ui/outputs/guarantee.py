@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from ..answers.answer import Answer
 from ..inputs.request import EVALUATE, FEWEST
+from ..inputs.travel import MATRIX, ROADS
 from ..translation import tr
 
 
 def guarantee(answer: Answer) -> str:
-    return answer.unit.worded(_guarantee(answer))
+    terms = {
+        ROADS: tr("This rests on the assumptions stated, and leaves out any scraps of road."),
+        MATRIX: tr("This rests on the costs as given."),
+    }
+    return f"{answer.unit.worded(_guarantee(answer))} {terms.get(answer.travel.kind, '')}".strip()
 
 
 def _guarantee(answer: Answer) -> str:

@@ -23,6 +23,7 @@ from ..answers.answer import Answer, damaged
 from ..inputs.request import FEWEST
 from ..translation import tr
 from . import summary, tables
+from .layers import hidden_keys
 from .tables import Drawing, Table
 
 RECORD = "pcenter_record"
@@ -56,7 +57,7 @@ def record_rows(answer: Answer, drawing: Drawing) -> list[tuple[str, str]]:
 
 
 def read_package(path: str | Path) -> tuple[Answer, Drawing]:
-    """Without the allocation and the carried attributes, which neither a check nor a report needs."""
+    """Without what neither a check nor a report needs: the allocation, hidden lines, carried attributes."""
     names = table_names(Path(path))
     if RECORD not in names:
         raise PCenterError(
@@ -66,7 +67,8 @@ def read_package(path: str | Path) -> tuple[Answer, Drawing]:
             ).format(path)
         )
     try:
-        layers = _read_layers(path, names & {RECORD, *_READ_KEYS})
+        lines = {tables.LINES}.difference(hidden_keys(names))
+        layers = _read_layers(path, names & {RECORD, *_READ_KEYS, *lines})
         stored = _stored({row["key"]: json.loads(row["value"]) for _, row in layers.pop(RECORD).features})
         own = stored.get("fields", {})
         drawing = Drawing.of(

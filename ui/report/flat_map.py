@@ -25,7 +25,7 @@ from qgis.core import (
 
 from ..geometry import crs_wkt, from_wkb, is_geographic, is_planar, qgis_crs
 from ..outputs import tables
-from ..outputs.layers import hidden_keys, make_layers
+from ..outputs.layers import KEY_PROPERTY, hidden_keys, make_layers
 from ..outputs.site_table import site_records
 from ..outputs.tables import Drawing, Table
 from ..translation import tr
@@ -108,6 +108,8 @@ def legend_layers(flat: FlatMap, backdrop: Sequence[QgsMapLayer]) -> list[QgsVec
 def legend_entries(layer: QgsVectorLayer) -> list[tuple[QgsLegendSymbolItem, str]]:
     """Each symbol of the layer, with its name."""
     entries, name = layer.renderer().legendSymbolItems(), layer.name()
+    if layer.customProperty(KEY_PROPERTY) == tables.STREETS:  # their full name leaves no room for the band
+        return [(entry, tr("Streets: {}").format(entry.label())) for entry in entries]
     return [(entry, f"{name}: {entry.label()}" if len(entries) > 1 else name) for entry in entries]
 
 

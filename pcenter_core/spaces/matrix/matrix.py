@@ -19,9 +19,10 @@ class Matrix:
     Args:
         costs: A row for each candidate and then each existing site, and a column for each demand geometry.
             Infinity, NaN or None stands where there is no way.
+        unit: What messages call the unit of the costs, such as "min".
     """
 
-    def __init__(self, costs: Any) -> None:
+    def __init__(self, costs: Any, *, unit: str = "") -> None:
         try:
             table = np.array(np.ma.filled(costs.astype(float), np.inf) if np.ma.isMA(costs) else costs, float)
         except (TypeError, ValueError):
@@ -49,4 +50,4 @@ class Matrix:
                 ).format(row + 1, column + 1, table[row, column])
             )
         table[np.isnan(table)] = np.inf
-        self.costs = table
+        self.costs, self.unit = table, str(unit)

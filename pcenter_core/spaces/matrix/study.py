@@ -28,7 +28,7 @@ class MatrixStudy(Study):
     space: CostTable
 
     def __init__(self, problem: Problem, matrix: Matrix) -> None:
-        self.problem = problem
+        self.problem, self.unit_name = problem, f" {matrix.unit}".rstrip()
         self._xy = problem.existing if problem.candidates is None else problem.candidates
         _require_fit(problem, matrix)
         self._columns = np.flatnonzero(problem.is_demand)

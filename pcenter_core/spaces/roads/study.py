@@ -187,7 +187,9 @@ class RoadStudy(Study):
                 else tr(
                     "No road leads between some of the demand and any permitted site. Permit sites on that "
                     "part of the network, connect it, or leave that demand out."
-                ),
+                )
+                + " "
+                + tr("Some of it is at ({:.9g}, {:.9g}).").format(*cut_off.representative_point().coords[0]),
                 cut_off,
             )
         if bound > self.space.longest or p == 0:
@@ -232,8 +234,10 @@ def _notes(edges: Edges, problem: Problem) -> list[str]:
     if len(long_legs) and problem.frame.geod is not None:
         notes.append(
             tr(
-                "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest at {2:,.0f} m. "
-                "That way counts as a straight line, so check that the roads reach them."
-            ).format(_LONG_LEG_METRES, len(long_legs), long_legs.max())
+                "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest {2:,.0f} m away at "
+                "({3:.9g}, {4:.9g}). That way counts as a straight line, so check that the roads reach them."
+            ).format(
+                _LONG_LEG_METRES, len(long_legs), long_legs.max(), *edges.leg_xy[edges.leg_metres.argmax()]
+            )
         )
     return notes

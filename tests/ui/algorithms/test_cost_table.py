@@ -53,7 +53,7 @@ def test_cover_is_optimal_allocates_by_cost_and_is_checked(run, study, table, tm
     run("report", RESULT=package, REPORT=str(page), PDF=str(tmp_path / "map.pdf"))
     text = page.read_text(encoding="utf-8")
     assert "Costs are taken as given in" in text
-    assert "straight line" not in text
+    assert "straight line" not in text and "Lines to sites" in text
 
 
 def test_fewest_takes_a_reach_in_the_costs_unit(run, study, table):
@@ -88,7 +88,7 @@ def test_evaluate_and_its_check(run, study, tmp_path):
     assert run("verify", **study, EXISTING=lots, RESULT=found["PACKAGE"])["STATUS"] == "confirmed"
 
 
-def test_sites_that_have_no_way_to_some_demand_are_still_evaluated(run, study, tmp_path):
+def test_sites_that_have_no_way_to_some_demand_are_still_evaluated(run, study, table, tmp_path):
     del study["CANDIDATES"]
     base, files = (
         study.pop("EXISTING"),
@@ -97,6 +97,10 @@ def test_sites_that_have_no_way_to_some_demand_are_still_evaluated(run, study, t
     found = run("evaluate", **study, SITES=base, REACH="1 h", **files)
     assert (found["RADIUS"], found["COVERED_SHARE"]) == (np.inf, pytest.approx(8 / 9))
     assert f"no way from any site: '{TOWNS[0]}'" in found["LOG"]
+    assert found["SUMMARY"] == "88.8% covered, and some has no way to a site"
+    check = {**study, "EXISTING": base, "RESULT": files["PACKAGE"]}
+    assert run("verify", **check)["STATUS"] == "confirmed"
+    assert run("verify", **{**check, "MATRIX": table(COSTS.clip(max=99))})["STATUS"] == "rejected"
 
 
 def test_demand_that_no_site_has_a_way_to_is_named(run, study, table):

@@ -205,6 +205,20 @@ class PlacingAlgorithm(QuestionAlgorithm):
             "solver": shared.SOLVERS[self.parameterAsEnum(parameters, "SOLVER", context)],
         }
 
+    def answer(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Answer:
+        from ....pcenter_core import OutOfReachError
+        from ...outputs.rows import draw_unreachable
+        from ...threads import in_plain_thread
+
+        try:
+            return super().answer(parameters, context, feedback)
+        except OutOfReachError as error:
+            drawing = in_plain_thread(partial(draw_unreachable, self.inputs, error))
+            self.write_tables(drawing.tables.values(), parameters, context)
+            raise
+
     def figures(self, answer: Answer) -> Values:
         result = answer.results[answer.shown]
         return {
@@ -230,6 +244,10 @@ def placement_sinks() -> list[shared.Definition]:
         shared.sink("WITNESS", tr("Points that prove the bound"), shared.POINT_LAYER, by_default=False),
         shared.sink("UNCOVERED", tr("Left out by a share"), shared.ANY_SHAPE, by_default=False),
     ]
+
+
+def unreachable_sink() -> shared.Definition:
+    return shared.sink("UNREACHABLE", tr("Demand out of reach"), shared.ANY_SHAPE, by_default=False)
 
 
 def bracket_numbers() -> dict[str, str]:

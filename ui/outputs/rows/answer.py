@@ -19,8 +19,8 @@ from ....pcenter_core.geodesy.measures import ground_area, ground_length
 from ....pcenter_core.geometry.shapes import coordinate_lists, parts
 from ....pcenter_core.inputs import clean_geometries
 from ....pcenter_core.stopping import stoppable
-from ...answers.allocation import allocated
-from ...answers.answer import Answer
+from ...answers.allocation import ANY_WAY, allocated, coverage_of
+from ...answers.answer import Answer, Evaluation
 from ...inputs.request import TRADEOFF, Inputs
 from ...inputs.roads.layer import RoadTravel
 from ...inputs.travel import MATRIX
@@ -74,7 +74,7 @@ def tabulate(
     if answer.enough_centers is not None:
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))
     if answer.evaluation is not None:
-        found += _measured(inputs, tables.UNCOVERED, kinds, answer.evaluation.uncovered or MultiPoint())
+        found += _measured(inputs, tables.UNCOVERED, kinds, _uncovered(inputs, answer, answer.evaluation))
         if answer.evaluation.closures:
             found.append(closure_table(answer, records))
     if answer.result is not None and answer.question.is_partial:
@@ -122,6 +122,14 @@ def _served(inputs: Inputs) -> list[BaseGeometry]:
     """The demand of positive weight, repaired first, since repair can turn a polygon into a line."""
     merged = inputs.merged
     return clean_geometries([shape for shape, weight in zip(merged.shapes, merged.weights) if weight > 0])[0]
+
+
+def _uncovered(inputs: Inputs, answer: Answer, evaluation: Evaluation) -> BaseGeometry:
+    """With no reach, it is the demand that has no way."""
+    missed = evaluation.uncovered
+    if answer.question.reach is None and evaluation.radius == math.inf:
+        missed = coverage_of(inputs, evaluation.sites, ANY_WAY, backups=answer.question.backups).uncovered
+    return missed or MultiPoint()
 
 
 def _farthest(inputs: Inputs, answer: Answer, sites: Floats) -> Table:

@@ -40,6 +40,10 @@ def headline(answer: Answer) -> str:
     outcome = answer.outcome
     radius = format_radius(answer, outcome.radius)
     if isinstance(outcome, Evaluation):
+        if outcome.radius == math.inf and not answer.question.backups:
+            if outcome.covered_share is None:
+                return tr("Some demand has no way to a site")
+            return tr("{} covered, and some has no way to a site").format(format_share(outcome.covered_share))
         if outcome.covered_share is None:
             return standards.held_to(answer, tr("{} at worst").format(radius))
         covered = tr("{share} covered, {radius} at worst").format(
@@ -164,6 +168,9 @@ def _enough(result: Result, count: int) -> str:
 def _farthest(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
     if isinstance(outcome, Result) and answer.question.share < 1:
         yield from standards.share_details(answer, outcome)
+        return
+    if outcome.radius == math.inf and not answer.question.backups:
+        yield tr("Some demand has no way to or from any site, however long the trip. It is red on the map.")
         return
     if answer.weighted:
         yield answer.unit.worded(
