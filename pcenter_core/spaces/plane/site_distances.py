@@ -6,12 +6,14 @@ import math
 
 import numpy as np
 from pyproj import Geod
+from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Bools, Floats, Ints, lengths, no_points
 from ...errors import PCenterError
 from ...geodesy.distances import distances, in_space, spots_of
 from ...geodesy.frame import Frame
 from ...geometry.paths import Paths
+from ...geometry.shapes import polygons
 from ...limits import MAX_CAPACITY_VERTEX_PAIRS
 from ...stopping import check_stop
 from ...translation import tr
@@ -47,10 +49,15 @@ def straight_distances(problem: Problem) -> tuple[Floats, Floats]:
         found[:, column] = np.maximum.reduceat(away, firsts)
     error = problem.input_error + (0 if geod is None else GEODESIC_ERROR_METRES)
     most = found + _SAFETY * np.maximum.reduceat(strays[order], firsts)[:, None]
-    if geod is not None:  # past a quarter of the globe, the distance can peak between vertices
-        has_edges = np.logical_or.reduceat(paths.joined[order], firsts)
-        most[has_edges[:, None] & (found > math.pi / 2 * geod.b)] = math.pi * geod.a
-        most[_may_hold_a_hemisphere(problem, geod)[numbers.astype(int) - 1]] = math.pi * geod.a
+    if geod is not None and paths.joined.any():
+        # Past a quarter of the globe, the distance can peak between vertices, or opposite the site.
+        chords = lengths(places - in_space(geod, spots_of(frame, paths.xy[paths.after(order)])))
+        longest = np.maximum.reduceat(chords * (1 + (chords / geod.b) ** 2 / 6), firsts)[:, None]
+        is_far, rows = found + longest > math.pi / 2 * geod.b, numbers.astype(int) - 1
+        most += is_far * longest / 2
+        for row in np.flatnonzero(is_far.any(axis=1) | _may_hold_a_hemisphere(problem, geod)[rows]):
+            is_held, may_be_held = _holds_antipodes(problem, problem.geometries[rows[row]], sites)
+            found[row, is_held] = most[row, may_be_held] = geod.inv(0, -90, 0, 90)[2]
     tables = np.full((2, len(problem.geometries), len(sites)), np.nan)
     tables[:, numbers.astype(int) - 1] = found * (1 - _ROUNDING) - error, most * (1 + _ROUNDING) + error
     return np.maximum(tables[0], 0), tables[1]
@@ -61,6 +68,20 @@ def _may_hold_a_hemisphere(problem: Problem, geod: Geod) -> Bools:
     sample = sample_of(problem)
     areas = np.bincount(sample.geometries, sample.sizes * (sample.dimensions == 2), len(problem.geometries))
     return areas > 0.99 * 2 * math.pi * geod.b**2
+
+
+def _holds_antipodes(problem: Problem, geometry: BaseGeometry, sites: Floats) -> tuple[Bools, Bools]:
+    """The sites whose antipode surely lies in one of the geometry's polygons, and those whose may."""
+    check_stop()
+    is_held = np.zeros(len(sites), dtype=bool)
+    if not (areas := polygons(geometry)):
+        return is_held, is_held
+    xy = problem.frame.from_lonlat(sites * [1, -1] - np.copysign([180, 0], sites))
+    # Past a curved edge of the map, no test tells what ground a polygon holds.
+    is_known = np.isfinite(xy).all(axis=1) & (problem.longitudes.turn > 0)
+    for area in areas:
+        is_held[is_known] |= problem.longitudes.touches(area, xy[is_known])
+    return is_held, is_held | ~is_known
 
 
 def _on_ground(geod: Geod, site: Floats, spots: Floats, places: Floats, firsts: Ints, group: Ints) -> Floats:
