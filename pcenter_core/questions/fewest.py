@@ -20,6 +20,7 @@ from ..result import PROVEN, Result
 from ..spaces.space import Placement
 from ..spaces.starts import grow, with_enough_sites
 from ..spaces.study import TIE, Study
+from ..spaces.travel import Purpose
 from ..translation import tr
 from .finishing import Finisher
 from .results import certificate_of, measure, progress_of
@@ -82,7 +83,7 @@ def fewest(
     if capacity is not None:
         return capacitated_count(run, problem, capacity, reach)
     # Any distortion could change the count, so the space is asked to be exact.
-    study = run.study(problem, gap=0.0)
+    study = run.study(problem, 0.0, Purpose(reach=reach))
     space, goal = study.space, _in_space(study, reach)
     cover = _first_cover(study, run.starting_sites(study, MAX_CENTERS), goal, reach)
     loop = CountLoop(space, cover, goal, run.solver, run.clock, run.seed)

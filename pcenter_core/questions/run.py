@@ -19,7 +19,7 @@ from ..result import SOLVER_FAILED, Result
 from ..spaces.problem import Problem
 from ..spaces.roads.roads import Roads
 from ..spaces.study import Study
-from ..spaces.travel import study_of
+from ..spaces.travel import Purpose, study_of
 from ..stopping import stoppable
 from ..translation import tr
 from .combinations import require_supported
@@ -72,9 +72,9 @@ class Run:
             return nullcontext()
         return stoppable(lambda: self.clock.elapsed >= _AWAITED_SECONDS and should_stop())
 
-    def study(self, problem: Problem, gap: float, favours_plane: bool = False) -> Study:
+    def study(self, problem: Problem, gap: float, purpose: Purpose) -> Study:
         with self.preparing(problem.travel):
-            return study_of(problem, gap, favours_plane=favours_plane)
+            return study_of(problem, gap, purpose=purpose)
 
     def starting_sites(self, study: Study, p: int) -> Floats:
         return study.sites_at(self.start[:p]) if len(self.start[:p]) else no_points()

@@ -13,6 +13,7 @@ from ..relaxation.shares.cover import MaximalCover, Priced
 from ..relaxation.shares.loops import ShareLoop, Standing, measured
 from ..result import PROVEN, RUNNING, STOPPED, Result
 from ..spaces.problem import Problem
+from ..spaces.travel import Purpose
 from .allocation import Allocator, map_order
 from .run import Run
 
@@ -25,7 +26,7 @@ _MEAN_EFFORT = 0.05
 class ShareRun:
     def __init__(self, run: Run, problem: Problem) -> None:
         # Any distortion could change who is reached, so the space is asked to be exact.
-        self.run, self.study = run, run.study(problem, gap=0.0, favours_plane=True)
+        self.run, self.study = run, run.study(problem, 0.0, Purpose(is_share=True))
         self.census = self.study.census()
         self._allocator = Allocator(self.study)
         self._existing_figures = self._allocator.existing_figures()

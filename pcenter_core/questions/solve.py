@@ -14,6 +14,7 @@ from ..relaxation.radius_loop import RadiusLoop
 from ..result import STOPPED, Result
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
+from ..spaces.travel import Purpose
 from .finishing import Finisher
 from .results import Measured, measure, progress_of
 from .run import Run, checked
@@ -88,7 +89,7 @@ def solve(
         return least_radii(run, problem, [p], share)[0]
     if capacity is not None:
         return capacitated_radii(run, problem, capacity, [p])[0]
-    study = run.study(problem, run.gap)
+    study = run.study(problem, run.gap, Purpose(p))
     bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
     return close(run, study, run.loop(study, bracket))
 

@@ -18,6 +18,7 @@ from ..relaxation.radius_loop import RadiusLoop
 from ..result import PROVEN, TIME_LIMIT, Result, relative_gap
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
+from ..spaces.travel import Purpose
 from ..translation import tr
 from .finishing import Finisher
 from .run import Run, checked
@@ -78,7 +79,7 @@ def tradeoff(
     if capacity is not None:
         curve = capacitated_radii(run, problem, capacity, counts)
         return [curve[counts.index(p)] for p in asked]
-    study = run.study(problem, run.gap)
+    study = run.study(problem, run.gap, Purpose(counts[0]))
     centers, brackets = run.starting_sites(study, counts[0]), []
     for p in counts:
         brackets.append(Bracket(study.space, p, first_placement(study.space, centers, p)))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from ..spaces.proof import Proof
 from ..spaces.space import Placement, Space
 
@@ -16,7 +14,7 @@ class Bracket:
 
     def __init__(self, space: Space, p: int, placement: Placement) -> None:
         self.space, self.p, self.placement = space, p, placement
-        self.bound = math.sqrt(space.rank * space.weighted_area / (math.pi * max(p + len(space.existing), 1)))
+        self.bound = space.radius_by_area(p)
         self.proof = Proof()
 
     @property

@@ -187,6 +187,10 @@ class Space(ABC):
         """Up to about `most` points, `spacing` radii apart, that are about as hard to cover as the demand."""
         return np.empty((0, 3))
 
+    def radius_by_area(self, p: int) -> float:
+        """Below this radius, the circles of p new centers and the existing sites have too little area."""
+        return math.sqrt(self.rank * self.weighted_area / (math.pi * max(p + len(self.existing), 1)))
+
     def area_proof(self, radius: float, is_rough: bool, priced: Proof | None = None) -> Proof:
         """How many new centers the demand's area needs, with any priced points that lie apart from it."""
         return Proof()

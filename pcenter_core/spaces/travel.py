@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 from ..errors import PCenterError, TooWideError
 from ..translation import tr
 from .matrix.matrix import Matrix
 from .matrix.study import MatrixStudy
+from .plane.hexagons import HEXAGON_AREA
 from .plane.study import PlaneStudy
 from .problem import Problem
 from .roads.roads import Roads
@@ -13,17 +17,29 @@ from .roads.study import RoadStudy
 from .sphere.study import SphereStudy, is_on_the_map
 from .study import Study
 
-# The Earth's flattening, which a bound on the sphere may lose. A plane that loses less is always kept.
-_SPHERE_LOSS = 0.0034
+# A question that is asked to be exact keeps a plane that loses no more than the Earth's flattening.
+_LOSS_FOR_EXACT = 0.0034
+# The measure of a radius on the ground loses about so much itself.
+_LEAST_LOSS = 1e-5
+# Above so many centers the hexagon bound, which only a plane has, beats prices by up to this share.
+_LEAST_P_FOR_HEXAGONS = 50
+_HEXAGON_GAIN = 0.1
 
 
-def study_of(problem: Problem, gap: float, places_centers: bool = True, favours_plane: bool = False) -> Study:
-    """`gap` is how close the bracket has to get, which the space must leave room for.
+class Purpose(NamedTuple):
+    """What is known of a question that bears on its space. The bounds on a share are sharper in a plane."""
 
-    A question that `favours_plane` has sharper bounds there, and takes the sphere only where it must.
-    """
+    p: int = 0
+    reach: float = math.inf
+    is_share: bool = False
+
+
+def study_of(
+    problem: Problem, gap: float, places_centers: bool = True, purpose: Purpose | None = None
+) -> Study:
+    """`gap` is how close the bracket has to get, which the space must leave room for."""
     if problem.travel is None:
-        return _straight_study(problem, gap, favours_plane)
+        return _straight_study(problem, gap, purpose or Purpose())
     if isinstance(problem.travel, Roads):
         return RoadStudy(problem, problem.travel, places_centers)
     if isinstance(problem.travel, Matrix):
@@ -39,7 +55,8 @@ def study_of(problem: Problem, gap: float, places_centers: bool = True, favours_
     )
 
 
-def _straight_study(problem: Problem, gap: float, favours_plane: bool) -> Study:
+def _straight_study(problem: Problem, gap: float, purpose: Purpose) -> Study:
+    """In a plane, unless its stretch takes half the gap and more than the sphere would lose."""
     geod = problem.frame.geod
     if geod is None:
         return PlaneStudy(problem, gap)
@@ -47,6 +64,18 @@ def _straight_study(problem: Problem, gap: float, favours_plane: bool) -> Study:
         plane = PlaneStudy(problem, gap)
     except TooWideError:
         return SphereStudy(problem, geod)
-    if not favours_plane and plane.least_loss > max(gap / 2, _SPHERE_LOSS):
-        return SphereStudy(problem, geod) if is_on_the_map(problem) else plane
-    return plane
+    flattening = geod.a / geod.b - 1 if problem.candidates is None else 0.0
+    loss = max(flattening, _LEAST_LOSS if gap else _LOSS_FOR_EXACT) + _hexagon_gain(plane, purpose)
+    if purpose.is_share or plane.least_loss <= max(gap / 2, loss) or not is_on_the_map(problem):
+        return plane
+    return SphereStudy(problem, geod)
+
+
+def _hexagon_gain(plane: PlaneStudy, purpose: Purpose) -> float:
+    """What that bound leaves at the demand's edge falls with the root of the count."""
+    space = plane.space
+    if space.weighted_area == 0 or space.backups:
+        return 0.0
+    by_area = math.sqrt(space.weighted_area / HEXAGON_AREA) * plane.unit / purpose.reach
+    least = math.sqrt(_LEAST_P_FOR_HEXAGONS)
+    return _HEXAGON_GAIN * (1 - least / max(math.sqrt(purpose.p), by_area, least))

@@ -15,7 +15,7 @@ from ...translation import tr
 _GAP = 0.157
 _MOST_SHARE = 0.25
 # The gap is judged on one point in each cube of this side.
-_CUBE = _GAP / 8
+_CUBE = _GAP / 4
 
 
 def distant_note() -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -22,11 +23,15 @@ from .region import SphereRegion
 _MIDDLE_ROUNDS = 4
 # Moves to the middles of their zones that leave sites about evenly spread.
 _EVENING_ROUNDS = 8
+# More than the relative error of the angle at which caps can cover the sphere, at any count.
+_ROUNDING = 1e-9
 
 
 class Sphere(Surface):
     demand: SphereRegion
     allowed: SphereRegion | None
+    # Where the demand is the whole sphere, the least radius that an angle of 1 has anywhere on it.
+    everywhere_weight = 0.0
 
     def index(self, sites: Floats) -> Sites:
         return angles.SphereSites(sites)
@@ -58,6 +63,14 @@ class Sphere(Surface):
 
     def from_site(self, site: Floats, points: Floats) -> Floats:
         return angles.angles(self.places(site), self.places(points))
+
+    def radius_by_area(self, p: int) -> float:
+        """On the whole sphere, Fejes Tóth's bound: the hull of n sites has 2n - 4 faces, each in a cap."""
+        count = max(p + len(self.existing), 3)
+        angle = math.acos(1 / (math.sqrt(3) * math.tan(math.pi / 6 * count / (count - 2))))
+        if p + len(self.existing) == 1:
+            angle = math.pi
+        return max(super().radius_by_area(p), self.everywhere_weight * angle * (1 - _ROUNDING))
 
     def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
         """Lloyd's iteration, from a spiral or from points of the sample."""

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from pyproj import Geod
 from scipy.sparse import csr_matrix
+from shapely.geometry import box
 
 from ...arrays import Bools, Floats, Ints, first_of_each, lengths
 from ...clock import Clock, Interrupted
@@ -79,6 +80,9 @@ class SphereStudy(SurfaceStudy):
             self.space = Sphere(demand, area, existing, allowed, None, problem.backups)
             self._flattening = geod.a / geod.b - 1
             self.unsettled = PROJECTION if self._flattening else self.unsettled
+        self.space.everywhere_weight = (
+            _weight_everywhere(problem) / self.weight_scale / self.angle_per_distance
+        )
         self._allow_for_errors()
 
     @property
@@ -203,6 +207,16 @@ def _weighted_area(demand: SphereRegion) -> float:
     paths, (weights, areas) = demand.paths, demand.weight_areas
     rim = lengths(np.diff(paths.xy, axis=0))[paths.joined[:-1]].sum()
     return float((weights**2 * np.maximum(areas - rim * (2 * demand.error + 1e-12), 0)).max())
+
+
+def _weight_everywhere(problem: Problem) -> float:
+    """That of the heaviest polygon that is the whole globe, or 0."""
+    turn, pole, weights = problem.longitudes.turn, problem.longitudes.pole or 0.0, [0.0]
+    for geometry, weight in problem.merged_demand if pole else ():
+        west, south, _, north = geometry.bounds
+        if south <= -pole and north >= pole and geometry.covers(box(west, -pole, west + turn, pole)):
+            weights.append(weight)
+    return max(weights)
 
 
 def is_on_the_map(problem: Problem) -> bool:

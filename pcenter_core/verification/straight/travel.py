@@ -17,7 +17,7 @@ from ..ground.survey import TOLERANCE
 from ..question import Question
 from ..shares.on_ground import GroundTally
 from ..travel import Travel, Witness
-from .area import area_exceeds
+from .area import area_exceeds, globe_exceeds
 from .hexagons import hexagon_count
 from .places import places
 from .radius import RadiusCheck
@@ -65,6 +65,8 @@ class StraightTravel(Travel):
         times, counts = self._question.backups + 1, Counter(map(tuple, self._question.existing.tolist()))
         discs = (bound.count + sum(min(count, times) for count in counts.values())) / times
         if area_exceeds(self._survey, self._demand, discs, bound.radius):
+            return True
+        if globe_exceeds(self._survey, self._demand, bound.count + len(counts), bound.radius):
             return True
         return self.needed_apart(np.empty((0, 3)), bound) > bound.count
 
