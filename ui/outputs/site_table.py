@@ -20,6 +20,7 @@ _WORDS = ("id", "label", "kind")
 _PLACE = ("latitude", "longitude", "x", "y")
 # The same for every site, and told in the answer.
 _COMMON = ("radius", "weighted")
+_PINNED = "pinned"
 _LOAD = ("load", "capacity", "used")
 
 
@@ -47,7 +48,12 @@ def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
             "own_radius": tr("Farthest of it"),
         }
         labels = {name: nearest.get(name, label) for name, label in labels.items()}
-    if len(found) < 2:
+    pins = list(answer.question.pinned)
+    for site in sites:
+        if site["kind"] == tables.NEW_SITE and (site["x"], site["y"]) in pins:
+            pins.remove((site["x"], site["y"]))
+            site["kind"] = _PINNED
+    if len(found) < 2 and not answer.question.pinned:
         left_out.add("kind")
     figures = (name for name in labels if name not in _PLACE)
     names = [
@@ -63,15 +69,32 @@ def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
     return [[labels[name] for name in names], *rows], sum(name in _WORDS for name in names)
 
 
+def attribute_grid(drawing: Drawing) -> list[list[str]]:
+    """The user's own attributes of each site, in one cell, since a layer may have dozens of fields."""
+    rows = []
+    for table in _site_tables(drawing):
+        for site, (_, values) in zip(table.records(), table.rows):
+            told = [
+                f"{column.name}: {value}"
+                for column, value in zip(table.carried, values[len(table.fields) :])
+                if value not in (None, "", site.get("label"))
+            ]
+            if told:
+                rows.append((site["id"], site.get("label") or "", " · ".join(told)))
+    headings = [tr("Site number"), tr("Site name"), tr("Attributes")]
+    return [headings, *([str(number), name, told] for number, name, told in sorted(rows))]
+
+
 def _site_tables(drawing: Drawing) -> list[Table]:
     return [drawing.tables[key] for key in (tables.CENTERS, tables.EXISTING) if key in drawing.tables]
 
 
 def _formats(answer: Answer) -> dict[str, Callable[[Any], str]]:
     planar, unit = answer.planar, answer.question.unit
+    kinds = {tables.NEW_SITE: tr("New"), _PINNED: tr("New, pinned")}
     return {
         "id": str,
-        "kind": lambda kind: tr("New") if kind == tables.NEW_SITE else tr("Existing"),
+        "kind": lambda kind: kinds.get(kind, tr("Existing")),
         **dict.fromkeys(("latitude", "longitude"), partial(_fixed, decimals=6)),
         **dict.fromkeys(("x", "y"), partial(_fixed, decimals=6 if planar else 2)),
         "own_radius": partial(summary.format_plain, answer),

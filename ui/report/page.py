@@ -16,7 +16,7 @@ from ..outputs.drafts import draft_of, require_writable
 from ..outputs.guarantee import assumptions, guarantee
 from ..outputs.scenarios import Scenario, scenario_header, scenario_rows
 from ..outputs.site_grids import closure_grid
-from ..outputs.site_table import site_table
+from ..outputs.site_table import attribute_grid, site_table
 from ..outputs.tables import Drawing
 from ..translation import tr
 from .chart import Chart, bounds_chart, curve_chart, reach_chart, share_chart, to_svg
@@ -48,6 +48,7 @@ th { font-weight: 600; color: #44535f; } thead th { border-bottom-color: #90a0ab
 .words, .inputs th, .inputs td { text-align: left; } tr { page-break-inside: avoid; }
 td { white-space: nowrap; } td.words { white-space: normal; overflow-wrap: break-word; max-width: 18em; }
 .sites table { font-size: 13px; } .sites th, .sites td { padding: 5px 6px; }
+.attributes td:last-child { max-width: 36em; }
 .wide { overflow-x: auto; } figure + .wide { margin-top: 18px; }
 .inputs th { width: 32%; vertical-align: top; } .inputs td { white-space: normal; overflow-wrap: anywhere; }
 footer { margin-top: 36px; font-size: 12px; color: #5c6b77; }
@@ -89,6 +90,7 @@ def _page(
         _tag("p", summary.headline(answer), "answer"),
         _map(answer, drawing, backdrop),
         _section(tr("Sites"), _grid(*site_table(answer, drawing), style="sites")),
+        _section(tr("More about the sites"), _grid(attribute_grid(drawing), 3, style="sites attributes")),
         _section(tr("Findings"), _tag("p", " ".join(findings)), _tag("p", guarantee(answer), "promise")),
         _section(
             answer.unit.worded(tr("{Distance} to a site")),

@@ -88,6 +88,20 @@ def test_the_sites_lead_with_their_names_and_population(make_layer, read, ask, p
     assert "sampled" not in new.label
 
 
+def test_sites_bring_their_attributes_and_a_pinned_one_says_so(make_layer, read, ask, page):
+    towns = make_layer([f"POINT({x} 0)" for x in (0, 10, 20)], crs=None)
+    places, parcels = [f"POINT({x} 0)" for x in (9, 20, 50)], [1234567, 0, 3]
+    lots = make_layer(places, crs=None, Name=list("ABC"), parcel=parcels, owner=["<i>Ann", None, "Cy"])
+    old = make_layer("POINT(0 0)", crs=None, Name=["West"], staff=[12])
+    texts = page(*ask(read(towns, candidates=lots, existing=old), p=2, pinned=((9.0, 0.0),))).texts
+    assert [texts[texts.index(name) + 1] for name in ("West", "A", "B")] == ["Existing", "New, pinned", "New"]
+    assert [text for text in texts if text.startswith(("staff", "parcel"))] == [
+        "staff: 12",
+        "parcel: 1234567 · owner: <i>Ann",
+        "parcel: 0",
+    ]
+
+
 def test_a_sampled_chart_says_so(solved, page):
     assert solved[0].figures.is_sampled
     assert "With the new centers (sampled)" in page(*solved).texts
