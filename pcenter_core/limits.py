@@ -15,5 +15,5 @@ MAX_ROAD_LINES = 1_000_000
 # Pairs of road vertices within the tolerance of each other.
 MAX_JOINED_PAIRS = 10_000_000
 
-# From the middle of the demand, on Earth; other bodies in proportion. The plane's stretch there is 11%.
+# What one plane holds from its middle, on Earth; other bodies in proportion. Its stretch there is 11%.
 MAX_EXTENT_METRES = 5_000_000.0
