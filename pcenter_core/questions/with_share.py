@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from ..errors import OutOfReachError, PCenterError
 from ..limits import MAX_CENTERS
 from ..relaxation.shares.cover import MaximalCover
-from ..relaxation.shares.loops import CountLoop, ReachLoop, Standing, located, measured
+from ..relaxation.shares.loops import CountLoop, ReachLoop, ShareLoop, Standing, located, measured
 from ..result import TIME_LIMIT, Result
 from ..spaces.census import SHARE_ROUNDING
 from ..spaces.problem import Problem
@@ -26,6 +28,8 @@ _RADIUS_ROUNDS = 4
 # Centers that were estimated to have the share, and fall short, are topped up so many times.
 _TOP_UPS = 4
 
+_Loop = TypeVar("_Loop", bound=ShareLoop)
+
 
 def least_radii(run: Run, problem: Problem, counts: list[int], share: float) -> list[Result]:
     """A result for each of these rising values of p."""
@@ -37,7 +41,12 @@ def least_radii(run: Run, problem: Problem, counts: list[int], share: float) -> 
         centers = first_placement(study.space, centers, p).centers
         loops.append(ReachLoop(shares.census, shares.cover(), p, share, gap, located(shares.census, centers)))
     with run.solver:
-        interruption = _take_turns(shares, loops, share)
+        interruption = take_turns(
+            shares,
+            loops,
+            partial(_pass_on, loops),
+            lambda loop: _bounded(shares.report(loop.best, loop.p), loop, share),
+        )
     _pass_on(loops)
     _require_way(loops[0], share)
     results = []
@@ -74,15 +83,14 @@ def _bounded(result: Result, loop: ReachLoop, share: float) -> Result:
     return replace(result, lower_bound=min(loop.bound, result.radius), share=share)
 
 
-def _take_turns(shares: ShareRun, loops: list[ReachLoop], share: float) -> str | None:
+def take_turns(
+    shares: ShareRun, loops: list[_Loop], pass_on: Callable[[], None], snapshot: Callable[[_Loop], Result]
+) -> str | None:
+    """Gives each open loop a round in turn, and returns what interrupted that, if anything."""
     run = shares.run
-
-    def snapshot(loop: ReachLoop) -> Result:
-        return _bounded(shares.report(loop.best, loop.p), loop, share)
-
     while waiting := [loop for loop in loops if not loop.is_over]:
         for loop in waiting:
-            _pass_on(loops)
+            pass_on()
             shares.follow(loop, partial(snapshot, loop))
             # Only a solver that runs far past its turn is cut short.
             turn = max(run.clock.remaining / min(len(waiting), _MOST_TURNS_LEFT), 0)

@@ -7,10 +7,10 @@ from dataclasses import replace
 from ...pcenter_core import Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.questions.results import EXACT_GAP
+from ...pcenter_core.questions.share_curve import best_share
 from ...pcenter_core.result import PROVEN, STOPPED
 from ..inputs.request import COVER, FEWEST, MOST, TRADEOFF, Inputs, Question
 from .answer import Answer, Moment
-from .share_curve import best_share
 from .solver import bounds_of
 
 # Settings that change neither what a placement achieves nor what none can beat. Any other one does.

@@ -12,6 +12,7 @@ from ... import pcenter_core
 from ...pcenter_core import OutOfReachError, PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.limits import MAX_CENTERS
+from ...pcenter_core.questions.share_curve import share_curve
 from ..inputs.request import EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
 from ..inputs.travel import MATRIX
 from ..translation import tr
@@ -19,7 +20,6 @@ from . import pins
 from .allocation import allocation_of, coverage_of
 from .answer import Answer, Evaluation, Moment
 from .notes import answer_notes, with_input_notes
-from .share_curve import share_curve
 from .standards import require_supported, standard_options
 
 # Each closure is a measurement of its own, so beyond this many sites they come only with backups.
@@ -72,7 +72,7 @@ def _searched(
     options.update(claim_options(inputs, question), on_progress=record, should_stop=should_stop, start=start)
     if question.kind == TRADEOFF:
         if question.seeks_share:
-            results = share_curve(inputs.demand, _p_values(question), _reach(question), **options)
+            results = tuple(share_curve(inputs.demand, _p_values(question), _reach(question), **options))
         else:
             results = tuple(pcenter_core.tradeoff(inputs.demand, _p_values(question), **options))
         notes = [note for result in results for note in result.notes]

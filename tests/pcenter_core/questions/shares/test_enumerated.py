@@ -1,6 +1,6 @@
 """Shares of a few points, against the enumeration of every choice of sites."""
 
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pytest
@@ -17,6 +17,7 @@ from pcenter_core import (
     solve,
     tradeoff,
 )
+from pcenter_core.questions.share_curve import share_curve
 
 
 class Case:
@@ -65,6 +66,24 @@ def test_most_covered_is_the_best_choice(seed):
     assert (result.covered_share, result.share_upper_bound) == pytest.approx((best, best), abs=1e-10)
     assert len(result.chosen) <= case.p
     assert case.share_of(result.chosen, case.reach) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("checks", [0, 40, np.inf])
+def test_the_share_curve_brackets_the_best_choices_whenever_it_stops(seed, checks):
+    case, calls, reports = Case(seed), count(), []
+    run = {"time_limit": 600, "solver": "auto", "start": None, "on_progress": reports.append}
+    curve = share_curve(
+        case.demand, range(1, 5), case.reach, **case.options, **run, should_stop=lambda: next(calls) >= checks
+    )
+    assert [result.p for result in curve] == [1, 2, 3, 4]
+    for result in curve + reports:
+        assert len(result.chosen) <= result.p
+        assert case.share_of(result.chosen, case.reach) >= result.covered_share - 1e-10
+        assert result.share_upper_bound >= case.most(result.p, case.reach) - 1e-10
+    for result in curve:
+        assert (result.status == "proven") == (result.gap < 1e-6)
+        assert result.status == "proven" or checks < np.inf
 
 
 @pytest.mark.parametrize("seed", range(24))
