@@ -11,6 +11,7 @@ import numpy as np
 from ...pcenter_core import PCenterError
 from ...pcenter_core.questions.combinations import UNSUPPORTED
 from ..inputs.request import Inputs, Question
+from ..inputs.travel import ROADS
 from ..translation import tr
 
 
@@ -62,14 +63,17 @@ def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
         yield text.format(empty)
     if inputs.population is not None:
         return
-    sizes = {2 if shape.area else 1 if shape.length else 0 for shape in inputs.merged.shapes}
-    if has_capacity:
-        unit = tr("map units") if inputs.planar else "m"
-        counted = (tr("points"), tr("length in {}").format(unit), tr("area in {}²").format(unit))[max(sizes)]
-        yield tr("There is no population field, so capacities and loads count {}.").format(counted)
-    elif len(sizes) > 1:
-        yield (
-            tr("There is no population field, so the share is of the area. Lines and points count as 0.")
-            if max(sizes) == 2
-            else tr("There is no population field, so the share is of the length. Points count as 0.")
-        )
+    dimensions = {2 if shape.area else 1 if shape.length else 0 for shape in inputs.merged.shapes}
+    unit = tr("map units") if inputs.planar else "m"
+    if inputs.travel.kind == ROADS and max(dimensions):  # a polygon stands for its streets
+        dimensions, counted = {min(dimension, 1) for dimension in dimensions}, tr("street length in {}")
+    else:
+        counted = (tr("points"), tr("length in {}"), tr("area in {}²"))[max(dimensions)]
+    text = (
+        tr("There is no population field, so capacities and loads count {}.")
+        if has_capacity
+        else tr("There is no population field, so the share counts {}, not people.")
+    )
+    yield text.format(counted.format(unit))
+    if len(dimensions) > 1:
+        yield tr("Lines and points count as 0.") if max(dimensions) == 2 else tr("Points count as 0.")

@@ -20,7 +20,7 @@ from .panels.results.actions import ResultActions
 from .panels.results.result import ResultPanel, notice
 from .panels.results.steps import StepsPanel
 from .panels.sites import SiteOptions
-from .panels.standards import StandardOptions
+from .panels.standards import CountedPopulation, StandardOptions
 from .panels.travel import TravelOptions
 from .panels.widgets import button, column, order_tabs, row
 
@@ -41,6 +41,7 @@ class Dock(QgsDockWidget):
         self.site_options = SiteOptions(self.form, self.demand.layers)
         self.travel_options = TravelOptions(self.form)
         self.standard_options = StandardOptions(self.form)
+        self._population = CountedPopulation(self.form, self.demand.layers)
         self.run_options = RunOptions(self.form)
         self.problem = notice("problem")
         self.result = ResultPanel(scenario_columns())
@@ -67,6 +68,7 @@ class Dock(QgsDockWidget):
         self.question.refresh(planar and self.form["travel"] != MATRIX, self.travel_options.cost())
         for fold in (self.site_options, self.travel_options, self.standard_options, self.run_options):
             fold.refresh()
+        self._population.refresh()
 
     def show_manual(self) -> None:
         manual = self.findChild(Manual) or Manual(self)
@@ -85,8 +87,9 @@ class Dock(QgsDockWidget):
 
     def _lay_out(self) -> None:
         study = (self.demand, self.demand_options, self.site_options, self.travel_options, self.question)
+        options = (self.standard_options, self._population, self.run_options)
         page = QWidget()
-        layout = column(page, *study, self.standard_options, self.run_options, self.problem, self.result)
+        layout = column(page, *study, *options, self.problem, self.result)
         layout.setContentsMargins(MARGIN, MARGIN, MARGIN, 0)
         layout.addStretch()
         self._scroller = QgsScrollArea()

@@ -73,3 +73,21 @@ def test_what_a_table_has_no_costs_for_is_refused(user, study):
     user.set(travel="matrix")
     user.press("solve")
     assert "Extra points have no costs" in user.message
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [{"question": "mostcovered", "reach": "9"}, {"share_percent": 60.0}, {"backups": 1}, {"capacity": "3"}],
+    ids=["most", "share", "backup", "capacity"],
+)
+def test_a_standard_is_met_around_a_pin_and_continued(user, study, tmp_path, asked):
+    at = list(study.getFeatures())[1].geometry().asPoint()
+    user.set(pinned={"crs": study.crs().toWkt(), "points": [(at.x(), at.y())]}, **asked)
+    for _ in range(2):
+        user.press("solve")
+        user.reopen(tmp_path / "study.qgz")
+        assert user.text("headline").endswith("proven optimal, given the pins")
+        assert SITES[1] in [center["ref"] for center in user.layer("centers").getFeatures()]
+        assert (
+            check_answer(user.bench.choices.known()[0], user.answer, 60, lambda: False).status == "confirmed"
+        )

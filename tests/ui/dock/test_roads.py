@@ -99,3 +99,44 @@ def test_a_dragged_center_stays_on_the_road_and_is_accepted_and_pinned(user, vil
     assert pin in set(map(tuple, user.answer.result.centers))
     assert user.answer.result.radius == pytest.approx((503000 - x) / 30 / SCALE, rel=2e-4)
     assert verdict(user, tmp_path) == "confirmed"
+
+
+def test_streets_that_a_share_leaves_out_are_in_no_band(user, village, tmp_path):
+    def length(key):
+        return sum(feature.geometry().length() for feature in user.layer(key).getFeatures())
+
+    user.set(question="fewest", reach="1", share_percent=50.0)
+    user.press("solve")
+    assert user.text("headline") == "3 centers for 50%, proven minimal"
+    assert "counts street length in m, not people" in user.text("notes")
+    assert max(feature["distance"] for feature in user.layer("streets").getFeatures()) == 60
+    assert 3000 <= length("streets") <= 3600
+    assert length("streets") + length("uncovered") == pytest.approx(6000)
+    assert "route" not in user.bench.results.group.layers()
+    assert verdict(user, tmp_path) == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("asked", "figure", "pinned"),
+    [
+        ({"question": "mostcovered", "reach": "1"}, "covered_share", 0.3 * SCALE),
+        ({"share_percent": 50.0}, "radius", 100 / SCALE),
+        ({"backups": 1}, "radius", 600 / SCALE),
+    ],
+    ids=["most", "share", "backup"],
+)
+def test_a_standard_holds_for_a_center_pinned_at_the_end_of_the_road(
+    user, village, tmp_path, asked, figure, pinned
+):
+    user.set(gap_percent=3.0, **asked)
+    user.press("solve")
+    user.press("what_if")
+    user.drag(min(map(tuple, user.answer.result.centers)), (496500, 1000))
+    user.press("accept")
+    assert (497000, 1000) in set(map(tuple, user.answer.result.centers))
+    assert verdict(user, tmp_path) == "confirmed"
+    user.set(pinned={"crs": user.answer.crs, "points": [(497000, 1000)]})
+    user.press("solve")
+    user.reopen(tmp_path / "study.qgz")
+    assert getattr(user.answer.result, figure) == pytest.approx(pinned, rel=0.03)
+    assert verdict(user, tmp_path) == "confirmed"

@@ -59,13 +59,29 @@ def test_only_what_applies_is_shown(user, lots):
     user.bench.dock.standard_options.setCollapsed(False)
     assert shown() == "share_percent backups"
     assert shown(candidates=lots) == "share_percent backups capacity capacity_field"
-    assert shown(question="mostcovered") == "reach"
+    assert shown(share_percent=90.0) == "share_percent"
+    assert shown(share_percent=100.0, backups=1) == "backups"
+    assert shown(backups=0, capacity="500") == "capacity capacity_field"
+    assert shown(capacity="", question="mostcovered") == "reach"
+    assert user.bench.dock.standard_options.isHidden()
     assert shown(question="tradeoff", measure="share") == "measure reach"
     assert shown(question="evaluate") == "backups reach"
     assert shown(question="mostcovered", backups=1, reach="2") == "backups reach"
     user.press("solve")
     assert "'Backups' cannot be combined" in user.message
     assert user.answer is None
+
+
+def test_the_population_is_chosen_beside_a_question_that_counts_it(user, lots):
+    picker = user.widget("counted_population")
+    assert not picker.isVisible()
+    user.set(question="mostcovered", p=1, reach="1.1")
+    assert picker.isVisible() and picker.currentField() == "people"
+    picker.setCurrentIndex(0)
+    picker.activated.emit(0)
+    user.press("solve")
+    assert user.text("headline") == "50% within 1.1 km, proven optimal"
+    assert "the share counts points, not people" in user.text("notes")
 
 
 @pytest.mark.parametrize("setting", [{"share_percent": 90.0}, {"backups": 1}, {"capacity": "500"}])

@@ -36,7 +36,7 @@ class Streets:
 
     def __init__(self, inputs: Inputs, answer: Answer, roads: Roads, sites: Floats) -> None:
         self._inputs, self._roads, self._sites = inputs, roads, sites
-        self._frame, self._farthest = Frame(inputs.core_crs), answer.outcome.distance
+        self._frame, self._question = Frame(inputs.core_crs), answer.question
         self._limits = band_limits(answer)
         self._map = StreetMap(inputs.demand, roads, crs=inputs.core_crs, weights=inputs.weights)
         check_stop()
@@ -64,12 +64,16 @@ class Streets:
         ]
 
     def _bands(self, sites: list[Record]) -> Table:
-        """A row for each site and band. For points alone, it has all streets as far as the farthest."""
+        """A row for each site and band. For points alone, it has all streets as far as the farthest.
+
+        What a share leaves beyond the last band has no row.
+        """
         stretches = self._service.streets
         if not stretches:
             everywhere = StreetMap(self._roads.lines, self._roads, crs=self._inputs.core_crs)
             stretches = everywhere.service(self._sites, self._limits).streets
-            stretches = [stretch for stretch in stretches if stretch.start_cost < self._farthest]
+        if self._question.is_partial or not self._service.streets:
+            stretches = [stretch for stretch in stretches if stretch.start_cost < self._limits[-1]]
         bands = defaultdict(list)
         numbers = np.searchsorted(self._limits, [stretch.start_cost for stretch in stretches], side="right")
         for stretch, number in zip(stretches, numbers.clip(max=len(self._limits) - 1).tolist()):
@@ -92,8 +96,9 @@ class Streets:
         return float(ground_distances(self._inputs.core_crs, starts, ends).sum())
 
     def _route(self, sites: list[Record]) -> Table:
+        """Empty with a share or backups, where the longest way to a nearest site is not the radius."""
         route, rows = self._service.route, []
-        if route.length:
+        if route.length and not (self._question.is_partial or self._question.backups):
             stretches = self._service.streets + self._service.legs
             worst = max(stretches, key=lambda stretch: stretch.end_cost * stretch.weight)
             site = int(np.hypot(*(self._sites - route.coords[0]).T).argmin())
@@ -105,6 +110,8 @@ class Streets:
 def band_limits(answer: Answer) -> list[float]:
     """Where each band ends: at round costs, at any reach, and last at the farthest."""
     farthest, reach = answer.outcome.distance, answer.question.reach
+    if answer.question.is_partial and reach is not None and not answer.weighted:
+        farthest = reach  # from where demand is drawn as left out
     if not 0 < farthest < math.inf:
         return [farthest]
     size = answer.unit.axis(farthest)[0]

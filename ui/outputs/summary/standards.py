@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....pcenter_core import Result
+from ....pcenter_core.result import STOPPED, TIME_LIMIT
 from ...answers.answer import Answer, Evaluation
 from ...translation import tr
 from ...units import UP, format_percent
@@ -42,6 +43,8 @@ def share_reached(answer: Answer, result: Result) -> str:
 def most_headline(answer: Answer, result: Result) -> str:
     if result.gap < EXACT:
         return tr("{}, proven optimal").format(share_reached(answer, result))
+    if result.share_upper_bound == 1:
+        return tr("{}; more may be possible").format(share_reached(answer, result))
     return tr("{}; no placement can beat {}").format(share_reached(answer, result), format_most(result))
 
 
@@ -64,9 +67,12 @@ def most_details(answer: Answer, result: Result) -> Iterator[str]:
         yield text.format(centers, format_most(result))
     yield from left_out(answer, result)
     if len(result.centers) < result.p:
-        yield tr("Only {} of the {} are placed: no further site was found to reach more.").format(
-            len(result.centers), result.p
+        text = (
+            tr("Only {} of the {} were placed before the run ended.")
+            if result.status in (TIME_LIMIT, STOPPED)
+            else tr("Only {} of the {} are placed: no further site was found to reach more.")
         )
+        yield text.format(len(result.centers), result.p)
 
 
 def share_details(answer: Answer, result: Result) -> Iterator[str]:
@@ -78,11 +84,11 @@ def left_out(answer: Answer, result: Result) -> Iterator[str]:
     if result.covered_share == 1:
         return
     if (figures := answer.figures) is not None and math.isfinite(farthest := figures.percentiles[-1]):
-        yield tr("What is left out is red on the map, and up to {} from a site.").format(
+        yield tr("The rest is red on the map, and at most {} from a site.").format(
             format_plain(answer, farthest)
         )
     else:
-        yield tr("What is left out is red on the map.")
+        yield tr("The rest is red on the map.")
 
 
 def backup_details(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:
