@@ -20,6 +20,7 @@ from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.geometry.shapes import coordinate_lists, parts
 from ..answers.answer import Answer, damaged
+from ..inputs.attributes import Column
 from ..inputs.request import FEWEST
 from ..translation import tr
 from . import summary, tables
@@ -57,7 +58,7 @@ def record_rows(answer: Answer, drawing: Drawing) -> list[tuple[str, str]]:
 
 
 def read_package(path: str | Path) -> tuple[Answer, Drawing]:
-    """Without what neither a check nor a report needs: the allocation, hidden lines, carried attributes."""
+    """Without what neither a check nor a report needs: the allocation, hidden lines, demand's attributes."""
     names = table_names(Path(path))
     if RECORD not in names:
         raise PCenterError(
@@ -141,4 +142,9 @@ def _table(key: str, layer: _Layer, own_fields: list[str]) -> Table:
         raise ValueError(key)
     fields = tuple(name for name in layer.fields if name in own_fields and name in tables.FIELD_TYPES)
     rows = [(geometry, [values[name] for name in fields]) for geometry, values in layer.features]
-    return Table(key, _KINDS[layer.geometry_type], fields, rows)
+    table = Table(key, _KINDS[layer.geometry_type], fields, rows)
+    if key not in (tables.CENTERS, tables.EXISTING):
+        return table
+    carried = [name for name in layer.fields if name not in own_fields]
+    texts = [[None if row[name] is None else str(row[name]) for name in carried] for _, row in layer.features]
+    return table.carrying([Column(name, "str") for name in carried], texts)

@@ -15,6 +15,13 @@ def test_a_pdf_alone_is_written_on_the_main_thread(run, provider, package, strip
     assert not project.layoutManager().layouts()
 
 
+def test_the_report_of_a_package_has_the_sites_attributes(run, strip, make_layer, tmp_path):
+    lots = make_layer("POINT(1 1)", crs=None, Name=["Mill"], id=[77], address=["1 Mill Lane"])
+    package = run("cover", INPUT=strip, P=1, CANDIDATES=lots, PACKAGE=str(tmp_path / "lots.gpkg"))["PACKAGE"]
+    run("report", RESULT=package, REPORT=str(tmp_path / "report.html"), PDF=str(tmp_path / "map.pdf"))
+    assert ">id_2: 77 · address: 1 Mill Lane<" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_a_run_with_no_file_is_refused(run, package):
     with pytest.raises(QgsProcessingException, match="Give a file"):
         run("report", RESULT=package)
