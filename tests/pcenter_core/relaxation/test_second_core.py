@@ -35,7 +35,7 @@ def moves(search, count):
     return found
 
 
-@pytest.mark.parametrize("demand", [REGION, POINTS], ids=["area", "points"])
+@pytest.mark.parametrize("demand", [REGION, POINTS, box(-170, -60, 90, 90)], ids=["area", "points", "sphere"])
 def test_the_moves_are_the_same_with_a_child_and_after_its_death(demand):
     space, clock = study_of(Problem(demand, crs="EPSG:4326"), gap=0).space, Clock(120)
     start = first_placement(space, space.existing, 7)

@@ -4,7 +4,7 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 import pytest
-from shapely.geometry import Point
+from shapely.geometry import Point, box
 
 from pcenter_core import evaluate, fewest, solve
 from tests.pcenter_core import dense
@@ -87,3 +87,23 @@ def test_given_sites(seed):
     worst = services([coverage.farthest], 1, sites, WGS84)[0]
     assert max(sampled.max(), worst) * (1 - 1e-9) <= coverage.radius <= worst * 1.0005
     assert coverage.distances == pytest.approx(sampled, rel=0.005)
+
+
+@pytest.mark.parametrize("rule", ["inside", "excluded"])
+@pytest.mark.parametrize(
+    ("crs", "demand"),
+    [
+        ("EPSG:5070", box(-2.3e6, 3e5, 2.2e6, 3.1e6)),
+        ("EPSG:23032", box(-9e5, 4e6, 2e6, 7e6)),
+        ("EPSG:3857", box(1.7e7, 0, 2.3e7, 6e6)),
+    ],
+)
+def test_a_continent_in_a_projected_crs_agrees_with_its_plane(crs, demand, rule):
+    """A wide gap keeps the plane, whose bracket must share a value with the sphere's."""
+    lake = demand.centroid.buffer(demand.length / 12, 4)
+    options = {"allowed": demand.difference(lake)} if rule == "inside" else {"excluded": lake}
+    result, flat = (solve(demand.difference(lake), 1, crs=crs, gap=gap, **options) for gap in (0.01, 0.2))
+    assert (result.status, result.plane, flat.plane is None) == ("proven", None, False)
+    assert max(result.lower_bound, flat.lower_bound) <= min(result.radius, flat.radius)
+    assert worlds.is_permitted(result.centers, options).all()
+    dense.assert_true_radius(result, demand.difference(lake), crs, along=600, across=10)
