@@ -86,6 +86,10 @@ class Paths:
         starts, ends = self.xy[index], self.xy[self.after(index)]
         return np.where(shares[:, None] == 1, ends, starts + shares[:, None] * (ends - starts))
 
+    @property
+    def length(self) -> float:
+        return float(lengths(np.diff(self.xy, axis=0)) @ self.joined[:-1])
+
     def evenly_along(self, fractions: Floats) -> tuple[Ints, Floats]:
         """The segments at these fractions of the whole length, and how far along each."""
         travelled = np.cumsum(np.r_[0, lengths(np.diff(self.xy, axis=0)) * self.joined[:-1]])

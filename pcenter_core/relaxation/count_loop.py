@@ -15,7 +15,7 @@ from ..covering import Solver
 from ..errors import SolverError
 from ..spaces.proof import Proof
 from ..spaces.space import Placement, Space
-from ..spaces.starts import first_placement
+from ..spaces.starts import first_placement, grow
 from . import tuning
 from .prices import first_prices
 from .relaxation import Relaxation
@@ -60,6 +60,8 @@ class CountLoop:
         self._aim = self._tries = 0
         self._search_effort = self._price_effort = 0.0
         self._nearest_miss = placement
+        # By how much the aim missed the reach when it last came much nearer, and the search's effort then.
+        self._last_gain = math.inf, 0.0
 
     @property
     def p(self) -> int:
@@ -146,11 +148,28 @@ class CountLoop:
         search.advance(self._note, is_eager=False)
         self._search_effort += search.effort - before + 1e-3
         missed_by = self._nearest_miss.radius / self._reach.enough
-        tries = 1 + (self._aim < tuning.COUNT_FOR_ONE_TRY)
-        if missed_by < tuning.NEAR_MISS:
-            tries = tuning.NEAR_MISS_TRIES
-        if self._aim < self.p - 1 and self._tries >= tries:
-            self._aim_at(math.floor(self._aim * missed_by**2) + 1)
+        if missed_by - 1 < tuning.HOPEFUL_MISS * self._last_gain[0]:
+            self._last_gain = missed_by - 1, search.effort
+            if tuning.LEAST_P_FOR_SAMPLES <= self._aim * missed_by**2 < tuning.THINNING_SHARE * self.p:
+                self._top_up(self._nearest_miss)
+        tries = tuning.NEAR_MISS_TRIES if missed_by < tuning.NEAR_MISS else tuning.FAR_MISS_TRIES
+        is_stalled = search.effort - self._last_gain[1] > tuning.AIM_PATIENCE * self._aim
+        if self._aim < self.p - 1 and self._tries >= tries and is_stalled:
+            # An early miss overstates what is lacking, so the aim goes at most halfway up.
+            self._aim_at(math.floor(min(self._aim * missed_by**2, (self._aim + self.p) / 2 - 1)) + 1)
+
+    def _top_up(self, miss: Placement) -> None:
+        """Makes a cover of a near miss by adding a few centers at a time, which the others make room for."""
+        space, enough = self._space, self._reach.enough
+        local_search = space.local_search(self._clock, self._keep)
+        while miss.radius > enough:
+            count = math.ceil(len(miss.centers) * tuning.TOP_UP_GROWTH)
+            grown = grow(space, miss.centers, count, enough)
+            if not len(miss.centers) < len(grown.centers) < self.p:
+                break
+            miss = grown if grown.radius <= enough else local_search.repair(grown, enough)
+            self._keep(miss)
+        self._search_effort += local_search.effort
 
     def _current_search(self) -> Search:
         if self._search is None or not self.least <= self._aim < self.p:
@@ -162,20 +181,24 @@ class CountLoop:
         self._keep(placement)
 
     def _promising_count(self) -> int:
-        """At first a honeycomb's count; later, what the last cover's spare radius suggests."""
+        """At first a honeycomb's count; later, what the bound or the last cover's spare radius suggests."""
         if self._search is None:
             honeycomb = tuning.HONEYCOMB_DENSITY * self._by_area + tuning.HONEYCOMB_RIM * self._by_area**0.5
             return math.floor(max(honeycomb - len(self._space.existing), tuning.FIRST_COUNT_SHARE * self.p))
+        if self._aim < self.least:
+            return (self.least + self.p) // 2
         spare = (self.placement.radius / self._reach.enough) ** 2
         return math.floor(self.p * min(spare, tuning.NEXT_COUNT_SHARE))
 
     def _aim_at(self, p: int) -> Search:
         space, p = self._space, min(max(p, self.least), self.p - 1)
-        if p >= tuning.THINNING_SHARE * self.p - 2:
+        if self._aim < p < self._aim / tuning.GROWING_SHARE:
+            start = grow(space, self._nearest_miss.centers, p)
+        elif p >= tuning.THINNING_SHARE * self.p - 2:
             start = space.measure(space.without_crowded(self.placement.centers, p))
         else:
             start = first_placement(space, no_points(), p)
-        self._aim, self._tries, self._nearest_miss = p, 0, start
+        self._aim, self._tries, self._nearest_miss, self._last_gain = p, 0, start, (math.inf, 0.0)
         self._search = Search(space, p, start, self._clock, self._seed, self._second_core)
         self._keep(start)
         return self._search

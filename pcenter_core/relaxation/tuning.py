@@ -169,8 +169,14 @@ FIRST_COUNT_SHARE = 0.55
 # Each new count is at least this much lower. Down to the second share it sets out from the last cover.
 NEXT_COUNT_SHARE = 0.99
 THINNING_SHARE = 0.97
-# A count that misses the reach by less than this gets so many tries, and others two.
+# A raised count sets out from the last miss, if that had this share of its centers.
+GROWING_SHARE = 0.85
+# A count that misses the reach by less than this gets at least so many tries, and others fewer.
 NEAR_MISS = 1.04
 NEAR_MISS_TRIES = 4
-# From this count one try is slow, and tells enough.
-COUNT_FOR_ONE_TRY = 100
+FAR_MISS_TRIES = 2
+# It is kept for as long as its miss shrinks to this share within so much effort a center.
+HOPEFUL_MISS = 0.8
+AIM_PATIENCE = 0.01
+# Meanwhile a cover is made of it in steps of this factor. Larger ones add centers that a repair would spare.
+TOP_UP_GROWTH = 1.015

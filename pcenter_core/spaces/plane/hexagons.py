@@ -77,7 +77,7 @@ class Hexagons:
         what is left between them is wholly inside a core or wholly outside the region.
         """
         paths, margin = self._region.paths, CORE_MARGIN * reach
-        edge = float(lengths(np.diff(paths.xy, axis=0))[paths.joined[:-1]].sum())
+        edge = paths.length
         rim = edge + len(holes) * reach / CORE_MARGIN
         step = max(math.sqrt(2 * margin * rim / intervals), rim / intervals)
         along = paths.between(*paths.evenly_along(np.linspace(0, 1, math.ceil(edge / step), False)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....arrays import Floats, lengths, no_points
 from ....geometry.distances import Sites
-from ....geometry.sampling import sample_inside
+from ....geometry.sampling import sample_inside, sample_outline
 from ...starts import grow
 from ...surface.space import Surface
 
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _FEW = 20
 # In lattice spacings, of which a cell's corner lies at 0.58. Descent mends anything nearer.
 _FAR = 1.1
+# A descent keeps a lattice's rows, so with many centers it pays to pick the lattice that fits the outline.
+_CENTERS_PER_LATTICE = 12
+_MOST_LATTICES = 24
 
 
 def first_sites(space: Surface, p: int) -> Floats:
@@ -33,17 +36,37 @@ def honeycomb(space: Plane, p: int, inside: Floats, rng: np.random.Generator) ->
     demand = space.demand
     spacing = np.sqrt(demand.area / (p + len(space.existing)) / np.sin(np.pi / 3))
     spacing *= 1 + rng.uniform(0, 0.7) / np.sqrt(p)
-    # Rows that run along an edge waste the least.
-    segment, _ = demand.paths.evenly_along(rng.random(1))
-    east, north = (demand.paths.xy[segment + 1] - demand.paths.xy[segment])[0]
-    angle = np.arctan2(north, east) if rng.random() < 0.6 else None
+    # Where most cells lie on the outline, no lattice fits.
+    is_broad = demand.paths.length * spacing < demand.area
+    tries = min(1 + p // _CENTERS_PER_LATTICE, _MOST_LATTICES) if is_broad else 1
+    rim = sample_outline(demand, p, rng)[:, :2] if tries > 1 else no_points()
     for _ in range(4):
-        centers = _fullest_cells(space, demand.lattice(spacing, rng, angle), p, inside)
+        lattices = [
+            _fullest_cells(space, demand.lattice(spacing, rng, _angle(space, rng)), p, inside)
+            for _ in range(tries)
+        ]
+        centers = min(lattices, key=lambda sites: _overhang(space, sites, rim, spacing))
         centers = grow(space, centers, 3 * p, _FAR * spacing * demand.lightest).centers
         if len(centers) <= 1.02 * p:
             break
         spacing *= np.sqrt(len(centers) / p)
     return without_crowded(space, centers, p)
+
+
+def _angle(space: Plane, rng: np.random.Generator) -> float | None:
+    """Mostly that of an edge, since rows that run along one waste the least."""
+    paths = space.demand.paths
+    segment, _ = paths.evenly_along(rng.random(1))
+    east, north = (paths.xy[segment + 1] - paths.xy[segment])[0]
+    return np.arctan2(north, east) if rng.random() < 0.6 else None
+
+
+def _overhang(space: Plane, centers: Floats, rim: Floats, spacing: float) -> float:
+    """How far the outline lies beyond the cells' corners, cubed because the farthest points count most."""
+    if len(centers) == 0 or len(rim) == 0:
+        return np.inf
+    distances, _ = Sites(np.concatenate([centers, space.existing])).nearest(rim)
+    return float((np.maximum(distances - spacing / np.sqrt(3), 0) ** 3).sum())
 
 
 def _fullest_cells(space: Plane, xy: Floats, p: int, inside: Floats) -> Floats:
