@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -23,6 +24,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..compat import POLYGONS
 from ..geometry import crs_wkt, from_wkb, is_geographic, is_planar, qgis_crs
 from ..outputs import tables
 from ..outputs.layers import KEY_PROPERTY, hidden_keys, make_layers
@@ -47,17 +49,25 @@ _EARTH_RADIUS, _NEAR_ANTIMERIDIAN = 6.371e6, 150.0
 _WIDEST_ORTHOGRAPHIC = 1.5e6
 # Beyond this an equidistant map stretches circles by a third, and a map of the world takes its place.
 _WIDEST_EQUIDISTANT = 8e6
-_WORLD = "+proj=eqearth +datum=WGS84"
+# Beyond this a study lies all round the globe, and its map keeps Greenwich in the middle.
+_WIDEST_CENTERED = 15e6
+_WORLD = "+proj=eqearth +lon_0={:.0f} +datum=WGS84"
+# Degrees left out on each side of a world map's edge, and around an equidistant map's antipode.
+_SEAM, _ANTIPODE = 1e-4, 5.0
 
 
 @dataclass(frozen=True, eq=False)
 class FlatMap:
-    """`layers` are by key, the top one first. A CRS that could not be flattened has no one scale."""
+    """`layers` are by key, the top one first. A CRS that could not be flattened has no one scale.
+
+    `tear` holds the longitudes and latitudes where the projection tears the globe, if the map is wide.
+    """
 
     layers: dict[str, QgsVectorLayer]
     crs: QgsCoordinateReferenceSystem
     extent: QgsRectangle
     has_scale: bool
+    tear: QgsGeometry | None = None
 
     def scale_bar(self, longest: float, unit: str) -> tuple[float, float, str]:
         """A round length within `longest` map units, the size of its unit in those, and the unit's name."""
@@ -68,22 +78,32 @@ class FlatMap:
         return factor * decade, size, name
 
 
+class _Plane(NamedTuple):
+    crs: QgsCoordinateReferenceSystem
+    tear: QgsGeometry | None
+    # The middle of a map of the world.
+    meridian: float | None = None
+
+    @property
+    def is_world(self) -> bool:
+        return self.meridian is not None
+
+
 def flat_map(drawing: Drawing, models: Mapping[str, QgsVectorLayer] | None = None) -> FlatMap:
     """The layers that are visible at first, or else those of `models`, in their styles."""
     keys = models or [key for key in drawing.tables if key not in hidden_keys(drawing.tables)]
     shown = [table for key, table in drawing.tables.items() if key in keys and table.kind != "NoGeometry"]
     flat = Drawing.of(drawing.crs, shown)
     has_scale = is_planar(qgis_crs(drawing.crs))
-    source, (plane, is_wide) = qgis_crs(drawing.crs), _plane_about_sites(drawing)
-    if is_wide:
-        # A projected CRS that holds so wide a study is a map of the world already.
-        plane = QgsCoordinateReferenceSystem.fromProj(_WORLD) if is_geographic(source) else None
-    if plane is not None:
+    source, tear = qgis_crs(drawing.crs), None
+    plane = _plane_about_sites(drawing)
+    # A projected CRS that holds a study of the world is a map of the world already.
+    if plane is not None and (is_geographic(source) or not plane.is_world):
         # Reprojected here, not by the renderer, which loses features at the poles and the antimeridian.
-        transform = QgsCoordinateTransform(source, plane, QgsCoordinateTransformContext())
+        transform = QgsCoordinateTransform(source, plane.crs, QgsCoordinateTransformContext())
         try:
-            moved = [_reprojected(table, transform, is_wide) for table in shown]
-            flat, has_scale = Drawing.of(crs_wkt(plane), moved), not is_wide
+            moved = [_reprojected(table, transform, plane) for table in shown]
+            flat, has_scale, tear = Drawing.of(crs_wkt(plane.crs), moved), not plane.is_world, plane.tear
         except QgsCsException:
             has_scale = False
     layers = make_layers(flat)
@@ -95,7 +115,7 @@ def flat_map(drawing: Drawing, models: Mapping[str, QgsVectorLayer] | None = Non
         for symbol in layers[tables.CIRCLES].renderer().symbols(QgsRenderContext()):
             symbol.setOpacity(min(symbol.opacity(), _PALE))
     _label_sites(layers, drawing)
-    return FlatMap(layers, qgis_crs(flat.crs), _extent(flat, layers), has_scale)
+    return FlatMap(layers, qgis_crs(flat.crs), _extent(flat, layers), has_scale, tear)
 
 
 def legend_layers(flat: FlatMap, backdrop: Sequence[QgsMapLayer]) -> list[QgsVectorLayer]:
@@ -118,40 +138,56 @@ def credits_of(backdrop: Sequence[QgsMapLayer]) -> list[str]:
     return list(dict.fromkeys(line for layer in backdrop for line in layer.metadata().rights()))
 
 
-def _plane_about_sites(drawing: Drawing) -> tuple[QgsCoordinateReferenceSystem | None, bool]:
-    """The plane, if the sites are on the globe, and whether the study is too wide to be shown in it."""
+def _plane_about_sites(drawing: Drawing) -> _Plane | None:
+    """None unless the sites are on the globe."""
     sites = site_records(drawing)
     serving = [site for site in sites if site.get("own_radius")] or sites
     lonlat = [(site.get("longitude"), site.get("latitude")) for site in serving]
     if not lonlat or any(None in place for place in lonlat):
-        return None, False
+        return None
     lon, lat = np.radians(np.array(lonlat)).T
     x, y, z = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean(), np.sin(lat).mean()
     middle = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
     center = np.radians(middle)
     cosines = np.sin(lat) * np.sin(center[1]) + np.cos(lat) * np.cos(center[1]) * np.cos(lon - center[0])
     # Without circles the radius may be a time, and the streets lie near the sites.
-    reach = max(site.get("radius") or 0.0 for site in serving) if tables.CIRCLES in drawing.tables else 0.0
+    # Under a share, a zone runs on beyond its circle.
+    radii = (site.get(name) or 0.0 for site in serving for name in ("radius", "own_radius"))
+    reach = max(radii) if tables.CIRCLES in drawing.tables else 0.0
     spread = math.acos(np.clip(cosines.min(), -1, 1)) * _EARTH_RADIUS + reach
+    if spread > _WIDEST_EQUIDISTANT:
+        meridian = round(middle[0]) if spread < _WIDEST_CENTERED else 0
+        world = QgsCoordinateReferenceSystem.fromProj(_WORLD.format(meridian))
+        return _Plane(world, _tear(meridian + 180, _SEAM, -91, 91), meridian)
     # Across the antimeridian QGIS draws all of a backdrop, and the country on the far side of the globe
     # would flood an equidistant map. An orthographic one has no far side.
     kind = "ortho" if abs(middle[0]) > _NEAR_ANTIMERIDIAN and spread < _WIDEST_ORTHOGRAPHIC else "aeqd"
     definition = "+proj={} +lon_0={:.4f} +lat_0={:.4f} +datum=WGS84".format(kind, *middle)
-    return QgsCoordinateReferenceSystem.fromProj(definition), spread > _WIDEST_EQUIDISTANT
+    half_width = 180 if abs(middle[1]) + 2 * _ANTIPODE > 90 else _ANTIPODE
+    tear = _tear(middle[0] + 180, half_width, -middle[1] - _ANTIPODE, -middle[1] + _ANTIPODE)
+    is_wide = spread >= _WIDEST_ORTHOGRAPHIC
+    return _Plane(QgsCoordinateReferenceSystem.fromProj(definition), tear if is_wide else None)
 
 
-def _reprojected(table: Table, transform: QgsCoordinateTransform, is_world: bool) -> Table:
+def _tear(longitude: float, half_width: float, south: float, north: float) -> QgsGeometry:
+    """A box, in each way that its longitudes can be written."""
+    middles = (longitude + shift for shift in (-720, -360, 0, 360))
+    boxes = (QgsRectangle(x - half_width, south, x + half_width, north) for x in middles)
+    return QgsGeometry.unaryUnion([QgsGeometry.fromRect(box) for box in boxes])
+
+
+def _reprojected(table: Table, transform: QgsCoordinateTransform, plane: _Plane) -> Table:
     rows = []
     for wkb, values in table.rows:
         geometry = from_wkb(wkb)
         if wkb:
-            if is_world and "Point" not in table.kind:
-                geometry = _cut_at_antimeridian(geometry)
+            if plane.meridian is not None and "Point" not in table.kind:
+                geometry = _about(geometry, plane.meridian)
             box = geometry.boundingBox()
             if "Point" not in table.kind and (span := max(box.width(), box.height())):
                 geometry = geometry.densifyByDistance(span / _EDGE_STEPS)
             geometry.transform(transform)
-            if table.key == tables.CIRCLES and not is_world:
+            if table.key == tables.CIRCLES and not plane.is_world:
                 # Closes the cut that a circle has along the antimeridian.
                 geometry = geometry.convexHull()
                 geometry.convertToMultiType()
@@ -159,19 +195,26 @@ def _reprojected(table: Table, transform: QgsCoordinateTransform, is_world: bool
     return replace(table, rows=rows)
 
 
-def _cut_at_antimeridian(geometry: QgsGeometry) -> QgsGeometry:
-    """Longitudes past 180 would be drawn on the other side, with a streak across the map."""
-    box = geometry.boundingBox()
-    if max(-box.xMinimum(), box.xMaximum()) <= 180:
-        return geometry
+def _about(geometry: QgsGeometry, meridian: float) -> QgsGeometry:
+    """Cut at the edges of a map of the world about that meridian, and joined where it was cut before."""
+    world = QgsGeometry.fromRect(QgsRectangle(meridian - 180 + _SEAM, -90, meridian + 180 - _SEAM, 90))
     pieces = []
-    for shift in (-360, 0, 360):
+    for shift in (-720, -360, 0, 360):
         moved = QgsGeometry(geometry)
         moved.translate(shift, 0)
-        pieces += moved.intersection(
-            QgsGeometry.fromRect(QgsRectangle(-180, -90, 180, 90))
-        ).asGeometryCollection()
-    return QgsGeometry.collectGeometry([p for p in pieces if p.type() == geometry.type() and not p.isEmpty()])
+        pieces += parts_like(moved.intersection(world), geometry)
+    joined = (
+        QgsGeometry.unaryUnion(pieces) if geometry.type() == POLYGONS else QgsGeometry.collectGeometry(pieces)
+    )
+    joined.convertToMultiType()
+    return joined
+
+
+def parts_like(overlay: QgsGeometry, like: QgsGeometry) -> list[QgsGeometry]:
+    """Without the scraps of lower dimension that touching leaves."""
+    return [
+        part for part in overlay.asGeometryCollection() if part.type() == like.type() and not part.isEmpty()
+    ]
 
 
 def _label_sites(layers: dict[str, QgsVectorLayer], drawing: Drawing) -> None:

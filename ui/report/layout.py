@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsLayoutExporter,
     QgsLayoutItem,
     QgsLayoutSize,
@@ -28,6 +29,7 @@ from ..outputs.site_table import site_table
 from ..outputs.tables import Drawing
 from ..translation import tr
 from . import layout_items as items
+from .backdrop import fitted
 from .flat_map import FlatMap, credits_of, flat_map, legend_layers
 from .grids import question_text
 from .heading import Heading
@@ -56,8 +58,10 @@ def add_layout(
     wanted = f"{heading.shown_title} ({summary.title(answer)})"
     names = (f"{wanted} {number}" if number > 1 else wanted for number in count(1))
     name = next(name for name in names if manager.layoutByName(name) is None)
-    layout = _compose(project, answer, drawing, heading, flat, backdrop)
-    _attach(project, flat, name)
+    under = fitted(backdrop, flat)
+    layout = _compose(project, answer, drawing, heading, flat, under)
+    copies = {f"backdrop_{number}": layer for number, layer in enumerate(under) if layer not in backdrop}
+    _attach(project, {**flat.layers, **copies}, flat.crs, name)
     layout.setName(name)
     manager.addLayout(layout)
     return layout
@@ -68,7 +72,8 @@ def write_pdf(
 ) -> None:
     """The PDF alone, with no trace in the user's project."""
     project, flat = QgsProject(), flat_map(drawing)
-    export_pdf(path, _compose(project, answer, drawing, heading, flat, backdrop))
+    under = fitted(backdrop, flat)
+    export_pdf(path, _compose(project, answer, drawing, heading, flat, under))
 
 
 def export_pdf(path: str | Path, layout: QgsPrintLayout) -> None:
@@ -85,17 +90,19 @@ def export_pdf(path: str | Path, layout: QgsPrintLayout) -> None:
             raise write_failure(target, tr("QGIS could not finish the PDF"))
 
 
-def _attach(project: QgsProject, flat: FlatMap, name: str) -> None:
+def _attach(
+    project: QgsProject, layers: Mapping[str, QgsVectorLayer], crs: QgsCoordinateReferenceSystem, name: str
+) -> None:
     """Moves the layers into files that are saved with the project: a memory layer would reopen empty."""
-    files = {key: project.createAttachedFile(f"{key}.gpkg") for key in flat.layers}
-    for key, layer in flat.layers.items():
+    files = {key: project.createAttachedFile(f"{key}.gpkg") for key in layers}
+    for key, layer in layers.items():
         export_layer(files[key], layer)
     group = project.layerTreeRoot().addGroup(tr("Print layout: {}").format(name))
     group.setItemVisibilityChecked(False)
     group.setExpanded(False)
-    for key, layer in flat.layers.items():
+    for key, layer in layers.items():
         layer.setDataSource(files[key], tr("{} (print)").format(layer.name()), "ogr")
-        layer.setCrs(flat.crs)
+        layer.setCrs(crs)
         layer.setReadOnly(True)
         project.addMapLayer(layer, False)
         group.addLayer(layer)

@@ -17,6 +17,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 
 from ..outputs.tables import Drawing
 from ..units import format_number
+from .backdrop import fitted
 from .flat_map import FlatMap, flat_map, legend_entries
 
 # Symbols keep their size on the page, which is taken to be this many inches wide.
@@ -42,7 +43,8 @@ def map_image(
     extent = flat.extent
     size = size or (_WIDTH, round(_WIDTH * min(max(extent.height() / extent.width(), 0.5), 0.9)))
     settings = QgsMapSettings()
-    settings.setLayers([*flat.layers.values(), *backdrop])
+    layers = [*flat.layers.values(), *fitted(backdrop, flat)]
+    settings.setLayers(layers)
     settings.setDestinationCrs(flat.crs)
     settings.setOutputSize(QSize(*size))
     settings.setOutputDpi(size[0] / _PAGE_INCHES)
