@@ -129,6 +129,13 @@ class Answer:
         return self.result is not None and self.result.capacities is not None
 
     @property
+    def invites_share(self) -> bool:
+        """Whether one place fixes the radius, and a share could leave it out."""
+        question = self.question
+        has_standard = question.is_partial or question.backups or self.has_capacity
+        return self.enough_centers is not None and not has_standard
+
+    @property
     def is_restricted(self) -> bool:
         """Whether there are limits on where to build."""
         return bool({"allowed", "excluded", "candidates", "inside_region"} & self.sources.keys())

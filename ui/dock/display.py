@@ -65,9 +65,7 @@ def _ends(answer: Answer, result: Result) -> tuple[str, str]:
 
 
 def _offer(answer: Answer) -> str:
-    """A share frees the radius from the one place that fixes it."""
-    question = answer.question
-    if answer.enough_centers is None or question.is_partial or question.backups or answer.has_capacity:
+    if not answer.invites_share:
         return ""
     return tr("Leave out remote places: solve for {}%").format(format_number(OFFERED_PERCENT))
 

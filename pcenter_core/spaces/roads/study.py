@@ -230,6 +230,9 @@ def _notes(edges: Edges, problem: Problem) -> list[str]:
                 idle
             )
         )
+        rows = np.setdiff1d(np.flatnonzero(problem.is_demand), edges.demand_owners)
+        if problem.population is not None and (lost := problem.population[rows].sum()):
+            notes[-1] += " " + tr("No share or load counts their population of {:,.10g}.").format(lost)
     long_legs = edges.leg_metres[edges.leg_metres > _LONG_LEG_METRES]
     if len(long_legs) and problem.frame.geod is not None:
         notes.append(

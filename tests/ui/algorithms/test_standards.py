@@ -10,6 +10,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from pcenter.ui.outputs.record import read_package
+from pcenter.ui.report.heading import Heading
+from pcenter.ui.report.layout import add_layout
 from tests.ui.cost_tables import csv_layer, csv_text
 
 UTM, SCALE = "EPSG:32636", 0.9996
@@ -161,6 +164,7 @@ def test_capacities(checked, study):
     assert column(found["CENTERS"], "capacity") == room[rows[1:]].tolist()
     assert column(found["ZONES"], "points") == [(assigned == row).sum() for row in rows if row in assigned]
     assert "has a capacity" not in found["PAGE"]
+    assert not found.get("CIRCLES")
     curve = checked("tradeoff", P_MIN=3, P_MAX=4, CAPACITY=COMMON_ROOM, CAPACITY_FIELD="room")["CURVE"]
     assert column(curve, "radius")[0] == found["RADIUS"]
     assert checked("fewest", REACH=float(best) + 1, CAPACITY=COMMON_ROOM, CAPACITY_FIELD="room")["P"] == 3
@@ -207,3 +211,69 @@ def test_a_disc_in_a_part_of_the_strip(run, strip, tmp_path):
     assert column(found["UNCOVERED"], "area") == [pytest.approx(2 - disc, rel=1e-3)]
     assert run("verify", INPUT=strip, **given, RESULT=package)["STATUS"] == "confirmed"
     assert "Upper bound" in Path(page).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("study", ["roads"], indirect=True)
+@pytest.mark.parametrize(
+    ("name", "asked", "told", "heading"),
+    [
+        ("mostcovered", {"P": 1, "REACH": 800}, "upper bound", "Population nearest"),
+        ("cover", {"P": 2, "BACKUPS": 1}, "its backups", "Site number"),
+        ("cover", {"P": 3, "CAPACITY": 400}, "more than its capacity", "Capacity used"),
+    ],
+)
+def test_the_print_layout_tells_the_standard(run, study, project, tmp_path, name, asked, told, heading):
+    package = tmp_path / "result.gpkg"
+    found = run(name, **study.given, **asked, PACKAGE=str(package))
+    layout = add_layout(project, *read_package(package), Heading())
+    assert layout.itemById("answer").currentText() == found["SUMMARY"]
+    assert told in layout.itemById("guarantee").currentText()
+    assert heading in [column.heading() for column in layout.multiFrames()[0].headers()]
+
+
+@pytest.mark.parametrize("study", ["straight"], indirect=True)
+def test_a_share_is_suggested_where_one_place_fixes_the_radius(run, study):
+    assert "(SHARE)" in run("cover", **study.given, P=4, GAP=0)["LOG"]
+    assert "(SHARE)" not in run("cover", **study.given, P=4, GAP=0, SHARE=99)["LOG"]
+
+
+@pytest.mark.parametrize(
+    ("name", "asked"),
+    [
+        ("mostcovered", {"P": 2, "REACH": 9000}),
+        ("cover", {"P": 2, "SHARE": 70}),
+        ("fewest", {"REACH": 14000, "SHARE": 70}),
+        ("cover", {"P": 2, "BACKUPS": 1}),
+        ("cover", {"P": 2, "CAPACITY": 450}),
+    ],
+    ids=["most", "share", "count", "backup", "capacity"],
+)
+def test_a_standard_holds_with_every_other_option(run, make_layer, tmp_path, name, asked):
+    """The extent halves the area and drops the last point."""
+    given = {
+        "INPUT": make_layer(
+            "POLYGON((9.8 50, 10.2 50, 10.2 50.1, 9.8 50.1, 9.8 50))", "EPSG:4326", people=[600], rank=[1]
+        ),
+        "MORE_DEMAND": [
+            make_layer(
+                ["POINT(10.3 50.05)", "POINT(10.1 50.2)", "POINT(10.4 50.2)", "POINT(12 50)"],
+                "EPSG:4326",
+                "farms",
+                people=[200, 100, 150, 999],
+                rank=[2, 1, 0, 1],
+            )
+        ],
+        "EXTENT": "10,11,49,51 [EPSG:4326]",
+        "POPULATION_FIELD": "people",
+        "WEIGHT_FIELD": "rank",
+        "EXISTING": make_layer("POINT(10 50.2)", "EPSG:4326", "base"),
+        "EXCLUDED": make_layer("POLYGON((10.25 50, 10.35 50, 10.3 50.1, 10.25 50))", "EPSG:4326", "lake"),
+    }
+    if "CAPACITY" in asked:
+        given["CANDIDATES"] = make_layer([f"POINT(10.{x} 50.04)" for x in range(5)], "EPSG:4326", "lots")
+    package = str(tmp_path / "result.gpkg")
+    found = run(name, **given, **asked, GAP=10, PACKAGE=package)
+    verdict = run("verify", **given, RESULT=package)
+    assert verdict["STATUS"] == "confirmed", verdict["MESSAGE"]
+    assert read_package(package)[0].result.loads.sum() == pytest.approx(600, rel=1e-3)
+    assert found["COVERED_SHARE"] >= asked.get("SHARE", 0) / 100

@@ -105,6 +105,8 @@ class QuestionAlgorithm(Algorithm):
         answer = self.answer(parameters, context, feedback)
         for line in (summary.headline(answer), *summary.details(answer)):
             feedback.pushInfo(line)
+        if answer.invites_share:
+            feedback.pushInfo(tr("To leave out remote places, lower the share to reach (SHARE)."))
         for note in answer.notes:
             feedback.pushWarning(note)
         for note in answer.placement_notes:

@@ -69,7 +69,7 @@ def tabulate(
         *allocation,
         *along_roads,
     ]
-    if is_straight:
+    if is_straight and not answer.has_capacity:  # a circle would not show who is assigned to its site
         found.append(circle_table(inputs, answer, zones, fields, records))
     if answer.enough_centers is not None:
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))

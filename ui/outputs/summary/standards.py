@@ -8,13 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....pcenter_core import Result
-from ....pcenter_core.result import STOPPED, TIME_LIMIT
+from ....pcenter_core.result import PROVEN, STOPPED, TIME_LIMIT
 from ...answers.answer import Answer, Evaluation
 from ...translation import tr
 from ...units import UP, format_percent
 from .formats import (
     EXACT,
     format_asked_share,
+    format_gap,
     format_most,
     format_plain,
     format_radius,
@@ -44,7 +45,8 @@ def most_headline(answer: Answer, result: Result) -> str:
     if result.gap < EXACT:
         return tr("{}, proven optimal").format(share_reached(answer, result))
     if result.share_upper_bound == 1:
-        return tr("{}; more may be possible").format(share_reached(answer, result))
+        text = tr("{0}, proven within {1}") if result.status == PROVEN else tr("{0}; more may be possible")
+        return text.format(share_reached(answer, result), format_gap(result.gap))
     return tr("{}; no placement can beat {}").format(share_reached(answer, result), format_most(result))
 
 
@@ -83,12 +85,13 @@ def share_details(answer: Answer, result: Result) -> Iterator[str]:
 def left_out(answer: Answer, result: Result) -> Iterator[str]:
     if result.covered_share == 1:
         return
+    reach = format_reach(answer) or format_radius(answer, result.radius)
+    text = tr("Demand beyond {} is red on the map.").format(reach)
     if (figures := answer.figures) is not None and math.isfinite(farthest := figures.percentiles[-1]):
-        yield tr("The rest is red on the map, and at most {} from a site.").format(
-            format_plain(answer, farthest)
+        text += " " + tr("None of the {noun} is over {distance} from a site.").format(
+            noun=share_noun(answer), distance=format_plain(answer, farthest)
         )
-    else:
-        yield tr("The rest is red on the map.")
+    yield text
 
 
 def backup_details(answer: Answer, outcome: Result | Evaluation) -> Iterator[str]:

@@ -30,6 +30,13 @@ def test_zones_spread_their_population_over_their_streets():
     assert (count.p, count.p_lower_bound) == (3, 3)
 
 
+def test_the_population_of_a_zone_without_streets_is_told():
+    zones = [box(0, -1, 100, 1), box(0, 5, 9, 9)]
+    result = most_covered(zones, 1, 60, population=[60, 1400], travel=Roads(ROAD), **PATIENT)
+    assert result.covered_share == pytest.approx(1)
+    assert any("their population of 1,400" in note for note in result.notes)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_points_and_candidates_match_enumeration(seed):
     rng = np.random.default_rng(seed)
