@@ -137,6 +137,12 @@ iface.addVectorLayer({str(qgis.folder / "station.geojson")!r}, "", "ogr")
     qgis.click("pcenter_site_options")
     solve(qgis)
     shoot("roads", WINDOW)
+    qgis.click("pcenter_standard_options")
+    qgis.fill("pcenter_share_percent", 90)
+    qgis.choose("pcenter_counted_population", "residents")
+    solve(qgis)
+    qgis.run("reveal('pcenter_example')")
+    shoot("roads-share")
 
 
 STUDIES = (first_study, stepping, helicopter_bases, fire_stations)

@@ -1,7 +1,7 @@
 """Generates the town of the manual's fire-station study: `python3 scripts/town.py FOLDER`.
 
-It writes streets.geojson, with OpenStreetMap's tags, and station.geojson. The town lies where the equator
-meets the prime meridian, so that nobody takes it for a real one.
+It writes streets.geojson, with OpenStreetMap's tags and residents, and station.geojson. The town lies where
+the equator meets the prime meridian, so that nobody takes it for a real one.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ BRIDGES, FOOTBRIDGES = (0, 14), (-12, -6, 7)
 MAIN_ROAD_SPACING, OLD_TOWN = 7, 4
 MISSING_SHARE = 0.2
 STATION = (0, -3)
+# A street in the middle has the most residents, and they thin out toward the edge.
+MOST_RESIDENTS, THINNING_BLOCKS = 150, 8
 
 Corner = tuple[int, int]
 
@@ -35,7 +37,7 @@ def write_town(folder: Path) -> None:
         if _is_built(column, row)
     }
     streets = [
-        _feature("LineString", [corners[start], corners[end]], tags)
+        _feature("LineString", [corners[start], corners[end]], {**tags, "residents": _residents(start)})
         for start, end in _blocks(corners)
         if (tags := _tags(start, end, random.random()))
     ]
@@ -76,7 +78,11 @@ def _tags(start: Corner, end: Corner, chance: float) -> dict[str, str]:
     return {} if chance < MISSING_SHARE else {"highway": "residential"}
 
 
-def _feature(kind: str, coordinates: Any, properties: dict[str, str]) -> dict[str, Any]:
+def _residents(corner: Corner) -> int:
+    return round(MOST_RESIDENTS * math.exp(-math.hypot(*corner) / THINNING_BLOCKS))
+
+
+def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
     geometry = {"type": kind, "coordinates": coordinates}
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
