@@ -176,6 +176,9 @@ def _require_few(count: float) -> None:
 
 def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReachError:
     missed, unit = study.unreachable(reach, placement), study.unit_name
+    if study.space.has_candidates and not study.space.backups:
+        # The peaks of a placement that gave up early need not be the hardest to reach.
+        placement = study.space.measure(study.space.candidate_sites)
     services = study.space.best_service(placement.peaks.points)
     needs = study.true_bound(float(services.max()))
     if math.isinf(needs):
@@ -187,16 +190,16 @@ def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReac
     else:
         cause = tr("it lies at the very limit of {0:,.7g}{1}").format(reach, unit)
     kind = tr("candidate") if study.space.has_candidates else tr("permitted")
+    advice = tr("Permit more sites") if math.isinf(needs) else tr("Raise the reach, permit more sites")
     if study.space.backups:
         message = tr(
-            "Some demand cannot have {0} sites within reach: {1}. Raise the reach, permit more sites, ask "
-            "for fewer backups, or leave that demand out."
-        ).format(study.space.rank, cause)
+            "Some demand cannot have {0} sites within reach: {1}. {2}, ask for fewer backups, or leave that "
+            "demand out."
+        ).format(study.space.rank, cause, advice)
     else:
         message = tr(
-            "Some demand is out of reach of every {0} site: {1}. Raise the reach, permit more "
-            "sites, or leave that demand out."
-        ).format(kind, cause)
+            "Some demand is out of reach of every {0} site: {1}. {2}, or leave that demand out."
+        ).format(kind, cause, advice)
     return OutOfReachError(
         message,
         MultiPoint(study.demand_xy(placement.peaks.points[[services.argmax()]]))

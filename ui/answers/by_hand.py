@@ -50,6 +50,8 @@ def accepted(
         raise PCenterError(tr("A pin has no center on it. Unpin it, or solve around the pins."))
     centers = centers[order_on_map(inputs, centers)]
     result = measured(inputs, solved, centers, question.time_limit, should_stop)
+    if result.radius == np.inf:
+        raise PCenterError(tr("This placement leaves the red demand without a way. Move a center back."))
     if question.kind == FEWEST and question.reach is not None and result.radius > question.reach:
         text = tr("This placement needs {radius}, which is beyond the reach of {reach}. Move a center back.")
         raise PCenterError(

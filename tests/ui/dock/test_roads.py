@@ -140,3 +140,16 @@ def test_a_standard_holds_for_a_center_pinned_at_the_end_of_the_road(
     user.reopen(tmp_path / "study.qgz")
     assert getattr(user.answer.result, figure) == pytest.approx(pinned, rel=0.03)
     assert verdict(user, tmp_path) == "confirmed"
+
+
+def test_a_drag_that_cuts_streets_off_is_told_and_not_accepted(user, make_layer):
+    parts = make_layer(["LINESTRING(499000 0, 502000 0)", "LINESTRING(499000 900, 500000 900)"], "EPSG:32636")
+    user.cover(parts, p=2)
+    user.set(travel="roads", roads=parts.id())
+    user.press("solve")
+    solved = user.answer
+    user.press("what_if")
+    user.drag(min(map(tuple, solved.result.centers)), (499500, 0))
+    assert user.text("headline") == "What if: some demand has no way"
+    user.press("accept")
+    assert "without a way" in user.message and user.answer is solved

@@ -37,9 +37,13 @@ class Streets:
     def __init__(self, inputs: Inputs, answer: Answer, roads: Roads, sites: Floats) -> None:
         self._inputs, self._roads, self._sites = inputs, roads, sites
         self._frame, self._question = Frame(inputs.core_crs), answer.question
-        self._limits = band_limits(answer)
         self._map = StreetMap(inputs.demand, roads, crs=inputs.core_crs, weights=inputs.weights)
         check_stop()
+        farthest = answer.outcome.distance
+        if farthest == math.inf:  # the bands show the demand that has a way
+            uncut = self._map.service(sites)
+            farthest = max((one.end_cost for one in uncut.streets + uncut.legs if one.site >= 0), default=0.0)
+        self._limits = band_limits(answer, farthest)
         self._service = self._map.service(sites, self._limits)
 
     def zones(self) -> list[Zone]:
@@ -107,12 +111,12 @@ class Streets:
         return Table(tables.ROUTE, "LineString", _ROUTE_FIELDS, rows)
 
 
-def band_limits(answer: Answer) -> list[float]:
+def band_limits(answer: Answer, farthest: float) -> list[float]:
     """Where each band ends: at round costs, at any reach, and last at the farthest."""
-    farthest, reach = answer.outcome.distance, answer.question.reach
+    reach = answer.question.reach
     if answer.question.is_partial and reach is not None and not answer.weighted:
         farthest = reach  # from where demand is drawn as left out
-    if not 0 < farthest < math.inf:
+    if farthest == 0:
         return [farthest]
     size = answer.unit.axis(farthest)[0]
     decade = size * 10.0 ** math.floor(math.log10(farthest / size / _MOST_BANDS))

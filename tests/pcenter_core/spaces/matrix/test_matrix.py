@@ -109,3 +109,11 @@ def test_a_matrix_that_does_not_fit_is_refused(costs, options, words):
 def test_bare_costs_are_refused():
     with pytest.raises(PCenterError, match="Matrix"):
         solve([Point(0, 0)], 1, candidates=[(0, 0)], travel=[[1]])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_refusal_names_the_least_reach_in_the_unit_given(seed):
+    costs = np.random.default_rng(seed).integers(10, 999, (8, 60))
+    towns, lots = [Point(x, 0) for x in range(60)], [(x, 1) for x in range(8)]
+    with pytest.raises(OutOfReachError, match=f"of {costs.min(axis=0).max()} min or more, not 5 min"):
+        fewest(towns, 5, candidates=lots, travel=Matrix(costs, unit="min"))

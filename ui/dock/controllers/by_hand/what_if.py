@@ -156,6 +156,8 @@ def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
         )
     ]
     headline = tr("What if: {}").format(summary.format_radius(answer, coverage.radius))
+    if coverage.radius == np.inf:
+        headline = tr("What if: some demand has no way")
     return Display(ResultView(headline, [*details, *_limits(inputs)]), scene)
 
 
