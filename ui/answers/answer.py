@@ -205,7 +205,7 @@ class Answer:
                 sources={str(role): str(text) for role, text in stored["inputs"].items()},
                 notes=tuple(map(str, stored["notes"])),
                 fingerprint=str(stored["fingerprint"]),
-                travel=Travel.from_dict(stored["travel"]) if "travel" in stored else Travel(),
+                travel=Travel.from_dict(stored["travel"]) if int(stored["format"]) > 1 else Travel(),
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise damaged(repr(error)) from error
