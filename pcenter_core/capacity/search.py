@@ -75,7 +75,7 @@ class AssignmentSearch:
 
     def _place(self, row: int) -> None:
         table, sites, values = self._table, self._sites, self._values()
-        losses = np.bincount(sites + 2, values, len(table.capacities) + 2)  # from _NO_SITE on
+        losses = np.bincount(sites + 2, values, len(table.capacities) + 2).astype(float)  # from _NO_SITE on
         old, new = self._exchanges(row, losses[2:])
         is_involved = np.zeros(len(losses), dtype=bool)
         is_involved[np.append(old, _WAITING) + 2] = True

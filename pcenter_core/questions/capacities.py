@@ -43,7 +43,7 @@ class CapacityStudy:
         self.study = study = study_of(problem, math.inf)
         sample = study.spread_demand()
         self.rows = np.unique(sample.geometries)
-        amounts = np.bincount(sample.geometries, sample.amounts(None))[self.rows]
+        amounts = np.bincount(sample.geometries, sample.amounts(None)).astype(float)[self.rows]
         amounts = amounts if problem.population is None else problem.population[self.rows]
         if not amounts.any():
             raise PCenterError(tr("All of the demand has a population of 0. Give some of it more."))

@@ -34,7 +34,7 @@ class BoundCase:
         """Any prices may be tried, since only their sum over the most that sites collect is trusted."""
         bound, witness = self._bound, self._witness
         shares = given / max(given.max(), np.finfo(float).tiny)
-        prices = np.bincount(witness.sources, shares, len(witness.points))[self._is_open]
+        prices = np.bincount(witness.sources, shares, len(witness.points)).astype(float)[self._is_open]
         if (total := prices @ self._needs * (1 - _ROUNDING)) == 0:
             return False
         is_free = self._question.permitted.candidates is None

@@ -135,7 +135,8 @@ def _assignment_claims(
         for bound, claim in zip(bounds, ("bound", "count"))
     ]
     arrays = (result.assigned, result.distances, result.loads, result.capacities)
-    claimed = Assignment(*(None if values is None else np.ravel(values) for values in arrays))
+    flat: list[Any] = [None if values is None else np.ravel(values) for values in arrays]
+    claimed = Assignment(*flat)
     is_share = result.share is not None or result.share_upper_bound is not None
     return replace(cover, share=result.share or 0.0) if is_share else cover, claimed, bounds
 

@@ -81,9 +81,10 @@ class Question:
         region = geometries if inside_region else None
         self.permitted = Permitted(self.survey, region, allowed, excluded, candidates)
         self.backups = clean_count(backups, tr("The number of backups"), 0)
-        given, self.capacities = self.permitted.candidates, None
+        sites = self.permitted.candidates
+        self.capacities: Floats | None = None
         if capacity is not None:
-            self.capacities = clean_capacity(capacity, 0 if given is None else len(given), len(self.existing))
+            self.capacities = clean_capacity(capacity, 0 if sites is None else len(sites), len(self.existing))
         self.crs, self.travel = crs, travel
 
     @property

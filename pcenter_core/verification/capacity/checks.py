@@ -58,7 +58,8 @@ class CapacityCase:
 
     def check_loads(self) -> str:
         own, (amounts, precision), claimed = self._own_sites, self._amounts, self._claimed
-        loads, capacities = np.bincount(self._assigned, amounts, len(own)), self._capacities[own]
+        loads = np.bincount(self._assigned, amounts, len(own)).astype(float)
+        capacities = self._capacities[own]
         if (is_over := loads > capacities * (1 + precision)).any():
             site = int(is_over.argmax())
             message = tr("The site at {{}} has a load of {0:,.10g}, above its capacity of {1:,.10g}.")

@@ -39,7 +39,8 @@ _BATCH = 5_000
 
 def hexagon_count(survey: Survey, demand: Pieces, existing: Floats, points: Floats, radius: float) -> int:
     """The new centers that the polygons need, of those that share no center with any of the points."""
-    groups, areas = defaultdict(list), defaultdict(float)
+    groups = defaultdict(list)
+    areas: dict[float, float] = defaultdict(float)
     for polygon, weight in demand.polygons:
         groups[weight].append(polygon)
         areas[weight] += polygon.area * weight**2

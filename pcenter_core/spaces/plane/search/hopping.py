@@ -68,6 +68,7 @@ class _Walk:
         is_large = p >= _LEAST_P_FOR_MENDING and not (self._space.backups or self._space.is_discrete)
         self._mending = Mending(descent, rng) if is_large and self._space.is_flat else None
         self._single: _Walk | None = None
+        self._scale = 0.0
         self._single_best: list[Placement] = []
         self._begin_walk(_WALKING_SOFTNESS)
 
@@ -100,7 +101,7 @@ class _Walk:
 
     def _begin_walk(self, softness: float) -> None:
         self._softness = softness
-        self._scale: float = 0.0
+        self._scale = 0.0
         self._current: Placement | None = None
         self._value: float = math.inf
         self._walk_best: float = math.inf
