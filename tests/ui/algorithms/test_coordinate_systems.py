@@ -156,14 +156,18 @@ def test_no_place_on_the_globe_is_solved_in_its_own_units(crs, run, make_layer):
     ("site", "crs", "message"),
     [
         ("POINT(500000 5760000)", "EPSG:4326", "'sites': .* metres or feet tagged as degrees"),
-        ("POINT(-120 -40)", "EPSG:4326", "'sites' lies about .* from the demand"),
-        ("POINT(19 52)", "EPSG:3857", "'sites' lies about .* from the demand"),
         ("POINT(19 52)", None, "'sites' has no CRS on the globe"),
     ],
 )
 def test_a_wrong_crs_is_caught(site, crs, message, run, make_layer):
     with pytest.raises(QgsProcessingException, match=message):
         run("evaluate", INPUT=make_layer(triangle(19, 52)), SITES=make_layer(site, crs, "sites"))
+
+
+@pytest.mark.parametrize(("site", "crs"), [("POINT(-120 -40)", "EPSG:4326"), ("POINT(19 52)", "EPSG:3857")])
+def test_sites_on_another_continent_earn_a_warning(site, crs, run, make_layer):
+    outputs = run("evaluate", INPUT=make_layer(triangle(19, 52)), SITES=make_layer(site, crs, "sites"))
+    assert "'sites' lies about" in outputs["LOG"]
 
 
 def test_swapped_coordinates_earn_a_warning(run, make_layer):
