@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ....pcenter_core import PCenterError, Stepper
+from ....pcenter_core import PCenterError, Stepper, TooWideError
 from ....pcenter_core.arrays import Floats
 from ....pcenter_core.result import PROVEN
 from ...answers.answer import Answer
@@ -224,6 +224,10 @@ class Stepping(QObject):
             if is_restoring:
                 self.reset()
                 self.unreadable.emit(error)
+            elif isinstance(error, TooWideError) and self.snapshot is None:
+                # There is no step to keep, and a pause would keep Solve disabled.
+                self.end()
+                self._solving.refuse(error)
             else:
                 self._pause(error)
                 self._solving.refuse(error)

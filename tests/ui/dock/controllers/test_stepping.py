@@ -174,8 +174,10 @@ def test_demand_too_wide_for_stepping_says_why_and_offers_the_map_extent(user, m
     user.cover(make_layer(["POINT(0 0)", "POINT(1 1)", "POINT(2 0)", "POINT(150 0)"]), p=2)
     user.press("stepping")
     assert "Stepping works on one flat map" in user.text("problem")
+    assert user.widget("solve").isEnabled()
     user.canvas.setExtent(QgsRectangle(-1, -1, 3, 2))
     user.accept("Limit to the map extent")
+    user.press("stepping")
     user.press("suggest")
     user.press("step")
     assert user.bench.stepping.snapshot.steps
