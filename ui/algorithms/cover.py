@@ -20,7 +20,7 @@ class Cover(PlacingAlgorithm):
         return tr("Place p centers")
 
     def tags(self) -> list[str]:
-        return tr("p-center,cover,circles,facility,location,siting,minimax").split(",")
+        return tr("p-center,cover,circles,facility,location,siting,minimax,share,backup,capacity").split(",")
 
     def shortHelpString(self) -> str:
         return tr(

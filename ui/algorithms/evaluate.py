@@ -25,7 +25,7 @@ class Evaluate(QuestionAlgorithm):
         return tr("Evaluate existing sites")
 
     def tags(self) -> list[str]:
-        return tr("coverage,gaps,uncovered,network,service area,voronoi,farthest").split(",")
+        return tr("coverage,gaps,uncovered,network,service area,voronoi,farthest,backup,closure").split(",")
 
     def shortHelpString(self) -> str:
         return tr(

@@ -23,7 +23,7 @@ class Fewest(PlacingAlgorithm):
         return tr("Fewest centers for a reach")
 
     def tags(self) -> list[str]:
-        return tr("set covering,lscp,range,sirens,facility,location,siting").split(",")
+        return tr("set covering,lscp,range,sirens,facility,location,siting,share,backup,capacity").split(",")
 
     def shortHelpString(self) -> str:
         return tr(

@@ -24,7 +24,7 @@ class Tradeoff(PlacingAlgorithm):
         return tr("Radius for each number of centers")
 
     def tags(self) -> list[str]:
-        return tr("trade-off,tradeoff,curve,p-center,budget,facility,location").split(",")
+        return tr("trade-off,tradeoff,curve,p-center,budget,facility,location,share").split(",")
 
     def shortHelpString(self) -> str:
         return tr(
