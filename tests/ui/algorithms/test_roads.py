@@ -11,7 +11,7 @@ from qgis.analysis import (
     QgsNetworkSpeedStrategy,
     QgsVectorLayerDirector,
 )
-from qgis.core import QgsPointXY, QgsProcessingException
+from qgis.core import QgsPointXY, QgsProcessingException, QgsVectorLayer
 
 UTM = "EPSG:32636"
 SCALE = 0.9996
@@ -125,7 +125,9 @@ def test_the_road_layer_itself_is_covered_in_time(run, village, tmp_path):
 
 @pytest.mark.parametrize("reach", [{"REACH": "2 min"}, {"REACH": 120}, {"REACH_MINUTES": 2}])
 def test_a_reach_is_a_time(run, village, reach):
-    assert run("fewest", INPUT=village, ROADS=village, STRATEGY=1, **reach)["P"] == 3
+    found = run("fewest", INPUT=village, ROADS=village, STRATEGY=1, **reach)
+    assert found["P"] == 3
+    assert ("in seconds: 2 min" in found["LOG"]) == (reach == {"REACH": 120})
 
 
 @pytest.mark.parametrize(
@@ -162,3 +164,46 @@ def test_a_tolerance_in_metres_closes_a_gap(run, make_layer):
         run("cover", INPUT=halves, ROADS=halves, P=1, TOLERANCE=2)
     radii = [row["radius"] for row in run("tradeoff", **given, TOLERANCE=2.5)["CURVE"].getFeatures()]
     assert radii == pytest.approx([1113.2, 556.6], rel=0.011)
+
+
+@pytest.fixture
+def islands(make_layer):
+    """Roads of 3 km and 1 km, with no way between them."""
+    return make_layer(["LINESTRING(499000 0, 502000 0)", "LINESTRING(499000 900, 500000 900)"], UTM)
+
+
+def test_streets_with_no_way_are_told_drawn_and_checked(run, islands, make_layer, tmp_path):
+    station, package = make_layer("POINT(499000 0)", UTM), str(tmp_path / "out.gpkg")
+    given = {"INPUT": islands, "ROADS": islands}
+    found = run("evaluate", SITES=station, PACKAGE=package, **given)
+    assert found["SUMMARY"] == "Some demand has no way to a site"
+    assert [red.geometry().length() for red in found["UNCOVERED"].getFeatures()] == pytest.approx([1000])
+    limits = [band["distance"] for band in found["STREETS"].getFeatures()]
+    assert limits == pytest.approx([1000, 2000, 3000, 3000 / SCALE])
+    assert run("verify", RESULT=package, EXISTING=station, **given)["STATUS"] == "confirmed"
+    assert run("verify", RESULT=package, EXISTING=station, TOLERANCE=950, **given)["STATUS"] == "rejected"
+
+
+@pytest.mark.parametrize("name", ["cover", "fewest", "tradeoff"])
+def test_streets_that_no_candidate_leads_to_are_saved(run, islands, make_layer, tmp_path, name):
+    path, lot = str(tmp_path / "cut off.gpkg"), make_layer("POINT(499000 0)", UTM)
+    reach = {"REACH": 5000} if name == "fewest" else {}
+    with pytest.raises(QgsProcessingException, match=r"no way to it\. Permit|No road leads.*, 900\)"):
+        run(name, INPUT=islands, ROADS=islands, CANDIDATES=lot, UNREACHABLE=path, **reach)
+    assert [red.geometry().length() for red in QgsVectorLayer(path).getFeatures()] == pytest.approx([1000])
+
+
+def test_an_osm_file_needs_no_set_up(run, tmp_path):
+    """Along the equator: 0.01 degrees one-way at 30 mph, then as much at a residential street's 30 km/h."""
+    nodes = "".join(f'<node id="{n}" lon="{n / 100}" lat="0"/>' for n in range(1, 5))
+    tags = [{"highway": "primary", "oneway": "yes", "maxspeed": "30 mph"}, {"highway": "residential"}]
+    ways = "".join(
+        f'<way id="{n}"><nd ref="{n}"/><nd ref="{n + 1}"/>'
+        + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in own.items())
+        + "</way>"
+        for n, own in enumerate([*tags, {"highway": "footway"}], start=1)
+    )
+    (tmp_path / "town.osm").write_text(f'<?xml version="1.0"?><osm version="0.6">{nodes}{ways}</osm>')
+    lines = QgsVectorLayer(f"{tmp_path / 'town.osm'}|layername=lines", "town")
+    found = run("cover", INPUT=lines, ROADS=lines, STRATEGY=1, P=1, GAP=0.01)
+    assert found["RADIUS"] == pytest.approx(1113.195 * 3.6 * (1 / 48.28032 + 1 / 30), rel=2e-4)

@@ -102,6 +102,7 @@ class QuestionAlgorithm(Algorithm):
 
         self.inputs = self.copy_inputs(feedback)
         self.question = Question(self.name(), **self.asked(parameters, context))
+        self._warn_of_seconds(parameters, feedback)
         answer = self.answer(parameters, context, feedback)
         for line in (summary.headline(answer), *summary.details(answer)):
             feedback.pushInfo(line)
@@ -151,6 +152,21 @@ class QuestionAlgorithm(Algorithm):
                     write_table(self, definition.name(), table, self.inputs.crs, parameters, context)
                 )
         return written
+
+    def _warn_of_seconds(self, parameters: Values, feedback: QgsProcessingFeedback) -> None:
+        """The dialog calls the reach metres, and a table's costs may have been minutes."""
+        from ...units import TIME
+        from .input_layers import is_given
+
+        reach, unit = self.question.reach, self.inputs.unit()
+        has_unit = (
+            is_given(parameters, "REACH_MINUTES") or str(parameters.get("REACH", "")).strip()[-1:].isalpha()
+        )
+        if reach is not None and unit.cost == TIME and not has_unit:
+            text = tr(
+                "Travel is measured in time, so the reach is in seconds: {}. Or give 'Reach in minutes'."
+            )
+            feedback.pushWarning(text.format(unit.format(reach)))
 
     def _write_files(self, answer: Answer, tables: dict[str, Table]) -> Values:
         from ...outputs.export import export_package
