@@ -53,6 +53,8 @@ class CountLoop:
         self._rng = np.random.default_rng([seed, 2])
         self._by_area = space.rank * space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
         self.least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
+        while self.least < self.p and space.radius_by_area(self.least) > reach.too_far * (1 + _TIE):
+            self.least += 1
         self.proof = Proof()
         self._second_core = SecondCore(clock, self.p)
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)

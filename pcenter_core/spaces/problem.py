@@ -109,6 +109,10 @@ class Problem:
         return merged + [(self.longitudes.union(members), weight) for weight, members in areas.items()]
 
     @cached_property
+    def merged_paths(self) -> Paths:
+        return Paths.of(self.merged_demand)
+
+    @cached_property
     def numbered_paths(self) -> Paths:
         """The geometries kept apart. In place of its weight, each has its number, counted from 1."""
         return Paths.of((self.geometries[index], index + 1.0) for index in np.flatnonzero(self.is_demand))

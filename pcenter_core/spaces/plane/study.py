@@ -19,7 +19,6 @@ from ...errors import TooWideError
 from ...geodesy.distances import distances
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.distances import Sites
-from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ...limits import MAX_EXTENT_METRES
 from ...result import PROJECTION
@@ -200,7 +199,7 @@ class PlaneStudy(SurfaceStudy):
         return self._widened(radius), np.atleast_2d(farthest)
 
     def _project_demand(self) -> Projected:
-        paths = Paths.of(self.problem.merged_demand)
+        paths = self.problem.merged_paths
         along = paths.xy
         if paths.joined.any():  # the corners of a band around a pole say nothing of where its edges run
             along = paths.between(*paths.evenly_along(np.linspace(0, 1, _EDGE_SAMPLE)))

@@ -16,7 +16,6 @@ from ...arrays import Bools, Floats, Ints, first_of_each, lengths
 from ...clock import Clock, Interrupted
 from ...errors import PCenterError
 from ...geodesy.longitudes import past_the_edge
-from ...geometry.paths import Paths
 from ...geometry.shapes import polygons, vertices
 from ...result import PROJECTION
 from ...translation import tr
@@ -56,7 +55,7 @@ class SphereStudy(SurfaceStudy):
                     "longitude and latitude."
                 ).format(problem.frame.name)
             )
-        paths = Paths.of(problem.merged_demand)
+        paths = problem.merged_paths
         self.globe, self.weight_scale = (
             Globe(problem.frame, geod, paths.xy[:, 0]),
             power_of_two(paths.weights.max()),

@@ -45,8 +45,9 @@ def test_the_bound_of_the_whole_globe_verifies_and_holds_for_no_less():
 
 
 def test_the_fewest_caps_are_counted():
-    result = fewest(GLOBE, 56 * DEGREE, crs=BALL, time_limit=5)
-    assert result.p_lower_bound <= result.p == 6
+    result = fewest(GLOBE, 56 * DEGREE, crs=BALL)
+    assert (result.p, result.status) == (6, "proven")
+    assert verify_result(GLOBE, result, crs=BALL).status == "confirmed"
 
 
 def test_the_equator_is_shared_evenly():
