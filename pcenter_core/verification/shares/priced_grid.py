@@ -7,12 +7,11 @@ from __future__ import annotations
 
 import math
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, signal
 
-from ...arrays import Bools, Floats, Ints, expand, lengths
+from ...arrays import Bools, Floats, Ints, lengths
 from ...geodesy.distances import beneath, distances, in_space, travel
 from ...geodesy.frame import geodesics
 from ...translation import tr
@@ -20,6 +19,7 @@ from ..ground.pieces import halved
 from ..ground.survey import ARC_PER_CHORD, Survey
 from ..question import Question
 from ..verdict import UndecidedError
+from .pixels import Layer, binned, in_pixels
 
 # The pixels along the widest radius at the first look, and the most in one window.
 _FIRST_PIXELS, _MOST_PIXELS = 24, 12_000_000
@@ -61,16 +61,6 @@ class Flat:
         if angle >= math.pi / 2:
             raise UndecidedError(tr("its circles span too much of the globe"))
         return float(1 / np.sinc(angle / math.pi))
-
-
-class Layer(NamedTuple):
-    """`points` are x, y and a share. `edges` are both ends, and a share per unit of area and of length."""
-
-    radius: float
-    points: Floats
-    edges: Floats
-    squares: Ints
-    prices: Floats
 
 
 class PricedGrid:
@@ -197,14 +187,14 @@ class PricedGrid:
             (layer.edges[:, 1:4:2].max(axis=1) >= low[1])
             & (layer.edges[:, 1:4:2].min(axis=1) <= low[1] + size[1])
         ]
-        starts, ends, own = _in_pixels((edges[:, :4] - np.tile(low, 2)) * parts, columns, rows)
+        starts, ends, own = in_pixels((edges[:, :4] - np.tile(low, 2)) * parts, columns, rows)
         middles, (per_area, per_length) = (starts + ends) / 2, edges[own, 4:].T / [[parts**2], [parts]]
         # A rising edge has its area on the left: part of its own pixel, and all of those before it.
         rise, within = (ends - starts)[:, 1] * per_area, middles[:, 0] % 1
-        before = _binned(np.minimum(middles, [columns, np.inf]), rise, columns + 1, rows)
+        before = binned(np.minimum(middles, [columns, np.inf]), rise, columns + 1, rows)
         amounts = np.cumsum(before[:, :0:-1], axis=1)[:, ::-1]
-        amounts += _binned(middles, rise * within + per_length * lengths(ends - starts), columns, rows)
-        amounts += _binned((layer.points[:, :2] - low) * parts, layer.points[:, 2], columns, rows)
+        amounts += binned(middles, rise * within + per_length * lengths(ends - starts), columns, rows)
+        amounts += binned((layer.points[:, :2] - low) * parts, layer.points[:, 2], columns, rows)
         return np.asarray(amounts * prices.repeat(parts, axis=0).repeat(parts, axis=1))
 
     def _permitted(self, low: Ints, size: Ints, parts: int) -> tuple[Bools, Bools]:
@@ -218,7 +208,7 @@ class PricedGrid:
             return np.ones((rows, columns), dtype=bool), np.ones((rows, columns), dtype=bool)
         if self._candidates is not None:
             holds = (
-                _binned((self._candidates - low) * parts, np.ones(len(self._candidates)), columns, rows) > 0
+                binned((self._candidates - low) * parts, np.ones(len(self._candidates)), columns, rows) > 0
             )
             return holds, holds
         middle = self._flat.spots(((low + size / 2) * self._side + self._corner)[None])
@@ -232,7 +222,7 @@ class PricedGrid:
             is_near = distances(survey.geod, middle, spots) <= spans + (lengths(size / 2) + 2) * self._side
             is_short = spans <= pixel / 2
             at = (self._placed(spots[is_near & is_short]) - low) * parts + 1
-            on_edge += _binned(at, np.ones(len(at)), columns + 2, rows + 2)
+            on_edge += binned(at, np.ones(len(at)), columns + 2, rows + 2)
             edges = halved(edges[is_near & ~is_short])
         near_edge = ndimage.binary_dilation(on_edge > 0, np.ones((3, 3)))[1:-1, 1:-1]
         # Between edges, one place decides for all that is connected to it.
@@ -250,26 +240,3 @@ class PricedGrid:
 
     def _placed(self, spots: Floats) -> Floats:
         return (self._flat.of(spots) - self._corner) / self._side
-
-
-def _binned(xy: Floats | Ints, amounts: Floats, columns: int, rows: int) -> Floats:
-    x, y = xy.T
-    is_in = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
-    pixels = y[is_in].astype(int) * columns + x[is_in].astype(int)
-    return np.bincount(pixels, amounts[is_in], rows * columns).reshape(rows, columns).astype(float)
-
-
-def _in_pixels(edges: Floats, columns: int, rows: int) -> tuple[Floats, Floats, Ints]:
-    """The edges cut along the lines between these pixels: the pieces' starts and ends, and their edges."""
-    starts, ends, own = edges[:, :2], edges[:, 2:], np.arange(len(edges))
-    for axis, last in ((1, rows), (0, columns)):
-        first, final = (np.floor(xy[:, axis]).clip(-1, last).astype(int) for xy in (starts, ends))
-        edge, rank = expand(np.abs(final - first) + 1)
-        way, along = np.sign(final - first)[edge], (ends - starts)[edge]
-        line = first[edge] + way * rank + (way > 0)
-        stops = (line - starts[edge, axis]) / np.where(way == 0, 1, along[:, axis])
-        stops[rank == np.abs(final - first)[edge]] = 1
-        begins = np.where(rank == 0, 0, np.roll(stops, 1))
-        starts, ends = (starts[edge] + along * at[:, None] for at in (begins, stops))
-        own = own[edge]
-    return starts, ends, own

@@ -1,11 +1,13 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pyproj import Geod
 from shapely.geometry import MultiPoint, box
 
-from pcenter_core.verification import verify
+from pcenter_core import most_covered
+from pcenter_core.verification import verify, verify_result
 from tests.pcenter_core.verification.test_bound import assert_proves_exactly, fate
 
 WGS84, GEOD = "EPSG:4326", Geod(ellps="WGS84")
@@ -47,3 +49,13 @@ def test_a_band_between_two_circles_holds_a_center():
 def test_caps_are_smaller_than_flat_circles():
     assert fate(GLOBE, 0.99 * QUARTER, None, 2, crs=WGS84) == "confirmed"
     assert fate(GLOBE, 1.0001 * QUARTER, None, 2, crs=WGS84) == "rejected"
+
+
+@pytest.mark.parametrize("center", [(0, 90), (179, 10), (-30, -70), (40, 0)])
+@pytest.mark.parametrize("angle", [0.3, math.pi / 2, 2.9])
+def test_the_share_of_a_cap_on_a_sphere(center, angle):
+    sphere, share = "+proj=longlat +R=1000000", (1 - math.cos(angle)) / 2
+    result = most_covered(GLOBE, 0, 1e6 * angle, crs=sphere, existing=[center], gap=1, time_limit=0.01)
+    for excess, status in [(0, "confirmed"), (2e-5, "rejected")]:
+        claimed = replace(result, covered_share=share + excess, share_upper_bound=1.0)
+        assert verify_result(GLOBE, claimed, crs=sphere, existing=[center]).status == status
