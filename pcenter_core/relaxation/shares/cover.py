@@ -6,6 +6,7 @@ Sites, prices and uses carry over when the reach or p changes, so that each roun
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +15,17 @@ from scipy.sparse import csr_matrix, vstack
 from ...arrays import Floats, Ints, no_points
 from ...clock import Clock
 from ...covering import Solver
-from ...covering.maximal import Choice, merged_cells, price_cells
-from ...spaces.census import PRICE_PARTS, SHARE_ROUNDING, Ceiling, Cells, Census
+from ...covering.maximal.cases import Case, Cases
+from ...covering.maximal.choice import Choice
+from ...covering.maximal.prices import merged_cells, pricings
+from ...spaces.census import PRICE_PARTS, SHARE_ROUNDING, Ceiling, Cells, Census, in_parts
 
 # Cells are cut again once the reach has changed by this factor, and more finely after so many pricings.
 _RECUT_FACTOR = 1.25
 _PRICINGS_BEFORE_LEVEL = (2, 6)
-_PRICE_STEPS = 120
-# A pricing has three runs of steps. After each, sites are tried at this share of the reach from those in use.
+# A pricing has three parts, each of so many runs of steps.
+_PRICE_RUNS = 3
+# After each part, sites are tried at this share of the reach from those in use.
 _SITE_STEPS = (0.1, 0.04, 0.0)
 _LEAST_USE = 1e-3
 _LARGEST_POOL_ENTRIES = 2_500_000
@@ -31,6 +35,8 @@ _LEAST_SLIDE_GAIN = 2e-5
 _SHAKES_PER_CENTER, _MOST_SHAKES = 4, 200
 # The exact solver settles the first size at once. Beyond the second it would only keep the search waiting.
 _SMALL_ENTRIES, _LARGEST_ENTRIES = 20_000, 600_000
+# Beyond this size the exact solver seldom ends within a minute, so the choices are split into cases first.
+_SPLIT_ENTRIES = 100_000
 
 
 class Priced(NamedTuple):
@@ -39,9 +45,22 @@ class Priced(NamedTuple):
     ceiling: Ceiling
     cells: Cells
     prices: Floats
+    cases: Cases | None = None
 
     def certificate(self) -> dict[str, Any]:
-        return {"whole_price": PRICE_PARTS, **self.cells.evidence(self.prices)}
+        if self.cases is None:
+            return {"whole_price": PRICE_PARTS, **self.cells.evidence(self.prices)}
+        every_cell = self.cells.evidence(np.ones(len(self.prices)))
+        cases = _described(self.cases.root, self.cases.bonus)
+        return {"whole_price": PRICE_PARTS, **every_cell, "prices": in_parts(self.prices), "cases": cases}
+
+
+def _described(case: Case, bonus: float) -> dict[str, Any]:
+    if case.group is None:
+        prices, groups = np.split(case.prices, [len(case.prices) - len(case.required)])
+        return {"prices": in_parts(prices), "bonuses": (groups * bonus).tolist()}
+    parts = dict(zip(("without", "with"), (_described(part, bonus) for part in case.parts)))
+    return {"points": case.group.cells.tolist(), "least": case.group.least, **parts}
 
 
 class MaximalCover:
@@ -142,9 +161,8 @@ class MaximalCover:
         else:
             for step in _SITE_STEPS:
                 start = self._prices, self._uses
-                self._prices, self._uses = price_cells(
-                    self._matrix, cells.population, self._needs, p, start, _PRICE_STEPS, self.clock
-                )
+                found = pricings(self._matrix, cells.population, self._needs, p, start, self.clock)
+                *_, (self._prices, self._uses) = islice(found, _PRICE_RUNS)
                 self._add_near_used(step, p)
         prices = np.rint(self._prices * (self._needs > 0) * PRICE_PARTS) / PRICE_PARTS
         likely = float((self._matrix @ (prices * cells.population)).max(initial=0))
@@ -159,9 +177,7 @@ class MaximalCover:
 
         None if the problem is too large to try. The prices, for this reach, rule out sites first.
         """
-        base, heaviest, _ = priced.ceiling
-        collected = self._matrix @ (priced.prices * self._open)
-        rows = np.flatnonzero(base + (p - 1) * heaviest + collected >= least - SHARE_ROUNDING)
+        rows = self._possible(p, least, priced)
         matrix = self._matrix[rows]
         if matrix.nnz > _LARGEST_ENTRIES:
             return None
@@ -170,6 +186,18 @@ class MaximalCover:
         if chosen is None or share < least:
             return least, None
         return share, self.cells.settled(self._sites[rows[chosen]], self.reach)
+
+    def cases(self, p: int, least: float, priced: Priced) -> Cases | None:
+        """The choices of p listed sites, ready to be split. None if the exact solver suits them better."""
+        if not self.is_listed or self._matrix[self._possible(p, least, priced)].nnz <= _SPLIT_ENTRIES:
+            return None
+        return Cases(self._matrix, self._open, p, (priced.prices, self._uses), PRICE_PARTS)
+
+    def _possible(self, p: int, least: float, priced: Priced) -> Ints:
+        """The sites that the prices do not rule out of a choice with that share."""
+        base, heaviest, _ = priced.ceiling
+        collected = self._matrix @ (priced.prices * self._open)
+        return np.flatnonzero(base + (p - 1) * heaviest + collected >= least - SHARE_ROUNDING)
 
     def _recut(self, reach: float, level: int) -> None:
         cells, prices = self._census.cells(reach, level), self._prices

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
+from ...covering.maximal.cases import Cases
 from ...spaces.census import SHARE_ROUNDING, Census
 from ...spaces.starts import with_enough_sites
 from ...spaces.study import Located
@@ -18,6 +19,10 @@ from .cover import MaximalCover, Priced
 _LEAST_GAIN, _FRUITLESS_ROUNDS = 0.02, 3
 # The search gets so many rounds before an exact solver may take the rest of the time.
 _ROUNDS_BEFORE_SOLVING = 10
+# By this round one set of prices has little more to give. Each later round makes so many splits.
+_ROUNDS_BEFORE_CASES, _SPLITS_PER_ROUND = 9, 4
+# A search that gains less than the bound does has its turn only once in so many rounds.
+_ROUNDS_PER_SEARCH = 3
 # With no bound yet, the first reach or count tried is this part of the best so far.
 _FIRST_TRIAL = 0.8
 # Prices are spent once the reach that they prove is within this part of the gap of one that they do not.
@@ -100,6 +105,7 @@ class MostLoop(ShareLoop):
     ) -> None:
         super().__init__(census, cover)
         self.p, self._gap, self.bound, self._fruitless = p, gap, 1.0, 0
+        self._search_gain = 0.0
         cover.pose(reach)
         self.best = measured(census, cover.greedy(start, p), reach)
 
@@ -110,21 +116,41 @@ class MostLoop(ShareLoop):
     def _round(self) -> None:
         cover = self._cover
         cover.pose(self.best.reach)
-        # Spent prices still get a turn now and then, since the uses steer the search.
-        is_due = self._fruitless < _FRUITLESS_ROUNDS or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
-        if (priced := cover.price(self.p) if is_due else None) is not None:
-            gain = self.bound - priced.ceiling.share(self.p)
-            is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and cover.is_finest
-            self._fruitless = self._fruitless + 1 if is_fruitless else 0
-            if gain > 0:
-                self.bound, self.proof = priced.ceiling.share(self.p), priced
+        before, priced = self.bound, None
+        if self._rounds == _ROUNDS_BEFORE_CASES and self.proof is not None:
+            cases = cover.cases(self.p, self.best.share + self._gap, self.proof)
+            self.proof = self.proof._replace(cases=cases)
+        if self.proof is not None and (cases := self.proof.cases) is not None and not cases.is_spent:
+            self._split(cases)
+        else:
+            priced = self._price()
         # The first centers are only greedy, so they get one search even where they meet the gap.
         if self.is_closed and self._rounds > 1:
             return
-        for centers in cover.search(self.best.centers, self.p):
-            self._offer(centers)
+        if self._search_gain >= before - self.bound or self._rounds % _ROUNDS_PER_SEARCH == 1:
+            share = self.best.share
+            for centers in cover.search(self.best.centers, self.p):
+                self._offer(centers)
+            self._search_gain = self.best.share - share
         if priced is not None and not self.is_closed and self._may_solve:
             self._solve(priced)
+
+    def _price(self) -> Priced | None:
+        # Spent prices still get a turn now and then, since the uses steer the search.
+        is_due = self._fruitless < _FRUITLESS_ROUNDS or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
+        if (priced := self._cover.price(self.p) if is_due else None) is not None:
+            gain = self.bound - priced.ceiling.share(self.p)
+            is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and self._cover.is_finest
+            self._fruitless = self._fruitless + 1 if is_fruitless else 0
+            if gain > 0:
+                self.bound, self.proof = priced.ceiling.share(self.p), priced
+        return priced
+
+    def _split(self, cases: Cases) -> None:
+        for _ in range(_SPLITS_PER_ROUND):
+            if not (self.is_closed or cases.is_spent):
+                cases.split(self.best.share + self._gap, self._cover.clock)
+                self.bound = min(cases.ceiling + SHARE_ROUNDING, self.bound)
 
     def _solve(self, priced: Priced) -> None:
         gap = 0.0 if self._cover.is_small else self._gap

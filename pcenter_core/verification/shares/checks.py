@@ -15,6 +15,7 @@ from ..question import Question
 from ..subsets import largest_subsets
 from ..travel import Travel
 from ..verdict import RejectedError, UndecidedError
+from .cases import most_by_cases
 from .tally import Tally
 
 # More than a measured share can be too high.
@@ -88,6 +89,8 @@ class ShareCase:
         try:
             if _is_on_grid(bound):
                 return tally.grid_proves(evidence, bound, most)
+            if "cases" in evidence:
+                return self._most_by_cases(bound) <= most
             paid = tally.point_prices(evidence) * self._open_shares(bound)
         except (KeyError, TypeError, ValueError, IndexError, ArithmeticError) as error:
             raise RejectedError(tr("The certificate is damaged.")) from error
@@ -97,6 +100,12 @@ class ShareCase:
                 self._question.clock.check()
                 heaviest = max(heaviest, float((table @ paid[priced]).max(initial=0)))
         return bool(1 - paid.sum() + bound.count * heaviest <= most)
+
+    def _most_by_cases(self, bound: Bound) -> float:
+        shares, clock = self._open_shares(bound), self._question.clock
+        points = self._tally.points[shares > 0]
+        subsets = largest_subsets(clock, self._travel.reach_tables(points, bound), len(points))
+        return most_by_cases(self._tally, bound, shares, subsets, clock)
 
     def _open_shares(self, bound: Bound) -> Floats:
         tally = self._tally

@@ -1,7 +1,4 @@
-"""Maximal covering, quickly: good choices of p circles, and prices that bound every choice.
-
-A matrix has a row for each circle, with the fraction that it reaches of each cell of the population.
-"""
+"""A choice of p circles, improved by swaps."""
 
 from __future__ import annotations
 
@@ -10,13 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Floats, Ints
-from ..clock import Clock
-from .dominance import row_tags
+from ...arrays import Floats, Ints
+from ...clock import Clock
 
-_RESTART = 40
-# The balance of the steps of uses against those of prices.
-_STEP_RATIO = 3.0
 # A cell that is wholly reached keeps a trace of its worth, so that taking the circle away restores it.
 _TRACE = 1e-13
 # Gains below this share of the population are rounding.
@@ -27,60 +20,6 @@ _LARGEST_TABLE = 200_000
 _TOLERATED_LOSS = 0.01
 # Among many circles one shake sets off many swaps, so shaking ends once so many have been tried.
 _MOST_TRIES = 1_200
-
-
-def price_cells(
-    matrix: csr_matrix,
-    population: Floats,
-    needs: Floats,
-    p: int,
-    start: tuple[Floats, Floats],
-    rounds: int,
-    clock: Clock,
-) -> tuple[Floats, Floats]:
-    """Better prices from 0 to 1, and uses of the circles that sum to p, by primal-dual hybrid gradient steps.
-
-    `needs` is the fraction of each cell that is still to be reached, and `start` the last prices and uses.
-    """
-    by_cell = matrix.T.tocsr()
-    most = np.maximum(population / population.mean(), 1e-20).astype(np.float32)
-    paid, uses, needs = (values.astype(np.float32) for values in (start[0] * most, start[1], needs))
-    level = 0.0
-    for _ in range(rounds // _RESTART):
-        clock.check()
-        # Steps in proportion to the present values, since most uses stay at zero.
-        use_sizes = uses + np.float32(p / len(uses))
-        paid_sizes = paid + most * np.float32(max(paid.mean(), 0.01))
-        offered = matrix @ paid_sizes
-        use_steps = _STEP_RATIO * use_sizes / np.maximum(offered, 1e-3 * offered.max() + 1e-12)
-        paid_steps = paid_sizes / np.maximum(_STEP_RATIO * (by_cell @ use_sizes), 1e-3)
-        use_total, paid_total = np.zeros_like(uses), np.zeros_like(paid)
-        for _ in range(_RESTART):
-            moved, level = _summing_to(p, uses + use_steps * (matrix @ paid), use_steps, level)
-            paid = np.clip(paid + paid_steps * (needs - by_cell @ (2 * moved - uses)), 0, most)
-            uses = moved
-            use_total += uses
-            paid_total += paid
-        uses, paid = use_total / _RESTART, paid_total / _RESTART
-    return np.clip(paid / most, 0, 1).astype(float), uses.astype(float)
-
-
-def _summing_to(p: int, uses: Floats, steps: Floats, level: float) -> tuple[Floats, float]:
-    """The uses lowered by their steps times one level, which Newton's method finds from the last."""
-    for _ in range(8):
-        lowered = np.maximum(uses - np.float32(level) * steps, 0)
-        excess, slope = float(lowered.sum()) - p, float(steps @ (lowered > 0))
-        if abs(excess) < 1e-5 * p:
-            break
-        level = level + excess / slope if slope else (float(uses.sum()) - p) / float(steps.sum())
-    return lowered, level
-
-
-def merged_cells(matrix: csr_matrix, population: Floats) -> tuple[csr_matrix, Floats]:
-    """The same matrix of ones, with one column for all populated cells that the same circles reach."""
-    by_cell = matrix.T.tocsr()[population > 0]
-    _, firsts, alike = np.unique(row_tags(by_cell), return_index=True, return_inverse=True)
-    return by_cell[firsts].T.tocsr(), np.bincount(alike, population[population > 0]).astype(float)
 
 
 class Choice:
