@@ -23,3 +23,9 @@ def test_the_note_on_distant_parts_follows_the_placement_that_is_shown(read, ask
     assert answer.showing(0).all_notes == ()
     (note,) = answer.showing(1).all_notes
     assert "longitude 170.0, latitude -40.0" in note
+
+
+def test_a_long_line_to_a_site_is_cut_at_the_antimeridian(run, make_layer):
+    towns = make_layer(["POINT(139.7 35.4)", "POINT(-120 35)"])
+    lines = run("cover", INPUT=towns, CANDIDATES=make_layer(PORTS[1]), P=1)["LINES"]
+    assert [len(line.geometry().asGeometryCollection()) for line in lines.getFeatures()] == [2, 1]
