@@ -18,11 +18,10 @@ from . import angles
 from .overlaps import covering_places
 from .peaks import find_peaks
 from .region import SphereRegion
+from .spreading import even_places
 
 # Each plane about the last middle squares its error.
 _MIDDLE_ROUNDS = 4
-# Moves to the middles of their zones that leave sites about evenly spread.
-_EVENING_ROUNDS = 8
 # More than the relative error of the angle at which caps can cover the sphere, at any count.
 _ROUNDING = 1e-9
 
@@ -73,15 +72,7 @@ class Sphere(Surface):
         return max(super().radius_by_area(p), self.everywhere_weight * angle * (1 - _ROUNDING))
 
     def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
-        """Lloyd's iteration, from a spiral or from points of the sample."""
-        demand, places = self.demand, self.places(inside)
-        spiral = demand.lattice(np.sqrt(demand.area / p / np.sin(np.pi / 3)), rng)
-        spiral = spiral[(demand.weight_at(spiral) > 0) & (rng.random() < 0.5)]
-        centers = np.vstack([rng.permutation(spiral), rng.permutation(places)])[:p]
-        for _ in range(_EVENING_ROUNDS if len(places) > p else 0):
-            owners = Sites(np.vstack([centers, self.places(self.existing)])).nearest(places)[1]
-            sums = np.column_stack([np.bincount(owners, axis, p)[:p] for axis in places.T])
-            centers = angles.normalised(centers + sums)
+        centers = even_places(self.demand, p, self.places(inside), self.places(self.existing), rng)
         return np.unique(self.nearest_permitted(self.rows(centers)), axis=0)
 
     def first_sites(self, p: int) -> Floats:

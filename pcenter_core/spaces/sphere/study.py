@@ -28,7 +28,7 @@ from ..space import Placement
 from ..study import Located, power_of_two
 from ..surface.study import SurfaceStudy
 from .angles import SphereSites, angles, sites_of, vectors
-from .census import SphereCensus
+from .census.census import SphereCensus
 from .distant import distant_notes, distant_points
 from .geodesic import GeodesicSphere
 from .globe import GeodesicSites, Globe, spots_at

@@ -35,6 +35,13 @@ def test_no_bound_exceeds_a_proven_optimum(p):
     assert 0.95 * OPTIMA[p] * DEGREE < result.lower_bound <= OPTIMA[p] * DEGREE <= result.radius * (1 + 1e-8)
 
 
+def test_32_caps_reach_the_best_known_radius():
+    """That of Hardin, Sloane and Smith is 0.9% above the bound."""
+    result = solve(GLOBE, 32, crs=BALL, time_limit=120)
+    assert result.status == "proven"
+    assert result.lower_bound <= 22.690480 * DEGREE <= result.radius * (1 + 1e-6)
+
+
 def test_the_bound_of_the_whole_globe_verifies_and_holds_for_no_less():
     result = solve(GLOBE, 4, crs=WGS84)
     assert verify_result(GLOBE, result, crs=WGS84).status == "confirmed"

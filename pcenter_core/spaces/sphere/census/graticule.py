@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import Geod
 
-from ...arrays import Floats, Ints, lengths
-from ...clock import Clock
-from ...errors import PCenterError
-from ...geodesy.distances import in_space
-from ...geometry.paths import Paths
-from ...geometry.raster import Raster, cut_at_grid_lines
-from ...translation import tr
-from ..holdings import Holdings, size_of
-from ..problem import Problem
-from ..surface.cells import layers_by_weight
+from ....arrays import Floats, Ints, lengths
+from ....clock import Clock
+from ....errors import PCenterError
+from ....geodesy.distances import in_space
+from ....geometry.paths import Paths
+from ....geometry.raster import Raster, cut_at_grid_lines
+from ....translation import tr
+from ...holdings import Holdings, size_of
+from ...problem import Problem
+from ...surface.cells import layers_by_weight
 
 # More than the relative error of an area or a length on the ground.
 _MEASURING_ERROR = 1e-5

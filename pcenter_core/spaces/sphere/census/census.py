@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints, no_points
-from ...clock import Clock
-from ..census import TIE, Ceiling, in_parts
-from ..surface.cells import LayeredCells
-from ..surface.census import SurfaceCensus
-from .angles import sites_of
+from ....arrays import Floats, Ints, no_points
+from ....clock import Clock
+from ...census import TIE, Ceiling, in_parts
+from ...surface.cells import LayeredCells
+from ...surface.census import SurfaceCensus
+from ..angles import sites_of
+from ..ground import CUBE
+from ..space import Sphere
 from .graticule import Layer, Sheet, layers_of
-from .ground import CUBE
-from .space import Sphere
 
 if TYPE_CHECKING:
-    from .study import SphereStudy
+    from ..study import SphereStudy
 
 # For each level: the cells along a radius, the most cells, and the rows that one bound may sum at each size
 # of square.

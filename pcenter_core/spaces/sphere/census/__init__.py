@@ -1,0 +1,1 @@
+"""The population on the sphere, for questions about a share of it."""

@@ -1,0 +1,53 @@
+"""Evenly spread unit vectors, for the search to start from."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ...arrays import Floats, dots, lengths
+from ...geometry.distances import Sites
+from .angles import normalised
+from .region import SphereRegion
+
+# Moves to the middles of their zones that leave sites about evenly spread.
+_EVENING_ROUNDS = 8
+# Charges know of no edge, so they suit only demand that fills this share of the sphere.
+_LEAST_SHARE_FOR_CHARGES = 0.8
+# A step compares all pairs. So many charges settle in about so many steps, and half a second.
+_MOST_CHARGES = 250
+_CHARGE_STEPS = 300
+
+
+def even_places(
+    demand: SphereRegion, p: int, inside: Floats, existing: Floats, rng: np.random.Generator
+) -> Floats:
+    """Up to p places among the existing ones. `inside` is a sample of the polygons."""
+    is_filled = demand.area >= _LEAST_SHARE_FOR_CHARGES * 4 * np.pi
+    if is_filled and p + len(existing) <= _MOST_CHARGES and rng.random() < 2 / 3:
+        return _repelled(normalised(rng.normal(size=(p, 3))), existing)
+    spiral = demand.lattice(np.sqrt(demand.area / p / np.sin(np.pi / 3)), rng)
+    spiral = spiral[(demand.weight_at(spiral) > 0) & (rng.random() < 0.5)]
+    centers = np.vstack([rng.permutation(spiral), rng.permutation(inside)])[:p]
+    for _ in range(_EVENING_ROUNDS if len(inside) > p else 0):  # Lloyd's iteration
+        owners = Sites(np.vstack([centers, existing])).nearest(inside)[1]
+        centers = normalised(centers + np.column_stack([np.bincount(owners, at, p)[:p] for at in inside.T]))
+    return centers
+
+
+def _repelled(start: Floats, fixed: Floats) -> Floats:
+    """Like charges at rest. Their long reach spaces out the pentagons that a sphere's honeycomb must have."""
+    count = len(start)
+
+    def energy(flat: Floats) -> tuple[float, Floats]:
+        moving = normalised(flat.reshape(-1, 3))
+        charges = np.vstack([moving, fixed])
+        nearness = 1 / np.sqrt(np.maximum(2 - 2 * moving @ charges.T, 1e-12))
+        np.fill_diagonal(nearness, 0)
+        slopes = (nearness * nearness * nearness) @ charges
+        slopes -= moving * dots(slopes, moving)[:, None]
+        total = nearness.sum() - nearness[:, :count].sum() / 2
+        return float(total), (slopes / lengths(flat.reshape(-1, 3))[:, None]).ravel()
+
+    rest = minimize(energy, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _CHARGE_STEPS})
+    return normalised(rest.x.reshape(-1, 3))
