@@ -276,7 +276,7 @@ class Solving(QObject):
         elif output.is_beaten:
             self._context.messages.tell(tr("Your placement led to nothing better, so the earlier one stays."))
         elif output.answer is not None and output.answer.placement_notes:
-            text = tr("Distant parts take centers for themselves. To leave them out, zoom in first.")
+            text = tr("Distant parts took centers. Zoom in, then:")
             self._context.messages.tell(text, self._narrowing())
 
     def _draw_zones(self) -> None:
