@@ -20,7 +20,7 @@ _LEAST_GAIN, _FRUITLESS_ROUNDS = 0.02, 3
 # The search gets so many rounds before an exact solver may take the rest of the time.
 _ROUNDS_BEFORE_SOLVING = 10
 # By this round one set of prices has little more to give. Each later round makes so many splits.
-_ROUNDS_BEFORE_CASES, _SPLITS_PER_ROUND = 9, 4
+_ROUNDS_BEFORE_CASES, _SPLITS_PER_ROUND = 8, 4
 # A search that gains less than the bound does has its turn only once in so many rounds.
 _ROUNDS_PER_SEARCH = 3
 # With no bound yet, the first reach or count tried is this part of the best so far.
@@ -106,6 +106,8 @@ class MostLoop(ShareLoop):
         super().__init__(census, cover)
         self.p, self._gap, self.bound, self._fruitless = p, gap, 1.0, 0
         self._search_gain = 0.0
+        # Cases hold for one p, so they stay apart from `proof`, which a curve may take from another p.
+        self._own_proof: Priced | None = None
         cover.pose(reach)
         self.best = measured(census, cover.greedy(start, p), reach)
 
@@ -117,13 +119,10 @@ class MostLoop(ShareLoop):
         cover = self._cover
         cover.pose(self.best.reach)
         before, priced = self.bound, None
-        if self._rounds == _ROUNDS_BEFORE_CASES and self.proof is not None:
-            cases = cover.cases(self.p, self.best.share + self._gap, self.proof)
-            self.proof = self.proof._replace(cases=cases)
-        if self.proof is not None and (cases := self.proof.cases) is not None and not cases.is_spent:
-            self._split(cases)
-        else:
-            priced = self._price()
+        if (own := self._own_proof) is not None and own.cases is not None and not own.cases.is_spent:
+            self._split(own, own.cases)
+        elif (priced := self._price()) is not None and self._rounds == _ROUNDS_BEFORE_CASES:
+            self._own_proof = priced._replace(cases=cover.cases(self.p, self.best.share + self._gap, priced))
         # The first centers are only greedy, so they get one search even where they meet the gap.
         if self.is_closed and self._rounds > 1:
             return
@@ -138,6 +137,7 @@ class MostLoop(ShareLoop):
     def _price(self) -> Priced | None:
         # Spent prices still get a turn now and then, since the uses steer the search.
         is_due = self._fruitless < _FRUITLESS_ROUNDS or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
+        is_due |= self._rounds == _ROUNDS_BEFORE_CASES
         if (priced := self._cover.price(self.p) if is_due else None) is not None:
             gain = self.bound - priced.ceiling.share(self.p)
             is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and self._cover.is_finest
@@ -146,11 +146,12 @@ class MostLoop(ShareLoop):
                 self.bound, self.proof = priced.ceiling.share(self.p), priced
         return priced
 
-    def _split(self, cases: Cases) -> None:
+    def _split(self, proof: Priced, cases: Cases) -> None:
         for _ in range(_SPLITS_PER_ROUND):
             if not (self.is_closed or cases.is_spent):
                 cases.split(self.best.share + self._gap, self._cover.clock)
-                self.bound = min(cases.ceiling + SHARE_ROUNDING, self.bound)
+                if (bound := cases.ceiling + SHARE_ROUNDING) < self.bound:
+                    self.bound, self.proof = bound, proof
 
     def _solve(self, priced: Priced) -> None:
         gap = 0.0 if self._cover.is_small else self._gap

@@ -89,8 +89,8 @@ class ShareCase:
         try:
             if _is_on_grid(bound):
                 return tally.grid_proves(evidence, bound, most)
-            if "cases" in evidence:
-                return self._most_by_cases(bound) <= most
+            if "cases" in evidence and self._most_by_cases(bound) <= most:
+                return True
             paid = tally.point_prices(evidence) * self._open_shares(bound)
         except (KeyError, TypeError, ValueError, IndexError, ArithmeticError) as error:
             raise RejectedError(tr("The certificate is damaged.")) from error

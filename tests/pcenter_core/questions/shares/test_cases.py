@@ -15,6 +15,7 @@ from pcenter_core import Matrix, Roads, most_covered
 from pcenter_core.clock import Clock
 from pcenter_core.covering.maximal.cases import Cases
 from pcenter_core.covering.maximal.prices import Runs
+from pcenter_core.questions.share_curve import share_curve
 from pcenter_core.relaxation.shares import cover, loops
 from pcenter_core.verification import verify_result
 
@@ -71,7 +72,7 @@ def answered(space):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cover, "_SMALL_ENTRIES", 0)
         patch.setattr(cover, "_SPLIT_ENTRIES", 0)
-        patch.setattr(loops, "_ROUNDS_BEFORE_CASES", 2)
+        patch.setattr(loops, "_ROUNDS_BEFORE_CASES", 1)
         patch.setattr(Cases, "split", lambda *arguments: splits.append(split(*arguments)))
         result = most_covered(
             demand, 8, 25 if space == "roads" else 17, gap=0, should_stop=lambda: len(splits) >= 3, **options
@@ -116,3 +117,21 @@ def test_forged_cases_prove_nothing(forgery):
     certificate = copy.deepcopy(answered("matrix")[1].certificate)
     forgery(certificate["bound"]["share_prices"]["cases"])
     assert not bound_check("matrix", certificate=certificate).message.startswith("Prices")
+
+
+def test_a_curve_takes_no_bound_from_the_cases_of_a_smaller_p(monkeypatch):
+    rng = np.random.default_rng(0)
+    table, sites = rng.random((14, 150)) < 0.3, [(x, 0) for x in range(14)]
+    monkeypatch.setattr(cover, "_SMALL_ENTRIES", 0)
+    monkeypatch.setattr(cover, "_SPLIT_ENTRIES", 0)
+    monkeypatch.setattr(loops, "_ROUNDS_BEFORE_CASES", 2)
+    demand, options = [Point(x, 1) for x in range(150)], {"candidates": sites, "travel": Matrix(2 - table)}
+    run = {"gap": 0.01, "time_limit": np.inf, "seed": 0, "solver": "auto"}
+    curve = share_curve(
+        demand, range(2, 6), 1, **options, **run, on_progress=None, should_stop=None, start=None
+    )
+    assert any("cases" in result.certificate["bound"]["share_prices"] for result in curve)
+    for result in curve:
+        best = max(table[list(rows)].any(axis=0).mean() for rows in combinations(range(14), result.p))
+        assert result.covered_share - 1e-12 <= best <= result.share_upper_bound
+        assert verify_result(demand, result, **options).status == "confirmed"
