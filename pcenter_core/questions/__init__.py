@@ -1,1 +1,1 @@
-"""The public questions, one a file."""
+"""The questions, one a file. The folders hold what they are built from."""

@@ -16,9 +16,9 @@ from ..spaces.problem import Problem
 from ..spaces.travel import study_of
 from ..stopping import check_stop, stoppable
 from ..translation import tr
-from .allocation import Allocator
-from .closures import closures_of
-from .combinations import require_supported
+from .common.allocation import Allocator
+from .common.closures import closures_of
+from .common.combinations import require_supported
 
 
 def evaluate(

@@ -22,11 +22,11 @@ from ..spaces.starts import grow, with_enough_sites
 from ..spaces.study import TIE, Study
 from ..spaces.travel import Purpose
 from ..translation import tr
-from .finishing import Finisher
-from .results import certificate_of, measure, progress_of
-from .run import checked
-from .with_capacity import capacitated_count
-from .with_share import least_count
+from .capacity.least import capacitated_count
+from .common.finishing import Finisher
+from .common.results import certificate_of, measure, progress_of
+from .common.run import checked
+from .shares.least import least_count
 
 # The most area that one circle of radius 1 covers, in a cover of many.
 _HEXAGON_AREA = 1.5 * math.sqrt(3)

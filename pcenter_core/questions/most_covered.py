@@ -11,8 +11,8 @@ from ..limits import MAX_CENTERS
 from ..relaxation.shares.loops import MostLoop
 from ..result import Result
 from ..translation import tr
-from .run import checked
-from .shares import ShareRun, priced_certificate
+from .common.run import checked
+from .shares.run import ShareRun, priced_certificate
 
 
 def most_covered(

@@ -12,10 +12,10 @@ from ..limits import MAX_CURVE_POINTS
 from ..relaxation.shares.loops import MostLoop
 from ..result import PROVEN, STOPPED, TIME_LIMIT, Result
 from ..translation import tr
-from .results import EXACT_GAP
-from .run import checked
-from .shares import ShareRun, priced_certificate
-from .with_share import take_turns
+from .common.results import EXACT_GAP
+from .common.run import checked
+from .shares.least import take_turns
+from .shares.run import ShareRun, priced_certificate
 
 
 def share_curve(demand: Any, counts: range, reach: float, **options: Any) -> list[Result]:

@@ -15,11 +15,11 @@ from ..result import STOPPED, Result
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
 from ..spaces.travel import Purpose
-from .finishing import Finisher
-from .results import Measured, measure, progress_of
-from .run import Run, checked
-from .with_capacity import capacitated_radii
-from .with_share import least_radii
+from .capacity.least import capacitated_radii
+from .common.finishing import Finisher
+from .common.results import Measured, measure, progress_of
+from .common.run import Run, checked
+from .shares.least import least_radii
 
 # Polishing may run this long past the time limit, since it often gains more than the search's last seconds.
 _OVERTIME_SECONDS = 0.15

@@ -20,11 +20,11 @@ from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study
 from ..spaces.travel import Purpose
 from ..translation import tr
-from .finishing import Finisher
-from .run import Run, checked
+from .capacity.least import capacitated_radii
+from .common.finishing import Finisher
+from .common.run import Run, checked
+from .shares.least import least_radii
 from .solve import follow, settled
-from .with_capacity import capacitated_radii
-from .with_share import least_radii
 
 # Each sweep over the values of p gives each so many times the effort of the last.
 _FIRST_EFFORT = 0.05

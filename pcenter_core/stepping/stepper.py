@@ -16,8 +16,8 @@ from ..errors import PCenterError, SolverError
 from ..geometry.distances import Sites
 from ..inputs import clean_amount, clean_count, clean_points
 from ..limits import MAX_CENTERS
-from ..questions.results import EXACT_GAP, result_of
-from ..questions.run import Run
+from ..questions.common.results import EXACT_GAP, result_of
+from ..questions.common.run import Run
 from ..questions.solve import close
 from ..relaxation.bracket import Bracket
 from ..relaxation.prices import scatter

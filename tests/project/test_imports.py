@@ -40,7 +40,10 @@ ROOMS = {
     ],
     # With capacities, every space is first turned into a matrix.
     "pcenter_core.capacity": ["pcenter_core.relaxation", "pcenter_core.spaces.matrix"],
-    "pcenter_core.questions": ["pcenter_core.capacity", "pcenter_core.spaces.travel"],
+    "pcenter_core.questions.common": ["pcenter_core.relaxation", "pcenter_core.spaces.travel"],
+    "pcenter_core.questions.shares": ["pcenter_core.questions.common"],
+    "pcenter_core.questions.capacity": ["pcenter_core.questions.common", "pcenter_core.capacity"],
+    "pcenter_core.questions": ["pcenter_core.questions.shares", "pcenter_core.questions.capacity"],
     "pcenter_core.stepping": ["pcenter_core.questions"],
     "pcenter_core.spaces.matrix.matrix": ["pcenter_core.inputs"],
     "pcenter_core.spaces.roads.network": ["pcenter_core.spaces"],

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...pcenter_core import Result
 from ...pcenter_core.arrays import Floats
-from ...pcenter_core.questions.results import EXACT_GAP
+from ...pcenter_core.questions.common.results import EXACT_GAP
 from ...pcenter_core.questions.share_curve import best_share
 from ...pcenter_core.result import PROVEN, STOPPED
 from ..inputs.request import COVER, FEWEST, MOST, TRADEOFF, Inputs, Question

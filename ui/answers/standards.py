@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.questions.combinations import UNSUPPORTED
+from ...pcenter_core.questions.common.combinations import UNSUPPORTED
 from ..inputs.request import Inputs, Question
 from ..inputs.travel import ROADS
 from ..translation import tr

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, no_points
-from ..result import Closure
-from ..spaces.study import Study
-from ..stopping import check_stop
+from ...arrays import Floats, no_points
+from ...result import Closure
+from ...spaces.study import Study
+from ...stopping import check_stop
 from .allocation import Allocator
 
 

@@ -1,4 +1,4 @@
-"""What the questions have in common once some of the population may be missed."""
+"""A run about a share: its census, its progress reports, and the way to a `Result`."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..relaxation.mean_search import MeanSearch
-from ..relaxation.shares.cover import MaximalCover, Priced
-from ..relaxation.shares.loops import ShareLoop, Standing, measured
-from ..result import PROVEN, RUNNING, STOPPED, Result
-from ..spaces.problem import Problem
-from ..spaces.travel import Purpose
-from .allocation import Allocator, map_order
-from .run import Run
+from ...relaxation.mean_search import MeanSearch
+from ...relaxation.shares.cover import MaximalCover, Priced
+from ...relaxation.shares.loops import ShareLoop, Standing, measured
+from ...result import PROVEN, RUNNING, STOPPED, Result
+from ...spaces.problem import Problem
+from ...spaces.travel import Purpose
+from ..common.allocation import Allocator, map_order
+from ..common.run import Run
 
 # The share of the time limit that the search leaves for spare centers and the last measurements.
 _FINISHING_SHARE = 0.05

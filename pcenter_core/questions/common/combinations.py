@@ -6,8 +6,8 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-from ..errors import PCenterError
-from ..translation import tr
+from ...errors import PCenterError
+from ...translation import tr
 
 # Whether a question's arguments ask for each option. A value that makes no sense is refused elsewhere.
 _IS_ASKED: dict[str, Callable[[dict[str, Any]], bool]] = {

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, first_of_each
-from ..clock import Clock
-from ..relaxation.bracket import Bracket
-from ..result import PROVEN, RUNNING, Result, relative_gap
-from ..spaces.proof import Proof
-from ..spaces.space import Placement
-from ..spaces.study import Located, Study
+from ...arrays import Floats, first_of_each
+from ...clock import Clock
+from ...relaxation.bracket import Bracket
+from ...result import PROVEN, RUNNING, Result, relative_gap
+from ...spaces.proof import Proof
+from ...spaces.space import Placement
+from ...spaces.study import Located, Study
 
 # What "exact" comes to in floating point.
 EXACT_GAP = 1e-9

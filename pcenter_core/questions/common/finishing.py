@@ -6,12 +6,12 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from ..relaxation.bracket import ROUNDING, Bracket
-from ..relaxation.fewer import FewerSearch
-from ..relaxation.mean_search import MeanSearch
-from ..result import STOPPED, Result
-from ..spaces.space import Placement
-from ..spaces.study import Study
+from ...relaxation.bracket import ROUNDING, Bracket
+from ...relaxation.fewer import FewerSearch
+from ...relaxation.mean_search import MeanSearch
+from ...result import STOPPED, Result
+from ...spaces.space import Placement
+from ...spaces.study import Study
 from .allocation import Allocator, map_order
 from .results import Measured, result_of
 from .run import Run

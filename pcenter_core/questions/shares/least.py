@@ -8,18 +8,18 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from ..errors import OutOfReachError, PCenterError
-from ..limits import MAX_CENTERS
-from ..relaxation.shares.cover import MaximalCover
-from ..relaxation.shares.loops import CountLoop, ReachLoop, ShareLoop, Standing, located, measured
-from ..result import TIME_LIMIT, Result
-from ..spaces.census import SHARE_ROUNDING
-from ..spaces.problem import Problem
-from ..spaces.starts import first_placement, grow
-from ..translation import tr
-from .results import EXACT_GAP
-from .run import Run
-from .shares import ShareRun, priced_certificate
+from ...errors import OutOfReachError, PCenterError
+from ...limits import MAX_CENTERS
+from ...relaxation.shares.cover import MaximalCover
+from ...relaxation.shares.loops import CountLoop, ReachLoop, ShareLoop, Standing, located, measured
+from ...result import TIME_LIMIT, Result
+from ...spaces.census import SHARE_ROUNDING
+from ...spaces.problem import Problem
+from ...spaces.starts import first_placement, grow
+from ...translation import tr
+from ..common.results import EXACT_GAP
+from ..common.run import Run
+from .run import ShareRun, priced_certificate
 
 # One round of one p may take at least this fraction of the time that is left.
 _MOST_TURNS_LEFT = 4

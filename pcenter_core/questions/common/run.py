@@ -8,20 +8,20 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
-from ..arrays import Floats, no_points
-from ..clock import Clock, Interrupted
-from ..covering import Solver
-from ..errors import PCenterError, SolverError
-from ..inputs import clean_amount, clean_count, clean_points
-from ..relaxation.bracket import Bracket
-from ..relaxation.radius_loop import RadiusLoop
-from ..result import SOLVER_FAILED, Result
-from ..spaces.problem import Problem
-from ..spaces.roads.roads import Roads
-from ..spaces.study import Study
-from ..spaces.travel import Purpose, study_of
-from ..stopping import stoppable
-from ..translation import tr
+from ...arrays import Floats, no_points
+from ...clock import Clock, Interrupted
+from ...covering import Solver
+from ...errors import PCenterError, SolverError
+from ...inputs import clean_amount, clean_count, clean_points
+from ...relaxation.bracket import Bracket
+from ...relaxation.radius_loop import RadiusLoop
+from ...result import SOLVER_FAILED, Result
+from ...spaces.problem import Problem
+from ...spaces.roads.roads import Roads
+from ...spaces.study import Study
+from ...spaces.travel import Purpose, study_of
+from ...stopping import stoppable
+from ...translation import tr
 from .combinations import require_supported
 from .results import needed_bound
 

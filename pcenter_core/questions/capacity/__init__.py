@@ -1,0 +1,1 @@
+"""The questions where sites have a capacity."""

@@ -1,0 +1,1 @@
+"""The questions where some of the population may be missed."""
