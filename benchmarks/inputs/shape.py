@@ -20,7 +20,8 @@ ON_A_SPHERE = f"+proj=longlat +R={SPHERE_RADIUS:.0f} +type=crs"
 class Shape:
     """Planar coordinates, or longitudes and latitudes if it has a `crs`.
 
-    The demand is its `features` where it has any, and `geometry` is then all of them. `options` go to the
+    The demand is its `features` where it has any, and `geometry` is then all of them, or along
+    streets their extent. `options` go to the
     question as they are. `costs` has a row for each candidate and a column for each feature.
     """
 
@@ -39,7 +40,7 @@ class Shape:
 
     @classmethod
     def along(cls, streets: Streets, features: list[shapely.Geometry], **options: Any) -> Shape:
-        return cls(shapely.geometrycollections(features), LONLAT, features, options, streets)
+        return cls(shapely.box(*shapely.total_bounds(features)), LONLAT, features, options, streets)
 
     @property
     def demand(self) -> shapely.Geometry | list[shapely.Geometry]:

@@ -32,20 +32,27 @@ def answer(case: Case, shape: Shape) -> Run:
     last_asked = perf_counter()
     travel_seconds = last_asked - started
     question = "most_covered" if case.is_most_covered else "fewest" if case.reach else "solve"
-    result = getattr(pcenter_core, question)(
-        shape.demand,
-        *filter(None, (case.p, case.reach)),
-        **options,
-        gap=case.gap,
-        time_limit=case.time_limit,
-        on_progress=keep,
-        should_stop=should_stop,
-    )
+    run.counts = {"travel_seconds": travel_seconds}
+    try:
+        result = getattr(pcenter_core, question)(
+            shape.demand,
+            *filter(None, (case.p, case.reach)),
+            **options,
+            gap=case.gap,
+            time_limit=case.time_limit,
+            on_progress=keep,
+            should_stop=should_stop,
+        )
+    except pcenter_core.PCenterError as error:
+        # A road network that is still being built has no answer to give.
+        if case.stop_after and isinstance(error, pcenter_core.StoppedError):
+            return run
+        raise
     # Finishing up is time in which Stop goes unheard, too.
     should_stop()
     keep(result)
     run.status, run.centers, run.lower_bound = result.status, result.centers.tolist(), result.lower_bound
-    run.counts = {"p_lower_bound": result.p_lower_bound, "travel_seconds": travel_seconds}
+    run.counts["p_lower_bound"] = result.p_lower_bound
     if case.is_most_covered:
         run.covered_share, run.share_upper_bound = result.covered_share, result.share_upper_bound
     run.result = result.to_dict() if case.verified else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from ..cases import Case, Run
@@ -90,10 +91,10 @@ def hard_proofs(selection: Selection) -> Target:
 def against_earlier(selection: Selection) -> Target:
     def read(case: Case, ours: Run, earlier: Run) -> Line:
         if case.reach:
-            bounds = [run.counts["p_lower_bound"] for run in (earlier, ours)]
-            losses = len(ours.centers) / len(earlier.centers) - 1, bounds[0] / bounds[1] - 1
+            bounds = [run.counts["p_lower_bound"] for run in (ours, earlier)]
+            losses = len(ours.centers) / len(earlier.centers) - 1, _loss(*bounds)
         else:
-            losses = ours.radius / earlier.radius - 1, earlier.lower_bound / ours.lower_bound - 1
+            losses = ours.radius / earlier.radius - 1, _loss(ours.lower_bound, earlier.lower_bound)
         # A run that has proved what it was asked ends there, whatever more it could do.
         met = max(losses) <= NOISE or (ours.status == "proven" and ours.seconds <= earlier.seconds)
         return Line(
@@ -111,3 +112,7 @@ def against_earlier(selection: Selection) -> Target:
         [(case, replace(case, method="earlier", verified=False)) for case in cases],
         read,
     )
+
+
+def _loss(bound: float, earlier: float) -> float:
+    return earlier / bound - 1 if bound else math.inf if earlier else 0.0

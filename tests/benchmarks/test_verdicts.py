@@ -85,6 +85,7 @@ FOUR_STORES = run(radius=7403.064, lower_bound=7403.064, status="proven")
         ("verifying", [run(check_seconds=9)], [run(check_seconds=11)]),
         ("candidates", [run(radius=100.4)], [run(radius=100.6)]),
         ("hardest", [run(radius=100.9)], [run(radius=101.1)]),
+        ("earlier", [run(lower_bound=0)] * 2, [run(lower_bound=0), GOOD]),
         ("earlier", [run(lower_bound=99.6), GOOD], [run(lower_bound=99.4), GOOD]),
     ],
 )
