@@ -28,7 +28,9 @@ def name_of(bound: Bound) -> str:
 
 def _is_on_grid(bound: Bound) -> bool:
     """Points are put on a grid where they are too many for a solver."""
-    return isinstance(bound.evidence, dict) and bool({"grid", "street_grid"} & set(bound.evidence))
+    return isinstance(bound.evidence, dict) and bool(
+        {"grid", "graticule", "street_grid"} & set(bound.evidence)
+    )
 
 
 class ShareCase:

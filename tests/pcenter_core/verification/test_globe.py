@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pyproj import Geod
-from shapely.geometry import MultiPoint, box
+from shapely.geometry import LineString, MultiPoint, box
 
 from pcenter_core import most_covered
 from pcenter_core.verification import verify, verify_result
@@ -51,6 +51,38 @@ def test_caps_are_smaller_than_flat_circles():
     assert fate(GLOBE, 1.0001 * QUARTER, None, 2, crs=WGS84) == "rejected"
 
 
+SCATTER = np.random.default_rng(0).uniform(-1, 1, (4000, 2)) * [180, 80]
+SHARES = {
+    "an ocean": (box(130, -60, 285, 60), 3e6, {"excluded": box(170, -40, 250, 40), "existing": [(-150, 0)]}),
+    "a mixture": (
+        [box(-180, -90, 180, -50), box(100, 0, 200, 40), LineString([(-120, 10), (20, 85)])],
+        3e6,
+        {"population": [3, 2, 1], "weights": [1, 1.5, 1], "candidates": SCATTER[:30]},
+    ),
+    "the graticule": ([LineString([(-180, 0), (180, 0)]), LineString([(180, -90), (180, 90)])], 3e6, {}),
+    "a crowd": (MultiPoint(SCATTER), 3e6, {}),
+}
+
+
+def unconfirmed(demand, result, **options):
+    checks = verify_result(demand, result, crs=WGS84, time_limit=math.inf, **options).checks
+    return {check.name: check.status for check in checks if check.status != "confirmed"}
+
+
+@pytest.mark.parametrize("name", SHARES)
+def test_a_share_of_a_wide_population_is_confirmed_and_neither_end_can_be_forged(name):
+    demand, reach, options = SHARES[name]
+    result = most_covered(demand, 2, reach, crs=WGS84, gap=0.15, time_limit=math.inf, **options)
+    assert "graticule" in str(result.certificate)
+    assert unconfirmed(demand, result, **options) == {}
+    more = replace(result, covered_share=result.covered_share + 1e-3)
+    assert unconfirmed(demand, more, **options) == {"share": "rejected"}
+    # With no centers to give it away, only the certificate can.
+    hidden = replace(result, centers=result.centers[:0], chosen=None, covered_share=0)
+    hidden = replace(hidden, share_upper_bound=0.97 * result.covered_share)
+    assert unconfirmed(demand, hidden, **options) == {"upper bound": "rejected"}
+
+
 @pytest.mark.parametrize("center", [(0, 90), (179, 10), (-30, -70), (40, 0)])
 @pytest.mark.parametrize("angle", [0.3, math.pi / 2, 2.9])
 def test_the_share_of_a_cap_on_a_sphere(center, angle):
@@ -59,3 +91,19 @@ def test_the_share_of_a_cap_on_a_sphere(center, angle):
     for excess, status in [(0, "confirmed"), (2e-5, "rejected")]:
         claimed = replace(result, covered_share=share + excess, share_upper_bound=1.0)
         assert verify_result(GLOBE, claimed, crs=sphere, existing=[center]).status == status
+
+
+@pytest.mark.parametrize("site", [(0, 90), (180, -35), (20, 80)])
+@pytest.mark.parametrize("angle", [0.2, 2.0])
+def test_full_prices_prove_the_share_of_one_cap_and_no_less(site, angle):
+    options, share = {"crs": "+proj=longlat +R=1000000", "candidates": [site]}, (1 - math.cos(angle)) / 2
+    layer = {"weight": 1, "columns": [0, 1], "rows": [0, 0], "prices": [1, 1]}
+    prices = {"whole_price": 1, "graticule": {"side": 180, "layers": [layer]}}
+    certificate = {"bound": {"share_prices": prices}}
+    result = most_covered(GLOBE, 1, 1e6 * angle, gap=1, time_limit=0.01, **options)
+    result = replace(
+        result, centers=result.centers[:0], chosen=None, covered_share=0, certificate=certificate
+    )
+    for factor, status in [(1.05, "confirmed"), (0.95, "rejected")]:
+        claimed = replace(result, share_upper_bound=factor * share)
+        assert verify_result(GLOBE, claimed, **options).status == status
