@@ -8,13 +8,12 @@ from dataclasses import replace
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
-    QgsMemoryProviderUtils,
     QgsProject,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from ..geometry import qgis_crs
+from ..geometry import crs_wkt, qgis_crs
 from ..translation import tr
 from ..units import CostUnit
 from . import tables
@@ -46,9 +45,16 @@ def make_layers(drawing: Drawing, first_rows: bool = False) -> dict[str, QgsVect
 
 
 def memory_layer(table: Table, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
-    layer = QgsMemoryProviderUtils.createMemoryLayer(
-        layer_name(table), fields_of(table), wkb_type(table), crs
-    )
+    """Not by `createMemoryLayer`: PyQt hears late that a worker thread has deleted such a layer, and then
+    takes any new object at its address for deleted.
+    """
+    kind = QgsWkbTypes.displayString(wkb_type(table)).replace("NoGeometry", "None")
+    named = crs.authid() or (f"wkt:{crs_wkt(crs)}" if crs.isValid() else "")
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(f"{kind}?crs={named}", layer_name(table), "memory", options)
+    layer.dataProvider().addAttributes(fields_of(table).toList())
+    layer.updateFields()
     layer.setCrs(crs)
     fill_layer(layer, table)
     return layer

@@ -1,21 +1,25 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from pyproj import Geod
 from qgis.core import QgsCoordinateReferenceSystem
+from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 from shapely import wkb
 
 from pcenter.pcenter_core import PCenterError
 from pcenter.ui.answers.answer import Answer
+from pcenter.ui.compat import FIELD_KINDS, kind_of
 from pcenter.ui.dock.controllers.example import EXAMPLE_P, example_layer
+from pcenter.ui.inputs.attributes import Column
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import styles
 from pcenter.ui.outputs.filling import fill_layer
-from pcenter.ui.outputs.layers import add_group, make_layers
+from pcenter.ui.outputs.layers import add_group, make_layers, memory_layer
 from pcenter.ui.outputs.summary import headline
-from pcenter.ui.outputs.tables import Drawing
+from pcenter.ui.outputs.tables import Drawing, Table
 from pcenter.ui.report.map_image import render_map
 
 
@@ -98,6 +102,32 @@ def test_answers_and_layers_survive_json(question, strip, make_layer, read, ask)
         assert [
             (feature.geometry().asWkt(), feature.attributes()) for feature in layer.getFeatures()
         ] == before
+
+
+def test_layers_of_a_worker_outlive_those_that_it_dropped(qgis_app):
+    table, crs = Table("centers", "Point", ("id",), []), QgsCoordinateReferenceSystem()
+
+    def work():
+        for _ in range(3):
+            made = []
+            made += [memory_layer(table, crs) for _ in range(20)]
+        return made
+
+    with ThreadPoolExecutor(1) as worker:
+        layers = worker.submit(work).result()
+        qgis_app.processEvents()
+        assert not any(map(sip.isdeleted, layers))
+        worker.submit(layers.clear).result()
+
+
+@pytest.mark.parametrize("crs", ["", "EPSG:2039", "PROJ:+proj=laea +lat_0=40 +lon_0=7 +ellps=GRS80"])
+def test_a_layers_source_keeps_its_crs_and_every_kind_of_field(crs):
+    carried = tuple(Column(f"a:{kind} & (b)", kind) for kind in FIELD_KINDS)
+    crs = QgsCoordinateReferenceSystem(crs)
+    copy = memory_layer(Table("centers", "Point", (), [], carried), crs).clone()
+    assert [(field.name(), kind_of(field)) for field in copy.fields()] == list(carried)
+    assert copy.crs() == crs
+    assert not crs.isValid() or copy.dataProvider().crs() == crs
 
 
 def test_damaged_and_newer_stored_forms_are_refused(strip, read, ask):
