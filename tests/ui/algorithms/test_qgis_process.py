@@ -9,6 +9,8 @@ import subprocess
 import pytest
 from qgis.core import QgsVectorLayer
 
+from pcenter.ui.outputs.export import export_layer
+
 # Debian 12's wrapper script is broken.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 
@@ -48,12 +50,15 @@ def examples(repo_root):
     return lambda language: "\n".join(re.findall(rf"(?s)```{language}\n(.*?)```", page))
 
 
-def test_the_manuals_commands(shell, examples, tmp_path):
+def test_the_manuals_commands(shell, examples, make_layer, tmp_path):
+    streets = make_layer(["LINESTRING(35 31, 35.1 31)", "LINESTRING(35.1 31, 35.1 31.1)"])
+    export_layer(tmp_path / "streets.gpkg", streets)
     done = shell(examples("sh"), tmp_path)
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stdout + done.stderr
     for line in examples("text").splitlines():
         assert line.split() in [printed.split() for printed in done.stdout.splitlines()]
+    assert len(re.findall(r"(?m)^STATUS:\s+confirmed", done.stdout)) == 2
     assert QgsVectorLayer(f"{tmp_path / 'israel.gpkg'}|layername=centers").featureCount() == 4
     assert "65.93 km" in (tmp_path / "israel.html").read_text(encoding="utf-8")
 

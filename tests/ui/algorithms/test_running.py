@@ -66,7 +66,7 @@ def children():
 
 def test_every_algorithm_explains_itself(provider):
     algorithms = {algorithm.name(): algorithm for algorithm in provider.algorithms()}
-    assert set(algorithms) == {"cover", "fewest", "tradeoff", "evaluate", "verify", "report"}
+    assert set(algorithms) == {"cover", "fewest", "mostcovered", "tradeoff", "evaluate", "verify", "report"}
     for algorithm in algorithms.values():
         assert len(algorithm.shortHelpString()) > 100
         assert not algorithm.icon().pixmap(16).isNull()
@@ -159,7 +159,8 @@ def test_the_project_may_close_mid_run(in_background, project, country):
         "cover", lambda _: project.clear(), INPUT=layer_id, **{**ENDLESS, "TIME_LIMIT": 1}
     )
     assert outputs["STATUS"] == "time limit"
-    assert 0 < outputs["LOWER_BOUND"] < outputs["RADIUS"] < 30000
+    # However little a busy machine does in that second, the first placement is within twice the optimum.
+    assert 0 < outputs["LOWER_BOUND"] < outputs["RADIUS"] < 50000
 
 
 def test_twenty_background_runs_in_a_row_leave_nothing_behind(
