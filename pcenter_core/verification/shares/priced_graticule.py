@@ -171,7 +171,7 @@ def _amounts(layer: Layer, geod: Geod, corner: Floats, step: float, columns: int
     """The population of each pixel."""
     starts, ends, own = in_pixels((layer.edges[:, :4] - np.tile(corner, 2)) / step, columns, rows)
     middles, (per_area, per_length) = (starts + ends) / 2, layer.edges[own, 4:].T
-    pieces: Floats = np.hstack([starts, ends]) * step + np.tile(corner, 2)
+    pieces = np.hstack([starts * step + corner, ends * step + corner])
     lines = per_length * ground_lengths(geod, pieces)
     # A rising edge has its area on the left: part of its own pixel, and all of those before it.
     pieces[:, ::2] -= corner[0] + np.floor(middles[:, :1]) * step
