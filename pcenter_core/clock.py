@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 from .result import STOPPED, TIME_LIMIT
+from .stopping import stoppable
 
 
 class Interrupted(Exception):
@@ -42,6 +44,10 @@ class Clock:
     def is_stopped(self) -> bool:
         self._stopped = self._stopped or (self._should_stop is not None and bool(self._should_stop()))
         return self._stopped
+
+    def heard(self) -> AbstractContextManager[None]:
+        """Within this block `check_stop` checks the clock, for the long loops of a space."""
+        return stoppable(self.check)
 
     def check(self) -> None:
         if self.on_check is not None:

@@ -13,11 +13,11 @@ from .errors import StoppedError
 from .translation import tr
 
 # One per thread, which spares an argument on every function between the caller and a long loop.
-_should_stop: ContextVar[Callable[[], bool] | None] = ContextVar("should_stop", default=None)
+_should_stop: ContextVar[Callable[[], object] | None] = ContextVar("should_stop", default=None)
 
 
 @contextmanager
-def stoppable(should_stop: Callable[[], bool] | None) -> Iterator[None]:
+def stoppable(should_stop: Callable[[], object] | None) -> Iterator[None]:
     """Within this block, `check_stop` asks `should_stop`. With None, an enclosing block still holds."""
     token = _should_stop.set(should_stop or _should_stop.get())
     try:

@@ -27,10 +27,9 @@ def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float =
     """
     needs = space.present_service(pool)
     chosen: list[int] = []
-    radius, pick = (
-        math.inf,
-        int((space.separations(pool, pool[0]) if space.least_centers else needs).argmax()),
-    )
+    with clock.heard():
+        away = space.separations(pool, pool[0]) if space.least_centers else needs
+    radius, pick = math.inf, int(away.argmax())
     while len(chosen) < count and needs[pick] > least:
         clock.check()
         chosen.append(pick)
@@ -78,7 +77,7 @@ def area_bound(space: Space, p: int, known: float, radius: float, clock: Clock) 
 
 
 class Prices:
-    """Each round prices the points, drops the worthless, and adds what the fractional cover misses."""
+    """Each round adds what the last fractional cover missed, prices the points, and drops the worthless."""
 
     def __init__(self, space: Space, pool: Floats, points: Floats, clock: Clock) -> None:
         self._space, self._pool, self._clock = space, pool, clock
@@ -89,6 +88,7 @@ class Prices:
         self._uses: Floats = np.empty(0)
         self._most_area = self._most_needed = 0.0
         self._fruitless_rounds = 0
+        self._last_radius: float | None = None
         self._do_areas_help = space.weighted_area > 0
 
     @property
@@ -101,8 +101,16 @@ class Prices:
 
     def round(self, radius: float) -> Proof:
         """How many circles of this radius are needed at least, and the priced points that show it."""
-        space = self._space
-        if self.effort == 0:
+        with self._clock.heard():
+            proof = self._priced(radius)
+        return self._with_areas(proof, radius)
+
+    def _priced(self, radius: float) -> Proof:
+        space, known = self._space, len(self.points)
+        if self._last_radius is not None:
+            self.add(self._least_covered(self._last_radius, known))
+            self._last_radius = None
+        elif self.effort == 0:
             self.add(space.spread(radius, tuning.PRICED_SPACING, tuning.MOST_SPREAD_POINTS))
             self._pool = np.vstack(
                 [self._pool, space.spread(radius, tuning.POOL_SPACING, tuning.LARGEST_POOL)]
@@ -111,7 +119,9 @@ class Prices:
         points, prices = self.points[is_open], self._prices[is_open]
         while space.workload(points, radius) > tuning.LARGEST_PRICED_WORKLOAD:
             points, prices = points[::2], prices[::2]
-        self.effort += 0.005
+        searches = len(self.points) - known + len(self._used_sites) + tuning.RELISTING_SHARE * len(points)
+        searching = searches * space.point_effort
+        self.effort += 0.005 + searching
         proof = Proof()
         if len(points):
             circles, needs = space.circles(points, radius), space.needs(points, radius)
@@ -122,10 +132,13 @@ class Prices:
                 return Proof(points[unreached][:1], count=math.inf)
             heirs = space.stand_ins(self._used_sites, circles.sites)
             uses: Floats = np.bincount(heirs + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
-            prices, uses = improve_prices(
-                circles.matrix, prices, uses, tuning.PRICE_STEPS, self._clock, needs
+            stepping = 0.01 + circles.matrix.nnz * 8e-7
+            repeats = int(
+                np.clip(tuning.PRICE_STEP_SHARE * searching / stepping, 1, tuning.MOST_PRICE_REPEATS)
             )
-            self.effort += 0.01 + circles.matrix.nnz * 8e-7 + len(self._pool) * 2e-6
+            steps = repeats * tuning.PRICE_STEPS
+            prices, uses = improve_prices(circles.matrix, prices, uses, steps, self._clock, needs)
+            self.effort += repeats * stepping + len(self._pool) * 2e-6
             needed, proving = least_circles(circles.matrix, prices, needs)
             proof = Proof(points[proving > 0], proving[proving > 0], count=needed)
             is_used = uses > tuning.LEAST_USE
@@ -135,9 +148,8 @@ class Prices:
                 kept |= circles.matrix.T @ uses < tuning.WELL_COVERED * needs.counts
                 points, prices = points[kept], prices[kept]
         self._judge(proof.count, radius)
-        self.points, self._prices = points, prices
-        self.add(self._least_covered(radius, len(points)))
-        return self._with_areas(proof, radius)
+        self.points, self._prices, self._last_radius = points, prices, radius
+        return proof
 
     def _with_areas(self, proof: Proof, radius: float) -> Proof:
         """Broad parts count for more by their area than by their prices. That is tried on the best prices."""

@@ -67,6 +67,23 @@ class RadiusLoop:
         except (Interrupted, SolverError):
             self.bracket.keep(self._search.best)
             raise
+        space = self._space
+        # Along streets, the local search ends at a junction that is often not quite the best.
+        if (
+            math.isinf(effort)
+            and self._p
+            and space.is_discrete
+            and not (space.is_finite or space.has_candidates)
+        ):
+            self._use_up_quick_run()
+
+    def _use_up_quick_run(self) -> None:
+        """After a quick proof, its points lead to the best of the few radii that are left within the gap."""
+        bracket, most = self.bracket, min(2 * self.effort, tuning.EARLY_EFFORT)
+        while self.effort < most and not self.relaxation.is_too_large:
+            radius, swaps = bracket.radius / (1 + tuning.LAST_SQUEEZE), tuning.MOST_SWAPS_PER_CENTER * self._p
+            if radius <= bracket.bound or not self.relaxation.probe(self._p, radius, bracket.radius, swaps):
+                return
 
     def take_turn(self) -> None:
         """The search's turn in the middle of a long covering problem."""

@@ -64,6 +64,7 @@ class Relaxation:
         self._idle: Ints = np.zeros(len(self.points), dtype=int)
 
     def add(self, points: Floats) -> None:
+        self._effort += len(points) * self._space.point_effort
         self.points, first = np.unique(np.vstack([points, self.points]), axis=0, return_index=True)
         self._idle = np.r_[np.zeros(len(points), dtype=int), self._idle][first]
 
@@ -111,11 +112,13 @@ class Relaxation:
         self.is_too_large = self._space.workload(points, radius) > tuning.LARGEST_WORKLOAD
         if self.is_too_large:
             return None
-        circles = self._space.circles(points, radius)
+        with self._clock.heard():
+            circles = self._space.circles(points, radius)
         self.is_too_large = len(circles.sites) * len(points) > tuning.LARGEST_TABLE
         if self.is_too_large:
             return None
         self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.sites) * len(points)
+        self._effort += len(points) * self._space.point_effort * tuning.RELISTING_SHARE
         self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
         self._has_many_circles |= len(circles.sites) > tuning.CIRCLES_FOR_REPAIRS
         needs = self._space.needs(points, radius)

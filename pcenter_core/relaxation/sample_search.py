@@ -32,7 +32,8 @@ class SampleSearch:
         self._sampled_at = self._covered_at = math.inf
         self._step, self._has_failed = tuning.FIRST_SAMPLE_STEP, False
         self._patience = self._steps_left = float(tuning.SAMPLE_SWAPS_PER_CENTER * p)
-        self._is_spent = p < tuning.LEAST_P_FOR_SAMPLES or space.backups > 0
+        # Where each point takes a search, the few points of a relaxation serve better than a sample.
+        self._is_spent = p < tuning.LEAST_P_FOR_SAMPLES or space.backups > 0 or space.point_effort > 0
 
     @property
     def effort(self) -> float:

@@ -127,7 +127,9 @@ class _Mover:
         relaxation, own, self._on_better = self._relaxation, self._local_search.effort, on_better
         is_sampling = self._sampling.can_beat(self.best)
         try:
-            if is_sampling and self._sampling.effort < self._sample_share * own:
+            if self._local_search.goes_first(self._p):
+                self._local_search.explore(self.best, self._p, self._rng)
+            elif is_sampling and self._sampling.effort < self._sample_share * own:
                 self._sampling.move(self.best)
             elif (
                 not is_sampling and relaxation.effort < self._swap_share * own and not relaxation.is_too_large

@@ -56,6 +56,8 @@ LEAST_GAIN = 1e-6
 # Beyond these a round's dense table, or the listing of its circles, takes too much time and memory.
 LARGEST_TABLE = 20_000_000
 LARGEST_WORKLOAD = 1_000_000
+# Listing a known point's sites again takes this share of finding them.
+RELISTING_SHARE = 0.3
 # From this many circles, repairing each cover saves more in the solver than it costs.
 CIRCLES_FOR_REPAIRS = 500
 # Listing the circles costs more than a further cover among them does, the more so the more points.
@@ -88,6 +90,9 @@ PRICED_MARGIN = 0.001
 # The count over p from which the next radius is estimated. The estimate is poor outside this range.
 PRICED_RATIO_RANGE = (0.85, 1.5)
 PRICE_STEPS = 160
+# Where searches make a round slow, the steps get this share of their effort, in so many repeats at most.
+PRICE_STEP_SHARE = 0.5
+MOST_PRICE_REPEATS = 6
 # Points are added up to the first workload. The second takes most of a second, in which Stop goes unheard.
 PRICED_WORKLOAD = 1_000_000
 LARGEST_PRICED_WORKLOAD = 1_600_000
@@ -129,6 +134,8 @@ LEAST_SQUEEZE = 0.002
 SQUEEZE_SWAPS_PER_CENTER = 4.0
 SQUEEZE_SWAPS_GROWTH = 1.4
 MOST_SQUEEZE_SWAPS = 10_000
+# After a quick proof it aims just past the best radius.
+LAST_SQUEEZE = 1e-5
 
 # The search for covers of a sample, which takes the place of those swaps for many centers.
 

@@ -91,6 +91,10 @@ class LocalSearch(ABC):
         """A thorough repair, of a placement that was made for a sample of the demand."""
         self.repair(placement, rival)
 
+    def goes_first(self, p: int) -> bool:
+        """Whether `explore` now gains far more in its time than swaps among listed circles would."""
+        return False
+
     @abstractmethod
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """One attempt to beat the best placement with p centers."""
@@ -110,6 +114,8 @@ class Space(ABC):
     rounding = (0.0, 0.0)
     # The nominal seconds that `from_site` takes, however few the points.
     from_site_effort = 0.0
+    # The same to find the sites that reach one new point, or the points that one site reaches.
+    point_effort = 0.0
 
     @abstractmethod
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:

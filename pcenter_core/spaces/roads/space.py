@@ -22,6 +22,7 @@ from .routing.listing import maximal_sites
 from .routing.service import Service, Spans, roots
 from .search.clusters import cluster_middles
 from .search.recentering import Recentering
+from .search.remoteness import RemotePoints
 
 # A site's peaks are the worst of each branch that its ways have at this share of its radius. Peaks of one
 # branch mostly repeat each other in the proof, and so do more than a few of one site.
@@ -38,6 +39,10 @@ _MOST_CATCHMENTS = 1000
 # A first placement comes from clusters of so many points. Above this count, that takes too long.
 _POINTS_PER_CLUSTER = 200
 _MOST_CLUSTERS = 100
+# The share of a network that one point's search typically reaches.
+_CATCHMENT_SHARE = 0.1
+# Streets wind, so a cost reaches about this share as far in a straight line as along them.
+_DIRECTNESS = 0.7
 
 
 class RoadSpace(Space):
@@ -60,6 +65,7 @@ class RoadSpace(Space):
         self._last_service: Service | None = None
         self._backup_services: dict[str, BackupService] = {}
         self.from_site_effort = 2 * graph.search_effort()
+        self.point_effort = graph.search_effort(_CATCHMENT_SHARE) / 2
 
     @property
     def is_discrete(self) -> bool:
@@ -148,7 +154,7 @@ class RoadSpace(Space):
     def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
         limits = self.widened(radius, points) / points[:, 2]
         if len(points) > max(len(sites), _MOST_CATCHMENTS):
-            rows = [self.graph.costs_from(site, points, limits.max()) <= limits for site in sites]
+            rows = (costs <= limits for costs in self.graph.costs_from(sites, points, limits.max()))
             return _marking(rows, len(points)).T.tocsr()
         return self._covered_by(sites, points, limits)
 
@@ -213,11 +219,11 @@ class RoadSpace(Space):
 
     def separations(self, points: Floats, point: Floats) -> Floats:
         """The ways from one site to two points make a way between them, if directions are ignored."""
-        apart = self.graph.either_way.costs_from(point, points)
+        (apart,) = self.graph.either_way.costs_from(point[None], points)
         return self.weighted(apart, points[:, 2] * point[2] / (points[:, 2] + point[2]))
 
     def from_site(self, site: Floats, points: Floats) -> Floats:
-        return np.minimum(self.graph.costs_from(site, points), self.no_way / points[:, 2])
+        return np.minimum(next(self.graph.costs_from(site[None], points)), self.no_way / points[:, 2])
 
     def next_radius(self, points: Floats, radius: float) -> float:
         if radius >= self.longest:
@@ -240,9 +246,12 @@ class RoadSpace(Space):
             return np.full(len(sites), -1)
         return np.asarray(cKDTree(self.edges.positions(among)).query(self.edges.positions(sites))[1])
 
+    def spread(self, radius: float, spacing: float, most: int) -> Floats:
+        metres = spacing * radius / (self._typical_pace * np.median(self.edges.weights[self.demanded]))
+        return self._remote.spread(_DIRECTNESS * metres, most)
+
     def neighbourhoods(self, points: Floats, radius: float) -> Ints:
-        paces = self.graph.forward[~self.edges.is_leg]
-        width = _NEIGHBOURHOOD * radius / (points[:, 2:] * np.median(paces))
+        width = _NEIGHBOURHOOD * radius / (points[:, 2:] * self._typical_pace)
         cells = np.floor(self.edges.positions(points) / width)
         return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
 
@@ -252,6 +261,15 @@ class RoadSpace(Space):
         edges = np.flatnonzero(self.edges.is_permitted)
         ends = np.column_stack([np.tile(edges, 2), np.r_[np.zeros(len(edges)), self.graph.lengths[edges]]])
         return Service(self.graph, np.vstack([self.candidates, ends]))
+
+    @cached_property
+    def _typical_pace(self) -> float:
+        is_street = ~self.edges.is_leg
+        return float(np.average(self.graph.forward[is_street], weights=self.graph.lengths[is_street]))
+
+    @cached_property
+    def _remote(self) -> RemotePoints:
+        return RemotePoints(self)
 
     @cached_property
     def _present(self) -> Service:

@@ -7,6 +7,7 @@ the way down takes its costs from the levels above it, all nodes at once.
 
 from __future__ import annotations
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -65,17 +66,31 @@ class Arcs:
         self.core_count = len(np.unique(links.froms))
         links = _joined([links, *climbing])
         links = links.take(np.argsort(links.froms, kind="stable"))
-        self._tos, self._costs = links.tos.astype(np.int32), links.costs
+        # There is room for the arcs of a search's source, which spares copying the others.
+        self._tos = np.r_[links.tos, np.zeros(count)].astype(np.int32)
+        self._costs = np.r_[links.costs, np.zeros(count)]
         self._firsts = np.searchsorted(links.froms, np.arange(count + 2)).astype(np.int32)
+
+    def only_to(self, nodes: Ints) -> Arcs:
+        """A copy for quicker searches, whose costs are right at these nodes and may be high elsewhere."""
+        other, is_needed = copy(self), np.zeros(self._count, dtype=bool)
+        other._levels, is_needed[nodes] = [], True
+        for level in self._levels[::-1]:
+            kept = np.flatnonzero(is_needed[level.nodes])
+            froms = level.froms.take(kept, axis=1)
+            other._levels.insert(0, _Level(level.nodes[kept], froms, level.costs.take(kept, axis=1)))
+            is_needed[froms] = True
+        return other
 
     def costs(self, nodes: Ints, costs: Floats, limit: float) -> Floats:
         """The least cost at each node. Beyond the limit it is infinite."""
         least = dijkstra(self._with_source(nodes, costs), indices=self._count, limit=limit)[:-1]
         for level in self._levels:
-            least[level.nodes] = np.minimum(
-                least[level.nodes], (least[level.froms] + level.costs).min(axis=0)
-            )
-        return np.where(least <= limit, least, np.inf)
+            through = least.take(level.froms)
+            through += level.costs
+            least[level.nodes] = np.minimum(least.take(level.nodes), through.min(axis=0))
+        least[least > limit] = np.inf
+        return np.asarray(least)
 
     def tree(self, nodes: Ints, costs: Floats) -> tuple[Floats, Ints]:
         """Also an earlier node on each one's way, or itself where a way begins or there is none.
@@ -95,13 +110,12 @@ class Arcs:
         return least, parents
 
     def _with_source(self, nodes: Ints, costs: Floats) -> csr_matrix:
-        """The arcs, and one more node that leads to each of these."""
+        """The arcs, and one more node that leads to each of these. It is valid until the next call."""
         kept = largest_per_key(nodes, -costs)
         kept = kept[np.isfinite(costs[kept])]
-        firsts = self._firsts.copy()
-        firsts[-1] += len(kept)
-        tos = np.concatenate([self._tos, nodes[kept].astype(np.int32)])
-        return csr_matrix((np.concatenate([self._costs, costs[kept]]), tos, firsts), (self._count + 1,) * 2)
+        first, end = self._firsts[-2], self._firsts[-2] + len(kept)
+        self._tos[first:end], self._costs[first:end], self._firsts[-1] = nodes[kept], costs[kept], end
+        return csr_matrix((self._costs[:end], self._tos[:end], self._firsts), (self._count + 1,) * 2)
 
 
 def _independent(links: Links, count: int) -> Bools:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
+from ....stopping import check_stop
 from .graph import Graph, edges_of
 
 # A search goes this much further than asked, since the next radius is seldom the same.
@@ -104,6 +105,7 @@ class Catchments:
         return Catchments, (self._graph,)
 
     def of(self, point: Floats, limit: float) -> Catchment:
+        check_stop()
         key = (point[0], point[1])
         found = self._kept.pop(key, None)
         self._nodes -= 0 if found is None else _size(found)

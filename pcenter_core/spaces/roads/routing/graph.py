@@ -5,11 +5,13 @@ A *place* is a row of an edge and an offset from its tail, in metres. Sites and 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
+from ....stopping import check_stop
 from .arcs import Arcs, Links
 
 # Nominal seconds of a search: to set out, for each node of the core that it reaches, and for every node.
@@ -80,13 +82,16 @@ class Graph:
             _SEARCH_EFFORT + _CORE_EFFORT * self.outward.core_count * share + _NODE_EFFORT * self.node_count
         )
 
-    def costs_from(self, site: Floats, points: Floats, limit: float = np.inf) -> Floats:
-        """From one site to each point. Those beyond the limit may be infinite."""
-        (exits, exit_costs), (entries, entry_costs) = self.exits(site[None]), self.entries(points)
-        least = self.outward.costs(exits.ravel(), exit_costs.ravel(), limit)
-        costs, own = np.minimum(*(least[entries] + entry_costs)), np.flatnonzero(points[:, 0] == site[0])
-        costs[own] = np.minimum(costs[own], self.direct(edges_of(points[own]), site[1:2], points[own, 1]))
-        return np.asarray(costs)
+    def costs_from(self, sites: Floats, points: Floats, limit: float = np.inf) -> Iterator[Floats]:
+        """From each site in turn to each point. Those beyond the limit may be infinite."""
+        entries, entry_costs = self.entries(points)
+        arcs = self.outward.only_to(entries.ravel())
+        for site, exits, exit_costs in zip(sites, *(each.T for each in self.exits(sites))):
+            check_stop()
+            costs = np.minimum(*(arcs.costs(exits, exit_costs, limit)[entries] + entry_costs))
+            own = np.flatnonzero(points[:, 0] == site[0])
+            costs[own] = np.minimum(costs[own], self.direct(edges_of(points[own]), site[1:2], points[own, 1]))
+            yield costs
 
     def exits(self, sites: Floats) -> tuple[Ints, Floats]:
         """The tails and the heads of the sites' edges, as two rows, and the costs from the sites to them."""

@@ -13,6 +13,7 @@ from ...space import LocalSearch, Placement
 from ...starts import spare_sites
 from ..routing.catchments import Catchment
 from ..routing.graph import in_order
+from .hubs import HubSearch, are_hubs_worthwhile
 
 if TYPE_CHECKING:
     from ..space import RoadSpace
@@ -22,6 +23,8 @@ _LAST_GAINS = 0.01
 _MOST_ROUNDS = 12
 # A zone's new peaks often undo a round, and the next, which knows them, gains again.
 _FRUITLESS_ROUNDS = 2
+# The best placements then settle by moves of at most this share of the radius, which raise no new peaks.
+_SETTLING_SHARE = 0.01
 # A center is placed for so many of its zone's worst points, on the edges that come nearest to serving them.
 _POINTS_PER_ZONE = 8
 _EDGES_TRIED = 12
@@ -35,6 +38,11 @@ class Recentering(LocalSearch):
     def __init__(self, space: RoadSpace, clock: Clock, keep: Callable[[Placement], object]) -> None:
         super().__init__(clock, keep)
         self._space = space
+        self._hubs: HubSearch | None = None
+        self._are_hubs_spent = False
+
+    def goes_first(self, p: int) -> bool:
+        return not self._are_hubs_spent and are_hubs_worthwhile(self._space, p)
 
     def measure(self, centers: Floats) -> Placement:
         self.clock.check()
@@ -43,11 +51,20 @@ class Recentering(LocalSearch):
 
     def repair(self, placement: Placement, rival: float) -> Placement:
         least = 0.0 if self._space.is_finite else rival * (1 - _LAST_GAINS)
-        return self._descend(placement) if least <= placement.radius < rival else placement
+        return self._settle(self._descend(placement)) if least <= placement.radius < rival else placement
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
-        """Gives the worst-served point a site, and closes another at random."""
+        """Searches among the hubs, and later gives the worst-served point a site and closes another."""
         space = self._space
+        if self.goes_first(p):
+            with self.clock.heard():
+                self._hubs = self._hubs or HubSearch(space, self, best, p, rng)
+            if not self._hubs.is_spent:
+                self._hubs.move(best)
+                return
+            self._hubs, self._are_hubs_spent = None, True
+            self._settle(self._descend(best))
+            return
         added = spare_sites(space, space.aims(best.peaks.worst_first())[:1], best.centers)[0]
         centers = np.vstack([added, rng.permutation(best.centers)])
         if space.most_alike > 1:
@@ -68,7 +85,19 @@ class Recentering(LocalSearch):
                 self.keep(best := placement)
         return best
 
-    def _recentered(self, placement: Placement, known: Floats) -> Floats:
+    def _settle(self, best: Placement) -> Placement:
+        for _ in range(0 if self._space.has_candidates else _MOST_ROUNDS):
+            centers = self._recentered(best, best.peaks.points, _SETTLING_SHARE)
+            if (
+                np.array_equal(centers, best.centers)
+                or (moved := self.measure(centers)).radius >= best.radius
+            ):
+                break
+            self.keep(best := moved)
+        return best
+
+    def _recentered(self, placement: Placement, known: Floats, leash: float | None = None) -> Floats:
+        """With a `leash`, no center moves further than that share of the radius."""
         space, centers = self._space, placement.centers.copy()
         sites = np.vstack([centers, space.existing])
         if space.backups:  # a point is in the zones of all the sites that count for it
@@ -79,13 +108,17 @@ class Recentering(LocalSearch):
             values = costs * known[:, 2]
         order = np.lexsort((-values, owners))
         order = order[expand(np.bincount(owners + 1))[1] < _POINTS_PER_ZONE]
-        is_tight = (owners >= 0) & (owners < len(centers)) & (values >= _TIGHT_ZONE * placement.radius)
+        least = (_TIGHT_ZONE if leash is None else 1 - leash) * placement.radius
+        is_tight = (owners >= 0) & (owners < len(centers)) & (values >= least)
         for center in np.unique(owners[is_tight]):
             self.clock.check()
             own = order[owners[order] == center]
             self.effort += len(own) * space.graph.search_effort(1 / len(centers)) / 2
             taken = centers if space.most_alike > 1 else centers[:0]
-            centers[center] = self._center_of(known[own], float(values[own[0]]), centers[center], taken)
+            points = known[own]
+            if leash is not None:  # the present site is one more point, whose weight keeps the center near
+                points = np.vstack([points, [*centers[center], points[:, 2].max() / leash]])
+            centers[center] = self._center_of(points, float(values[own[0]]), centers[center], taken)
         return centers
 
     def _center_of(self, points: Floats, radius: float, present: Floats, taken: Floats) -> Floats:

@@ -23,6 +23,8 @@ def test_shortcuts_keep_every_cost_and_source(seed):
 
     assert arcs.core_count < side**2 / 2
     assert arcs.costs(sources, starts, 60) == pytest.approx(np.where(least <= 60, least, np.inf))
+    some = rng.choice(side**2, 50)
+    assert arcs.only_to(some).costs(sources, starts, np.inf)[some] == pytest.approx(least[some])
     costs, parents = arcs.tree(sources, starts)
     assert costs == pytest.approx(least)
     assert (roots(parents) == sources[each.argmin(axis=0)])[np.isfinite(least)].all()

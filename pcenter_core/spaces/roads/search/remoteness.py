@@ -1,0 +1,78 @@
+"""Which places of a network are remote and which carry its traffic, judged from a few random placements."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....arrays import Floats, Ints, largest_per_key
+from ....stopping import check_stop
+from ..routing.service import Service
+
+if TYPE_CHECKING:
+    from ..space import RoadSpace
+
+_PLACEMENTS = 4
+# With so many sites a placement's costs tell dead ends from through roads, and not one town from another.
+_SITES_FOR_REMOTENESS = 300
+# The side of the squares is corrected so many times for those that hold no street.
+_SIZINGS = 4
+
+
+class RemotePoints:
+    """A point on each piece of the demand."""
+
+    def __init__(self, space: RoadSpace) -> None:
+        graph, rng = space.graph, np.random.default_rng(0)
+        totals = np.zeros(graph.node_count)
+        for _ in range(_PLACEMENTS):
+            check_stop()
+            service = Service(graph, space.sample(_SITES_FOR_REMOTENESS, rng)[:, :2])
+            totals += service.costs
+        spans = service.spans(space.demanded)
+        self._points = space.peak_points(spans, np.arange(len(spans.edges)))
+        nodes, entries = graph.entries(self._points)
+        self._costs = (totals[nodes] / _PLACEMENTS + entries).min(axis=0) * self._points[:, 2]
+        self._xy = flattened(space.edges.positions(self._points))
+
+    def spread(self, side: float, most: int) -> Floats:
+        """The most remote point in each square of so many metres, or of more if that gives too many."""
+        if len(np.unique(squares := _squares(self._xy, side))) > most:
+            squares = about_so_many_squares(self._xy, most)
+        return self._points[largest_per_key(squares, self._costs)]
+
+
+def traffic(space: RoadSpace, p: int, rng: np.random.Generator) -> Floats:
+    """For each node, a measure of how many others are reached through it from p sites."""
+    count = space.graph.node_count
+    totals = np.zeros(count)
+    for _ in range(_PLACEMENTS):
+        check_stop()
+        above = Service(space.graph, space.sample(p, rng)[:, :2]).parents
+        # Each pass adds the nodes up to twice as far below. One more node takes in what passes a root.
+        above, below = np.r_[np.where(above == np.arange(count), count, above), count], np.ones(count + 1)
+        while above.min() < count:
+            below, above = below + np.bincount(above, below, count + 1), above[above]
+        totals += np.log(below[:-1])
+    return totals
+
+
+def flattened(positions: Floats) -> Floats:
+    """Cartesian coordinates along the two directions in which they vary most, from 0."""
+    positions = positions - positions.mean(axis=0)
+    xy = positions @ np.linalg.eigh(positions.T @ positions)[1][:, -2:]
+    return np.asarray(xy - xy.min(axis=0))
+
+
+def about_so_many_squares(xy: Floats, count: int) -> Ints:
+    """For each point, the key of its square."""
+    side = xy.max() / np.sqrt(count) or 1.0
+    for _ in range(_SIZINGS):
+        side *= np.sqrt(len(np.unique(_squares(xy, side))) / count)
+    return _squares(xy, side)
+
+
+def _squares(xy: Floats, side: float) -> Ints:
+    columns, rows = (xy // max(side, 1e-9 * xy.max()) if xy.any() else xy).astype(np.int64).T
+    return np.asarray(columns << 32 | rows)
