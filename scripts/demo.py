@@ -62,7 +62,8 @@ def write_files(output: Path) -> None:
     from pcenter.ui.answers import solver
     from pcenter.ui.dock.controllers import example
     from pcenter.ui.inputs import reader, request
-    from pcenter.ui.outputs import export, rows, summary
+    from pcenter.ui.outputs import rows, summary
+    from pcenter.ui.outputs.files import export
     from pcenter.ui.report import map_image
 
     app = QgsApplication([], True)

@@ -58,11 +58,16 @@ ROOMS = {
     "ui.inputs": ["ui"],
     "ui.answers": ["ui.inputs"],
     "ui.outputs": ["ui.answers"],
-    "ui.report": ["ui.outputs"],
+    "ui.outputs.rows": ["ui.outputs"],
+    "ui.outputs.summary": ["ui.outputs"],
+    "ui.outputs.layers": ["ui.outputs"],
+    "ui.outputs.grids": ["ui.outputs.layers", "ui.outputs.summary"],
+    "ui.outputs.files": ["ui.outputs.layers", "ui.outputs.summary"],
+    "ui.report": ["ui.outputs.rows", "ui.outputs.grids", "ui.outputs.files"],
     "ui.algorithms.common": ["ui.report"],
     "ui.algorithms": ["ui.algorithms.common"],
-    "ui.dock.canvas": ["ui.outputs"],
-    "ui.dock.panels": ["ui.outputs"],
+    "ui.dock.canvas": ["ui.outputs.layers"],
+    "ui.dock.panels": ["ui.outputs.grids"],
     "ui.dock": ["ui.dock.canvas", "ui.dock.panels"],
     "ui.dock.state": ["ui.dock"],
     "ui.dock.controllers": ["ui.dock.state", "ui.report"],
@@ -106,7 +111,7 @@ def test_the_rooms_exist_and_form_no_cycle():
     ],
 )
 def test_the_check_tells_wrong_from_right(source, is_wrong):
-    assert any(wrong_imports("ui.outputs.export", source)) == is_wrong
+    assert any(wrong_imports("ui.outputs.tables", source)) == is_wrong
 
 
 def test_imports_run_one_way():

@@ -55,8 +55,8 @@ class Report(Algorithm):
             self.addParameter(definition)
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
-        from ..outputs.drafts import require_writable
-        from ..outputs.record import read_package
+        from ..outputs.files.drafts import require_writable
+        from ..outputs.files.record import read_package
 
         paths = {name: self.parameterAsFileOutput(parameters, name, context) for name in ("REPORT", "PDF")}
         self._paths = {name: path for name, path in paths.items() if path}

@@ -57,7 +57,7 @@ class Verify(Algorithm):
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
         from ..geometry import qgis_crs
         from ..inputs.reader import open_inputs
-        from ..outputs.record import points_in, read_package
+        from ..outputs.files.record import points_in, read_package
         from ..outputs.tables import EXTRA_POINTS
         from .common.input_layers import input_layers_of
 

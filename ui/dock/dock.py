@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QWidget
 
 from ..inputs.travel import MATRIX
-from ..outputs.scenarios import scenario_columns
+from ..outputs.grids.scenarios import scenario_columns
 from ..translation import tr
 from .panels.demand import DemandOptions, DemandPanel
 from .panels.form import Form

@@ -9,7 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 
 from ..compat import POLYGONS
-from ..outputs.layers import KEY_PROPERTY
+from ..outputs.layers.making import KEY_PROPERTY
 from ..translation import tr
 from .canvas.overlay import Overlay, Scene
 from .canvas.undo_key import UndoKey

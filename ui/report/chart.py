@@ -11,7 +11,7 @@ from ..answers.answer import Answer
 from ..answers.solver import bounds_of
 from ..inputs.request import FEWEST, TRADEOFF
 from ..outputs import colors, summary
-from ..outputs.site_table import site_records
+from ..outputs.grids.sites import site_records
 from ..outputs.tables import Drawing
 from ..translation import tr
 from ..units import format_number

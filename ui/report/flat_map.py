@@ -27,8 +27,8 @@ from qgis.core import (
 from ..compat import POLYGONS
 from ..geometry import crs_wkt, from_wkb, is_geographic, is_planar, qgis_crs
 from ..outputs import tables
-from ..outputs.layers import KEY_PROPERTY, hidden_keys, make_layers
-from ..outputs.site_table import site_records
+from ..outputs.grids.sites import site_records
+from ..outputs.layers.making import KEY_PROPERTY, hidden_keys, make_layers
 from ..outputs.tables import Drawing, Table
 from ..translation import tr
 from ..units import UNITS, display_unit

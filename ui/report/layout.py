@@ -22,10 +22,10 @@ from qgis.PyQt.QtCore import QLocale, QRectF
 from ..answers.answer import Answer
 from ..geometry import is_planar
 from ..outputs import summary
-from ..outputs.drafts import draft_of, require_writable, write_failure
-from ..outputs.export import export_layer
-from ..outputs.guarantee import assumptions, guarantee
-from ..outputs.site_table import site_table
+from ..outputs.files.drafts import draft_of, require_writable, write_failure
+from ..outputs.files.export import export_layer
+from ..outputs.grids.sites import site_table
+from ..outputs.summary.guarantee import assumptions, guarantee
 from ..outputs.tables import Drawing
 from ..translation import tr
 from . import layout_items as items

@@ -12,11 +12,11 @@ from qgis.PyQt.QtGui import QImage
 
 from ..answers.answer import Answer
 from ..outputs import summary
-from ..outputs.drafts import draft_of, require_writable
-from ..outputs.guarantee import assumptions, guarantee
-from ..outputs.scenarios import Scenario, scenario_header, scenario_rows
-from ..outputs.site_grids import closure_grid
-from ..outputs.site_table import attribute_grid, site_table
+from ..outputs.files.drafts import draft_of, require_writable
+from ..outputs.grids.scenarios import Scenario, scenario_header, scenario_rows
+from ..outputs.grids.sites import attribute_grid, site_table
+from ..outputs.grids.standards import closure_grid
+from ..outputs.summary.guarantee import assumptions, guarantee
 from ..outputs.tables import Drawing
 from ..translation import tr
 from .chart import Chart, bounds_chart, curve_chart, reach_chart, share_chart, to_svg

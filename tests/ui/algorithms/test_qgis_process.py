@@ -9,7 +9,7 @@ import subprocess
 import pytest
 from qgis.core import QgsVectorLayer
 
-from pcenter.ui.outputs.export import export_layer
+from pcenter.ui.outputs.files.export import export_layer
 
 # Debian 12's wrapper script is broken.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")

@@ -25,7 +25,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, Qt
 
-from pcenter.ui.outputs import styles
+from pcenter.ui.outputs.layers import styles
 
 # No run ends by proof with these.
 ENDLESS = {"P": 25, "GAP": 0.001, "TIME_LIMIT": 60}

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from pcenter.ui.outputs.record import read_package
+from pcenter.ui.outputs.files.record import read_package
 from pcenter.ui.report.heading import Heading
 from pcenter.ui.report.layout import add_layout
 from tests.ui.cost_tables import csv_layer, csv_text

@@ -11,7 +11,7 @@ from pcenter.ui.answers.earlier_answer import EarlierAnswer
 from pcenter.ui.answers.solver import answer_question
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
 from pcenter.ui.inputs.request import Question
-from pcenter.ui.outputs.export import export_package
+from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.rows import draw_answer
 
 

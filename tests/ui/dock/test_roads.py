@@ -6,8 +6,8 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from pcenter.ui.answers.verification import check_answer
-from pcenter.ui.outputs.export import export_package
-from pcenter.ui.outputs.record import read_package
+from pcenter.ui.outputs.files.export import export_package
+from pcenter.ui.outputs.files.record import read_package
 
 SCALE = 0.9996
 

@@ -6,8 +6,8 @@ import pytest
 from pyproj import Geod
 from qgis.core import QgsVectorLayer
 
-from pcenter.ui.outputs.export import export_layer, export_package
-from pcenter.ui.outputs.layers import make_layers
+from pcenter.ui.outputs.files.export import export_layer, export_package
+from pcenter.ui.outputs.layers.making import make_layers
 
 TOWNS = [(30.0, 50.0), (30.1, 50.0), (31.0, 50.1), (31.1, 50.0), (32.0, 50.0)]
 TEXTS = ["=1+1", "@SUM(A1)", "-5", "[% 1 + 1 %] <b>R&D</b>", '007, "quoted"']

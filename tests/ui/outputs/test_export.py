@@ -11,10 +11,10 @@ from qgis.PyQt.QtGui import QColor
 
 from pcenter.pcenter_core import PCenterError
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
-from pcenter.ui.outputs import styles
-from pcenter.ui.outputs.export import export_layer, export_package
-from pcenter.ui.outputs.layers import make_layers
-from pcenter.ui.outputs.record import read_package
+from pcenter.ui.outputs.files.export import export_layer, export_package
+from pcenter.ui.outputs.files.record import read_package
+from pcenter.ui.outputs.layers import styles
+from pcenter.ui.outputs.layers.making import make_layers
 from pcenter.ui.report.page import write_report
 
 WRITERS = {

@@ -15,9 +15,9 @@ from pcenter.ui.compat import FIELD_KINDS, kind_of
 from pcenter.ui.dock.controllers.example import EXAMPLE_P, example_layer
 from pcenter.ui.inputs.attributes import Column
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
-from pcenter.ui.outputs import styles
-from pcenter.ui.outputs.filling import fill_layer
-from pcenter.ui.outputs.layers import add_group, make_layers, memory_layer
+from pcenter.ui.outputs.layers import styles
+from pcenter.ui.outputs.layers.filling import fill_layer
+from pcenter.ui.outputs.layers.making import add_group, make_layers, memory_layer
 from pcenter.ui.outputs.summary import headline
 from pcenter.ui.outputs.tables import Drawing, Table
 from pcenter.ui.report.map_image import render_map

@@ -7,7 +7,7 @@ from qgis.PyQt.QtGui import QImage
 
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import summary
-from pcenter.ui.outputs.scenarios import Scenario
+from pcenter.ui.outputs.grids.scenarios import Scenario
 from pcenter.ui.report.chart import share_chart
 from pcenter.ui.report.heading import Heading
 from pcenter.ui.report.page import write_report

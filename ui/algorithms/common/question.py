@@ -79,8 +79,8 @@ class QuestionAlgorithm(Algorithm):
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
         from ...inputs.reader import open_inputs
-        from ...outputs.drafts import require_writable
-        from ...outputs.export import require_package_target
+        from ...outputs.files.drafts import require_writable
+        from ...outputs.files.export import require_package_target
         from .input_layers import input_layers_of
 
         self._package = self.parameterAsFileOutput(parameters, "PACKAGE", context)
@@ -169,7 +169,7 @@ class QuestionAlgorithm(Algorithm):
             feedback.pushWarning(text.format(unit.format(reach)))
 
     def _write_files(self, answer: Answer, tables: dict[str, Table]) -> Values:
-        from ...outputs.export import export_package
+        from ...outputs.files.export import export_package
         from ...outputs.rows import drawing_of
         from ...report.page import write_report
 

@@ -21,10 +21,10 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...geometry import qgis_crs
-from ...outputs.filling import feature_slices, fields_of
-from ...outputs.layers import wkb_type
-from ...outputs.spreadsheets import without_formulas
-from ...outputs.styles import apply_style
+from ...outputs.files.spreadsheets import without_formulas
+from ...outputs.layers.filling import feature_slices, fields_of
+from ...outputs.layers.making import wkb_type
+from ...outputs.layers.styles import apply_style
 from ...outputs.tables import ROLES, Table
 from .base import Values
 

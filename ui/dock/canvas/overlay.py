@@ -20,7 +20,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...compat import LINES, POINTS, POLYGONS
 from ...geometry import qgis_crs, to_qgis
-from ...outputs import styles
+from ...outputs.layers import styles
 from .coordinates import canvas_crs, transform
 
 _Icon = QgsRubberBand.IconType

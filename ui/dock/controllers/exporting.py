@@ -12,9 +12,9 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ...outputs.drafts import require_writable
-from ...outputs.export import export_layer, layer_filters, open_package
-from ...outputs.layers import KEY_PROPERTY, make_layers
+from ...outputs.files.drafts import require_writable
+from ...outputs.files.export import export_layer, layer_filters, open_package
+from ...outputs.layers.making import KEY_PROPERTY, make_layers
 from ...outputs.tables import Drawing
 from ...report.heading import Heading
 from ...report.layout import add_layout, export_pdf

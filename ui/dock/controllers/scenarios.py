@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...outputs.scenarios import scenario_rows
-from ...outputs.site_grids import closure_grid, load_grid
+from ...outputs.grids.scenarios import scenario_rows
+from ...outputs.grids.standards import closure_grid, load_grid
 from ...translation import tr
 from ..canvas.coordinates import bring_into_view
 from ..display import answer_view

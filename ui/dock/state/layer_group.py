@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ...outputs import tables
-from ...outputs.filling import fill_layer
-from ...outputs.layer_updates import is_marked, mark_style, update_layer
-from ...outputs.layers import add_group, add_node, hidden_keys, make_layers
+from ...outputs.layers.filling import fill_layer
+from ...outputs.layers.making import add_group, add_node, hidden_keys, make_layers
+from ...outputs.layers.updating import is_marked, mark_style, update_layer
 from ...outputs.tables import Drawing
 from ...translation import tr
 

@@ -13,7 +13,7 @@ from ...answers.answer import Answer
 from ...answers.earlier_answer import EarlierAnswer
 from ...inputs.request import Inputs, Question
 from ...outputs import summary
-from ...outputs.scenarios import Scenario
+from ...outputs.grids.scenarios import Scenario
 from ...outputs.tables import Drawing
 from ...translation import tr
 from ..dock import Dock

@@ -8,13 +8,13 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QLocale
 
-from ..answers.answer import Answer
-from ..geometry import is_geographic, qgis_crs
-from ..translation import tr
-from ..units import UP, format_area, format_distance, format_number, format_percent
-from . import summary, tables
-from .fields import field_labels
-from .tables import Drawing, Table
+from ...answers.answer import Answer
+from ...geometry import is_geographic, qgis_crs
+from ...translation import tr
+from ...units import UP, format_area, format_distance, format_number, format_percent
+from .. import summary, tables
+from ..layers.fields import field_labels
+from ..tables import Drawing, Table
 
 _WORDS = ("id", "label", "kind")
 _PLACE = ("latitude", "longitude", "x", "y")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ..answers.answer import Answer
-from ..translation import tr
-from ..units import UP, format_number, format_percent
-from . import summary
-from .site_table import site_records
-from .tables import Drawing
+from ...answers.answer import Answer
+from ...translation import tr
+from ...units import UP, format_number, format_percent
+from .. import summary
+from ..tables import Drawing
+from .sites import site_records
 
 
 def load_grid(answer: Answer, drawing: Drawing) -> list[list[str]]:

@@ -20,16 +20,16 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDateTime
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...pcenter_core import PCenterError
-from ..answers.answer import Answer
-from ..geometry import qgis_crs
-from ..translation import tr
+from ....pcenter_core import PCenterError
+from ...answers.answer import Answer
+from ...geometry import qgis_crs
+from ...translation import tr
+from ..layers.fields import describe_fields
+from ..layers.making import make_layers, memory_layer
+from ..tables import KEYS, Drawing
 from .drafts import gdal_draft_of, require_writable, write_failure
-from .fields import describe_fields
-from .layers import make_layers, memory_layer
 from .record import RECORD, record_rows, table_names
 from .spreadsheets import formula_guard
-from .tables import KEYS, Drawing
 
 # Where QGIS looks for a GeoPackage's styles. Its own style writer would keep the draft open.
 _STYLES = "layer_styles"

@@ -24,13 +24,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..compat import LINES, POINTS, POLYGONS
-from ..translation import tr
-from ..units import UP, CostUnit
-from . import tables
-from .colors import BOUND, EXISTING, EXTRA, NEW, UNCOVERED
+from ...compat import LINES, POINTS, POLYGONS
+from ...translation import tr
+from ...units import UP, CostUnit
+from .. import tables
+from ..colors import BOUND, EXISTING, EXTRA, NEW, UNCOVERED
+from ..tables import Table
 from .fields import describe_fields
-from .tables import Table
 
 # No red, which stands for what is uncovered.
 _ZONE_COLORS = (

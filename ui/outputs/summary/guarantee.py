@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..answers.answer import Answer
-from ..inputs.request import EVALUATE, FEWEST
-from ..inputs.travel import MATRIX, ROADS
-from ..translation import tr
+from ...answers.answer import Answer
+from ...inputs.request import EVALUATE, FEWEST
+from ...inputs.travel import MATRIX, ROADS
+from ...translation import tr
 
 
 def guarantee(answer: Answer) -> str:

@@ -8,9 +8,9 @@ from typing import Any
 
 from qgis.core import QgsField, QgsVectorFileWriter
 
-from ..compat import renamed_field
-from ..inputs.attributes import Column
-from .tables import Table
+from ...compat import renamed_field
+from ...inputs.attributes import Column
+from ..tables import Table
 
 # By GDAL's driver, the text that would run as a formula. A number with a sign is harmless.
 _FORMULAS = {

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..answers.answer import Answer, Evaluation
-from ..inputs.request import FEWEST
-from ..translation import tr
-from . import summary, tables
-from .tables import Drawing
+from ...answers.answer import Answer, Evaluation
+from ...inputs.request import FEWEST
+from ...translation import tr
+from .. import summary, tables
+from ..tables import Drawing
 
 _UNKNOWN = "–"
 

@@ -6,11 +6,11 @@ import json
 
 from qgis.core import QgsEditorWidgetSetup, QgsVectorLayer
 
-from ..geometry import is_geographic, is_planar
-from ..translation import tr
-from ..units import CostUnit
-from . import tables
-from .tables import Table
+from ...geometry import is_geographic, is_planar
+from ...translation import tr
+from ...units import CostUnit
+from .. import tables
+from ..tables import Table
 
 # The aliases that P-Center last gave. Any other is the user's.
 _ALIASES_PROPERTY = "pcenter/aliases"

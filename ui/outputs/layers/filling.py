@@ -8,10 +8,10 @@ from qgis.core import QgsFeature, QgsFields, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from ..compat import make_field
-from ..geometry import from_wkb
-from ..inputs.attributes import field_value
-from .tables import Table
+from ...compat import make_field
+from ...geometry import from_wkb
+from ...inputs.attributes import field_value
+from ..tables import Table
 
 # So many rows take about a twentieth of a second.
 SLICE = 2000

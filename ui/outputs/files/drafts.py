@@ -14,8 +14,8 @@ from pathlib import Path
 from osgeo import gdal
 from qgis.core import QgsProject, QgsProviderRegistry
 
-from ...pcenter_core import PCenterError
-from ..translation import tr
+from ....pcenter_core import PCenterError
+from ...translation import tr
 
 # Left beside a replaced Shapefile, these would describe the old one.
 _SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")

@@ -13,13 +13,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..geometry import crs_wkt, qgis_crs
-from ..translation import tr
-from ..units import CostUnit
-from . import tables
+from ...geometry import crs_wkt, qgis_crs
+from ...translation import tr
+from ...units import CostUnit
+from .. import tables
+from ..tables import Drawing, Table
 from .filling import SLICE, fields_of, fill_layer
 from .styles import apply_style
-from .tables import Drawing, Table
 
 KEY_PROPERTY = "pcenter/key"
 _ALLOCATION_KEYS = tuple(tables.ALLOCATION + suffix for suffix in tables.SUFFIXES.values())

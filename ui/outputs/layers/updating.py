@@ -15,9 +15,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
+from ..tables import Table
 from .fields import describe_fields
 from .filling import fill_layer
-from .tables import Table
 
 # What P-Center last gave the layer. Whatever differs from it is the user's.
 _SYMBOLS_PROPERTY, _LABELS_PROPERTY = "pcenter/symbols", "pcenter/labels"

@@ -16,16 +16,16 @@ from osgeo import gdal, ogr
 from qgis.core import QgsProviderRegistry
 from shapely import wkb
 
-from ...pcenter_core import PCenterError
-from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.geometry.shapes import coordinate_lists, parts
-from ..answers.answer import Answer, damaged
-from ..inputs.attributes import Column
-from ..inputs.request import FEWEST
-from ..translation import tr
-from . import summary, tables
-from .layers import hidden_keys
-from .tables import Drawing, Table
+from ....pcenter_core import PCenterError
+from ....pcenter_core.arrays import Floats, no_points
+from ....pcenter_core.geometry.shapes import coordinate_lists, parts
+from ...answers.answer import Answer, damaged
+from ...inputs.attributes import Column
+from ...inputs.request import FEWEST
+from ...translation import tr
+from .. import summary, tables
+from ..layers.making import hidden_keys
+from ..tables import Drawing, Table
 
 RECORD = "pcenter_record"
 _GROUPS = ("settings", "inputs", "result", "evaluation")

@@ -1,0 +1,1 @@
+"""Results as files, and an exported GeoPackage read back."""

@@ -1,0 +1,1 @@
+"""A drawing's tables as named and styled QGIS layers."""
