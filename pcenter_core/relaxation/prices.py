@@ -108,7 +108,8 @@ class Prices:
     def _priced(self, radius: float) -> Proof:
         space, known = self._space, len(self.points)
         if self._last_radius is not None:
-            self.add(self._least_covered(self._last_radius, known))
+            if space.point_effort == 0 or radius > self._last_radius * tuning.REPRICED_RADIUS:
+                self.add(self._least_covered(self._last_radius, known))
             self._last_radius = None
         elif self.effort == 0:
             self.add(space.spread(radius, tuning.PRICED_SPACING, tuning.MOST_SPREAD_POINTS))

@@ -56,7 +56,8 @@ class RadiusLoop:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
         self.bracket.raise_by_worst_point()
         # A short turn would not repay the start of a process.
-        second_core = SecondCore(self._clock, self._p) if math.isinf(effort) else nullcontext()
+        is_shared = math.isinf(effort) and self._space.is_worth_copying
+        second_core = SecondCore(self._clock, self._p) if is_shared else nullcontext()
         try:
             with second_core as self._search.second_core:
                 while not self.is_closed and self.effort <= effort:

@@ -93,6 +93,8 @@ PRICE_STEPS = 160
 # Where searches make a round slow, the steps get this share of their effort, in so many repeats at most.
 PRICE_STEP_SHARE = 0.5
 MOST_PRICE_REPEATS = 6
+# There, a round below this share of the last radius prices the same points again, to have a bound sooner.
+REPRICED_RADIUS = 0.98
 # Points are added up to the first workload. The second takes most of a second, in which Stop goes unheard.
 PRICED_WORKLOAD = 1_000_000
 LARGEST_PRICED_WORKLOAD = 1_600_000

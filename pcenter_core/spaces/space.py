@@ -116,6 +116,8 @@ class Space(ABC):
     from_site_effort = 0.0
     # The same to find the sites that reach one new point, or the points that one site reaches.
     point_effort = 0.0
+    # Whether a second core repays the memory of its copy.
+    is_worth_copying = True
 
     @abstractmethod
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:

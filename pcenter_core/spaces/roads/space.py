@@ -41,8 +41,8 @@ _POINTS_PER_CLUSTER = 200
 _MOST_CLUSTERS = 100
 # The share of a network that one point's search typically reaches.
 _CATCHMENT_SHARE = 0.1
-# Streets wind, so a cost reaches about this share as far in a straight line as along them.
-_DIRECTNESS = 0.7
+# A copy on the second core takes over 2 kB an edge.
+_MOST_COPIED_EDGES = 100_000
 
 
 class RoadSpace(Space):
@@ -65,6 +65,7 @@ class RoadSpace(Space):
         self._last_service: Service | None = None
         self._backup_services: dict[str, BackupService] = {}
         self.from_site_effort = 2 * graph.search_effort()
+        self.is_worth_copying = len(graph.lengths) <= _MOST_COPIED_EDGES
         self.point_effort = graph.search_effort(_CATCHMENT_SHARE) / 2
 
     @property
@@ -248,7 +249,7 @@ class RoadSpace(Space):
 
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
         metres = spacing * radius / (self._typical_pace * np.median(self.edges.weights[self.demanded]))
-        return self._remote.spread(_DIRECTNESS * metres, most)
+        return self._remote.spread(metres, most)
 
     def neighbourhoods(self, points: Floats, radius: float) -> Ints:
         width = _NEIGHBOURHOOD * radius / (points[:, 2:] * self._typical_pace)
