@@ -123,7 +123,7 @@ def test_no_true_cover_is_ruled_out(seed):
     ("region", "options"),
     [
         (box(20, 50, 23, 52), {"crs": WGS84}),
-        (box(150, 30, 200, 70), {"crs": WGS84, "existing": [(160, 40), (149, 29)]}),
+        (box(174, 46, 186, 54), {"crs": WGS84, "existing": [(176, 48), (173.8, 45.8)]}),
         (box(0, 0, 3e4, 2e4).difference(Point(9e3, 9e3).buffer(3e3)), {}),
     ],
 )
@@ -133,7 +133,7 @@ def test_the_solvers_hexagon_bound_is_confirmed_and_a_raised_one_rejected(region
         "on_progress": seen.append,
         "should_stop": lambda: any(r.certificate["bound"]["parts"] for r in seen),
     }
-    result = solve(region, 40, time_limit=600, **watching, **options)
+    result = solve(region, 40, time_limit=120, **watching, **options)
     assert result.certificate["bound"]["parts"]
     claims = result.centers, result.radius, result.lower_bound, result.witness
     assert verify(region, *claims, p=40, **options).status == "confirmed"
