@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from shapely.geometry import MultiPoint
 
 from ..arrays import Floats, no_points
@@ -18,7 +19,7 @@ from ..relaxation.bracket import Bracket
 from ..relaxation.count_loop import CountLoop, Reach
 from ..result import PROVEN, Result
 from ..spaces.space import Placement
-from ..spaces.starts import grow, with_enough_sites
+from ..spaces.starts import grow, spare_sites, with_enough_sites
 from ..spaces.study import TIE, Study
 from ..spaces.travel import Purpose
 from ..translation import tr
@@ -161,6 +162,10 @@ def _first_cover(study: Study, start: Floats, goal: Reach, reach: float) -> Plac
         if goal.is_met_by(placement):
             return placement
         start = placement.centers
+    # Growing passes over a site that is nearer only in the last digits, which can decide a tie.
+    sites, services = spare_sites(space, placement.farthest, start)
+    if services[0] <= goal.too_far and goal.is_met_by(tied := space.measure(np.vstack([start, sites]))):
+        return tied
     raise _out_of_reach(study, placement, reach)
 
 
