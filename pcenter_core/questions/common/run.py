@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...arrays import Floats, no_points
+from ...blas import one_thread
 from ...clock import Clock, Interrupted
 from ...covering import Solver
 from ...errors import PCenterError, SolverError
@@ -114,7 +115,8 @@ class Run:
         deadline = self.clock.deadline
         self.clock.deadline = min(deadline, self.clock.elapsed + seconds)
         try:
-            work()
+            with one_thread():
+                work()
         except Interrupted as interruption:
             return interruption.status
         except SolverError as error:

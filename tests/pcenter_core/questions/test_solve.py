@@ -42,7 +42,7 @@ def test_the_squares_optimum_lies_in_the_bracket(p, optimum):
 
 @pytest.mark.parametrize(("p", "optimum"), list(enumerate(DISK_OPTIMA, start=1)))
 def test_the_disks_optimum_lies_in_the_bracket(p, optimum):
-    result = solve(DISK, p, gap=0.06)
+    result = solve(DISK, p, gap=0.06, time_limit=600)
     assert result.status == "proven"
     # The polygon lies within the disk, and holds one that is this much smaller.
     assert result.lower_bound - 1e-9 <= optimum <= result.radius / np.cos(np.pi / CORNERS) + 1e-9

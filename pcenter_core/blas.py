@@ -1,0 +1,67 @@
+"""Keeps OpenBLAS to one thread during a search.
+
+Its threads wait for each other after every product. Where the second core or QGIS holds one of them up, a
+proof of many small products takes five times as long. QGIS does not ship threadpoolctl, which would do this.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+
+_lock = threading.Lock()
+# Runs may overlap, so the first notes each library's threads and the last puts them back.
+_runs = 0
+_threads_before: list[int] = []
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Holds for the whole process. With any other BLAS it does nothing."""
+    global _runs
+    with _lock:
+        if _runs == 0:
+            _threads_before[:] = [read() for read, _ in _controls()]
+            for _, write in _controls():
+                write(1)
+        _runs += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _runs -= 1
+            if _runs == 0:
+                for (_, write), threads in zip(_controls(), _threads_before):
+                    write(threads)
+
+
+@cache
+def _controls() -> list[tuple[Any, Any]]:
+    """The functions that read and set the threads of each OpenBLAS. Wheels give them a prefix or a suffix."""
+    found = []
+    for file, prefix, suffix in product(_libraries(), ("", "scipy_"), ("", "64_")):
+        with suppress(OSError, AttributeError):
+            library, name = ctypes.CDLL(file), f"{prefix}openblas_{{}}_num_threads{suffix}"
+            found.append((library[name.format("get")], library[name.format("set")]))
+    return found
+
+
+def _libraries() -> list[str]:
+    """A module leads to the functions of what it links, except on Windows, where wheels bring a DLL."""
+    folders = [Path(str(package.__file__)).parent for package in (np, scipy)]
+    bundles = [place for folder in folders for place in (folder / ".libs", folder.with_suffix(".libs"))]
+    files = [str(dll) for bundle in bundles for dll in bundle.glob("*openblas*.dll")]
+    for name in ("numpy.linalg._umath_linalg", "scipy.linalg.cython_blas"):
+        with suppress(ImportError):
+            files.append(str(import_module(name).__file__))
+    return files
