@@ -126,8 +126,10 @@ class RadiusLoop:
         if is_sparse(self._space, p):
             head_start = min(tuning.SPARSE_HEAD_START * p**2, tuning.LONGEST_SPARSE_HEAD_START)
             return head_start + tuning.SPARSE_SEARCH_SHARE * proof
-        early = min(p / tuning.P_FOR_EQUAL_SHARES, 1.0) * min(proof, tuning.EARLY_EFFORT)
-        late = tuning.LATE_SEARCH_SHARE * max(proof - tuning.EARLY_EFFORT, 0)
+        share = min(p / tuning.P_FOR_EQUAL_SHARES, 1.0)
+        late_share = tuning.LATE_SEARCH_SHARE if p >= tuning.LEAST_P_FOR_SECOND_CORE else share
+        early = share * min(proof, tuning.EARLY_EFFORT)
+        late = late_share * max(proof - tuning.EARLY_EFFORT, 0)
         return min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START) + early + late
 
     def _should_price(self, prices: Prices) -> bool:

@@ -53,7 +53,7 @@ class SecondCore:
         self._threads: list[threading.Thread] = []
         self._jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._job: tuple[int, queue.SimpleQueue[Move]] = (0, queue.SimpleQueue())
-        self._may_start = _core_count() > 1
+        self._may_start = _core_count() > 1 and p >= tuning.LEAST_P_FOR_SECOND_CORE
         self.is_working = self._is_starting = False
 
     def __enter__(self) -> SecondCore:

@@ -10,6 +10,8 @@ SEARCH_HEAD_START = 0.004
 LONGEST_HEAD_START = 1.0
 # The search's share is p over this, up to 1: few centers are placed at once, and only the proof is slow.
 P_FOR_EQUAL_SHARES = 60
+# Below this p the search has little left to find, and a busy second core can slow the proof's by a third.
+LEAST_P_FOR_SECOND_CORE = 20
 # After this much proof a second core makes the moves. It keeps up with this share, so the proof never waits.
 EARLY_EFFORT = 2.0
 LATE_SEARCH_SHARE = 0.7

@@ -25,6 +25,7 @@ POINTS = [Point(10 + 0.1 * number**2 % 1, 50 + 0.37 * number % 1) for number in 
 @pytest.fixture(autouse=True)
 def start_at_once(monkeypatch):
     monkeypatch.setattr(tuning, "SECONDS_BEFORE_SECOND_CORE", 0)
+    monkeypatch.setattr(tuning, "LEAST_P_FOR_SECOND_CORE", 1)
 
 
 def moves(search, count):
