@@ -13,11 +13,16 @@ HEAVY = (
     ("cesaro", 100), ("pr1002", 40), ("usa13509", 20), ("Houston", 8), ("coast-500000", 4), ("Israel", 1000),
     ("city-200000", 20), ("Coquimbo", 40), ("land", 12),
 )  # fmt: skip
+ALONG_ROADS = ("city-200000", "Coquimbo")
 BRACKETING = ("ours", "paper_loop")
 
 
 def stop(selection: Selection) -> Target:
     early, late = 0.2, selection.pick(2.0, 6.0, 20.0)
+
+    def stopped(shape: str, p: int, moment: float) -> Case:
+        # The judge knows no roads, so the verifier measures those.
+        return Case("ours", shape, p, SEARCH_GAP, stop_after=moment, verified=shape in ALONG_ROADS)
 
     def read(case: Case, *runs: Run) -> Line:
         waits = [run.seconds - moment for run, moment in zip(runs, (early, late))]
@@ -30,7 +35,7 @@ def stop(selection: Selection) -> Target:
         "The time from asking to stop until the answer is back, on the heaviest case of each kind.",
         [f"Stopped at {moment:g} s" for moment in (early, late)],
         [
-            tuple(Case("ours", shape, p, SEARCH_GAP, stop_after=moment) for moment in (early, late))
+            tuple(stopped(shape, p, moment) for moment in (early, late))
             for shape, p in selection.pick(HEAVY[:1], HEAVY[::2], HEAVY)
         ],
         read,
