@@ -124,7 +124,8 @@ class RadiusLoop:
     def _search_budget(self) -> float:
         p, proof = self._p, self._proof_effort()
         if is_sparse(self._space, p):
-            head_start = min(tuning.SPARSE_HEAD_START * p**2, tuning.LONGEST_SPARSE_HEAD_START)
+            longest = tuning.LONGEST_SPARSE_HEAD_START * min(self._space.point_count / tuning.MANY_POINTS, 1)
+            head_start = min(tuning.SPARSE_HEAD_START * p**2, longest)
             return head_start + tuning.SPARSE_SEARCH_SHARE * proof
         share = min(p / tuning.P_FOR_EQUAL_SHARES, 1.0)
         late_share = tuning.LATE_SEARCH_SHARE if p >= tuning.LEAST_P_FOR_SECOND_CORE else share

@@ -115,7 +115,8 @@ class SampleSearch:
         ):
             self._is_spent = True
             return None
-        circles = space.circles(points, radius)
+        with self._local_search.clock.heard():
+            circles = space.circles(points, radius)
         self._effort += 3e-7 * circles.matrix.nnz + 1e-5 * len(points)
         if not circles.matrix.getnnz(axis=0).all():
             self._is_spent = self._step <= tuning.LEAST_GAIN

@@ -28,6 +28,8 @@ SECONDS_BETWEEN_NEWS = 0.1
 SPARSE_HEAD_START = 0.0008
 LONGEST_SPARSE_HEAD_START = 2.0
 SPARSE_SEARCH_SHARE = 0.5
+# Fewer points than this are swapped through sooner, so the longest head start shrinks with them.
+MANY_POINTS = 2000
 # More demand points than this to a center behave like an area.
 SPARSE_POINTS_PER_CENTER = 100
 

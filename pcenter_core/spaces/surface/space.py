@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, vstack
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, lengths, no_points
@@ -14,10 +14,13 @@ from ...covering.dominance import distinct_rows
 from ...geometry.distances import Sites
 from ...geometry.region import Region
 from ...geometry.sampling import cell_keys, sample_demand, spread_points
+from ...stopping import check_stop
 from ..space import Circles, Placement, Radii, Space
 
 # Below this many points, counting their pairs costs more than it can save.
 _FEW_POINTS = 500
+# Circles are filled so many at a time, between which Stop is heard.
+_SITES_PER_BLOCK = 10_000
 # Steps toward a median in one round, and the shares of the way there that are offered.
 _MEDIAN_STEPS = 8
 _WAYS = (1.0, 0.4, 0.1)
@@ -131,7 +134,11 @@ class Surface(Space):
         # Sites are found for half the widening and judged by all of it, so rounding loses none.
         reaches = (radius + self.widened(radius, points)) / 2 / points[:, 2]
         sites = self._sites_for(points[:, :2], reaches) if self.candidates is None else self.candidates.xy
-        matrix = self.covered(sites, points, radius).T.tocsr()
+        blocks = []
+        for block in np.array_split(sites, 1 + len(sites) // _SITES_PER_BLOCK):
+            check_stop()
+            blocks.append(self.covered(block, points, radius).T.tocsr())
+        matrix = vstack(blocks, format="csr") if len(blocks) > 1 else blocks[0]
         if not self.is_restricted:
             return Circles(sites, matrix)
         kept = distinct_rows(matrix, self.most_alike)
