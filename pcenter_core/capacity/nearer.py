@@ -35,7 +35,7 @@ class NearerSearch:
             self._spend(self._costs.size)
             gains = np.maximum(self._costs[self._rows, sites, None] - self._costs[:, :count], 0).sum(axis=0)
             gains[centers] = gains[tried] = 0
-            if gains[new := gains.argmax()] <= self._least_gain:
+            if gains[(new := gains.argmax())] <= self._least_gain:
                 return
             tried[new], opened = True, np.append(centers, new)
             if len(centers) < self._p:

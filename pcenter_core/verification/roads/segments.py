@@ -52,12 +52,16 @@ class Segments:
         """Pairs of a place and a segment, with all that are within `spare` of being the place's nearest."""
         places = inner(self._survey, xy)
         radii = self._survey.longest_arc(self._tree.query(places)[0]) + self._blur + spare
-        return self._pairs(np.arange(len(xy)), self._tree.query_ball_point(places, radii))
+        return self._pairs(np.arange(len(xy)), self._near(places, radii))
 
     def beside(self, ends: Floats, spare: float) -> tuple[Ints, Ints]:
         """Pairs of a given segment and one of these, with all that come within `spare` of each other."""
         owners, marks = self._marks(ends)
-        return self._pairs(owners, self._tree.query_ball_point(marks, 2 * self._blur + spare))
+        return self._pairs(owners, self._near(marks, 2 * self._blur + spare))
+
+    def _near(self, places: Floats, radii: Floats | float) -> list[list[int]]:
+        """SciPy 1.5 fails on no places."""
+        return list(self._tree.query_ball_point(places, radii)) if len(places) else []
 
     def _marks(self, ends: Floats) -> tuple[Ints, Floats]:
         counts = (lengths(self._survey, ends) // self._step).astype(int) + 1

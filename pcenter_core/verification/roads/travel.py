@@ -88,7 +88,7 @@ class RoadTravel(Travel):
 
         if backups := self._question.backups:
             counts, shares = _least_counts(graph, sites[:, 2], self._feet[:, 2], limits)
-            if counts[worst := counts.argmin()] <= backups:
+            if counts[(worst := counts.argmin())] <= backups:
                 raise too_few_sites(places(shares)[worst], backups, most[worst], self.say)
             return
         reached = graph.from_sites(graph.nodes[0], sites[:, 2])
