@@ -20,6 +20,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..pcenter_core.arrays import Floats
 from ..pcenter_core.stopping import check_stop
+from .threads import in_lasting_thread
 
 POINT, LINE, AREA = 0, 1, 2
 
@@ -95,11 +96,17 @@ def from_wkb(wkb: bytes) -> QgsGeometry:
 
 
 def qgis_crs(wkt: str) -> QgsCoordinateReferenceSystem:
-    return QgsCoordinateReferenceSystem.fromWkt(wkt) if wkt else QgsCoordinateReferenceSystem()
+    if not wkt:
+        return QgsCoordinateReferenceSystem()
+    return in_lasting_thread(lambda: QgsCoordinateReferenceSystem.fromWkt(wkt))
+
+
+def proj_crs(definition: str) -> QgsCoordinateReferenceSystem:
+    return in_lasting_thread(lambda: QgsCoordinateReferenceSystem.fromProj(definition))
 
 
 def wgs84() -> QgsCoordinateReferenceSystem:
-    return QgsCoordinateReferenceSystem("EPSG:4326")
+    return in_lasting_thread(lambda: QgsCoordinateReferenceSystem("EPSG:4326"))
 
 
 def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:

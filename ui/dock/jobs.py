@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...pcenter_core.stopping import stoppable
-from ..threads import in_plain_thread
+from ..threads import in_plain_thread, start_in_plain_thread
 from .messages import Messages
 
 
@@ -152,13 +154,13 @@ class LiveWorker(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._waiting: Callable[[], object] | None = None
-        self._thread: threading.Thread | None = None
+        self._running: Future[None] | None = None
         self._wanted = False
         self._ended.connect(self._on_ended)
 
     @property
     def busy(self) -> bool:
-        return self._thread is not None
+        return self._running is not None
 
     def submit(self, work: Callable[[], object]) -> None:
         self._waiting = work
@@ -176,8 +178,7 @@ class LiveWorker(QObject):
         work, self._waiting = self._waiting, None
         if work is not None:
             self._wanted = True
-            self._thread = threading.Thread(target=self._run, args=(work,), name="pcenter")
-            self._thread.start()
+            self._running = start_in_plain_thread(partial(self._run, work))
 
     def _run(self, work: Callable[[], object]) -> None:
         try:
@@ -187,9 +188,9 @@ class LiveWorker(QObject):
             self._ended.emit(None, error)
 
     def _join(self) -> None:
-        if self._thread is not None:
-            self._thread.join()
-            self._thread = None
+        if self._running is not None:
+            wait([self._running])
+            self._running = None
 
     def _on_ended(self, value: object, error: Exception | None) -> None:
         self._join()

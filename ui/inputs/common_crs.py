@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.geometry.shapes import repair
-from ..geometry import AREA, Piece, is_planar
+from ..geometry import AREA, Piece, crs_wkt, is_planar
 from ..translation import tr
 from .distances import ground_curve_error, ground_size
 from .features import LayerCopy
@@ -64,6 +64,13 @@ class CommonCrs:
         return pieces
 
     def _reprojected(self, layer: LayerCopy, as_drawn: bool) -> tuple[list[Piece], float]:
+        if layer.crs.isValid() and not crs_wkt(layer.crs):
+            # Another tool's thread has ended (see `threads`). The layer would pass for one without a CRS.
+            raise PCenterError(
+                tr(
+                    "QGIS has lost the definition of the CRS of '{}'. Save the project and restart QGIS."
+                ).format(layer.name)
+            )
         if layer.crs == self.crs:
             return layer.pieces, 0.0
         if is_planar(layer.crs) or is_planar(self.crs):

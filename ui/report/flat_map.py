@@ -25,7 +25,7 @@ from qgis.core import (
 )
 
 from ..compat import POLYGONS
-from ..geometry import crs_wkt, from_wkb, is_geographic, is_planar, qgis_crs
+from ..geometry import crs_wkt, from_wkb, is_geographic, is_planar, proj_crs, qgis_crs
 from ..outputs import tables
 from ..outputs.grids.sites import site_records
 from ..outputs.layers.making import KEY_PROPERTY, hidden_keys, make_layers
@@ -157,7 +157,7 @@ def _plane_about_sites(drawing: Drawing) -> _Plane | None:
     spread = math.acos(np.clip(cosines.min(), -1, 1)) * _EARTH_RADIUS + reach
     if spread > _WIDEST_EQUIDISTANT:
         meridian = round(middle[0]) if spread < _WIDEST_CENTERED else 0
-        world = QgsCoordinateReferenceSystem.fromProj(_WORLD.format(meridian))
+        world = proj_crs(_WORLD.format(meridian))
         return _Plane(world, _tear(meridian + 180, _SEAM, -91, 91), meridian)
     # Across the antimeridian QGIS draws all of a backdrop, and the country on the far side of the globe
     # would flood an equidistant map. An orthographic one has no far side.
@@ -166,7 +166,7 @@ def _plane_about_sites(drawing: Drawing) -> _Plane | None:
     half_width = 180 if abs(middle[1]) + 2 * _ANTIPODE > 90 else _ANTIPODE
     tear = _tear(middle[0] + 180, half_width, -middle[1] - _ANTIPODE, -middle[1] + _ANTIPODE)
     is_wide = spread >= _WIDEST_ORTHOGRAPHIC
-    return _Plane(QgsCoordinateReferenceSystem.fromProj(definition), tear if is_wide else None)
+    return _Plane(proj_crs(definition), tear if is_wide else None)
 
 
 def _tear(longitude: float, half_width: float, south: float, north: float) -> QgsGeometry:

@@ -4,7 +4,6 @@ import gc
 import os
 import signal
 import tempfile
-import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,6 +25,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QEventLoop, Qt
 
 from pcenter.ui.outputs.layers import styles
+from tests.ui.threads import busy_threads
 
 # No run ends by proof with these.
 ENDLESS = {"P": 25, "GAP": 0.001, "TIME_LIMIT": 60}
@@ -51,11 +51,6 @@ def in_background(provider, project):
         return {**outputs, "LOG": feedback.textLog()}
 
     return run_task
-
-
-def threads():
-    """Without those of Qt's pool, which Python calls dummies."""
-    return [thread for thread in threading.enumerate() if not thread.name.startswith("Dummy")]
 
 
 def children():
@@ -175,7 +170,7 @@ def test_twenty_background_runs_in_a_row_leave_nothing_behind(
         "POLYGON((700000 3500000, 740000 3500000, 700000 3520000, 700000 3500000))", "EPSG:32636"
     )
     site = reprojected(make_layer("POINT(35.12 31.62)"), "EPSG:2039")
-    before = threads(), children()
+    before = busy_threads(), children()
     questions = [
         ("cover", {"P": 2, "EXISTING": site, "SOLVER": 2}),
         ("fewest", {"REACH": 15000, "PACKAGE": str(tmp_path / "a.gpkg")}),
@@ -185,5 +180,5 @@ def test_twenty_background_runs_in_a_row_leave_nothing_behind(
     for name, parameters in questions * 5:
         outputs = in_background(name, INPUT=region, GAP=10, **parameters)
         assert outputs.get("VERIFIED") or outputs.get("RADIUS", 0) > 5000, outputs["LOG"]
-    assert (threads(), children()) == before
+    assert (busy_threads(), children()) == before
     assert not list(folder.iterdir())

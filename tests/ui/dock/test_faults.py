@@ -3,7 +3,6 @@ import os
 import signal
 import sys
 import tempfile
-import threading
 import weakref
 from pathlib import Path
 
@@ -13,15 +12,12 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from pcenter import pcenter_core
 from pcenter.pcenter_core.errors import SolverError
+from tests.ui.threads import busy_threads
 
 
 def children():
     tasks = Path(f"/proc/{os.getpid()}/task")
     return [pid for listing in tasks.glob("*/children") for pid in listing.read_text().split()]
-
-
-def python_threads():
-    return [thread for thread in threading.enumerate() if not isinstance(thread, threading._DummyThread)]
 
 
 def test_removing_the_layer_mid_run_keeps_the_answer(user, long_run, strip):
@@ -103,14 +99,14 @@ def test_a_missing_package_is_named(user, monkeypatch):
 def test_unloading_mid_run_leaves_nothing_behind(user, long_run):
     user.plugin.unload()
     user.wait()
-    items, threads = len(user.canvas.scene().items()), python_threads()
+    items, threads = len(user.canvas.scene().items()), busy_threads()
     user.load()
     user.wait()
     user.start_long_run()
     user.press("digitize", wait=False)
     workbench = weakref.ref(user.bench)
     user.plugin.unload()
-    assert python_threads() == threads
+    assert busy_threads() == threads
     user.wait(lambda: not QgsApplication.taskManager().count())
     user.wait()
     gc.collect()
@@ -147,7 +143,7 @@ def test_fifty_solves_leave_nothing_behind(user, strip, tmp_path, monkeypatch):
             len(user.canvas.scene().items()),
             len(user.project.mapLayers()),
         )
-        return counts, python_threads(), children(), list(tmp_path.iterdir())
+        return counts, busy_threads(), children(), list(tmp_path.iterdir())
 
     before = after(5)
     objects = len(gc.get_objects())
