@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from .dense_prices import STEPS, iterated, made_fair
 from .needs import Needs
 
-_STEPS = 8
 _ROUNDS = 10
 _ROOT_ROUNDS = 30
 _BATCH = 128
@@ -90,9 +90,9 @@ class _Tree:
                 )
             if done == rounds or len(rows) == 0:
                 break
-            self._work(8 * _STEPS + 40, (2 * _STEPS + 5) * (len(rows) + 4) * (table.size + 60 * len(table)))
-            raw, uses = _iterated(table, across, lacking, raw, uses, p)
-            scaled = _made_fair(table, across, raw)
+            self._work(8 * STEPS + 40, (2 * STEPS + 5) * (len(rows) + 4) * (table.size + 60 * len(table)))
+            raw, uses = iterated(table, across, lacking, raw, uses, p)
+            scaled = made_fair(table, across, raw)
             scaled_totals = (scaled * lacking).sum(axis=1)
             better = scaled_totals > totals
             fair[better], totals = scaled[better], np.maximum(totals, scaled_totals)
@@ -176,41 +176,3 @@ class _Tree:
         for layer in range(most):
             layers[:, points + layer * width] = lacking > layer
         return layers
-
-
-def _iterated(
-    table: Floats, across: Floats, lacking: Floats, raw: Floats, uses: Floats, p: int
-) -> tuple[Floats, Floats]:
-    """Primal-dual hybrid gradient steps on the linear relaxation, each sized by the value that it moves.
-
-    The factors were found by trial. They affect only speed, since prices are made fair before use.
-    """
-    use_sizes = uses + np.float32(3 * p / len(table))
-    price_sizes = (raw + np.float32(p / len(across))) * (lacking > 0)
-    use_steps = 7.5 * use_sizes / np.maximum(price_sizes @ across, 0.1)
-    price_steps = 0.21 * price_sizes / np.maximum(use_sizes @ table, 0.1)
-    for _ in range(_STEPS):
-        moved = raw @ across
-        moved -= 1
-        moved *= use_steps
-        moved += uses
-        np.maximum(moved, 0, out=moved)
-        np.subtract(moved, uses, out=uses)
-        uses += moved
-        raw, uses = np.maximum(raw + price_steps * (lacking - uses @ table), 0), moved
-    return raw, uses
-
-
-def _made_fair(table: Floats, across: Floats, raw: Floats) -> Floats:
-    """Divides each price by about the most that a circle on its point collects, then all by any excess."""
-    collected = raw @ across
-    most = np.maximum(collected.max(axis=1, keepdims=True), 1e-9)
-    # A high power stands in for the maximum, which no matrix product gives.
-    power = np.maximum(collected / most, 0.3)
-    for _ in range(6):
-        power *= power
-    local = raw / np.maximum(power @ table, 1e-30) ** (1 / 64)
-    local /= np.maximum((local @ across).max(axis=1, keepdims=True), 1e-9)
-    return np.where(
-        local.sum(axis=1, keepdims=True) > raw.sum(axis=1, keepdims=True) / most, local, raw / most
-    )

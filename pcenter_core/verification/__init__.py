@@ -1,4 +1,4 @@
-"""Checking a result by a route that shares no search, coverage-check, graph or proof code with the solver.
+"""Checking a result by a route that trusts no search, coverage check, graph or proof of the solver's.
 
 `entries` makes `claims`, and `judge` decides each, knowing the kind of travel only as a `Travel`.
 """

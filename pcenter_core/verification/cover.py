@@ -2,19 +2,49 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
+
 import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_matrix
 
 from ..arrays import Floats, Ints
+from ..blas import one_thread
 from ..clock import Clock
 from ..covering import Solver, available_solvers
 from ..covering.needs import Needs
 from ..errors import SolverError
 from ..translation import tr
+from .tree import search_for_cover
 from .verdict import UndecidedError
 
 _PRICING_ROUNDS = 30
+# The tree grows too fast with more subsets to choose, and a step on a larger table would delay Stop.
+_MOST_TREE_DEPTH, _LARGEST_TREE_TABLE = 24, 5_000_000
+
+
+class _Settled(Exception):
+    """The tree's answer, which ends the solver's work too."""
+
+    def __init__(self, is_coverable: bool) -> None:
+        self.is_coverable = is_coverable
+
+
+class _TreeWork:
+    """Searches the tree while the solver's process works. Either can be far quicker than the other."""
+
+    def __init__(self, subsets: csr_matrix, count: int) -> None:
+        self._steps = search_for_cover(subsets.toarray(), count)
+
+    def take_turn(self) -> None:
+        """Only the automatic solver gives turns."""
+
+    def work_ahead(self) -> None:
+        try:
+            next(self._steps)
+        except StopIteration as end:
+            raise _Settled(end.value) from None
 
 
 def is_coverable(clock: Clock, subsets: csr_matrix, count: int, needs: Ints, may_repeat: bool) -> bool:
@@ -23,14 +53,30 @@ def is_coverable(clock: Clock, subsets: csr_matrix, count: int, needs: Ints, may
         return False
     if _prices_exceed(clock, subsets.astype(float), count, needs, may_repeat):
         return False
+    asked = Needs(needs.astype(float), may_repeat)
+    if needs.max() > 1 or count > _MOST_TREE_DEPTH or math.prod(subsets.shape) > _LARGEST_TREE_TABLE:
+        return _solver_covers(clock, subsets, count, asked, None)
+    tree = _TreeWork(subsets, count)
+    try:
+        with one_thread():
+            with suppress(UndecidedError):
+                return _solver_covers(clock, subsets, count, asked, tree)
+            while True:
+                clock.check()
+                tree.work_ahead()
+    except _Settled as settled:
+        return settled.is_coverable
+
+
+def _solver_covers(
+    clock: Clock, subsets: csr_matrix, count: int, needs: Needs, tree: _TreeWork | None
+) -> bool:
     # By name, since the automatic choice would bring in the branch and bound that made the proof.
     if not (names := available_solvers()):
-        raise UndecidedError("that takes a second solver. Install SciPy 1.9 or later, or PuLP")
+        raise UndecidedError(tr("that takes a second solver. Install SciPy 1.9 or later, or PuLP"))
     try:
         with Solver(names[0]) as solver:
-            return (
-                solver.cover(subsets, count, clock, needs=Needs(needs.astype(float), may_repeat)) is not None
-            )
+            return solver.cover(subsets, count, clock, tree, needs) is not None
     except SolverError as error:
         raise UndecidedError(tr("its solver failed ({})").format(error)) from error
 

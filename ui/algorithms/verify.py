@@ -30,7 +30,7 @@ class Verify(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Confirms or rejects an exported result, by a route that shares no search code with the solver: "
+            "Confirms or rejects an exported result, by a route that trusts none of the solver's work: "
             "that its centers are permitted, that its radius covers the demand, and that its witness proves "
             "its lower bound.\n"
             "Give the demand and the constraints that the result was made with. The status is 'confirmed', "

@@ -66,13 +66,15 @@ def test_ground_that_is_written_twice_proves_no_more():
         assert verify([square, translate(square, 360)], [(-1.5, 0.5)], 1e5, bound, crs=WGS84).status == status
 
 
-def test_the_verifier_imports_none_of_the_solvers_work():
+def test_the_verifier_relies_on_none_of_the_solvers_work():
     folder, imported = Path(verification.__file__).parent, set()
     for path in folder.rglob("*.py"):
         dots = len(path.relative_to(folder).parts) + 1
         imported |= set(re.findall(rf"^from \.{{{dots}}}(\w\S*)", path.read_text("utf-8"), re.M))
-    basics = {"arrays", "clock", "errors", "inputs", "result", "translation", "geometry.shapes"}
+    basics = {"arrays", "blas", "clock", "errors", "inputs", "result", "translation", "geometry.shapes"}
     ellipsoid = {"geodesy.frame", "geodesy.distances", "geodesy.measures", "geodesy.refining"}
     # The classes that only hold data, and the way to HiGHS and CBC.
     holders = {"spaces.matrix.matrix", "spaces.roads.roads", "covering.needs"}
-    assert imported - basics - ellipsoid == holders | {"covering"}
+    # It only suggests prices, and test_tree.py shows that no suggestion changes an answer.
+    untrusted = {"covering.dense_prices"}
+    assert imported - basics - ellipsoid == holders | untrusted | {"covering"}
