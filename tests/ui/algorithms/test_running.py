@@ -5,7 +5,6 @@ import os
 import signal
 import tempfile
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 from qgis.core import (
@@ -25,7 +24,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QEventLoop, Qt
 
 from pcenter.ui.outputs.layers import styles
-from tests.ui.threads import busy_threads
+from tests.ui.leftovers import busy_threads, children
 
 # No run ends by proof with these.
 ENDLESS = {"P": 25, "GAP": 0.001, "TIME_LIMIT": 60}
@@ -51,12 +50,6 @@ def in_background(provider, project):
         return {**outputs, "LOG": feedback.textLog()}
 
     return run_task
-
-
-def children():
-    return sorted(
-        pid for path in Path("/proc/self/task").glob("*/children") for pid in path.read_text().split()
-    )
 
 
 def test_every_algorithm_explains_itself(provider):

@@ -4,7 +4,6 @@ import signal
 import sys
 import tempfile
 import weakref
-from pathlib import Path
 
 import pytest
 from qgis.core import QgsApplication
@@ -12,12 +11,7 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from pcenter import pcenter_core
 from pcenter.pcenter_core.errors import SolverError
-from tests.ui.threads import busy_threads
-
-
-def children():
-    tasks = Path(f"/proc/{os.getpid()}/task")
-    return [pid for listing in tasks.glob("*/children") for pid in listing.read_text().split()]
+from tests.ui.leftovers import busy_threads, children
 
 
 def test_removing_the_layer_mid_run_keeps_the_answer(user, long_run, strip):
