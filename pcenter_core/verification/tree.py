@@ -86,7 +86,10 @@ def _may_suffice(collected: Floats, prices: Floats) -> Bools:
 
 
 def _largest(table: Floats, uses: Floats) -> Generator[None, None, tuple[Ints, Floats]]:
-    """One row for each subset that lies within no other, which takes over the uses of those within it."""
+    """One row for each subset that lies within no other, which takes over the uses of those within it.
+
+    The solver's tree does the same. Shared code would let one fault both prove a false bound and confirm it.
+    """
     sizes = table.sum(axis=1)
     order = np.argsort(-sizes, kind="stable")
     kept, holders = order[:0], np.empty(len(table), dtype=int)
