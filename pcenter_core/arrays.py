@@ -36,6 +36,21 @@ def crosses(first: Floats, second: Floats) -> Floats:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
+def copied_columns(table: Floats, count: int = 2) -> list[Floats]:
+    """The first columns, for trigonometry that must repeat to the last bit.
+
+    On AVX-512, numpy before 2.0.2 picks one of two routines for a view of a column, by where the result
+    happens to lie in memory. They round differently, and a search then takes another course.
+    """
+    return [table[..., column].copy() for column in range(count)]
+
+
+def polar_angles(vectors: Floats) -> Floats:
+    """Anticlockwise from the first axis, in radians."""
+    x, y = copied_columns(vectors)
+    return np.arctan2(y, x)
+
+
 def expand(counts: Ints) -> tuple[Ints, Ints]:
     """For counts [2, 3]: the groups [0, 0, 1, 1, 1] and the ranks within them [0, 1, 0, 1, 2]."""
     groups = np.repeat(np.arange(len(counts)), counts)

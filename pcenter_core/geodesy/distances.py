@@ -6,7 +6,7 @@ import numpy as np
 from pyproj import Geod
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, lengths, smallest_per_row
+from ..arrays import Floats, Ints, copied_columns, lengths, smallest_per_row
 from .frame import Frame, columns, geodesics
 
 # Chords rank distances as geodesics do, except among those within this share of each other.
@@ -31,7 +31,7 @@ def in_space(geod: Geod | None, spots: Floats) -> Floats:
     """Cartesian coordinates, in which straight distances never exceed those on the ground."""
     if geod is None:
         return spots
-    lon, lat = np.radians(spots).T
+    lon, lat = copied_columns(np.radians(spots))
     normal = geod.a / np.sqrt(1 - geod.es * np.sin(lat) ** 2)
     ring = normal * np.cos(lat)
     return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), normal * (1 - geod.es) * np.sin(lat)])
@@ -39,7 +39,7 @@ def in_space(geod: Geod | None, spots: Floats) -> Floats:
 
 def beneath(geod: Geod, vectors: Floats) -> Floats:
     """Where rays from the middle of the ellipsoid pierce it."""
-    x, y, z = vectors.T
+    x, y, z = copied_columns(vectors, 3)
     return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, (1 - geod.es) * np.hypot(x, y))]))
 
 

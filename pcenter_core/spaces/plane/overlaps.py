@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints, lengths, set_tags
+from ...arrays import Floats, Ints, lengths, polar_angles, set_tags
 from ...geometry.distances import Sites, arc_half_angles
 
 
@@ -16,9 +16,7 @@ def deepest_places(xy: Floats, reaches: Floats) -> Floats:
     own, other = Sites(xy).within(xy, reaches + reaches.max()).nonzero()
     spokes = xy[other] - xy[own]
     half = arc_half_angles(lengths(spokes), reaches[own], reaches[other])
-    rims, angles, alone = deepest_arcs(
-        len(xy), own, other, np.arctan2(spokes[:, 1], spokes[:, 0]), half, half
-    )
+    rims, angles, alone = deepest_arcs(len(xy), own, other, polar_angles(spokes), half, half)
     places = xy[rims] + reaches[rims, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     return np.vstack([places, xy[alone]])
 

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 from scipy.spatial import Delaunay
 
-from ...arrays import Floats, Ints, crosses, dots, largest_per_key, lengths
+from ...arrays import Floats, Ints, crosses, dots, largest_per_key, lengths, polar_angles
 from ...geometry.distances import Sites, bisector_crossings, circumcenters
 from ...geometry.paths import Paths
 from ...geometry.region import Region
@@ -58,7 +58,7 @@ def peaks_at(xy: Floats, weights: Floats, values: Floats, owners: Ints, shares: 
 
 def sector_keys(xy: Floats, sites: Sites, owners: Ints, sectors: int) -> Ints:
     spokes = sites.spokes(xy, owners)
-    turns = np.arctan2(spokes[:, 1], spokes[:, 0]) * (sectors / (2 * np.pi)) + (sectors + 0.37)
+    turns = polar_angles(spokes) * (sectors / (2 * np.pi)) + (sectors + 0.37)
     return owners * sectors + turns.astype(int) % sectors
 
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from pyproj import Geod
 
-from ...arrays import Floats, lengths
+from ...arrays import Floats, copied_columns, lengths
 from ...errors import PCenterError
 from ...geodesy.frame import Frame, columns, geodesics
 from ...geodesy.longitudes import Longitudes
@@ -38,7 +38,7 @@ class Projection:
         if frame.geod is None:
             return cls(frame, (xy.min(axis=0) + xy.max(axis=0)) / 2, xs)
         sample = xy[:: len(xy) // _CENTERING_SAMPLE + 1]
-        lon, lat = np.radians(frame.to_lonlat(sample)).T
+        lon, lat = copied_columns(np.radians(frame.to_lonlat(sample)))
         spokes = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
         x, y, z = spokes.min(axis=0) + spokes.max(axis=0)
         plane = cls(frame, np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]), xs)
@@ -89,7 +89,7 @@ class Projection:
         return np.column_stack([metres * np.sin(angles), metres * np.cos(angles)])
 
     def to_lonlat(self, uv: Floats) -> Floats:
-        azimuths = np.degrees(np.arctan2(uv[:, 0], uv[:, 1]))
+        azimuths = np.degrees(np.arctan2(*copied_columns(uv)))
         journeys = np.column_stack([np.broadcast_to(self.origin, uv.shape), azimuths, lengths(uv)])
         lon, lat, _ = self.geod.fwd(*columns(journeys))
         return np.column_stack([lon, lat])

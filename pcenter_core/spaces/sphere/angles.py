@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...arrays import Floats, Ints, lengths
+from ...arrays import Floats, Ints, copied_columns, lengths
 from ...geometry.distances import Sites
 
 # More than the error of a chord. Near the antipode that is far more than a like error of the angle.
@@ -13,14 +13,14 @@ _CHORD_ROUNDING = 2e-15
 
 
 def vectors(rows: Floats) -> Floats:
-    lon, lat = rows[..., 0], rows[..., 1]
+    lon, lat = copied_columns(rows)
     ring = np.cos(lat)
     return np.stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)], axis=-1)
 
 
 def sites_of(places: Floats) -> Floats:
     """Where these vectors, of any length, point."""
-    x, y, z = places[..., 0], places[..., 1], places[..., 2]
+    x, y, z = copied_columns(places, 3)
     return np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1)
 
 
@@ -41,8 +41,8 @@ def chords(arcs: Floats) -> Floats:
 
 def offsets(origins: Floats, ends: Floats) -> Floats:
     """East and north in the azimuthal equidistant plane about each origin."""
-    turn, here, there = ends[..., 0] - origins[..., 0], origins[..., 1], ends[..., 1]
-    ring = np.cos(there)
+    (start, here), (end, there) = copied_columns(origins), copied_columns(ends)
+    turn, ring = end - start, np.cos(there)
     bend = 2 * ring * np.sin(turn / 2) ** 2
     east, north = ring * np.sin(turn), np.sin(there - here) + np.sin(here) * bend
     away = np.arctan2(np.hypot(east, north), np.cos(there - here) - np.cos(here) * bend)
@@ -51,7 +51,7 @@ def offsets(origins: Floats, ends: Floats) -> Floats:
 
 
 def shifted(origins: Floats, ways: Floats) -> Floats:
-    lon, lat, away = origins[..., 0], origins[..., 1], lengths(ways)
+    (lon, lat), away = copied_columns(origins), lengths(ways)
     east, north = (ways[..., axis] * np.sinc(away / np.pi) for axis in (0, 1))
     up = np.cos(away)
     out, z = up * np.cos(lat) - north * np.sin(lat), up * np.sin(lat) + north * np.cos(lat)

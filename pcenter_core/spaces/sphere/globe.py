@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import Geod
 from scipy.sparse import csr_matrix
 
-from ...arrays import Floats, Ints, lengths, smallest_per_row
+from ...arrays import Floats, Ints, copied_columns, lengths, smallest_per_row
 from ...geodesy.distances import distances
 from ...geodesy.frame import Frame
 from ...geodesy.longitudes import Longitudes
@@ -28,7 +28,7 @@ class Globe:
 
     def from_lonlat(self, lonlat: Floats) -> Floats:
         """Vectors as long as the equator's radius."""
-        lon, lat = np.radians(lonlat).T
+        lon, lat = copied_columns(np.radians(lonlat))
         reduced = np.arctan2(self.geod.b * np.sin(lat), self.geod.a * np.cos(lat))
         return vectors(np.column_stack([lon, reduced])) * self.geod.a
 
@@ -49,8 +49,9 @@ class Globe:
 
 def spots_at(geod: Geod, rows: Floats) -> Floats:
     """The longitudes and latitudes, in degrees, of sites or points."""
-    lat = np.arctan2(geod.a * np.sin(rows[:, 1]), geod.b * np.cos(rows[:, 1]))
-    return np.degrees(np.column_stack([rows[:, 0], lat]))
+    lon, reduced = copied_columns(rows)
+    lat = np.arctan2(geod.a * np.sin(reduced), geod.b * np.cos(reduced))
+    return np.degrees(np.column_stack([lon, lat]))
 
 
 def geodesics_between(geod: Geod, starts: Floats, ends: Floats) -> Floats:

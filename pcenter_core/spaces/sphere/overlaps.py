@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, dots, lengths
+from ...arrays import Floats, dots, lengths, polar_angles
 from ..plane.overlaps import deepest_arcs
 from .angles import SphereSites, angles, chords, normalised, offsets, shifted, sites_of, vectors
 from .region import SphereRegion
@@ -30,8 +30,7 @@ def _deepest_places(xy: Floats, reaches: Floats, once: bool) -> Floats:
     own, other = SphereSites(xy).within(xy, reaches + reaches.max()).nonzero()
     spokes = offsets(xy[own], xy[other])
     half = _half_angles(lengths(spokes), reaches[own], reaches[other])
-    headings = np.arctan2(spokes[:, 1], spokes[:, 0])
-    rims, turns, alone = deepest_arcs(len(xy), own, other, headings, half, half, once)
+    rims, turns, alone = deepest_arcs(len(xy), own, other, polar_angles(spokes), half, half, once)
     # Another cap may hold all of a rim, and not its middle.
     rims, turns = np.r_[rims, alone], np.r_[turns, np.zeros(len(alone))]
     on_rims = shifted(xy[rims], reaches[rims, None] * np.column_stack([np.cos(turns), np.sin(turns)]))

@@ -9,6 +9,7 @@ import pytest
 from shapely.geometry import Point, box
 
 from pcenter_core import solve
+from pcenter_core.blas import one_thread
 from pcenter_core.clock import Clock
 from pcenter_core.relaxation import second_core, tuning
 from pcenter_core.relaxation.search import Search
@@ -28,6 +29,7 @@ def start_at_once(monkeypatch):
     monkeypatch.setattr(tuning, "LEAST_P_FOR_SECOND_CORE", 1)
 
 
+@one_thread()  # as in a run, and in the child
 def moves(search, count):
     found = []
     for _ in range(count):

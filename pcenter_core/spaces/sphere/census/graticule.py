@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import Geod
 
-from ....arrays import Floats, Ints, lengths
+from ....arrays import Floats, Ints, copied_columns, lengths
 from ....clock import Clock
 from ....errors import PCenterError
 from ....geodesy.distances import in_space
@@ -138,7 +138,7 @@ class Sheet:
         sines, cosines = np.sin(self._latitudes), np.cos(self._latitudes)
         for batch in np.array_split(sites, len(sites) * count // _PAIRS_AT_ONCE + 1):
             clock.check()
-            lon, lat = batch[:, :1], batch[:, 1:]
+            lon, lat = copied_columns(batch[:, None])
             first = np.minimum(np.searchsorted(self._latitudes, lat - angle), len(sines) - count)
             rows = first + np.arange(count)
             turns = (np.cos(angle) - _ROUNDING - np.sin(lat) * sines[rows]) / (np.cos(lat) * cosines[rows])
