@@ -20,7 +20,7 @@ from time import perf_counter
 from .cases import Case, Run
 from .inputs.shapes import DATA_FILES, is_available, load_records
 from .page import read_tables, write_tables
-from .report import render
+from .report import render, version_compared
 from .runner import CHECKOUT, Runner, checkout_of, library_digest
 from .targets import GROUPS, TARGETS
 from .targets.control import BRACKETING, faults
@@ -50,7 +50,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     def write() -> None:
         if not is_printed:
-            write_tables(options.page, render(selection, runs, command(options), read_tables(options.page)))
+            before = read_tables(options.page)
+            repeating = command(options, version_compared(selection, before))
+            write_tables(options.page, render(selection, runs, repeating, before))
 
     alone = set(cases_of(target for target in targets.values() if target.runs_alone))
     waiting = [case for case in asked if case not in runs]
@@ -63,9 +65,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(f"[{progress}] {case.name}: {outcome(case, run)}", flush=True)
             write()
     write()
-    print(
-        render(selection, runs, command(options)) if is_printed else f"Wrote the tables into {options.page}"
-    )
+    if is_printed:
+        print(render(selection, runs, command(options, options.against)))
+    else:
+        print(f"Wrote the tables into {options.page}")
     current = library_digest()
     if stale := sum(case.method == "ours" and run.library != current for case, run in runs.items()):
         print(f"{stale} results are from an earlier state of the library: --redo repeats them.")
@@ -138,13 +141,13 @@ def outcome(case: Case, run: Run) -> str:
     return ", ".join(figures + [f"{run.verdict} in {seconds(run.check_seconds)}"] * bool(run.checks))
 
 
-def command(options: argparse.Namespace) -> str:
+def command(options: argparse.Namespace, against: str | None) -> str:
     """What repeats the whole selection, whichever part of it ran last."""
     words = [f"--jobs {options.jobs}"]
     if options.size != "standard":
         words.append(f"--{options.size}")
-    if options.against:
-        words.append(f"--against {options.against}")
+    if against:
+        words.append(f"--against {against}")
     if options.data:
         words.append("--data FOLDER")
     return f'make bench ARGS="{" ".join(words)}"'

@@ -78,9 +78,16 @@ def render(selection: Selection, runs: Mapping[Case, Run], command: str, before:
     return "\n\n".join(parts)
 
 
+def version_compared(selection: Selection, before: str) -> str | None:
+    """The earlier version of this run, or else of the rows that the page keeps."""
+    rows = rows_under(_words(TARGETS["earlier"](selection)), before).values()
+    return selection.against or next((row["Version"] for row in rows if row["Version"]), None)
+
+
 def section_of(name: str, selection: Selection, runs: Mapping[Case, Run], before: str = "") -> Section:
     """Rows are kept only from under the same words, since other words state other conditions."""
-    target, whole = (TARGETS[name](each) for each in (selection, replace(selection, size="full")))
+    everything = replace(selection, size="full", against=version_compared(selection, before))
+    target, whole = TARGETS[name](selection), TARGETS[name](everything)
     fresh = {}
     for case, *others in target.comparisons:
         if line := _read(target, [case, *others], runs):

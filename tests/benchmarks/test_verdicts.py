@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.cases import Case, Run
 from benchmarks.page import END, START, link, write_tables
-from benchmarks.report import render, section_of
+from benchmarks.report import render, section_of, version_compared
 from benchmarks.targets import GROUPS, TARGETS
 from benchmarks.targets.control import faults
 from benchmarks.targets.target import Selection, label
@@ -110,6 +110,14 @@ def test_a_partial_run_changes_only_its_own_rows():
     rows = [{line for line in text.splitlines() if line.startswith("|")} for text in (before, after)]
     ((lost,), (gained,)) = rows[0] - rows[1], rows[1] - rows[0]
     assert lost.startswith("| Israel, p = 8 |") and gained == lost.replace("1.00 s", "7.00 s")
+
+
+def test_a_run_without_the_earlier_version_keeps_its_name_and_its_cases():
+    before = render(SELECTION, of_first_cases("earlier", [GOOD, GOOD]), "make bench")
+    alone = replace(SELECTION, against=None)
+    assert (version_compared(alone, before), version_compared(alone, "")) == ("an earlier commit", None)
+    verdict = next(line for line in before.splitlines() if line.startswith("Verdict:"))
+    assert "more did not run" in verdict and verdict in render(alone, {}, "make bench", before)
 
 
 @pytest.mark.parametrize("name", TARGETS)
