@@ -261,4 +261,11 @@ def _in_this_process(backend: str, program: Program, seconds: float) -> Floats |
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
             return backends.solve(backend, program, seconds, folder)
     except Exception as error:  # PuLP raises all kinds
-        raise backends.Undecided(str(error)) from error
+        failure = str(error)
+        # Only a child process can give CBC relative paths, by working in the folder itself.
+        if " " in tempfile.gettempdir():
+            failure += tr(
+                ". PuLP may split the path of the temporary folder '{}' at its space. Set the environment "
+                "variable TMPDIR to a folder without one, and restart"
+            ).format(tempfile.gettempdir())
+        raise backends.Undecided(failure) from error

@@ -134,17 +134,33 @@ def test_infeasible_after_the_time_limit_is_no_proof(tmp_path, monkeypatch):
         backends.solve("pulp", covering(csr_matrix(np.eye(3)), 2, Needs.single(3)), 1e-9, ".")
 
 
-@pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
-def test_without_an_interpreter_to_start_the_solver_runs_in_this_process(name, tmp_path, monkeypatch):
+@pytest.fixture
+def no_interpreter(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "qgis"))
     monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
-    assert solve(box(0, 0, 1, 1), 3, solver=name, gap=0.02).status == "proven"
+
+
+@pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
+def test_without_an_interpreter_to_start_the_solver_runs_in_this_process(name, no_interpreter):
+    pairs = csr_matrix(np.eye(5) + np.roll(np.eye(5), 1, axis=0))
+    with Solver(name) as solver:
+        assert pairs[solver.cover(pairs, 3, Clock())].getnnz(axis=0).all()
+        assert solver.cover(pairs, 2, Clock()) is None
+        assert solver._process is None
+
+
+def test_in_this_process_pulp_works_or_names_a_folder_with_a_space(no_interpreter, odd_temporary_folder):
+    try:
+        assert len(Solver("pulp").cover(csr_matrix(np.eye(3)), 3, Clock())) == 3
+    except SolverError as error:
+        assert str(odd_temporary_folder) in str(error) and "TMPDIR" in str(error)
 
 
 def test_highs_is_enough_alone(monkeypatch):
     monkeypatch.setitem(sys.modules, "pulp", None)
     assert available_solvers() == ["highs"]
-    assert solve(box(0, 0, 1, 1), 2).status == "proven"
+    with Solver() as solver:
+        assert len(solver.cover(csr_matrix(np.eye(101)), 101, Clock())) == 101
     with pytest.raises(SolverError, match="needs PuLP"):
         solve(box(0, 0, 1, 1), 2, solver="pulp")
 
