@@ -257,15 +257,17 @@ def _in_this_process(backend: str, program: Program, seconds: float) -> Floats |
     seconds = max(seconds, 0.01)
     if backend == HIGHS:
         return backends.solve(backend, program, seconds, "")
+    parent = ""
     try:
-        with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
+        parent = tempfile.gettempdir()
+        with tempfile.TemporaryDirectory(prefix="pcenter-", dir=parent) as folder:
             return backends.solve(backend, program, seconds, folder)
     except Exception as error:  # PuLP raises all kinds
         failure = str(error)
         # Only a child process can give CBC relative paths, by working in the folder itself.
-        if " " in tempfile.gettempdir():
+        if " " in parent:
             failure += tr(
                 ". PuLP may split the path of the temporary folder '{}' at its space. Set the environment "
                 "variable TMPDIR to a folder without one, and restart"
-            ).format(tempfile.gettempdir())
+            ).format(parent)
         raise backends.Undecided(failure) from error

@@ -156,6 +156,13 @@ def test_in_this_process_pulp_works_or_names_a_folder_with_a_space(no_interprete
         assert str(odd_temporary_folder) in str(error) and "TMPDIR" in str(error)
 
 
+def test_pulp_without_any_temporary_folder_names_that_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    monkeypatch.setattr(tempfile, "_candidate_tempdir_list", lambda: [str(tmp_path / "missing")])
+    with pytest.raises(SolverError, match="No usable temporary directory"):
+        Solver("pulp").cover(csr_matrix(np.eye(3)), 3, Clock())
+
+
 def test_highs_is_enough_alone(monkeypatch):
     monkeypatch.setitem(sys.modules, "pulp", None)
     assert available_solvers() == ["highs"]
