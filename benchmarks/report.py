@@ -60,6 +60,7 @@ class Section:
 
 def render(selection: Selection, runs: Mapping[Case, Run], command: str, before: str = "") -> str:
     """A summary, and then each target's table. `before` holds the tables that the page has now."""
+    selection = replace(selection, against=version_compared(selection, before))
     sections = {name: section_of(name, selection, runs, before) for name in TARGETS}
     kept = sum(section.kept for section in sections.values())
     summary = [_summary(group, [sections[name] for name in group.targets]) for group in GROUPS.values()]
@@ -86,8 +87,7 @@ def version_compared(selection: Selection, before: str) -> str | None:
 
 def section_of(name: str, selection: Selection, runs: Mapping[Case, Run], before: str = "") -> Section:
     """Rows are kept only from under the same words, since other words state other conditions."""
-    everything = replace(selection, size="full", against=version_compared(selection, before))
-    target, whole = TARGETS[name](selection), TARGETS[name](everything)
+    target, whole = (TARGETS[name](each) for each in (selection, replace(selection, size="full")))
     fresh = {}
     for case, *others in target.comparisons:
         if line := _read(target, [case, *others], runs):
