@@ -15,17 +15,9 @@ from pcenter_core.clock import Clock, Interrupted
 from pcenter_core.covering import Solver, backends
 from pcenter_core.covering.needs import Needs
 from pcenter_core.covering.programs import covering
+from tests.processes import descendants
 
 OUTSIDE_SOLVERS = ["highs", "pulp"]
-
-
-def descendants(pid="self"):
-    children = [
-        int(child)
-        for file in Path(f"/proc/{pid}/task").glob("*/children")
-        for child in file.read_text().split()
-    ]
-    return children + [grandchild for child in children for grandchild in descendants(child)]
 
 
 def is_running(pid):

@@ -24,7 +24,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QEventLoop, Qt
 
 from pcenter.ui.outputs.layers import styles
-from tests.ui.leftovers import busy_threads, children
+from tests.processes import children
+from tests.ui.threads import busy_threads
 
 # No run ends by proof with these.
 ENDLESS = {"P": 25, "GAP": 0.001, "TIME_LIMIT": 60}
@@ -122,7 +123,7 @@ def test_a_solver_that_keeps_dying_leaves_the_best_answer(run, country, assert_c
     def kill_the_solver():
         for pid in set(children()) - others:
             with suppress(ProcessLookupError):
-                os.kill(int(pid), signal.SIGKILL)
+                os.kill(pid, signal.SIGKILL)
 
     feedback.progressChanged.connect(kill_the_solver)
     outputs = run("cover", feedback, INPUT=country("Israel"), P=6, GAP=0.001, TIME_LIMIT=20, SOLVER=2)

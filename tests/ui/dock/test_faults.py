@@ -11,7 +11,8 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from pcenter import pcenter_core
 from pcenter.pcenter_core.errors import SolverError
-from tests.ui.leftovers import busy_threads, children
+from tests.processes import children
+from tests.ui.threads import busy_threads
 
 
 def test_removing_the_layer_mid_run_keeps_the_answer(user, long_run, strip):
@@ -67,7 +68,7 @@ def test_a_killed_solver_process_leaves_the_best_answer(user, country):
     user.start_long_run()
     user.wait(children)
     for pid in children():
-        os.kill(int(pid), signal.SIGKILL)
+        os.kill(pid, signal.SIGKILL)
     user.bench.runner.stop()
     user.wait()
     assert user.layer("centers").featureCount() == 8

@@ -1,7 +1,4 @@
-"""The threads and processes that a run could leave behind."""
-
 import threading
-from pathlib import Path
 
 from pcenter.ui import threads
 
@@ -10,9 +7,3 @@ def busy_threads():
     """How many there are, but for Qt's, which Python calls dummies, and the plugin's idle ones."""
     own = [thread for thread in threading.enumerate() if not isinstance(thread, threading._DummyThread)]
     return len(own) - threads._idle.qsize()
-
-
-def children():
-    return sorted(
-        pid for path in Path("/proc/self/task").glob("*/children") for pid in path.read_text().split()
-    )
