@@ -57,6 +57,15 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
     return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
 
+def pair_keys(first: Ints, second: Ints | Bools | int, count: int) -> Ints:
+    """One number for each pair, which sorts as the pairs do. `second` lies from 0 to below `count`.
+
+    Every product of indices is taken here, in 64 bits. SciPy's indices have 32, as has numpy's default
+    integer on Windows before numpy 2, and they overflow silently from 46,341 by 46,341.
+    """
+    return first.astype(np.int64) * count + second
+
+
 def largest_per_key(keys: Ints, values: Floats) -> Ints:
     """The index of the largest value under each key, in the order of the keys."""
     order = np.lexsort((values, keys))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, expand, lengths
+from ..arrays import Floats, Ints, expand, lengths, pair_keys
 from .paths import Paths
 
 # Columns and rows lie within this many of the origin, so that a square and a layer fit in one integer.
@@ -15,7 +15,7 @@ WIDEST = 2**25
 
 def keys_of(squares: Ints) -> Ints:
     """One number for each row of column and row, which sorts by row and then by column."""
-    return (squares[:, 1].astype(np.int64) + WIDEST) * (2 * WIDEST) + squares[:, 0] + WIDEST
+    return pair_keys(squares[:, 1] + WIDEST, squares[:, 0] + WIDEST, 2 * WIDEST)
 
 
 def squares_of(keys: Ints) -> Ints:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, expand, lengths
+from ..arrays import Floats, Ints, expand, lengths, pair_keys
 from .paths import Paths
 from .tree import PathTree
 
@@ -48,8 +48,7 @@ class Region:
     def polygons_around(self, points: Floats) -> tuple[Ints, Ints]:
         """Each pair of a point and a polygon around it, as the point's index and a vertex of the polygon."""
         asked, edges, windings = self._windings(points)
-        # The default integer has 32 bits on Windows before numpy 2.
-        keys = asked.astype(np.int64) * len(self.paths.xy) + self.paths.polygon[edges]
+        keys = pair_keys(asked, self.paths.polygon[edges], len(self.paths.xy))
         _, samples, groups = np.unique(keys, return_index=True, return_inverse=True)
         around = samples[np.bincount(groups, windings, len(samples)) != 0]
         return asked[around], edges[around]

@@ -38,7 +38,7 @@ def largest_subsets(clock: Clock, tables: Iterable[Bools], points: int) -> csr_m
         if entries > _MOST_ENTRIES:
             raise UndecidedError(tr("the witness is too large"))
     rows = sorted(subsets)
-    layout = np.frombuffer(b"".join(rows), np.int32).copy(), np.cumsum([0, *map(len, rows)]) // 4
+    layout = np.frombuffer(b"".join(rows), np.int32).copy(), np.cumsum([0, *(len(row) // 4 for row in rows)])
     return _without_lesser(clock, csr_matrix((np.ones(entries, bool), *layout), (len(rows), points)))
 
 

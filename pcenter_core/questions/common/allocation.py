@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, largest_per_key, no_points
+from ...arrays import Floats, Ints, largest_per_key, no_points, pair_keys
 from ...geodesy.distances import spots_of
 from ...geodesy.frame import Frame
 from ...spaces.study import Located, Study
@@ -35,7 +35,7 @@ class Allocator:
         sites, away = self._study.nearest_sites(located, sample.points)
         sites = np.r_[np.argsort(order), np.arange(len(order), count)][sites]
 
-        pairs, pair = np.unique(sample.geometries.astype(np.int64) * count + sites, return_inverse=True)
+        pairs, pair = np.unique(pair_keys(sample.geometries, sites, count), return_inverse=True)
         most = largest_per_key(pairs // count, np.bincount(pair, sample.shares).astype(float))
         served, site = np.divmod(pairs[most], count)
         assigned = np.full(len(problem.geometries), -1)

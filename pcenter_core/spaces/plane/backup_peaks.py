@@ -13,7 +13,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_matrix, identity, triu
 
-from ...arrays import Floats, Ints, crosses, dots, expand, largest_per_key, lengths
+from ...arrays import Floats, Ints, crosses, dots, expand, largest_per_key, lengths, pair_keys
 from ...geometry.distances import Sites, circumcenters
 from ...geometry.region import Region
 from ..space import Peaks
@@ -83,7 +83,7 @@ def _crossings(demand: Region, sites: RankedSites, segments: Ints) -> Peaks:
     weights = demand.paths.weights[segments]
     values = np.maximum(lengths(to_first), lengths(to_second)) * weights
     side = (crosses(to_first, to_second) > 0) == (first < second)
-    keys = (np.minimum(first, second) * len(sites.xy) + np.maximum(first, second)) * 2 + side
+    keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(sites.xy)) * 2 + side
     kept = np.flatnonzero(np.minimum(share, 1 - share) >= LEAST_SHARE)
     kept = kept[largest_per_key(keys[kept], values[kept])]
     owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
@@ -196,13 +196,14 @@ def triangles_of(pairs: csr_matrix) -> list[Ints]:
     """The triples of which every two are a pair, in batches."""
     pairs.sort_indices()
     counts = np.diff(pairs.indptr)
-    firsts, seconds = expand(counts)[0].astype(np.int64), pairs.indices
-    keys, batches = firsts * len(counts) + seconds, []
-    for own in np.array_split(np.arange(len(keys)), counts[seconds].sum() // _TRIPLES_AT_ONCE + 1):
+    firsts, seconds = expand(counts)[0], pairs.indices
+    keys, batches = pair_keys(firsts, seconds, len(counts)), []
+    triples = counts[seconds].sum(dtype=np.int64)
+    for own in np.array_split(np.arange(len(keys)), triples // _TRIPLES_AT_ONCE + 1):
         pair, place = expand(counts[seconds[own]])
         first, second = firsts[own][pair], seconds[own][pair]
         third = seconds[pairs.indptr[second] + place]
-        wanted = first * len(counts) + third
+        wanted = pair_keys(first, third, len(counts))
         is_closed = keys[np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)] == wanted
         batches.append(np.column_stack([first, second, third])[is_closed])
     return batches

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 from scipy.spatial import Delaunay
 
-from ...arrays import Floats, Ints, crosses, dots, largest_per_key, lengths, polar_angles
+from ...arrays import Floats, Ints, crosses, dots, largest_per_key, lengths, pair_keys, polar_angles
 from ...geometry.distances import Sites, bisector_crossings, circumcenters
 from ...geometry.paths import Paths
 from ...geometry.region import Region
@@ -59,7 +59,7 @@ def peaks_at(xy: Floats, weights: Floats, values: Floats, owners: Ints, shares: 
 def sector_keys(xy: Floats, sites: Sites, owners: Ints, sectors: int) -> Ints:
     spokes = sites.spokes(xy, owners)
     turns = polar_angles(spokes) * (sectors / (2 * np.pi)) + (sectors + 0.37)
-    return owners * sectors + turns.astype(int) % sectors
+    return pair_keys(owners, turns.astype(int) % sectors, sectors)
 
 
 def promising_vertices(demand: Region, sites: Sites, floor: float, sectors: int) -> Ints:
@@ -88,7 +88,7 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
     xy, away, segments, first, second, share = edge_crossings(paths, sites, segments, first, second)
     weights = paths.weights[segments]
     side = (crosses(xy - sites.xy[first], xy - sites.xy[second]) > 0) == (first < second)
-    keys = (np.minimum(first, second) * len(sites.xy) + np.maximum(first, second)) * 2 + side
+    keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(sites.xy)) * 2 + side
     kept = np.flatnonzero(np.minimum(share, 1 - share) >= LEAST_SHARE)
     kept = kept[largest_per_key(keys[kept], (away * weights)[kept])]
     owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, expand, no_points
+from ...arrays import Bools, Floats, Ints, expand, no_points, pair_keys
 from ...errors import PCenterError
 from ...geodesy.distances import in_space, spots_of
 from ...geometry.shapes import polygons
@@ -47,7 +47,9 @@ class Edges:
         middles = np.column_stack([legs, self.leg_metres])
         _, self.candidates, self.existing = np.split(middles, np.cumsum([len(demand.xy), len(candidates)]))
         edges, owners = self._edges_in(demand.stretches)
-        keys = np.r_[edges, legs[: len(demand.xy)]] * len(problem.weights) + np.r_[owners, demand.owners]
+        keys = pair_keys(
+            np.r_[edges, legs[: len(demand.xy)]], np.r_[owners, demand.owners], len(problem.weights)
+        )
         self.demand_edges, self.demand_owners = np.divmod(np.unique(keys), len(problem.weights))
         self.weights = np.zeros(len(self.is_leg))
         np.maximum.at(self.weights, self.demand_edges, problem.weights[self.demand_owners])

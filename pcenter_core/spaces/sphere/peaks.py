@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ...arrays import Bools, Floats, Ints, dots, expand, largest_per_key, lengths
+from ...arrays import Bools, Floats, Ints, dots, expand, largest_per_key, lengths, pair_keys
 from ...geometry.distances import Sites, segment_shares
 from ..plane.backup_peaks import RankedSites, cell_borders, near_pairs, triangles_of, vertex_peaks
 from ..plane.peaks import (
@@ -83,7 +83,7 @@ def find_peaks(demand: SphereRegion, xy: Floats, rank: int, floor: float, sector
         tops, segments = on_edges(demand, sites, index[demand.paths.joined[index]])
         weights, (first, second) = demand.paths.weights[segments], np.sort(tops.owners[:, :2], axis=1).T
         side = dots(np.cross(sites.xy[first], sites.xy[second]), tops.places) > 0
-        kept = largest_per_key((first.astype(np.int64) * len(xy) + second) * 2 + side, tops.away * weights)
+        kept = largest_per_key(pair_keys(first, second, len(xy)) * 2 + side, tops.away * weights)
         found.append(tops.take(kept).weighted(weights[kept]))
     if demand.has_area:
         tops = in_the_open(sites)

@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, pair_keys
 from ...errors import PCenterError
 from ...geodesy.frame import columns
 from ...geometry.shapes import coordinate_lists, parts
@@ -42,7 +42,7 @@ class Network:
         pairs = _joined(inner(survey, xy), max(roads.tolerance, self.grain)).reshape(-1, 2)
         self.vertex_count = len(xy)
 
-        keys = np.sort(pairs, axis=1).astype(np.int64) @ [len(xy), 1]
+        keys = pair_keys(pairs.min(axis=1), pairs.max(axis=1), len(xy))
         _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
         leaders = firsts[groups]
         self.is_turned = pairs[:, 0] != pairs[leaders, 0]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, expand
+from ...arrays import Floats, Ints, expand, pair_keys
 from ...geodesy.distances import distances, in_space
 from ..ground.survey import ARC_PER_CHORD, Survey
 
@@ -70,6 +70,6 @@ class Segments:
 
     def _pairs(self, askers: Ints, found: Iterable[list[int]]) -> tuple[Ints, Ints]:
         """In order, and each once."""
-        rows = np.repeat(askers, [len(marks) for marks in found]).astype(np.int64)
+        rows = np.repeat(askers, [len(marks) for marks in found])
         owners = self._owners[np.array([mark for marks in found for mark in marks], dtype=int)]
-        return np.divmod(np.unique(rows * len(self.ends) + owners), len(self.ends))
+        return np.divmod(np.unique(pair_keys(rows, owners, len(self.ends))), len(self.ends))

@@ -151,7 +151,7 @@ class GroundTally(Tally):
                 for shape, share in zip(self._shapes, self._shape_shares)
                 if share > 0 and low <= shape.weight < high
             ]
-            squares = np.column_stack([listed["columns"], listed["rows"]]).astype(int)
+            squares = np.column_stack([listed["columns"], listed["rows"]]).astype(np.int64)
             radius = bound.radius / low
             layers.append(
                 Layer(

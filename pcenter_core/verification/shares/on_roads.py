@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, expand, largest_per_key
+from ...arrays import Floats, Ints, expand, largest_per_key, pair_keys
 from ...translation import tr
 from ..claims import Bound, Cover
 from ..ground.survey import TOLERANCE
@@ -84,7 +84,7 @@ class RoadTally(Tally):
         on_points, links, weights, on_links = self._held(graph)
         streets, starts, stops = graph.stretches.T
         middles = at(network.streets.ends[streets.astype(int)], (starts + stops) / 2)
-        squares = np.floor((np.vstack([self._xy, middles[links]]) - corner) / sides).astype(int)
+        squares = np.floor((np.vstack([self._xy, middles[links]]) - corner) / sides).astype(np.int64)
         prices = looked_up(
             squares, np.column_stack([grid["columns"], grid["rows"]]), prices_in(grid, evidence)
         )
@@ -107,7 +107,7 @@ class RoadTally(Tally):
         """The share of each point, and the demanded links with a weight and a share each."""
         question, is_demanded = self._question, graph.spans[0] < len(self._demanded)
         owners, links = self._owners[graph.spans[0][is_demanded]], graph.spans[1][is_demanded]
-        keys = links.astype(np.int64) * len(question.weights) + (0 if question.population is None else owners)
+        keys = pair_keys(links, 0 if question.population is None else owners, len(question.weights))
         once = largest_per_key(keys, question.weights[owners])
         owners, links = owners[once], links[once]
         streets, starts, stops = graph.stretches[links].T

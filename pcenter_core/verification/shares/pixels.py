@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, expand
+from ...arrays import Floats, Ints, expand, pair_keys
 
 
 class Layer(NamedTuple):
@@ -22,7 +22,7 @@ class Layer(NamedTuple):
 def binned(xy: Floats | Ints, amounts: Floats, columns: int, rows: int) -> Floats:
     x, y = xy.T
     is_in = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
-    pixels = y[is_in].astype(int) * columns + x[is_in].astype(int)
+    pixels = pair_keys(y[is_in].astype(int), x[is_in].astype(int), columns)
     return (
         np.bincount(pixels, amounts[is_in], rows * columns).reshape(rows, columns).astype(float, copy=False)
     )

@@ -161,7 +161,7 @@ class PricedGrid:
     def _collected_at(self, site: Floats) -> float:
         parts = 2 ** max(int(math.log2(math.sqrt(_MOST_PIXELS) / 2 / (2 * self._pad + 1))), 0)
         low, size, total = (
-            np.floor(site.clip(-(2**50), 2**50)).astype(int) - self._pad,
+            np.floor(site.clip(-(2**50), 2**50)).astype(np.int64) - self._pad,
             np.full(2, 2 * self._pad + 1),
             0.0,
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, largest_per_key
+from ...arrays import Floats, Ints, largest_per_key, pair_keys
 from ...geodesy.distances import distances, in_space
 from ...geometry.shapes import contains
 from ...translation import tr
@@ -45,7 +45,7 @@ def witness_in_demand(survey: Survey, demand: Pieces, witness: Floats, radius: f
     if len(lost := np.delete(witness, owners, axis=0)):
         raise RejectedError(tr("The witness point at {} is not part of the demand."), lost[0])
     kinds = np.unique(rows[:, 2], return_inverse=True)[1]
-    nearest = largest_per_key(kinds * len(witness) + owners, -away)
+    nearest = largest_per_key(pair_keys(kinds, owners, len(witness)), -away)
     return Witness.of(rows[nearest], owners[nearest], rows[nearest, 2])
 
 

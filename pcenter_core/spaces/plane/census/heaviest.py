@@ -66,7 +66,7 @@ def collect(
     paid = np.concatenate([entry.paid for entry in priced])
     corners = low + size * _tiles(squares - low, paid, (homes - low) // size, size, pad, floor, high - low)
 
-    parts, window = _MOST_PARTS, float(np.prod(size + 2 * pad))
+    parts, window = _MOST_PARTS, float(np.prod(size + 2 * pad, dtype=float))
     edges = edge_length(space, [entry.layer for entry in priced]) / side
     while parts > 1 and (
         window * parts**2 > min(_LARGEST_WINDOW, budget / max(len(corners), 1) / len(priced) - _TILE_OVERHEAD)

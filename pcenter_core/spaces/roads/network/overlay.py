@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ....arrays import Floats, Ints, crosses, dots, expand, lengths
+from ....arrays import Floats, Ints, crosses, dots, expand, lengths, pair_keys
 from ....stopping import check_stop
 from .segments import Drawn
 
@@ -46,7 +46,7 @@ def close_pairs(roads: Drawn, others: Drawn, margin: float) -> tuple[Ints, Ints]
         check_stop()
         block = cKDTree(middles[first : first + _BLOCK], balanced_tree=False)
         found = tree.sparse_distance_matrix(block, step * (1 + _PAST_THE_END) + margin, output_type="ndarray")
-        keys.append(np.unique(road[found["i"]] * len(others.starts) + other[first + found["j"]]))
+        keys.append(np.unique(pair_keys(road[found["i"]], other[first + found["j"]], len(others.starts))))
     return np.divmod(np.unique(np.concatenate(keys)), max(len(others.starts), 1))
 
 

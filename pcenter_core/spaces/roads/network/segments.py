@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from ....arrays import Floats, Ints
+from ....arrays import Floats, Ints, pair_keys
 from ....errors import PCenterError
 from ....geodesy.distances import distances, in_space, spots_of
 from ....geodesy.frame import Frame, columns
@@ -102,7 +102,8 @@ def join(drawn: Drawn, paces: Floats, tolerance: float, frame: Frame) -> Segment
     real = np.flatnonzero(tails != heads)
     if len(real) == 0:
         raise PCenterError(tr("No road is longer than the tolerance. Give a smaller tolerance."))
-    firsts, merged = _by_first_use((np.minimum(tails, heads) * len(xy) + np.maximum(tails, heads))[real])
+    keys = pair_keys(np.minimum(tails, heads), np.maximum(tails, heads), len(xy))
+    firsts, merged = _by_first_use(keys[real])
     kept, merged_into = real[firsts], np.full(len(tails), -1)
     merged_into[real] = merged
     is_turned = tails != tails[kept][merged_into]

@@ -11,7 +11,7 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ....arrays import Floats, Ints, lengths, no_points
+from ....arrays import Floats, Ints, lengths, no_points, pair_keys
 from ....errors import PCenterError
 from ....geodesy.longitudes import Longitudes
 from ....geometry.shapes import LINES, contains, coordinate_lists, parts
@@ -148,7 +148,7 @@ def _twins(roads: Drawn, lines: Drawn) -> Ints:
         return np.arange(len(roads.starts))
     xy = np.vstack([roads.starts, lines.starts, roads.ends, lines.ends])
     ends = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)[1].reshape(2, -1)
-    keys = ends.min(axis=0) * len(xy) + ends.max(axis=0)
+    keys = pair_keys(ends.min(axis=0), ends.max(axis=0), len(xy))
     _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
     twins = firsts[numbers[len(roads.starts) :]]
     return np.where(twins < len(roads.starts), twins, -1)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ....arrays import Bools, Floats, Ints, expand, largest_per_key
+from ....arrays import Bools, Floats, Ints, expand, largest_per_key, pair_keys
 from ....stopping import check_stop
 
 # A node with more arcs in or out than this stays, since its shortcuts would cost more than it does.
@@ -36,7 +36,7 @@ class Links(NamedTuple):
 
     def cheapest(self, count: int) -> Ints:
         """The cheapest of any parallel links, which SciPy would add up, sorted by their nodes."""
-        return largest_per_key(self.froms * count + self.tos, -self.costs)
+        return largest_per_key(pair_keys(self.froms, self.tos, count), -self.costs)
 
 
 class _Level(NamedTuple):
@@ -122,7 +122,7 @@ def _independent(links: Links, count: int) -> Bools:
     """Nodes with few arcs, no two of which are neighbours. Those with the fewest go first."""
     ins, outs = np.bincount(links.tos, minlength=count), np.bincount(links.froms, minlength=count)
     is_free = (np.maximum(ins, outs) <= _MOST_ARCS) & (ins + outs > 0)
-    ranks = (ins * outs - ins - outs) * count + np.random.default_rng(0).permutation(count)
+    ranks = pair_keys(ins * outs - ins - outs, np.random.default_rng(0).permutation(count), count)
     is_out = np.zeros(count, dtype=bool)
     while is_free.any():
         links = links.take(is_free[links.froms] & is_free[links.tos])

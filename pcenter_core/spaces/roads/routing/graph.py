@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....arrays import Bools, Floats, Ints
+from ....arrays import Bools, Floats, Ints, pair_keys
 from ....stopping import check_stop
 from .arcs import Arcs, Links
 
@@ -72,8 +72,8 @@ class Graph:
         while parents[way[-1]] != way[-1]:
             way.append(int(parents[way[-1]]))
         nodes, cheapest = np.array(way[::-1]), self.links.cheapest(self.node_count)
-        keys = (self.links.froms * self.node_count + self.links.tos)[cheapest]
-        arcs = cheapest[np.searchsorted(keys, nodes[:-1] * self.node_count + nodes[1:])]
+        keys = pair_keys(self.links.froms, self.links.tos, self.node_count)[cheapest]
+        arcs = cheapest[np.searchsorted(keys, pair_keys(nodes[:-1], nodes[1:], self.node_count))]
         return way[-1], self._edges[arcs], self._sides[arcs] == 0
 
     def search_effort(self, share: float = 1.0) -> float:
