@@ -58,6 +58,8 @@ class Edges:
         self.is_permitted: Bools = ~self.is_leg & (is_free and problem.allowed is None)
         self.is_permitted[self._edges_in(allowed)[0]] = True
         self.is_permitted[self._edges_in(excluded)[0]] = False
+        self.is_through = network.is_through[network.streets_at(self._origins)]
+        self.is_permitted &= ~self.is_through
         _require_streets(self, places_centers)
 
     def _cut(self, marks: Floats) -> None:

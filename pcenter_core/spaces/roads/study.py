@@ -233,8 +233,26 @@ def _notes(edges: Edges, problem: Problem) -> list[str]:
         rows = np.setdiff1d(np.flatnonzero(problem.is_demand), edges.demand_owners)
         if problem.population is not None and (lost := problem.population[rows].sum()):
             notes[-1] += " " + tr("No share or load counts their population of {:,.10g}.").format(lost)
+    if len(on_through := edges.leg_xy[edges.is_through[edges.is_leg]]):
+        notes.append(
+            tr(
+                "Demand points that lie on a through road, such as a motorway or a tunnel, and are reached "
+                "along it: {0:,}, the first at ({1:.9g}, {2:.9g}). Move any that do not belong there."
+            ).format(len(on_through), *on_through[0])
+        )
+    if problem.frame.geod is None:
+        return notes
+    if len(cut_off := edges.network.on_left_out_roads(edges.leg_xy, edges.leg_metres, problem.frame)):
+        worst = cut_off[edges.leg_metres[cut_off].argmax()]
+        notes.append(
+            tr(
+                "Points much nearer a road that was left out than to the main network: {0:,}, the farthest "
+                "{1:,.0f} m from it at ({2:.9g}, {3:.9g}). That way counts as a straight line, even over "
+                "water. Connect their road, as by a ferry, or leave them out."
+            ).format(len(cut_off), edges.leg_metres[worst], *edges.leg_xy[worst])
+        )
     long_legs = edges.leg_metres[edges.leg_metres > _LONG_LEG_METRES]
-    if len(long_legs) and problem.frame.geod is not None:
+    if len(long_legs):
         notes.append(
             tr(
                 "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest {2:,.0f} m away at "

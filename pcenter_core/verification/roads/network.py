@@ -17,7 +17,7 @@ from ...spaces.roads.roads import Roads
 from ...translation import tr
 from ..ground.pieces import batches
 from ..question import Question
-from .segments import Segments, closest, inner, lengths
+from .segments import Segments, inner, lengths
 
 _GRAIN_METRES = 1e-5
 _GRAIN_SHARE = 1e-11
@@ -25,6 +25,9 @@ _GRAIN_SHARE = 1e-11
 _LARGE = 0.05
 _KMH_PER_METRE_A_SECOND = 3.6
 _BATCH = 2_000
+# A demand point snaps to a through road within the first distance if that is its nearest road, and within
+# the second if every other street is beyond the third.
+_ON_METRES, _BESIDE_METRES, _CLEAR_METRES = 0.1, 5.0, 50.0
 
 
 class Network:
@@ -32,6 +35,7 @@ class Network:
 
     Directions are those from a site to the demand, and a cost is infinite where there is no way.
     `drawn` has the segments as given. Each became the street `street_of`, or -1, and may be `is_turned`.
+    A street that `is_through` holds no site.
     """
 
     def __init__(self, question: Question, roads: Roads) -> None:
@@ -54,35 +58,50 @@ class Network:
         if len(kept) == 0:
             raise PCenterError(tr("The roads have no length. Give the roads that the result had."))
         metres = lengths(survey, xy[pairs[kept]].reshape(-1, 4))
-        is_served = _served(pairs[kept], np.isfinite(paces[kept]), metres)
-        kept, self.lengths = kept[is_served], metres[is_served]
+        is_through = ~np.isin(kept, leaders[~roads.through[lines]])
+        if is_through.all():
+            raise PCenterError(tr("Every road is a through road. Give the roads that the result had."))
+        is_served = _served(pairs[kept], np.isfinite(paces[kept]), np.where(is_through, 0, metres))
+        kept, self.lengths, self.is_through = kept[is_served], metres[is_served], is_through[is_served]
         self.junctions, self.costs = pairs[kept], paces[kept] * self.lengths[:, None]
         self.paces = paces[kept].min(axis=1)
         # A junction on the antimeridian has the longitude of one of its sides, which may be the far one.
         tails, heads = xy[self.junctions[:, 0]], xy[self.junctions[:, 1]]
         self.streets = Segments(survey, np.hstack([tails, survey.sheet.spellings(heads, tails[:, 0])[0]]))
+        self._ordinary = self.streets
+        if self.is_through.any():
+            self._ordinary = Segments(survey, self.streets.ends[~self.is_through])
         numbers = np.full(len(pairs), -1)
         numbers[kept] = np.arange(len(kept))
         self.street_of = numbers[leaders]
 
-    def near(self, xy: Floats, spare: float) -> tuple[Ints, Ints, Floats, Floats]:
-        """Each place with the streets within `spare` of its nearest, the share along and the distance."""
-        rows, streets = self.streets.around(xy, spare)
-        shares, away = closest(self.survey, xy[rows], self.streets.ends[streets])
-        least = np.full(len(xy), np.inf)
-        np.minimum.at(least, rows, away)
-        is_near = away <= least[rows] + spare
-        return rows[is_near], streets[is_near], shares[is_near], away[is_near]
-
     def feet(self, xy: Floats) -> Floats:
-        """Where each place joins: rows of a street, the share along it, and the cost of the leg."""
-        found = [np.empty((0, 3))]
+        """Where each site snaps: rows of a street, the share along it, and the cost of the connector."""
+        return self._costed(self._nearest(xy, self._ordinary, ~self.is_through))
+
+    def snap_demand(self, xy: Floats) -> Floats:
+        """The same for demand points, which may lie on a through road."""
+        found = self._nearest(xy, self._ordinary, ~self.is_through)
+        if self.is_through.any():
+            through = Segments(self.survey, self.streets.ends[self.is_through])
+            other = self._nearest(xy, through, self.is_through)
+            limits = np.where(found[:, 2] > _CLEAR_METRES + self.grain, _BESIDE_METRES, _ON_METRES)
+            is_on = (other[:, 2] <= limits + self.grain) & (other[:, 2] + self.grain < found[:, 2])
+            found[is_on] = other[is_on]
+        return self._costed(found)
+
+    def _nearest(self, xy: Floats, segments: Segments, is_among: Bools) -> Floats:
+        """Rows of a street, the share along it and the metres. `segments` are the streets that `is_among`."""
+        found, numbers = [np.empty((0, 3))], np.flatnonzero(is_among)
         for batch in batches(xy, _BATCH):
             self.survey.clock.check()
-            rows, streets, shares, away = self.near(batch, self.grain)
-            legs = np.where(away > self.grain, away, 0) * self.paces[streets]
-            found.append(np.column_stack([streets, shares, legs])[np.unique(rows, return_index=True)[1]])
+            rows, index, shares, away = segments.near(batch, self.grain)
+            row = numbers[index], shares, np.where(away > self.grain, away, 0)
+            found.append(np.column_stack(row)[np.unique(rows, return_index=True)[1]])
         return np.vstack(found)
+
+    def _costed(self, snapped: Floats) -> Floats:
+        return np.column_stack([snapped[:, :2], snapped[:, 2] * self.paces[snapped[:, 0].astype(int)]])
 
 
 def _drawn(question: Question, roads: Roads) -> tuple[Floats, Ints]:
@@ -108,9 +127,11 @@ def _drawn(question: Question, roads: Roads) -> tuple[Floats, Ints]:
 
 def _paces(roads: Roads) -> Floats:
     """For each line, the cost of a metre as drawn and against that."""
-    oneway = roads.oneway * (-1 if roads.toward_sites else 1)
-    pace = np.ones(len(oneway)) if roads.speeds is None else _KMH_PER_METRE_A_SECOND / roads.speeds
-    return np.where(np.column_stack([oneway >= 0, oneway <= 0]), pace[:, None], np.inf)
+    paces = np.ones((len(roads.oneway), 2))
+    if roads.speeds is not None:
+        paces[:] = _KMH_PER_METRE_A_SECOND / roads.speeds.reshape(len(paces), -1)
+    paces[roads.oneway < 0, 0] = paces[roads.oneway > 0, 1] = np.inf
+    return np.fliplr(paces) if roads.toward_sites else paces
 
 
 def _joined(places: Floats, tolerance: float) -> Ints:

@@ -48,11 +48,16 @@ class Segments:
         self._owners, marks = self._marks(ends)
         self._tree = cKDTree(marks)
 
-    def around(self, xy: Floats, spare: float) -> tuple[Ints, Ints]:
-        """Pairs of a place and a segment, with all that are within `spare` of being the place's nearest."""
+    def near(self, xy: Floats, spare: float) -> tuple[Ints, Ints, Floats, Floats]:
+        """Each place with the segments within `spare` of its nearest, the share along and the distance."""
         places = inner(self._survey, xy)
         radii = self._survey.longest_arc(self._tree.query(places)[0]) + self._blur + spare
-        return self._pairs(np.arange(len(xy)), self._near(places, radii))
+        rows, index = self._pairs(np.arange(len(xy)), self._near(places, radii))
+        shares, away = closest(self._survey, xy[rows], self.ends[index])
+        least = np.full(len(xy), np.inf)
+        np.minimum.at(least, rows, away)
+        is_near = away <= least[rows] + spare
+        return rows[is_near], index[is_near], shares[is_near], away[is_near]
 
     def beside(self, ends: Floats, spare: float) -> tuple[Ints, Ints]:
         """Pairs of a given segment and one of these, with all that come within `spare` of each other."""

@@ -51,7 +51,10 @@ def permitted(network: Network, question: Question) -> Floats:
 
 
 def _within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometry | None = None) -> Floats:
-    """The stretches in all the limits and not in the forbidden area. An outline is part of its area."""
+    """The stretches in all the limits and not in the forbidden area. An outline is part of its area.
+
+    Through roads are left out, since they hold neither a site nor the people of an area.
+    """
     ends = network.streets.ends
     low, high = ends.reshape(-1, 2).min(axis=0), ends.reshape(-1, 2).max(axis=0)
     margin = (high - low).max() / 100
@@ -74,6 +77,7 @@ def _within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometr
     pieces = np.column_stack([marks[:-1], marks[1:, 1]])[marks[:-1, 0] == marks[1:, 0]]
     streets, middles = pieces[:, 0].astype(int), pieces[:, 1:].mean(axis=1)
     is_kept = (pieces[:, 2] - pieces[:, 1]) * network.lengths[streets] > network.grain
+    is_kept &= ~network.is_through[streets]
     for area, outline in zip(areas, outlines):
         is_in = touches(area, at(ends[streets], middles)) | _are_held(outline, streets, middles)
         is_kept &= ~is_in if area is areas[-1] else is_in

@@ -54,7 +54,7 @@ class RoadTravel(Travel):
     # These wait for their first use, so that Stop and the time limit end a check and not the call.
     @cached_property
     def _feet(self) -> Floats:
-        return self._network.feet(self._xy)
+        return self._network.snap_demand(self._xy)
 
     @cached_property
     def _demanded(self) -> tuple[Floats, Ints]:
@@ -168,7 +168,7 @@ class RoadTravel(Travel):
         network = self._network
         # A grain, and as much again for the rounding of the place's coordinates.
         width = 2 * network.grain
-        rows, streets, shares, away = network.near(xy, width)
+        rows, streets, shares, away = network.streets.near(xy, width)
         order = np.argsort(known[:, 0])
         first, end = (np.searchsorted(known[order, 0], streets + step) for step in (0, 1))
         pairs, ranks = expand(end - first)

@@ -35,7 +35,7 @@ class RoadTally(Tally):
             owners,
             slack,
         )
-        self._feet = network.feet(xy)
+        self._feet = network.snap_demand(xy)
         self._demanded, self._owners = stretches.demanded(network, question, question.population is not None)
         self.points = np.column_stack([self._feet, question.weights[owners]])
         self.shares, _, _, on_links = self._held(Graph(network, [self._feet], self._demanded))

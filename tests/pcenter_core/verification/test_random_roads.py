@@ -19,7 +19,7 @@ PLACES = [
 ]
 
 
-def town(seed):
+def town(seed, has_through=False):
     """The demand and options of a question. Half of the towns are exact grids, which are full of ties."""
     rng = np.random.default_rng(seed)
     crs, corner, block = PLACES[rng.integers(len(PLACES))]
@@ -60,7 +60,8 @@ def town(seed):
     roads = Roads(
         lines,
         oneway=sometimes(0.7, rng.choice([-1, 0, 0, 0, 1], len(lines))),
-        speeds=sometimes(0.5, rng.choice([20, 50, 90], len(lines))),
+        speeds=sometimes(0.5, rng.choice([20, 50, 90], (len(lines), 2) if has_through else len(lines))),
+        through=rng.random(len(lines)) < 0.4 if has_through else None,
         tolerance=tolerance or 0,
         toward_sites=bool(rng.integers(2)),
     )
@@ -71,6 +72,9 @@ def town(seed):
         [area(), area()],
         [LineString([start + (end - start) * share for share in (0.25, 0.75)]), lines[-2]],
     ]
+    if has_through:  # points on the roads, and a few metres off
+        middles = [np.mean(line.coords[:2], axis=0) for line in lines[:8]]
+        kinds[1] += [Point(xy + block * rng.choice([0, 0.01, 0.05], 2)) for xy in middles]
     demand = [shape for kind in rng.choice(4, rng.integers(1, 3), replace=False) for shape in kinds[kind]]
     return demand, {
         "crs": crs,
@@ -83,10 +87,10 @@ def town(seed):
     }
 
 
-def answered_town(first_seed, p):
+def answered_town(first_seed, p, has_through=False):
     """Some towns are rightly refused, as when no road leads to a part."""
     for seed in range(first_seed, first_seed + 5000, 1000):
-        demand, options = town(seed)
+        demand, options = town(seed, has_through)
         with suppress(PCenterError):
             result = solve(demand, p, time_limit=2, **options)
             if result.radius > 0:
@@ -94,9 +98,9 @@ def answered_town(first_seed, p):
     pytest.fail("Five towns in a row had no answer.")
 
 
-@pytest.mark.parametrize("seed", [*range(20), 38, 83])
+@pytest.mark.parametrize("seed", [*range(20), 38, 83, *range(200, 212)])
 def test_results_pass_and_forgeries_do_not(seed):
-    demand, options, result = answered_town(seed, 1 + seed % 3)
+    demand, options, result = answered_town(seed, 1 + seed % 3, has_through=seed >= 200)
     assert not rejected(demand, result, options)
     forged = {"radius": result.radius * 0.999, "lower_bound": result.radius * 1.001}
     assert {"radius", "lower bound"} <= rejected(demand, result, options, **forged)

@@ -27,11 +27,12 @@ _HALF_A_STEP = 0.6
 class FootFinder:
     """Compares chords through the Earth, which rank short distances as geodesics do."""
 
-    def __init__(self, shapes: Drawn, lengths: Floats, grain: float, frame: Frame) -> None:
+    def __init__(self, shapes: Drawn, lengths: Floats, among: Ints, grain: float, frame: Frame) -> None:
+        """It snaps to the segments whose indices are `among`, of which there is at least one."""
         self._shapes, self._lengths, self._grain = shapes, lengths, grain
-        self._step = 2 * float(lengths.mean())
-        self._segments, starts, ends = pieces(lengths, self._step)
-        self._shares = (starts + ends) / 2
+        self._step = 2 * float(lengths[among].mean())
+        index, starts, ends = pieces(lengths[among], self._step)
+        self._segments, self._shares = among[index], (starts + ends) / 2
         self._tree = cKDTree(self._places(self._segments, self._shares, frame), balanced_tree=False)
 
     def find(self, xy: Floats, frame: Frame) -> tuple[Ints, Floats, Floats]:
@@ -45,6 +46,12 @@ class FootFinder:
         legs = distances(frame.geod, spots, spots_of(frame, self._shapes.at(segments, shares)))
         at_vertex = np.minimum(shares, 1 - shares) * self._lengths[segments] <= self._grain
         return segments, np.where(at_vertex, shares.round(), shares), np.where(legs > self._grain, legs, 0.0)
+
+    def maybe_within(self, xy: Floats, metres: Floats | float, frame: Frame) -> Ints:
+        """The indices of all points within so many metres of a segment, and some more. It is quick."""
+        limits = metres + _HALF_A_STEP * self._step
+        places = in_space(frame.geod, spots_of(frame, xy))
+        return np.flatnonzero(self._tree.query(places, distance_upper_bound=np.max(limits))[0] <= limits)
 
     def _nearest(self, places: Floats, frame: Frame) -> tuple[Ints, Floats]:
         check_stop()

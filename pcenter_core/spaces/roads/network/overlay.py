@@ -89,6 +89,14 @@ def meetings(roads: Drawn, metres: Floats, distance: float) -> tuple[Ints, Ints]
     return first[do_meet], second[do_meet]
 
 
+def near_points(roads: Drawn, metres: Floats, xy: Floats, distance: float) -> tuple[Ints, Ints]:
+    """The pairs of a road and a point that lies within about this distance of it."""
+    slack = in_crs_units(roads, metres, distance)
+    road, point = close_pairs(roads, Drawn(xy, xy, np.arange(len(xy))), float(slack.max()))
+    is_near = _nearest(roads, road, xy[point])[1] <= slack[road]
+    return road[is_near], point[is_near]
+
+
 def _nearest(drawn: Drawn, index: Ints, xy: Floats) -> tuple[Floats, Floats]:
     """The share of each segment that is nearest to its place, and how near."""
     ahead = drawn.ends[index] - drawn.starts[index]

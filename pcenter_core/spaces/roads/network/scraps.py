@@ -6,11 +6,12 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ....arrays import Bools, Ints
+from ....arrays import Bools, Floats, Ints, no_points, pair_keys
 from ....errors import PCenterError
+from ....geodesy.frame import Frame
 from ....translation import tr
-from .overlay import meetings
-from .segments import Segments
+from .overlay import meetings, near_points
+from .segments import Drawn, Segments
 
 # A part is large from this share of the longest part. Car parks and clipped ends are far below it.
 _LARGE = 0.05
@@ -23,11 +24,13 @@ _MEETING_GRAINS = 1e5
 
 
 def served(segments: Segments) -> Bools:
-    tails, heads, lengths = segments.tails, segments.heads, segments.lengths
+    # Through roads add nothing to a part's size, or one long ferry route would outweigh a town.
+    tails, heads, lengths = segments.tails, segments.heads, segments.lengths * ~segments.is_through
     count = int(max(tails.max(), heads.max())) + 1
     parts = _groups(tails, heads, count)[tails]
-    _require_noded(segments, parts)
-    large = _LARGE * np.bincount(parts, lengths).max()
+    part_sizes = np.bincount(parts, lengths)
+    _require_noded(segments, parts, part_sizes)
+    large = _LARGE * part_sizes.max()
 
     forward, backward = np.isfinite(segments.paces).T
     froms, tos = np.r_[tails[forward], heads[backward]], np.r_[heads[forward], tails[backward]]
@@ -46,6 +49,31 @@ def served(segments: Segments) -> Bools:
     return is_driven | (np.bincount(groups, lengths * ~is_driven)[groups] >= least)
 
 
+def near_misses(segments: Segments, frame: Frame) -> Floats:
+    """The dead ends that lie within about a metre of a segment that they are not connected to there."""
+    vertices, shapes = np.r_[segments.tails, segments.heads], segments.shapes
+    dead = np.flatnonzero(np.bincount(vertices)[vertices] == 1)
+    if len(dead) == 0:
+        return no_points()
+    xy = np.vstack([shapes.starts, shapes.ends])[dead]
+    # A degree of longitude is shorter on the ground than one of latitude.
+    scale = np.array([np.cos(np.radians(xy[:, 1].mean())) if frame.is_angular else 1.0, 1.0])
+    roads = Drawn(shapes.starts * scale, shapes.ends * scale, shapes.owners)
+    near, end = near_points(roads, segments.lengths, xy * scale, _MEETING_GRAINS * segments.grain)
+    # Each end gets a small graph of its own, of the segments near it, which includes its last segment.
+    keys = (
+        np.r_[end, end, np.arange(len(dead))],
+        np.r_[segments.tails[near], segments.heads[near], vertices[dead]],
+    )
+    nodes = np.unique(pair_keys(*keys, int(vertices.max()) + 1), return_inverse=True)[1]
+    tails, heads, own = np.split(nodes, [len(end), 2 * len(end)])
+    groups = _groups(tails, heads, int(nodes.max()) + 1)
+    is_apart = groups[tails] != groups[own[end]]
+    # A street may well end above a tunnel. A through road that ends beside another line is still suspect.
+    is_suspect = ~segments.is_through[near] | np.tile(segments.is_through, 2)[dead[end]]
+    return xy[np.unique(end[is_apart & is_suspect])]
+
+
 def count_groups(segments: Segments, is_counted: Bools) -> int:
     tails, heads = segments.tails[is_counted], segments.heads[is_counted]
     return len(np.unique(_groups(tails, heads, int(max(tails.max(), heads.max())) + 1)[tails]))
@@ -59,8 +87,7 @@ def _groups(tails: Ints, heads: Ints, count: int) -> Ints:
     return np.asarray(connected_components(_links(tails, heads, count), directed=False)[1])
 
 
-def _require_noded(segments: Segments, parts: Ints) -> None:
-    sizes = np.bincount(parts, segments.lengths)
+def _require_noded(segments: Segments, parts: Ints, sizes: Floats) -> None:
     if sizes.max() > _UNNODED_SHARE * sizes.sum():
         return
     first, second = meetings(segments.shapes, segments.lengths, _MEETING_GRAINS * segments.grain)

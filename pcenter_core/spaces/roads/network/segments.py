@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from ....arrays import Floats, Ints, pair_keys
+from ....arrays import Bools, Floats, Ints, pair_keys
 from ....errors import PCenterError
 from ....geodesy.distances import distances, in_space, spots_of
 from ....geodesy.frame import Frame, columns
@@ -39,9 +39,14 @@ class Drawn:
     def of(cls, lines: Sequence[BaseGeometry], owners: Sequence[int]) -> Drawn:
         """None of the lines is empty."""
         xy, sizes, numbers = line_coordinates(lines)
+        return cls.of_coordinates(xy, sizes, np.array(owners, dtype=int)[numbers])
+
+    @classmethod
+    def of_coordinates(cls, xy: Floats, sizes: Ints, owners: Ints) -> Drawn:
+        """`xy` holds one path after another. Each path has a count of vertices and an owner."""
         path = np.repeat(np.arange(len(sizes)), sizes)
         firsts = np.flatnonzero((path[:-1] == path[1:]) & (xy[:-1] != xy[1:]).any(axis=1))
-        return cls(xy[firsts], xy[firsts + 1], np.array(owners, dtype=int)[numbers[path[firsts]]])
+        return cls(xy[firsts], xy[firsts + 1], owners[path[firsts]])
 
     def take(self, index: Ints) -> Drawn:
         return Drawn(self.starts[index], self.ends[index], self.owners[index])
@@ -58,6 +63,7 @@ class Segments:
 
     `paces` are the costs of a metre forward and backward, infinite where there is no way. For each segment
     as `drawn`, `merged_into` has the one that it became, or -1, and `is_turned` whether it runs against it.
+    A segment `is_through` if all the lines that share it are through roads.
     """
 
     shapes: Drawn
@@ -65,6 +71,7 @@ class Segments:
     heads: Ints
     lengths: Floats
     paces: Floats
+    is_through: Bools
     drawn: Drawn
     merged_into: Ints
     is_turned: Any
@@ -91,8 +98,8 @@ def transformed(drawn: Drawn, source: Any, target: Any, frame: Frame) -> Drawn:
     return Drawn(xy[: len(xy) // 2], xy[len(xy) // 2 :], drawn.owners)
 
 
-def join(drawn: Drawn, paces: Floats, tolerance: float, frame: Frame) -> Segments:
-    """`paces` has a row for each line."""
+def join(drawn: Drawn, paces: Floats, through: Bools, tolerance: float, frame: Frame) -> Segments:
+    """`paces` and `through` have a row for each line."""
     xy, ends = _distinct(np.stack([drawn.starts, drawn.ends], axis=1).reshape(-1, 2))
     check_stop()
     spots = spots_of(frame, xy)
@@ -109,12 +116,20 @@ def join(drawn: Drawn, paces: Floats, tolerance: float, frame: Frame) -> Segment
     is_turned = tails != tails[kept][merged_into]
     own, least = paces[drawn.owners], np.full((len(kept), 2), np.inf)
     np.minimum.at(least, merged, np.where(is_turned[:, None], own[:, ::-1], own)[real])
+    is_through = np.bincount(merged, ~through[drawn.owners[real]]) == 0
+    if is_through.all():
+        raise PCenterError(
+            tr(
+                "Every road is a through road, such as a motorway or a tunnel, on which no site can stand. "
+                "Add the other streets, or do not mark these as through roads."
+            )
+        )
     tails, heads, longitudes = tails[kept], heads[kept], Longitudes.of(frame)
     shapes = Drawn(xy[tails], longitudes.near(xy[heads], xy[tails, 0]), drawn.owners[kept])
     drawn = replace(drawn, ends=longitudes.near(drawn.ends, drawn.starts[:, 0]))
     check_stop()
     metres = distances(frame.geod, spots[tails], spots[heads])
-    return Segments(shapes, tails, heads, metres, least, drawn, merged_into, is_turned, grain)
+    return Segments(shapes, tails, heads, metres, least, is_through, drawn, merged_into, is_turned, grain)
 
 
 def _distinct(xy: Floats) -> tuple[Floats, Ints]:

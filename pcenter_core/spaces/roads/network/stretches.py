@@ -81,11 +81,16 @@ def _demand_on(network: Network, geometries: Sequence[BaseGeometry | None], prob
                 points += coordinate_lists(part)
                 point_owners += [owner] * len(points[-1])
     inner = inside(network, areas, problem.longitudes)
+    # Nobody lives along a tunnel or a ferry's route, so an area does not demand it.
+    is_street = ~network.is_through[network.streets_at(inner.marks[:, 0])]
+    inner = Stretches(inner.marks[is_street], inner.owners[is_street])
     along = _along(network, Drawn.of(lines, line_owners), problem.longitudes)
     owners = np.r_[np.array(area_owners, dtype=int)[inner.owners], along.owners]
     xy = np.vstack(points)
     stretches = Stretches(np.vstack([inner.marks, along.marks]), owners).joined()
-    return RoadDemand(stretches, xy, np.array(point_owners, dtype=int), *network.feet(xy, problem.frame))
+    return RoadDemand(
+        stretches, xy, np.array(point_owners, dtype=int), *network.snap_demand(xy, problem.frame)
+    )
 
 
 def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -> Stretches:

@@ -43,7 +43,7 @@ def test_the_bracket_holds_the_optimum(seed):
     result = solve(case.demand, p, backups=backups, gap=0.01, time_limit=600, **case.options)
     if case.candidates is None:
         dense = Dense(case.town, np.vstack([case.points, case.existing]))
-        rows, choices = dense.costs[[case.is_permitted(xy) for xy in dense.xy]], combinations_with_replacement
+        rows, choices = case.free_rows(dense), combinations_with_replacement
     else:
         (dense, rows), choices = (
             rows_of(case, [xy for xy in case.candidates if case.is_permitted(xy)]),

@@ -42,8 +42,11 @@ class Case:
         dense = Dense(self.town, np.vstack([self.points, self.existing, *sites]))
         rows = self._rows(dense, len(self.points) + len(self.existing))
         if self.candidates is None:
-            rows = dense.costs[[self.is_permitted(xy) for xy in dense.xy]]
+            rows = self.free_rows(dense)
         return self._radii(dense, all_placements(rows, p)).min()
+
+    def free_rows(self, dense):
+        return dense.costs[dense.holds_site & [self.is_permitted(xy) for xy in dense.xy]]
 
     def _rows(self, dense, first):
         rows = dense.costs[dense.feet[first:]] + dense.legs[first:, None]

@@ -172,6 +172,20 @@ def test_the_network_is_built_once(monkeypatch):
     assert evaluate(STREET, [(20, 0)], travel=roads).radius == approx(80)
 
 
+def test_the_limit_counts_vertices_and_not_segments(monkeypatch):
+    monkeypatch.setattr(roads_module, "MAX_VERTICES", 7)
+    Roads([STREET, RING])
+    with pytest.raises(PCenterError, match="more than 7 vertices"):
+        Roads([STREET] * 4)
+
+
+def test_each_direction_may_have_its_own_speed():
+    for toward_sites, seconds in ((False, [10, 5]), (True, [5, 10])):
+        options = {"speeds": [[36, 72]], "toward_sites": toward_sites}
+        assert [radius(STREET, [(x, 0)], [STREET], **options) for x in (0, 100)] == approx(seconds)
+    assert radius(RING, [(0, 0)], [STREET, RING], speeds=[3.6, 36]) == approx(20)
+
+
 UNNODED = [LineString(np.array([(-1, at), (4, at)])[:, ::turn]) for at in range(4) for turn in (1, -1)]
 
 
@@ -187,6 +201,11 @@ UNNODED = [LineString(np.array([(-1, at), (4, at)])[:, ::turn]) for at in range(
         (lambda: Roads([STREET], oneway=["yes"]), "`oneway` cannot be read"),
         (lambda: Roads([STREET], speeds=[30, 50]), "`speeds` cannot be read"),
         (lambda: Roads([STREET], speeds=[None]), "speed of road 1"),
+        (lambda: Roads([STREET, RING], speeds=[[30, 50], [30, 0]]), "speed of road 2 is 0"),
+        (lambda: Roads([STREET], speeds=[[30, 50, 70]]), "`speeds` cannot be read"),
+        (lambda: Roads([STREET], through=[True, False]), "`through` cannot be read"),
+        (lambda: Roads([STREET], through=[None]), "`through` is nan"),
+        (lambda: radius(STREET, [(0, 0)], [STREET], through=True), "Every road is a through road"),
         (lambda: Roads([STREET], tolerance=-1), "tolerance"),
         (lambda: radius(STREET, [(0, 0)], [STREET], tolerance=200), "longer than the tolerance"),
         (lambda: radius(STREET, [(0, 0)], [STREET], crs=3857), "only one has a map CRS"),

@@ -14,13 +14,18 @@ PIECES = 12
 
 @dataclass
 class Town:
-    """Straight streets between random corners. They cross as bridges do."""
+    """Straight streets between random corners. They cross as bridges do.
+
+    Of the points that snap to it, only those in `demand` may snap to a street that is `through`.
+    """
 
     corners: np.ndarray
     streets: list
     oneway: np.ndarray
     speeds: object
     toward_sites: bool
+    through: object = None
+    demand: tuple = ()
 
     @classmethod
     def random(cls, rng, count=6):
@@ -38,7 +43,8 @@ class Town:
 
     @property
     def roads(self):
-        return Roads(self.lines, oneway=self.oneway, speeds=self.speeds, toward_sites=self.toward_sites)
+        names = ("oneway", "speeds", "toward_sites", "through")
+        return Roads(self.lines, **{name: getattr(self, name) for name in names})
 
 
 class Dense:
@@ -48,12 +54,14 @@ class Dense:
         points = np.reshape(points, (-1, 2))
         paces = {}
         for number, (a, b) in enumerate(town.streets):
-            pace = 1.0 if town.speeds is None else 3.6 / town.speeds[number]
-            for way, is_open in (((a, b), town.oneway[number] >= 0), ((b, a), town.oneway[number] <= 0)):
+            both = np.ones(2) if town.speeds is None else np.full(2, 3.6) / town.speeds[number]
+            opens = town.oneway[number] >= 0, town.oneway[number] <= 0
+            for way, pace, is_open in zip(((a, b), (b, a)), both, opens):
                 paces[way] = min(paces.get(way, np.inf), pace if is_open else np.inf)
         streets = list(dict.fromkeys(tuple(sorted(street)) for street in town.streets))
-        feet = [min((*self._foot(town, street, xy), street) for street in streets) for xy in points.round(12)]
-        feet = [self._first_of_ties(town, streets, xy, foot) for xy, foot in zip(points, feet)]
+        through = [False] * len(town.streets) if town.through is None else town.through
+        plain = {tuple(sorted(street)) for street, is_through in zip(town.streets, through) if not is_through}
+        feet = [self._snapped(town, streets, plain, xy) for xy in points]
         for index, (away, share, street) in enumerate(feet):
             same = next(t for _, t, on in feet if on == street and abs(t - share) < 1e-11)
             feet[index] = away, same, street
@@ -70,6 +78,7 @@ class Dense:
                 metres = share * np.linalg.norm(town.corners[b] - town.corners[a])
                 arcs += [(u, v, metres * paces[a, b]), (v, u, metres * paces[b, a])]
         self.xy = np.array(self.xy)
+        self.holds_site = np.isin(range(len(self.xy)), [n for on in plain for n in self.streets[on]])
         self.arcs = np.full((len(self.xy),) * 2, np.inf)
         for u, v, cost in arcs:
             self.arcs[(v, u) if town.toward_sites else (u, v)] = max(cost, 1e-300)
@@ -84,9 +93,15 @@ class Dense:
         share = float(round(share)) if abs(share - round(share)) < 1e-11 else share
         return float(np.linalg.norm(a + share * (b - a) - xy)), share
 
-    def _first_of_ties(self, town, streets, xy, foot):
-        feet = ((*self._foot(town, street, xy), street) for street in streets)
-        return next(other for other in feet if other[0] <= foot[0] + 1e-9)
+    def _snapped(self, town, streets, plain, xy):
+        street = self._nearest(town, [each for each in streets if each in plain], xy)
+        other = self._nearest(town, streets, xy)
+        lies_there = other[0] < street[0] - 1e-9 and (other[0] <= 0.1 or (other[0] <= 5 and street[0] > 50))
+        return other if lies_there and tuple(xy) in town.demand else street
+
+    def _nearest(self, town, streets, xy):
+        feet = [(*self._foot(town, street, xy), street) for street in streets]
+        return next(foot for foot in feet if foot[0] <= min(feet)[0] + 1e-9)
 
     def street_radii(self, to_nodes, street):
         """The cost of the street's worst point, for each row of costs to the nodes."""
