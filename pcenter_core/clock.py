@@ -45,6 +45,10 @@ class Clock:
         self._stopped = self._stopped or (self._should_stop is not None and bool(self._should_stop()))
         return self._stopped
 
+    @property
+    def is_over(self) -> bool:
+        return self.is_stopped or self.remaining <= 0
+
     def heard(self) -> AbstractContextManager[None]:
         """Within this block `check_stop` checks the clock, for the long loops of a space."""
         return stoppable(self.check)

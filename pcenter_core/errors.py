@@ -4,9 +4,25 @@ from __future__ import annotations
 
 from shapely.geometry.base import BaseGeometry
 
+from .translation import tr
+
+
+def feature_name(index: int) -> str:
+    """What a message calls the demand geometry with this index."""
+    return tr("Feature {}").format(index + 1)
+
 
 class PCenterError(Exception):
-    """The input cannot be answered as it stands."""
+    """The input cannot be answered as it stands.
+
+    Where the message holds the `feature_name` of a demand geometry, `index` is that geometry's.
+    """
+
+    index: int | None = None
+
+    def about(self, index: int) -> PCenterError:
+        self.index = int(index)
+        return self
 
 
 class TooWideError(PCenterError):

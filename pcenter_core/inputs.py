@@ -11,7 +11,7 @@ from shapely.geometry import GeometryCollection, Point
 from shapely.geometry.base import BaseGeometry
 
 from .arrays import Bools, Floats, no_points
-from .errors import PCenterError
+from .errors import PCenterError, feature_name
 from .geometry.shapes import (
     LINES,
     coordinate_lists,
@@ -21,12 +21,9 @@ from .geometry.shapes import (
     point_coordinates,
     repair,
 )
-from .limits import MAX_FEATURES, MAX_VERTICES
+from .limits import LARGEST_NUMBER, MAX_FEATURES, MAX_VERTICES
 from .stopping import check_stop
 from .translation import tr
-
-# Squares of larger coordinates would overflow.
-_LARGEST_COORDINATE = 1e100
 
 
 def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], list[str]]:
@@ -119,10 +116,10 @@ def clean_weights(weights: Any, count: int) -> Floats:
     values, wrong = _amounts(listed)
     if wrong is not None:
         raise PCenterError(
-            tr("Weight {0} is {1!r}. Give a positive number, or 0 to leave that geometry out.").format(
-                wrong + 1, listed[wrong]
+            tr("{0} has the weight {1!r}. Give a positive number, or 0 to leave it out.").format(
+                feature_name(wrong), listed[wrong]
             )
-        )
+        ).about(wrong)
     return values
 
 
@@ -137,10 +134,10 @@ def clean_population(population: Any, is_demand: Bools) -> Floats:
     values, wrong = _amounts(listed)
     if wrong is not None:
         raise PCenterError(
-            tr("The population of geometry {0} is {1!r}. Give a number of 0 or more.").format(
-                wrong + 1, listed[wrong]
+            tr("{0} has the population {1!r}. Give a number of 0 or more.").format(
+                feature_name(wrong), listed[wrong]
             )
-        )
+        ).about(wrong)
     if not values[is_demand].any():
         raise PCenterError(
             tr("All of the demand has a population of 0. Give some of it more, or give no population.")
@@ -208,6 +205,19 @@ def clean_share(value: Any) -> float:
     return float(value)
 
 
+def clean_reach(value: Any, travel: Any) -> float:
+    """Along roads and on a matrix, a vast reach asks for any way at all."""
+    reach = clean_amount(value, tr("The reach"))
+    return reach if travel is not None else clean_distance(reach, tr("The reach"))
+
+
+def clean_distance(value: Any, name: str) -> float:
+    """A straight one, of 0 or more."""
+    if (distance := clean_amount(value, name, zero=True)) >= LARGEST_NUMBER:
+        raise PCenterError(tr("{} is {!r}. Give a number below {:g}.").format(name, value, LARGEST_NUMBER))
+    return distance
+
+
 def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = False) -> float:
     """A positive number; `zero` and `infinite` admit those too."""
     if (
@@ -228,7 +238,7 @@ def _amounts(listed: list[Any]) -> tuple[Floats, int | None]:
             values[index] = number = float(value)
         except (TypeError, ValueError, OverflowError):
             return values, index
-        if not 0 <= number < _LARGEST_COORDINATE:
+        if not 0 <= number < LARGEST_NUMBER:
             return values, index
     return values, None
 
@@ -246,7 +256,7 @@ def _listed(given: Any, name: str, kind: str) -> list[Any]:
 
 
 def _require_finite(xy: Floats, subject: str) -> None:
-    if not (np.abs(xy) < _LARGEST_COORDINATE).all():
+    if not (np.abs(xy) < LARGEST_NUMBER).all():
         raise PCenterError(
             tr("{} has a coordinate that is missing or infinite. Correct or remove it.").format(subject)
         )

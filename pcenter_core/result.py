@@ -21,7 +21,7 @@ PROJECTION = "projection"
 PRECISION = "precision"
 SOLVER_FAILED = "solver failed"
 
-_FORMAT = 2
+_FORMAT = 3
 _POINT_FIELDS = ("centers", "existing", "witness", "farthest", "p_witness")
 _WEIGHT_FIELDS = ("witness_weights", "p_witness_weights")
 # From format 2.
@@ -29,6 +29,9 @@ _OPTIONAL_ARRAYS = {
     **dict.fromkeys(("chosen", "assigned"), int),
     **dict.fromkeys(("distances", "loads", "capacities", "percentiles", "existing_percentiles"), float),
 }
+# Demand with no way to a site makes these infinite. From format 3 that is stored as text, which JSON allows.
+_DISTANCE_FIELDS = ("radius", "lower_bound", "distance", "mean_distance", "existing_mean_distance")
+_DISTANCE_ARRAYS = ("distances", "percentiles", "existing_percentiles")
 
 
 def relative_gap(radius: float, lower_bound: float) -> float:
@@ -103,14 +106,14 @@ class Result:
         return relative_gap(self.radius, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain lists, numbers and text, with a format version."""
+        """Strict JSON's lists, numbers and text, with a format version."""
         stored: dict[str, Any] = {"format": _FORMAT}
         for name in (entry.name for entry in fields(self)):
             value = getattr(self, name)
             stored[name] = value.tolist() if isinstance(value, np.ndarray) else value
-        if self.distances is not None:  # JSON has no NaN
-            stored["distances"] = [None if math.isnan(value) else value for value in stored["distances"]]
-        if self.capacities is not None:  # nor infinity
+        for name in _DISTANCE_FIELDS + _DISTANCE_ARRAYS:
+            stored[name] = _for_json(stored[name])
+        if self.capacities is not None:
             stored["capacities"] = [None if math.isinf(value) else value for value in stored["capacities"]]
         return {**stored, "notes": list(self.notes)}
 
@@ -131,13 +134,20 @@ class Result:
                     values[name] = np.array(values[name], dtype=kind).reshape(-1)
             if values.get("capacities") is not None:
                 values["capacities"][np.isnan(values["capacities"])] = math.inf
-            for name in ("radius", "lower_bound", "distance", "projection_gap", "seconds"):
-                values[name] = float(values[name])
+            for name in (*_DISTANCE_FIELDS, "projection_gap", "seconds"):
+                if not name.endswith("mean_distance") or values.get(name) is not None:
+                    values[name] = float(values[name])
             return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})
         except (KeyError, TypeError, ValueError) as error:
             raise PCenterError(
                 tr("The stored result is damaged ({!r}). Solve again.").format(error)
             ) from error
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_for_json(item) for item in value]
+    return None if value is None or math.isnan(value) else "Infinity" if value == math.inf else value
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +30,8 @@ _SIDE_MOVES = 20
 _LEAP_GAP = 0.08
 # A relaxation is done once the bound is this near to a value at which it has a solution.
 _RELAXED_GAP = 0.02
-# The search beside a solver counts only after so many nominal seconds, so that shorter runs repeat exactly.
-_OVERTAKING_EFFORT = 2.0
 # The nominal seconds for the question without capacities.
 _UNCAPACITATED_EFFORT = 2.0
-
-
-class _Overtaken(Exception):
-    """The search has answered what the solver is still working on."""
 
 
 class Tools(NamedTuple):
@@ -64,7 +57,7 @@ class CapacityLoop(ABC):
         # The least value at which each program is known to have a solution.
         self._solved_at = dict.fromkeys(Rigour, math.inf)
         self._side_search: AssignmentSearch | None = None
-        self._side_best, self._side_effort, self._side_moves, self._target = best, 0.0, 0, 0.0
+        self._side_best, self._side_moves = best, 0
         self._has_searched_long = False
 
     @abstractmethod
@@ -116,20 +109,14 @@ class CapacityLoop(ABC):
         """Only the built-in branching calls this, and it solves no programs."""
 
     def work_ahead(self) -> None:
-        """The search goes on while a solver works."""
+        """The search goes on while a solver works. It counts only if the run is cut, so proofs repeat."""
         if self._side_search is None or self._side_moves > self._moves(_MANY_MOVES):
             value = max(self._below(self.value_of(self._side_best)), self.bound)
             self._side_search, self._side_moves = self._search(self._side_best, value, self._side_rng), 0
-        search, before = self._side_search, self._side_search.effort
-        found = search.advance(_SIDE_MOVES, self._clock)
-        self._side_effort += search.effort - before + 1e-3
+        found = self._side_search.advance(_SIDE_MOVES, self._clock)
         self._side_moves += _SIDE_MOVES
         if found is not None:
             self._side_best, self._side_search = found, None
-        if self._side_effort > _OVERTAKING_EFFORT:
-            self.keep(self._side_best)
-            if self.value_of(self.best) <= self._target or self.is_closed:
-                raise _Overtaken
 
     def _next_turn(self) -> None:
         self._descend(_FEW_MOVES)
@@ -143,8 +130,7 @@ class CapacityLoop(ABC):
         elif np.count_nonzero(self._table.costs <= self._question(proof[1], True)[1]) > MOST_PAIRS:
             self._descend(_MANY_MOVES)
         else:
-            with suppress(_Overtaken):
-                self._prove(*proof)
+            self._prove(*proof)
 
     def _descend(self, moves_each: int) -> None:
         """Searches at ever lower values, in steps that shrink when one fails, until the least step fails."""
@@ -180,7 +166,7 @@ class CapacityLoop(ABC):
 
     def _prove(self, rigour: Rigour, value: float) -> None:
         p, radius = self._question(value, is_proof=True)
-        self._side_best, self._side_search, self._side_effort, self._target = self.best, None, 0.0, value
+        self._side_best, self._side_search = self.best, None
         try:
             found = decide(self._table, p, radius, rigour, self._solver, self._clock, self)
         except Exception:
@@ -256,7 +242,7 @@ class CapacityCountLoop(CapacityLoop):
         start = space.measure(as_sites(self.best.centers))
         loop = CountLoop(space, start, reach, self._solver, self._clock, self._seed)
         try:
-            loop.run()
+            loop.run(_UNCAPACITATED_EFFORT)
         finally:
             self.raise_to(loop.least, numbers(loop.proof.witness))
         self.start_from(np.unique(numbers(loop.placement.centers)), max(loop.p, self.bound))

@@ -11,7 +11,7 @@ from shapely.geometry import MultiPolygon, Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..arrays import Bools, Floats, lengths
+from ..arrays import Bools, Floats, crosses, lengths
 from ..geometry.shapes import coordinate_lists, polygons
 from .distances import distances, in_space
 from .frame import Frame
@@ -55,11 +55,12 @@ class Chart:
             laps = np.vstack([ring[:-1] - [360 * turns[-1] * lap, 0] for lap in range(-2, 3)])
             pole = 90 * turns[-1]
             return _sheet().intersection(_mended(Polygon([*laps, (laps[-1, 0], pole), (laps[0, 0], pole)])))
-        outline = Polygon(ring)
-        inside = _mended(outline)
+        inside = _mended(Polygon(ring))
         if turns.any():
             inside = _repeated(DEGREES, inside, (-180.0, 180.0))
-        return _sheet().difference(inside) if outline.exterior.is_ccw else inside
+        # Shapely 1.8's `is_ccw` loops over the corners in Python.
+        is_anticlockwise = crosses(ring[:-1] - ring[0], ring[1:] - ring[0]).sum() >= 0
+        return _sheet().difference(inside) if is_anticlockwise else inside
 
     def draw(self, areas: Sequence[BaseGeometry], tolerances: Floats) -> list[BaseGeometry]:
         """Areas of the sheet in the CRS, each with edges true to its tolerance in metres."""

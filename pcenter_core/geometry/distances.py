@@ -63,7 +63,7 @@ class Sites:
         """A row for each point, marking the sites within its reach."""
         shape = (len(points), len(self.xy))
         blocks = shape[0] * shape[1] // _LARGEST_TABLE + 1
-        is_local = blocks > 1 and reaches.mean() < np.ptp(self.xy, axis=0).max() / _REACHES_ACROSS
+        is_local = blocks > 1 and np.median(reaches) < np.ptp(self.xy, axis=0).max() / _REACHES_ACROSS
         if is_local and reaches.max() < _ALIKE_REACHES * reaches.min():
             # Several times quicker than a list for each point.
             pairs = cKDTree(points).sparse_distance_matrix(
@@ -76,12 +76,22 @@ class Sites:
             counts = np.fromiter(map(len, found), int, len(found))
             sites = np.fromiter(chain.from_iterable(found), np.int32, counts.sum())
         else:
-            pieces = zip(np.array_split(points, blocks), np.array_split(reaches, blocks))
-            near = np.vstack(
-                [cdist(xy, self.xy, "sqeuclidean") <= reach[:, None] ** 2 for xy, reach in pieces]
-            )
-            counts, sites = np.count_nonzero(near, axis=1), np.flatnonzero(near) % max(shape[1], 1)
+            sizes, columns = [], []
+            for xy, reach in zip(np.array_split(points, blocks), np.array_split(reaches, blocks)):
+                near = cdist(xy, self.xy, "sqeuclidean") <= reach[:, None] ** 2
+                sizes.append(np.count_nonzero(near, axis=1))
+                columns.append(np.flatnonzero(near) % max(shape[1], 1))
+            counts, sites = np.concatenate(sizes), np.concatenate(columns)
         return csr_matrix((np.ones(len(sites), np.float32), sites, np.r_[0, np.cumsum(counts)]), shape)
+
+    def overlapping(self, reaches: Floats) -> tuple[Ints, Ints]:
+        """Every pair of sites whose discs meet, in both orders, and some more.
+
+        The larger disc finds the pair, so that one large disc does not widen the search around all others.
+        """
+        near = self.within(self.xy, 2 * reaches)
+        own, other = (near if reaches.min() == reaches.max() else near + near.T).nonzero()
+        return own, other
 
     def _indexed(self) -> cKDTree:
         if self._tree is None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import no_points
 from ..errors import PCenterError
-from ..inputs import clean_amount, clean_points
+from ..inputs import clean_points, clean_reach
 from ..result import Coverage
 from ..spaces.problem import Problem
 from ..spaces.travel import study_of
@@ -53,7 +53,7 @@ def evaluate(
     if len(sites) == 0:
         raise PCenterError(tr("There are no sites to evaluate. Give at least one."))
     if reach is not None:
-        reach = clean_amount(reach, tr("The reach"))
+        reach = clean_reach(reach, travel)
     with stoppable(should_stop):
         problem = Problem(
             demand,

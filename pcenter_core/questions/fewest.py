@@ -13,7 +13,7 @@ from shapely.geometry import MultiPoint
 
 from ..arrays import Floats, no_points
 from ..errors import OutOfReachError, PCenterError
-from ..inputs import clean_amount, clean_share
+from ..inputs import clean_reach, clean_share
 from ..limits import MAX_CENTERS
 from ..relaxation.bracket import Bracket
 from ..relaxation.count_loop import CountLoop, Reach
@@ -77,7 +77,7 @@ def fewest(
         OutOfReachError: No permitted site reaches some of the demand.
     """
     run, problem = checked(locals(), "reach", "share", "capacity")
-    reach = clean_amount(reach, tr("The reach"))
+    reach = clean_reach(reach, travel)
     problem.require_enough_sites(MAX_CENTERS)
     if (share := clean_share(share)) < 1:
         return least_count(run, problem, reach, share)
@@ -109,6 +109,14 @@ def fewest(
     finisher = Finisher(run, study)
     with run.solver:
         interruption = run.attempt(loop.run)
+        _require_few(loop.least)
+        if loop.p > MAX_CENTERS:
+            raise PCenterError(
+                tr(
+                    "The best cover found has {0:,} centers, above the limit of {1:,}. Check the unit of the "
+                    "reach, split the demand, or allow more time."
+                ).format(loop.p, MAX_CENTERS)
+            )
         bracket = Bracket(space, loop.p, loop.placement)
         effort = loop.effort
         if interruption is None:

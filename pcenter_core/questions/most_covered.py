@@ -6,11 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..inputs import clean_amount, clean_count
+from ..inputs import clean_count, clean_reach
 from ..limits import MAX_CENTERS
 from ..relaxation.shares.loops import MostLoop
 from ..result import Result
-from ..translation import tr
 from .common.run import checked
 from .shares.run import ShareRun, priced_certificate
 
@@ -28,6 +27,7 @@ def most_covered(
     weights: Any = None,
     population: Any = None,
     backups: int = 0,
+    capacity: Any = None,
     travel: Any = None,
     gap: float = 0.01,
     time_limit: float = 30.0,
@@ -46,14 +46,14 @@ def most_covered(
         reach: How far one site reaches. With weights it is weight times distance.
         gap: The run ends once share_upper_bound - covered_share is this small, so 0.01 is one point.
 
-    The other arguments are those of `solve`.
+    The other arguments are those of `solve`. Backups and a capacity are refused.
 
     Returns:
         Centers that reach `covered_share`, where none reach more than `share_upper_bound`.
     """
-    run, problem = checked(locals(), "p", "reach")
+    run, problem = checked(locals(), "p", "reach", "capacity")
     p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
-    reach = clean_amount(reach, tr("The reach"))
+    reach = clean_reach(reach, problem.travel)
     shares = ShareRun(run, problem)
     shares.require_gap()
     loop = MostLoop(shares.census, shares.cover(), p, reach, run.gap, run.starting_sites(shares.study, p))

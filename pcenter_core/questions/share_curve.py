@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from ..errors import PCenterError
-from ..inputs import clean_amount
+from ..inputs import clean_reach
 from ..limits import MAX_CURVE_POINTS
 from ..relaxation.shares.loops import MostLoop
 from ..result import PROVEN, STOPPED, TIME_LIMIT, Result
@@ -24,15 +24,16 @@ def share_curve(demand: Any, counts: range, reach: float, **options: Any) -> lis
         raise PCenterError(
             tr("A curve takes at most {} values of p. Narrow the range.").format(MAX_CURVE_POINTS)
         )
-    run, problem = checked({"demand": demand, "p": counts, "reach": reach, **options}, "p", "reach")
-    reach = clean_amount(reach, tr("The reach"))
+    arguments = {"demand": demand, "p": counts, "reach": reach, **options}
+    run, problem = checked(arguments, "p", "reach", "capacity")
+    reach = clean_reach(reach, problem.travel)
     shares = ShareRun(run, problem)
     shares.require_gap()
     centers, loops = run.starting_sites(shares.study, counts[0]), []
     for p in counts:
         loops.append(MostLoop(shares.census, shares.cover(), p, reach, run.gap, centers))
         centers = loops[-1].best.centers
-        if run.clock.is_stopped or run.clock.remaining <= 0:
+        if run.clock.is_over:
             break
 
     def bounded(result: Result, loop: MostLoop) -> Result:

@@ -27,7 +27,7 @@ _TIE = 1e-9
 
 
 class _Settled(Exception):
-    """The count is proved, or hangs on a tie that is too close to call."""
+    """The count is proved, hangs on a tie that is too close to call, or has had its effort."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class CountLoop:
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
         self._aim = self._tries = 0
-        self._search_effort = self._price_effort = 0.0
+        self._search_effort = self._price_effort = self._most_effort = 0.0
         self._nearest_miss = placement
         # By how much the aim missed the reach when it last came much nearer, and the search's effort then.
         self._last_gain = math.inf, 0.0
@@ -73,12 +73,13 @@ class CountLoop:
     def effort(self) -> float:
         return self._search_effort + self._price_effort + self._relaxation.effort
 
-    def run(self) -> None:
-        """Returns once the count is settled."""
+    def run(self, effort: float = math.inf) -> None:
+        """Returns once the count is settled, or that much effort is spent."""
+        self._most_effort = effort
         try:
             with self._second_core, suppress(_Settled):
                 self._prove()
-                while self.least < self.p:
+                while self.least < self.p and self.effort < effort:
                     self._try_fewer()
         except (Interrupted, SolverError):
             if self._search is not None:
@@ -96,7 +97,7 @@ class CountLoop:
             if self.least >= self.p or not search.is_due(search.effort + spare):
                 break
             self._try_fewer()
-        if self.least >= self.p:
+        if self.least >= self.p or self.effort >= self._most_effort:
             raise _Settled
 
     def work_ahead(self) -> None:

@@ -94,8 +94,8 @@ class Census(ABC):
         """The share that these centers and the existing sites reach, measured on the demand itself."""
 
     @abstractmethod
-    def reach_for(self, located: Located, share: float) -> float:
-        """About the least reach within which they have that share, and never less."""
+    def reach_for(self, located: Located, share: float, clock: Clock) -> float:
+        """About the least reach within which they have that share, and never less. It heeds the clock."""
 
     @abstractmethod
     def cells(self, reach: float, level: int) -> Cells:

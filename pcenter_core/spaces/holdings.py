@@ -25,6 +25,8 @@ _MEASURING_ERROR = 1e-6
 _BULGE = 1.25
 # Polygons that their CRS shows this evenly are compared in it, which is many times quicker.
 _MOST_UNEVENNESS = 1e-3
+# Shapes are halved until so few circles are near, or the halves would have this many times the circles.
+_FEW_CIRCLES, _MOST_REPEATED = 200, 1.25
 
 
 class Holdings:
@@ -126,11 +128,27 @@ class Holdings:
             group = crossing[radii[crossing] == radius]
             is_near = nearest(frame.geod, middles[group], sites)[1] <= radius + spans[group].max()
             xs = np.array([self.shapes[index].bounds[::2] for index in group]).ravel()
-            reached = unary_union(draw_inside_circles(frame, xy[is_near], float(radius), xs))
-            for index in group.tolist():
-                check_stop()
-                missed[index] = self._fraction(index, self.shapes[index].difference(reached))
+            if not (discs := draw_inside_circles(frame, xy[is_near], float(radius), xs)):
+                continue
+            for batch, near in self._batches(group, sites[is_near], np.arange(len(discs)), radius):
+                reached = unary_union([discs[site] for site in near])
+                for index in batch.tolist():
+                    check_stop()
+                    missed[index] = self._fraction(index, self.shapes[index].difference(reached))
         return np.minimum(missed, 1)
+
+    def _batches(self, group: Ints, sites: Floats, near: Ints, radius: float) -> list[tuple[Ints, Ints]]:
+        """Neighbouring shapes with the sites near them, since every circle slows an overlay."""
+        if len(group) == 1 or len(near) <= _FEW_CIRCLES:
+            return [(group, near)]
+        (middles, spans), geod, halves = self._balls, self._problem.frame.geod, []
+        along = middles[group, np.ptp(middles[group], axis=0).argmax()]
+        for half in np.array_split(group[along.argsort(kind="stable")], 2):
+            away = nearest(geod, middles[half], sites[near])[1]
+            halves.append((half, near[away <= radius + spans[half].max()]))
+        if sum(len(own) for _, own in halves) > _MOST_REPEATED * len(near):
+            return [(group, near)]
+        return [batch for half, own in halves for batch in self._batches(half, sites, own, radius)]
 
     def _fraction(self, index: int, part: BaseGeometry) -> float:
         """No less than the fraction of a shape, on the ground, that this part of it is."""

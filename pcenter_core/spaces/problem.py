@@ -17,8 +17,8 @@ from ..geodesy.longitudes import Longitudes
 from ..geometry.paths import Paths
 from ..geometry.shapes import polygons
 from ..inputs import (
-    clean_amount,
     clean_count,
+    clean_distance,
     clean_geometries,
     clean_points,
     clean_population,
@@ -53,7 +53,7 @@ class Problem:
         travel: Any = None,
         input_error: float = 0.0,
     ) -> None:
-        self.input_error = clean_amount(input_error, tr("The input error"), zero=True)
+        self.input_error = clean_distance(input_error, tr("The input error"))
         self.backups = clean_count(backups, tr("The number of backups"), 0, MAX_BACKUPS)
         self.crs, self.frame, self.travel = crs, Frame(crs), travel
         self.longitudes = Longitudes.of(self.frame)
@@ -68,6 +68,12 @@ class Problem:
             self.notes.append(f"{weightless_note()}: {unweighted}.")
         self.population = None if population is None else clean_population(population, self.is_demand)
         self.existing = clean_points(existing, tr("existing sites"))
+        if len(self.existing) > MAX_CANDIDATES:
+            raise PCenterError(
+                tr(
+                    "There are {0:,} existing sites, above the limit of {1:,}. Keep those near the demand."
+                ).format(len(self.existing), MAX_CANDIDATES)
+            )
         self.allowed = self._area(allowed, tr("allowed area"))
         self.excluded = self._area(excluded, tr("excluded area"))
         if allowed is not None and self.allowed is None:

@@ -11,8 +11,10 @@ from typing import Any
 from ... import pcenter_core
 from ...pcenter_core import OutOfReachError, PCenterError, Result
 from ...pcenter_core.arrays import Floats
+from ...pcenter_core.errors import feature_name
 from ...pcenter_core.limits import MAX_CENTERS
 from ...pcenter_core.questions.share_curve import share_curve
+from ..inputs.features import feature_label
 from ..inputs.request import EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
 from ..inputs.travel import MATRIX
 from ..translation import tr
@@ -40,10 +42,15 @@ def answer_question(
             return _evaluated(inputs, question, should_stop)
         search = _searched_around_pins if question.pinned else _searched
         return search(inputs, question, on_progress, should_stop, start)
-    except OutOfReachError as error:
-        if inputs.travel.kind != MATRIX:
-            raise
-        raise OutOfReachError(with_input_notes(str(error), inputs), error.unreachable) from error
+    except PCenterError as error:
+        message = str(error)
+        if (index := error.index) is not None and inputs.feature_ids:
+            label = feature_label(inputs.feature_ids[index], inputs.layer_names[index])
+            message = message.replace(feature_name(index), label, 1)
+        if isinstance(error, OutOfReachError) and inputs.travel.kind == MATRIX:
+            message = with_input_notes(message, inputs)
+        error.args = (message,)
+        raise
 
 
 def claim_options(inputs: Inputs, question: Question) -> dict[str, Any]:

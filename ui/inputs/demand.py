@@ -27,12 +27,13 @@ _MULTIPART = {"Point": MultiPoint, "LineString": MultiLineString, "Polygon": Mul
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """Each list has an entry for each feature. `layers` has the name of its layer."""
+    """Each list has an entry for each feature. `layers` has the name of its layer, and `ids` its id there."""
 
     geometries: list[BaseGeometry]
     weights: list[float]
     population: list[float]
     layers: list[str]
+    ids: list[int]
     attributes: Attributes
     merged: MergedDemand
     # One for each merged shape, numbered by these features. None is left once the demand is cut.
@@ -47,6 +48,7 @@ class Demand:
             layer.weights or [1.0] * layer.features,
             layer.population or [0.0] * layer.features,
             [layer.name] * layer.features,
+            layer.ids or list(range(1, layer.features + 1)),
             layer.attributes,
             MergedDemand(shapes, [piece.weight for piece in pieces]),
             pieces,
@@ -66,6 +68,7 @@ class Demand:
             [weight for layer in layers for weight in layer.weights],
             [amount for layer in layers for amount in layer.population],
             [name for layer in layers for name in layer.layers],
+            [feature_id for layer in layers for feature_id in layer.ids],
             Attributes.stacked([layer.attributes for layer in layers]),
             MergedDemand(
                 [shape for layer in layers for shape in layer.merged.shapes],
@@ -101,6 +104,7 @@ class Demand:
             [self.weights[index] for index in kept],
             [population[index] for index in kept],
             [self.layers[index] for index in kept],
+            [self.ids[index] for index in kept],
             replace(self.attributes, rows=[self.attributes.rows[index] for index in kept]),
             MergedDemand([shape for shape, _ in remaining], [weight for _, weight in remaining]),
             [],

@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.limits import MAX_FEATURES, MAX_VERTICES
+from ...pcenter_core.limits import LARGEST_NUMBER, MAX_FEATURES, MAX_VERTICES
 from ...pcenter_core.stopping import check_stop
 from ..geometry import LINE, POINT, Piece, pieces_of, vertices_of
 from ..translation import tr
@@ -28,7 +28,7 @@ _CURVE_TOLERANCE = 1e-5
 class LayerCopy:
     """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units.
 
-    `attributes`, and each list of amounts if it has such a field, have an entry for each feature.
+    `attributes`, `ids`, and each list of amounts if it has such a field, have an entry for each feature.
     If it `has_streets`, only its vertices are reprojected, since a new one could make a junction.
     """
 
@@ -43,6 +43,7 @@ class LayerCopy:
     population: list[float] | None = None
     has_streets: bool = False
     capacities: list[float] | None = None
+    ids: list[int] = field(default_factory=list)
 
 
 def copy_layer(
@@ -80,9 +81,12 @@ def copy_layer(
     pieces = [piece for shape in shapes for piece in shape]
     if weights is not None:
         pieces = [replace(piece, weight=weights[piece.features[0]]) for piece in pieces]
-    if not np.isfinite(vertices_of(pieces)).all():
+    if not _is_finite(pieces):
+        feature_id = next(row[0] for row, shape in zip(rows, shapes) if not _is_finite(shape))
         raise PCenterError(
-            tr("'{}' has a coordinate that is missing or infinite. Correct or remove it.").format(name)
+            tr("{} has a coordinate that is missing or infinite. Correct or remove it.").format(
+                feature_label(feature_id, name)
+            )
         )
     if not has_streets:
         counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
@@ -106,7 +110,16 @@ def copy_layer(
         population,
         has_streets,
         capacities,
+        [feature_id for feature_id, _ in rows],
     )
+
+
+def feature_label(feature_id: int, layer: str) -> str:
+    return tr("Feature {id} of '{layer}'").format(id=feature_id, layer=layer)
+
+
+def _is_finite(pieces: list[Piece]) -> bool:
+    return bool((np.abs(vertices_of(pieces)) < LARGEST_NUMBER).all())
 
 
 def require_few_vertices(name: str, vertices: int) -> None:

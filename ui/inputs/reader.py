@@ -156,6 +156,7 @@ def _read(
         layers_digest=f"{common.digest.hexdigest()} {sorted(roles)} {bool(chosen.inside_region)}",
         attributes=demand.attributes,
         layer_names=demand.layers,
+        feature_ids=demand.ids,
         existing_features=existing_features,
         candidate_features=candidate_features,
     )

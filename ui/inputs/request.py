@@ -120,6 +120,8 @@ class Inputs:
     layers_digest: str = ""
     attributes: Attributes = field(default_factory=Attributes)
     layer_names: list[str] = field(default_factory=list)
+    # QGIS's id of each demand feature in its layer. Extra points count from 1.
+    feature_ids: list[int] = field(default_factory=list)
     existing_features: SiteFeatures = field(default_factory=SiteFeatures)
     candidate_features: SiteFeatures = field(default_factory=SiteFeatures)
     travel: Travel = field(default_factory=Travel)

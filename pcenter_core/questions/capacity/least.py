@@ -19,7 +19,7 @@ from ...capacity.table import Assignment
 from ...clock import Clock, Interrupted
 from ...errors import PCenterError, StoppedError
 from ...limits import MAX_CENTERS
-from ...result import PRECISION, PROVEN, RUNNING, STOPPED, TIME_LIMIT, Result, relative_gap
+from ...result import PRECISION, PROVEN, RUNNING, STOPPED, Result, relative_gap
 from ...spaces.plane.geodesic import GEODESIC_ERROR_METRES
 from ...spaces.problem import Problem
 from ...stopping import stoppable
@@ -30,14 +30,12 @@ from .study import CapacityStudy
 
 # The moves that a first assignment gets however short the time limit is, besides one for each center.
 _FIRST_MOVES = 300
-# The share of the time left that the questions without capacities may take, and that the mean distance keeps.
-_RELAXING_SHARE, _MEAN_SHARE = 0.25, 0.04
+# The share of the time that the search leaves for the mean distance.
+_MEAN_SHARE = 0.04
 # The nominal seconds that go into a lower mean distance.
 _MEAN_EFFORT = 0.5
-# One turn of one p may take at least this fraction of the time that is left.
-_MOST_TURNS_LEFT = 4
-# Once the count is settled, its radius gets so many turns, each of at most this share of the time left.
-_RADIUS_TURNS, _RADIUS_SHARE = 12, 0.5
+# Once the count is settled, its radius gets so many turns.
+_RADIUS_TURNS = 12
 # The part of the gap that is left for the doubt in the distances.
 _DOUBT_SHARE = 1e-2
 
@@ -88,8 +86,8 @@ def capacitated_count(run: Run, problem: Problem, capacity: Any, reach: float) -
         interruption = work.narrow([count])
         loop = work.radius_loop(len(count.best.centers), count.best)
         if interruption is None:
-            run.attempt(loop.relax, _RELAXING_SHARE * run.clock.remaining)
-            run.attempt(partial(loop.run, _RADIUS_TURNS), _RADIUS_SHARE * run.clock.remaining)
+            run.attempt(loop.relax)
+            run.attempt(partial(loop.run, _RADIUS_TURNS))
     loop.best = work.nearer(loop.best, loop.p, interruption)
     result = counted(work.result(loop, interruption))
     return run.stamped(
@@ -161,12 +159,7 @@ class _Work:
                 _pass_on(radius_loops)
                 if isinstance(loop, CapacityRadiusLoop):
                     self._follow(loop)
-                if is_relaxed:
-                    work, share = partial(loop.run, 1), 1 / min(len(waiting), _MOST_TURNS_LEFT)
-                else:
-                    work, share = partial(loop.relax), _RELAXING_SHARE / len(waiting)
-                interruption = run.attempt(work, share * max(run.clock.remaining, 0))
-                if interruption is not None and (interruption != TIME_LIMIT or run.clock.remaining <= 0):
+                if interruption := run.attempt(partial(loop.run, 1) if is_relaxed else loop.relax):
                     return interruption
             is_relaxed = True
         return None
@@ -175,7 +168,9 @@ class _Work:
         run, search = self._run, NearerSearch(self.study.table, best, p, self._run.clock)
         run.clock.deadline, run.clock.on_check = self._deadline, None
         if interruption != STOPPED:
-            run.attempt(partial(search.run, _MEAN_EFFORT), run.clock.remaining / results_left)
+            # Only a run that was cut short shares out its time, so that any other repeats.
+            seconds = run.clock.remaining / results_left if interruption else math.inf
+            run.attempt(partial(search.run, _MEAN_EFFORT), seconds)
         return search.best
 
     def report(self, loop: CapacityRadiusLoop) -> Result:

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Bools, Floats, Ints, no_points
 from ...capacity.table import BARRED, Assignment, CapacityTable
 from ...drawing.demand import Demand
-from ...errors import OutOfReachError, PCenterError
+from ...errors import OutOfReachError, PCenterError, feature_name
 from ...geodesy.distances import distances, spots_of
 from ...geometry.shapes import vertices
 from ...inputs import clean_capacity
@@ -76,14 +76,15 @@ class CapacityStudy:
         columns = np.arange(len(self._capacities)) if p else table.existing
         amounts, largest = table.amounts, float(self._capacities[columns].max())
         if (is_too_large := ~table.fits[:, columns].any(axis=1)).any():
+            worst = self.rows[amounts.argmax()]
             raise OutOfReachError(
                 tr(
-                    "Demand features that fit no site: {0:,}. Feature {1} has a population of {2:,.10g}, and "
+                    "Demand features that fit no site: {0:,}. {1} has a population of {2:,.10g}, and "
                     "the largest capacity is {3:,.10g}. A feature goes whole to one site, so split it, or "
                     "raise the capacity."
-                ).format(is_too_large.sum(), self.rows[amounts.argmax()] + 1, amounts.max(), largest),
+                ).format(is_too_large.sum(), feature_name(worst), amounts.max(), largest),
                 self._demand(is_too_large),
-            )
+            ).about(worst)
         if (least := table.least_count()) > min(p, table.candidate_count):
             advice = tr("It takes at least {:,} new centers, or more capacity.").format(least)
             if least > table.candidate_count:
@@ -91,19 +92,20 @@ class CapacityStudy:
             raise PCenterError(tr("The capacity falls short. {0} {1}").format(self.figures(p), advice))
         costs = table.costs[:, columns].min(axis=1)
         if (is_cut_off := costs > self.in_table(reach)[0]).any():
+            worst = self.rows[costs.argmax()]
             if costs.max() < BARRED:
-                cause = tr("it needs a reach of {0:,.10g}{1}, not {2:,.10g}{1}").format(
+                cause = tr("needs a reach of {0:,.10g}{1}, not {2:,.10g}{1}").format(
                     costs.max() * table.unit, self.study.unit_name, reach
                 )
             else:
-                cause = tr("there is no way between all of it and such a site")
+                cause = tr("has no way between all of it and such a site")
             raise OutOfReachError(
                 tr(
-                    "Demand features that no permitted site with enough capacity reaches whole: {0:,}. For "
-                    "feature {1}, {2}. Permit more sites, split such features, or leave them out."
-                ).format(is_cut_off.sum(), self.rows[costs.argmax()] + 1, cause),
+                    "Demand features that no permitted site with enough capacity reaches whole: {0:,}. "
+                    "{1} {2}. Permit more sites, split such features, or leave them out."
+                ).format(is_cut_off.sum(), feature_name(worst), cause),
                 self._demand(is_cut_off),
-            )
+            ).about(worst)
 
     def figures(self, p: int) -> str:
         table, largest = self.table, self.table.largest(p)

@@ -11,7 +11,7 @@ from typing import TypeVar
 from ...errors import OutOfReachError, PCenterError
 from ...limits import MAX_CENTERS
 from ...relaxation.shares.cover import MaximalCover
-from ...relaxation.shares.loops import CountLoop, ReachLoop, ShareLoop, Standing, located, measured
+from ...relaxation.shares.loops import CountLoop, ReachLoop, ShareLoop, Standing, measured, with_share
 from ...result import TIME_LIMIT, Result
 from ...spaces.census import SHARE_ROUNDING
 from ...spaces.problem import Problem
@@ -27,6 +27,8 @@ _MOST_TURNS_LEFT = 4
 _RADIUS_ROUNDS = 4
 # Centers that were estimated to have the share, and fall short, are topped up so many times.
 _TOP_UPS = 4
+# Once time is up, a p gets centers of its own only if it is this many times the last that did.
+_LATE_P_RATIO = 1.5
 
 _Loop = TypeVar("_Loop", bound=ShareLoop)
 
@@ -36,10 +38,16 @@ def least_radii(run: Run, problem: Problem, counts: list[int], share: float) -> 
     shares = ShareRun(run, problem)
     shares.require_gap()
     study, gap = shares.study, max(run.gap, EXACT_GAP)
-    centers, loops = run.starting_sites(study, counts[0]), []
+    centers, clock = run.starting_sites(study, counts[0]), run.clock
+    loops: list[ReachLoop] = []
     for p in counts:
-        centers = first_placement(study.space, centers, p).centers
-        loops.append(ReachLoop(shares.census, shares.cover(), p, share, gap, located(shares.census, centers)))
+        if loops and clock.is_over and p < min(_LATE_P_RATIO * loops[-1].p, counts[-1]):
+            continue
+        began, centers = clock.elapsed, first_placement(study.space, centers, p).centers
+        first = with_share(shares.census, centers, share, clock)
+        loops.append(ReachLoop(shares.census, shares.cover(), p, share, gap, first))
+        if len(loops) > 1:  # each further result takes about half as long again
+            clock.deadline -= (clock.elapsed - began) / 2
     with run.solver:
         interruption = take_turns(
             shares,
@@ -49,10 +57,13 @@ def least_radii(run: Run, problem: Problem, counts: list[int], share: float) -> 
         )
     _pass_on(loops)
     _require_way(loops[0], share)
-    results = []
-    for loop in loops:
-        result = _bounded(shares.result(loop.best, loop.p, shares.status(loop, interruption)), loop, share)
-        results.append(run.stamped(replace(result, certificate=priced_certificate(bound=loop.proof))))
+    results, own = [], {loop.p: loop for loop in loops}
+    for p in counts:
+        if (loop := own.get(p)) is not None:
+            result = _bounded(shares.result(loop.best, p, shares.status(loop, interruption)), loop, share)
+            result = replace(result, certificate=priced_certificate(bound=loop.proof))
+        # Where some p was passed over, no loop has had a round, so every bound is still 0.
+        results.append(run.stamped(replace(result, p=p)))
     return results
 
 
@@ -65,11 +76,10 @@ def least_count(run: Run, problem: Problem, reach: float, share: float) -> Resul
         return replace(result, reach=reach, share=share, p_lower_bound=min(int(loop.bound), result.p))
 
     interruption = shares.narrow(loop, lambda: counted(shares.report(loop.best, loop.p)))
-    radius = ReachLoop(shares.census, cover, loop.p, share, max(run.gap, EXACT_GAP), loop.best.located)
-    if radius.best.reach > reach:  # by a tie, or by the precision of its search
-        radius.best = loop.best
+    radius = ReachLoop(shares.census, cover, loop.p, share, max(run.gap, EXACT_GAP), loop.best)
     if interruption is None:
         with run.solver:
+            run.attempt(partial(radius.offer, loop.best.centers))
             run.attempt(partial(radius.run, _RADIUS_ROUNDS))
     p = len(radius.best.located.xy)
     result = counted(

@@ -75,7 +75,8 @@ class ShareRun:
         run.clock.on_check = None
         run.clock.deadline += self._spared
         self._spared = 0.0
-        best = replace(best, share=max(best.share, self.census.share_within(best.located, best.reach)))
+        if not best.is_measured:
+            best = replace(best, share=max(best.share, self.census.share_within(best.located, best.reach)))
         if status != STOPPED and run.clock.remaining > 0 and p > 0:
             best = self._nearer(best, p)
         located = best.located

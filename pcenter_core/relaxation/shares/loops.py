@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
+from ...clock import Clock
 from ...covering.maximal.cases import Cases
 from ...spaces.census import SHARE_ROUNDING, Census
 from ...spaces.starts import with_enough_sites
@@ -37,11 +38,12 @@ _BELOW = 2 * SHARE_ROUNDING
 
 @dataclass
 class Standing:
-    """Centers, a reach, and the share that they are measured to have within it."""
+    """Centers, a reach, and the share that they have within it: at least that, unless it `is_measured`."""
 
     located: Located
     reach: float
     share: float
+    is_measured: bool = True
 
     @property
     def centers(self) -> Floats:
@@ -75,9 +77,9 @@ class ShareLoop(ABC):
         last = self._rounds + rounds
         try:
             while not self.is_over and self._rounds < last:
-                self._cover.clock.check()
-                self._rounds += 1
-                self._round()
+                with self._cover.clock.heard():
+                    self._rounds += 1
+                    self._round()
         finally:
             self._cover.rest()
 
@@ -95,6 +97,12 @@ def located(census: Census, centers: Floats) -> Located:
 def measured(census: Census, centers: Floats, reach: float) -> Standing:
     found = located(census, centers)
     return Standing(found, reach, census.share_within(found, reach))
+
+
+def with_share(census: Census, centers: Floats, share: float, clock: Clock) -> Standing:
+    """At about the least reach within which the centers have that share."""
+    found = located(census, centers)
+    return Standing(found, census.reach_for(found, share, clock), share, is_measured=False)
 
 
 class MostLoop(ShareLoop):
@@ -169,11 +177,11 @@ class ReachLoop(ShareLoop):
     """The least reach within which p centers have a share. `bound` is a reach."""
 
     def __init__(
-        self, census: Census, cover: MaximalCover, p: int, share: float, gap: float, first: Located
+        self, census: Census, cover: MaximalCover, p: int, share: float, gap: float, first: Standing
     ) -> None:
         super().__init__(census, cover)
         self.p, self._share, self._gap, self.bound = p, share, gap, 0.0
-        self.best = self._standing(first)
+        self.best = first
         # The least reach that prices have failed to rule out.
         self._doubt = math.inf
         # The least that cannot be ruled out, since only rounding or the projection keeps centers from it.
@@ -186,12 +194,9 @@ class ReachLoop(ShareLoop):
         return is_alike or self.best.reach <= self.bound * (1 + self._gap)
 
     def offer(self, centers: Floats) -> None:
-        if (found := self._standing(located(self._census, centers))).reach < self.best.reach:
+        found = with_share(self._census, centers, self._share, self._cover.clock)
+        if found.reach < self.best.reach:
             self.best = found
-
-    def _standing(self, found: Located) -> Standing:
-        """Its share is at least the one asked. The result measures how much."""
-        return Standing(found, self._census.reach_for(found, self._share), self._share)
 
     @property
     def _top(self) -> float:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import Floats
+from ...clock import Clock
 from ..census import TIE, Cells, Census, PointCells, least_reach
-from ..holdings import dimension_of, main_part, size_of
 
 if TYPE_CHECKING:
     from ..study import Located
@@ -20,23 +20,15 @@ class MatrixCensus(Census):
     study: MatrixStudy
 
     def __init__(self, study: MatrixStudy) -> None:
-        self.study, problem = study, study.problem
-        columns = np.flatnonzero(problem.is_demand)
-        if problem.population is None:
-            held = [main_part(problem.geometries[column]) for column in columns]
-            highest = max(map(dimension_of, held))
-            amounts = np.array([size_of(problem, part) * (dimension_of(part) == highest) for part in held])
-        else:
-            amounts = problem.population[columns]
-        counts = amounts > 0
-        self._points, self._shares = study.space.points[counts], amounts[counts] / amounts.sum()
+        self.study, columns, counts = study, np.flatnonzero(study.problem.is_demand), study.shares > 0
+        self._points, self._shares = study.space.points[counts], study.shares[counts]
         self._cells = PointCells(study, self._points, self._shares, {"geometries": columns[counts]})
         self.longest_reach = study.unit
 
     def share_within(self, located: Located, reach: float) -> float:
         return max(1 - float(self._shares[self._services(located) > reach * TIE].sum()), 0.0)
 
-    def reach_for(self, located: Located, share: float) -> float:
+    def reach_for(self, located: Located, share: float, clock: Clock) -> float:
         return least_reach(self._services(located), self._shares, share)
 
     def cells(self, reach: float, level: int) -> Cells:

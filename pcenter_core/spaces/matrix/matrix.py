@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import PCenterError
-from ...limits import MAX_MATRIX_CELLS
+from ...limits import LARGEST_NUMBER, MAX_MATRIX_CELLS
 from ...translation import tr
 
 
@@ -18,7 +18,7 @@ class Matrix:
 
     Args:
         costs: A row for each candidate and then each existing site, and a column for each demand geometry.
-            Infinity, NaN or None stands where there is no way.
+            Infinity, NaN or None stands where there is no way, as does a marker such as the largest float.
         unit: What messages call the unit of the costs, such as "min".
     """
 
@@ -49,5 +49,5 @@ class Matrix:
                     "where there is no way."
                 ).format(row + 1, column + 1, table[row, column])
             )
-        table[np.isnan(table)] = np.inf
+        table[~(table < LARGEST_NUMBER)] = np.inf
         self.costs, self.unit = table, str(unit)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -12,10 +13,11 @@ from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError
 from ...geometry.distances import Sites
 from ...translation import tr
+from ..holdings import dimension_of, main_part, size_of
 from ..population import Sample, sample_of
 from ..problem import Problem
 from ..space import Placement
-from ..study import Located, Study, power_of_two
+from ..study import TIE, Located, Study, power_of_two
 from .census import MatrixCensus
 from .matrix import Matrix
 from .space import CostTable, as_sites, numbers
@@ -40,6 +42,18 @@ class MatrixStudy(Study):
             np.minimum(weighted / self.scale, _NO_WAY), weights, problem.permitted, existing, problem.backups
         )
 
+    @cached_property
+    def shares(self) -> Floats:
+        """Of the population, at each point. Without one, each geometry counts by its own size."""
+        problem = self.problem
+        if problem.population is None:
+            held = [main_part(problem.geometries[column]) for column in self._columns]
+            highest = max(map(dimension_of, held))
+            amounts = np.array([size_of(problem, part) * (dimension_of(part) == highest) for part in held])
+        else:
+            amounts = problem.population[self._columns]
+        return np.asarray(amounts / amounts.sum())
+
     def sites_at(self, xy: Floats) -> Floats:
         permitted = self.problem.permitted
         candidates = Sites(self._xy[permitted])
@@ -63,8 +77,7 @@ class MatrixStudy(Study):
 
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
         is_missed = self._beyond(self.space.present_service(self.space.points), reach)
-        missed = self._demand(is_missed)
-        return missed.geometry(), missed.share_left_of(self._demand(is_missed | True), self.problem.frame)
+        return self._demand(is_missed).geometry(), min(float(self.shares[~is_missed].sum()), 1.0)
 
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         return self._demand(self._beyond(self.space.best_service(self.space.points), reach)).geometry()
@@ -125,7 +138,7 @@ class MatrixStudy(Study):
         )
 
     def _beyond(self, services: Floats, reach: float) -> Bools:
-        return services > min(reach / self.unit, 1.0)
+        return services > min(reach * TIE / self.unit, 1.0)
 
     def _demand(self, is_wanted: Bools) -> Demand:
         geometries = [self.problem.geometries[column] for column in self._columns[is_wanted]]

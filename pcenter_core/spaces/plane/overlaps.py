@@ -13,7 +13,7 @@ from ...geometry.distances import Sites, arc_half_angles
 
 
 def deepest_places(xy: Floats, reaches: Floats) -> Floats:
-    own, other = Sites(xy).within(xy, reaches + reaches.max()).nonzero()
+    own, other = Sites(xy).overlapping(reaches)
     spokes = xy[other] - xy[own]
     half = arc_half_angles(lengths(spokes), reaches[own], reaches[other])
     rims, angles, alone = deepest_arcs(len(xy), own, other, polar_angles(spokes), half, half)

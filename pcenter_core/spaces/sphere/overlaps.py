@@ -27,7 +27,7 @@ def covering_places(xy: Floats, reaches: Floats, allowed: SphereRegion | None) -
 
 
 def _deepest_places(xy: Floats, reaches: Floats, once: bool) -> Floats:
-    own, other = SphereSites(xy).within(xy, reaches + reaches.max()).nonzero()
+    own, other = SphereSites(xy).overlapping(reaches)
     spokes = offsets(xy[own], xy[other])
     half = _half_angles(lengths(spokes), reaches[own], reaches[other])
     rims, turns, alone = deepest_arcs(len(xy), own, other, polar_angles(spokes), half, half, once)

@@ -17,6 +17,8 @@ from .study import SurfaceStudy
 _MOST_LAYERS = 24
 _FIRST_SITES_PER_RADIUS = 4
 _FEW_CANDIDATES = 2_000
+# Of a first site and a cell in its reach. Cells of a light weight may be in reach of every site.
+_MOST_FIRST_PAIRS = 10_000_000
 _DIRECTIONS = 6
 
 
@@ -70,11 +72,20 @@ class LayeredCells(Cells):
 
     def first_sites(self, reach: float) -> Floats:
         space = self._study.space
-        if space.candidates is not None and len(space.candidates.xy) <= _FEW_CANDIDATES:
-            return space.candidates.xy
-        spacing = max(self._radius(reach) / self._usual_weight / _FIRST_SITES_PER_RADIUS, self._side)
-        blocks = cell_keys(space.places(self.points), spacing)
-        return space.nearest_permitted(self.points[largest_per_key(blocks, self.population), :2])
+        radius, candidates = self._radius(reach), space.candidate_sites
+
+        def are_few(sites: Floats) -> bool:
+            return space.pair_count(sites, self.points, radius, _MOST_FIRST_PAIRS) <= _MOST_FIRST_PAIRS
+
+        if 0 < len(candidates) <= _FEW_CANDIDATES and are_few(candidates):
+            return candidates
+        spacing = max(radius / self._usual_weight / _FIRST_SITES_PER_RADIUS, self._side)
+        while True:
+            blocks = cell_keys(space.places(self.points), spacing)
+            sites = space.nearest_permitted(self.points[largest_per_key(blocks, self.population), :2])
+            if are_few(sites):
+                return sites
+            spacing *= 2
 
     def near(self, sites: Floats, step: float, rng: np.random.Generator) -> Floats:
         space = self._study.space

@@ -6,9 +6,11 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
+from scipy.sparse import vstack
 
 from ...arrays import Floats
+from ...clock import Clock
+from ...covering.maximal.choice import Choice
 from ..census import SHARE_ROUNDING, TIE, Cells, Census, PointCells, least_reach
 from ..holdings import Holdings
 from ..study import Located
@@ -16,8 +18,6 @@ from .study import SurfaceStudy
 
 # Circles are listed while they have about so many points within them in all.
 _MOST_LISTED_PAIRS = 4_000_000
-# So many points tell how crowded all of them are.
-_CROWD_SAMPLE = 1_000
 # A point has about one deepest overlap for so many points in reach of it.
 _POINTS_PER_OVERLAP = 4
 _CLEARANCE = 1e-10
@@ -42,7 +42,7 @@ class SurfaceCensus(Census):
     def share_within(self, located: Located, reach: float) -> float:
         return self._holdings.share_within(self._sites(located), reach)
 
-    def reach_for(self, located: Located, share: float) -> float:
+    def reach_for(self, located: Located, share: float, clock: Clock) -> float:
         held, sites = self._holdings, self._sites(located)
         if self.is_finite:
             return least_reach(held.point_services(sites), held.point_shares, share)
@@ -62,10 +62,12 @@ class SurfaceCensus(Census):
             aim = float(self._rough.population[services <= trial].sum()) + share - found + spare / 2
             if high - low <= _REACH_PRECISION * high or 0 <= found - share <= spare:
                 break
+            if high == trial and clock.is_over:
+                break
         return high
 
     def cells(self, reach: float, level: int) -> Cells:
-        if self.is_finite and self._listed_pairs(reach) <= _MOST_LISTED_PAIRS:
+        if self.is_finite and self._can_list(reach):
             return self._exact
         return self._grid(reach, level)
 
@@ -81,22 +83,44 @@ class SurfaceCensus(Census):
     def _sites(self, located: Located) -> Floats:
         return np.vstack([located.xy, self.study.problem.existing])
 
-    def _listed_pairs(self, reach: float) -> float:
-        space, points = self.study.space, self._points
-        few = points[:: len(points) // _CROWD_SAMPLE + 1]
-        sites = points[:, :2] if space.candidates is None else space.candidates.xy
-        near = cKDTree(space.places(sites)).query_ball_point(
-            space.places(few), space.chords(reach / self.study.unit / few[:, 2]), return_length=True
-        )
-        if space.candidates is None:
-            near = near + near**2.0 / _POINTS_PER_OVERLAP
-        return float(near.mean() * len(points))
+    def _can_list(self, reach: float) -> bool:
+        space, points, most = self.study.space, self._points, _MOST_LISTED_PAIRS
+        radius = self.study.bound_for(reach * TIE)
+        if space.candidates is not None:
+            return space.pair_count(space.candidates.xy, points, radius, most) <= most
+        if space.pair_count(points, points, 2 * radius, most) > most:
+            return False
+        depths = space.index(points[:, :2]).within(points[:, :2], radius / points[:, 2]).getnnz(axis=0)
+        return bool((depths + depths**2.0 / _POINTS_PER_OVERLAP).sum() <= most)
 
 
 class _Points(PointCells):
     _study: SurfaceStudy
 
     def settled(self, centers: Floats, reach: float) -> Floats:
+        centers = self._centered(centers, reach)
+        return self._sure(centers, reach) if self._study.problem.input_error and len(centers) else centers
+
+    def _sure(self, centers: Floats, reach: float) -> Floats:
+        """Circles are listed wider by the input's error, and measured narrower. Swaps win back the loss."""
+        study, space = self._study, self._study.space
+        radius, sites = reach / study.unit, np.vstack([centers, space.existing])
+        room = 1 - _CLEARANCE - study.radius_gain * self.points[:, 2] / space.demand.heaviest / radius
+        points, population = self.points[room > 0], self.population[room > 0]
+        points[:, 2] /= room[room > 0]
+        if len(points) == 0:
+            return centers
+        listed = self.reached(sites, reach).getnnz(axis=0) > 0
+        if np.count_nonzero(space.distances(sites, points) <= radius) == np.count_nonzero(listed):
+            return centers
+        circles = space.circles(points, radius)
+        matrix = vstack([space.covered(centers, points, radius).T, circles.matrix], format="csr")
+        choice = Choice(matrix, population * space.is_open(points, radius), Clock())
+        choice.reset(np.arange(len(centers)))
+        choice.descend()
+        return np.vstack([centers, circles.sites])[choice.rows]
+
+    def _centered(self, centers: Floats, reach: float) -> Floats:
         """A listed site lies on the rim of a generous circle, where the true one misses."""
         study, space, moved = self._study, self._study.space, centers.copy()
         if space.has_candidates or len(centers) == 0:
@@ -105,7 +129,7 @@ class _Points(PointCells):
         reached = self.points[
             space.distances(sites, self.points) <= space.widened(study.bound_for(reach * TIE), self.points)
         ]
-        owners = np.argmin([space.distances(site[None], reached) for site in sites], axis=0)
+        owners = space.index(sites).nearest(reached[:, :2])[1]
         safe = (reach / study.unit - study.radius_gain) * (1 - _CLEARANCE)
         for center in np.unique(owners[owners < len(centers)]):
             own = reached[owners == center]

@@ -21,6 +21,8 @@ from ..space import Circles, Placement, Radii, Space
 _FEW_POINTS = 500
 # Circles are filled so many at a time, between which Stop is heard.
 _SITES_PER_BLOCK = 10_000
+# The pairs of so many points are counted at a time, which takes little time even if all are near.
+_POINTS_PER_BLOCK = 1_000
 # Steps toward a median in one round, and the shares of the way there that are offered.
 _MEDIAN_STEPS = 8
 _WAYS = (1.0, 0.4, 0.1)
@@ -155,12 +157,19 @@ class Surface(Space):
         return self.apart(point[:2], points[:, :2]) * (points[:, 2] * point[2] / (points[:, 2] + point[2]))
 
     def workload(self, points: Floats, radius: float) -> int:
-        xy, reaches = self.places(points), radius / points[:, 2]
-        if len(xy) < _FEW_POINTS:
-            return len(xy) ** 2
-        return int(
-            cKDTree(xy).query_ball_point(xy, self.chords(reaches + reaches.max()), return_length=True).sum()
-        )
+        if len(points) < _FEW_POINTS:
+            return len(points) ** 2
+        return self.pair_count(points, points, 2 * radius)
+
+    def pair_count(self, sites: Floats, points: Floats, radius: float, most: float = math.inf) -> int:
+        """How many pairs of a site and a point are within the radius. Counting ends once past `most`."""
+        tree, count = cKDTree(self.places(sites)), 0
+        for block in np.array_split(points, 1 + len(points) // _POINTS_PER_BLOCK):
+            reaches = self.chords(radius / block[:, 2])
+            count += int(tree.query_ball_point(self.places(block), reaches, return_length=True).sum())
+            if count > most:
+                break
+        return count
 
     def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
         """Weiszfeld's iteration, and places part of the way for centers that the radius holds back."""

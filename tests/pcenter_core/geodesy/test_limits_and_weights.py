@@ -54,7 +54,7 @@ def test_the_reach_is_a_positive_number(reach):
 
 @pytest.mark.parametrize("weight", [None, -1, "heavy", "", math.nan, math.inf])
 def test_a_weight_that_is_no_amount_is_refused_by_its_number(weight):
-    with pytest.raises(PCenterError, match="Weight 2"):
+    with pytest.raises(PCenterError, match="Feature 2 has the weight"):
         solve(PAIR, 1, weights=[1, weight])
 
 

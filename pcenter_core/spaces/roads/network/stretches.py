@@ -12,7 +12,7 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ....arrays import Floats, Ints, lengths, no_points, pair_keys
-from ....errors import PCenterError
+from ....errors import PCenterError, feature_name
 from ....geodesy.longitudes import Longitudes
 from ....geometry.shapes import LINES, contains, coordinate_lists, parts
 from ....stopping import check_stop
@@ -180,11 +180,11 @@ def _require_on_roads(lines: Drawn, index: Ints, shares: Floats, slack: float) -
     gains = (ends[order] - np.maximum(starts[order], reached[:-1])).clip(0)
     missing = (1 - np.bincount(index[order], gains, len(lines.starts))) * lengths(lines.ends - lines.starts)
     if len(astray := np.flatnonzero(missing > 2 * slack)):
-        x, y = lines.starts[astray[0]]
+        (x, y), owner = lines.starts[astray[0]], lines.owners[astray[0]]
         raise PCenterError(
             tr(
-                "Line {0} of the demand leaves the roads after ({1:.10g}, {2:.10g}). Along roads, a line "
+                "{0} leaves the roads after ({1:.10g}, {2:.10g}). Along roads, a line "
                 "means the streets that it runs on. Take lines from the road layer, buffer them into "
                 "polygons, or give points."
-            ).format(lines.owners[astray[0]] + 1, x, y)
-        )
+            ).format(feature_name(owner), x, y)
+        ).about(owner)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....arrays import Floats, expand
+from ....clock import Clock
 from ....errors import PCenterError
 from ....translation import tr
 from ...census import SHARE_ROUNDING, TIE, Cells, Census, PointCells, least_reach
@@ -68,7 +69,7 @@ class RoadCensus(Census):
     def share_within(self, located: Located, reach: float) -> float:
         return self._measurer(located)(reach * TIE)
 
-    def reach_for(self, located: Located, share: float) -> float:
+    def reach_for(self, located: Located, share: float, clock: Clock) -> float:
         if self.is_finite:
             return least_reach(self._services(located), self._held.shares, share)
         share_within, least = self._measurer(located), share - SHARE_ROUNDING / 2
