@@ -163,7 +163,10 @@ class CostUnit:
             advice = tr("Travel is measured in time, so type a number above 0 such as 8 min, 90 s or 0.5 h.")
         else:
             value = _amount(text, "", {"": 1.0})
-            advice = tr("The costs have no unit, so type a plain number above 0.")
+            advice = tr(
+                "The costs have no unit. Choose theirs under 'Costs are in' (MATRIX_UNIT in Processing), or "
+                "type a plain number above 0."
+            )
         if not 0 < value < math.inf:
             raise PCenterError(tr("'{}' is not a clear reach.").format(text) + " " + advice)
         return value

@@ -1,5 +1,6 @@
 """A small study whose costs have nothing to do with the map, and its optima by enumeration."""
 
+import zipfile
 from itertools import combinations
 
 import numpy as np
@@ -40,6 +41,32 @@ def csv_layer(folder, text, provider="ogr", encoding="utf-8"):
     path.write_text(text, encoding=encoding)
     address = str(path) if provider == "ogr" else QUrl.fromLocalFile(str(path)).toString() + "?geomType=none"
     return QgsVectorLayer(address, "costs", provider)
+
+
+def xlsx_layer(folder, rows):
+    """Written by hand, since GDAL's own sheets always start with a row of text."""
+
+    def cell(at, value):
+        if isinstance(value, str):
+            return f'<c r="{at}" t="inlineStr"><is><t>{value}</t></is></c>'
+        return "" if value is None else f'<c r="{at}"><v>{value}</v></c>'
+
+    sheet = "".join(
+        f'<row r="{n}">{"".join(cell(letter + str(n), value) for letter, value in zip("ABCDEF", row))}</row>'
+        for n, row in enumerate(rows, 1)
+    )
+    parts = {
+        "[Content_Types].xml": '<Types><Override ContentType="application/'
+        'vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"/></Types>',
+        "xl/workbook.xml": '<workbook><sheets><sheet name="costs" r:id="a"/></sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": '<Relationships><Relationship Id="a" Type="http://schemas.openxmlformats'
+        '.org/officeDocument/2006/relationships/worksheet" Target="sheet.xml"/></Relationships>',
+        "xl/sheet.xml": f"<worksheet><sheetData>{sheet}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(folder / "costs.xlsx", "w") as book:
+        for name, text in parts.items():
+            book.writestr(name, text)
+    return QgsVectorLayer(str(folder / "costs.xlsx"), "costs")
 
 
 def study_layers(make_layer, crs="EPSG:32636"):

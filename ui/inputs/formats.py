@@ -124,7 +124,7 @@ def unread_rows(layer: QgsVectorLayer) -> int:
     if (
         layer.providerType() != DELIMITED_TEXT
         or layer.subsetString()
-        or _options(layer).hasQueryItem("subset")
+        or options_of(layer).hasQueryItem("subset")
     ):
         return 0
     return max(_as_table(layer).featureCount() - layer.featureCount(), 0)
@@ -133,7 +133,10 @@ def unread_rows(layer: QgsVectorLayer) -> int:
 def fault_of(layer: QgsVectorLayer) -> str:
     """Why the layer cannot serve, and the way out. Empty if it can."""
     if layer.providerType() != DELIMITED_TEXT:
-        return ""
+        # GDAL does not open a CSV file whose first line has one cell.
+        is_refused = not layer.isValid() and (path := path_of(layer)) and path.suffix.lower() == ".csv"
+        advice = tr("It may be empty, or start with a title. Add it as a delimited text layer.")
+        return advice if is_refused else ""
     path = path_of(layer)
     if path is None:
         return (
@@ -146,7 +149,7 @@ def fault_of(layer: QgsVectorLayer) -> str:
         )
     contents = contents_of(path)
     if contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        if not layer.isValid() and "16" not in _options(layer).queryItemValue("encoding"):
+        if not layer.isValid() and "16" not in options_of(layer).queryItemValue("encoding"):
             return tr("It is saved as UTF-16. Add it again with that encoding, or save it as UTF-8.")
     elif _has_joined_rows(layer, contents):
         return tr("It mixes kinds of line end, so QGIS joins some rows. Save it again with one kind.")
@@ -169,9 +172,9 @@ def _has_joined_rows(layer: QgsVectorLayer, contents: bytes) -> bool:
     unquoted = re.sub(rb'"[^"]*"', b"x", contents)
     if len(set(_LINE_END.findall(unquoted))) < 2:
         return False
-    skipped = _options(layer).queryItemValue("skipLines")
+    skipped = options_of(layer).queryItemValue("skipLines")
     lines = unquoted.splitlines()[int(skipped) if skipped.isdecimal() else 0 :]
-    header = _options(layer).queryItemValue("useHeader").lower() not in ("no", "n")
+    header = options_of(layer).queryItemValue("useHeader").lower() not in ("no", "n")
     return sum(bool(re.search(rb"\w", line)) for line in lines) - header > _as_table(layer).featureCount()
 
 
@@ -197,15 +200,15 @@ def _column_fault(layer: QgsVectorLayer) -> str:
 
 def _geometry_fields(layer: QgsVectorLayer) -> list[str]:
     decoded = QUrl.ComponentFormattingOption.FullyDecoded
-    return [name for key in _GEOMETRY_FIELDS if (name := _options(layer).queryItemValue(key, decoded))]
+    return [name for key in _GEOMETRY_FIELDS if (name := options_of(layer).queryItemValue(key, decoded))]
 
 
-def _options(layer: QgsVectorLayer) -> QUrlQuery:
+def options_of(layer: QgsVectorLayer) -> QUrlQuery:
     return QUrlQuery(QUrl.fromEncoded(layer.source().encode()))
 
 
 def _as_table(layer: QgsVectorLayer) -> QgsVectorLayer:
-    url, query = QUrl.fromEncoded(layer.source().encode()), _options(layer)
+    url, query = QUrl.fromEncoded(layer.source().encode()), options_of(layer)
     for key in (*_GEOMETRY_FIELDS, "geomType", "spatialIndex", "watchFile"):
         query.removeAllQueryItems(key)
     query.addQueryItem("geomType", "none")

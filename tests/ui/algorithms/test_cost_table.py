@@ -62,7 +62,7 @@ def test_fewest_takes_a_reach_in_the_costs_unit(run, study, table):
     assert run("fewest", **study, REACH=f"{reach} min")["P"] == 2
     assert run("fewest", **{**study, "MATRIX": table(COSTS / 10, "km")}, REACH=f"{reach * 100} m")["P"] == 2
     assert run("fewest", **{**study, "MATRIX": table(heading="toll")}, REACH=reach)["P"] == 2
-    with pytest.raises(QgsProcessingException, match="no unit"):
+    with pytest.raises(QgsProcessingException, match=r"no unit.*'Costs are in'.*MATRIX_UNIT"):
         run("fewest", **{**study, "MATRIX": table(heading="toll")}, REACH="5 km")
 
 

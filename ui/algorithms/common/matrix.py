@@ -31,17 +31,17 @@ def matrix_parameters(sites: str) -> list[Definition]:
             QgsProcessingParameterFeatureSource("MATRIX", tr("Cost table"), [TABLE], optional=True),
             tr(
                 "Travel costs in place of straight lines: a row for each pair of site and demand, or a "
-                "column for each of one of them. A missing or empty pair has no way."
+                "column for each of one of them. A missing or empty pair of two places has no way."
             ),
         ),
         _advanced(
             _field("SITE_ID_FIELD", tr("Id field of the sites"), sites),
-            tr("The field whose values stand for the sites in the cost table."),
+            tr("Its values stand for the sites in the cost table. If none is chosen, it is guessed."),
         ),
         *([existing] if sites == "CANDIDATES" else []),
         _advanced(
             _field("DEMAND_ID_FIELD", tr("Id field of the demand"), "INPUT"),
-            tr("The field whose values stand for the demand in the cost table."),
+            tr("Its values stand for the demand in the cost table. If none is chosen, it is guessed."),
         ),
         _advanced(
             _field("MATRIX_SITE_FIELD", tr("Site column of the cost table"), "MATRIX"),

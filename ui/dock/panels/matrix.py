@@ -53,7 +53,7 @@ class MatrixRows:
             "site_id_field",
             tr("Site ids"),
             FieldPicker(lambda: self._layers("candidates", "sites")),
-            tr("The field of the sites whose values stand for them in the table"),
+            tr("The field that stands for the sites in the table. If you choose none, it is guessed."),
             lambda: self._has_table() and self._has_sites(),
         )
         rows.add(
@@ -67,7 +67,7 @@ class MatrixRows:
             "demand_id_field",
             tr("Demand ids"),
             FieldPicker(lambda: _project_layers(self._form["demand"])),
-            tr("The field of the demand whose values stand for it in the table"),
+            tr("The field that stands for the demand in the table. If you choose none, it is guessed."),
             self._has_table,
         )
 

@@ -12,8 +12,8 @@ NO_UNIT = "none"
 class MatrixChoice:
     """Each `..._id_field` is a field of the features, and each other `..._field` a column of the table.
 
-    Existing sites take `site_id_field` unless they have their own. Columns and a `unit` that are not
-    chosen are recognised.
+    Existing sites take `site_id_field` unless they have their own. Whatever else is not chosen is
+    recognised.
     """
 
     site_id_field: str = ""

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
+from shapely.geometry import Point
 
 from ....pcenter_core import PCenterError
 from ....pcenter_core.arrays import Floats, no_points
@@ -17,14 +20,21 @@ from ..request import Inputs
 from .choice import MatrixChoice
 from .ids import id_text
 
+# A share of the largest coordinate: about a centimetre on the globe, which a reprojection may move a point.
+_SAME_PLACE = 1e-9
+
 
 class FeatureIds(NamedTuple):
-    """`sites` and `xy` have the candidates and then the existing sites. Demand of weight 0 has no id."""
+    """`sites` and `xy` have the candidates and then the existing sites. Demand of weight 0 has no id.
+
+    `at_one_place` has the index of a site and that of a demand feature, for each pair that needs no travel.
+    """
 
     sites: list[str]
     xy: Floats
     existing: list[str]
     demand: list[str]
+    at_one_place: list[tuple[int, int]]
 
 
 def feature_ids(inputs: Inputs, choice: MatrixChoice) -> FeatureIds:
@@ -36,8 +46,7 @@ def feature_ids(inputs: Inputs, choice: MatrixChoice) -> FeatureIds:
     if inputs.existing is not None:
         field = choice.existing_id_field or choice.site_id_field
         existing = _ids(inputs.existing_features.attributes, field, inputs.sources["existing"])
-    names = "', '".join(dict.fromkeys(inputs.layer_names))
-    demand = _ids(inputs.attributes, choice.demand_id_field, names, inputs.weights)
+    demand = _ids(inputs.attributes, choice.demand_id_field, demand_name(inputs), inputs.weights)
     sites = candidates + existing
     xy = np.vstack([no_points(), *(xy for xy in (inputs.candidates, inputs.existing) if xy is not None)])
     # An existing site may be among the candidates too.
@@ -49,26 +58,55 @@ def feature_ids(inputs: Inputs, choice: MatrixChoice) -> FeatureIds:
                 "id of its own, in its layer and in the cost table."
             ).format(quoted_names(shared))
         )
-    return FeatureIds(sites, xy, existing, demand)
+    return FeatureIds(sites, xy, existing, demand, list(_at_one_place(inputs, sites, xy, demand)))
 
 
-def _ids(attributes: Attributes, field: str, name: str, weights: list[float] | None = None) -> list[str]:
-    # Layers that store the field as different kinds each have their own column.
+def demand_name(inputs: Inputs) -> str:
+    return "', '".join(dict.fromkeys(inputs.layer_names))
+
+
+def _at_one_place(
+    inputs: Inputs, sites: list[str], xy: Floats, demand: list[str]
+) -> Iterator[tuple[int, int]]:
+    """A site on a demand point, or within a larger feature of its own id, as that feature's centroid is."""
+    tree, margin = cKDTree(xy), _SAME_PLACE * np.abs(xy).max(initial=0)
+    rows = {text: row for row, text in enumerate(sites)}
+    for column, (text, shape) in enumerate(zip(demand, inputs.demand)):
+        check_stop()
+        if not text or shape.is_empty:
+            continue
+        box = shape.bounds
+        if box[:2] == box[2:]:
+            yield from ((row, column) for row in tree.query_ball_point(box[:2], margin))
+        elif text in rows and shape.convex_hull.distance(Point(xy[rows[text]])) <= margin:
+            yield rows[text], column
+
+
+def column_ids(attributes: Attributes, field: str) -> Iterator[str]:
+    """Layers that store the field as different kinds each have their own column."""
     columns = [
         at for at, column in enumerate(attributes.columns) if column.name.casefold() == field.casefold()
     ]
-    if not columns:
-        fault = tr("'{name}' has no field '{field}'.") if field else tr("No id field is chosen for '{name}'.")
+    for row in attributes.rows:
+        check_stop()
+        yield next(filter(None, (id_text(row[column]) for column in columns)), "")
+
+
+def require_field(attributes: Attributes, field: str, name: str) -> None:
+    if field.casefold() not in (column.name.casefold() for column in attributes.columns):
+        fault = (
+            tr("'{name}' has no field '{field}'.") if field else tr("No field of '{name}' matches the table.")
+        )
         advice = tr("Choose the field that holds its ids in the cost table. Its fields: {}.")
         fields = quoted_names([column.name for column in attributes.columns]) or tr("none")
         raise PCenterError(fault.format(name=name, field=field) + " " + advice.format(fields))
-    ids, missing = [], 0
-    for index, row in enumerate(attributes.rows):
-        check_stop()
-        counts = weights is None or weights[index] > 0
-        ids.append(next(filter(None, (id_text(row[column]) for column in columns)), "") if counts else "")
-        missing += counts and not ids[-1]
-    if missing:
+
+
+def _ids(attributes: Attributes, field: str, name: str, weights: list[float] | None = None) -> list[str]:
+    require_field(attributes, field, name)
+    counts = [weight > 0 for weight in weights or [1.0] * len(attributes.rows)]
+    ids = [text if is_demand else "" for text, is_demand in zip(column_ids(attributes, field), counts)]
+    if missing := ids.count("") - counts.count(False):
         fault = tr(
             "Features of '{name}' with no id in '{field}': {count}. Give them one, or filter them out."
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ....pcenter_core import PCenterError
 from ...translation import tr
+from ...units import TIME_UNITS, UNITS
 from ..formats import quoted_names
 from .choice import MatrixChoice
 
@@ -33,10 +34,12 @@ _COST_COLUMNS = (
     "cost",
     "traveltime",
     "time",
-    "distkm",
-    "totaldistance",
-    "distance",
 )
+_DISTANCE_COLUMNS = ("distkm", "totaldistance", "distance")
+# Words by which other headings tell a time or a distance, and those that tell neither.
+_TIME = re.compile(r"times?\b|\btim$|\bmins?$|minu|duration|dur[ée]e|dauer|zeit|tijd|temps|ti?empo")
+_DISTANCE = re.compile(r"dist|length|\bkilo|\bmile|\bmete?r")
+_NO_COST = re.compile(r"speed|km h|\b(per|start|end|date|wait)|depart|arriv")
 # The end of a heading that states its unit. A lone 'm' or 'min' may as well be minutes or a minimum.
 _STATED_UNITS = {
     "s": r"(\w+ )+s|(\w+ )*sec(ond)?s?",
@@ -48,7 +51,9 @@ _STATED_UNITS = {
     "nmi": r"(\w+ )*(nmi|nautical miles)",
     "mi": r"(\w+ )*(mi|miles)",
 }
-_LONG_COLUMNS = 3
+LONG_COLUMNS = 3
+# A shapefile cuts names to this length, and ends those that then repeat in _1, _2 and so on.
+_CUT_LENGTH = 10
 
 
 class Long(NamedTuple):
@@ -68,62 +73,80 @@ class Wide(NamedTuple):
 
 def stated_unit(heading: str) -> str:
     """Empty if the heading states none."""
-    words = " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()))
-    return next((unit for unit, ending in _STATED_UNITS.items() if re.fullmatch(ending, words)), "")
+    return next((unit for unit, ending in _STATED_UNITS.items() if re.fullmatch(ending, _words(heading))), "")
 
 
-def long_layout(headings: Sequence[str], own: Sequence[int], choice: MatrixChoice) -> Long | None:
-    """By the columns that are chosen or known by name. `own` are those that are not the file's row number."""
-    names = {_letters(headings[column]): column for column in reversed(own)}
-    pairs = (*_ID_COLUMNS, (_letters(choice.site_id_field), _letters(choice.demand_id_field)))
-    known = next(([names[a], names[b]] for a, b in pairs if a != b and a in names and b in names), [])
-    ids = [_chosen(headings, choice.site_field), _chosen(headings, choice.demand_field)]
-    if known and ids.count(None) and set(ids) <= {None, *known}:
-        is_reversed = ids[0] == known[1] or ids[1] == known[0]
-        ids = [known[1], known[0]] if is_reversed else [known[0], known[1]]
-    first, second = ids
-    cost = _chosen(headings, choice.cost_field)
-    if first is None or second is None:
-        return None
-    if cost is None:
-        cost = _cost_column(headings, [column for column in own if column not in ids])
-    return None if cost is None else Long(first, second, cost)
+def id_columns(headings: Sequence[str], own: Sequence[int], choice: MatrixChoice) -> list[int]:
+    """The two that are known by name, or none. `own` are the columns that are not the file's row number."""
+    for names in (*_ID_COLUMNS, (_letters(choice.site_id_field), _letters(choice.demand_id_field))):
+        if names[0] != names[1] and all(names):
+            for first in _named(headings, own, names[:1]):
+                # Cut short, DestinationID and DestinationOID are alike, but each follows its origin.
+                others = [column for column in own if column > first] + [c for c in own if c < first]
+                for second in _named(headings, others, names[1:]):
+                    return [first, second]
+    return []
 
 
 def layout_of(
     headings: Sequence[str], own: Sequence[int], choice: MatrixChoice, is_id: Callable[[str], bool], name: str
 ) -> Long | Wide:
     """`is_id` tells whether a site or a demand feature has this id."""
-    chosen = [_chosen(headings, field) for field in (choice.site_field, choice.demand_field)]
-    layout = long_layout(headings, own, choice)
-    if layout is None and not choice.cost_field and None in chosen and len(own) > 1:
-        named = (column for column in own if headings[column] in choice.id_fields)
-        first = next(column for column in (*chosen, *named, own[0]) if column is not None)
-        others = [column for column in own if column != first]
-        if any(is_id(headings[column]) for column in others):
-            return Wide(first, others)
-    if layout is None and len(own) == _LONG_COLUMNS:
-        layout = _of_three(headings, own, [*chosen, _chosen(headings, choice.cost_field)])
-    if layout is None:
+    ids = [_chosen(headings, field) for field in (choice.site_field, choice.demand_field)]
+    cost, known = _chosen(headings, choice.cost_field), id_columns(headings, own, choice)
+    if known and None in ids and set(ids) <= {None, *known}:
+        ids = [*reversed(known)] if ids[0] == known[1] or ids[1] == known[0] else [*known]
+    free = [column for column in own if column not in (*ids, cost)]
+    if cost is None and None in ids and len(own) > 1:
+        named = [column for column in own if headings[column] in choice.id_fields]
+        plain = [column for column in own if not is_id(headings[column])]
+        last = plain if plain == [own[-1]] and len(own) > LONG_COLUMNS else []
+        first = next(column for column in (*ids, *named, *last, own[0]) if column is not None)
+        if set(own) - {first, *plain}:
+            return Wide(first, [column for column in own if column != first])
+    # What is not chosen or known is taken in the order of site, demand and cost.
+    costs = _cost_columns(headings, free)
+    if cost is None and (costs or len(free) == ids.count(None) + 1):
+        cost = (costs or free[-1:])[0]
+        free.remove(cost)
+    if len(free) > ids.count(None):
+        free = [column for column in free if column not in costs]
+    if cost is None or ids.count(None) not in (0, len(free)):
         raise PCenterError(_unknown_layout(headings, name))
-    if len(set(layout)) < _LONG_COLUMNS:
+    first, second = (free.pop(0) if column is None else column for column in ids)
+    if len({first, second, cost}) < LONG_COLUMNS:
         raise PCenterError(tr("The site, demand and cost columns of '{}' must all differ.").format(name))
-    return layout
+    return Long(first, second, cost)
 
 
-def _of_three(headings: Sequence[str], own: Sequence[int], chosen: list[int | None]) -> Long:
-    """What is not chosen is taken in the order of site, demand and cost."""
-    free = [column for column in own if column not in chosen]
-    if chosen[-1] is None and (cost := _cost_column(headings, free)) is not None:
-        free.sort(key=lambda column: column == cost)
-    return Long(*(free.pop(0) if column is None else column for column in chosen))
+def _cost_columns(headings: Sequence[str], columns: list[int]) -> list[int]:
+    """Those that a cost's name heads, the likeliest first. Any time goes before any distance."""
+    words = {column: _words(headings[column]) for column in columns}
+    units = {column: stated_unit(headings[column]) for column in columns}
+    others = sorted(
+        (column for column in columns if not _NO_COST.search(words[column])),
+        key=lambda column: (not units[column], "total" not in words[column]),
+    )
+    lengths = [
+        c for c in others if units[c] in UNITS or (units[c] not in TIME_UNITS and _DISTANCE.search(words[c]))
+    ]
+    times = [c for c in others if c not in lengths and (units[c] or _TIME.search(words[c]))]
+    return [
+        *_named(headings, columns, _COST_COLUMNS),
+        *times,
+        *_named(headings, columns, _DISTANCE_COLUMNS),
+        *lengths,
+    ]
 
 
-def _cost_column(headings: Sequence[str], columns: list[int]) -> int | None:
-    names = {_letters(headings[column]): column for column in columns}
-    known = (names[name] for name in _COST_COLUMNS if name in names)
-    with_unit = (column for column in columns if stated_unit(headings[column]))
-    return next(iter((*known, *with_unit)), columns[0] if len(columns) == 1 else None)
+def _named(headings: Sequence[str], columns: Sequence[int], names: Sequence[str]) -> list[int]:
+    """The columns of these names, in the order of the names. A whole name goes before one that is cut."""
+    letters = {column: _letters(headings[column]) for column in columns}
+    stems = {
+        c: _letters(re.sub(r"_\d$", "", headings[c])) for c in columns if len(headings[c]) == _CUT_LENGTH
+    }
+    whole = [column for name in names for column in columns if letters[column] == name]
+    return whole + [c for name in names for c, stem in stems.items() if stem and name.startswith(stem)]
 
 
 def _unknown_layout(headings: Sequence[str], name: str) -> str:
@@ -132,7 +155,7 @@ def _unknown_layout(headings: Sequence[str], name: str) -> str:
     else:
         advice = tr(
             "Choose its site, demand and cost columns. In a table with a column for each site or each demand "
-            "feature, the headings must be their ids: check the id fields, and that no title stands above."
+            "feature, the headings must be their ids, in the same letter case: check the id fields."
         )
     fault = tr("The costs in '{name}' cannot be found. Its columns are {columns}.")
     return fault.format(name=name, columns=quoted_names(list(headings))) + " " + advice
@@ -151,6 +174,10 @@ def _chosen(headings: Sequence[str], field: str) -> int | None:
             field=field, columns=quoted_names(list(headings))
         )
     )
+
+
+def _words(heading: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()))
 
 
 def _letters(heading: str) -> str:

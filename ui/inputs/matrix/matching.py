@@ -59,7 +59,16 @@ def matched(name: str, cells: Cells, features: FeatureIds, site_side: int | None
         raise PCenterError(
             _conflict(name, pair, cells.costs[differing[0]], costs[row, column], len(differing))
         )
+    # Tools leave out a place's pair with itself, or write no cost for it.
+    unpriced = 0
+    for site, place in features.at_one_place:
+        at = sites.places[features.sites[site]], demand.places[features.demand[place]]
+        if costs[at] == np.inf:
+            costs[at], unpriced = 0, unpriced + 1
     notes = [*cells.notes, *_notes(name, of_sites, of_demand, costs[:-1, :-1], demand.texts)]
+    if unpriced:
+        note = tr("Pairs at one place that have no cost in '{}', and so cost 0: {:,}.")
+        notes.append(note.format(name, unpriced))
     if len(unlisted) > 1 and unlisted[0] == unlisted[1]:
         notes.append(
             tr(
@@ -115,7 +124,7 @@ def _notes(name: str, sites: Match, demand: Match, costs: Floats, demand_ids: li
     cut_off = [demand_ids[column] for column in np.flatnonzero(~has_way.any(axis=0))]
     for sentence, ids in (
         (tr("Demand to which '{name}' has no way from any site: {ids}."), cut_off),
-        (tr("Candidates that are not in '{name}', and so reach nothing: {ids}."), sites.unlisted),
+        (tr("Candidates that are not in '{name}', and so reach no other place: {ids}."), sites.unlisted),
         (tr("Ids in '{name}' that match no site, and are left out: {ids}."), sites.unknown),
         (tr("Ids in '{name}' that match no demand, and are left out: {ids}."), demand.unknown),
     ):

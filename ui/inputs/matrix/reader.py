@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,18 +16,16 @@ from ...units import LENGTH, NUMBER, TIME, TIME_UNITS, UNITS, converted
 from ..common_crs import CommonCrs
 from ..reader import InputLayers, TravelReader
 from ..request import Inputs
-from ..sources import Source, layer_of
+from ..sources import Source
 from ..travel import MATRIX
 from .cells import Cells, long_cells, require_few_costs, wide_cells
 from .choice import MatrixChoice
-from .features import FeatureIds, feature_ids
-from .ids import Ids, id_text
+from .features import feature_ids
+from .id_fields import IdFields
 from .layout import Long, Wide, layout_of, stated_unit
 from .matching import matched
-from .table import OpenTable, headings_of, open_table
+from .table import OpenTable, open_table, unchecked_table
 from .travel import MatrixTravel, rows_by_place
-
-_ID_COLUMNS = ("site_field", "demand_field")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +58,22 @@ class MatrixLayers:
         )
 
     def _expected(self) -> tuple[list[str], Long | Wide]:
-        """Without reading a row."""
-        headings, own = ([], []) if self.table is None else headings_of(layer_of(self.table))
-        try:
-            return headings, layout_of(headings, own, self.choice, lambda _: False, "")
-        except PCenterError:
-            return headings, Wide(0, [])
+        """Without the features' ids, and from no more than the top rows."""
+        with suppress(PCenterError):
+            if self.table is not None:
+                table, choice = unchecked_table(self.table).with_headings(self.choice, lambda _: False)
+                return table.headings, layout_of(table.headings, table.own, choice, lambda _: False, "")
+        return [], Wide(0, [])
 
 
 def _read(table: OpenTable, choice: MatrixChoice, inputs: Inputs, _common: CommonCrs) -> Inputs:
+    _require_few_pairs(inputs)
+    fields = IdFields(inputs, choice)
+    table, choice = table.with_headings(choice, fields.is_id)
+    layout = layout_of(table.headings, table.own, choice, fields.is_id, table.name)
+    cells = _copied(table, layout, fields)
+    choice, guessed = fields.guessed(choice, cells.ids)
     features = feature_ids(inputs, choice)
-    _require_few_pairs(features)
-    table, layout, cells = _copied(table, choice, features)
     is_wide = isinstance(layout, Wide)
     site_side = int(is_wide and not choice.site_field) if choice.site_field or choice.demand_field else None
     costs, site_side, notes = matched(table.name, cells, features, site_side)
@@ -99,51 +101,31 @@ def _read(table: OpenTable, choice: MatrixChoice, inputs: Inputs, _common: Commo
         original=original,
         input_error=0.0,
         sources={**inputs.sources, "travel": _description(table, layout, choice, site_side)},
-        notes=(*inputs.notes, *notes),
+        notes=(*inputs.notes, *guessed, *notes),
     )
 
 
-def _copied(
-    table: OpenTable, choice: MatrixChoice, features: FeatureIds
-) -> tuple[OpenTable, Long | Wide, Cells]:
-    known = Ids([*features.sites, *filter(None, features.demand)])
-
-    def is_id(heading: str) -> bool:
-        return id_text(heading) in known
-
-    table, layout = _laid_out(table, choice, is_id)
-    table.require_all_cells()
+def _copied(table: OpenTable, layout: Long | Wide, fields: IdFields) -> Cells:
+    if table.file is not None:
+        table.file.require_all_cells(table.name, table.headings)
     if isinstance(layout, Long):
-        cells = long_cells(table.name, table.rows(), *layout)
+        cells = long_cells(table.name, table.rows(), fields.is_id, *layout)
     else:
         headings = {column: table.headings[column] for column in layout.others}
-        wanted = [column for column in layout.others if is_id(headings[column])]
-        require_few_costs(table.name, table.count * len(wanted))
-        cells = wide_cells(table.name, table.rows(), layout.first, headings, wanted)
+        require_few_costs(
+            table.name, (table.count - table.skipped) * sum(map(fields.is_id, headings.values()))
+        )
+        cells = wide_cells(table.name, table.rows(), fields.is_id, layout.first, headings)
     if not len(cells.costs):
         raise PCenterError(
             tr("'{}' has no rows. Check its filter, and that its file is complete.").format(table.name)
         )
-    return table, layout, cells
+    return cells
 
 
-def _laid_out(
-    table: OpenTable, choice: MatrixChoice, is_id: Callable[[str], bool]
-) -> tuple[OpenTable, Long | Wide]:
-    """Of unnamed columns, the first row holds headings if it starts with no id or names an id field."""
-    headed = table.with_headings()
-    has_headings = headed is not table and (
-        not is_id(headed.headings[table.own[0]]) or choice.id_fields & set(headed.headings)
-    )
-    if has_headings and not choice.cost_field:
-        renamed = dict(zip(table.headings, headed.headings))
-        chosen = {name: renamed.get(getattr(choice, name), getattr(choice, name)) for name in _ID_COLUMNS}
-        table, choice = headed, replace(choice, **chosen)
-    return table, layout_of(table.headings, table.own, choice, is_id, table.name)
-
-
-def _require_few_pairs(features: FeatureIds) -> None:
-    sites, demand = len(features.sites), len(features.demand)
+def _require_few_pairs(inputs: Inputs) -> None:
+    sites = sum(len(xy) for xy in (inputs.candidates, inputs.existing) if xy is not None)
+    demand = len(inputs.demand)
     if sites * demand > MAX_MATRIX_CELLS:
         raise PCenterError(
             tr(

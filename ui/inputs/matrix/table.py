@@ -1,104 +1,120 @@
-"""Opening a cost table. Call it on the layer's thread; any thread may read what it returns."""
+"""Opening a cost table, and finding its headings. Open it on the layer's thread; any thread may read it."""
 
 from __future__ import annotations
 
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from pathlib import Path
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.core import QgsFeatureRequest, QgsVectorLayerFeatureSource
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.stopping import check_stop
 from ...translation import tr
-from ..formats import DELIMITED_TEXT, path_of
+from ...units import readings_of
+from ..formats import DELIMITED_TEXT, options_of, path_of
 from ..sources import LayerPart, Source, layer_of, name_of, unchecked_features, why_unreadable
 from .cells import Row, require_few_costs
+from .choice import MatrixChoice
+from .csv_file import TOP_ROWS, CsvFile
 from .ids import id_text
+from .layout import id_columns
 
-# GDAL leaves out the columns of a CSV file beyond this, and tells only its log.
-_MOST_CSV_COLUMNS = 2000
-_NUL = "\N{SYMBOL FOR NULL}"
+# What QGIS and GDAL call a column without a heading.
+_UNNAMED = re.compile(r"field_\d+|Field\d+")
+_COLUMN_CHOICES = ("site_field", "demand_field", "cost_field")
 
 
 @dataclass(frozen=True, eq=False)
 class OpenTable:
-    """`own` are the columns that are not the file's row number. `count` is negative if unknown."""
+    """`own` are the columns that are not the file's row number. `count` is negative if unknown.
+
+    `is_whole` if no filter, edit or option makes the layer differ from its `file`.
+    """
 
     name: str
     headings: list[str]
     own: list[int]
     count: int
-    features: Callable[[], Iterable[QgsFeature]]
-    csv_path: Path | None
+    all_rows: Callable[[], Iterable[Row]]
+    file: CsvFile | None
+    is_whole: bool
     skipped: int = 0
 
     def rows(self) -> Iterator[Row]:
         """Reading a damaged or locked file just ends early, and the pairs it lost would have no way."""
-        read = self.skipped
-        for feature in islice(self.features(), self.skipped, None):
-            read += 1
-            yield feature.id(), feature.attributes()
-        if read < self.count:
-            raise PCenterError(
-                tr(
-                    "Only {read:,} of the {count:,} rows of '{name}' could be read. The file may be damaged, "
-                    "changed or in use. Add it again."
-                ).format(read=read, count=self.count, name=self.name)
-            )
-
-    def require_all_cells(self) -> None:
-        """A bare comma in a number splits it, and QGIS would read 1,333.7 as a cost of 1."""
-        if self.csv_path is None:
-            return
-        with (
-            suppress(OSError, csv.Error),
-            self.csv_path.open(encoding="utf-8", errors="replace", newline="") as file,
-        ):
-            # Before Python 3.11, csv refuses a NUL.
-            lines = csv.reader(line.replace("\x00", _NUL) for line in file)
-            first = next(lines, [])
-            if len(first) < 2 or id_text(first[1]) != id_text(self.headings[1]):  # another delimiter
+        read = 0
+        try:
+            for read, row in enumerate(self.all_rows(), 1):
+                if read > self.skipped:
+                    yield row
+            if read >= self.count:
                 return
-            if len(first) > len(self.headings) >= _MOST_CSV_COLUMNS:
-                raise PCenterError(
-                    tr(
-                        "QGIS has opened only {read:,} of the {count:,} columns of '{name}'. Add it with "
-                        "Layer > Add Layer > Add Delimited Text Layer, or save it with a row for each pair."
-                    ).format(read=len(self.headings), count=len(first), name=self.name)
-                )
-            for cells in lines:
-                check_stop()
-                if _NUL in "".join(cells[:-1]):
-                    raise PCenterError(
-                        tr(
-                            "Line {line} of '{name}' holds a NUL character, after which QGIS reads no more "
-                            "of the line. Remove it, or save the file again from a spreadsheet."
-                        ).format(line=lines.line_num, name=self.name)
-                    )
-                if any(map(str.strip, cells[len(first) :])):
-                    raise PCenterError(
-                        tr(
-                            "Line {line} of '{name}' has more cells than there are headings. Put numbers and "
-                            "ids that hold a comma in quotes, or save it with semicolons."
-                        ).format(line=lines.line_num, name=self.name)
-                    )
+        except (OSError, csv.Error):
+            pass
+        raise PCenterError(
+            tr(
+                "Only {read:,} rows of '{name}' could be read. The file may be damaged, changed or in use. "
+                "Add it again."
+            ).format(read=read, name=self.name)
+        )
 
-    def with_headings(self) -> OpenTable:
-        """GDAL takes the first line of a CSV file for data if a heading is a number, as ids often are."""
-        if not all(re.fullmatch(r"field_\d+", self.headings[column]) for column in self.own):
+    def with_headings(
+        self, choice: MatrixChoice, is_id: Callable[[str], bool]
+    ) -> tuple[OpenTable, MatrixChoice]:
+        """The table below any title, and the choice in terms of its true headings.
+
+        GDAL also takes the headings for data if one is a number or empty, or if a sheet is all text.
+        """
+        table = self._from_file()
+        if id_columns(table.headings, table.own, choice):
+            return table, choice
+        names = ["" if _UNNAMED.fullmatch(name) else name for name in table.headings]
+        top = [names, *(list(map(id_text, cells)) for _, cells in islice(table.rows(), TOP_ROWS))]
+        own = [[cells[column] for column in table.own] for cells in top]
+        at = _first_row(own, choice, is_id)
+        if not at:
+            return table, choice
+        starts = [cells[0] for cells in own[at:]]
+        is_data = bool(starts[0]) and (is_id(starts[0]) or starts[0] in starts[1:])
+        if choice.cost_field in table.headings:
+            is_data |= bool(readings_of(top[at][table.headings.index(choice.cost_field)]))
+        if is_data and not choice.id_fields & set(own[at]):
+            return replace(table, skipped=at - 1), choice
+        headings = [heading or name for heading, name in zip(top[at], table.headings)]
+        renamed = {old: new for old, new in zip(self.headings, headings) if old not in headings}
+        chosen = {name: renamed.get(getattr(choice, name), getattr(choice, name)) for name in _COLUMN_CHOICES}
+        return replace(table, headings=headings, skipped=at), replace(choice, **chosen)
+
+    def _from_file(self) -> OpenTable:
+        """As the file has it, where QGIS has split its lines wrongly."""
+        if not (self.file and self.is_whole and (found := self.file.misread(len(self.headings)))):
             return self
-        first = next(self.rows(), None)
-        return self if first is None else replace(self, headings=list(map(id_text, first[1])), skipped=1)
+        file, width = found
+        return replace(
+            self,
+            headings=[f"field_{column + 1}" for column in range(width)],
+            own=list(range(width)),
+            count=-1,
+            all_rows=lambda: ((line, (cells + [""] * width)[:width]) for line, cells in file.rows()),
+            file=file,
+        )
+
+
+def _first_row(rows: list[list[str]], choice: MatrixChoice, is_id: Callable[[str], bool]) -> int:
+    """The one with the names of id columns, or else the first that is no title, which leaves cells empty."""
+    named = (at for at, cells in enumerate(rows) if id_columns(cells, range(len(cells)), choice))
+    top = next((at for at, cells in enumerate(rows) if any(cells)), 0)
+    with_ids = [top] if any(map(is_id, rows[top][1:])) else []
+    used = [column for column, cells in enumerate(zip(*rows)) if any(cells)]
+    # The corner of a wide table may be empty.
+    full = (at for at, cells in enumerate(rows) if all(cells[column] for column in used[1:] or used))
+    return next(iter((*named, *with_ids, *full)), 0)
 
 
 def open_table(source: Source) -> OpenTable:
-    """The rows as the user sees them: filtered, and with unsaved edits."""
     layer = layer_of(source)
     if message := why_unreadable(layer):
         raise PCenterError(message)
@@ -108,24 +124,31 @@ def open_table(source: Source) -> OpenTable:
                 name_of(layer)
             )
         )
-    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    require_few_costs(
+        name_of(layer), (source.features if isinstance(source, LayerPart) else layer).featureCount()
+    )
+    return unchecked_table(source)
+
+
+def unchecked_table(source: Source) -> OpenTable:
+    """The rows as the user sees them: filtered, and with unsaved edits."""
+    layer, request = layer_of(source), QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     if isinstance(source, LayerPart):
-        features, count = unchecked_features(source, request), source.features.featureCount()
+        features = unchecked_features(source, request)
     else:
-        features, count = (
-            partial(QgsVectorLayerFeatureSource(layer).getFeatures, request),
-            layer.featureCount(),
-        )
-    require_few_costs(name_of(layer), count)
-    # A database may only estimate its count, and Processing ignores its own filter in it.
-    is_counted = layer.providerType() == "ogr" and not isinstance(source, LayerPart)
-    is_text = layer.providerType() == DELIMITED_TEXT or layer.storageType() == "CSV"
-    path = path_of(layer) if is_text else None
-    return OpenTable(name_of(layer), *headings_of(layer), count if is_counted else -1, features, path)
-
-
-def headings_of(layer: QgsVectorLayer) -> tuple[list[str], list[int]]:
-    """All of them, and the indices of those that are not the file's row number."""
-    names, keys = [name.strip() for name in layer.fields().names()], layer.primaryKeyAttributes()
-    numbers = [column for column in keys if layer.providerType() == "ogr"]
-    return names, [column for column in range(len(names)) if column not in numbers]
+        features = partial(QgsVectorLayerFeatureSource(layer).getFeatures, request)
+    is_ogr, is_part = layer.providerType() == "ogr", isinstance(source, LayerPart)
+    path = path_of(layer) if layer.providerType() == DELIMITED_TEXT or layer.storageType() == "CSV" else None
+    options = options_of(layer)
+    is_changed = is_part or layer.subsetString() or layer.isModified()
+    headings, numbers = [name.strip() for name in layer.fields().names()], layer.primaryKeyAttributes()
+    return OpenTable(
+        name_of(layer),
+        headings,
+        [column for column in range(len(headings)) if not (is_ogr and column in numbers)],
+        # A database may only estimate its count, and Processing ignores its own filter in it.
+        layer.featureCount() if is_ogr and not is_part else -1,
+        lambda: ((feature.id(), feature.attributes()) for feature in features()),
+        path and CsvFile(path, options.queryItemValue("encoding") or layer.dataProvider().encoding()),
+        not (is_changed or any(map(options.hasQueryItem, ("delimiter", "skipLines", "subset")))),
+    )
