@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..blas import product
 from .dense_prices import STEPS, iterated, made_fair
 from .needs import Needs
 
@@ -113,7 +114,7 @@ class _Tree:
             return np.flatnonzero(~missing.any(axis=1))[:1].tolist() or None
         for batch in np.array_split(options, len(options) // _BATCH + 1):
             self._work(20, len(batch) * table.size)
-            first, second = np.nonzero(missing[batch] @ missing.T == 0)
+            first, second = np.nonzero(product(missing[batch], missing.T) == 0)
             if len(first):
                 return [int(batch[first[0]]), int(second[0])]
         return None
@@ -129,7 +130,8 @@ class _Tree:
             own = np.arange(first, min(first + _BATCH, len(table)))
             rivals = np.concatenate([rivals, own])
             self._work(15, len(own) * len(rivals) * table.shape[1])
-            holders[own] = rivals[(table[own] @ table[rivals].T == sizes[own, None]).argmax(axis=1)]
+            is_held = product(table[own], table[rivals].T) == sizes[own, None]
+            holders[own] = rivals[is_held.argmax(axis=1)]
             rivals = rivals[holders[rivals] == rivals]
         return order[rivals], np.bincount(holders, uses[order], len(table))[rivals].astype(np.float32)
 
@@ -167,7 +169,7 @@ class _Tree:
         return None
 
     def _is_refuted(self, lacking: Floats, points: Ints, p: int) -> Bools:
-        return np.asarray(((1 - self._layers(lacking, points)) @ self._refuted[p].T == 0).any(axis=1))
+        return np.asarray((product(1 - self._layers(lacking, points), self._refuted[p].T) == 0).any(axis=1))
 
     def _layers(self, lacking: Floats, points: Ints) -> Floats:
         """For each row, marks on the points that lack a circle, then on those that lack two, and so on."""

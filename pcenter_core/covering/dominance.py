@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Bools, Floats, Ints, first_of_each, set_tags
+from ..blas import product
 from ..clock import Clock
 from .needs import Needs
 
@@ -26,7 +27,7 @@ def distinct_rows(matrix: csr_matrix, most_alike: int = 1) -> Ints:
 
 def needed_points(table: Floats, needs: Needs | None = None) -> Bools:
     """False for a point that is covered whenever some other is. `table` is a dense matrix of ones."""
-    shared = table.T @ table
+    shared = product(table.T, table)
     implies = shared == shared.diagonal()[:, None]
     if needs is not None and needs.most > 1:
         implies &= needs.counts[:, None] >= needs.counts
@@ -45,7 +46,7 @@ def needed_circles(table: Floats, clock: Clock, most_alike: int = 1) -> Bools:
         for first in range(0, len(group), _BLOCK):
             clock.check()
             own, rivals = group[first : first + _BLOCK], np.flatnonzero(needed & (table[:, point] > 0))
-            held = table[own] @ table[rivals].T == sizes[own, None]
+            held = product(table[own], table[rivals].T) == sizes[own, None]
             held &= ranks[rivals] > ranks[own, None]
             needed[own] = ~held.any(axis=1) if most_alike == 1 else held.sum(axis=1) < most_alike
     return needed

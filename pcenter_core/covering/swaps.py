@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..blas import product
 from ..clock import Clock
 from .needs import Needs
 
@@ -48,7 +49,7 @@ def swap_search(
         options, nearby, block = blocks[point]
         # For each chosen circle, the points that lack cover without it.
         at_stake = (held > surplus) * weights
-        gains = block @ at_stake[:, nearby].T - at_stake.sum(axis=1)
+        gains = product(block, at_stake[:, nearby].T) - at_stake.sum(axis=1)
         if needs.most > 1:  # a missed point can lose a circle too
             gains -= held[:, missed] @ weights[missed]
         if not needs.may_repeat:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, first_of_each, no_points
+from ..blas import product
 from ..clock import Clock
 from ..covering import SideWork, Solver
 from ..covering.dominance import needed_points, reduce
@@ -148,7 +149,7 @@ class Relaxation:
             return np.empty(0, dtype=int)
         served = self._space.covered(self.centers[:p], problem.points, radius).toarray()
         others = self._rng.integers(len(table), size=p - served.shape[1])
-        return self._filled(problem, np.r_[(table @ served).argmax(axis=0), others], p)
+        return self._filled(problem, np.r_[product(table, served).argmax(axis=0), others], p)
 
     def _filled(self, problem: _CoveringProblem, chosen: Ints, p: int) -> Ints:
         """These circles, made up to p. Where none may repeat, there may be too few for that."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from ..arrays import Bools, Ints
+from ..blas import product
 from ..clock import Clock
 from ..translation import tr
 from .ground.pieces import batches
@@ -77,5 +78,5 @@ def _without_lesser(clock: Clock, subsets: csr_matrix) -> csr_matrix:
 def _is_within(rows: Bools, rivals: Bools, rival_sizes: Ints) -> Bools:
     """Whether each row lies within a larger rival. The rivals may lack columns that no row uses."""
     sizes = rows.sum(axis=1)[:, None]
-    shared = rows.astype(np.float32) @ rivals.T.astype(np.float32)
+    shared = product(rows.astype(np.float32), rivals.T.astype(np.float32))
     return ((shared == sizes) & (rival_sizes > sizes)).any(axis=1)

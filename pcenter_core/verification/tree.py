@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..blas import product
 from ..covering.dense_prices import iterated, made_fair
 from .ground.pieces import batches
 
@@ -68,7 +69,7 @@ def _hopeful(
     prices, raw, uses = start.prices * left, start.raw * left, np.tile(start.uses, (len(left), 1))
     for done in range(_ROUNDS + 1):
         prices = np.nan_to_num(prices).clip(0, 1) * left
-        kept = _may_suffice(count * (prices @ across).max(axis=1), prices)
+        kept = _may_suffice(count * product(prices, across).max(axis=1), prices)
         rows, left, prices, raw, uses = rows[kept], left[kept], prices[kept], raw[kept], uses[kept]
         if done == _ROUNDS or len(rows) == 0:
             break
@@ -96,6 +97,7 @@ def _largest(table: Floats, uses: Floats) -> Generator[None, None, tuple[Ints, F
     for batch in batches(order, _BATCH):
         yield
         rivals = np.r_[kept, batch]
-        holders[batch] = rivals[(table[batch] @ table[rivals].T == sizes[batch, None]).argmax(axis=1)]
+        is_held = product(table[batch], table[rivals].T) == sizes[batch, None]
+        holders[batch] = rivals[is_held.argmax(axis=1)]
         kept = rivals[holders[rivals] == rivals]
     return kept, np.bincount(holders, uses, len(table))[kept].astype(np.float32)
