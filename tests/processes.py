@@ -1,12 +1,31 @@
 """The processes that a run could leave behind."""
 
+import sys
+from contextlib import suppress
 from pathlib import Path
 
+if sys.platform == "win32":
+    import psutil
 
-def children(pid="self"):
-    listings = Path(f"/proc/{pid}/task").glob("*/children")
-    return sorted(int(child) for listing in listings for child in listing.read_text().split())
+    def children(pid=None):
+        with suppress(psutil.NoSuchProcess):
+            return sorted(child.pid for child in psutil.Process(pid).children())
+        return []
+
+    is_running = psutil.pid_exists
+else:
+
+    def children(pid=None):
+        with suppress(FileNotFoundError, ProcessLookupError):
+            listings = Path(f"/proc/{pid or 'self'}/task").glob("*/children")
+            return sorted(int(child) for listing in listings for child in listing.read_text().split())
+        return []
+
+    def is_running(pid):
+        with suppress(OSError):
+            return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] not in "ZX"
+        return False
 
 
-def descendants(pid="self"):
+def descendants(pid=None):
     return [each for child in children(pid) for each in (child, *descendants(child))]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import signal
+import shutil
 import subprocess  # nosec B404
 import sys
 import tempfile
@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from . import backends
+from . import backends, watchdog
+from .watchdog import kill_with_children, launch
 
 # Characters of the standard error that fit in a message.
 _LONGEST_WORDS = 300
@@ -47,23 +48,26 @@ class ChildProcess:
 
     def __init__(self, python: str, script: str | Path, *arguments: str) -> None:
         self.has_started, self.last_words = False, ""
-        self._folder = tempfile.TemporaryDirectory(prefix="pcenter-")
+        self.folder: str | None = None
         # A file, since a pipe that nobody reads would fill and block the script.
-        self._log = Path(self._folder.name, "stderr.txt")
+        self._log = Path(os.devnull)
         paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         settings = {"PYTHONPATH": paths, "PYTHONIOENCODING": "utf-8", "OPENBLAS_NUM_THREADS": "1"}
+        with suppress(OSError):  # only PuLP cannot do without a folder
+            settings["TMPDIR"] = self.folder = tempfile.mkdtemp(prefix="pcenter-")
+            self._log = Path(self.folder, "stderr.txt")
         try:
             with self._log.open("wb") as log:
-                self._process = _launch(
+                self._process = launch(
                     [python, os.path.abspath(script), *arguments],
-                    cwd=self._folder.name,
-                    env={**os.environ, **settings, "TMPDIR": self._folder.name},
+                    cwd=self.folder,
+                    env={**os.environ, **settings},
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=log,
                 )
         except OSError:
-            self._folder.cleanup()
+            self._remove_folder()
             raise
         self.stdin, self.stdout = self._process.stdin, self._process.stdout
 
@@ -74,12 +78,7 @@ class ChildProcess:
 
     def close(self, threads: Iterable[Thread] = ()) -> None:
         """Waits for the `threads` that use the pipes, which the process's end sets free."""
-        # The whole group goes, since CBC is the child's own child.
-        with suppress(OSError):
-            if sys.platform == "win32":
-                _launch(["taskkill", "/F", "/T", "/PID", str(self._process.pid)]).wait()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
+        kill_with_children(self._process.pid)
         self._process.kill()
         self._process.wait()
         for thread in threads:
@@ -88,17 +87,26 @@ class ChildProcess:
             self.last_words = (
                 self._log.read_text("utf-8", "replace").strip().rpartition("\n")[2][:_LONGEST_WORDS]
             )
-        for close in (self.stdin.close, self.stdout.close, self._folder.cleanup):
+        for close in (self.stdin.close, self.stdout.close):
             with suppress(OSError):
                 close()
+        self._remove_folder()
+
+    def _remove_folder(self) -> None:
+        if self.folder is not None:
+            shutil.rmtree(self.folder, ignore_errors=True)
 
 
 class SolverProcess(ChildProcess):
-    """Answers one request at a time."""
+    """Answers one request at a time, and ends if this process dies."""
 
     def __init__(self, python: str) -> None:
         super().__init__(python, backends.__file__)
         self._couriers: list[Thread] = []
+        self._watchdog = None
+        watched = [str(self._process.pid), *filter(None, [self.folder])]
+        with suppress(OSError):  # without it, the solver's own time limit is the last resort
+            self._watchdog = launch([python, "-S", watchdog.__file__, *watched], stdin=subprocess.PIPE)
 
     def ask(self, **request: Any) -> Future[dict[str, np.ndarray]]:
         """The reply is empty if the process has died."""
@@ -108,6 +116,9 @@ class SolverProcess(ChildProcess):
         return reply
 
     def close(self, threads: Iterable[Thread] = ()) -> None:
+        if self._watchdog is not None:
+            self._watchdog.kill()
+            self._watchdog.communicate()
         super().close([*threads, *self._couriers])
 
     def _exchange(self, request: dict[str, Any], reply: Future[dict[str, np.ndarray]]) -> None:
@@ -119,14 +130,3 @@ class SolverProcess(ChildProcess):
                     answer = backends.receive(self.stdout)
         finally:
             reply.set_result(answer)
-
-
-def _launch(command: list[str], **options: Any) -> Any:
-    # QGIS on Windows has no standard streams, and a child that would inherit one fails to start.
-    streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    return subprocess.Popen(  # nosec B603
-        command,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        **{**streams, **options},
-    )

@@ -35,7 +35,7 @@ _LARGEST_TABLE = 10_000_000
 # HiGHS settles most small problems sooner than a process starts.
 _SMALL_ENTRIES = 5_000
 _SMALL_SECONDS = 0.2
-# A solver's own limit only ends a process that has lost its parent.
+# A solver's own limit only ends a process that has lost its parent and its watchdog.
 _GRACE_SECONDS = 5.0
 # A process may be killed once by chance.
 _TRIES = 2
@@ -228,6 +228,10 @@ class Solver:
         reply: dict[str, np.ndarray] = {}
         try:
             process = self._process = self._process or SolverProcess(python)
+            if backend == PULP and process.folder is None:
+                raise backends.Undecided(
+                    tr("PuLP needs a temporary folder, and none could be made. Restart to look for one again")
+                )
             pending = process.ask(
                 backend=backend, seconds=clock.remaining + _GRACE_SECONDS, **program.packed()
             )

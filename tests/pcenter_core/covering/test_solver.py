@@ -1,9 +1,10 @@
 import os
+import subprocess
 import sys
 import tempfile
 import threading
-from itertools import combinations
-from pathlib import Path
+import time
+from itertools import combinations, count
 
 import numpy as np
 import pytest
@@ -15,16 +16,19 @@ from pcenter_core.clock import Clock, Interrupted
 from pcenter_core.covering import Solver, backends
 from pcenter_core.covering.needs import Needs
 from pcenter_core.covering.programs import covering
-from tests.processes import descendants
+from tests.processes import descendants, is_running
 
+pytestmark = pytest.mark.windows
 OUTSIDE_SOLVERS = ["highs", "pulp"]
+# The solver's own, its watchdog, and CBC.
+PROCESSES = {"highs": 2, "pulp": 3}
 
 
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] not in "ZX"
-    except OSError:
-        return False
+def have_ended(pids):
+    deadline = time.monotonic() + 20
+    while any(map(is_running, pids)) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return not any(map(is_running, pids))
 
 
 def random_matrix(seed, circles, points, density):
@@ -68,15 +72,52 @@ def test_a_stop_proves_nothing_and_leaves_nothing_behind(name, odd_temporary_fol
 
     def once_it_is_solving():
         seen.update(set(descendants()) - before)
-        return len(seen) >= (2 if name == "pulp" else 1)
+        return len(seen) >= PROCESSES[name]
 
     with Solver(name) as solver, pytest.raises(Interrupted, match="stopped"):
         solver.cover(random_matrix(0, 600, 300, 0.04), 22, Clock(60, once_it_is_solving))
-    for _ in range(100):
-        threading.Event().wait(0.02 * any(map(is_running, seen)))
-    assert not any(map(is_running, seen))
+    assert have_ended(seen)
     assert threading.active_count() == threads
     assert list(odd_temporary_folder.iterdir()) == []
+
+
+# Stands for QGIS. It prints a line as it begins a search that would take hours.
+PARENT = """
+import sys
+import numpy as np
+from scipy.sparse import csr_matrix
+from pcenter_core.clock import Clock
+from pcenter_core.covering import Solver
+
+solver = Solver(sys.argv[1])
+solver.cover(csr_matrix(np.ones((80, 80))), 1, Clock())
+print(flush=True)
+solver.cover(csr_matrix(np.random.default_rng(0).random((600, 300)) < 0.04, dtype=float), 22, Clock(120))
+"""
+
+
+@pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
+def test_the_solver_ends_when_its_parent_is_killed(name, odd_temporary_folder, repo_root):
+    with subprocess.Popen(
+        [sys.executable, "-c", PARENT, name], cwd=repo_root, stdout=subprocess.PIPE
+    ) as parent:
+        parent.stdout.readline()
+        time.sleep(1)  # an idle solver would end by itself
+        while len(started := descendants(parent.pid)) < PROCESSES[name] and parent.poll() is None:
+            time.sleep(0.02)
+        parent.kill()
+    assert len(started) >= PROCESSES[name]
+    assert have_ended(started)
+    assert list(odd_temporary_folder.iterdir()) == []
+
+
+def test_without_a_temporary_folder_stop_is_still_heard(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
+    asked = count()
+    with Solver("highs") as solver:
+        assert len(solver.cover(csr_matrix(np.ones((80, 80))), 1, Clock())) == 1
+        with pytest.raises(Interrupted, match="stopped"):
+            solver.cover(random_matrix(0, 600, 300, 0.04), 22, Clock(20, lambda: next(asked) > 10))
 
 
 @pytest.fixture
@@ -151,8 +192,8 @@ def test_in_this_process_pulp_works_or_names_a_folder_with_a_space(no_interprete
 def test_pulp_without_any_temporary_folder_names_that_cause(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", None)
     monkeypatch.setattr(tempfile, "_candidate_tempdir_list", lambda: [str(tmp_path / "missing")])
-    with pytest.raises(SolverError, match="No usable temporary directory"):
-        Solver("pulp").cover(csr_matrix(np.eye(3)), 3, Clock())
+    with Solver("pulp") as solver, pytest.raises(SolverError, match="PuLP needs a temporary folder"):
+        solver.cover(csr_matrix(np.eye(3)), 3, Clock())
 
 
 def test_highs_is_enough_alone(monkeypatch):
