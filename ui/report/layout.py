@@ -87,7 +87,7 @@ def export_pdf(path: str | Path, layout: QgsPrintLayout) -> None:
         status = QgsLayoutExporter(layout).exportToPdf(str(draft), settings)
         # On a full disk Qt cuts the file short and reports success.
         if status != QgsLayoutExporter.ExportResult.Success or b"%%EOF" not in draft.read_bytes()[-32:]:
-            raise write_failure(target, tr("QGIS could not finish the PDF"))
+            raise write_failure(target, tr("QGIS could not finish the PDF"), tr("The disk may be full."))
 
 
 def _attach(

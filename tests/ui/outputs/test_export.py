@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
 from pcenter.pcenter_core import PCenterError
@@ -163,7 +163,7 @@ def test_a_full_disk_leaves_the_old_file(solved, tmp_path):
             for free in (0, size // 2, size - 8192):
                 leave_free(tmp_path, free)
                 before = contents(tmp_path)
-                with pytest.raises(PCenterError, match="could not be written"):
+                with pytest.raises(PCenterError, match=r"could not be written.*Free some space"):
                     write(tmp_path / name, *solved)
                 assert contents(tmp_path) == before
             for path in tmp_path.iterdir():
@@ -210,3 +210,48 @@ def test_old_files_that_cannot_be_put_back_are_kept(solved, tmp_path, monkeypatc
     with pytest.raises(PCenterError, match="could not be put back"):
         export_layer(tmp_path / "a.shp", layer)
     assert contents(next(tmp_path.glob("*/old"))) == before
+
+
+@pytest.mark.parametrize("name", ["report.html", "circles.shp"])
+def test_a_file_that_a_viewer_holds_is_said_to_be_open(name, solved, tmp_path, monkeypatch):
+    WRITERS[name](tmp_path / name, *solved)
+    before = contents(tmp_path)
+    monkeypatch.setattr(os, "replace", refuse)  # as Windows does
+    with pytest.raises(PCenterError, match=f"'{name}' is open in another program"):
+        WRITERS[name](tmp_path / name, *solved)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("shared_id", [0, 7])
+def test_files_are_told_apart_on_a_drive_that_gives_all_one_id(
+    shared_id, solved, project, tmp_path, monkeypatch
+):
+    layers, stat = make_layers(solved[1]), os.stat
+    for key in ("centers", "zones"):
+        export_layer(tmp_path / f"{key}.geojson", layers[key])
+    project.addMapLayer(QgsVectorLayer(str(tmp_path / "zones.geojson"), "mine"))
+
+    def with_one_id(*arguments, **options):
+        mode, _, *rest = found = stat(*arguments, **options)
+        return os.stat_result([mode, shared_id, *rest], {"st_mtime_ns": found.st_mtime_ns})
+
+    monkeypatch.setattr(os, "stat", with_one_id)
+    assert os.path.samefile(tmp_path / "centers.geojson", tmp_path / "zones.geojson")
+    export_layer(tmp_path / "centers.geojson", layers["centers"], project)
+    with pytest.raises(PCenterError, match="open in the project"):
+        export_layer(tmp_path / "zones.geojson", layers["zones"], project)
+
+
+def test_a_csv_file_tells_excel_that_it_is_in_utf8(make_layer, run, tmp_path):
+    towns = make_layer(["POINT(0 0)", "POINT(1 1)"], crs=None, town=["Besançon", "Nîmes"])
+    export_layer(tmp_path / "dock.csv", towns)
+    run("cover", INPUT=towns, P=1, ALLOCATION=str(tmp_path / "script.csv"))
+    for encoding in ("System", "windows-1252"):
+        destination = QgsProcessingOutputLayerDefinition(str(tmp_path / f"{encoding}.csv"))
+        destination.createOptions = {"fileEncoding": encoding}
+        run("cover", INPUT=towns, P=1, ALLOCATION=destination)
+    for name in ("dock", "script", "System"):
+        text = (tmp_path / f"{name}.csv").read_text("utf-8")
+        assert text.startswith("\ufeff") and "Besançon" in text
+    chosen = (tmp_path / "windows-1252.csv").read_text("cp1252")
+    assert chosen[0].isascii() and "Besançon" in chosen

@@ -21,7 +21,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...geometry import qgis_crs
-from ...outputs.files.spreadsheets import without_formulas
+from ...outputs.files.spreadsheets import layer_options, without_formulas
 from ...outputs.layers.filling import feature_slices, fields_of
 from ...outputs.layers.making import wkb_type
 from ...outputs.layers.styles import apply_style
@@ -56,9 +56,12 @@ def write_table(
     context: QgsProcessingContext,
 ) -> Values:
     """The output by its name, or nothing if it was not asked for."""
-    table = without_formulas(table, _driver_of(parameters.get(name)))
+    driver, options = _driver_of(parameters.get(name)), {}
+    table = without_formulas(table, driver)
+    if driver == "CSV" and (in_utf8 := _in_utf8(parameters[name])) is not None:
+        parameters, options = {**parameters, name: in_utf8}, {"layerOptions": layer_options(driver)}
     sink, destination = algorithm.parameterAsSink(
-        parameters, name, context, fields_of(table), wkb_type(table), qgis_crs(crs)
+        parameters, name, context, fields_of(table), wkb_type(table), qgis_crs(crs), **options
     )
     if sink is None:
         return {}
@@ -75,6 +78,15 @@ def write_table(
             details.groupName = algorithm.displayName()
             details.layerSortKey = len(ROLES) - ROLES.index(table.role)
     return {name: destination}
+
+
+def _in_utf8(destination: Any) -> QgsProcessingOutputLayerDefinition | None:
+    """None if the user chose another encoding. The system's own is only Processing's default."""
+    definition = QgsProcessingOutputLayerDefinition(destination)
+    if (definition.createOptions.get("fileEncoding") or "system").lower() not in ("system", "utf-8"):
+        return None
+    definition.createOptions = {**definition.createOptions, "fileEncoding": "UTF-8"}
+    return definition
 
 
 def _driver_of(destination: Any) -> str:

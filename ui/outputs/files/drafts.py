@@ -31,7 +31,7 @@ def draft_of(target: Path) -> Iterator[Path]:
     try:
         folder.mkdir()
     except OSError as error:
-        raise write_failure(target, error.strerror or str(error)) from error
+        raise _system_failure(target, error) from error
     is_needed = False
     try:
         new.mkdir()
@@ -40,15 +40,17 @@ def draft_of(target: Path) -> Iterator[Path]:
         _flush(new)
         _swap(new, old, target)
     except OSError as error:
-        cause = error.strerror or str(error)
         if is_needed := old.is_dir() and any(old.iterdir()):
             raise PCenterError(
                 tr(
                     "'{file}' could not be written: {cause}. Some of its old files could not be put back. "
                     "They are in '{folder}'."
-                ).format(file=target, cause=cause, folder=old)
+                ).format(file=target, cause=error.strerror or error, folder=old)
             ) from error
-        raise write_failure(target, cause) from error
+        # The folder took the draft, so it is the file that refuses: Windows replaces none that is open.
+        if isinstance(error, PermissionError) and target.exists():
+            raise _open_elsewhere(target) from error
+        raise _system_failure(target, error) from error
     finally:
         # A virus scanner may still hold the folder, which is no reason to call the export a failure.
         if not is_needed:
@@ -86,7 +88,7 @@ def require_writable(target: Path, project: QgsProject | None = None) -> None:
         return
     for layer in project.mapLayers().values() if project is not None else ():
         path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-        if path and os.path.exists(path) and target.samefile(path):
+        if path and os.path.exists(path) and _is_same_file(target, path):
             raise PCenterError(
                 tr(
                     "'{file}' is open in the project, as the layer '{layer}'. Remove that layer, or choose "
@@ -95,20 +97,39 @@ def require_writable(target: Path, project: QgsProject | None = None) -> None:
             )
     journal = target.with_name(target.name + "-wal")
     if journal.exists() and journal.stat().st_size:
-        raise PCenterError(
-            tr("'{}' is open in another program. Close it there, or choose another file name.").format(
-                target.name
-            )
+        raise _open_elsewhere(target)
+
+
+def write_failure(target: Path, cause: str, advice: str = "") -> PCenterError:
+    return PCenterError(
+        tr("'{file}' could not be written: {cause}. Nothing was changed. {advice}").format(
+            file=target,
+            cause=cause.strip().rstrip("."),
+            advice=advice or tr("Choose another place or format."),
         )
+    )
 
 
-def write_failure(target: Path, cause: str) -> PCenterError:
+def _system_failure(target: Path, error: OSError) -> PCenterError:
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+    advice = tr("Free some space or choose another place.") if is_full else tr("Choose another place.")
+    return write_failure(target, error.strerror or str(error), advice)
+
+
+def _open_elsewhere(target: Path) -> PCenterError:
     return PCenterError(
         tr(
-            "'{file}' could not be written: {cause}. Nothing was changed. Free some space or choose another "
-            "place."
-        ).format(file=target, cause=cause.strip().rstrip("."))
+            "'{}' is open in another program, or not yours to replace. Close it there, or choose another "
+            "file name."
+        ).format(target.name)
     )
+
+
+def _is_same_file(*paths: str | Path) -> bool:
+    """Not `samefile`: some network drives give every file the id 0, or another that they share."""
+    names = {os.path.normcase(os.path.realpath(path)) for path in paths}
+    marks = {(file.st_ino, file.st_dev, file.st_size, file.st_mtime_ns) for file in map(os.stat, paths)}
+    return len(names) == 1 or (len(marks) == 1 and marks.pop()[0] != 0)
 
 
 def _contents(address: str) -> bytes:

@@ -29,7 +29,7 @@ from ..layers.making import make_layers, memory_layer
 from ..tables import KEYS, Drawing
 from .drafts import gdal_draft_of, require_writable, write_failure
 from .record import RECORD, record_rows, table_names
-from .spreadsheets import formula_guard
+from .spreadsheets import formula_guard, layer_options
 
 # Where QGIS looks for a GeoPackage's styles. Its own style writer would keep the draft open.
 _STYLES = "layer_styles"
@@ -114,7 +114,7 @@ def export_layer(
     if (guard := formula_guard(driver)) is not None:
         options.fieldValueConverter = guard
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
-    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
+    options.layerOptions = layer_options(driver)
     if driver == "CSV" and layer.isSpatial():
         options.layerOptions = [*options.layerOptions, "GEOMETRY=AS_WKT"]
     if driver == "GPX":

@@ -40,6 +40,14 @@ def formula_guard(driver: str) -> FormulaGuard | None:
     return FormulaGuard(driver) if driver in _FORMULAS else None
 
 
+def layer_options(driver: str) -> list[str]:
+    """QGIS's own, but a CSV file gets a byte order mark, without which Excel does not read it as UTF-8."""
+    options = QgsVectorFileWriter.defaultLayerOptions(driver)
+    if driver != "CSV":
+        return list(options)
+    return [*(option for option in options if not option.startswith("WRITE_BOM=")), "WRITE_BOM=YES"]
+
+
 def without_formulas(table: Table, driver: str) -> Table:
     if (guard := formula_guard(driver)) is None:
         return table
