@@ -8,6 +8,7 @@
 #   qgis344   QGIS 3.44 in a root of Debian's testing distribution, forky
 #   pypi      the newest releases of the library's dependencies on that root's Python, without QGIS
 #   bench     current releases of those dependencies with spopt, without QGIS
+#   windows   a Windows Python with numpy 1.26 under Wine, without QGIS. Needs micromamba and x86-64
 #
 # Environments are kept in $PCENTER_CACHE (default ~/.cache/pcenter); deleting that folder is safe.
 # Needs Debian or Ubuntu, and root or sudo.
@@ -24,6 +25,11 @@ as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+# Two environments may be built at once, and apt fails where it could wait.
+apt_get() {
+    as_root flock "$cache/apt.lock" env DEBIAN_FRONTEND=noninteractive apt-get -y -qq "$@"
+}
+
 apt_install() {
     local package missing=()
     for package in "$@"; do
@@ -35,8 +41,8 @@ apt_install() {
         exit 1
     fi
     echo "Installing ${missing[*]}"
-    as_root apt-get update -qq
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+    apt_get update
+    apt_get install --no-install-recommends "${missing[@]}"
 }
 
 # once NAME STAMP COMMAND...: runs the command unless it last succeeded under this name with this stamp.
@@ -100,7 +106,7 @@ in_root() {
 bootstrap_root() {
     local mirror
     apt_install debootstrap debian-archive-keyring
-    as_root apt-get update -qq
+    apt_get update
     # On Ubuntu there is no such mirror, and debootstrap takes its own default.
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' 'Identifier: Packages' | sed -n 1p)
     echo "Building a Debian $suite root in $root"
@@ -150,6 +156,40 @@ prepare_root() {
     root_python=$(in_root 0:0 "" python3 -c 'import sysconfig; print(sysconfig.get_python_version())')
 }
 
+# Wine shows this machine's files as drive Z.
+windows_path() {
+    echo "Z:${1//\//\\}"
+}
+
+under_wine() {
+    local home=$cache/windows
+    # numpy needs Microsoft's C runtime, which comes with the Python. Wine must not fetch Mono or Gecko, nor
+    # wait in its debugger after a crash. A Windows Python cannot start on a terminal or a file, only on pipes.
+    WINEPREFIX=$home/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml,winedbg.exe=d' \
+        WINEPATH="$(windows_path "$home/python");$(windows_path "$home/python/Library/bin")" \
+        PYTHONPYCACHEPREFIX=$(windows_path "$home/bytecode") PYTHONIOENCODING=utf-8 \
+        wine "$@" </dev/null 2>&1 | cat
+}
+
+build_windows() {
+    local home=$cache/windows version=3.10
+    if [ "$(uname -m)" != x86_64 ] || ! command -v micromamba >/dev/null; then
+        echo "The windows environment needs an x86-64 machine, and micromamba on PATH to fetch a Windows" \
+            "Python from conda-forge. See docs/installing.md." >&2
+        exit 1
+    fi
+    apt_install wine wine64
+    echo "Setting up the windows environment in $home"
+    rm -rf "$home"
+    micromamba create --quiet --yes --prefix "$home/python" --platform win-64 --channel conda-forge "python=$version"
+    # micromamba lays pip out as on Linux, and Wine would take that lib for Python's own Lib.
+    rm -rf "$home/python/lib"
+    "$cache/system/bin/python3" -m pip install --quiet --no-compile --no-warn-conflicts --only-binary=:all: \
+        --platform win_amd64 --python-version "$version" --target "$home/python/Lib/site-packages" \
+        -r "$checkout/scripts/requirements/windows.txt"
+    under_wine winecfg -v win10
+}
+
 environment=${1:-}
 [ $# -eq 0 ] || shift
 mkdir -p "$cache"
@@ -170,6 +210,10 @@ case $environment in
         prepare_root forky
         once forky-pypi "$root_python $(date +%F; requirements pypi)" build_root_venv pypi pypi
         ;;
+    windows)
+        prepare_venv system --system-site-packages
+        once windows "$(cat "$checkout/scripts/requirements/windows.txt")" build_windows
+        ;;
     *)
         sed -n '2,/^set /s/^# \?//p' "${BASH_SOURCE[0]}" >&2
         exit 2
@@ -179,5 +223,6 @@ esac >&2
 [ $# -gt 0 ] || exit 0
 case $environment in
     system | bench) cd "$checkout" && PATH=$cache/$environment/bin:$PATH exec "$@" ;;
+    windows) cd "$checkout" && under_wine "$@" ;;
     *) in_root "$(id -u):$(id -g)" "/opt/$environment" "$@" ;;
 esac

@@ -9,6 +9,7 @@ from __future__ import annotations
 import importlib.util
 import os
 import sys
+import zlib
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,29 @@ def _import_plugin_package() -> None:
 
 
 _import_plugin_package()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", metavar="K/N", help="of the library's tests, run only the Kth of N parts")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A test's part depends on its name alone, so it stays there when files move or tests are added."""
+    if not config.option.sample:
+        return
+    part, parts = map(int, config.option.sample.split("/"))
+    if not 1 <= part <= parts:
+        raise pytest.UsageError("--sample=K/N needs a K from 1 to N.")
+
+    def is_kept(item):
+        return (
+            not item.path.is_relative_to(ROOT / "tests" / "pcenter_core")
+            or (sys.platform == "win32" and item.get_closest_marker("windows") is not None)
+            or zlib.crc32(item.name.encode()) % parts == part - 1
+        )
+
+    config.hook.pytest_deselected(items=[item for item in items if not is_kept(item)])
+    items[:] = filter(is_kept, items)
 
 
 def pytest_ignore_collect(collection_path):

@@ -9,6 +9,7 @@ COUNTRY_COUNT = 240
 
 
 @pytest.mark.slow
+@pytest.mark.countries
 @pytest.mark.parametrize("number", range(COUNTRY_COUNT))
 def test_every_country_gets_a_true_bracket(number):
     assert len(dense.countries()) == COUNTRY_COUNT
