@@ -49,7 +49,7 @@ class Clock:
     def is_over(self) -> bool:
         return self.is_stopped or self.remaining <= 0
 
-    def heard(self) -> AbstractContextManager[None]:
+    def interruptible(self) -> AbstractContextManager[None]:
         """Within this block `check_stop` checks the clock, for the long loops of a space."""
         return stoppable(self.check)
 

@@ -156,12 +156,10 @@ class CapacityLoop(ABC):
         best = self.value_of(self.best)
         for rigour in Rigour:
             solved_at = self._solved_at[rigour]
-            ceiling = min(self._needed(best), solved_at / (1 + _RELAXED_GAP * (rigour < Rigour.ALL)))
-            if self.bound < ceiling:
-                is_leap = ceiling <= self.bound * (1 + _LEAP_GAP) and not self._is_bisecting
-                return rigour, max(
-                    self._below(ceiling if is_leap else (self.bound + ceiling) / 2), self.bound
-                )
+            upper = min(self._needed(best), solved_at / (1 + _RELAXED_GAP * (rigour < Rigour.ALL)))
+            if self.bound < upper:
+                is_leap = upper <= self.bound * (1 + _LEAP_GAP) and not self._is_bisecting
+                return rigour, max(self._below(upper if is_leap else (self.bound + upper) / 2), self.bound)
         return None
 
     def _prove(self, rigour: Rigour, value: float) -> None:
@@ -236,7 +234,7 @@ class CapacityCountLoop(CapacityLoop):
     def relax(self) -> None:
         self._descend(_FEW_MOVES)
         space = self._table.space
-        if self.is_closed or not space.is_open(space.points, self._too_far).any():
+        if self.is_closed or not space.is_uncovered(space.points, self._too_far).any():
             return
         reach = Reach(self._too_far, self._too_far, lambda placement: placement.radius <= self._too_far)
         start = space.measure(as_sites(self.best.centers))

@@ -56,7 +56,7 @@ def most_covered(
     reach = clean_reach(reach, problem.travel)
     shares = ShareRun(run, problem)
     shares.require_gap()
-    loop = MostLoop(shares.census, shares.cover(), p, reach, run.gap, run.starting_sites(shares.study, p))
+    loop = MostLoop(shares.population, shares.cover(), p, reach, run.gap, run.starting_sites(shares.study, p))
 
     def bounded(result: Result) -> Result:
         return replace(result, reach=reach, share_upper_bound=max(loop.bound, result.covered_share or 0.0))

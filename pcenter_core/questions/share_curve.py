@@ -31,7 +31,7 @@ def share_curve(demand: Any, counts: range, reach: float, **options: Any) -> lis
     shares.require_gap()
     centers, loops = run.starting_sites(shares.study, counts[0]), []
     for p in counts:
-        loops.append(MostLoop(shares.census, shares.cover(), p, reach, run.gap, centers))
+        loops.append(MostLoop(shares.population, shares.cover(), p, reach, run.gap, centers))
         centers = loops[-1].best.centers
         if run.clock.is_over:
             break
@@ -81,7 +81,7 @@ def _pass_on(loops: list[MostLoop]) -> None:
             more.best = fewer.best
     for proof in [loop.proof for loop in loops if loop.proof is not None]:
         for loop in loops:
-            if (bound := proof.ceiling.share(loop.p)) < loop.bound:
+            if (bound := proof.dual_bound.share(loop.p)) < loop.bound:
                 loop.bound, loop.proof = bound, proof
     for more, fewer in zip(loops[::-1], loops[-2::-1]):
         if more.bound < fewer.bound:

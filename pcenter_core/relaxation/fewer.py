@@ -32,7 +32,7 @@ class FewerSearch:
         ):
             return
         is_high = peaks.values >= _NEARLY_WORST * self._radius
-        is_needed = np.isin(np.arange(len(centers)), peaks.owners[is_high][peaks.shares[is_high] > 0])
+        is_needed = np.isin(np.arange(len(centers)), peaks.owners[is_high][peaks.multipliers[is_high] > 0])
         if is_needed.all():
             return
         self._clock.check()
@@ -41,7 +41,7 @@ class FewerSearch:
             space.least_centers, 1
         ) and measurer.effort < effort:
             before = measurer.effort
-            start = measurer.measure(space.without_crowded(self.placement.centers, count))
+            start = measurer.measure(space.most_needed(self.placement.centers, count))
             move = _MEASUREMENTS_PER_MOVE * (measurer.effort - before)
             search = Search(space, count, start, self._clock, self._seed)
             while not self._keep(search.best):

@@ -30,7 +30,7 @@ _SWAP_EFFORT, _SWAP_POINT_EFFORT = 5e-5, 1e-8
 class MeanSearch:
     """Swaps centers for sites that lower the mean, and keeps `placement` as the best that has been measured.
 
-    No demand may end up beyond the `ceiling`, unless it was at least as far before. The `worst` point stays
+    No demand may end up beyond `max_radius`, unless it was at least as far before. The `worst` point stays
     as far as it is, which holds the radius where it was whatever the population.
 
     Points of demand that a swap left too far become guards, which rule out its like without measuring.
@@ -40,7 +40,7 @@ class MeanSearch:
         self,
         space: Space,
         start: Placement,
-        ceiling: float,
+        max_radius: float,
         worst: Floats,
         margin: float,
         clock: Clock,
@@ -48,7 +48,7 @@ class MeanSearch:
     ) -> None:
         """A site counts as nearer to the worst point unless it is farther by the share `margin`."""
         self.placement = start
-        self._space, self._ceiling, self._clock = space, ceiling, clock
+        self._space, self._max_radius, self._clock = space, max_radius, clock
         self._measurer = space.local_search(clock, lambda _: None)
         self._rng = np.random.default_rng([seed, 3])
         self._first_sites = np.vstack([start.centers, space.existing])
@@ -133,7 +133,7 @@ class MeanSearch:
             if self._amounts @ (self._nearest(away) - self._nearest()) >= 0:
                 break
             placement = self._measurer.measure(centers)
-            peaks = placement.peaks.take(np.flatnonzero(placement.peaks.values > self._ceiling))
+            peaks = placement.peaks.take(np.flatnonzero(placement.peaks.values > self._max_radius))
             if len(peaks.values):
                 is_worse = peaks.values > space.service(self._first_sites, peaks.points) * (1 + ROUNDING)
                 peaks = peaks.take(np.flatnonzero(is_worse))
@@ -150,7 +150,7 @@ class MeanSearch:
         known = set(map(tuple, self._guards.tolist()))
         points = points[[tuple(point) not in known for point in points.tolist()]]
         if len(points):
-            limits = np.maximum(self._ceiling / points[:, 2], self._first_service(points))
+            limits = np.maximum(self._max_radius / points[:, 2], self._first_service(points))
             self._guards, self._limits = np.vstack([self._guards, points]), np.r_[self._limits, limits]
 
     def _first_service(self, points: Floats) -> Floats:
@@ -172,9 +172,9 @@ class MeanSearch:
         table = np.empty((len(sites), len(points)))
         for row, site in enumerate(sites):
             self._clock.check()
-            table[row] = self._space.from_site(site, points)
+            table[row] = self._space.distances_from(site, points)
         self._own_effort += (
-            len(sites) * (_SITE_EFFORT + self._space.from_site_effort) + _POINT_EFFORT * table.size
+            len(sites) * (_SITE_EFFORT + self._space.distances_from_effort) + _POINT_EFFORT * table.size
         )
         return table
 

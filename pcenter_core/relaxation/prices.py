@@ -25,9 +25,9 @@ def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float =
 
     That is `centers_each` of them. Stops early rather than let that radius fall to `least`.
     """
-    needs = space.present_service(pool)
+    needs = space.existing_service(pool)
     chosen: list[int] = []
-    with clock.heard():
+    with clock.interruptible():
         away = space.separations(pool, pool[0]) if space.least_centers else needs
     radius, pick = math.inf, int(away.argmax())
     while len(chosen) < count and needs[pick] > least:
@@ -101,7 +101,7 @@ class Prices:
 
     def round(self, radius: float) -> Proof:
         """How many circles of this radius are needed at least, and the priced points that show it."""
-        with self._clock.heard():
+        with self._clock.interruptible():
             proof = self._priced(radius)
         return self._with_areas(proof, radius)
 
@@ -116,7 +116,7 @@ class Prices:
             self._pool = np.vstack(
                 [self._pool, space.spread(radius, tuning.POOL_SPACING, tuning.LARGEST_POOL)]
             )
-        is_open = space.is_open(self.points, radius)
+        is_open = space.is_uncovered(self.points, radius)
         points, prices = self.points[is_open], self._prices[is_open]
         while space.workload(points, radius) > tuning.LARGEST_PRICED_WORKLOAD:
             points, prices = points[::2], prices[::2]
@@ -131,7 +131,7 @@ class Prices:
             if unreached.any():
                 self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
                 return Proof(points[unreached][:1], count=math.inf)
-            heirs = space.stand_ins(self._used_sites, circles.sites)
+            heirs = space.nearest_equivalents(self._used_sites, circles.sites)
             uses: Floats = np.bincount(heirs + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
             stepping = 0.01 + circles.matrix.nnz * 8e-7
             repeats = int(
@@ -177,12 +177,12 @@ class Prices:
     def _least_covered(self, radius: float, count: int) -> Floats:
         """Points to add: at most a quarter more, and no more than the next round's workload allows."""
         space = self._space
-        pool = self._pool[space.is_open(self._pool, radius)]
+        pool = self._pool[space.is_uncovered(self._pool, radius)]
         shortfalls = (
             space.needs(pool, radius).counts - space.covered(self._used_sites, pool, radius) @ self._uses
         )
         short = np.flatnonzero(shortfalls > tuning.LEAST_SHORTFALL)
-        worst = short[largest_per_key(space.neighbourhoods(pool, radius)[short], shortfalls[short])]
+        worst = short[largest_per_key(space.grid_keys(pool, radius)[short], shortfalls[short])]
         worst = worst[np.argsort(-shortfalls[worst], kind="stable")]
         # The workload goes with the square of the points.
         room = count * (math.sqrt(tuning.PRICED_WORKLOAD / max(space.workload(self.points, radius), 1)) - 1)

@@ -105,7 +105,7 @@ class Relaxation:
         self.rounds += 1
         self._effort += 0.002
         self.missed_nothing = False
-        is_open = self._space.is_open(self.points, radius)
+        is_open = self._space.is_uncovered(self.points, radius)
         points = self.points[is_open]
         if len(points) == 0:
             self.add(self._missed(radius, rival))
@@ -113,7 +113,7 @@ class Relaxation:
         self.is_too_large = self._space.workload(points, radius) > tuning.LARGEST_WORKLOAD
         if self.is_too_large:
             return None
-        with self._clock.heard():
+        with self._clock.interruptible():
             circles = self._space.circles(points, radius)
         self.is_too_large = len(circles.sites) * len(points) > tuning.LARGEST_TABLE
         if self.is_too_large:

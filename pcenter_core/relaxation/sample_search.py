@@ -107,7 +107,7 @@ class SampleSearch:
             self._centers = best.centers
         if radius < self._sampled_at * tuning.RESAMPLED_RADIUS:
             self._take_sample(radius)
-        is_open = space.is_open(self._points, radius)
+        is_open = space.is_uncovered(self._points, radius)
         points = self._points[is_open]
         self._effort += 0.002
         if len(points) == 0 or (
@@ -115,7 +115,7 @@ class SampleSearch:
         ):
             self._is_spent = True
             return None
-        with self._local_search.clock.heard():
+        with self._local_search.clock.interruptible():
             circles = space.circles(points, radius)
         self._effort += 3e-7 * circles.matrix.nnz + 1e-5 * len(points)
         if not circles.matrix.getnnz(axis=0).all():
@@ -125,6 +125,6 @@ class SampleSearch:
         self._points, self._weights = points, self._weights[is_open]
         self._radius, self._sites, self._steps_left = radius, circles.sites, self._patience
         chosen = self._rng.integers(len(circles.sites), size=self._p)
-        heirs = space.stand_ins(self._centers, circles.sites)
+        heirs = space.nearest_equivalents(self._centers, circles.sites)
         chosen[np.flatnonzero(heirs >= 0)] = heirs[heirs >= 0]
         return RowWeighting(circles.matrix, chosen, self._weights, self._rng)

@@ -1,88 +1,149 @@
-"""Where the population is: points that each stand for a part of one demand geometry."""
+"""What a question about a share needs of a space: to measure a share, and to cut the population into cells.
+
+A *reach* here is in the caller's units, and is weight times distance. Sites and points are the space's.
+See "Shares" in docs/method.md.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
-from ..arrays import Bools, Floats, Ints, crosses, lengths
-from ..geodesy.distances import in_space
-from ..geodesy.frame import Frame
-from ..geometry.pieces import Pieces, area_pieces, line_pieces, loose_points
-from .problem import Problem
+from ..arrays import Floats, no_points
+from ..clock import Clock
+from .space import Circles
 
-# So many pieces put a mean within about 0.1%, and take a few hundredths of a second to measure.
-_PIECES = 20_000
-# The map's scale is taken over this share of a piece, which keeps it on the map and clear of rounding.
-_SCALE_STEP = 0.01
+if TYPE_CHECKING:
+    from .study import Located, Study
+
+# Demand exactly at the reach counts as within it, whatever the last digits say.
+TIE = 1 + 1e-12
+# Shares that differ by less than this are equal but for rounding.
+SHARE_ROUNDING = 1e-12
+# Prices are rounded to whole parts of this, so that a certificate is short and holds exactly what was used.
+PRICE_PARTS = 10_000
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Each point stands for a part of one of the problem's `geometries`.
+class DualBound(NamedTuple):
+    """What prices prove: p new centers reach at most `base` plus p times `heaviest` of the population.
 
-    That part has a size on the ground, which is an area, a length or a count as its dimension is 2, 1 or 0.
-    The sample `is_exact` where all of each part is as far from any site as its point is.
+    `sites` are permitted ones that collect much at those prices.
+    """
+
+    base: float
+    heaviest: float
+    sites: Floats
+
+    def share(self, p: int) -> float:
+        return min(self.base + p * self.heaviest + SHARE_ROUNDING, 1.0)
+
+
+class Cells(ABC):
+    """The population in cells, each with one of the `points` and its share of the whole.
+
+    Only `listed` and `dual_bound` carry the proof. The rest guides the search.
     """
 
     points: Floats
-    geometries: Ints
-    sizes: Floats
-    dimensions: Ints
-    is_exact: bool
+    shares: Floats
 
-    @property
-    def shares(self) -> Floats:
-        """Each point's share of its geometry: of the area, else of the length, else of the points."""
-        sizes = self.sizes * self.is_of_main_kind
-        return sizes / np.bincount(self.geometries, sizes)[self.geometries]
+    @abstractmethod
+    def reached(self, sites: Floats, reach: float) -> csr_matrix:
+        """A row for each site, with about the fraction that it reaches of each cell."""
 
-    @property
-    def is_of_main_kind(self) -> Bools:
-        highest = np.zeros(self.geometries.max() + 1, dtype=int)
-        for dimension in (1, 2):
-            highest[self.geometries[self.dimensions == dimension]] = dimension
-        return self.dimensions == highest[self.geometries]
+    @abstractmethod
+    def dual_bound(self, prices: Floats, reach: float, likely: float, clock: Clock) -> DualBound:
+        """Given a price from 0 to 1 for each cell. Some site is `likely` to collect that much."""
 
-    def amounts(self, population: Floats | None) -> Floats:
-        """The population at each point. Without one: the area, else the length, else a count."""
-        if population is None:
-            return self.sizes * (self.dimensions == self.dimensions.max())
-        return population[self.geometries] * self.shares
+    @abstractmethod
+    def evidence(self, prices: Floats) -> dict[str, Any]:
+        """Where these prices apply, for the certificate."""
 
+    def listed(self, reach: float) -> Circles | None:
+        """If cells are reached whole or not at all, sites of which one does all that any permitted can."""
+        return None
 
-def sample_of(problem: Problem) -> Sample:
-    """With points that are x and y in the caller's CRS, and a weight."""
-    paths = problem.numbered_paths
-    numbers = paths.weights.astype(int) - 1
-    interest = np.zeros(len(numbers))
-    if problem.population is not None:
-        # The polygons of one geometry share its population roughly as they do its rim.
-        rims = lengths(paths.xy[paths.after(np.arange(len(numbers)))] - paths.xy) * (paths.polygon >= 0)
-        own, whole = np.bincount(paths.polygon + 1, rims), np.bincount(numbers, rims)
-        interest = problem.population[numbers] * own[paths.polygon + 1] / np.maximum(whole[numbers], 1e-300)
-    kinds = loose_points(paths), line_pieces(paths, _PIECES), area_pieces(paths, _PIECES, interest)
-    geometries = numbers[np.concatenate([kind.vertices for kind in kinds])]
-    return Sample(
-        np.column_stack([np.vstack([kind.xy for kind in kinds]), problem.weights[geometries]]),
-        geometries,
-        np.concatenate([_ground_sizes(problem.frame, kind) for kind in kinds]),
-        np.repeat(np.arange(3), [len(kind.xy) for kind in kinds]),
-        is_exact=not paths.joined.any(),
-    )
+    def first_sites(self, reach: float) -> Floats:
+        """Permitted sites all over the population, where they cannot be `listed`."""
+        return no_points()
+
+    def near(self, sites: Floats, step: float, rng: np.random.Generator) -> Floats:
+        """Permitted sites around these, at about the reach `step` from them."""
+        return no_points()
+
+    def settled(self, centers: Floats, reach: float) -> Floats:
+        """The centers, moved clear of the limit at which they reach their cells."""
+        return centers
 
 
-def _ground_sizes(frame: Frame, pieces: Pieces) -> Floats:
-    sides = pieces.sides
-    if not sides or len(pieces.xy) == 0:
-        return np.ones(len(pieces.xy))
-    if frame.geod is None:
-        sizes = lengths(sides[0]) if len(sides) == 1 else np.abs(crosses(*sides))
-    else:
-        places = [pieces.xy, *(pieces.xy + _SCALE_STEP * side for side in sides)]
-        middles, *moved = (in_space(frame.geod, frame.to_lonlat_or_nan(xy)) for xy in places)
-        sides = [(end - middles) / _SCALE_STEP for end in moved]
-        sizes = np.linalg.norm(sides[0] if len(sides) == 1 else np.cross(sides[0], sides[1]), axis=1)
-    # A piece too small to measure must still be able to hold its geometry's population.
-    return np.fmax(sizes, 1e-300)
+class Population(ABC):
+    """The population of a study. Shares are rounded down, and reaches up."""
+
+    study: Study
+    # Whether the population is finitely many points, so that a bracket can close altogether.
+    is_finite = False
+    # No greater reach covers more.
+    longest_reach = math.inf
+
+    @abstractmethod
+    def share_within(self, located: Located, reach: float) -> float:
+        """The share that these centers and the existing sites reach, measured on the demand itself."""
+
+    @abstractmethod
+    def reach_for(self, located: Located, share: float, clock: Clock) -> float:
+        """About the least reach within which they have that share, and never less. It heeds the clock."""
+
+    @abstractmethod
+    def cells(self, reach: float, level: int) -> Cells:
+        """Cells that suit about this reach. Each level from 0 to 2 is finer, and takes longer."""
+
+    def next_reach(self, reach: float) -> float:
+        """A reach below which no site covers more than it does at this one."""
+        return reach
+
+
+class PointCells(Cells):
+    """Points as their own cells, in any space that can list its circles over all of them."""
+
+    def __init__(self, study: Study, points: Floats, shares: Floats, labels: dict[str, Any]) -> None:
+        """`labels` are arrays that tell the caller which each point is."""
+        self.points, self.shares = points, shares
+        self._study, self._labels = study, labels
+        self._listed: tuple[float, Circles] | None = None
+
+    def reached(self, sites: Floats, reach: float) -> csr_matrix:
+        if len(sites) == 0:
+            return csr_matrix((0, len(self.points)), dtype=np.float32)
+        return self._study.space.covered(sites, self.points, self._study.bound_for(reach * TIE)).T.tocsr()
+
+    def listed(self, reach: float) -> Circles:
+        if self._listed is None or self._listed[0] != reach:
+            self._listed = reach, self._study.space.circles(self.points, self._study.bound_for(reach * TIE))
+        return self._listed[1]
+
+    def dual_bound(self, prices: Floats, reach: float, likely: float, clock: Clock) -> DualBound:
+        is_open = self.reached(self._study.space.existing, reach).getnnz(axis=0) == 0
+        paid = prices * self.shares * is_open
+        heaviest = (self.listed(reach).matrix @ paid).max(initial=0)
+        return DualBound(1 - float(paid.sum()), float(heaviest), no_points())
+
+    def evidence(self, prices: Floats) -> dict[str, Any]:
+        priced = np.flatnonzero(prices)
+        labels = {name: values[priced].tolist() for name, values in self._labels.items()}
+        return {**labels, "prices": in_parts(prices[priced])}
+
+
+def in_parts(prices: Floats) -> list[int]:
+    return list(np.rint(prices * PRICE_PARTS).astype(int).tolist())
+
+
+def least_reach(values: Floats, shares: Floats, share: float) -> float:
+    """The least of the values at or below which that share of the population lies."""
+    order = values.argsort()
+    # Summed from the far end, where the little that may be missed loses no digits.
+    missed = np.searchsorted(np.cumsum(shares[order[::-1]]), 1 - share + SHARE_ROUNDING / 2, side="right")
+    return float(values[order[max(len(order) - 1 - missed, 0)]])

@@ -31,17 +31,17 @@ AnySpace = TypeVar("AnySpace", bound="Space")
 class Peaks:
     """Badly served `points`, the worst among them, with their weighted distances as `values`.
 
-    Moving a site in `owners` away from a peak raises it by that site's entry in `shares`. Owners number the
-    existing sites after the new centers.
+    Moving a site in `owners` away from a peak raises it by that site's entry in `multipliers`. Owners
+    number the existing sites after the new centers.
     """
 
     points: Floats
     values: Floats
     owners: Ints
-    shares: Floats
+    multipliers: Floats
 
     def take(self, index: Ints) -> Peaks:
-        return Peaks(self.points[index], self.values[index], self.owners[index], self.shares[index])
+        return Peaks(self.points[index], self.values[index], self.owners[index], self.multipliers[index])
 
     def worst_first(self) -> Peaks:
         return self.take(np.argsort(-self.values, kind="stable"))
@@ -112,8 +112,8 @@ class Space(ABC):
     weighted_area = 0.0
     # The relative error, and the distance, by which `covered` errs toward covering.
     rounding = (0.0, 0.0)
-    # The nominal seconds that `from_site` takes, however few the points.
-    from_site_effort = 0.0
+    # The nominal seconds that `distances_from` takes, however few the points.
+    distances_from_effort = 0.0
     # The same to find the sites that reach one new point, or the points that one site reaches.
     point_effort = 0.0
     # Whether a second core repays the memory of its copy.
@@ -183,7 +183,7 @@ class Space(ABC):
         """About how many pairs `circles` would compare, which sets its time and memory."""
         return 0
 
-    def from_site(self, site: Floats, points: Floats) -> Floats:
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
         """Each point's plain distance from one site. It only guides a search, so it may be a little long."""
         return self.distances(site[None], points) / points[:, 2]
 
@@ -215,18 +215,18 @@ class Space(ABC):
         """Permitted sites that cover most of the demand within the radius."""
         return no_points()
 
-    def without_crowded(self, centers: Floats, p: int) -> Floats:
+    def most_needed(self, centers: Floats, p: int) -> Floats:
         """The p of these centers that are needed most."""
         peaks, worst = self.measure(centers, floor=0.0).peaks, np.zeros(len(centers) + len(self.existing))
         np.maximum.at(worst, peaks.owners[:, 0], peaks.values)
         return centers[np.argsort(-worst[: len(centers)], kind="stable")[:p]]
 
-    def stand_ins(self, sites: Floats, among: Floats) -> Ints:
+    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
         """For each site, the index of one in `among` that covers much the same, or -1."""
         index = {tuple(site): number for number, site in enumerate(among.tolist())}
         return np.array([index.get(tuple(site), -1) for site in sites.tolist()], dtype=int)
 
-    def neighbourhoods(self, points: Floats, radius: float) -> Ints:
+    def grid_keys(self, points: Floats, radius: float) -> Ints:
         """A key for each point. Points that share one are so close that one stands for all at this radius."""
         return np.arange(len(points))
 
@@ -266,20 +266,20 @@ class Space(ABC):
             return self.distances(sites, points)
         return self.several_nearest(sites, points, self.rank)[0][:, -1]
 
-    def present_service(self, points: Floats) -> Floats:
+    def existing_service(self, points: Floats) -> Floats:
         """The service by the existing sites."""
         return self.service(self.existing, points)
 
     def best_service(self, points: Floats) -> Floats:
         """The least weighted distance that any placement gives each point."""
         if self.most_alike == 1:
-            return np.minimum(self.best_sites(points)[1], self.present_service(points))
+            return np.minimum(self.best_sites(points)[1], self.existing_service(points))
         nearest = [self._leading(sites, points) for sites in (self.candidate_sites, self.existing)]
         return np.sort(np.hstack(nearest), axis=1)[:, self.backups]
 
-    def is_open(self, points: Floats, radius: float) -> Bools:
+    def is_uncovered(self, points: Floats, radius: float) -> Bools:
         """Which points the existing sites leave uncovered."""
-        return self.present_service(points) > self.widened(radius, points)
+        return self.existing_service(points) > self.widened(radius, points)
 
     def needs(self, points: Floats, radius: float) -> Needs:
         """How many new centers each of these open points needs within the radius."""

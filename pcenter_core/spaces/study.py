@@ -15,9 +15,9 @@ from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
 from ..result import PRECISION
 from ..stopping import check_stop
-from .census import Census
-from .population import Sample
+from .population import Population
 from .problem import Problem
+from .sample import Sample
 from .space import Placement, Space
 
 # A site exactly at the reach counts as within it, whatever the last digits say.
@@ -84,7 +84,7 @@ class Study(ABC):
         """The demand beyond the reach of all permitted sites, given a placement that no more would help."""
 
     @abstractmethod
-    def census(self) -> Census:
+    def population(self) -> Population:
         """The population, for questions about a share of it."""
 
     @abstractmethod
@@ -113,7 +113,7 @@ class Study(ABC):
 
     def is_reached(self, points: Floats, reach: float) -> Bools:
         """Which of these points the existing sites serve within the reach."""
-        return self.space.present_service(points) <= self.bound_for(reach) * TIE
+        return self.space.existing_service(points) <= self.bound_for(reach) * TIE
 
     def sole_shares(self, reach: float) -> Floats:
         """For each existing site, the part of `shortfall`'s share that no other reaches."""

@@ -36,7 +36,7 @@ class Allocator:
         sites = np.r_[np.argsort(order), np.arange(len(order), count)][sites]
 
         pairs, pair = np.unique(pair_keys(sample.geometries, sites, count), return_inverse=True)
-        most = largest_per_key(pairs // count, np.bincount(pair, sample.shares).astype(float))
+        most = largest_per_key(pairs // count, np.bincount(pair, sample.fractions).astype(float))
         served, site = np.divmod(pairs[most], count)
         assigned = np.full(len(problem.geometries), -1)
         assigned[served] = site
@@ -62,7 +62,7 @@ class Allocator:
         """The share of the population within the reach of the existing sites, measured on the geometry."""
         study, sample = self._study, self.sample
         problem, is_near = study.problem, study.is_reached(sample.points, reach)
-        shares = np.bincount(sample.geometries, sample.shares * is_near, len(distances))
+        shares = np.bincount(sample.geometries, sample.fractions * is_near, len(distances))
         if not sample.is_exact:
             cut = np.unique(sample.geometries[(sample.dimensions > 0) & (self.amounts > 0)])
             if problem.backups == 0:

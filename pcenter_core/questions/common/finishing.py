@@ -88,9 +88,9 @@ class Finisher:
         points, amounts = self.allocator.sample.points, self.allocator.amounts
         if p == 0:
             return measured
-        ceiling = measured.true_radius / study.unit - study.radius_gain
+        max_radius = measured.true_radius / study.unit - study.radius_gain
         margin = study.projection_gap(start.radius)
-        search = MeanSearch(study.space, start, ceiling, measured.farthest, margin, run.clock, run.seed)
+        search = MeanSearch(study.space, start, max_radius, measured.farthest, margin, run.clock, run.seed)
         run.attempt(partial(search.run, points, amounts, p, effort), seconds)
         return self._no_worse(measured, search.placement)
 

@@ -11,9 +11,9 @@ from typing import TypeVar
 from ...errors import OutOfReachError, PCenterError
 from ...limits import MAX_CENTERS
 from ...relaxation.shares.cover import MaximalCover
-from ...relaxation.shares.loops import CountLoop, ReachLoop, ShareLoop, Standing, measured, with_share
+from ...relaxation.shares.loops import CountLoop, Incumbent, ReachLoop, ShareLoop, measured, with_share
 from ...result import TIME_LIMIT, Result
-from ...spaces.census import SHARE_ROUNDING
+from ...spaces.population import SHARE_ROUNDING
 from ...spaces.problem import Problem
 from ...spaces.starts import first_placement, grow
 from ...translation import tr
@@ -44,8 +44,8 @@ def least_radii(run: Run, problem: Problem, counts: list[int], share: float) -> 
         if loops and clock.is_over and p < min(_LATE_P_RATIO * loops[-1].p, counts[-1]):
             continue
         began, centers = clock.elapsed, first_placement(study.space, centers, p).centers
-        first = with_share(shares.census, centers, share, clock)
-        loops.append(ReachLoop(shares.census, shares.cover(), p, share, gap, first))
+        first = with_share(shares.population, centers, share, clock)
+        loops.append(ReachLoop(shares.population, shares.cover(), p, share, gap, first))
         if len(loops) > 1:  # each further result takes about half as long again
             clock.deadline -= (clock.elapsed - began) / 2
     with run.solver:
@@ -70,13 +70,13 @@ def least_radii(run: Run, problem: Problem, counts: list[int], share: float) -> 
 def least_count(run: Run, problem: Problem, reach: float, share: float) -> Result:
     shares = ShareRun(run, problem)
     cover = shares.cover()
-    loop = CountLoop(shares.census, cover, share, _first_cover(shares, cover, reach, share))
+    loop = CountLoop(shares.population, cover, share, _first_cover(shares, cover, reach, share))
 
     def counted(result: Result) -> Result:
         return replace(result, reach=reach, share=share, p_lower_bound=min(int(loop.bound), result.p))
 
     interruption = shares.narrow(loop, lambda: counted(shares.report(loop.best, loop.p)))
-    radius = ReachLoop(shares.census, cover, loop.p, share, max(run.gap, EXACT_GAP), loop.best)
+    radius = ReachLoop(shares.population, cover, loop.p, share, max(run.gap, EXACT_GAP), loop.best)
     if interruption is None:
         with run.solver:
             run.attempt(partial(radius.offer, loop.best.centers))
@@ -132,13 +132,13 @@ def _require_way(loop: ReachLoop, share: float) -> None:
         )
 
 
-def _first_cover(shares: ShareRun, cover: MaximalCover, reach: float, share: float) -> Standing:
-    census, study, least = shares.census, shares.study, share - SHARE_ROUNDING
+def _first_cover(shares: ShareRun, cover: MaximalCover, reach: float, share: float) -> Incumbent:
+    population, study, least = shares.population, shares.study, share - SHARE_ROUNDING
     centers = shares.run.starting_sites(study, MAX_CENTERS)
     for given in (centers[:0], centers):
         if (
             len(given) + len(study.space.existing)
-            and (found := measured(census, given, reach)).share >= least
+            and (found := measured(population, given, reach)).share >= least
         ):
             return found
     cover.pose(reach)
@@ -146,13 +146,13 @@ def _first_cover(shares: ShareRun, cover: MaximalCover, reach: float, share: flo
     for _ in range(_TOP_UPS):
         centers = cover.greedy(centers, MAX_CENTERS + 1, aim)
         _require_few(len(centers))
-        if (found := measured(census, centers, reach)).share >= least:
+        if (found := measured(population, centers, reach)).share >= least:
             return found
         aim = min(cover.estimate(centers) + 2 * (share - found.share), 1.0)
     # What the cells cannot see is reached by way of the worst-served points.
     placement = grow(study.space, found.centers, MAX_CENTERS + 1, reach / study.unit - study.radius_gain)
     _require_few(len(placement.centers))
-    if (found := measured(census, placement.centers, reach)).share >= least:
+    if (found := measured(population, placement.centers, reach)).share >= least:
         return found
     raise OutOfReachError(
         tr(

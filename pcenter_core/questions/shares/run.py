@@ -1,4 +1,4 @@
-"""A run about a share: its census, its progress reports, and the way to a `Result`."""
+"""A run about a share: its population, its progress reports, and the way to a `Result`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 
 from ...relaxation.mean_search import MeanSearch
 from ...relaxation.shares.cover import MaximalCover, Priced
-from ...relaxation.shares.loops import ShareLoop, Standing, measured
+from ...relaxation.shares.loops import Incumbent, ShareLoop, measured
 from ...result import PROVEN, RUNNING, STOPPED, Result
 from ...spaces.problem import Problem
 from ...spaces.travel import Purpose
@@ -27,17 +27,17 @@ class ShareRun:
     def __init__(self, run: Run, problem: Problem) -> None:
         # Any distortion could change who is reached, so the space is asked to be exact.
         self.run, self.study = run, run.study(problem, 0.0, Purpose(is_share=True))
-        self.census = self.study.census()
+        self.population = self.study.population()
         self._allocator = Allocator(self.study)
         self._existing_figures = self._allocator.existing_figures()
         self._spared = _FINISHING_SHARE * run.clock.deadline if run.clock.deadline < math.inf else 0.0
         run.clock.deadline -= self._spared
 
     def cover(self) -> MaximalCover:
-        return MaximalCover(self.census, self.run.solver, self.run.clock, self.run.seed)
+        return MaximalCover(self.population, self.run.solver, self.run.clock, self.run.seed)
 
     def require_gap(self) -> None:
-        self.run.require_gap(self.census.is_finite)
+        self.run.require_gap(self.population.is_finite)
 
     def narrow(self, loop: ShareLoop, snapshot: Callable[[], Result], rounds: float = math.inf) -> str | None:
         """Runs the loop with progress reports, and returns what interrupted it, if anything."""
@@ -53,7 +53,7 @@ class ShareRun:
     def status(self, loop: ShareLoop, interruption: str | None) -> str:
         return PROVEN if loop.is_closed else interruption or self.study.unsettled
 
-    def report(self, best: Standing, p: int) -> Result:
+    def report(self, best: Incumbent, p: int) -> Result:
         """The placement's end of the bracket. The question adds its bound."""
         problem = self.study.problem
         return Result(
@@ -70,13 +70,15 @@ class ShareRun:
             covered_share=best.share,
         )
 
-    def result(self, best: Standing, p: int, status: str) -> Result:
+    def result(self, best: Incumbent, p: int, status: str) -> Result:
         run, study = self.run, self.study
         run.clock.on_check = None
         run.clock.deadline += self._spared
         self._spared = 0.0
         if not best.is_measured:
-            best = replace(best, share=max(best.share, self.census.share_within(best.located, best.reach)))
+            best = replace(
+                best, share=max(best.share, self.population.share_within(best.located, best.reach))
+            )
         if status != STOPPED and run.clock.remaining > 0 and p > 0:
             best = self._nearer(best, p)
         located = best.located
@@ -91,19 +93,21 @@ class ShareRun:
             **self._existing_figures,
         )
 
-    def _nearer(self, best: Standing, p: int) -> Standing:
+    def _nearer(self, best: Incumbent, p: int) -> Incumbent:
         """With spare centers put to use, if that is measured to cost none of the share."""
         run, study, start = self.run, self.study, best.located.placement
         if len(best.located.xy) == p and start.radius * study.unit > best.reach:
             return best
-        ceiling = best.reach / study.unit - study.radius_gain
-        search = MeanSearch(study.space, start, ceiling, start.farthest, -1.0, run.clock, run.seed)
+        max_radius = best.reach / study.unit - study.radius_gain
+        search = MeanSearch(study.space, start, max_radius, start.farthest, -1.0, run.clock, run.seed)
         sample, amounts = self._allocator.sample, self._allocator.amounts
         # Where some demand is missed, a swap would trade it for other demand, so centers are only added.
-        run.attempt(partial(search.run, sample.points, amounts, p, _MEAN_EFFORT * (start.radius <= ceiling)))
+        run.attempt(
+            partial(search.run, sample.points, amounts, p, _MEAN_EFFORT * (start.radius <= max_radius))
+        )
         if search.placement is start:
             return best
-        found = measured(self.census, search.placement.centers, best.reach)
+        found = measured(self.population, search.placement.centers, best.reach)
         return found if found.share >= best.share else best
 
 

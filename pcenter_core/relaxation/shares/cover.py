@@ -18,7 +18,7 @@ from ...covering import Solver
 from ...covering.maximal.cases import Case, Cases
 from ...covering.maximal.choice import Choice
 from ...covering.maximal.prices import merged_cells, pricings
-from ...spaces.census import PRICE_PARTS, SHARE_ROUNDING, Ceiling, Cells, Census, in_parts
+from ...spaces.population import PRICE_PARTS, SHARE_ROUNDING, Cells, DualBound, Population, in_parts
 
 # Cells are cut again once the reach has changed by this factor, and more finely after so many pricings.
 _RECUT_FACTOR = 1.25
@@ -42,7 +42,7 @@ _SPLIT_ENTRIES = 100_000
 class Priced(NamedTuple):
     """Prices on some cells, and what they prove."""
 
-    ceiling: Ceiling
+    dual_bound: DualBound
     cells: Cells
     prices: Floats
     cases: Cases | None = None
@@ -66,8 +66,13 @@ def _described(case: Case, bonus: float) -> dict[str, Any]:
 class MaximalCover:
     """Call `pose` first. Shares that it calls estimates guide the search, and are never reported."""
 
-    def __init__(self, census: Census, solver: Solver, clock: Clock, seed: int) -> None:
-        self._census, self._space, self._solver, self.clock = census, census.study.space, solver, clock
+    def __init__(self, population: Population, solver: Solver, clock: Clock, seed: int) -> None:
+        self._population, self._space, self._solver, self.clock = (
+            population,
+            population.study.space,
+            solver,
+            clock,
+        )
         self._rng = np.random.default_rng(seed)
         self.reach, self._cut_for, self._pricings = 0.0, (0.0, 0), 0
         self._sites: Floats = no_points()
@@ -100,14 +105,14 @@ class MaximalCover:
         self.reach, self.is_listed = reach, listed is not None
         present = self.cells.reached(self._space.existing, reach).sum(axis=0)
         self._needs = np.maximum(1 - np.asarray(present, dtype=float).ravel(), 0)
-        self._open = self.cells.population * self._needs
+        self._open = self.cells.shares * self._needs
         if listed is None:
             self._matrix = self.cells.reached(self._sites, reach)
         else:
             is_used, self._matrix = self._uses > _LEAST_USE, listed.matrix
             uses = np.zeros(len(listed.sites))
             if len(uses):
-                np.add.at(uses, self._stand_ins(self._sites[is_used]), self._uses[is_used])
+                np.add.at(uses, self._nearest_equivalents(self._sites[is_used]), self._uses[is_used])
             self._sites, self._uses = listed.sites, uses
         self._is_posed = True
 
@@ -161,16 +166,16 @@ class MaximalCover:
         else:
             for step in _SITE_STEPS:
                 start = self._prices, self._uses
-                found = pricings(self._matrix, cells.population, self._needs, p, start, self.clock)
+                found = pricings(self._matrix, cells.shares, self._needs, p, start, self.clock)
                 *_, (self._prices, self._uses) = islice(found, _PRICE_RUNS)
                 self._add_near_used(step, p)
         prices = np.rint(self._prices * (self._needs > 0) * PRICE_PARTS) / PRICE_PARTS
-        likely = float((self._matrix @ (prices * cells.population)).max(initial=0))
+        likely = float((self._matrix @ (prices * cells.shares)).max(initial=0))
         if not self.is_listed and 1 - prices @ self._open + p * likely >= hopeless:
             return None
-        ceiling = cells.ceiling(prices, self.reach, likely, self.clock)
-        self._include(ceiling.sites)
-        return Priced(ceiling, cells, prices)
+        dual_bound = cells.dual_bound(prices, self.reach, likely, self.clock)
+        self._include(dual_bound.sites)
+        return Priced(dual_bound, cells, prices)
 
     def solve(self, p: int, least: float, priced: Priced) -> tuple[float, Floats | None] | None:
         """A share that no p listed sites beat, and centers that have it, if any have `least`.
@@ -195,16 +200,16 @@ class MaximalCover:
 
     def _possible(self, p: int, least: float, priced: Priced) -> Ints:
         """The sites that the prices do not rule out of a choice with that share."""
-        base, heaviest, _ = priced.ceiling
+        base, heaviest, _ = priced.dual_bound
         collected = self._matrix @ (priced.prices * self._open)
         return np.flatnonzero(base + (p - 1) * heaviest + collected >= least - SHARE_ROUNDING)
 
     def _recut(self, reach: float, level: int) -> None:
-        cells, prices = self._census.cells(reach, level), self._prices
+        cells, prices = self._population.cells(reach, level), self._prices
         if len(prices) == 0:
             prices = np.full(len(cells.points), 0.5)
         elif cells is not self.cells:
-            heirs = self._space.stand_ins(cells.points[:, :2], self.cells.points[:, :2])
+            heirs = self._space.nearest_equivalents(cells.points[:, :2], self.cells.points[:, :2])
             prices = np.where(heirs < 0, 0.5, prices[heirs])
         is_used, fresh = self._uses > _LEAST_USE, cells.first_sites(reach)
         self._sites = np.vstack([self._sites[is_used], fresh])
@@ -212,7 +217,7 @@ class MaximalCover:
         self.cells: Cells = cells
         self._prices, self._cut_for = prices, (reach, level)
 
-    def _stand_ins(self, sites: Floats) -> Ints:
+    def _nearest_equivalents(self, sites: Floats) -> Ints:
         """The listed site that reaches most of what each of these does."""
         if len(sites) == 0:
             return np.empty(0, dtype=int)
@@ -221,7 +226,7 @@ class MaximalCover:
     def _include(self, sites: Floats) -> Ints:
         """Their rows in the pool, which grows by those that it lacks."""
         if self.is_listed:
-            return self._stand_ins(sites)
+            return self._nearest_equivalents(sites)
         rows = {tuple(site): row for row, site in enumerate(self._sites.tolist())}
         fresh = [site for site in dict.fromkeys(map(tuple, sites.tolist())) if site not in rows]
         if fresh:
@@ -235,7 +240,7 @@ class MaximalCover:
         """Drops the sites that collect least if there are too many, and adds better ones nearby."""
         if self.is_listed or step == 0:
             return
-        paid = self._prices * self.cells.population
+        paid = self._prices * self.cells.shares
         collected = self._matrix @ paid
         order = np.lexsort((-collected, self._uses <= _LEAST_USE))
         kept = np.sort(order[np.cumsum(self._matrix.getnnz(axis=1)[order]) <= _LARGEST_POOL_ENTRIES])

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats
 from ...clock import Clock
 from ...covering.maximal.cases import Cases
-from ...spaces.census import SHARE_ROUNDING, Census
+from ...spaces.population import SHARE_ROUNDING, Population
 from ...spaces.starts import with_enough_sites
 from ...spaces.study import Located
 from .cover import MaximalCover, Priced
@@ -37,7 +37,7 @@ _BELOW = 2 * SHARE_ROUNDING
 
 
 @dataclass
-class Standing:
+class Incumbent:
     """Centers, a reach, and the share that they have within it: at least that, unless it `is_measured`."""
 
     located: Located
@@ -53,11 +53,11 @@ class Standing:
 class ShareLoop(ABC):
     """`best` and `bound` are always true. `proof` holds any prices behind the bound."""
 
-    best: Standing
+    best: Incumbent
     bound: float
 
-    def __init__(self, census: Census, cover: MaximalCover) -> None:
-        self._census, self._cover, self._rounds = census, cover, 0
+    def __init__(self, population: Population, cover: MaximalCover) -> None:
+        self._population, self._cover, self._rounds = population, cover, 0
         self.proof: Priced | None = None
         # Set where the exact solver has had its say, and rounding or the projection keeps the bracket open.
         self._is_spent = False
@@ -77,7 +77,7 @@ class ShareLoop(ABC):
         last = self._rounds + rounds
         try:
             while not self.is_over and self._rounds < last:
-                with self._cover.clock.heard():
+                with self._cover.clock.interruptible():
                     self._rounds += 1
                     self._round()
         finally:
@@ -88,36 +88,36 @@ class ShareLoop(ABC):
         return self._cover.is_small or (self._cover.is_listed and self._rounds >= _ROUNDS_BEFORE_SOLVING)
 
 
-def located(census: Census, centers: Floats) -> Located:
-    space = census.study.space
+def located(population: Population, centers: Floats) -> Located:
+    space = population.study.space
     centers = with_enough_sites(space, centers)
-    return census.study.locate(space.measure(np.unique(centers, axis=0), floor=0.9))
+    return population.study.locate(space.measure(np.unique(centers, axis=0), floor=0.9))
 
 
-def measured(census: Census, centers: Floats, reach: float) -> Standing:
-    found = located(census, centers)
-    return Standing(found, reach, census.share_within(found, reach))
+def measured(population: Population, centers: Floats, reach: float) -> Incumbent:
+    found = located(population, centers)
+    return Incumbent(found, reach, population.share_within(found, reach))
 
 
-def with_share(census: Census, centers: Floats, share: float, clock: Clock) -> Standing:
+def with_share(population: Population, centers: Floats, share: float, clock: Clock) -> Incumbent:
     """At about the least reach within which the centers have that share."""
-    found = located(census, centers)
-    return Standing(found, census.reach_for(found, share, clock), share, is_measured=False)
+    found = located(population, centers)
+    return Incumbent(found, population.reach_for(found, share, clock), share, is_measured=False)
 
 
 class MostLoop(ShareLoop):
     """The most that p centers reach. `bound` is a share."""
 
     def __init__(
-        self, census: Census, cover: MaximalCover, p: int, reach: float, gap: float, start: Floats
+        self, population: Population, cover: MaximalCover, p: int, reach: float, gap: float, start: Floats
     ) -> None:
-        super().__init__(census, cover)
+        super().__init__(population, cover)
         self.p, self._gap, self.bound, self._fruitless = p, gap, 1.0, 0
         self._search_gain = 0.0
         # Cases hold for one p, so they stay apart from `proof`, which a curve may take from another p.
         self._own_proof: Priced | None = None
         cover.pose(reach)
-        self.best = measured(census, cover.greedy(start, p), reach)
+        self.best = measured(population, cover.greedy(start, p), reach)
 
     @property
     def is_closed(self) -> bool:
@@ -147,11 +147,11 @@ class MostLoop(ShareLoop):
         is_due = self._fruitless < _FRUITLESS_ROUNDS or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
         is_due |= self._rounds == _ROUNDS_BEFORE_CASES
         if (priced := self._cover.price(self.p) if is_due else None) is not None:
-            gain = self.bound - priced.ceiling.share(self.p)
+            gain = self.bound - priced.dual_bound.share(self.p)
             is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and self._cover.is_finest
             self._fruitless = self._fruitless + 1 if is_fruitless else 0
             if gain > 0:
-                self.bound, self.proof = priced.ceiling.share(self.p), priced
+                self.bound, self.proof = priced.dual_bound.share(self.p), priced
         return priced
 
     def _split(self, proof: Priced, cases: Cases) -> None:
@@ -169,7 +169,7 @@ class MostLoop(ShareLoop):
             self.bound, self._is_spent = max(min(found[0], self.bound), self.best.share), True
 
     def _offer(self, centers: Floats) -> None:
-        if (found := measured(self._census, centers, self.best.reach)).share > self.best.share:
+        if (found := measured(self._population, centers, self.best.reach)).share > self.best.share:
             self.best = found
 
 
@@ -177,9 +177,9 @@ class ReachLoop(ShareLoop):
     """The least reach within which p centers have a share. `bound` is a reach."""
 
     def __init__(
-        self, census: Census, cover: MaximalCover, p: int, share: float, gap: float, first: Standing
+        self, population: Population, cover: MaximalCover, p: int, share: float, gap: float, first: Incumbent
     ) -> None:
-        super().__init__(census, cover)
+        super().__init__(population, cover)
         self.p, self._share, self._gap, self.bound = p, share, gap, 0.0
         self.best = first
         # The least reach that prices have failed to rule out.
@@ -189,21 +189,21 @@ class ReachLoop(ShareLoop):
 
     @property
     def is_closed(self) -> bool:
-        study = self._census.study
+        study = self._population.study
         is_alike = self.best.reach - self.bound <= study.resolution * study.unit
         return is_alike or self.best.reach <= self.bound * (1 + self._gap)
 
     def offer(self, centers: Floats) -> None:
-        found = with_share(self._census, centers, self._share, self._cover.clock)
+        found = with_share(self._population, centers, self._share, self._cover.clock)
         if found.reach < self.best.reach:
             self.best = found
 
     @property
     def _top(self) -> float:
         """Ruling out this reach closes the bracket."""
-        study, reach = self._census.study, self.best.reach
+        study, reach = self._population.study, self.best.reach
         top = min(reach / (1 + self._gap * (1 - 1e-3)), reach - study.resolution * study.unit * 0.9)
-        return min(top, self._census.longest_reach)
+        return min(top, self._population.longest_reach)
 
     def _round(self) -> None:
         top = self._top
@@ -248,7 +248,7 @@ class ReachLoop(ShareLoop):
         cover = self._cover
         cover.pose(reach)
         priced = cover.price(self.p, hopeless=self._share)
-        if priced is not None and priced.ceiling.share(self.p) < self._share - SHARE_ROUNDING:
+        if priced is not None and priced.dual_bound.share(self.p) < self._share - SHARE_ROUNDING:
             self._rule_out(reach, priced)
             return
         self._doubt = reach
@@ -262,7 +262,7 @@ class ReachLoop(ShareLoop):
                 self._blocked = reach if self._top >= reach else self._blocked
 
     def _rule_out(self, reach: float, proof: Priced | None) -> None:
-        self.bound, self.proof = max(self._census.next_reach(reach), self.bound), proof
+        self.bound, self.proof = max(self._population.next_reach(reach), self.bound), proof
         if self._doubt <= self.bound:
             self._doubt = math.inf
 
@@ -270,10 +270,10 @@ class ReachLoop(ShareLoop):
 class CountLoop(ShareLoop):
     """The fewest centers that have a share within a reach. `bound` is a count."""
 
-    def __init__(self, census: Census, cover: MaximalCover, share: float, first: Standing) -> None:
-        super().__init__(census, cover)
+    def __init__(self, population: Population, cover: MaximalCover, share: float, first: Incumbent) -> None:
+        super().__init__(population, cover)
         self._share, self.best, self._trial = share, first, first.centers
-        self.bound = 0 if len(census.study.space.existing) else 1
+        self.bound = 0 if len(population.study.space.existing) else 1
 
     @property
     def p(self) -> int:
@@ -294,7 +294,7 @@ class CountLoop(ShareLoop):
         p = int(self.bound) if self._rounds > 1 else max(int(_FIRST_TRIAL * self.p), int(self.bound))
         if (priced := cover.price(p)) is None:
             return
-        base, heaviest, _ = priced.ceiling
+        base, heaviest, _ = priced.dual_bound
         short = least - SHARE_ROUNDING - base
         needed = 0 if short <= 0 else math.ceil(min(short / max(heaviest, SHARE_ROUNDING), self.p))
         if needed > self.bound:
@@ -319,7 +319,7 @@ class CountLoop(ShareLoop):
         return self.p - 1 if self._cover.is_small else int(self.bound)
 
     def _offer(self, centers: Floats) -> bool:
-        found = measured(self._census, centers, self.best.reach)
+        found = measured(self._population, centers, self.best.reach)
         is_better = found.share >= self._share - SHARE_ROUNDING and len(found.located.xy) < self.p
         if is_better:
             self.best = found

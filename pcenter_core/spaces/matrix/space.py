@@ -100,7 +100,7 @@ class CostTable(Space):
         both = np.maximum(self.candidate_costs[np.ix_(numbers(points), near)], own[near])
         return both.min(axis=1, initial=beyond)
 
-    def from_site(self, site: Floats, points: Floats) -> Floats:
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
         return self.costs[numbers(points), int(site[0])] / points[:, 2]
 
     def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:

@@ -13,13 +13,13 @@ from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError
 from ...geometry.distances import Sites
 from ...translation import tr
-from ..holdings import dimension_of, main_part, size_of
-from ..population import Sample, sample_of
+from ..apportionment import dimension_of, main_part, size_of
 from ..problem import Problem
+from ..sample import Sample, sample_of
 from ..space import Placement
 from ..study import TIE, Located, Study, power_of_two
-from .census import MatrixCensus
 from .matrix import Matrix
+from .population import MatrixPopulation
 from .space import CostTable, as_sites, numbers
 
 # Where there is no way the space holds this, and all real costs are at most 1.
@@ -76,14 +76,14 @@ class MatrixStudy(Study):
         return float(smallest_per_row(self._costs[:, sites], self.space.rank)[0].max())
 
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
-        is_missed = self._beyond(self.space.present_service(self.space.points), reach)
+        is_missed = self._beyond(self.space.existing_service(self.space.points), reach)
         return self._demand(is_missed).geometry(), min(float(self.shares[~is_missed].sum()), 1.0)
 
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         return self._demand(self._beyond(self.space.best_service(self.space.points), reach)).geometry()
 
-    def census(self) -> MatrixCensus:
-        return MatrixCensus(self)
+    def population(self) -> MatrixPopulation:
+        return MatrixPopulation(self)
 
     def spread_demand(self) -> Sample:
         """A geometry has one cost, so it is one point, however large it is."""

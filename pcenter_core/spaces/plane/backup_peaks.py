@@ -178,16 +178,16 @@ def near_pairs(xy: Floats, triangles: Ints, counts: Ints, rank: int, longest: fl
     edges = csr_matrix((is_real[is_real], (first[is_real], second[is_real])), (count, count))
     step = edges + edges.T + identity(count, dtype=bool)
     # Of sites at nearly one place, Qhull keeps only one.
-    stand_ins = corners[Sites(xy[corners]).nearest(xy)[1]]
-    stand_ins[corners] = corners
-    reached = [step[stand_ins]]  # by paths that pass no site, at most one, and so on
+    nearest_equivalents = corners[Sites(xy[corners]).nearest(xy)[1]]
+    nearest_equivalents[corners] = corners
+    reached = [step[nearest_equivalents]]  # by paths that pass no site, at most one, and so on
     for passed in range(1, rank):
         further = reached[-1]
         for size in np.unique(counts[counts <= passed]):
             through = np.flatnonzero(counts == size)
             further = further + reached[passed - size][:, through] @ step[through]
         reached.append(further)
-    first, second = triu(reached[-1][:, stand_ins], 1).nonzero()
+    first, second = triu(reached[-1][:, nearest_equivalents], 1).nonzero()
     is_near = lengths(xy[first] - xy[second]) <= longest
     return csr_matrix((is_near[is_near], (first[is_near], second[is_near])), (count, count))
 

@@ -40,9 +40,9 @@ class GeodesicPeaks(Plane):
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
         peaks = super().measure(centers, min(floor, 0.8), sectors).peaks
         sites, spots = self._lonlat(np.vstack([centers, self.existing])), self._lonlat(peaks.points)
-        peak, slot = np.nonzero(peaks.shares)
+        peak, slot = np.nonzero(peaks.multipliers)
         metres = distances(self._geod, spots[peak], sites[peaks.owners[peak, slot]])
-        values = np.bincount(peak, metres * peaks.shares[peak, slot]) * peaks.points[:, 2] / self._scale
+        values = np.bincount(peak, metres * peaks.multipliers[peak, slot]) * peaks.points[:, 2] / self._scale
         return Placement(centers, replace(peaks, values=values), float(values.max()))
 
     def _lonlat(self, rows: Floats) -> Floats:
@@ -133,7 +133,7 @@ class GeodesicPoints(GeodesicPeaks):
             np.vstack([rivals[worst], peaks.points]),
             np.r_[services[worst, -1], values],
             np.vstack([np.full(3, owners[worst, -1]), peaks.owners]),
-            np.vstack([[1.0, 0.0, 0.0], peaks.shares]),
+            np.vstack([[1.0, 0.0, 0.0], peaks.multipliers]),
         )
         return Placement(centers, peaks, float(peaks.values.max()))
 

@@ -17,8 +17,8 @@ from ...geometry.shapes import polygons
 from ...limits import MAX_CAPACITY_VERTEX_PAIRS
 from ...stopping import check_stop
 from ...translation import tr
-from ..population import sample_of
 from ..problem import Problem
+from ..sample import sample_of
 from .edges import EDGE_TOLERANCE
 from .geodesic import GEODESIC_ERROR_METRES
 

@@ -51,7 +51,7 @@ class Plane(Surface):
     def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
         return BasinHopping(self, clock, keep)
 
-    def from_site(self, site: Floats, points: Floats) -> Floats:
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
         return cdist(site[None], points[:, :2])[0]
 
     def area_proof(self, radius: float, is_rough: bool, priced: Proof | None = None) -> Proof:
@@ -71,8 +71,8 @@ class Plane(Surface):
     def covering_sites(self, radius: float) -> Floats:
         return self._repeated(lattices.covering_sites(self.with_sites(self.existing), radius))
 
-    def without_crowded(self, centers: Floats, p: int) -> Floats:
-        return lattices.without_crowded(self, centers, p)
+    def most_needed(self, centers: Floats, p: int) -> Floats:
+        return lattices.most_needed(self, centers, p)
 
     def middle_of(self, xy: Floats) -> Floats:
         return enclosing_circle(xy)[0]

@@ -27,7 +27,6 @@ from ..problem import Problem
 from ..space import Placement
 from ..study import Located, power_of_two
 from ..surface.study import SurfaceStudy
-from .census.census import PlaneCensus
 from .edges import EDGE_TOLERANCE, Projected, project_paths
 from .farthest import farthest_distances
 from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
@@ -35,6 +34,7 @@ from .ground_radius import ground_radius
 from .permitted import PermittedArea, require_restrictions_on_the_map
 from .projection import Projection
 from .search.hopping import BasinHopping
+from .shares.population import PlanePopulation
 from .site_distances import straight_distances
 from .space import Plane
 
@@ -105,8 +105,8 @@ class PlaneStudy(SurfaceStudy):
             radius = self._on_ground(space, space.measure(placement.centers), math.inf)[0]
         return radius / (demand.heaviest * self.weight_scale)
 
-    def census(self) -> PlaneCensus:
-        return PlaneCensus(self)
+    def population(self) -> PlanePopulation:
+        return PlanePopulation(self)
 
     def farthest_distances(self, located: Located) -> Floats:
         def apart(starts: Floats, ends: Floats) -> Floats:

@@ -64,7 +64,7 @@ class RoadSpace(Space):
         self.catchments = Catchments(graph)
         self._last_service: Service | None = None
         self._backup_services: dict[str, BackupService] = {}
-        self.from_site_effort = 2 * graph.search_effort()
+        self.distances_from_effort = 2 * graph.search_effort()
         self.is_worth_copying = len(graph.lengths) <= _MOST_COPIED_EDGES
         self.point_effort = graph.search_effort(_CATCHMENT_SHARE) / 2
 
@@ -185,8 +185,8 @@ class RoadSpace(Space):
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
         sites, costs = points[:, :2].copy(), np.zeros(len(points))
         if len(off := np.flatnonzero(~self.edges.is_permitted[edges_of(points)])):
-            nearest, costs[off] = self.utmost.nearest(points[off])
-            sites[off] = self.utmost.sites[nearest]
+            nearest, costs[off] = self.best_possible.nearest(points[off])
+            sites[off] = self.best_possible.sites[nearest]
         return sites, self.weighted(costs, points[:, 2])
 
     def first_sites(self, p: int) -> Floats:
@@ -223,7 +223,7 @@ class RoadSpace(Space):
         (apart,) = self.graph.either_way.costs_from(point[None], points)
         return self.weighted(apart, points[:, 2] * point[2] / (points[:, 2] + point[2]))
 
-    def from_site(self, site: Floats, points: Floats) -> Floats:
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
         return np.minimum(next(self.graph.costs_from(site[None], points)), self.no_way / points[:, 2])
 
     def next_radius(self, points: Floats, radius: float) -> float:
@@ -236,13 +236,13 @@ class RoadSpace(Space):
         for point in points:
             costs = self.catchments.of(point, least / point[2]).site_costs(self.candidates, exits) * point[2]
             least = costs[costs > radius].min(initial=least)
-        present = self._leading(self.existing, points) if self.backups else self.present_service(points)
+        present = self._leading(self.existing, points) if self.backups else self.existing_service(points)
         return max(float(present[present > radius].min(initial=least)) * (1 - _RELATIVE_ROUNDING), radius)
 
     def workload(self, points: Floats, radius: float) -> int:
         return len(points) * math.isqrt(self.graph.node_count)
 
-    def stand_ins(self, sites: Floats, among: Floats) -> Ints:
+    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
         if len(sites) == 0 or len(among) == 0:
             return np.full(len(sites), -1)
         return np.asarray(cKDTree(self.edges.positions(among)).query(self.edges.positions(sites))[1])
@@ -251,13 +251,13 @@ class RoadSpace(Space):
         metres = spacing * radius / (self._typical_pace * np.median(self.edges.weights[self.demanded]))
         return self._remote.spread(metres, most)
 
-    def neighbourhoods(self, points: Floats, radius: float) -> Ints:
+    def grid_keys(self, points: Floats, radius: float) -> Ints:
         width = _NEIGHBOURHOOD * radius / (points[:, 2:] * self._typical_pace)
         cells = np.floor(self.edges.positions(points) / width)
         return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
-    def utmost(self) -> Service:
+    def best_possible(self) -> Service:
         """The service of all permitted sites together, to the edges that hold none."""
         edges = np.flatnonzero(self.edges.is_permitted)
         ends = np.column_stack([np.tile(edges, 2), np.r_[np.zeros(len(edges)), self.graph.lengths[edges]]])

@@ -12,8 +12,8 @@ from ...arrays import Floats, Ints, expand, first_of_each
 from ...errors import OutOfReachError, PCenterError
 from ...stopping import check_stop
 from ...translation import tr
-from ..population import Sample
 from ..problem import Problem
+from ..sample import Sample
 from ..space import Placement
 from ..study import Located, Study
 from .edges import Edges
@@ -23,7 +23,7 @@ from .roads import Roads
 from .routing.backups import BackupService
 from .routing.graph import edges_of
 from .routing.service import Service
-from .shares.census import RoadCensus
+from .shares.population import RoadPopulation
 from .space import OPEN_END_GRAINS, RoadSpace
 
 # A longer leg suggests that roads are missing there, or that a layer is misplaced.
@@ -98,8 +98,8 @@ class RoadStudy(Study):
         service = self.space.backed_by(np.vstack([placement.centers, self.space.existing]))
         return float(service.spans(self.space.demanded).peak_costs.max())
 
-    def census(self) -> RoadCensus:
-        return RoadCensus(self)
+    def population(self) -> RoadPopulation:
+        return RoadPopulation(self)
 
     def spread_demand(self) -> Sample:
         """The middles of pieces of the demanded streets, and the points."""
@@ -171,7 +171,7 @@ class RoadStudy(Study):
         if len(barred) == 0:
             return GeometryCollection()
         copies = 1 if space.has_candidates else space.rank
-        service = space.backed_by(np.vstack([*[space.utmost.sites] * copies, space.existing]))
+        service = space.backed_by(np.vstack([*[space.best_possible.sites] * copies, space.existing]))
         return self._geometry(*self._beyond(service, barred, reach))
 
     def require_answer(self, placement: Placement, bound: float, p: int) -> None:

@@ -75,7 +75,7 @@ class GeodesicSphere(Sphere):
             np.vstack([points[worst], peaks.points]),
             np.r_[values[worst, -1], peaks.values],
             np.vstack([np.full(3, owners[worst, -1]), peaks.owners]),
-            np.vstack([[1.0, 0.0, 0.0], peaks.shares]),
+            np.vstack([[1.0, 0.0, 0.0], peaks.multipliers]),
         )
         return replace(placement, peaks=peaks)
 

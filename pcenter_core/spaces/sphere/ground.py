@@ -82,6 +82,6 @@ class GroundPeaks(Sphere):
 
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
         peaks, sites = super().measure(centers, floor, sectors).peaks, np.vstack([centers, self.existing])
-        values = between_owners(self._geod, sites, peaks.points, peaks.owners, peaks.shares)
+        values = between_owners(self._geod, sites, peaks.points, peaks.owners, peaks.multipliers)
         values = values * peaks.points[:, 2]
         return Placement(centers, replace(peaks, values=values), float(values.max()))

@@ -91,7 +91,7 @@ def find_peaks(demand: SphereRegion, xy: Floats, rank: int, floor: float, sector
         found.append(tops.take(weights > 0).weighted(weights[weights > 0]))
     peaks = highest(found, floor)
     points = np.column_stack([sites_of(peaks.points[:, :3]), peaks.points[:, 3]])
-    return Peaks(points, peaks.values, peaks.owners, peaks.shares)
+    return Peaks(points, peaks.values, peaks.owners, peaks.multipliers)
 
 
 def on_edges(demand: SphereRegion, sites: RankedVectors, segments: Ints) -> tuple[Tops, Ints]:

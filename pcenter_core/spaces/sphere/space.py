@@ -60,7 +60,7 @@ class Sphere(Surface):
     def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
         return BasinHopping(self, clock, keep)
 
-    def from_site(self, site: Floats, points: Floats) -> Floats:
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
         return angles.angles(self.places(site), self.places(points))
 
     def radius_by_area(self, p: int) -> float:
@@ -78,8 +78,8 @@ class Sphere(Surface):
     def first_sites(self, p: int) -> Floats:
         return self._repeated(lattices.first_sites(self.with_sites(self.existing), p // self.rank))
 
-    def without_crowded(self, centers: Floats, p: int) -> Floats:
-        return lattices.without_crowded(self, centers, p)
+    def most_needed(self, centers: Floats, p: int) -> Floats:
+        return lattices.most_needed(self, centers, p)
 
     def middle_of(self, xy: Floats) -> Floats:
         """Exact only for sites within a hemisphere."""

@@ -22,13 +22,12 @@ from ...translation import tr
 from ..plane.geodesic import GEODESIC_ERROR_METRES
 from ..plane.search.hopping import BasinHopping
 from ..plane.site_distances import straight_distances
-from ..population import Sample
 from ..problem import Problem
+from ..sample import Sample
 from ..space import Placement
 from ..study import Located, power_of_two
 from ..surface.study import SurfaceStudy
 from .angles import SphereSites, angles, sites_of, vectors
-from .census.census import SphereCensus
 from .distant import distant_notes, distant_points
 from .geodesic import GeodesicSphere
 from .globe import GeodesicSites, Globe, spots_at
@@ -36,6 +35,7 @@ from .ground import GroundPeaks, between_owners, ground_radius
 from .peaks import PEAK_ROUNDING, RankedVectors, in_the_open, on_edges
 from .permitted import PermittedGround
 from .region import SphereRegion
+from .shares.population import SpherePopulation
 from .space import Sphere
 
 # Beyond this many, moving centers on the ground gains less than it costs.
@@ -123,8 +123,8 @@ class SphereStudy(SurfaceStudy):
             BasinHopping(ground, clock, found.append).harden(found[0], 5 * self._flattening, np.inf)
         return self.space.measure(min(found, key=lambda option: option.radius).centers)
 
-    def census(self) -> SphereCensus:
-        return SphereCensus(self)
+    def population(self) -> SpherePopulation:
+        return SpherePopulation(self)
 
     def spread_demand(self) -> Sample:
         return self._sample

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, largest_per_key
 from ...geometry.sampling import cell_keys
-from ..census import Cells
+from ..population import Cells
 from .study import SurfaceStudy
 
 # Each layer costs a pass over the whole grid.
@@ -38,7 +38,7 @@ class LayeredCells(Cells):
     def __init__(self, study: SurfaceStudy, tables: list[Floats], usual_weight: float) -> None:
         """Each layer has a table, with a point, a share and a width for each of its cells."""
         self._study, self._usual_weight, table = study, usual_weight, np.vstack(tables)
-        self.points, self.population, self._widths = table[:, :3], table[:, 3], table[:, 4]
+        self.points, self.shares, self._widths = table[:, :3], table[:, 3], table[:, 4]
         ends = np.cumsum([0] + [len(rows) for rows in tables])
         self._spans = [slice(first, last) for first, last in zip(ends, ends[1:])]
         self._trees = [cKDTree(study.space.places(self.points[span])) for span in self._spans]
@@ -82,7 +82,7 @@ class LayeredCells(Cells):
         spacing = max(radius / self._usual_weight / _FIRST_SITES_PER_RADIUS, self._side)
         while True:
             blocks = cell_keys(space.places(self.points), spacing)
-            sites = space.nearest_permitted(self.points[largest_per_key(blocks, self.population), :2])
+            sites = space.nearest_permitted(self.points[largest_per_key(blocks, self.shares), :2])
             if are_few(sites):
                 return sites
             spacing *= 2

@@ -186,10 +186,10 @@ class Surface(Space):
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
         return self.points(spread_points(self.demand, radius / self.demand.heaviest, spacing, most))
 
-    def stand_ins(self, sites: Floats, among: Floats) -> Ints:
+    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
         return self.index(among).nearest(sites)[1]
 
-    def neighbourhoods(self, points: Floats, radius: float) -> Ints:
+    def grid_keys(self, points: Floats, radius: float) -> Ints:
         return cell_keys(self.places(points), (radius / points[:, 2]).min(initial=1.0) / 2)
 
     def nearest_permitted(self, xy: Floats) -> Floats:

@@ -16,7 +16,7 @@ from ...arrays import Bools, Floats, Ints, first_of_each, lengths
 from ...drawing import shortfall, sole_shares, uncovered
 from ...geodesy.distances import nearest, serving, spots_of
 from ...geometry.paths import Paths
-from ..population import Sample, sample_of
+from ..sample import Sample, sample_of
 from ..space import Placement
 from ..study import TIE, Located, Study
 from .permitted import Permitted

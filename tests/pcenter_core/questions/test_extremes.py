@@ -13,7 +13,7 @@ from shapely.ops import unary_union
 from pcenter_core import Matrix, PCenterError, Result, evaluate, fewest, most_covered, solve, tradeoff
 from pcenter_core.clock import Clock
 from pcenter_core.geometry.distances import Sites
-from pcenter_core.spaces.holdings import Holdings
+from pcenter_core.spaces.apportionment import Apportionment
 from pcenter_core.spaces.problem import Problem
 from pcenter_core.spaces.travel import study_of
 
@@ -33,9 +33,9 @@ def test_one_large_disc_adds_only_its_own_pairs():
 def test_a_crowd_is_not_listed_whatever_the_order_of_its_points():
     xy = np.random.default_rng(0).uniform(0, 1e5, (1_002, 2))
     xy[1::2] /= 1e5
-    census = study_of(Problem([Point(at) for at in xy]), 0.0).census()
-    assert census.cells(2, 0).listed(2) is None
-    assert census.cells(0.01, 0).listed(0.01) is not None
+    population = study_of(Problem([Point(at) for at in xy]), 0.0).population()
+    assert population.cells(2, 0).listed(2) is None
+    assert population.cells(0.01, 0).listed(0.01) is not None
 
 
 @pytest.mark.parametrize("candidates", [None, [(1, 0), (0, 0), (7, 0)]])
@@ -48,13 +48,15 @@ def test_the_share_of_many_polygons_under_many_circles_is_that_of_one_overlay():
     sites, tiles = np.random.default_rng(0).uniform(0, 40, (260, 2)), range(0, 40, 4)
     blocks = Problem([box(x, y, x + 4, y + 4) for x in tiles for y in tiles], population=np.ones(100))
     reached = unary_union([Point(at).buffer(1, 32) for at in sites]).intersection(box(0, 0, 40, 40))
-    assert Holdings(blocks).share_within(sites, 1) == pytest.approx(reached.area / 1600, abs=5e-4)
+    assert Apportionment(blocks).share_within(sites, 1) == pytest.approx(reached.area / 1600, abs=5e-4)
 
 
 @pytest.mark.parametrize("ending", [{"time_limit": 0}, {"should_stop": lambda: True}])
 def test_a_share_is_measured_no_further_once_the_run_is_over(monkeypatch, ending):
-    reaches, measure = [], Holdings.share_within
-    monkeypatch.setattr(Holdings, "share_within", lambda *args: reaches.append(args[2]) or measure(*args))
+    reaches, measure = [], Apportionment.share_within
+    monkeypatch.setattr(
+        Apportionment, "share_within", lambda *args: reaches.append(args[2]) or measure(*args)
+    )
     counted = fewest(box(0, 0, 10, 10), 1.5, share=0.9, **ending)
     assert counted.covered_share >= 0.9 and set(reaches) == {1.5}
 

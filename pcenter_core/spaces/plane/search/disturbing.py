@@ -18,7 +18,9 @@ def disturbed(space: Surface, placement: Placement, depth: float, rng: np.random
     reach, spokes, move = placement.radius / peak[2], space.offsets(peak[:2], centers), rng.random()
     nearest = lengths(spokes).argsort()
     if move < 0.55:
-        loads = np.bincount(peaks.owners.ravel(), (peaks.shares * pressures[:, None]).ravel(), len(centers))
+        loads = np.bincount(
+            peaks.owners.ravel(), (peaks.multipliers * pressures[:, None]).ravel(), len(centers)
+        )
         idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
         centers[idlest] = space.shifted(peak[:2], rng.normal(0, 0.1 * reach, 2))
     elif move < 0.8:

@@ -50,7 +50,7 @@ def honeycomb(space: Plane, p: int, inside: Floats, rng: np.random.Generator) ->
         if len(centers) <= 1.02 * p:
             break
         spacing *= np.sqrt(len(centers) / p)
-    return without_crowded(space, centers, p)
+    return most_needed(space, centers, p)
 
 
 def _angle(space: Plane, rng: np.random.Generator) -> float | None:
@@ -87,10 +87,10 @@ def covering_sites(space: Plane, reach: float) -> Floats:
     demand, radius = space.demand, 0.9999 * reach / space.demand.lightest
     xy = demand.lattice(np.sqrt(3) * radius, np.random.default_rng(0), angle=0.0)
     needed = demand.tree.heaviest_within(xy, 0.8 * radius, demand.weight_at(xy)) > 0
-    return xy[needed & (space.present_service(np.column_stack([xy, np.ones(len(xy))])) > radius / 2)]
+    return xy[needed & (space.existing_service(np.column_stack([xy, np.ones(len(xy))])) > radius / 2)]
 
 
-def without_crowded(space: Surface, centers: Floats, p: int) -> Floats:
+def most_needed(space: Surface, centers: Floats, p: int) -> Floats:
     """Removes the most crowded centers until p remain."""
     while len(centers) > p:
         sites = np.concatenate([centers, space.existing])

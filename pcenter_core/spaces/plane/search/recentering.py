@@ -48,7 +48,9 @@ def _circle_middles(space: Surface, placement: Placement) -> Floats:
 
 def _best_candidates(space: Surface, candidates: Sites, placement: Placement) -> Floats:
     options = candidates.xy[candidates.several_nearest(placement.centers, _NEARBY_CANDIDATES)]
-    peak, slot = np.nonzero((placement.peaks.shares != 0) & (placement.peaks.owners < len(placement.centers)))
+    peak, slot = np.nonzero(
+        (placement.peaks.multipliers != 0) & (placement.peaks.owners < len(placement.centers))
+    )
     owners, points = placement.peaks.owners[peak, slot], placement.peaks.points[peak]
     worst = np.zeros(options.shape[:2])
     np.maximum.at(worst, owners, lengths(space.offsets(points[:, None, :2], options[owners])) * points[:, 2:])

@@ -59,7 +59,7 @@ class Model:
         sites = np.concatenate([placement.centers, space.existing])[peaks.owners]
         spokes, places = -space.offsets(sites, peaks.points[:, None, :2]), space.places(placement.centers)
         movable = peaks.owners < count
-        pulls = peaks.shares * movable * peaks.points[:, 2:] / np.maximum(lengths(spokes), 1e-300)
+        pulls = peaks.multipliers * movable * peaks.points[:, 2:] / np.maximum(lengths(spokes), 1e-300)
         owners = np.where(movable, peaks.owners, np.minimum(peaks.owners.min(axis=1), count - 1)[:, None])
         self._rank = places[:, np.ptp(places, axis=0).argmax()].argsort().argsort()
         slopes = (spokes * pulls[:, :, None]).reshape(-1, 6)

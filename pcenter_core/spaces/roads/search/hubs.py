@@ -60,7 +60,7 @@ class HubSearch:
         # A row of weighted costs for each point that a cover has missed.
         self._costs = np.empty((0, len(chosen)), np.float32)
         self._present: Floats = np.empty(0)
-        heirs = space.stand_ins(best.centers, self._hubs)
+        heirs = space.nearest_equivalents(best.centers, self._hubs)
         self._cover: Ints = np.r_[heirs, rng.integers(len(chosen), size=p - len(heirs))]
         self._step = _FIRST_STEP
 
@@ -92,7 +92,7 @@ class HubSearch:
             rows.append((costs * point[2]).astype(np.float32))
         self._search.effort += len(points) * self._space.point_effort
         self._costs = np.vstack(rows)
-        self._present = np.r_[self._present, self._space.present_service(points)]
+        self._present = np.r_[self._present, self._space.existing_service(points)]
 
 
 def _centered(costs: Floats, cover: Ints) -> Ints:

@@ -57,7 +57,7 @@ class Recentering(LocalSearch):
         """Searches among the hubs, and later gives the worst-served point a site and closes another."""
         space = self._space
         if self.goes_first(p):
-            with self.clock.heard():
+            with self.clock.interruptible():
                 self._hubs = self._hubs or HubSearch(space, self, best, p, rng)
             if not self._hubs.is_spent:
                 self._hubs.move(best)

@@ -14,7 +14,7 @@ from ....arrays import Floats, Ints, expand, largest_per_key
 from ....clock import Clock
 from ....geodesy.distances import distances, spots_of
 from ....geometry.raster import grid_crossings
-from ...census import TIE, Ceiling, Cells, in_parts
+from ...population import TIE, Cells, DualBound, in_parts
 from ..edges import Edges
 from ..network.network import between
 from ..network.overlay import pieces
@@ -69,7 +69,7 @@ class StreetCells(Cells):
         own, low, high = _cut_on_grid(edges, held.edges, self._corner, self._sides)
         self._edges: Ints = held.edges[own]
         self._weights, self._is_point = held.weights[own], is_leg[own]
-        self._shares = held.shares[own] * np.where(
+        self._piece_shares = held.shares[own] * np.where(
             self._is_point, 1, (high - low) / np.maximum(sizes[own], 1e-300)
         )
         self._low, self._high = (np.where(self._is_point, sizes[own] / 2, at) for at in (low, high))
@@ -79,8 +79,8 @@ class StreetCells(Cells):
         squares = np.floor((xy - self._corner) / self._sides).astype(np.int64)
         self._squares, cell = np.unique(squares, axis=0, return_inverse=True)
         self._cell = cell.ravel()
-        self.population = np.bincount(self._cell, self._shares).astype(float)
-        self.points = middles[largest_per_key(self._cell, self._shares)]
+        self.shares = np.bincount(self._cell, self._piece_shares).astype(float)
+        self.points = middles[largest_per_key(self._cell, self._piece_shares)]
         self._stretches = _permitted(study, side)
         self._sites = np.column_stack([self._stretches[:, 0], self._stretches[:, 1:].mean(axis=1)])
         self._positions = edges.positions(self._sites)
@@ -94,8 +94,8 @@ class StreetCells(Cells):
         firsts = np.cumsum([0, *(len(row[0]) for row in rows)])
         return csr_matrix((parts, cells, firsts), (len(sites), len(self.points)))
 
-    def ceiling(self, prices: Floats, reach: float, likely: float, clock: Clock) -> Ceiling:
-        paid, existing = prices[self._cell] * self._shares, self._study.space.existing
+    def dual_bound(self, prices: Floats, reach: float, likely: float, clock: Clock) -> DualBound:
+        paid, existing = prices[self._cell] * self._piece_shares, self._study.space.existing
 
         def collected(stretches: Floats) -> float:
             clock.check()
@@ -113,7 +113,7 @@ class StreetCells(Cells):
         best = [group[2][len(group[2]) // 2] for group in heapq.nsmallest(self._searches // 8, groups)]
         sites = np.array([(edge, (low + high) / 2) for edge, low, high in best])
         present = collected(existing[:, [0, 1, 1]]) if len(existing) else 0.0
-        return Ceiling(1 - float(paid.sum()) + present, -groups[0][0], sites)
+        return DualBound(1 - float(paid.sum()) + present, -groups[0][0], sites)
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
         columns, rows = self._squares[prices > 0].T.tolist()
@@ -130,7 +130,7 @@ class StreetCells(Cells):
             if blocks.max() < _MOST_FIRST_SITES:
                 break
             spacing *= 1.5
-        near = self._index.query(spots[largest_per_key(blocks, self.population)])[1]
+        near = self._index.query(spots[largest_per_key(blocks, self.shares)])[1]
         return self._sites if len(self._sites) <= _MOST_FIRST_SITES / 3 else self._sites[np.unique(near)]
 
     def near(self, sites: Floats, step: float, rng: np.random.Generator) -> Floats:
@@ -158,9 +158,9 @@ class StreetCells(Cells):
             if len(self._rows) >= _MOST_REMEMBERED:
                 self._rows.clear()
             touched, parts = self._touched(np.array([[edge, offset, offset]]), reach * TIE)
-            amounts = np.bincount(self._cell[touched], self._shares[touched] * parts)
+            amounts = np.bincount(self._cell[touched], self._piece_shares[touched] * parts)
             cells = np.flatnonzero(amounts).astype(np.int32)
-            self._rows[key] = cells, np.minimum(amounts[cells] / self.population[cells], 1).astype(np.float32)
+            self._rows[key] = cells, np.minimum(amounts[cells] / self.shares[cells], 1).astype(np.float32)
         return self._rows[key]
 
     def _touched(self, stretches: Floats, reach: float) -> tuple[Ints, Floats]:

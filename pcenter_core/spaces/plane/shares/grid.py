@@ -9,7 +9,7 @@ import numpy as np
 from ....arrays import Floats, Ints, lengths
 from ....clock import Clock
 from ....geometry.raster import WIDEST, keys_of, squares_of
-from ...census import TIE, Ceiling, in_parts
+from ...population import TIE, DualBound, in_parts
 from ...surface.cells import LayeredCells
 from .heaviest import MOST_EDGE_PIXELS, Priced, collect, edge_length
 from .layers import GRID_SHIFT, Layer, Layers, on_grid
@@ -52,8 +52,8 @@ class GridCells(LayeredCells):
         self._squares = np.vstack([squares for squares, _ in cut])
         super().__init__(study, [rows for _, rows in cut], layers.usual_weight)
 
-    def ceiling(self, prices: Floats, reach: float, likely: float, clock: Clock) -> Ceiling:
-        layers, space, paid = self._layers, self._study.space, prices * self.population
+    def dual_bound(self, prices: Floats, reach: float, likely: float, clock: Clock) -> DualBound:
+        layers, space, paid = self._layers, self._study.space, prices * self.shares
         radius, priced = self._study.plane_radius(reach * TIE), []
         for layer, span in zip(layers.layers, self._spans):
             if len(own := span.start + np.flatnonzero(prices[span])):
@@ -61,7 +61,7 @@ class GridCells(LayeredCells):
                 priced.append(Priced(layer, widened, self._squares[own], prices[own], paid[own]))
         found = collect(space, priced, self._side, likely, self._budget, clock)
         missed = (float(paid.sum()) - found.existing) / layers.stretch - layers.sliver
-        return Ceiling(1 - missed, found.heaviest / layers.stretch, space.nearest_permitted(found.places))
+        return DualBound(1 - missed, found.heaviest / layers.stretch, space.nearest_permitted(found.places))
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
         study, layers = self._study, []

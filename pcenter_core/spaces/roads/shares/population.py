@@ -11,7 +11,7 @@ from ....arrays import Floats, expand
 from ....clock import Clock
 from ....errors import PCenterError
 from ....translation import tr
-from ...census import SHARE_ROUNDING, TIE, Cells, Census, PointCells, least_reach
+from ...population import SHARE_ROUNDING, TIE, Cells, PointCells, Population, least_reach
 from ..routing.service import Spans
 from .cells import Held, StreetCells
 
@@ -27,7 +27,7 @@ _MOST_HALVINGS = 100
 _CLEARANCE = 1e-10
 
 
-class RoadCensus(Census):
+class RoadPopulation(Population):
     """A geometry's population lies on its streets, else its points. Without one, a street counts once."""
 
     study: RoadStudy

@@ -11,8 +11,8 @@ from scipy.sparse import vstack
 from ...arrays import Floats
 from ...clock import Clock
 from ...covering.maximal.choice import Choice
-from ..census import SHARE_ROUNDING, TIE, Cells, Census, PointCells, least_reach
-from ..holdings import Holdings
+from ..apportionment import Apportionment
+from ..population import SHARE_ROUNDING, TIE, Cells, PointCells, Population, least_reach
 from ..study import Located
 from .study import SurfaceStudy
 
@@ -28,22 +28,22 @@ _MOST_REACH_STEPS = 12
 _SPARE_SHARE = 5e-4
 
 
-class SurfaceCensus(Census):
+class SurfacePopulation(Population):
     study: SurfaceStudy
 
     def __init__(self, study: SurfaceStudy) -> None:
-        self.study, self._holdings = study, Holdings(study.problem)
-        held = self._holdings
+        self.study, self._apportionment = study, Apportionment(study.problem)
+        held = self._apportionment
         self.is_finite = not held.shapes
         self._points = np.column_stack([study.to_space(held.points), held.point_weights / study.weight_scale])
         labels = {"geometries": held.point_geometries, "parts": held.point_ranks}
         self._exact = _Points(study, self._points, held.point_shares, labels)
 
     def share_within(self, located: Located, reach: float) -> float:
-        return self._holdings.share_within(self._sites(located), reach)
+        return self._apportionment.share_within(self._sites(located), reach)
 
     def reach_for(self, located: Located, share: float, clock: Clock) -> float:
-        held, sites = self._holdings, self._sites(located)
+        held, sites = self._apportionment, self._sites(located)
         if self.is_finite:
             return least_reach(held.point_services(sites), held.point_shares, share)
         services = (
@@ -106,7 +106,7 @@ class _Points(PointCells):
         study, space = self._study, self._study.space
         radius, sites = reach / study.unit, np.vstack([centers, space.existing])
         room = 1 - _CLEARANCE - study.radius_gain * self.points[:, 2] / space.demand.heaviest / radius
-        points, population = self.points[room > 0], self.population[room > 0]
+        points, population = self.points[room > 0], self.shares[room > 0]
         points[:, 2] /= room[room > 0]
         if len(points) == 0:
             return centers
@@ -115,7 +115,7 @@ class _Points(PointCells):
             return centers
         circles = space.circles(points, radius)
         matrix = vstack([space.covered(centers, points, radius).T, circles.matrix], format="csr")
-        choice = Choice(matrix, population * space.is_open(points, radius), Clock())
+        choice = Choice(matrix, population * space.is_uncovered(points, radius), Clock())
         choice.reset(np.arange(len(centers)))
         choice.descend()
         return np.vstack([centers, circles.sites])[choice.rows]

@@ -10,9 +10,9 @@ import numpy as np
 
 from ....arrays import Floats, Ints, no_points
 from ....clock import Clock
-from ...census import TIE, Ceiling, in_parts
+from ...population import TIE, DualBound, in_parts
 from ...surface.cells import LayeredCells
-from ...surface.census import SurfaceCensus
+from ...surface.population import SurfacePopulation
 from ..angles import sites_of
 from ..ground import CUBE
 from ..space import Sphere
@@ -33,7 +33,7 @@ _ROUNDING = 1e-9
 _OFFERED_SITES = 200
 
 
-class SphereCensus(SurfaceCensus):
+class SpherePopulation(SurfacePopulation):
     study: SphereStudy
 
     def _grid(self, reach: float, level: int) -> GraticuleCells:
@@ -41,7 +41,7 @@ class SphereCensus(SurfaceCensus):
 
     @cached_property
     def _layers(self) -> list[Layer]:
-        return layers_of(self.study.problem, self._holdings, self.study.weight_scale)
+        return layers_of(self.study.problem, self._apportionment, self.study.weight_scale)
 
 
 class GraticuleCells(LayeredCells):
@@ -69,7 +69,7 @@ class GraticuleCells(LayeredCells):
         self._side = np.pi / self._rows
         super().__init__(study, [sheet.table for sheet in self._sheets], usual)
 
-    def ceiling(self, prices: Floats, reach: float, likely: float, clock: Clock) -> Ceiling:
+    def dual_bound(self, prices: Floats, reach: float, likely: float, clock: Clock) -> DualBound:
         space, radius = self._study.space, self._study.bound_for(reach * TIE) * self._study.angle_per_distance
         priced = [
             (sheet, sheet.running_sums(prices[span]), radius / sheet.layer.lightest)
@@ -77,7 +77,7 @@ class GraticuleCells(LayeredCells):
             if prices[span].any()
         ]
         if not priced:
-            return Ceiling(1.0, 0.0, no_points())
+            return DualBound(1.0, 0.0, no_points())
 
         def collected(sites: Floats, slack: float = 0.0) -> Floats:
             totals = np.zeros(len(sites))
@@ -85,7 +85,7 @@ class GraticuleCells(LayeredCells):
                 totals += sheet.collected(sums, sites, own + slack, clock)
             return totals + _ROUNDING * paid
 
-        paid = float(prices @ self.population)
+        paid = float(prices @ self.shares)
         if space.candidates is not None:
             sites = space.candidates.xy
             heaviest = float((totals := collected(sites)).max())
@@ -94,7 +94,7 @@ class GraticuleCells(LayeredCells):
             finest = min(sheet.step for sheet, _, _ in priced) / 4
             heaviest, sites, totals = _heaviest(space, collected, finest, self._budget / rows)
         offered = space.nearest_permitted(sites[np.argsort(-totals, kind="stable")[:_OFFERED_SITES]])
-        return Ceiling(1 - paid + float(collected(space.existing).sum()), heaviest, offered)
+        return DualBound(1 - paid + float(collected(space.existing).sum()), heaviest, offered)
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
         layers = []

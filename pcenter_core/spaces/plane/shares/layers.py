@@ -10,7 +10,7 @@ import numpy as np
 from ....arrays import Floats, Ints, crosses, lengths
 from ....geometry.paths import Paths
 from ....geometry.raster import Raster
-from ...holdings import Holdings
+from ...apportionment import Apportionment
 from ...surface.cells import layers_by_weight
 from ..edges import EDGE_TOLERANCE, project_paths
 
@@ -49,14 +49,16 @@ def on_grid(xy: Floats, side: float, parts: int) -> Floats:
 class Layers:
     """Where the plane leaves a share s unreached, the ground leaves at least s / `stretch` less `sliver`."""
 
-    def __init__(self, study: PlaneStudy, holdings: Holdings, points: Floats) -> None:
+    def __init__(self, study: PlaneStudy, apportionment: Apportionment, points: Floats) -> None:
         self.stretch, self.sliver, self.error = 1.0, 0.0, 0.0
         self.area = self.rim = self.length = 0.0
-        weights = np.r_[points[:, 2], holdings.shape_weights / study.weight_scale]
-        shares = np.r_[holdings.point_shares, holdings.shape_shares]
+        weights = np.r_[points[:, 2], apportionment.shape_weights / study.weight_scale]
+        shares = np.r_[apportionment.point_shares, apportionment.shape_shares]
         layer = layers_by_weight(weights)
-        paths, owners = self._project(study, holdings) if holdings.shapes else (None, np.empty(0, dtype=int))
-        loose = np.column_stack([points[:, :2], holdings.point_shares])
+        paths, owners = (
+            self._project(study, apportionment) if apportionment.shapes else (None, np.empty(0, dtype=int))
+        )
+        loose = np.column_stack([points[:, :2], apportionment.point_shares])
         self.layers = []
         for number in np.unique(layer):
             own, vertices = layer == number, np.flatnonzero(layer[len(points) + owners] == number)
@@ -70,9 +72,9 @@ class Layers:
             )
         self.usual_weight = float(np.exp(shares @ np.log(weights)))
 
-    def _project(self, study: PlaneStudy, holdings: Holdings) -> tuple[Paths, Ints]:
+    def _project(self, study: PlaneStudy, apportionment: Apportionment) -> tuple[Paths, Ints]:
         """The shapes with their densities, and the shape of each vertex."""
-        numbered = Paths.of((shape, number) for number, shape in enumerate(holdings.shapes))
+        numbered = Paths.of((shape, number) for number, shape in enumerate(apportionment.shapes))
         projected = project_paths(study.projection, numbered, EDGE_TOLERANCE)
         paths = projected.plane.at(projected.plane.xy / study.scale)
         owners, is_ring = paths.weights.astype(int), paths.polygon >= 0
@@ -82,8 +84,8 @@ class Layers:
         sizes = np.maximum(np.bincount(owners, np.where(is_ring, swept, spans)), 1e-30)
         # The true edge lies off its chord, which changes both the part that is missed and the whole.
         doubts = 2 * np.bincount(owners, projected.strays / study.scale * np.where(is_ring, spans, 2)) / sizes
-        self.sliver = float(holdings.shape_shares @ np.minimum(doubts, 1))
+        self.sliver = float(apportionment.shape_shares @ np.minimum(doubts, 1))
         self.error = projected.error / study.scale
         self.stretch = study.projection.stretch(study.extent * study.scale)
         self.area, self.rim, self.length = swept[is_ring].sum(), spans[is_ring].sum(), spans[~is_ring].sum()
-        return replace(paths, weights=(holdings.shape_shares / sizes)[owners]), owners
+        return replace(paths, weights=(apportionment.shape_shares / sizes)[owners]), owners

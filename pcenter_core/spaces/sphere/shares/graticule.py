@@ -17,7 +17,7 @@ from ....geodesy.distances import in_space
 from ....geometry.paths import Paths
 from ....geometry.raster import Raster, cut_at_grid_lines
 from ....translation import tr
-from ...holdings import Holdings, size_of
+from ...apportionment import Apportionment, size_of
 from ...problem import Problem
 from ...surface.cells import layers_by_weight
 
@@ -54,23 +54,23 @@ class Layer(NamedTuple):
         return max(float(np.ptp(self.latitudes)) / 180, _LEAST_HEIGHT)
 
 
-def layers_of(problem: Problem, holdings: Holdings, weight_scale: float) -> list[Layer]:
-    frame, count = problem.frame, len(holdings.points)
-    if holdings.shapes and not frame.is_geographic:
+def layers_of(problem: Problem, apportionment: Apportionment, weight_scale: float) -> list[Layer]:
+    frame, count = problem.frame, len(apportionment.points)
+    if apportionment.shapes and not frame.is_geographic:
         raise PCenterError(
             tr(
                 "A 'share' below 100% or 'most covered', of lines or areas that span this much of the globe, "
                 "needs longitude and latitude. Reproject the demand from '{}'."
             ).format(frame.name)
         )
-    weights = np.r_[holdings.point_weights, holdings.shape_weights] / weight_scale
-    shares, numbers = np.r_[holdings.point_shares, holdings.shape_shares], layers_by_weight(weights)
-    points = np.column_stack([frame.to_lonlat(holdings.points), holdings.point_shares])
-    sizes = np.array([size_of(problem, shape) for shape in holdings.shapes]) * (1 + _MEASURING_ERROR)
-    densities, layers = holdings.shape_shares / np.where(sizes > 0, sizes, np.inf), []
+    weights = np.r_[apportionment.point_weights, apportionment.shape_weights] / weight_scale
+    shares, numbers = np.r_[apportionment.point_shares, apportionment.shape_shares], layers_by_weight(weights)
+    points = np.column_stack([frame.to_lonlat(apportionment.points), apportionment.point_shares])
+    sizes = np.array([size_of(problem, shape) for shape in apportionment.shapes]) * (1 + _MEASURING_ERROR)
+    densities, layers = apportionment.shape_shares / np.where(sizes > 0, sizes, np.inf), []
     for number in np.unique(numbers):
         own = numbers == number
-        shapes = [(holdings.shapes[index], densities[index]) for index in np.flatnonzero(own[count:])]
+        shapes = [(apportionment.shapes[index], densities[index]) for index in np.flatnonzero(own[count:])]
         paths = Paths.of(shapes) if shapes else None
         paths = paths and paths.at(paths.xy * (360 / frame.full_turn))
         usual = float(np.average(weights[own], weights=shares[own]))

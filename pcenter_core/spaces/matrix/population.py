@@ -8,14 +8,14 @@ import numpy as np
 
 from ...arrays import Floats
 from ...clock import Clock
-from ..census import TIE, Cells, Census, PointCells, least_reach
+from ..population import TIE, Cells, PointCells, Population, least_reach
 
 if TYPE_CHECKING:
     from ..study import Located
     from .study import MatrixStudy
 
 
-class MatrixCensus(Census):
+class MatrixPopulation(Population):
     is_finite = True
     study: MatrixStudy
 

@@ -16,7 +16,7 @@ from ..geodesy.distances import distances, in_space, nearest, spots_of
 from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import only, parts, point_coordinates, vertices
 from ..stopping import check_stop
-from .census import TIE
+from .population import TIE
 from .problem import Problem
 
 # More than the relative error of an area or a length on the ground.
@@ -29,7 +29,7 @@ _MOST_UNEVENNESS = 1e-3
 _FEW_CIRCLES, _MOST_REPEATED = 200, 1.25
 
 
-class Holdings:
+class Apportionment:
     """The populated `points` and `shapes`, each with a weight, and with shares that sum to 1 over both.
 
     A geometry's population lies on its polygons, else its lines, else its points. Without a population the

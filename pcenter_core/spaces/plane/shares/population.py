@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ...surface.census import SurfaceCensus
+from ...surface.population import SurfacePopulation
 from .grid import GridCells
 from .layers import Layers
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..study import PlaneStudy
 
 
-class PlaneCensus(SurfaceCensus):
+class PlanePopulation(SurfacePopulation):
     study: PlaneStudy
 
     def _grid(self, reach: float, level: int) -> GridCells:
@@ -21,4 +21,4 @@ class PlaneCensus(SurfaceCensus):
 
     @cached_property
     def _layers(self) -> Layers:
-        return Layers(self.study, self._holdings, self._points)
+        return Layers(self.study, self._apportionment, self._points)
