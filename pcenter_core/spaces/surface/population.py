@@ -53,13 +53,13 @@ class SurfacePopulation(Population):
         spare = _SPARE_SHARE * min(share, 1 - share)
         for step in range(_MOST_REACH_STEPS):
             # The cells say where to measure, and what that finds corrects the share asked of them.
-            trial = least_reach(services, self._rough.population, aim)
+            trial = least_reach(services, self._rough.shares, aim)
             if not low < trial < high or step >= _MOST_REACH_STEPS // 2:
                 trial = (low + high) / 2
             trial = float(np.clip(trial, low * (1 + _REACH_PRECISION / 2), high * (1 - _REACH_PRECISION / 2)))
             found = held.share_within(sites, trial)
             low, high = (low, trial) if found >= share - SHARE_ROUNDING else (trial, high)
-            aim = float(self._rough.population[services <= trial].sum()) + share - found + spare / 2
+            aim = float(self._rough.shares[services <= trial].sum()) + share - found + spare / 2
             if high - low <= _REACH_PRECISION * high or 0 <= found - share <= spare:
                 break
             if high == trial and clock.is_over:
