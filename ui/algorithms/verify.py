@@ -15,7 +15,7 @@ from ..translation import tr
 from .common import parameters as shared
 from .common.base import Algorithm, Values
 from .common.matrix import matrix_parameters
-from .common.roads import road_parameters
+from .common.roads import road_parameters, with_profile
 
 
 class Verify(Algorithm):
@@ -46,7 +46,7 @@ class Verify(Algorithm):
             *shared.constraints(),
             shared.capacity_field(),
             *shared.demand_options(),
-            *road_parameters(),
+            *road_parameters(is_check=True),
             *matrix_parameters("CANDIDATES"),
         ):
             self.addParameter(definition)
@@ -55,6 +55,7 @@ class Verify(Algorithm):
         self.addOutput(QgsProcessingOutputString("MESSAGE", tr("What was found")))
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+        from ..answers.verification import profile_of
         from ..geometry import qgis_crs
         from ..inputs.reader import open_inputs
         from ..outputs.files.record import points_in, read_package
@@ -62,6 +63,7 @@ class Verify(Algorithm):
         from .common.input_layers import input_layers_of
 
         answer, drawing = read_package(self.parameterAsFile(parameters, "RESULT", context))
+        parameters = with_profile(parameters, profile_of(answer))
         chosen = replace(
             input_layers_of(self, parameters, context),
             extra_points=points_in(drawing, EXTRA_POINTS).tolist(),

@@ -19,10 +19,12 @@ from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
 from ..geometry import crs_name, qgis_crs
 from ..inputs.reprojection import transformed
 from ..inputs.request import TRADEOFF, Inputs, source_labels
+from ..inputs.roads.profiles import LEGACY, PROFILES, profile_titles
+from ..inputs.travel import ROADS
 from ..translation import tr
 from . import pins
 from .allocation import ANY_WAY, candidates_at
-from .answer import Answer
+from .answer import Answer, damaged
 from .solver import claim_options
 
 _CONSTRAINTS = (
@@ -41,6 +43,14 @@ _REPROJECTION_METRES = 0.01
 _LEAST_SECONDS = 0.001
 
 
+def profile_of(answer: Answer) -> str:
+    """Empty unless it was made along roads. Version 1.1 recorded none."""
+    profile = answer.sources.get("profile", LEGACY)
+    if profile not in PROFILES:
+        raise damaged("profile")
+    return profile if answer.travel.kind == ROADS else ""
+
+
 def require_same_roles(answer: Answer, inputs: Inputs) -> None:
     """Without one of its constraints a sound result would be rejected, for a reason that is hard to see."""
     labels = source_labels()
@@ -57,6 +67,9 @@ def require_same_roles(answer: Answer, inputs: Inputs) -> None:
                 answer.sources.get("travel", tr("straight lines"))
             )
         )
+    if (profile := profile_of(answer)) != inputs.sources.get("profile", ""):
+        text = tr("The result was made with the profile '{}'. Choose that one, or none.")
+        raise PCenterError(text.format(profile_titles()[profile]))
 
 
 def in_one_crs(

@@ -78,6 +78,8 @@ def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
         weight_field=chosen.weight_field,
         population_field=chosen.population_field,
     )
+    if isinstance(chosen.travel, RoadLayers):
+        chosen = replace(chosen, demand=chosen.travel.demand_sources(chosen.demand))
     opened = list(map(open_demand, chosen.demand))
     open_sites = partial(open_layer, capacity_field=chosen.capacity_field)
     openers = {

@@ -189,5 +189,6 @@ def source_labels() -> dict[str, str]:
         "allowed": tr("Allowed area"),
         "excluded": tr("Excluded area"),
         "travel": tr("Travel"),
+        "profile": tr("Road profile"),
         "crs": tr("Coordinate system"),
     }

@@ -123,6 +123,15 @@ def test_the_road_layer_itself_is_covered_in_time(run, village, tmp_path):
     assert "Mean travel time" in Path(files["REPORT"]).read_text(encoding="utf-8") and pdf.stat().st_size
 
 
+def test_a_result_is_checked_under_its_own_profile(run, village, tmp_path):
+    given, package = {"INPUT": village, "ROADS": village, "STRATEGY": 1}, str(tmp_path / "out.gpkg")
+    walked = run("cover", P=1, GAP=0.01, PROFILE=3, PACKAGE=package, **given)
+    assert walked["RADIUS"] == pytest.approx(6000 / SCALE / 5 * 3.6, rel=2e-4)
+    assert run("verify", RESULT=package, **given)["STATUS"] == "confirmed"
+    with pytest.raises(QgsProcessingException, match="made with the profile 'On foot'"):
+        run("verify", RESULT=package, PROFILE=0, **given)
+
+
 @pytest.mark.parametrize("reach", [{"REACH": "2 min"}, {"REACH": 120}, {"REACH_MINUTES": 2}])
 def test_a_reach_is_a_time(run, village, reach):
     found = run("fewest", INPUT=village, ROADS=village, STRATEGY=1, **reach)
@@ -137,6 +146,8 @@ def test_a_reach_is_a_time(run, village, reach):
         ({"REACH_MINUTES": 2}, "is a time"),
         ({"REACH": "2 km", "STRATEGY": 1}, "such as 8 min"),
         ({"STRATEGY": 1, "ROADS": None}, "need roads"),
+        ({"PROFILE": 3, "ROADS": None}, "need roads"),
+        ({"ROAD_SOURCE": 1, "OSM_TAGS": False}, "needs OSM_TAGS"),
     ],
 )
 def test_settings_that_do_not_fit_are_refused(run, village, settings, words):
@@ -193,7 +204,8 @@ def test_streets_that_no_candidate_leads_to_are_saved(run, islands, make_layer, 
     assert [red.geometry().length() for red in QgsVectorLayer(path).getFeatures()] == pytest.approx([1000])
 
 
-def test_an_osm_file_needs_no_set_up(run, tmp_path):
+@pytest.mark.parametrize("layer", ["", "|layername=lines"])
+def test_an_osm_file_needs_no_set_up(run, tmp_path, layer):
     """Along the equator: 0.01 degrees one-way at 30 mph, then as much at a residential street's 30 km/h."""
     nodes = "".join(f'<node id="{n}" lon="{n / 100}" lat="0"/>' for n in range(1, 5))
     tags = [{"highway": "primary", "oneway": "yes", "maxspeed": "30 mph"}, {"highway": "residential"}]
@@ -204,6 +216,6 @@ def test_an_osm_file_needs_no_set_up(run, tmp_path):
         for n, own in enumerate([*tags, {"highway": "footway"}], start=1)
     )
     (tmp_path / "town.osm").write_text(f'<?xml version="1.0"?><osm version="0.6">{nodes}{ways}</osm>')
-    lines = QgsVectorLayer(f"{tmp_path / 'town.osm'}|layername=lines", "town")
+    lines = str(tmp_path / "town.osm") + layer
     found = run("cover", INPUT=lines, ROADS=lines, STRATEGY=1, P=1, GAP=0.01)
     assert found["RADIUS"] == pytest.approx(1113.195 * 3.6 * (1 / 48.28032 + 1 / 30), rel=2e-4)

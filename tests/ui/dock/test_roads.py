@@ -4,6 +4,7 @@ import json
 
 import pytest
 from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtWidgets import QDialog, QDoubleSpinBox
 
 from pcenter.ui.answers.verification import check_answer
 from pcenter.ui.outputs.files.export import export_package
@@ -42,16 +43,43 @@ def verdict(user, tmp_path):
 def test_only_the_settings_that_apply_are_shown(user, village):
     user.widget("travel_options").setCollapsed(False)
     user.set(question="fewest")
-    names = ("roads", "reads_osm", "speed_field", "value_forward", "reach_unit", "reach_time_unit")
+    names = ("roads", "class_speeds", "speed_field", "value_forward", "reach_unit", "reach_time_unit")
 
     def shown():
         return {name for name in names if user.widget(name).isVisible()}
 
-    assert shown() == {"roads", "reads_osm", "speed_field", "reach_time_unit"}
-    user.set(is_fastest=False, direction_field="highway")
-    assert shown() == {"roads", "reads_osm", "value_forward", "reach_unit"}
+    assert shown() == {"roads", "class_speeds", "speed_field", "reach_time_unit"}
+    user.set(is_fastest=False, direction_field="highway", road_source="plain")
+    assert shown() == {"roads", "value_forward", "reach_unit"}
     user.set(travel="straight")
     assert shown() == {"reach_unit"}
+
+
+def test_the_source_is_told_and_the_speeds_are_edited_in_a_table(user, village, make_layer):
+    assert user.widget("road_source").currentText() == "OpenStreetMap tags (recognised)"
+    user.set(profile="bicycle", speed_unit="mph")
+    assert user.widget("default_speed").suffix() == " mph"
+    user.press("edit_speeds")
+    dialog = user.widget("class_speeds").findChild(QDialog)
+    boxes = {box.accessibleName(): box for box in dialog.findChildren(QDoubleSpinBox)}
+    assert (boxes["primary"].text(), boxes["motorway"].text()) == ("9.3 mph", "Not used")
+    boxes["primary"].setValue(10)
+    boxes["footway"].setValue(0)
+    dialog.accept()
+    user.press("solve")
+    assert user.bench.dock.form["class_speeds"] == "primary=10; footway=0"
+    assert user.answer.result.radius == pytest.approx(1500 / SCALE / 4.4704, rel=2e-4)
+    user.set(roads=user.add(make_layer("LINESTRING(0 0, 1 1)", FCLASS=["Arterial"])))
+    assert user.widget("road_source").currentText() == "Plain centerlines (recognised)"
+
+
+@pytest.mark.parametrize(("reads_osm", "source"), [(True, ""), (False, "plain")])
+def test_settings_without_a_profile_take_the_earlier_reading(user, village, reads_osm, source):
+    stored = user.bench.choices.to_dict()
+    del stored["settings"]["profile"], stored["settings"]["road_source"]
+    stored["settings"]["reads_osm"] = reads_osm
+    user.bench.choices.parse(stored)()
+    assert (user.bench.dock.form["profile"], user.bench.dock.form["road_source"]) == ("legacy", source)
 
 
 def test_a_study_in_minutes_is_drawn_saved_and_compared(user, village, tmp_path):

@@ -22,7 +22,7 @@ from ...inputs.matrix.choice import MatrixChoice
 from ...inputs.matrix.reader import MatrixLayers
 from ...inputs.reader import InputLayers
 from ...inputs.roads.layer import RoadLayers
-from ...inputs.roads.rules import RoadSettings
+from ...inputs.roads.settings import RoadSettings
 from ...inputs.sources import LayerPart, Source, layer_of, why_unreadable
 from ...translation import tr
 from . import matrix
@@ -72,7 +72,7 @@ def input_layers_of(
 def _roads(source: Source | None, settings: RoadSettings) -> RoadLayers | None:
     if source is None and settings != RoadSettings():
         raise PCenterError(
-            tr("The way, directions, speeds and tolerance need roads. Give ROADS, or leave them out.")
+            tr("The way, profile, directions, speeds and tolerance need roads. Give ROADS, or omit them.")
         )
     return None if source is None else RoadLayers(source, settings)
 

@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterString,
 )
 
+from ...compat import is_null
+from ...inputs.roads.profiles import PROFILES, profile_titles
+from ...inputs.roads.settings import PLAIN, RoadSettings, source_titles, speed_unit_titles
 from ...translation import tr
 from . import parameters as shared
 from .base import Values
 from .parameters import _advanced, _amount, _field, _helped
 
-if TYPE_CHECKING:
-    from ...inputs.roads.rules import RoadSettings
-
 # In the order of QGIS's own choices: forward, backward, both.
 _DIRECTIONS = (1, -1, 0)
-_TEXTS = ("DIRECTION_FIELD", "VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH", "SPEED_FIELD")
+_TEXTS = ("DIRECTION_FIELD", "VALUE_FORWARD", "VALUE_BACKWARD", "VALUE_BOTH", "SPEED_FIELD", "CLASS_SPEEDS")
 
 
-def road_parameters() -> list[shared.Definition]:
+def road_parameters(is_check: bool = False) -> list[shared.Definition]:
+    def choice(name: str, label: str, titles: dict[str, str], default: int | None = 0) -> shared.Definition:
+        return QgsProcessingParameterEnum(name, label, list(titles.values()), False, default, True)
+
     def value(name: str, label: str) -> shared.Definition:
         text = tr("With all three values empty, yes, -1 and no are read, and F, T and B.")
         return _advanced(QgsProcessingParameterString(name, label, optional=True), text)
@@ -42,13 +44,23 @@ def road_parameters() -> list[shared.Definition]:
             QgsProcessingParameterEnum("STRATEGY", tr("Way along the roads"), ways, False, 0, True),
             tr("The shortest is measured in metres, and the fastest in seconds."),
         ),
+        _helped(
+            choice("PROFILE", tr("Profile"), profile_titles(), None if is_check else 0),
+            tr("If not set, that of the result.")
+            if is_check
+            else tr("Who travels: which ways are used, and how fast."),
+        ),
         _advanced(
             QgsProcessingParameterBoolean("TOWARD_SITES", tr("Travel toward the sites"), False, True),
             tr("As patients go to a clinic. Otherwise travel is from the sites, as engines leave a station."),
         ),
         _advanced(
+            choice("ROAD_SOURCE", tr("Read the roads as"), source_titles()),
+            tr("Automatic goes by the fields and their values. The log says what it recognised."),
+        ),
+        _advanced(
             QgsProcessingParameterBoolean("OSM_TAGS", tr("Read OpenStreetMap tags"), True, True),
-            tr("Where the roads have them, they give directions and speeds, and footways are left out."),
+            tr("Without them, the roads are read as plain centerlines."),
         ),
         _advanced(_field("DIRECTION_FIELD", tr("Direction field"), "ROADS"), tr("Marks one-way streets.")),
         value("VALUE_FORWARD", tr("Value for forward direction")),
@@ -60,10 +72,20 @@ def road_parameters() -> list[shared.Definition]:
             ),
             tr("For roads with any other value, or none."),
         ),
-        _advanced(_field("SPEED_FIELD", tr("Speed field"), "ROADS"), tr("Km/h, or text such as '30 mph'.")),
         _advanced(
-            _amount("DEFAULT_SPEED", tr("Default speed (km/h)"), None),
-            tr("For roads without a speed. If not set, it goes by OpenStreetMap's class, or else is 50."),
+            _field("SPEED_FIELD", tr("Speed field"), "ROADS"), tr("A number, or text such as '30 mph'.")
+        ),
+        _advanced(
+            choice("SPEED_UNIT", tr("Unit of the speeds"), speed_unit_titles()),
+            tr("Of the field and the typed speeds. Automatic is km/h, unless the field's name says mph."),
+        ),
+        _advanced(
+            QgsProcessingParameterString("CLASS_SPEEDS", tr("Speeds by class"), optional=True),
+            tr("Such as residential=25; track=10, for roads without a limit. 0 leaves a class out."),
+        ),
+        _advanced(
+            _amount("DEFAULT_SPEED", tr("Default speed"), None),
+            tr("For roads without a speed. If not set, the profile gives it."),
         ),
         _advanced(
             _amount("TOLERANCE", tr("Topology tolerance (metres)"), 0.0),
@@ -94,16 +116,31 @@ def street_sinks() -> list[shared.Definition]:
     ]
 
 
+def with_profile(parameters: Values, profile: str) -> Values:
+    """The profile is added only where roads are given without one."""
+    if profile and parameters.get("ROADS") is not None and is_null(parameters.get("PROFILE")):
+        return {**parameters, "PROFILE": list(PROFILES).index(profile)}
+    return parameters
+
+
 def road_settings(
     algorithm: QgsProcessingAlgorithm, parameters: Values, context: QgsProcessingContext
 ) -> RoadSettings:
-    from ...inputs.roads.rules import RoadSettings
+    def chosen(name: str, titles: dict[str, str]) -> str:
+        return list(titles)[algorithm.parameterAsEnum(parameters, name, context)]
 
+    source = chosen("ROAD_SOURCE", source_titles())
+    if not algorithm.parameterAsBoolean(parameters, "OSM_TAGS", context):
+        if source not in ("", PLAIN):
+            raise QgsProcessingException(tr("ROAD_SOURCE needs OSM_TAGS. Leave one of them out."))
+        source = PLAIN
     texts: Values = {name.lower(): algorithm.parameterAsString(parameters, name, context) for name in _TEXTS}
     return RoadSettings(
         is_fastest=algorithm.parameterAsEnum(parameters, "STRATEGY", context) == 1,
         toward_sites=algorithm.parameterAsBoolean(parameters, "TOWARD_SITES", context),
-        reads_osm=algorithm.parameterAsBoolean(parameters, "OSM_TAGS", context),
+        road_source=source,
+        profile=chosen("PROFILE", profile_titles()),
+        speed_unit=chosen("SPEED_UNIT", speed_unit_titles()),
         default_direction=_DIRECTIONS[algorithm.parameterAsEnum(parameters, "DEFAULT_DIRECTION", context)],
         default_speed=algorithm.parameterAsDouble(parameters, "DEFAULT_SPEED", context),
         tolerance=algorithm.parameterAsDouble(parameters, "TOLERANCE", context),

@@ -6,20 +6,22 @@ from dataclasses import fields
 
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsDoubleSpinBox
-from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit
+from qgis.PyQt.QtWidgets import QLineEdit
 
-from ...inputs.roads import osm
 from ...inputs.roads.layer import RoadLayers
-from ...inputs.roads.rules import USUAL_SPEED, RoadSettings
+from ...inputs.roads.profiles import profile_titles
+from ...inputs.roads.settings import KMH, PLAIN, RoadSettings, source_titles, speed_unit_titles
+from ...inputs.roads.sources import recognised_quickly
 from ...inputs.travel import ROADS
 from ...translation import tr
 from ...units import LENGTH, TIME
+from .class_speeds import FASTEST_SPEED, ClassSpeeds
 from .form import Form
 from .pickers import LINE_LAYER, FieldPicker, LayerPicker
 from .rows import Rows
 from .widgets import choice, narrow, row
 
-_FASTEST_SPEED, _WIDEST_TOLERANCE = 1000, 10_000
+_WIDEST_TOLERANCE = 10_000
 
 
 class RoadRows:
@@ -32,15 +34,19 @@ class RoadRows:
         self._picker = LayerPicker(LINE_LAYER, tr("Choose a layer…"))
         form.add("roads", self._picker, tr("Any line layer. Lines join where they share a vertex."))
         rows.place(tr("Roads"), self._picker, lambda: form["travel"] == ROADS)
+        self._looked_at: tuple[object, ...] = ()
+        self._recognised = PLAIN
+        tip = tr("Where the layer comes from, which tells how its classes, directions and speeds are stored")
+        self._sources = rows.add(
+            "road_source", tr("Read as"), narrow(choice(source_titles())), tip, self._has_fields
+        )
+        tip = tr("Who travels: which ways are used, and how fast")
+        rows.add("profile", tr("Profile"), narrow(choice(profile_titles())), tip, self._has_roads)
         ways = narrow(choice({True: tr("Fastest"), False: tr("Shortest")}))
         ends = narrow(choice({False: tr("from sites"), True: tr("to sites")}))
         form.add("is_fastest", ways, tr("The fastest way is measured in time, and the shortest in distance"))
         form.add("toward_sites", ends, tr("Engines drive from a station, and patients to a clinic"))
         rows.place(tr("Way"), row(ways, ends), self._has_roads)
-        tags = QCheckBox(tr("Read OpenStreetMap tags"))
-        tags.setChecked(True)
-        tip = tr("Takes one-way streets and speeds from the tags, and leaves out footways and the like")
-        rows.add("reads_osm", "", tags, tip, self._may_have_tags)
         self._add_directions(rows)
         self._add_speeds(rows)
         tolerance = _amount(_WIDEST_TOLERANCE, tr(" m"), tr("Shared vertices only"))
@@ -53,6 +59,18 @@ class RoadRows:
     def layers(self) -> RoadLayers:
         values = {setting.name: self._form.applied(setting.name) for setting in fields(RoadSettings)}
         return RoadLayers(self._picker.currentLayer(), RoadSettings(**values))
+
+    def refresh(self) -> None:
+        self._sources.setItemText(0, tr("{} (recognised)").format(source_titles()[self._recognise()]))
+        self._default_speed.setSuffix(" " + speed_unit_titles()[self._form.applied("speed_unit") or KMH])
+
+    def _recognise(self) -> str:
+        """The layer is read only when it has changed."""
+        for layer in self._layers() if self._has_roads() else ():
+            state = layer.id(), layer.source(), layer.subsetString(), layer.fields().names()
+            if state != self._looked_at:
+                self._looked_at, self._recognised = state, recognised_quickly(layer)
+        return self._recognised
 
     def _add_directions(self, rows: Rows) -> None:
         def has_field() -> bool:
@@ -75,21 +93,32 @@ class RoadRows:
         )
 
     def _add_speeds(self, rows: Rows) -> None:
+        def is_timed() -> bool:
+            return self._has_roads() and self._form["is_fastest"]
+
+        def has_classes() -> bool:
+            return self._has_fields() and (self._form["road_source"] or self._recognise()) != PLAIN
+
         rows.add(
             "speed_field",
             tr("Speed field"),
             FieldPicker(self._layers),
-            tr("Km/h, or text such as '30 mph'. OpenStreetMap needs none."),
-            lambda: self._has_fields() and self._form["is_fastest"],
+            tr("A number, or text such as '30 mph'. OpenStreetMap needs none."),
+            lambda: self._has_fields() and is_timed(),
         )
+        tip = tr(
+            "Of the speed field and the typed speeds. Automatic is km/h, unless the field's name says mph."
+        )
+        rows.add("speed_unit", tr("Speed unit"), narrow(choice(speed_unit_titles())), tip, is_timed)
+        tip = tr("Changes to the profile's speeds, for roads without a limit. 0 leaves a class out.")
+        rows.add("class_speeds", tr("Speeds by class"), ClassSpeeds(self._form), tip, has_classes)
+        self._default_speed = _amount(FASTEST_SPEED, "", tr("By the profile"))
         rows.add(
             "default_speed",
             tr("Default speed"),
-            _amount(_FASTEST_SPEED, tr(" km/h"), tr("Automatic")),
-            tr("For roads without a speed. Automatic goes by OpenStreetMap's class, or else is {:g}.").format(
-                USUAL_SPEED
-            ),
-            lambda: self._has_roads() and self._form["is_fastest"],
+            self._default_speed,
+            tr("For roads without a speed"),
+            is_timed,
         )
 
     def _layers(self) -> list[QgsVectorLayer]:
@@ -101,11 +130,6 @@ class RoadRows:
 
     def _has_fields(self) -> bool:
         return self._has_roads() and bool(self._layers()[0].fields().count())
-
-    def _may_have_tags(self) -> bool:
-        return self._has_roads() and any(
-            name.casefold() in osm.FIELDS for name in self._layers()[0].fields().names()
-        )
 
 
 def _amount(highest: float, unit: str, at_zero: str) -> QgsDoubleSpinBox:

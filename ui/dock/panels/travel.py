@@ -32,7 +32,8 @@ class TravelOptions(Fold):
         self._choice = narrow(choice({STRAIGHT: tr("straight lines")}))
         form.add("travel", self._choice, tr("How the way between a site and the demand is measured"))
         self.rows.place(tr("Travel"), self._choice)
-        kinds: list[TravelRows] = [RoadRows(form, self.rows), MatrixRows(form, self.rows)]
+        self._roads = RoadRows(form, self.rows)
+        kinds: list[TravelRows] = [self._roads, MatrixRows(form, self.rows)]
         self._kinds = {rows.kind: rows for rows in kinds}
         for rows in kinds:
             self._choice.addItem(rows.title, rows.kind)
@@ -55,4 +56,5 @@ class TravelOptions(Fold):
 
     def refresh(self, also_in_use: int = 0) -> None:
         self._title = tr("Travel: {}").format(self._choice.currentText())
+        self._roads.refresh()
         super().refresh(also_in_use)

@@ -23,6 +23,7 @@ from ...answers.answer import Answer
 from ...geometry import crs_wkt, is_planar, qgis_crs
 from ...inputs.reader import InputLayers, open_inputs
 from ...inputs.request import COVER, EVALUATE, MOST, TRADEOFF, Inputs, Question
+from ...inputs.roads.settings import migrated
 from ...translation import tr
 from ...units import LENGTH, TIME, parse_number
 from ..canvas.coordinates import carried
@@ -155,13 +156,13 @@ class Choices(QObject):
 
     def parse(self, stored: dict[str, Any]) -> Callable[[], None]:
         """Checks what `to_dict` gave, and returns the step that restores it."""
-        self._form.check(stored["settings"])
+        self._form.check(settings := migrated(stored["settings"]))
         selected = {layer_id: [int(number) for number in ids] for layer_id, ids in stored["selected"].items()}
         points = ExtraPoints.parse(stored["extra_points"])
         extent = None if stored["extent"] is None else _extent_from_dict(stored["extent"])
 
         def restore() -> None:
-            self._form.reset(**stored["settings"])
+            self._form.reset(**settings)
             for layer in self.demand:
                 if layer.id() in selected and not layer.selectedFeatureCount():
                     layer.selectByIds(selected[layer.id()])

@@ -11,7 +11,7 @@ from ...translation import tr
 
 SCOPE = "pcenter"
 KEY = "study"
-VERSION = 2
+VERSION = 3
 
 
 class NewerStudyError(ValueError):

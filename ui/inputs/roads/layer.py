@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
+from qgis.core import QgsVectorLayer
 
 from ....pcenter_core import PCenterError, Roads
 from ....pcenter_core.arrays import Floats
@@ -19,11 +20,15 @@ from ...translation import tr
 from ...units import LENGTH, TIME, format_distance
 from ..common_crs import CommonCrs
 from ..features import LayerCopy, copy_layer
+from ..formats import path_of
 from ..request import Inputs
-from ..sources import OpenLayer, Source, layer_of, open_layer
+from ..sources import OpenLayer, Source, layer_of, name_of, open_layer
 from ..travel import ROADS, Travel
-from . import osm
-from .rules import RoadSettings, Rules
+from . import sources
+from .left_out import left_out_notes
+from .profiles import profile_titles
+from .rules import Rules
+from .settings import OSM, PLAIN, RoadSettings, source_titles
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,8 @@ class RoadLayers:
     def open(self, chosen: object) -> Callable[[Inputs, CommonCrs], Inputs]:
         if self.source is None:
             raise PCenterError(tr("There are no roads. Choose a line layer under Travel, or straight lines."))
-        layer, settings = open_layer(self.source), self.settings
+        source, settings = _lines_of_osm_file(self.source), self.settings
+        layer = open_layer(source)
         if layer.count > MAX_ROAD_LINES:
             raise PCenterError(
                 tr(
@@ -66,7 +72,7 @@ class RoadLayers:
             (settings.value_forward, settings.value_backward, settings.value_both)
         ):
             raise PCenterError(tr("Values for directions need a direction field. Choose one, or clear them."))
-        fields, names = layer_of(self.source).fields(), {}
+        fields, names = layer_of(source).fields(), {}
         for setting in ("direction_field", "speed_field"):
             if wanted := getattr(settings, setting):
                 if (index := fields.lookupField(wanted)) < 0:
@@ -75,46 +81,75 @@ class RoadLayers:
                 names[setting] = fields.at(index).name()
         return partial(_with_roads, layer, replace(settings, **names))
 
+    def demand_sources(self, demand: Sequence[Source]) -> list[Source]:
+        """A raw OpenStreetMap file that is given as both the roads and the demand means its streets."""
+        if self.source is None:
+            return list(demand)
+        address = layer_of(self.source).source()
+        return [_lines_of_osm_file(one) if layer_of(one).source() == address else one for one in demand]
+
     def copy_demand(self, opened: OpenLayer) -> LayerCopy:
         """Lines of demand are streets, so they lose their footways as the roads do."""
-        layer = copy_layer(opened, has_streets=True)
-        tags = osm.tags_of(layer.attributes) if self.settings.reads_osm and _is_lines(layer) else None
-        if tags is None or all(one.is_driven for one in tags):
+        layer, settings = copy_layer(opened, has_streets=True), self.settings
+        if not _is_streets(layer):
             return layer
-        kept = [index for index, one in enumerate(tags) if one.is_driven]
-        _require_driven(layer.name, kept)
-        note = tr("Lines of '{0}' that are not for cars, and so are no demand: {1:,}.")
-        return replace(
-            layer,
-            pieces=_lines_of(layer, kept),
-            features=len(kept),
-            notes=(*layer.notes, note.format(layer.name, len(tags) - len(kept))),
-            attributes=replace(layer.attributes, rows=[layer.attributes.rows[index] for index in kept]),
-            weights=layer.weights and [layer.weights[index] for index in kept],
-            population=layer.population and [layer.population[index] for index in kept],
+        if settings.road_source and not sources.fits(settings.road_source, layer.attributes):
+            settings = replace(settings, road_source="")
+        rules = Rules(streets := _with_only(layer, _lines(layer)), settings)
+        if rules.source == PLAIN:
+            return layer
+        _require_used(layer.name, rules, settings)
+        # A layer of nothing but motorways is meant as their patrol.
+        lines = [line for line, through in zip(rules.lines, rules.through) if not through] or rules.lines
+        streets = _with_only(streets, lines)
+        if streets.features == layer.features:
+            return streets
+        note = tr(
+            "Features of '{0}' that are no demand, being tunnels, motorways or ferries, or not used by the "
+            "profile: {1:,}."
         )
+        return replace(
+            streets, notes=(*layer.notes, note.format(layer.name, layer.features - streets.features))
+        )
+
+
+def _lines_of_osm_file(source: Source) -> Source:
+    """Unless its address names a layer, QGIS opens the points of an .osm or .pbf file."""
+    if isinstance(source, QgsVectorLayer) and source.storageType() == "OSM" and "|" not in source.source():
+        return QgsVectorLayer(f"{path_of(source)}|layername=lines", name_of(source), "ogr")
+    return source
 
 
 def _with_roads(opened: OpenLayer, settings: RoadSettings, inputs: Inputs, common: CommonCrs) -> Inputs:
-    layer = copy_layer(opened, has_streets=True)
-    if not layer.pieces:
-        raise PCenterError(opened.empty_message)
-    if not _is_lines(layer):
-        advice = opened.other_layers or tr("Choose a layer of the streets' center lines.")
+    layer, known = _copy_lines(opened), len(common.notes)
+    if settings.road_source and not sources.fits(settings.road_source, layer.attributes):
         raise PCenterError(
-            tr("Roads must be lines, and '{}' holds other shapes.").format(layer.name) + " " + advice
+            tr("'{0}' lacks the fields to be read as {1}. Choose Automatic, or another source.").format(
+                layer.name, source_titles()[settings.road_source]
+            )
         )
-    rules, known = Rules(layer.attributes, settings), len(common.notes)
-    _require_driven(layer.name, rules.kept)
-    pieces = common.add(replace(layer, pieces=_lines_of(layer, rules.kept)))
+    rules = Rules(layer, settings)
+    _require_used(layer.name, rules, settings)
+    if settings.class_speeds and rules.source == PLAIN:
+        raise PCenterError(
+            tr(
+                "'{}' is read as plain centerlines, which have no classes. Clear the speeds by class, and "
+                "choose a speed field or a default speed."
+            ).format(layer.name)
+        )
+    numbered = [replace(line, features=(number,)) for number, line in enumerate(rules.lines)]
+    pieces = common.add(replace(layer, pieces=numbered))
     owners = [piece.features[0] for piece in pieces]
+    oneway, speeds = rules.directions(), rules.speeds()
     roads = Roads(
         shapes_of(pieces),
-        oneway=np.array(rules.oneway)[owners],
-        speeds=None if rules.speeds is None else np.array(rules.speeds)[owners],
+        oneway=np.array(oneway)[owners],
+        speeds=None if speeds is None else speeds[owners],
+        through=np.array(rules.through)[owners],
         tolerance=settings.tolerance,
         toward_sites=settings.toward_sites,
     )
+    notes = left_out_notes(inputs, pieces, replace(layer, pieces=rules.left_out), common)
     way = _way(settings)
     assumptions = (tr("Travel is along '{}', {}.").format(layer.name, way), *rules.assumptions)
     travel = RoadTravel(
@@ -128,34 +163,60 @@ def _with_roads(opened: OpenLayer, settings: RoadSettings, inputs: Inputs, commo
         inputs,
         travel=travel,
         input_error=common.error,
-        sources={**inputs.sources, "travel": f"{layer.name}, {way}"},
-        notes=tuple(dict.fromkeys((*inputs.notes, *common.notes[known:], *rules.notes))),
+        sources={**inputs.sources, "travel": f"{layer.name}, {way}", "profile": settings.profile},
+        notes=tuple(dict.fromkeys((*inputs.notes, *common.notes[known:], *rules.notes, *notes))),
     )
 
 
-def _is_lines(layer: LayerCopy) -> bool:
-    """A line of one vertex is read as a point, and does not count against it."""
-    dimensions = {piece.dimension for piece in layer.pieces}
-    return LINE in dimensions and AREA not in dimensions
+def _copy_lines(opened: OpenLayer) -> LayerCopy:
+    layer = copy_layer(opened, has_streets=True)
+    if not layer.pieces:
+        raise PCenterError(opened.empty_message)
+    lines = _with_only(layer, _lines(layer))
+    if not lines.pieces:
+        advice = opened.other_layers or tr("Choose a layer of the streets' center lines.")
+        raise PCenterError(
+            tr("Roads must be lines, and '{}' holds other shapes.").format(layer.name) + " " + advice
+        )
+    if lines.features == layer.features:
+        return lines
+    note = tr("Points and polygons of '{0}' that were left out of the roads: {1:,}.")
+    return replace(lines, notes=(*layer.notes, note.format(layer.name, layer.features - lines.features)))
 
 
-def _lines_of(layer: LayerCopy, kept: list[int]) -> list[Piece]:
-    """The lines of these features, which are numbered afresh."""
+def _lines(layer: LayerCopy) -> list[Piece]:
+    return [piece for piece in layer.pieces if piece.dimension == LINE]
+
+
+def _is_streets(layer: LayerCopy) -> bool:
+    """A download of streets has squares among them. Any other polygon is demand in its own right."""
+    areas = _with_only(layer, [piece for piece in layer.pieces if piece.dimension == AREA])
+    return bool(_lines(layer)) and all(tags.get("highway") for _, tags in sources.tagged(areas, OSM))
+
+
+def _with_only(layer: LayerCopy, pieces: list[Piece]) -> LayerCopy:
+    """The features of these pieces, numbered afresh."""
+    kept = sorted({piece.features[0] for piece in pieces})
+    if len(kept) == layer.features:
+        return replace(layer, pieces=pieces)
     numbers = {feature: number for number, feature in enumerate(kept)}
-    return [
-        replace(piece, features=(numbers[piece.features[0]],))
-        for piece in layer.pieces
-        if piece.dimension == LINE and piece.features[0] in numbers
-    ]
+    return replace(
+        layer,
+        pieces=[replace(piece, features=(numbers[piece.features[0]],)) for piece in pieces],
+        features=len(kept),
+        attributes=replace(layer.attributes, rows=[layer.attributes.rows[index] for index in kept]),
+        weights=layer.weights and [layer.weights[index] for index in kept],
+        population=layer.population and [layer.population[index] for index in kept],
+    )
 
 
-def _require_driven(name: str, kept: list[int]) -> None:
-    if not kept:
+def _require_used(name: str, rules: Rules, settings: RoadSettings) -> None:
+    if not rules.lines:
         raise PCenterError(
             tr(
-                "By their OpenStreetMap tags, no line of '{}' is for cars. To travel along them all the "
-                "same, untick 'Read OpenStreetMap tags'."
-            ).format(name)
+                "The profile '{0}' uses no line of '{1}'. Choose another profile, or read the layer as plain "
+                "centerlines."
+            ).format(profile_titles()[settings.profile], name)
         )
 
 
@@ -178,4 +239,6 @@ def _digest(pieces: list[Piece], roads: Roads) -> str:
     speeds, digest = () if roads.speeds is None else roads.speeds, hashlib.sha256()
     for numbers in (vertices_of(pieces), sizes, roads.oneway, speeds, [roads.tolerance, roads.toward_sites]):
         digest.update(b"|" + np.asarray(numbers, dtype="<f8").tobytes())
+    # Without any this adds nothing, so the answers of version 1.1 keep their fingerprints.
+    digest.update(np.flatnonzero(roads.through).astype("<f8").tobytes())
     return digest.hexdigest()

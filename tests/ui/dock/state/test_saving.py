@@ -119,7 +119,7 @@ def edited(*keys, to):
 @pytest.mark.parametrize(
     ("damage", "told"),
     [
-        (edited("version", to=3), "newer P-Center"),
+        (edited("version", to=4), "newer P-Center"),
         (lambda text: text[:-40], "cannot be read"),
         (lambda _: "[]", "cannot be read"),
         (edited("study", "settings", "p", to="many"), "cannot be read"),
