@@ -146,6 +146,7 @@ def test_tunnels_motorways_and_ferries_are_driven_but_are_no_demand(chain, along
     inputs = along(packed(chain, *ways))
     assert inputs.travel.roads.through.tolist() == [True, True, True, False]
     assert [line.bounds[0] for line in inputs.demand] == [3]
+    assert len(along(packed(chain, way("motorway"))).demand) == 1
     before = along(packed(chain, *ways), profile="legacy")
     assert not before.travel.roads.through.any() and len(before.demand) == 3
 

@@ -99,8 +99,7 @@ class RoadLayers:
         if rules.source == PLAIN:
             return layer
         _require_used(layer.name, rules, settings)
-        # A layer of nothing but motorways is meant as their patrol.
-        lines = [line for line, through in zip(rules.lines, rules.through) if not through] or rules.lines
+        lines = [line for line, through in zip(rules.lines, rules.through) if not through]
         streets = _with_only(streets, lines)
         if streets.features == layer.features:
             return streets
@@ -149,7 +148,8 @@ def _with_roads(opened: OpenLayer, settings: RoadSettings, inputs: Inputs, commo
         tolerance=settings.tolerance,
         toward_sites=settings.toward_sites,
     )
-    notes = left_out_notes(inputs, pieces, replace(layer, pieces=rules.left_out), common)
+    streets = [piece for piece, through in zip(pieces, roads.through) if not through]
+    notes = left_out_notes(inputs, streets, replace(layer, pieces=rules.left_out), common)
     way = _way(settings)
     assumptions = (tr("Travel is along '{}', {}.").format(layer.name, way), *rules.assumptions)
     travel = RoadTravel(

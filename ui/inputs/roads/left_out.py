@@ -21,8 +21,8 @@ from ..common_crs import CommonCrs
 from ..features import LayerCopy
 from ..request import Inputs
 
-# Most houses have a footway nearer than their street. A leg this long is more than a front garden.
-_LONG_LEG_METRES = 50
+# Most houses have a footway nearer than their street. This far is more than a front garden.
+_FAR_METRES = 50
 _TIMES_NEARER = 4
 
 
@@ -32,26 +32,31 @@ def left_out_notes(inputs: Inputs, used: list[Piece], left_out: LayerCopy, commo
         return []
     points = (part for shape in inputs.merged.shapes for part in parts(shape) if "Point" in part.geom_type)
     xy = np.vstack([no_points(), *(coordinate_lists(part)[0] for part in points)])
-    legs = _legs(xy, used, inputs.core_crs)
-    xy, legs = xy[legs > _LONG_LEG_METRES], legs[legs > _LONG_LEG_METRES]
+    access = _access_distances(xy, used, inputs.core_crs)
+    xy, access = xy[access > _FAR_METRES], access[access > _FAR_METRES]
     if not len(xy):
         return []
-    found = np.flatnonzero(_TIMES_NEARER * _legs(xy, common.add(left_out), inputs.core_crs) < legs)
+    found = np.flatnonzero(
+        _TIMES_NEARER * _access_distances(xy, common.add(left_out), inputs.core_crs) < access
+    )
     if not len(found):
         return []
-    worst = found[legs[found].argmax()]
+    worst = found[access[found].argmax()]
     return [
         tr(
             "Demand points on a road that the profile leaves out: {count:,}. They join another road in a "
-            "straight line, of up to {leg} at ({x:.9g}, {y:.9g}). Choose another profile, or give that class "
+            "straight line, of up to {distance} at ({x:.9g}, {y:.9g}). Choose another profile, or give that class "
             "of road a speed."
         ).format(
-            count=len(found), leg=format_distance(legs[worst], inputs.planar), x=xy[worst, 0], y=xy[worst, 1]
+            count=len(found),
+            distance=format_distance(access[worst], inputs.planar),
+            x=xy[worst, 0],
+            y=xy[worst, 1],
         )
     ]
 
 
-def _legs(xy: Floats, lines: list[Piece], crs: str | None) -> Floats:
+def _access_distances(xy: Floats, lines: list[Piece], crs: str | None) -> Floats:
     """The metres from each point to the nearest line."""
     if not len(xy):
         return np.empty(0)
@@ -62,7 +67,7 @@ def _legs(xy: Floats, lines: list[Piece], crs: str | None) -> Floats:
         metres = distances(frame.geod, spots_of(frame, drawn.starts), spots_of(frame, drawn.ends))
         if not len(real := np.flatnonzero(metres)):
             return np.full(len(xy), np.inf)
-        segments = replace(drawn, ends=Longitudes.of(frame).near(drawn.ends, drawn.starts[:, 0])).take(real)
-        return FootFinder(segments, metres[real], 0.0, frame).find(xy, frame)[2]
+        segments = replace(drawn, ends=Longitudes.of(frame).near(drawn.ends, drawn.starts[:, 0]))
+        return FootFinder(segments, metres, real, 0.0, frame).find(xy, frame)[2]
 
     return in_plain_thread(measure)

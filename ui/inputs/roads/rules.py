@@ -51,6 +51,8 @@ class Rules:
             if name and name != RAIL:
                 self.left_out.append(line)
         self.through = [self._profile.is_through(tags) for tags in self._tags]
+        if all(self.through):  # A layer of nothing but motorways is a study of those.
+            self.through = [False] * len(self.lines)
         self.notes: list[str] = []
         self.assumptions = [
             tr("Read as: {0}. Profile: {1}.").format(
