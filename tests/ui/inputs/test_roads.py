@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from qgis.core import QgsVectorLayer
 
 from pcenter.pcenter_core import PCenterError
 from pcenter.ui.inputs.roads import layer as road_layer
@@ -189,7 +190,7 @@ def test_an_unknown_class_is_not_dropped_quietly(chain, along):
     assert "arterial (1)" in " ".join(along(chain(highway=["road", "road", "Arterial"])).notes)
 
 
-def test_overture_s_rules_hold_for_their_stretch_and_their_traveller(make_layer, along):
+def test_overture_s_rules_hold_for_their_stretch_and_their_traveller(tmp_path, along):
     access = [
         {"access_type": "denied", "when": {"heading": "backward"}, "between": [0, 0.25]},
         {"access_type": "allowed", "when": {"heading": "backward", "mode": ["bicycle"]}},
@@ -202,9 +203,10 @@ def test_overture_s_rules_hold_for_their_stretch_and_their_traveller(make_layer,
         "road_flags": [{"values": ["is_tunnel"], "between": [0.5, 0.75]}],
     }
     fields = {"subtype": "road", "class": "primary", "subclass": "link"}
-    fields.update({name: json.dumps(own) for name, own in rules.items()})
-    line = "LINESTRING(0 0, 1 0, 2 0, 3 0, 4 0)"
-    layer = make_layer(line, None, **{name: [value] for name, value in fields.items()})
+    line = {"type": "LineString", "coordinates": [[x, 0] for x in range(5)]}
+    path = tmp_path / "segments.geojson"
+    path.write_text(json.dumps({"type": "Feature", "properties": fields | rules, "geometry": line}))
+    layer = QgsVectorLayer(str(path), "segments", "ogr")
     inputs = along(layer)
     assert as_lists(inputs.travel.roads) == ([1, 0, 0], [40, pytest.approx(20 * MPH), 40])
     assert inputs.travel.roads.through.tolist() == [False, False, True] and inputs.demand[0].length == 2

@@ -45,8 +45,8 @@ def left_out_notes(inputs: Inputs, used: list[Piece], left_out: LayerCopy, commo
     return [
         tr(
             "Demand points on a road that the profile leaves out: {count:,}. They join another road in a "
-            "straight line, of up to {distance} at ({x:.9g}, {y:.9g}). Choose another profile, or give that class "
-            "of road a speed."
+            "straight line, of up to {distance} at ({x:.9g}, {y:.9g}). Choose another profile, or give "
+            "that class of road a speed."
         ).format(
             count=len(found),
             distance=format_distance(access[worst], inputs.planar),

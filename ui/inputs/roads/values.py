@@ -21,7 +21,8 @@ DIRECTIONS = {
 }
 _SPEED = re.compile(r"([\d.,]+)\s*(mph|km/?h|kph)?")
 _DURATIONS = (
-    re.compile(r"(?:(\d+):)??(\d+)(?::(\d+))?"),
+    # GDAL takes "00:20" in GeoJSON for a time of day, which is then spelled with milliseconds.
+    re.compile(r"(?:(\d+):)??(\d+)(?::(\d+))?(?:\.0+)?"),
     re.compile(r"pt(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?"),
 )
 
