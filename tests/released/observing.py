@@ -1,14 +1,19 @@
-"""What a user or a script can see of P-Center, as plain data. The release's own view is kept in `stored/`."""
+"""What a user or a script can see of P-Center, as plain data. Each release's view is in `stored/`."""
 
 import dataclasses
 import inspect
 import json
 import re
+import tarfile
+import zipfile
+from functools import cache
 from pathlib import Path
 
 STORED = Path(__file__).parent / "stored"
+INPUTS = (".geojson", ".csv")
+VERSIONS = ("1.0.0", "1.1.0")
 MODULES = ("", ".drawing", ".verification")
-# The constraints of the stored GeoPackages: a Processing parameter, and a file of `studies.zip` or a value.
+# The constraints of the GeoPackages of 1.0.0: a Processing parameter, and an input file or a value.
 PACKAGES = {
     "cover": {"INPUT": "districts.geojson", "WEIGHT_FIELD": "priority", "EXISTING": "stations.geojson"},
     "fewest": {"INPUT": "districts.geojson", "EXCLUDED": "lake.geojson", "INSIDE_REGION": True},
@@ -21,13 +26,40 @@ PACKAGES = {
 }
 
 
-def stored(name):
-    return json.loads((STORED / f"{name}.json").read_text(encoding="utf-8"))
+@cache
+def _archived(version):
+    """By name, the bytes of each file in the release's archive."""
+    (path,) = (STORED / version).glob("studies.*")
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            return {name: archive.read(name) for name in archive.namelist()}
+    with tarfile.open(path) as archive:
+        return {member.name: archive.extractfile(member).read() for member in archive}
+
+
+@cache
+def stored(version, name):
+    """Every caller gets the same object, so none may change it."""
+    path = STORED / version / f"{name}.json"
+    return json.loads(path.read_bytes() if path.exists() else _archived(version)[path.name])
+
+
+def each_stored(name):
+    """Every version with each key of its file of that name."""
+    return [(version, key) for version in VERSIONS for key in stored(version, name)]
+
+
+def unpack(version, folder, study=None):
+    """Writes the input layers, and the project and the GeoPackage of one study or of all."""
+    for name, content in _archived(version).items():
+        if name.endswith(INPUTS) or study in (None, Path(name).stem):
+            (folder / name).write_bytes(content)
+    return folder
 
 
 def with_paths(parameters, folder):
     return {
-        name: str(folder / value) if str(value).endswith(".geojson") else value
+        name: str(folder / value) if str(value).endswith(INPUTS) else value
         for name, value in parameters.items()
     }
 

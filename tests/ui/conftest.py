@@ -3,7 +3,6 @@
 import os
 import shutil
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -24,7 +23,7 @@ from pcenter.ui.answers.solver import answer_question
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
 from pcenter.ui.inputs.request import Question
 from pcenter.ui.outputs.rows import draw_answer
-from tests.released.observing import STORED
+from tests.released.observing import unpack
 
 FIELD_TYPES = {int: "integer", float: "double", str: "string"}
 
@@ -141,10 +140,8 @@ def run(processing, provider, project):
 
 @pytest.fixture
 def studies(tmp_path):
-    """A folder of the released projects, GeoPackages and their input layers."""
-    with zipfile.ZipFile(STORED / "studies.zip") as archive:
-        archive.extractall(tmp_path)
-    return tmp_path
+    """A folder of the projects and GeoPackages of version 1.0.0, and their input layers."""
+    return unpack("1.0.0", tmp_path)
 
 
 @pytest.fixture
