@@ -48,7 +48,7 @@ def _numpy_has_blas() -> bool:
 def one_thread() -> Iterator[None]:
     """Keeps OpenBLAS to one thread, for the whole process. With any other BLAS it does nothing.
 
-    Its threads wait for each other after every product. Where the second core or QGIS holds one of them up, a
+    Its threads wait for each other after every product. Where the solver or QGIS holds one of them up, a
     proof of many small products takes five times as long. QGIS does not ship threadpoolctl, which does this.
     """
     global _runs

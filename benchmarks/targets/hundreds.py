@@ -1,4 +1,4 @@
-"""Many centers, many candidates and the hardest proofs: the work that uses a second core."""
+"""Many centers, many candidates and the hardest proofs."""
 
 from __future__ import annotations
 

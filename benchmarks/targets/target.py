@@ -45,7 +45,7 @@ class Target:
     """`read` is given one of the `comparisons`' first case and the run of each of its cases.
 
     `overall` is any further condition on all the rows together, which hold their cells by column.
-    Where the second core matters, a target `runs_alone`.
+    Where the solver's process needs the other core, a target `runs_alone`.
     """
 
     title: str

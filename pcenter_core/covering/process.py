@@ -1,4 +1,4 @@
-"""Child processes. The solvers get one, since neither can be interrupted and HiGHS may hold the GIL."""
+"""The solvers' child process: neither can be interrupted and HiGHS may hold the GIL."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import shutil
 import subprocess  # nosec B404
 import sys
 import tempfile
-from collections.abc import Iterable
 from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
@@ -39,17 +38,17 @@ def find_python() -> str | None:
     return next((str(place) for place in places if place.is_absolute() and place.is_file()), None)
 
 
-class ChildProcess:
-    """A Python script with pipes to its standard streams. `close` leaves no process or file.
+class SolverProcess:
+    """Answers one request at a time, and ends if this process dies. `close` leaves no process or file.
 
-    `has_started` tells a script that crashed from an interpreter that could not load it. `last_words` is the
+    `has_started` tells a solver that crashed from an interpreter that could not load it. `last_words` is the
     last line of the process's standard error, once it is closed.
     """
 
-    def __init__(self, python: str, script: str | Path, *arguments: str) -> None:
+    def __init__(self, python: str) -> None:
         self.has_started, self.last_words = False, ""
         self.folder: str | None = None
-        # A file, since a pipe that nobody reads would fill and block the script.
+        # A file, since a pipe that nobody reads would fill and block the solver.
         self._log = Path(os.devnull)
         paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         settings = {"PYTHONPATH": paths, "PYTHONIOENCODING": "utf-8", "OPENBLAS_NUM_THREADS": "1"}
@@ -59,7 +58,7 @@ class ChildProcess:
         try:
             with self._log.open("wb") as log:
                 self._process = launch(
-                    [python, os.path.abspath(script), *arguments],
+                    [python, os.path.abspath(backends.__file__)],
                     cwd=self.folder,
                     env={**os.environ, **settings},
                     stdin=subprocess.PIPE,
@@ -69,40 +68,7 @@ class ChildProcess:
         except OSError:
             self._remove_folder()
             raise
-        self.stdin, self.stdout = self._process.stdin, self._process.stdout
-
-    def wait_for_start(self) -> bool:
-        """Skips whatever the interpreter printed as it started. False if it ended instead."""
-        self.has_started = self.has_started or backends.STARTED in iter(self.stdout.readline, b"")
-        return self.has_started
-
-    def close(self, threads: Iterable[Thread] = ()) -> None:
-        """Waits for the `threads` that use the pipes, which the process's end sets free."""
-        kill_with_children(self._process.pid)
-        self._process.kill()
-        self._process.wait()
-        for thread in threads:
-            thread.join()
-        with suppress(OSError):
-            self.last_words = (
-                self._log.read_text("utf-8", "replace").strip().rpartition("\n")[2][:_LONGEST_WORDS]
-            )
-        for close in (self.stdin.close, self.stdout.close):
-            with suppress(OSError):
-                close()
-        self._remove_folder()
-
-    def _remove_folder(self) -> None:
-        if self.folder is not None:
-            shutil.rmtree(self.folder, ignore_errors=True)
-
-
-class SolverProcess(ChildProcess):
-    """Answers one request at a time, and ends if this process dies."""
-
-    def __init__(self, python: str) -> None:
-        super().__init__(python, backends.__file__)
-        self._couriers: list[Thread] = []
+        self._courier: Thread | None = None
         self._watchdog = None
         watched = [str(self._process.pid), *filter(None, [self.folder])]
         with suppress(OSError):  # without it, the solver's own time limit is the last resort
@@ -111,22 +77,40 @@ class SolverProcess(ChildProcess):
     def ask(self, **request: Any) -> Future[dict[str, np.ndarray]]:
         """The reply is empty if the process has died."""
         reply: Future[dict[str, np.ndarray]] = Future()
-        self._couriers = [Thread(target=self._exchange, args=(request, reply), name="pcenter-solver")]
-        self._couriers[0].start()
+        self._courier = Thread(target=self._exchange, args=(request, reply), name="pcenter-solver")
+        self._courier.start()
         return reply
 
-    def close(self, threads: Iterable[Thread] = ()) -> None:
+    def close(self) -> None:
         if self._watchdog is not None:
             self._watchdog.kill()
             self._watchdog.communicate()
-        super().close([*threads, *self._couriers])
+        kill_with_children(self._process.pid)
+        self._process.kill()
+        self._process.wait()
+        if self._courier is not None:  # the process's end has freed it from the pipes
+            self._courier.join()
+        with suppress(OSError):
+            self.last_words = (
+                self._log.read_text("utf-8", "replace").strip().rpartition("\n")[2][:_LONGEST_WORDS]
+            )
+        for close in (self._process.stdin.close, self._process.stdout.close):
+            with suppress(OSError):
+                close()
+        self._remove_folder()
+
+    def _remove_folder(self) -> None:
+        if self.folder is not None:
+            shutil.rmtree(self.folder, ignore_errors=True)
 
     def _exchange(self, request: dict[str, Any], reply: Future[dict[str, np.ndarray]]) -> None:
-        answer = {}
+        answer, stdin, stdout = {}, self._process.stdin, self._process.stdout
         try:
             with suppress(OSError):
-                if self.wait_for_start():
-                    backends.send(self.stdin, **request)
-                    answer = backends.receive(self.stdout)
+                # Whatever the interpreter printed as it started is skipped.
+                self.has_started = self.has_started or backends.STARTED in iter(stdout.readline, b"")
+                if self.has_started:
+                    backends.send(stdin, **request)
+                    answer = backends.receive(stdout)
         finally:
             reply.set_result(answer)

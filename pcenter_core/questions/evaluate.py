@@ -11,13 +11,13 @@ import numpy as np
 from ..arrays import no_points
 from ..errors import PCenterError
 from ..inputs import clean_points, clean_reach
+from ..model.problem import Problem
 from ..result import Coverage
-from ..spaces.problem import Problem
+from ..run.allocation import Allocator
 from ..spaces.travel import study_of
 from ..stopping import check_stop, stoppable
 from ..translation import tr
-from .common.allocation import Allocator
-from .common.closures import closures_of
+from .closures import closures_of
 from .common.combinations import require_supported
 
 

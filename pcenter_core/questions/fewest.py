@@ -12,11 +12,11 @@ import numpy as np
 from shapely.geometry import MultiPoint
 
 from ..arrays import Floats, no_points
+from ..engines.relaxation.bracket import Bracket
+from ..engines.relaxation.count_loop import CountLoop, Reach
 from ..errors import OutOfReachError, PCenterError
 from ..inputs import clean_reach, clean_share
 from ..limits import MAX_CENTERS
-from ..relaxation.bracket import Bracket
-from ..relaxation.count_loop import CountLoop, Reach
 from ..result import PROVEN, Result
 from ..spaces.space import Placement
 from ..spaces.starts import grow, spare_sites, with_enough_sites

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ..engines.prices.loops import MostLoop
 from ..inputs import clean_count, clean_reach
 from ..limits import MAX_CENTERS
-from ..relaxation.shares.loops import MostLoop
 from ..result import Result
 from .common.run import checked
 from .shares.run import ShareRun, priced_certificate

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..engines.prices.loops import MostLoop
 from ..errors import PCenterError
 from ..inputs import clean_reach
 from ..limits import MAX_CURVE_POINTS
-from ..relaxation.shares.loops import MostLoop
 from ..result import PROVEN, STOPPED, TIME_LIMIT, Result
 from ..translation import tr
 from .common.results import EXACT_GAP

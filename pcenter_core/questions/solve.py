@@ -7,10 +7,10 @@ from typing import Any
 
 from ..arrays import first_of_each
 from ..clock import Clock
+from ..engines.relaxation.bracket import Bracket
+from ..engines.relaxation.radius_loop import RadiusLoop
 from ..inputs import clean_count, clean_share
 from ..limits import MAX_CENTERS
-from ..relaxation.bracket import Bracket
-from ..relaxation.radius_loop import RadiusLoop
 from ..result import STOPPED, Result
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study

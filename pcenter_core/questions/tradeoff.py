@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from ..engines.relaxation.bracket import Bracket
+from ..engines.relaxation.radius_loop import RadiusLoop
 from ..errors import PCenterError
 from ..inputs import clean_count, clean_share
 from ..limits import MAX_CENTERS, MAX_CURVE_POINTS
-from ..relaxation.bracket import Bracket
-from ..relaxation.radius_loop import RadiusLoop
 from ..result import PROVEN, TIME_LIMIT, Result, relative_gap
 from ..spaces.starts import first_placement, grow
 from ..spaces.study import Study

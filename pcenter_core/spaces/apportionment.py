@@ -15,9 +15,9 @@ from ..geodesy.discs import draw_inside_circles
 from ..geodesy.distances import distances, in_space, nearest, spots_of
 from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import only, parts, point_coordinates, vertices
+from ..model.problem import Problem
 from ..stopping import check_stop
 from .population import TIE
-from .problem import Problem
 
 # More than the relative error of an area or a length on the ground.
 _MEASURING_ERROR = 1e-6

@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats, Ints, crosses, lengths
 from ..geodesy.distances import in_space
 from ..geodesy.frame import Frame
 from ..geometry.pieces import Pieces, area_pieces, line_pieces, loose_points
-from .problem import Problem
+from ..model.problem import Problem
 
 # So many pieces put a mean within about 0.1%, and take a few hundredths of a second to measure.
 _PIECES = 20_000

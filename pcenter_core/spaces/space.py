@@ -22,6 +22,8 @@ from ..clock import Clock
 from ..covering.needs import Needs
 from .proof import Proof
 
+# More than the relative error of one computed distance.
+ROUNDING = 1e-13
 # One radius for all the points, or one for each.
 Radii = Union[float, Floats]
 AnySpace = TypeVar("AnySpace", bound="Space")
@@ -116,8 +118,6 @@ class Space(ABC):
     distances_from_effort = 0.0
     # The same to find the sites that reach one new point, or the points that one site reaches.
     point_effort = 0.0
-    # Whether a second core repays the memory of its copy.
-    is_worth_copying = True
 
     @abstractmethod
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:

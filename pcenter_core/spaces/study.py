@@ -13,10 +13,10 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
+from ..model.problem import Problem
 from ..result import PRECISION
 from ..stopping import check_stop
 from .population import Population
-from .problem import Problem
 from .sample import Sample
 from .space import Placement, Space
 

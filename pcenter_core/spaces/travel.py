@@ -6,12 +6,12 @@ import math
 from typing import NamedTuple
 
 from ..errors import PCenterError, TooWideError
+from ..model.problem import Problem
 from ..translation import tr
 from .matrix.matrix import Matrix
 from .matrix.study import MatrixStudy
 from .plane.hexagons import HEXAGON_AREA
 from .plane.study import PlaneStudy
-from .problem import Problem
 from .roads.roads import Roads
 from .roads.study import RoadStudy
 from .sphere.study import SphereStudy, is_on_the_map

@@ -12,6 +12,8 @@ import numpy as np
 from ..arrays import Floats, no_points
 from ..clock import Clock
 from ..covering import Solver, available_solvers
+from ..engines.relaxation.bracket import Bracket
+from ..engines.relaxation.prices import scatter
 from ..errors import PCenterError, SolverError
 from ..geometry.distances import Sites
 from ..inputs import clean_amount, clean_count, clean_points
@@ -19,8 +21,6 @@ from ..limits import MAX_CENTERS
 from ..questions.common.results import EXACT_GAP, result_of
 from ..questions.common.run import Run
 from ..questions.solve import close
-from ..relaxation.bracket import Bracket
-from ..relaxation.prices import scatter
 from ..result import SOLVER_FAILED, STOPPED, Result
 from ..spaces.proof import Proof
 from ..translation import tr

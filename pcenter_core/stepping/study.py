@@ -10,12 +10,12 @@ import numpy as np
 from pyproj import CRS, Transformer
 
 from ..arrays import Bools, Floats, lengths, no_points
+from ..engines.relaxation.bracket import Bracket
 from ..errors import PCenterError, TooWideError
 from ..geodesy.frame import columns
 from ..geometry.region import Region
-from ..relaxation.bracket import Bracket
+from ..model.problem import Problem
 from ..spaces.plane.study import PlaneStudy
-from ..spaces.problem import Problem
 from ..spaces.proof import Proof
 from ..spaces.starts import first_placement
 from ..translation import tr

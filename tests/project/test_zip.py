@@ -90,6 +90,4 @@ def test_bandit_is_silenced_only_where_our_own_processes_start_and_talk():
     assert sorted(silenced) == [
         ("process.py", "B404"),
         ("process.py", "B603"),
-        ("second_core.py", "B301"),
-        ("second_core.py", "B403"),
     ]

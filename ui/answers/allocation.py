@@ -15,7 +15,7 @@ from ... import pcenter_core
 from ...pcenter_core import Coverage, Result, drawing
 from ...pcenter_core.arrays import Floats, Ints
 from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.questions.common.allocation import map_order
+from ...pcenter_core.run.allocation import map_order
 from ..inputs.request import Inputs
 from .answer import Answer
 

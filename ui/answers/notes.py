@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...pcenter_core.spaces.problem import weightless_note
+from ...pcenter_core.model.problem import weightless_note
 from ..inputs.request import Inputs, Question
 from ..translation import tr
 from ..units import format_number

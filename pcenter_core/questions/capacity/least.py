@@ -11,22 +11,22 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Ints
-from ...capacity.loops import CapacityCountLoop, CapacityLoop, CapacityRadiusLoop, Tools
-from ...capacity.nearer import NearerSearch
-from ...capacity.program import MOST_PAIRS, Rigour, decide
-from ...capacity.search import AssignmentSearch
-from ...capacity.table import Assignment
 from ...clock import Clock, Interrupted
+from ...engines.program.loops import CapacityCountLoop, CapacityLoop, CapacityRadiusLoop, Tools
+from ...engines.program.nearer import NearerSearch
+from ...engines.program.program import MOST_PAIRS, Rigour, decide
+from ...engines.program.search import AssignmentSearch
+from ...engines.program.study import CapacityStudy
+from ...engines.program.table import Assignment
 from ...errors import PCenterError, StoppedError
 from ...limits import MAX_CENTERS
+from ...model.problem import Problem
 from ...result import PRECISION, PROVEN, RUNNING, STOPPED, Result, relative_gap
 from ...spaces.plane.geodesic import GEODESIC_ERROR_METRES
-from ...spaces.problem import Problem
 from ...stopping import stoppable
 from ...translation import tr
 from ..common.results import EXACT_GAP
 from ..common.run import Run
-from .study import CapacityStudy
 
 # The moves that a first assignment gets however short the time limit is, besides one for each center.
 _FIRST_MOVES = 300

@@ -6,13 +6,13 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from ...relaxation.bracket import ROUNDING, Bracket
-from ...relaxation.fewer import FewerSearch
-from ...relaxation.mean_search import MeanSearch
+from ...engines.relaxation.bracket import ROUNDING, Bracket
+from ...engines.relaxation.fewer import FewerSearch
 from ...result import STOPPED, Result
+from ...run.allocation import Allocator, map_order
+from ...run.mean_search import MeanSearch
 from ...spaces.space import Placement
 from ...spaces.study import Study
-from .allocation import Allocator, map_order
 from .results import Measured, result_of
 from .run import Run
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, first_of_each
 from ...clock import Clock
-from ...relaxation.bracket import Bracket
+from ...engines.relaxation.bracket import Bracket
 from ...result import PROVEN, RUNNING, Result, relative_gap
 from ...spaces.proof import Proof
 from ...spaces.space import Placement

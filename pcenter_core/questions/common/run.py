@@ -12,12 +12,12 @@ from ...arrays import Floats, no_points
 from ...blas import one_thread
 from ...clock import Clock, Interrupted
 from ...covering import Solver
+from ...engines.relaxation.bracket import Bracket
+from ...engines.relaxation.radius_loop import RadiusLoop
 from ...errors import PCenterError, SolverError
 from ...inputs import clean_amount, clean_count, clean_points
-from ...relaxation.bracket import Bracket
-from ...relaxation.radius_loop import RadiusLoop
+from ...model.problem import Problem
 from ...result import SOLVER_FAILED, Result
-from ...spaces.problem import Problem
 from ...spaces.roads.roads import Roads
 from ...spaces.study import Study
 from ...spaces.travel import Purpose, study_of

@@ -8,13 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from ...engines.prices.cover import MaximalCover
+from ...engines.prices.loops import CountLoop, Incumbent, ReachLoop, ShareLoop, measured, with_share
 from ...errors import OutOfReachError, PCenterError
 from ...limits import MAX_CENTERS
-from ...relaxation.shares.cover import MaximalCover
-from ...relaxation.shares.loops import CountLoop, Incumbent, ReachLoop, ShareLoop, measured, with_share
+from ...model.problem import Problem
 from ...result import TIME_LIMIT, Result
 from ...spaces.population import SHARE_ROUNDING
-from ...spaces.problem import Problem
 from ...spaces.starts import first_placement, grow
 from ...translation import tr
 from ..common.results import EXACT_GAP

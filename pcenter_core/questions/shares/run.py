@@ -8,13 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...relaxation.mean_search import MeanSearch
-from ...relaxation.shares.cover import MaximalCover, Priced
-from ...relaxation.shares.loops import Incumbent, ShareLoop, measured
+from ...engines.prices.cover import MaximalCover, Priced
+from ...engines.prices.loops import Incumbent, ShareLoop, measured
+from ...model.problem import Problem
 from ...result import PROVEN, RUNNING, STOPPED, Result
-from ...spaces.problem import Problem
+from ...run.allocation import Allocator, map_order
+from ...run.mean_search import MeanSearch
 from ...spaces.travel import Purpose
-from ..common.allocation import Allocator, map_order
 from ..common.run import Run
 
 # The share of the time limit that the search leaves for spare centers and the last measurements.

@@ -12,9 +12,9 @@ from ...arrays import Bools, Floats, Ints, smallest_per_row
 from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError
 from ...geometry.distances import Sites
+from ...model.problem import Problem
 from ...translation import tr
 from ..apportionment import dimension_of, main_part, size_of
-from ..problem import Problem
 from ..sample import Sample, sample_of
 from ..space import Placement
 from ..study import TIE, Located, Study, power_of_two

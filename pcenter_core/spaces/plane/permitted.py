@@ -15,8 +15,8 @@ from ...geodesy.longitudes import past_the_edge
 from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ...geometry.shapes import polygons, vertices, x_range
+from ...model.problem import Problem
 from ...translation import tr
-from ..problem import Problem
 from ..surface.permitted import Permitted, less_excluded
 from .edges import EDGE_TOLERANCE, project_paths
 from .geodesic import GEODESIC_ERROR_METRES

@@ -15,9 +15,9 @@ from ...geodesy.frame import Frame
 from ...geometry.paths import Paths
 from ...geometry.shapes import polygons
 from ...limits import MAX_CAPACITY_VERTEX_PAIRS
+from ...model.problem import Problem
 from ...stopping import check_stop
 from ...translation import tr
-from ..problem import Problem
 from ..sample import sample_of
 from .edges import EDGE_TOLERANCE
 from .geodesic import GEODESIC_ERROR_METRES

@@ -21,9 +21,9 @@ from ...geodesy.longitudes import past_the_edge
 from ...geometry.distances import Sites
 from ...geometry.region import Region
 from ...limits import MAX_EXTENT_METRES
+from ...model.problem import Problem
 from ...result import PROJECTION
 from ...translation import tr
-from ..problem import Problem
 from ..space import Placement
 from ..study import Located, power_of_two
 from ..surface.study import SurfaceStudy

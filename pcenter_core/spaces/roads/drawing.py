@@ -12,8 +12,8 @@ from shapely.geometry import LineString, MultiLineString
 from ...arrays import Floats, Ints, expand
 from ...errors import PCenterError
 from ...inputs import clean_points
+from ...model.problem import Problem
 from ...translation import tr
-from ..problem import Problem
 from .edges import Edges
 from .network.stretches import demand_on
 from .roads import Roads

@@ -8,9 +8,9 @@ from ...arrays import Bools, Floats, Ints, expand, no_points, pair_keys
 from ...errors import PCenterError
 from ...geodesy.distances import in_space, spots_of
 from ...geometry.shapes import polygons
+from ...model.problem import Problem
 from ...stopping import check_stop
 from ...translation import tr
-from ..problem import Problem
 from .network.network import Network
 from .network.stretches import RoadDemand, Stretches, inside
 from .routing.graph import Graph, edges_of

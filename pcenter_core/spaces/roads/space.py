@@ -41,8 +41,6 @@ _POINTS_PER_CLUSTER = 200
 _MOST_CLUSTERS = 100
 # The share of a network that one point's search typically reaches.
 _CATCHMENT_SHARE = 0.1
-# A copy on the second core takes over 2 kB an edge.
-_MOST_COPIED_EDGES = 100_000
 
 
 class RoadSpace(Space):
@@ -65,7 +63,6 @@ class RoadSpace(Space):
         self._last_service: Service | None = None
         self._backup_services: dict[str, BackupService] = {}
         self.distances_from_effort = 2 * graph.search_effort()
-        self.is_worth_copying = len(graph.lengths) <= _MOST_COPIED_EDGES
         self.point_effort = graph.search_effort(_CATCHMENT_SHARE) / 2
 
     @property

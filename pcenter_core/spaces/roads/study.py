@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats, Ints, expand, first_of_each
 from ...errors import OutOfReachError, PCenterError
+from ...model.problem import Problem
 from ...stopping import check_stop
 from ...translation import tr
-from ..problem import Problem
 from ..sample import Sample
 from ..space import Placement
 from ..study import Located, Study

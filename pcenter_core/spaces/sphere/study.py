@@ -17,12 +17,12 @@ from ...clock import Clock, Interrupted
 from ...errors import PCenterError
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.shapes import polygons, vertices
+from ...model.problem import Problem
 from ...result import PROJECTION
 from ...translation import tr
 from ..plane.geodesic import GEODESIC_ERROR_METRES
 from ..plane.search.hopping import BasinHopping
 from ..plane.site_distances import straight_distances
-from ..problem import Problem
 from ..sample import Sample
 from ..space import Placement
 from ..study import Located, power_of_two

@@ -9,7 +9,7 @@ from shapely.geometry import GeometryCollection, LineString, MultiPoint, Point, 
 
 from pcenter_core import Matrix, PCenterError, Result, evaluate, fewest, solve, tradeoff
 from pcenter_core.geodesy.frame import Frame
-from pcenter_core.questions.common.allocation import map_order
+from pcenter_core.run.allocation import map_order
 
 GEOD = Geod(ellps="WGS84")
 

@@ -13,8 +13,8 @@ from shapely.ops import unary_union
 from pcenter_core import Matrix, PCenterError, Result, evaluate, fewest, most_covered, solve, tradeoff
 from pcenter_core.clock import Clock
 from pcenter_core.geometry.distances import Sites
+from pcenter_core.model.problem import Problem
 from pcenter_core.spaces.apportionment import Apportionment
-from pcenter_core.spaces.problem import Problem
 from pcenter_core.spaces.travel import study_of
 
 HOMES, PEOPLE = [Point(x, 0) for x in (0, 2, 7, 30)], [500, 300, 150, 50]

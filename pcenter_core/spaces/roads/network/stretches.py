@@ -15,9 +15,9 @@ from ....arrays import Floats, Ints, lengths, no_points, pair_keys
 from ....errors import PCenterError, feature_name
 from ....geodesy.longitudes import Longitudes
 from ....geometry.shapes import LINES, contains, coordinate_lists, parts
+from ....model.problem import Problem
 from ....stopping import check_stop
 from ....translation import tr
-from ...problem import Problem
 from . import overlay
 from .network import Network, between
 from .segments import Drawn

@@ -100,10 +100,6 @@ class Catchments:
         self._kept: OrderedDict[tuple[float, float], Catchment] = OrderedDict()
         self._nodes = 0
 
-    def __reduce__(self) -> tuple[type[Catchments], tuple[Graph]]:
-        """A copy for another process starts empty, since searching again is quicker than sending."""
-        return Catchments, (self._graph,)
-
     def of(self, point: Floats, limit: float) -> Catchment:
         check_stop()
         key = (point[0], point[1])

@@ -16,9 +16,9 @@ from ....errors import PCenterError
 from ....geodesy.distances import in_space
 from ....geometry.paths import Paths
 from ....geometry.raster import Raster, cut_at_grid_lines
+from ....model.problem import Problem
 from ....translation import tr
 from ...apportionment import Apportionment, size_of
-from ...problem import Problem
 from ...surface.cells import layers_by_weight
 
 # More than the relative error of an area or a length on the ground.

@@ -15,8 +15,8 @@ from pcenter_core import Matrix, Roads, most_covered
 from pcenter_core.clock import Clock
 from pcenter_core.covering.maximal.cases import Cases
 from pcenter_core.covering.maximal.prices import Runs
+from pcenter_core.engines.prices import cover, loops
 from pcenter_core.questions.share_curve import share_curve
-from pcenter_core.relaxation.shares import cover, loops
 from pcenter_core.verification import verify_result
 
 

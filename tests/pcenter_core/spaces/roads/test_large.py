@@ -5,9 +5,9 @@ import pytest
 
 from pcenter_core import Roads, solve
 from pcenter_core.clock import Clock, Interrupted
-from pcenter_core.relaxation import tuning
-from pcenter_core.relaxation.prices import Prices
-from pcenter_core.spaces.problem import Problem
+from pcenter_core.engines.relaxation import tuning
+from pcenter_core.engines.relaxation.prices import Prices
+from pcenter_core.model.problem import Problem
 from pcenter_core.spaces.roads.search import hubs
 from pcenter_core.spaces.starts import grow
 from pcenter_core.spaces.travel import study_of

@@ -7,8 +7,8 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from pcenter_core import OutOfReachError, PCenterError, evaluate, fewest, solve, tradeoff
+from pcenter_core.model.problem import Problem
 from pcenter_core.spaces.plane.study import PlaneStudy
-from pcenter_core.spaces.problem import Problem
 from pcenter_core.spaces.sphere.distant import distant_note
 from pcenter_core.spaces.sphere.study import SphereStudy
 from pcenter_core.spaces.travel import Purpose, study_of

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import Point
 
-from pcenter_core.spaces.problem import Problem
+from pcenter_core.model.problem import Problem
 from pcenter_core.spaces.sphere.study import SphereStudy
 from tests.pcenter_core import dense
 from tests.pcenter_core.spaces.sphere import worlds

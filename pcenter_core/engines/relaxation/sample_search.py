@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, no_points
-from ..covering.row_weighting import RowWeighting
-from ..spaces.space import LocalSearch, Placement, Space
+from ...arrays import Floats, no_points
+from ...covering.row_weighting import RowWeighting
+from ...spaces.space import LocalSearch, Placement, Space
 from . import tuning
 
 

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import queue
-import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
-from ..clock import Clock
-from ..spaces.space import Placement, Space
+from ...clock import Clock
+from ...spaces.space import Placement, Space
 from . import tuning
 from .relaxation import Relaxation
 from .sample_search import SampleSearch
-from .second_core import WAITING_SECONDS, Move, SecondCore
 
 
 def is_sparse(space: Space, p: int) -> bool:
@@ -24,81 +20,31 @@ def is_sparse(space: Space, p: int) -> bool:
 
 
 class Search:
-    """Moves are made here, or ahead of time on the `second_core`. Either way they are read in one order.
+    """Moves can be made ahead, while another process solves. They are still read one by one, in order.
 
     `effort` is that of the moves read so far, while `best` includes those ahead.
     """
 
-    def __init__(
-        self,
-        space: Space,
-        p: int,
-        start: Placement,
-        clock: Clock,
-        seed: int,
-        second_core: SecondCore | None = None,
-    ) -> None:
-        self.effort = self._effort_ahead = 0.0
-        self.second_core = second_core
-        self._clock, self._mover, self._best = clock, _Mover(space, p, start, clock, seed), start
-        self._ahead: deque[Move] = deque()
-        self._news: queue.SimpleQueue[Move] | None = None
-        # Moves that only the second core's copy has made. Should that end, they are made again here.
-        self._moves_behind = 0
+    def __init__(self, space: Space, p: int, start: Placement, clock: Clock, seed: int) -> None:
+        self.effort = 0.0
+        self._clock, self._mover = clock, _Mover(space, p, start, clock, seed)
+        self._ahead: deque[tuple[float, Placement]] = deque()
 
     @property
     def best(self) -> Placement:
-        while self._news is not None and not self._news.empty():
-            self._take(self._news.get())
-        return min(self._best, self._mover.best, key=lambda placement: placement.radius)
-
-    def is_due(self, budget: float) -> bool:
-        """Whether the next move begins within the budget, and ends soon after it.
-
-        A longer one is left unread for now, so that its reader need not wait for the second core.
-        """
-        if self.effort > budget:
-            return False
-        limit = budget + tuning.LONGEST_AWAITED_MOVE
-        while not self._ahead and self._effort_ahead <= limit:
-            self._clock.check()
-            self.work_ahead()
-        return bool(self._ahead) and self._ahead[0].effort <= limit
+        return self._mover.best
 
     def advance(self, keep: Callable[[Placement], object], is_eager: bool = True) -> None:
         """Reads the next move, and hands its best placement to `keep`: if eager, also those on the way."""
-        while not self._ahead:
+        if not self._ahead:
             self._clock.check()
             self.work_ahead(keep if is_eager else None)
-        self.effort, best, _ = self._ahead.popleft()
+        self.effort, best = self._ahead.popleft()
         keep(best)
 
     def work_ahead(self, keep: Callable[[Placement], object] | None = None) -> None:
-        """Makes a move, or briefly waits for news of one."""
-        core = self.second_core
-        if core is None or not core.is_working:
-            self._news = None
-        if self._news is None and core is not None and self._moves_behind == 0:
-            self._news = core.take_over(self._mover)
-        if self._news is None:
-            self._mover.move(keep)
-            if self._moves_behind:
-                self._moves_behind -= 1
-            else:
-                self._ahead.append(Move(self._mover.effort, self._mover.best))
-        elif self._ahead:
-            time.sleep(WAITING_SECONDS)
-        else:
-            with suppress(queue.Empty):
-                self._take(news := self._news.get(timeout=WAITING_SECONDS))
-                if keep is not None:
-                    keep(news.best)
-
-    def _take(self, news: Move) -> None:
-        self._effort_ahead, self._best, _ = news
-        if news.is_finished:
-            self._ahead.append(news)
-            self._moves_behind += 1
+        self._mover.move(keep)
+        self._ahead.append((self._mover.effort, self._mover.best))
 
 
 class _Mover:

@@ -1,27 +1,26 @@
 """Closing the bracket for one p: the search lowers the radius while the proof raises the bound.
 
 The proof reads the search's moves by counted effort, never by the clock, so a run that ends by proof repeats
-exactly, even where a second core makes the moves.
+exactly.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 
 import numpy as np
 
-from ..clock import Clock, Interrupted
-from ..covering import Solver
-from ..errors import SolverError
-from ..spaces.proof import Proof
+from ...clock import Clock, Interrupted
+from ...covering import Solver
+from ...errors import SolverError
+from ...spaces.proof import Proof
 from . import tuning
 from .bracket import Bracket
 from .prices import Prices, area_bound, first_prices
 from .relaxation import Relaxation
 from .search import Search, is_sparse
-from .second_core import SecondCore
 
 
 class _Overtaken(Exception):
@@ -55,16 +54,12 @@ class RadiusLoop:
     def run(self, effort: float = math.inf) -> None:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
         self.bracket.raise_by_worst_point()
-        # A short turn would not repay the start of a process.
-        is_shared = math.isinf(effort) and self._space.is_worth_copying
-        second_core = SecondCore(self._clock, self._p) if is_shared else nullcontext()
         try:
-            with second_core as self._search.second_core:
-                while not self.is_closed and self.effort <= effort:
-                    self._clock.check()
-                    with suppress(_Overtaken):
-                        self._next_turn()
-                    self.bracket.raise_by_worst_point()
+            while not self.is_closed and self.effort <= effort:
+                self._clock.check()
+                with suppress(_Overtaken):
+                    self._next_turn()
+                self.bracket.raise_by_worst_point()
         except (Interrupted, SolverError):
             self.bracket.keep(self._search.best)
             raise
@@ -80,7 +75,7 @@ class RadiusLoop:
 
     def _use_up_quick_run(self) -> None:
         """After a quick proof, its points lead to the best of the few radii that are left within the gap."""
-        bracket, most = self.bracket, min(2 * self.effort, tuning.EARLY_EFFORT)
+        bracket, most = self.bracket, min(2 * self.effort, tuning.QUICK_RUN_EFFORT)
         while self.effort < most and not self.relaxation.is_too_large:
             radius, swaps = bracket.radius / (1 + tuning.LAST_SQUEEZE), tuning.MOST_SWAPS_PER_CENTER * self._p
             if radius <= bracket.bound or not self.relaxation.probe(self._p, radius, bracket.radius, swaps):
@@ -88,7 +83,7 @@ class RadiusLoop:
 
     def take_turn(self) -> None:
         """The search's turn in the middle of a long covering problem."""
-        while self._search.is_due(self._search_budget()):
+        while self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.keep)
             if self.is_closed:
                 raise _Overtaken
@@ -109,7 +104,7 @@ class RadiusLoop:
                 bracket.raise_to(
                     *area_bound(self._space, self._p, bracket.bound, bracket.radius, self._clock)
                 )
-        elif self._search.is_due(self._search_budget()):
+        elif self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.keep)
         elif self._should_price(self._prices):
             self._price(self._prices)
@@ -128,10 +123,7 @@ class RadiusLoop:
             head_start = min(tuning.SPARSE_HEAD_START * p**2, longest)
             return head_start + tuning.SPARSE_SEARCH_SHARE * proof
         share = min(p / tuning.P_FOR_EQUAL_SHARES, 1.0)
-        late_share = tuning.LATE_SEARCH_SHARE if p >= tuning.LEAST_P_FOR_SECOND_CORE else share
-        early = share * min(proof, tuning.EARLY_EFFORT)
-        late = late_share * max(proof - tuning.EARLY_EFFORT, 0)
-        return min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START) + early + late
+        return min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START) + share * proof
 
     def _should_price(self, prices: Prices) -> bool:
         if prices.is_spent or self._p >= tuning.LEAST_P_FOR_PRICES or prices.effort > 0:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..clock import Clock
-from ..spaces.space import Placement, Space
-from ..spaces.starts import grow
-from .bracket import ROUNDING
+from ...clock import Clock
+from ...spaces.space import ROUNDING, Placement, Space
+from ...spaces.starts import grow
 from .search import Search
 
 # A center with a peak this close to the radius is taken to be needed.

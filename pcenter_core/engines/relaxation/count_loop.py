@@ -9,18 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import no_points
-from ..clock import Clock, Interrupted
-from ..covering import Solver
-from ..errors import SolverError
-from ..spaces.proof import Proof
-from ..spaces.space import Placement, Space
-from ..spaces.starts import first_placement, grow
+from ...arrays import no_points
+from ...clock import Clock, Interrupted
+from ...covering import Solver
+from ...errors import SolverError
+from ...spaces.proof import Proof
+from ...spaces.space import Placement, Space
+from ...spaces.starts import first_placement, grow
 from . import tuning
 from .prices import first_prices
 from .relaxation import Relaxation
 from .search import Search
-from .second_core import SecondCore
 
 # Radii this close are a tie.
 _TIE = 1e-9
@@ -56,7 +55,6 @@ class CountLoop:
         while self.least < self.p and space.radius_by_area(self.least) > reach.too_far * (1 + _TIE):
             self.least += 1
         self.proof = Proof()
-        self._second_core = SecondCore(clock, self.p)
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
         self._aim = self._tries = 0
@@ -77,7 +75,7 @@ class CountLoop:
         """Returns once the count is settled, or that much effort is spent."""
         self._most_effort = effort
         try:
-            with self._second_core, suppress(_Settled):
+            with suppress(_Settled):
                 self._prove()
                 while self.least < self.p and self.effort < effort:
                     self._try_fewer()
@@ -91,12 +89,11 @@ class CountLoop:
         is_discrete = self._space.is_discrete
         share = tuning.DISCRETE_COUNT_SEARCH_SHARE if is_discrete else tuning.COUNT_SEARCH_SHARE
         proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
-        while self.least < self.p and (spare := share * proof - self._search_effort) >= 0:
-            search = self._current_search()
+        while self.least < self.p and self._search_effort <= share * proof:
+            self._current_search()
             # A new search's very start may settle the count.
-            if self.least >= self.p or not search.is_due(search.effort + spare):
-                break
-            self._try_fewer()
+            if self.least < self.p:
+                self._try_fewer()
         if self.least >= self.p or self.effort >= self._most_effort:
             raise _Settled
 
@@ -202,6 +199,6 @@ class CountLoop:
         else:
             start = first_placement(space, no_points(), p)
         self._aim, self._tries, self._nearest_miss, self._last_gain = p, 0, start, (math.inf, 0.0)
-        self._search = Search(space, p, start, self._clock, self._seed, self._second_core)
+        self._search = Search(space, p, start, self._clock, self._seed)
         self._keep(start)
         return self._search

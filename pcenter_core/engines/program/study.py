@@ -9,20 +9,20 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Bools, Floats, Ints, no_points
-from ...capacity.table import BARRED, Assignment, CapacityTable
 from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError, feature_name
 from ...geodesy.distances import distances, spots_of
 from ...geometry.shapes import vertices
 from ...inputs import clean_capacity
 from ...limits import MAX_CAPACITY_PAIRS
+from ...model.problem import Problem
 from ...result import Result
+from ...run.allocation import distance_figures, map_order
 from ...spaces.matrix.matrix import Matrix
-from ...spaces.problem import Problem
 from ...spaces.study import TIE
 from ...spaces.travel import study_of
 from ...translation import tr
-from ..common.allocation import distance_figures, map_order
+from .table import BARRED, Assignment, CapacityTable
 
 
 class CapacityStudy:

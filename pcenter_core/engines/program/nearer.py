@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..clock import Clock
+from ...arrays import Floats, Ints
+from ...clock import Clock
 from .table import Assignment, CapacityTable
 
 # A geometry with no population pulls with this share of the mean, so that it too goes to a near site.

@@ -11,15 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, first_of_each, no_points
-from ..blas import product
-from ..clock import Clock
-from ..covering import SideWork, Solver
-from ..covering.dominance import needed_points, reduce
-from ..covering.needs import Needs
-from ..covering.swaps import swap_effort, swap_search
-from ..spaces.space import Circles, Placement, Space
-from ..spaces.starts import with_enough_sites
+from ...arrays import Bools, Floats, Ints, first_of_each, no_points
+from ...blas import product
+from ...clock import Clock
+from ...covering import SideWork, Solver
+from ...covering.dominance import needed_points, reduce
+from ...covering.needs import Needs
+from ...covering.swaps import swap_effort, swap_search
+from ...spaces.space import Circles, Placement, Space
+from ...spaces.starts import with_enough_sites
 from . import tuning
 
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
-from ..spaces.space import Placement, Space
-from .bracket import ROUNDING
+from ..spaces.space import ROUNDING, Placement, Space
 
 # The population is thinned to so many points, or so many for each center, within a table of so many cells.
 _LEAST_POINTS = 1500

@@ -10,20 +10,6 @@ SEARCH_HEAD_START = 0.004
 LONGEST_HEAD_START = 1.0
 # The search's share is p over this, up to 1: few centers are placed at once, and only the proof is slow.
 P_FOR_EQUAL_SHARES = 60
-# Below this p the search has little left to find, and a busy second core can slow the proof's by a third.
-LEAST_P_FOR_SECOND_CORE = 20
-# After this much proof a second core makes the moves. It keeps up with this share, so the proof never waits.
-EARLY_EFFORT = 2.0
-LATE_SEARCH_SHARE = 0.7
-# Its process takes about this long to start, so a shorter run would gain nothing.
-SECONDS_BEFORE_SECOND_CORE = 0.7
-# From this p one move takes seconds, so the process starts at once and is awaited, for so long at most.
-LEAST_P_FOR_LONG_MOVES = 80
-LONGEST_START_SECONDS = 5.0
-# The proof waits for a move that ends within this effort of the search's budget.
-LONGEST_AWAITED_MOVE = 0.7
-# In the middle of a move the second core tells its state no oftener than progress is reported.
-SECONDS_BETWEEN_NEWS = 0.1
 # Swaps among few choices need less of a head start, but stay useful throughout.
 SPARSE_HEAD_START = 0.0008
 LONGEST_SPARSE_HEAD_START = 2.0
@@ -140,8 +126,9 @@ LEAST_SQUEEZE = 0.002
 SQUEEZE_SWAPS_PER_CENTER = 4.0
 SQUEEZE_SWAPS_GROWTH = 1.4
 MOST_SQUEEZE_SWAPS = 10_000
-# After a quick proof it aims just past the best radius.
+# After a quick proof it aims just past the best radius, until the run has had this much effort.
 LAST_SQUEEZE = 1e-5
+QUICK_RUN_EFFORT = 2.0
 
 # The search for covers of a sample, which takes the place of those swaps for many centers.
 

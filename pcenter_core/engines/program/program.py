@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, largest_per_key
-from ..clock import Clock
-from ..covering import Program, SideWork, Solver
+from ...arrays import Floats, Ints, largest_per_key
+from ...clock import Clock
+from ...covering import Program, SideWork, Solver
 from .table import CapacityTable
 
 # A program over more pairs of a geometry and a site within the radius takes gigabytes, and hours.

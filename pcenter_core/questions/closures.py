@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from ...arrays import Floats, no_points
-from ...result import Closure
-from ...spaces.study import Study
-from ...stopping import check_stop
-from .allocation import Allocator
+from ..arrays import Floats, no_points
+from ..result import Closure
+from ..run.allocation import Allocator
+from ..spaces.study import Study
+from ..stopping import check_stop
 
 
 def closures_of(study: Study, allocator: Allocator, reach: float | None) -> tuple[Closure, ...]:

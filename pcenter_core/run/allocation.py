@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, largest_per_key, no_points, pair_keys
-from ...geodesy.distances import spots_of
-from ...geodesy.frame import Frame
-from ...spaces.study import Located, Study
+from ..arrays import Floats, Ints, largest_per_key, no_points, pair_keys
+from ..geodesy.distances import spots_of
+from ..geodesy.frame import Frame
+from ..spaces.study import Located, Study
 
 # Shares that differ by less than this are equal but for rounding.
 _SHARE_ROUNDING = 1e-12

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, largest_per_key, no_points
-from ..clock import Clock
-from ..covering.fractional import improve_prices, least_circles
-from ..spaces.proof import Proof
-from ..spaces.space import Space
+from ...arrays import Floats, largest_per_key, no_points
+from ...clock import Clock
+from ...covering.fractional import improve_prices, least_circles
+from ...spaces.proof import Proof
+from ...spaces.space import Space
 from . import tuning
 from .bracket import ROUNDING
 

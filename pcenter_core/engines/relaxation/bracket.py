@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from ..spaces.proof import Proof
-from ..spaces.space import Placement, Space
-
-# More than the relative error of one computed distance.
-ROUNDING = 1e-13
+from ...spaces.proof import Proof
+from ...spaces.space import ROUNDING, Placement, Space
 
 
 class Bracket:

@@ -8,9 +8,9 @@ from shapely.ops import unary_union
 
 from pcenter_core import Matrix, solve
 from pcenter_core.clock import Clock
+from pcenter_core.engines.relaxation.sample_search import SampleSearch
 from pcenter_core.geometry.paths import Paths
 from pcenter_core.geometry.region import Region
-from pcenter_core.relaxation.sample_search import SampleSearch
 from pcenter_core.spaces.plane.search.mending import Mending
 from pcenter_core.spaces.plane.space import Plane
 from pcenter_core.spaces.starts import first_placement

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..clock import Clock
-from ..covering import Solver
+from ...arrays import Floats, Ints
+from ...clock import Clock
+from ...covering import Solver
+from ...spaces.matrix.space import as_sites, numbers
+from ...spaces.starts import first_placement
 from ..relaxation.bracket import Bracket
 from ..relaxation.count_loop import CountLoop, Reach
 from ..relaxation.radius_loop import RadiusLoop
-from ..spaces.matrix.space import as_sites, numbers
-from ..spaces.starts import first_placement
 from .program import MOST_PAIRS, Rigour, decide
 from .search import AssignmentSearch
 from .table import Assignment, CapacityTable

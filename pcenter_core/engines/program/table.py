@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..spaces.matrix.space import CostTable
-from ..spaces.study import power_of_two
+from ...arrays import Bools, Floats, Ints
+from ...spaces.matrix.space import CostTable
+from ...spaces.study import power_of_two
 
 # The cost of a pair that no assignment may use. All real costs are at most 1.
 BARRED = 4.0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..clock import Clock
+from ...arrays import Floats, Ints
+from ...clock import Clock
 from .table import Assignment, CapacityTable
 
 _WAITING, _NO_SITE = -1, -2

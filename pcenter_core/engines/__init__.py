@@ -1,0 +1,1 @@
+"""The ways to close a bracket. `dispatch.py` lists them."""

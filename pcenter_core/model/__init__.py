@@ -1,0 +1,1 @@
+"""A study as data: the demand and the sites, the goal, and the rules."""
