@@ -75,8 +75,8 @@ def cut_at_seam(path: Floats) -> list[Floats]:
     for number in range(len(pieces) - 1):
         before, after = pieces[number][-1], pieces[number + 1][0]
         seam = math.copysign(180, before[0])
-        share = (seam - before[0]) / ((after[0] + 2 * seam - before[0]) or 1.0)
-        latitude = before[1] + share * (after[1] - before[1])
+        fraction = (seam - before[0]) / ((after[0] + 2 * seam - before[0]) or 1.0)
+        latitude = before[1] + fraction * (after[1] - before[1])
         pieces[number] = np.vstack([pieces[number], [seam, latitude]])
         pieces[number + 1] = np.vstack([[-seam, latitude], pieces[number + 1]])
     return pieces

@@ -102,8 +102,8 @@ class Sites:
 def bisector_crossings(starts: Floats, ends: Floats, first: Floats, second: Floats) -> Floats:
     """Where each segment, leading from the first site's side to the second's, is equally far from both."""
     apart, along = second - first, ends - starts
-    share = dots((first + second) / 2 - starts, apart) / np.maximum(dots(along, apart), _TINY)
-    return starts + np.clip(share, 0, 1)[:, None] * along
+    fraction = dots((first + second) / 2 - starts, apart) / np.maximum(dots(along, apart), _TINY)
+    return starts + np.clip(fraction, 0, 1)[:, None] * along
 
 
 def circumcenters(a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
@@ -117,9 +117,9 @@ def circumcenters(a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         offset = np.column_stack([v[:, 1] * uu - u[:, 1] * vv, u[:, 0] * vv - v[:, 0] * uu])
         offset /= 2 * twice_area[:, None]
-        share_b = vv * (uu - uv) / (2 * twice_area**2)
-        share_c = uu * (vv - uv) / (2 * twice_area**2)
-        return a + offset, np.column_stack([1 - share_b - share_c, share_b, share_c])
+        at_b = vv * (uu - uv) / (2 * twice_area**2)
+        at_c = uu * (vv - uv) / (2 * twice_area**2)
+        return a + offset, np.column_stack([1 - at_b - at_c, at_b, at_c])
 
 
 def arc_half_angles(apart: Floats, own_radii: Floats, other_radii: Floats) -> Floats:
@@ -143,7 +143,7 @@ def circle_entries(starts: Floats, ends: Floats, middles: Floats, radii: Floats)
     return (starts + np.maximum(travelled, 0)[:, None] * heading)[enters]
 
 
-def segment_shares(starts: Floats, ends: Floats, points: Floats) -> Floats:
+def segment_fractions(starts: Floats, ends: Floats, points: Floats) -> Floats:
     """How far along each segment, from 0 to 1, it comes nearest to its point."""
     along = ends - starts
     return np.clip(dots(points - starts, along) / np.maximum(dots(along, along), _TINY), 0, 1)

@@ -81,10 +81,10 @@ class Paths:
         """The end of the segment that each vertex starts; itself where it starts none."""
         return index + self.joined[index]
 
-    def between(self, index: Ints, shares: Floats) -> Floats:
+    def between(self, index: Ints, fractions: Floats) -> Floats:
         """Points along the segments that these vertices start, exact at both ends."""
         starts, ends = self.xy[index], self.xy[self.after(index)]
-        return np.where(shares[:, None] == 1, ends, starts + shares[:, None] * (ends - starts))
+        return np.where(fractions[:, None] == 1, ends, starts + fractions[:, None] * (ends - starts))
 
     @property
     def length(self) -> float:

@@ -67,22 +67,22 @@ class Raster:
 
 
 def grid_crossings(starts: Floats, ends: Floats) -> tuple[Ints, Floats]:
-    """Where these segments pass a whole x or y: the segment, and the share along it."""
-    segments, shares = [], []
+    """Where these segments pass a whole x or y: the segment, and the fraction along it."""
+    segments, fractions = [], []
     for first, last in zip(starts.T, ends.T):
         segment, rank = expand(np.abs(np.floor(last) - np.floor(first)).astype(int))
         lines = np.floor(np.minimum(first, last))[segment] + rank + 1
         segments.append(segment)
-        shares.append((lines - first[segment]) / (last - first)[segment])
-    return np.concatenate(segments), np.concatenate(shares).clip(0, 1)
+        fractions.append((lines - first[segment]) / (last - first)[segment])
+    return np.concatenate(segments), np.concatenate(fractions).clip(0, 1)
 
 
 def cut_at_grid_lines(paths: Paths) -> tuple[Ints, Floats, Floats]:
     """Pieces that each lie in one square: the vertex that starts its edge, its middle, and its span."""
     edges = np.flatnonzero(paths.joined)
     starts, along = paths.xy[edges], paths.xy[edges + 1] - paths.xy[edges]
-    crossing, shares = grid_crossings(starts, paths.xy[edges + 1])
-    edge, begin = np.r_[np.arange(len(edges)), crossing], np.r_[np.zeros(len(edges)), shares]
+    crossing, fractions = grid_crossings(starts, paths.xy[edges + 1])
+    edge, begin = np.r_[np.arange(len(edges)), crossing], np.r_[np.zeros(len(edges)), fractions]
     order = np.lexsort((begin, edge))
     edge, begin = edge[order], begin[order]
     end = np.where(np.diff(edge, append=-1) == 0, np.roll(begin, -1), 1.0)

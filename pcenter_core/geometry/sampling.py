@@ -27,11 +27,11 @@ def spread_points(demand: Region, reach: float, spacing: float, most: int) -> Fl
     inside = sample_inside(demand, int(demand.area / (_INSIDE_SPACING * step) ** 2) + 1, rng)
     outline = np.column_stack([paths.xy, paths.weights])
     if edge > 0:
-        segments, shares = paths.evenly_along(
+        segments, fractions = paths.evenly_along(
             np.linspace(0, 1, int(_CHOICES_PER_POINT * edge / step) + 1, False)
         )
         outline = np.vstack(
-            [outline, np.column_stack([paths.between(segments, shares), paths.weights[segments]])]
+            [outline, np.column_stack([paths.between(segments, fractions), paths.weights[segments]])]
         )
     outline = outline[_one_per_cell(outline, step / _CHOICES_PER_POINT, outline[:, -1])]
     everywhere = np.vstack([inside, outline])
@@ -60,8 +60,8 @@ def sample_outline(demand: Region, count: int, rng: np.random.Generator) -> Floa
     points = np.column_stack([paths.xy[chosen], paths.weights[chosen]])
     if demand.is_finite:
         return points
-    segments, shares = paths.evenly_along((np.arange(count) + rng.random()) / count)
-    return np.vstack([points, np.column_stack([paths.between(segments, shares), paths.weights[segments]])])
+    segments, fractions = paths.evenly_along((np.arange(count) + rng.random()) / count)
+    return np.vstack([points, np.column_stack([paths.between(segments, fractions), paths.weights[segments]])])
 
 
 def sample_inside(demand: Region, count: int, rng: np.random.Generator) -> Floats:

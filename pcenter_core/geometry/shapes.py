@@ -16,11 +16,11 @@ from shapely.validation import make_valid
 from ..arrays import Bools, Floats, Ints, crosses, no_points
 from ..stopping import check_stop
 
-# As a share of the shift: a few of the last bits, or 40 nanometres for a turn of the Earth.
+# As a fraction of the shift: a few of the last bits, or 40 nanometres for a turn of the Earth.
 _SHIFT_ROUNDING = 1e-15
 _WKB_POINT = np.dtype([("header", "V5"), ("xy", "<f8", 2)])
 _WKB_HEADER, _WKB_LINE = struct.Struct("<xII"), 2
-# Lines are packed so many at a time, between which Stop is heard.
+# Lines are packed so many at a time, and Stop is checked in between.
 _LINES_AT_ONCE = 10_000
 LINES = (LineString, MultiLineString)
 
@@ -41,7 +41,7 @@ def polygons(geometry: BaseGeometry) -> list[Polygon]:
 
 
 def only(geometry: BaseGeometry, like: BaseGeometry) -> BaseGeometry:
-    """An overlay's result without the scraps of lower dimension that touching leaves."""
+    """An overlay's result without the parts of lower dimension that touching leaves."""
     if "Polygon" in like.geom_type:
         return geometry if "Polygon" in geometry.geom_type else MultiPolygon(polygons(geometry))
     if "LineString" in geometry.geom_type:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, largest_per_key, lengths
-from .distances import circle_entries, segment_shares
+from .distances import circle_entries, segment_fractions
 from .paths import Paths
 
 _BRANCHING = 8
@@ -64,9 +64,9 @@ class PathTree:
             near = away - level.radii[runs] <= least[asked]
             runs, parents = level.children(runs[near])
             asked = asked[near][parents]
-        shares, away = self._approach(points[asked], runs)
+        fractions, away = self._approach(points[asked], runs)
         best = largest_per_key(asked, -away)
-        return runs[best], shares[best]
+        return runs[best], fractions[best]
 
     def heaviest_within(self, points: Floats, distance: float, known: Floats) -> Floats:
         """The largest weight within the distance of each point, or `known` where that is larger."""
@@ -97,8 +97,8 @@ class PathTree:
         return asked[self.paths.joined[runs]], runs[self.paths.joined[runs]]
 
     def _approach(self, points: Floats, segments: Ints) -> tuple[Floats, Floats]:
-        shares = segment_shares(self.paths.xy[segments], self._ends[segments], points)
-        return shares, lengths(points - self.paths.between(segments, shares))
+        fractions = segment_fractions(self.paths.xy[segments], self._ends[segments], points)
+        return fractions, lengths(points - self.paths.between(segments, fractions))
 
     @staticmethod
     def _from_the_top(points: Floats) -> tuple[Ints, Ints]:

@@ -14,7 +14,7 @@ from ..model.problem import Problem
 
 # So many pieces put a mean within about 0.1%, and take a few hundredths of a second to measure.
 _PIECES = 20_000
-# The map's scale is taken over this share of a piece, which keeps it on the map and clear of rounding.
+# The map's scale is taken over this fraction of a piece, which keeps it on the map and clear of rounding.
 _SCALE_STEP = 0.01
 
 

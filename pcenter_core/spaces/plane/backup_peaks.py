@@ -19,10 +19,10 @@ from ...geometry.region import Region
 from ..space import Peaks
 from .peaks import (
     FEW_SITES,
-    LEAST_SHARE,
+    LEAST_MULTIPLIER,
     ROUNDING,
     all_triples,
-    crossing_shares,
+    crossing_multipliers,
     delaunay,
     highest,
     peaks_at,
@@ -68,8 +68,8 @@ def vertex_peaks(demand: Region, sites: RankedSites, index: Ints, floor: float, 
     values = away * weights
     high = np.flatnonzero(values >= floor * values.max())
     high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
-    shares = np.tile([1.0, 0.0, 0.0], (len(high), 1))
-    return peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), shares)
+    multipliers = np.tile([1.0, 0.0, 0.0], (len(high), 1))
+    return peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), multipliers)
 
 
 def _crossings(demand: Region, sites: RankedSites, segments: Ints) -> Peaks:
@@ -79,15 +79,18 @@ def _crossings(demand: Region, sites: RankedSites, segments: Ints) -> Peaks:
     row, leaving, joining = np.nonzero(~is_shared.any(axis=2)[:, :, None] & ~is_shared.any(axis=1)[:, None])
     xy, segments, first, second = xy[row], segments[row], before[row, leaving], after[row, joining]
     to_first, to_second = xy - sites.xy[first], xy - sites.xy[second]
-    share = crossing_shares(demand.paths, segments, to_first, to_second)
+    multiplier = crossing_multipliers(demand.paths, segments, to_first, to_second)
     weights = demand.paths.weights[segments]
     values = np.maximum(lengths(to_first), lengths(to_second)) * weights
     side = (crosses(to_first, to_second) > 0) == (first < second)
     keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(sites.xy)) * 2 + side
-    kept = np.flatnonzero(np.minimum(share, 1 - share) >= LEAST_SHARE)
+    kept = np.flatnonzero(np.minimum(multiplier, 1 - multiplier) >= LEAST_MULTIPLIER)
     kept = kept[largest_per_key(keys[kept], values[kept])]
-    owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
-    return peaks_at(xy, weights, values, owners, shares).take(kept)
+    owners, multipliers = (
+        np.array([first, second, first]).T,
+        np.array([multiplier, 1 - multiplier, 0 * multiplier]).T,
+    )
+    return peaks_at(xy, weights, values, owners, multipliers).take(kept)
 
 
 def cell_borders(demand: Region, sites: RankedSites, segments: Ints) -> tuple[Floats, Ints, Ints, Ints]:
@@ -122,8 +125,8 @@ def _equal_sums(starts: Floats, ends: Floats, first: Floats, second: Floats) -> 
     apart, along = second - first, ends - starts
     ahead = dots((first + second) / 2 - starts[:, None], apart).sum(axis=1)
     whole = dots(along[:, None], apart).sum(axis=1)
-    share = np.divide(ahead, whole, out=np.zeros(len(whole)), where=whole > 0)
-    return starts + np.clip(share, 0, 1)[:, None] * along
+    fraction = np.divide(ahead, whole, out=np.zeros(len(whole)), where=whole > 0)
+    return starts + np.clip(fraction, 0, 1)[:, None] * along
 
 
 def _corners(demand: Region, sites: RankedSites, least: float, farthest: float) -> list[Peaks]:
@@ -150,16 +153,18 @@ def _corners(demand: Region, sites: RankedSites, least: float, farthest: float) 
     found = []
     for triples in batches:
         corners = places[triples]
-        xy, shares = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
+        xy, multipliers = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
         away = lengths(xy - corners[:, 0])
-        kept = np.flatnonzero((shares.min(axis=1) >= LEAST_SHARE) & (least <= away) & (away <= farthest))
+        kept = np.flatnonzero(
+            (multipliers.min(axis=1) >= LEAST_MULTIPLIER) & (least <= away) & (away <= farthest)
+        )
         kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - ROUNDING]
         weights = demand.weight_at(xy[kept])
         # A peak is repeated until each of the sites at its three places has one.
         row, copy = expand(counts[triples[kept]].max(axis=1) * (weights > 0))
         kept, weights = kept[row], weights[row]
         owners = order[firsts[triples[kept]] + copy[:, None] % counts[triples[kept]]]
-        found.append(peaks_at(xy[kept], weights, away[kept] * weights, owners, shares[kept]))
+        found.append(peaks_at(xy[kept], weights, away[kept] * weights, owners, multipliers[kept]))
     return found
 
 

@@ -15,7 +15,7 @@ from ...limits import MAX_VERTICES
 from ...stopping import check_stop
 from ...translation import tr
 
-# Chords follow the true edges to this share of the extent.
+# Chords follow the true edges to this fraction of the extent.
 EDGE_TOLERANCE = 1e-6
 # A curve can stray a little farther from its chord than it does at the two points tested.
 _SAFETY = 1.5
@@ -86,7 +86,7 @@ def _estimated_strays(paths: Paths, lonlat: Floats, uv: Floats) -> Floats:
 
 def _measured_strays(projection: Passage, paths: Paths, uv: Floats, index: Ints) -> Floats:
     # Thirds, since an S-shaped edge meets its chord in the middle.
-    thirds = [np.full(len(index), share) for share in (1 / 3, 2 / 3)]
+    thirds = [np.full(len(index), fraction) for fraction in (1 / 3, 2 / 3)]
     offsets = [
         projection.project(paths.between(index, at)) - paths.at(uv).between(index, at) for at in thirds
     ]

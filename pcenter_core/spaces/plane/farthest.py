@@ -15,8 +15,8 @@ from .peaks import edge_crossings, voronoi_corners
 _FARTHEST = 1e9
 # The nearest site on the ground is among so many of the nearest in the plane.
 _RIVALS = 3
-# A share far below 0 marks a slope, which leads up to some other peak, and would magnify the plane's stretch.
-_LEAST_SHARE = -0.25
+# A multiplier far below 0 marks a slope, which leads up to some other peak, and would magnify the plane's stretch.
+_LEAST_MULTIPLIER = -0.25
 
 
 def farthest_distances(
@@ -26,7 +26,7 @@ def farthest_distances(
 
     `apart` gives the distances on the ground between places in the plane, which lengthens them by `stretch`
     at most. A peak between sites lies a little elsewhere on the ground, but the mean of its sites'
-    distances, weighted by their shares, does not change with a small move.
+    distances, weighted by their multipliers, does not change with a small move.
     """
     paths, farthest, in_plane = numbered.paths, np.zeros(count), np.zeros(count)
     numbers, (away, owners) = paths.weights.astype(int) - 1, sites.nearest(paths.xy)
@@ -38,16 +38,16 @@ def farthest_distances(
     if len(sites.xy) < 2:
         return farthest
     segments = np.flatnonzero(paths.joined)
-    xy, _, vertices, first, second, share = edge_crossings(
+    xy, _, vertices, first, second, multiplier = edge_crossings(
         paths, sites, segments, owners[segments], owners[segments + 1]
     )
-    found = [(xy, vertices, np.column_stack([first, second]), np.column_stack([share, 1 - share]))]
+    found = [(xy, vertices, np.column_stack([first, second]), np.column_stack([multiplier, 1 - multiplier]))]
     if numbered.has_area and len(sites.xy) > 2:
-        xy, _, corners, shares = voronoi_corners(sites, _FARTHEST)
+        xy, _, corners, multipliers = voronoi_corners(sites, _FARTHEST)
         inside, vertices = numbered.polygons_around(xy)
-        found.append((xy[inside], vertices, corners[inside], shares[inside]))
-    for xy, vertices, owners, shares in found:
-        if (is_peak := (shares >= _LEAST_SHARE).all(axis=1)).any():
+        found.append((xy[inside], vertices, corners[inside], multipliers[inside]))
+    for xy, vertices, owners, multipliers in found:
+        if (is_peak := (multipliers >= _LEAST_MULTIPLIER).all(axis=1)).any():
             away = np.column_stack([apart(xy[is_peak], sites.xy[column]) for column in owners[is_peak].T])
-            np.maximum.at(farthest, numbers[vertices[is_peak]], (away * shares[is_peak]).sum(axis=1))
+            np.maximum.at(farthest, numbers[vertices[is_peak]], (away * multipliers[is_peak]).sum(axis=1))
     return farthest

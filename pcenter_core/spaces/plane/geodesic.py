@@ -73,9 +73,9 @@ class GeodesicPoints(GeodesicPeaks):
         owners, values = self._nearest(self._lonlat(sites), np.vstack([points, rivals]))
         worst = len(points) + values[len(points) :].argmax()
         kept = np.r_[np.flatnonzero((points != rivals[worst - len(points)]).any(axis=1)), worst]
-        shares = np.tile([1.0, 0.0, 0.0], (len(kept), 1))
+        multipliers = np.tile([1.0, 0.0, 0.0], (len(kept), 1))
         peaks = Peaks(
-            np.vstack([points, rivals])[kept], values[kept], owners[kept, None].repeat(3, 1), shares
+            np.vstack([points, rivals])[kept], values[kept], owners[kept, None].repeat(3, 1), multipliers
         )
         return Placement(centers, peaks, float(values.max()))
 

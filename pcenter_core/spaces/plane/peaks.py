@@ -22,8 +22,8 @@ _FEW_RUNS = 600
 # Trying every triple of so few sites is quicker than starting Qhull.
 FEW_SITES = 16
 ROUNDING = 1e-14
-# A negative share marks a slope, not a peak. Those nearly level are kept, since a step may tip them.
-LEAST_SHARE = -0.25
+# A negative multiplier marks a slope, not a peak. Those nearly level are kept, since a step may tip them.
+LEAST_MULTIPLIER = -0.25
 # Spares Qhull degenerate input, from so far around the sites that it breaks no triangle with a peak.
 _FRAME = np.array([[0.0, 12.0], [-10.0, -7.0], [11.0, -6.0]])
 
@@ -36,9 +36,11 @@ def find_peaks(demand: Region, sites: Sites, floor: float, sectors: int) -> Peak
     values = away * weights
     high = np.flatnonzero(values >= floor * values.max())
     high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
-    shares = np.zeros((len(high), 3))
-    shares[:, 0] = 1
-    found = [peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), shares)]
+    multipliers = np.zeros((len(high), 3))
+    multipliers[:, 0] = 1
+    found = [
+        peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), multipliers)
+    ]
     if not demand.is_finite and len(sites.xy) > 1:
         found.append(_crossings(demand, sites, index, owners))
     if demand.has_area and len(sites.xy) > 2:
@@ -52,8 +54,8 @@ def highest(found: list[Peaks], floor: float) -> Peaks:
     return peaks.take(np.flatnonzero(peaks.values >= floor * peaks.values.max()))
 
 
-def peaks_at(xy: Floats, weights: Floats, values: Floats, owners: Ints, shares: Floats) -> Peaks:
-    return Peaks(np.concatenate([xy, weights[:, None]], axis=1), values, owners, shares)
+def peaks_at(xy: Floats, weights: Floats, values: Floats, owners: Ints, multipliers: Floats) -> Peaks:
+    return Peaks(np.concatenate([xy, weights[:, None]], axis=1), values, owners, multipliers)
 
 
 def sector_keys(xy: Floats, sites: Sites, owners: Ints, sectors: int) -> Ints:
@@ -85,14 +87,17 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
     second, unknown = owners[following], index[following] != segments + 1
     if unknown.any():
         second[unknown] = sites.nearest(paths.xy[segments[unknown] + 1])[1]
-    xy, away, segments, first, second, share = edge_crossings(paths, sites, segments, first, second)
+    xy, away, segments, first, second, multiplier = edge_crossings(paths, sites, segments, first, second)
     weights = paths.weights[segments]
     side = (crosses(xy - sites.xy[first], xy - sites.xy[second]) > 0) == (first < second)
     keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(sites.xy)) * 2 + side
-    kept = np.flatnonzero(np.minimum(share, 1 - share) >= LEAST_SHARE)
+    kept = np.flatnonzero(np.minimum(multiplier, 1 - multiplier) >= LEAST_MULTIPLIER)
     kept = kept[largest_per_key(keys[kept], (away * weights)[kept])]
-    owners, shares = np.array([first, second, first]).T, np.array([share, 1 - share, 0 * share]).T
-    return peaks_at(xy, weights, away * weights, owners, shares).take(kept)
+    owners, multipliers = (
+        np.array([first, second, first]).T,
+        np.array([multiplier, 1 - multiplier, 0 * multiplier]).T,
+    )
+    return peaks_at(xy, weights, away * weights, owners, multipliers).take(kept)
 
 
 def edge_crossings(
@@ -100,7 +105,7 @@ def edge_crossings(
 ) -> tuple[Floats, Floats, Ints, Ints, Ints, Floats]:
     """Where segments, whose ends are nearest to the `first` and `second` sites, pass from site to site.
 
-    Returns each place, its distance, its segment, its two sites, and the first one's share.
+    Returns each place, its distance, its segment, its two sites, and the first one's multiplier.
     """
     # A Voronoi cell is convex, so it holds any segment whose ends it holds.
     differ = first != second
@@ -122,12 +127,12 @@ def edge_crossings(
         )
         segments = np.concatenate([segments[split]] * 2)
     xy, away, segments, first, second = (np.concatenate(column) for column in zip(*settled))
-    share = crossing_shares(paths, segments, xy - sites.xy[first], xy - sites.xy[second])
-    return xy, away, segments, first, second, share
+    multiplier = crossing_multipliers(paths, segments, xy - sites.xy[first], xy - sites.xy[second])
+    return xy, away, segments, first, second, multiplier
 
 
-def crossing_shares(paths: Paths, segments: Ints, to_first: Floats, to_second: Floats) -> Floats:
-    """The first site's share of each peak on a segment, given the vectors from its two sites."""
+def crossing_multipliers(paths: Paths, segments: Ints, to_first: Floats, to_second: Floats) -> Floats:
+    """The first site's multiplier of each peak on a segment, given the vectors from its two sites."""
     along = paths.xy[segments + 1] - paths.xy[segments]
     rise, fall = dots(to_first, along), -dots(to_second, along)
     return np.divide(fall, rise + fall, out=np.full(len(along), 0.5), where=rise + fall > 0)
@@ -135,13 +140,13 @@ def crossing_shares(paths: Paths, segments: Ints, to_first: Floats, to_second: F
 
 def _voronoi_vertices(demand: Region, sites: Sites, farthest: float) -> Peaks:
     """No demand is farther than `farthest` from a site."""
-    xy, away, triangles, shares = voronoi_corners(sites, farthest)
+    xy, away, triangles, multipliers = voronoi_corners(sites, farthest)
     weights = demand.weight_at(xy)
-    return peaks_at(xy, weights, away * weights, triangles, shares).take(np.flatnonzero(weights > 0))
+    return peaks_at(xy, weights, away * weights, triangles, multipliers).take(np.flatnonzero(weights > 0))
 
 
 def voronoi_corners(sites: Sites, farthest: float) -> tuple[Floats, Floats, Ints, Floats]:
-    """The places within `farthest` of three nearest sites, their distances, those sites and their shares."""
+    """The places within `farthest` of three nearest sites, their distances, those sites and their multipliers."""
     if len(sites.xy) <= FEW_SITES:
         triangles = all_triples(len(sites.xy))
     else:
@@ -149,12 +154,12 @@ def voronoi_corners(sites: Sites, farthest: float) -> tuple[Floats, Floats, Ints
             [group[delaunay(sites.xy[group])] for group in site_groups(sites.xy, 2 * farthest)]
         )
     corners = sites.xy[triangles]
-    xy, shares = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
+    xy, multipliers = circumcenters(corners[:, 0], corners[:, 1], corners[:, 2])
     away = lengths(xy - corners[:, 0])
-    kept = np.flatnonzero((shares.min(axis=1) >= LEAST_SHARE) & (away <= farthest))
+    kept = np.flatnonzero((multipliers.min(axis=1) >= LEAST_MULTIPLIER) & (away <= farthest))
     if len(sites.xy) <= FEW_SITES:
         kept = kept[sites.nearest(xy[kept])[0] >= away[kept] * (1 - 1e-12) - ROUNDING]
-    return xy[kept], away[kept], triangles[kept], shares[kept]
+    return xy[kept], away[kept], triangles[kept], multipliers[kept]
 
 
 @cache

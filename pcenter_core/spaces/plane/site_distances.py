@@ -103,9 +103,11 @@ def _with_straight_edges(frame: Frame, paths: Paths, site_count: int) -> tuple[P
         check_stop()
         places, edges = in_space(frame.geod, frame.to_lonlat(paths.xy)), np.flatnonzero(paths.joined)
         strays = np.zeros(len(places))
-        for share in (1 / 3, 2 / 3):  # an S-shaped edge meets its chord in the middle
-            between = in_space(frame.geod, frame.to_lonlat(paths.between(edges, np.full(len(edges), share))))
-            offsets = between - places[edges] - share * (places[edges + 1] - places[edges])
+        for fraction in (1 / 3, 2 / 3):  # an S-shaped edge meets its chord in the middle
+            between = in_space(
+                frame.geod, frame.to_lonlat(paths.between(edges, np.full(len(edges), fraction)))
+            )
+            offsets = between - places[edges] - fraction * (places[edges + 1] - places[edges])
             strays[edges] = np.maximum(strays[edges], np.linalg.norm(offsets, axis=1))
         tolerance = tolerance or max(EDGE_TOLERANCE * float(np.ptp(places, axis=0).max()) / 10, 1e-6)
         if strays.max() <= tolerance or rounds_left == 0:

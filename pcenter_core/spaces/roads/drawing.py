@@ -39,11 +39,11 @@ class StreetMap:
         self._demand = demand_on(self._network, self._problem)
 
     @cached_property
-    def scraps(self) -> MultiLineString:
+    def disconnected(self) -> MultiLineString:
         """The streets that are left out."""
-        scraps = self._network.scraps
-        firsts = np.flatnonzero((scraps.starts[1:] != scraps.ends[:-1]).any(axis=1)) + 1
-        runs = zip(np.split(scraps.starts, firsts), np.split(scraps.ends, firsts))
+        disconnected = self._network.disconnected
+        firsts = np.flatnonzero((disconnected.starts[1:] != disconnected.ends[:-1]).any(axis=1)) + 1
+        runs = zip(np.split(disconnected.starts, firsts), np.split(disconnected.ends, firsts))
         return MultiLineString([np.vstack([starts, ends[-1:]]) for starts, ends in runs if len(starts)])
 
     def service(self, sites: Any, breaks: Sequence[float] = ()) -> StreetService:
@@ -69,8 +69,8 @@ class StreetService:
 
         # Each span is served from both its ends, as far as its peak.
         metres = np.abs(spans.peaks - spans.offsets)
-        is_street = ~edges.is_leg[spans.edges]
-        self._is_drawn = (metres > edges.network.grain) & is_street
+        is_street = ~edges.is_connector[spans.edges]
+        self._is_drawn = (metres > edges.network.resolution) & is_street
         self._owners = np.where(np.isfinite(spans.peak_costs), spans.sites, -1)
         self.lengths = np.bincount(self._owners.ravel() + 1, (metres * is_street).ravel(), len(sites) + 1)[1:]
         is_served, radii = self._is_drawn | ~is_street, np.zeros(len(sites) + 1)
@@ -83,20 +83,31 @@ class StreetService:
         spans, (ends, index) = self._spans, np.nonzero(self._is_drawn)
         costs = np.array([spans.costs[ends, index], spans.peak_costs[index]])
         costs[0, np.isinf(costs[1])] = np.inf
-        half, costs, shares = _cut(costs, self._breaks)
+        half, costs, fractions = _cut(costs, self._breaks)
         ends, index = ends[half], index[half]
         edges, start = spans.edges[index], spans.offsets[ends, index]
-        marks = (self._edges.marks(edges, start + share * (spans.peaks[index] - start)) for share in shares)
+        marks = (
+            self._edges.marks(edges, start + fraction * (spans.peaks[index] - start))
+            for fraction in fractions
+        )
         paths, sites = self._edges.network.paths(*marks), self._owners[ends, index]
         return list(map(Stretch, paths, sites.tolist(), *costs.tolist(), self._edges.weights[edges].tolist()))
 
     @cached_property
-    def legs(self) -> list[Stretch]:
-        """From the foot of each demand point to the point."""
-        edges, legs = self._edges, self._spans.take(np.flatnonzero(self._edges.is_leg[self._spans.edges]))
-        feet = edges.network.xy_at(edges.marks(legs.edges, legs.peaks))
-        paths = np.stack([feet, edges.leg_xy[legs.edges - edges.street_count]], axis=1)
-        columns = legs.sites[0], legs.costs[0], legs.peak_costs, edges.weights[legs.edges]
+    def connectors(self) -> list[Stretch]:
+        """From where each demand point snaps to the point itself."""
+        edges, connectors = (
+            self._edges,
+            self._spans.take(np.flatnonzero(self._edges.is_connector[self._spans.edges])),
+        )
+        snapped = edges.network.xy_at(edges.marks(connectors.edges, connectors.peaks))
+        paths = np.stack([snapped, edges.connector_xy[connectors.edges - edges.street_count]], axis=1)
+        columns = (
+            connectors.sites[0],
+            connectors.costs[0],
+            connectors.peak_costs,
+            edges.weights[connectors.edges],
+        )
         return list(map(Stretch, paths, *(column.tolist() for column in columns)))
 
     @cached_property
@@ -115,7 +126,7 @@ class StreetService:
 
 
 def _cut(costs: Floats, breaks: Floats) -> tuple[Ints, Floats, Floats]:
-    """Cuts two rows of ranges at the breaks: each piece's range, its costs, and its shares of the range."""
+    """Cuts two rows of ranges at the breaks: each piece's range, its costs, and its fractions of the range."""
     firsts = np.searchsorted(breaks, costs[0], side="right")
     index, rank = expand((np.searchsorted(breaks, costs[1]) - firsts).clip(0) + 1)
     limits = np.r_[-np.inf, breaks, np.inf][firsts[index] + rank + [[0], [1]]]

@@ -17,11 +17,12 @@ from .routing.graph import Graph, edges_of
 
 
 class Edges:
-    """The edges along the streets come first, and then the legs: of demand points, candidates and sites.
+    """The edges along the streets come first, then the connectors of demand points, candidates and sites.
 
-    A leg is a loop out from its foot and back, with its point at the middle, so that it needs no rule of its
-    own. `weights` are 0 where an edge is no demand. `demand_edges` and `demand_owners` pair each edge with
-    each geometry that demands it. `existing` and `candidates` are places, the latter for `Problem.permitted`.
+    A connector is a loop from the street to its point and back, with the point at the middle, so that routing
+    treats it like any edge. `weights` are 0 where an edge is no demand. `demand_edges` and `demand_owners`
+    pair each edge with each geometry that demands it. `existing` and `candidates` are places, the latter for
+    `Problem.permitted`.
     """
 
     def __init__(
@@ -29,33 +30,36 @@ class Edges:
     ) -> None:
         self.network, self._frame, self.longitudes = network, problem.frame, problem.longitudes
         candidates = no_points() if problem.candidates is None else problem.candidates[problem.permitted]
-        site_feet, site_legs = network.feet(np.vstack([candidates, existing]), problem.frame)
-        self.leg_xy = np.vstack([demand.xy, candidates, existing])
-        self.leg_metres, feet = np.r_[demand.legs, site_legs], np.r_[demand.feet, site_feet]
+        site_snapped, site_connectors = network.snap(np.vstack([candidates, existing]), problem.frame)
+        self.connector_xy = np.vstack([demand.xy, candidates, existing])
+        self.connector_metres, snapped = (
+            np.r_[demand.connectors, site_connectors],
+            np.r_[demand.snapped, site_snapped],
+        )
         is_free = places_centers and problem.candidates is None
         allowed, excluded = (
             inside(network, polygons(area) if is_free and area is not None else [], problem.longitudes)
             for area in (problem.allowed, problem.excluded)
         )
-        self._cut(np.r_[feet, np.vstack([demand.stretches.marks, allowed.marks, excluded.marks]).ravel()])
+        self._cut(np.r_[snapped, np.vstack([demand.stretches.marks, allowed.marks, excluded.marks]).ravel()])
         check_stop()
-        self.graph = self._graph(feet, places_centers)
+        self.graph = self._graph(snapped, places_centers)
         self.street_count = len(self._lower_cuts)
-        self.is_leg = np.arange(len(self.graph.lengths)) >= self.street_count
+        self.is_connector = np.arange(len(self.graph.lengths)) >= self.street_count
 
-        legs = np.flatnonzero(self.is_leg)
-        middles = np.column_stack([legs, self.leg_metres])
+        connectors = np.flatnonzero(self.is_connector)
+        middles = np.column_stack([connectors, self.connector_metres])
         _, self.candidates, self.existing = np.split(middles, np.cumsum([len(demand.xy), len(candidates)]))
         edges, owners = self._edges_in(demand.stretches)
         keys = pair_keys(
-            np.r_[edges, legs[: len(demand.xy)]], np.r_[owners, demand.owners], len(problem.weights)
+            np.r_[edges, connectors[: len(demand.xy)]], np.r_[owners, demand.owners], len(problem.weights)
         )
         self.demand_edges, self.demand_owners = np.divmod(np.unique(keys), len(problem.weights))
-        self.weights = np.zeros(len(self.is_leg))
+        self.weights = np.zeros(len(self.is_connector))
         np.maximum.at(self.weights, self.demand_edges, problem.weights[self.demand_owners])
         self.demanded = np.flatnonzero(self.weights > 0)
 
-        self.is_permitted: Bools = ~self.is_leg & (is_free and problem.allowed is None)
+        self.is_permitted: Bools = ~self.is_connector & (is_free and problem.allowed is None)
         self.is_permitted[self._edges_in(allowed)[0]] = True
         self.is_permitted[self._edges_in(excluded)[0]] = False
         self.is_through = network.is_through[network.streets_at(self._origins)]
@@ -66,12 +70,12 @@ class Edges:
         """Sets the sorted `_cuts`, which hold the streets' ends, and the lower cut of each edge."""
         network, ends = self.network, self.network.street_marks.ravel()
         marks = np.unique(marks)
-        marks = marks[np.abs(marks - ends[_nearest(ends, marks)]) > network.grain]
-        self._cuts = np.sort(np.r_[ends, marks[np.diff(marks, prepend=-np.inf) > network.grain]])
+        marks = marks[np.abs(marks - ends[_nearest(ends, marks)]) > network.resolution]
+        self._cuts = np.sort(np.r_[ends, marks[np.diff(marks, prepend=-np.inf) > network.resolution]])
         self._streets = network.streets_at(self._cuts)
         self._lower_cuts = np.flatnonzero(self._streets[:-1] == self._streets[1:])
 
-    def _graph(self, feet: Floats, is_searched_often: bool) -> Graph:
+    def _graph(self, snapped: Floats, is_searched_often: bool) -> Graph:
         network, cuts, lower = self.network, self._cuts, self._lower_cuts
         nodes = np.full(len(cuts), -1)
         nodes[np.searchsorted(cuts, network.street_marks)] = network.junctions
@@ -80,12 +84,12 @@ class Edges:
         # Every edge can be driven forward.
         is_turned = np.isinf(paces[:, 0])
         paces = np.where(is_turned[:, None], paces[:, ::-1], paces)
-        tails, heads, joints = lower + is_turned, lower + ~is_turned, _nearest(cuts, feet)
+        tails, heads, joints = lower + is_turned, lower + ~is_turned, _nearest(cuts, snapped)
         tails, heads = np.r_[tails, joints], np.r_[heads, joints]
         self._origins, self._signs = cuts[tails], np.sign(heads - tails)
-        leg_paces = network.paces[self._streets[joints]].min(axis=1)
-        lengths = np.r_[cuts[lower + 1] - cuts[lower], 2 * self.leg_metres]
-        paces = np.array([np.r_[column, leg_paces] for column in paces.T])
+        connector_paces = network.paces[self._streets[joints]].min(axis=1)
+        lengths = np.r_[cuts[lower + 1] - cuts[lower], 2 * self.connector_metres]
+        paces = np.array([np.r_[column, connector_paces] for column in paces.T])
         return Graph(nodes[np.array([tails, heads])], lengths, paces, is_searched_often)
 
     def _edges_in(self, stretches: Stretches) -> tuple[Ints, Ints]:
@@ -94,13 +98,13 @@ class Edges:
         return firsts[stretch] + rank, stretches.owners[stretch]
 
     def marks(self, edges: Ints, offsets: Floats) -> Floats:
-        """On a leg, the mark of its foot."""
+        """On a connector, the mark at which it meets the street."""
         return self._origins[edges] + self._signs[edges] * offsets
 
     def xy(self, places: Floats) -> Floats:
         edges = edges_of(places)
         xy = self.network.xy_at(self.marks(edges, places[:, 1]))
-        xy[self.is_leg[edges]] = self.leg_xy[edges[self.is_leg[edges]] - self.street_count]
+        xy[self.is_connector[edges]] = self.connector_xy[edges[self.is_connector[edges]] - self.street_count]
         return xy
 
     def positions(self, places: Floats) -> Floats:
@@ -108,10 +112,10 @@ class Edges:
         return in_space(self._frame.geod, spots_of(self._frame, self.xy(places)))
 
     def join(self, xy: Floats) -> Floats:
-        """The places on the streets' edges at which these points have their feet."""
-        marks, cuts = self.network.feet(xy, self._frame)[0], self._cuts
+        """The places on the streets' edges to which these points snap."""
+        marks, cuts = self.network.snap(xy, self._frame)[0], self._cuts
         near = cuts[_nearest(cuts, marks)]
-        marks = np.where(np.abs(marks - near) <= self.network.grain, near, marks)
+        marks = np.where(np.abs(marks - near) <= self.network.resolution, near, marks)
         edges = np.searchsorted(cuts[self._lower_cuts], marks, side="right") - 1
         return np.column_stack([edges, np.abs(marks - self._origins[edges])])
 

@@ -24,23 +24,23 @@ from .search.clusters import cluster_middles
 from .search.recentering import Recentering
 from .search.remoteness import RemotePoints
 
-# A site's peaks are the worst of each branch that its ways have at this share of its radius. Peaks of one
+# A site's peaks are the worst of each branch that its ways have at this fraction of its radius. Peaks of one
 # branch mostly repeat each other in the proof, and so do more than a few of one site.
-_BRANCHING_SHARE = 0.5
+_BRANCHING_FRACTION = 0.5
 _PEAKS_PER_SITE = 4
-# A peak at the open end of a one-way edge stands so many grains short of it, to be told from the end itself.
-OPEN_END_GRAINS = 4
+# A peak at the open end of a one-way edge stands so many times the resolution short of it, to be told from the end itself.
+OPEN_END_RESOLUTIONS = 4
 # More than the rounding of a sum of costs along the longest way.
 _RELATIVE_ROUNDING = 2e-12
-# Points in a cell this share of the radius wide stand for each other.
+# Points in a cell this fraction of the radius wide stand for each other.
 _NEIGHBOURHOOD = 0.35
 # Up to so many points are witnesses, whose catchments are known. More are a sample, and the sites search.
 _MOST_CATCHMENTS = 1000
 # A first placement comes from clusters of so many points. Above this count, that takes too long.
 _POINTS_PER_CLUSTER = 200
 _MOST_CLUSTERS = 100
-# The share of a network that one point's search typically reaches.
-_CATCHMENT_SHARE = 0.1
+# The fraction of a network that one point's search typically reaches.
+_CATCHMENT_FRACTION = 0.1
 
 
 class RoadSpace(Space):
@@ -52,7 +52,7 @@ class RoadSpace(Space):
         self.existing, self.candidates = edges.existing, edges.candidates
         self.has_candidates = len(self.candidates) > 0
         self.demanded = edges.demanded
-        if edges.is_leg[self.demanded].all():
+        if edges.is_connector[self.demanded].all():
             self.point_count = len(self.demanded)
         graph = self.graph
         slowest = np.where(graph.is_oneway, graph.forward, np.maximum(graph.forward, graph.backward))
@@ -63,7 +63,7 @@ class RoadSpace(Space):
         self._last_service: Service | None = None
         self._backup_services: dict[str, BackupService] = {}
         self.distances_from_effort = 2 * graph.search_effort()
-        self.point_effort = graph.search_effort(_CATCHMENT_SHARE) / 2
+        self.point_effort = graph.search_effort(_CATCHMENT_FRACTION) / 2
 
     @property
     def is_discrete(self) -> bool:
@@ -121,9 +121,9 @@ class RoadSpace(Space):
 
     def peak_points(self, spans: Spans, index: Ints) -> Floats:
         edges, (low, high) = spans.edges[index], spans.offsets[:, index]
-        short = high - np.minimum(OPEN_END_GRAINS * self.edges.network.grain, (high - low) / 2)
+        short = high - np.minimum(OPEN_END_RESOLUTIONS * self.edges.network.resolution, (high - low) / 2)
         offsets = np.minimum(spans.peaks[index], np.where(self.graph.is_oneway[edges], short, np.inf))
-        offsets = np.where(self.edges.is_leg[edges], high / 2, offsets)
+        offsets = np.where(self.edges.is_connector[edges], high / 2, offsets)
         return np.column_stack([edges, offsets, self.edges.weights[edges]])
 
     def _distinct_peaks(self, service: Service | BackupService, spans: Spans, values: Floats) -> Ints:
@@ -133,10 +133,10 @@ class RoadSpace(Space):
             # Most zones are settled by their highest values, which spares sorting the others.
             open_ = np.flatnonzero((values >= floor) & (worst[zones] == 0))
             np.maximum.at(worst, zones[open_], values[open_])
-        high = np.flatnonzero(values >= _BRANCHING_SHARE * worst[zones])
+        high = np.flatnonzero(values >= _BRANCHING_FRACTION * worst[zones])
         tops = high[values[high] == worst[zones[high]]]
         forks = np.zeros(len(worst))
-        forks[zones[tops]] = _BRANCHING_SHARE * spans.peak_costs[tops]
+        forks[zones[tops]] = _BRANCHING_FRACTION * spans.peak_costs[tops]
         is_fork = service.costs[service.parents] < forks[service.owners + 1]
         branches = roots(np.where(is_fork, np.arange(len(is_fork)), service.parents))
         tails = self.graph.tails[spans.edges[high]]
@@ -204,13 +204,16 @@ class RoadSpace(Space):
         return points
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        graph, is_leg = self.graph, self.edges.is_leg[self.demanded]
-        legs, streets = rng.permutation(self.demanded[is_leg])[:count], self.demanded[~is_leg]
+        graph, is_connector = self.graph, self.edges.is_connector[self.demanded]
+        connectors, streets = (
+            rng.permutation(self.demanded[is_connector])[:count],
+            self.demanded[~is_connector],
+        )
         if len(streets):
             streets = rng.choice(streets, count, p=graph.lengths[streets] / graph.lengths[streets].sum())
-        edges = np.r_[legs, streets]
-        shares = np.r_[np.full(len(legs), 0.5), rng.uniform(0.01, 0.99, len(streets))]
-        return np.column_stack([edges, shares * graph.lengths[edges], self.edges.weights[edges]])
+        edges = np.r_[connectors, streets]
+        fractions = np.r_[np.full(len(connectors), 0.5), rng.uniform(0.01, 0.99, len(streets))]
+        return np.column_stack([edges, fractions * graph.lengths[edges], self.edges.weights[edges]])
 
     def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
         return Recentering(self, clock, keep)
@@ -262,7 +265,7 @@ class RoadSpace(Space):
 
     @cached_property
     def _typical_pace(self) -> float:
-        is_street = ~self.edges.is_leg
+        is_street = ~self.edges.is_connector
         return float(np.average(self.graph.forward[is_street], weights=self.graph.lengths[is_street]))
 
     @cached_property

@@ -24,12 +24,12 @@ from .routing.backups import BackupService
 from .routing.graph import edges_of
 from .routing.service import Service
 from .shares.population import RoadPopulation
-from .space import OPEN_END_GRAINS, RoadSpace
+from .space import OPEN_END_RESOLUTIONS, RoadSpace
 
-# A longer leg suggests that roads are missing there, or that a layer is misplaced.
-_LONG_LEG_METRES = 500.0
-# A center that stands on a bridge and would join the street below moves along by this many grains.
-_NUDGE_GRAINS = 8
+# A longer connector suggests that roads are missing there, or that a layer is misplaced.
+_LONG_CONNECTOR_METRES = 500.0
+# A center that stands on a bridge and would join the street below moves along by this many times the resolution.
+_NUDGE_RESOLUTIONS = 8
 # A point exactly at the reach is within it, whatever the last digits say.
 _TIE = 1 + 1e-12
 # Long streets are cut until there are so many pieces, which puts a mean within about 0.1%.
@@ -53,13 +53,13 @@ class RoadStudy(Study):
         problem.notes += self.edges.network.notes + _notes(self.edges, problem)
         self.space = RoadSpace(self.edges, problem.backups)
         self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
-        grain = self.edges.network.grain * self.edges.graph.forward.max() * self.edges.weights.max()
-        self.resolution = float(grain * (1 if self.space.is_finite else 4 * OPEN_END_GRAINS))
+        resolution = self.edges.network.resolution * self.edges.graph.forward.max() * self.edges.weights.max()
+        self.resolution = float(resolution * (1 if self.space.is_finite else 4 * OPEN_END_RESOLUTIONS))
 
     def sites_at(self, xy: Floats) -> Floats:
         places = self.edges.join(xy)
         sites = self.space.best_sites(np.column_stack([places, np.ones(len(places))]))[0]
-        # A start at a candidate's own coordinates is that candidate, though another's leg may be shorter.
+        # A start at a candidate's own coordinates is that candidate, though another's connector may be shorter.
         candidates = self.space.candidates
         index = {tuple(at): number for number, at in enumerate(self.edges.xy(candidates).tolist())}
         numbers = np.array([index.get(tuple(at), -1) for at in xy.tolist()], dtype=int)
@@ -78,18 +78,18 @@ class RoadStudy(Study):
 
     def _off_bridges(self, sites: Floats) -> Floats:
         """The same sites, moved a hair where their coordinates would join another street."""
-        graph, grain, sites = self.edges.graph, self.edges.network.grain, sites.copy()
+        graph, resolution, sites = self.edges.graph, self.edges.network.resolution, sites.copy()
         joined = self.edges.join(self.edges.xy(sites))
         is_astray = (joined[:, 0] != sites[:, 0]) & (self._nodes_at(joined) != self._nodes_at(sites, -2))
         sizes, offsets = graph.lengths[edges_of(sites[is_astray])], sites[is_astray, 1]
-        nudge = _NUDGE_GRAINS * grain
+        nudge = _NUDGE_RESOLUTIONS * resolution
         sites[is_astray, 1] = np.minimum(offsets + np.where(offsets > nudge, -nudge, nudge), sizes)
         return sites
 
     def _nodes_at(self, places: Floats, inside: int = -1) -> Ints:
-        graph, edges, grain = self.edges.graph, edges_of(places), self.edges.network.grain
-        at_head = np.where(places[:, 1] >= graph.lengths[edges] - grain, graph.heads[edges], inside)
-        return np.where(places[:, 1] <= grain, graph.tails[edges], at_head)
+        graph, edges, resolution = self.edges.graph, edges_of(places), self.edges.network.resolution
+        at_head = np.where(places[:, 1] >= graph.lengths[edges] - resolution, graph.heads[edges], inside)
+        return np.where(places[:, 1] <= resolution, graph.tails[edges], at_head)
 
     def demand_xy(self, points: Floats) -> Floats:
         return self.edges.xy(points)
@@ -103,13 +103,15 @@ class RoadStudy(Study):
 
     def spread_demand(self) -> Sample:
         """The middles of pieces of the demanded streets, and the points."""
-        edges, is_leg = self.edges.demand_edges, self.edges.is_leg[self.edges.demand_edges]
+        edges, is_connector = self.edges.demand_edges, self.edges.is_connector[self.edges.demand_edges]
         metres = self.edges.graph.lengths[edges]
-        index, starts, ends = pieces(metres * ~is_leg, metres[~is_leg].sum() / _SAMPLE_PIECES or 1.0)
-        owners, is_leg, metres = self.edges.demand_owners[index], is_leg[index], metres[index]
+        index, starts, ends = pieces(
+            metres * ~is_connector, metres[~is_connector].sum() / _SAMPLE_PIECES or 1.0
+        )
+        owners, is_connector, metres = self.edges.demand_owners[index], is_connector[index], metres[index]
         points = np.column_stack([edges[index], (starts + ends) / 2 * metres, self.problem.weights[owners]])
-        sizes = np.where(is_leg, 1.0, (ends - starts) * metres)
-        return Sample(points, owners, sizes, (~is_leg).astype(int), is_exact=self.space.is_finite)
+        sizes = np.where(is_connector, 1.0, (ends - starts) * metres)
+        return Sample(points, owners, sizes, (~is_connector).astype(int), is_exact=self.space.is_finite)
 
     def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
         sites, costs = self._service(located.placement).nearest(points)
@@ -135,7 +137,7 @@ class RoadStudy(Study):
 
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
         edges, problem = self.edges, self.problem
-        is_asked = np.isin(edges.demand_owners, geometries) & ~edges.is_leg[edges.demand_edges]
+        is_asked = np.isin(edges.demand_owners, geometries) & ~edges.is_connector[edges.demand_edges]
         streets, owners = edges.demand_edges[is_asked], edges.demand_owners[is_asked]
         # A street may be in several geometries, each with its own weight.
         spans = self.space.backed_by(self.space.existing).spans(np.unique(streets))
@@ -159,8 +161,8 @@ class RoadStudy(Study):
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:
         edges, demanded = self.edges, self.space.demanded
         missed, offsets = self._beyond(self.space.backed_by(self.space.existing), demanded, reach)
-        if length := edges.graph.lengths[demanded[~edges.is_leg[demanded]]].sum():
-            share = (offsets[1] - offsets[0])[~edges.is_leg[missed]].sum() / length
+        if length := edges.graph.lengths[demanded[~edges.is_connector[demanded]]].sum():
+            share = (offsets[1] - offsets[0])[~edges.is_connector[missed]].sum() / length
         else:
             share = len(missed) / len(demanded)
         return self._geometry(missed, offsets), max(1 - float(share), 0.0)
@@ -215,9 +217,9 @@ class RoadStudy(Study):
         return spans.edges[missed], offsets
 
     def _geometry(self, edges: Ints, offsets: Floats) -> BaseGeometry:
-        is_leg = self.edges.is_leg[edges]
-        paths = self.edges.network.paths(*(self.edges.marks(edges, row)[~is_leg] for row in offsets))
-        points = self.edges.leg_xy[edges[is_leg] - self.edges.street_count]
+        is_connector = self.edges.is_connector[edges]
+        paths = self.edges.network.paths(*(self.edges.marks(edges, row)[~is_connector] for row in offsets))
+        points = self.edges.connector_xy[edges[is_connector] - self.edges.street_count]
         kinds = [kind(rows) for kind, rows in ((MultiLineString, paths), (MultiPoint, points)) if len(rows)]
         return kinds[0] if len(kinds) == 1 else GeometryCollection(kinds)
 
@@ -233,7 +235,7 @@ def _notes(edges: Edges, problem: Problem) -> list[str]:
         rows = np.setdiff1d(np.flatnonzero(problem.is_demand), edges.demand_owners)
         if problem.population is not None and (lost := problem.population[rows].sum()):
             notes[-1] += " " + tr("No share or load counts their population of {:,.10g}.").format(lost)
-    if len(on_through := edges.leg_xy[edges.is_through[edges.is_leg]]):
+    if len(on_through := edges.connector_xy[edges.is_through[edges.is_connector]]):
         notes.append(
             tr(
                 "Demand points that lie on a through road, such as a motorway or a tunnel, and are reached "
@@ -242,23 +244,28 @@ def _notes(edges: Edges, problem: Problem) -> list[str]:
         )
     if problem.frame.geod is None:
         return notes
-    if len(cut_off := edges.network.on_left_out_roads(edges.leg_xy, edges.leg_metres, problem.frame)):
-        worst = cut_off[edges.leg_metres[cut_off].argmax()]
+    if len(
+        cut_off := edges.network.on_left_out_roads(edges.connector_xy, edges.connector_metres, problem.frame)
+    ):
+        worst = cut_off[edges.connector_metres[cut_off].argmax()]
         notes.append(
             tr(
                 "Points much nearer a road that was left out than to the main network: {0:,}, the farthest "
                 "{1:,.0f} m from it at ({2:.9g}, {3:.9g}). That way counts as a straight line, even over "
                 "water. Connect their road, as by a ferry, or leave them out."
-            ).format(len(cut_off), edges.leg_metres[worst], *edges.leg_xy[worst])
+            ).format(len(cut_off), edges.connector_metres[worst], *edges.connector_xy[worst])
         )
-    long_legs = edges.leg_metres[edges.leg_metres > _LONG_LEG_METRES]
-    if len(long_legs):
+    long_connectors = edges.connector_metres[edges.connector_metres > _LONG_CONNECTOR_METRES]
+    if len(long_connectors):
         notes.append(
             tr(
                 "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest {2:,.0f} m away at "
                 "({3:.9g}, {4:.9g}). That way counts as a straight line, so check that the roads reach them."
             ).format(
-                _LONG_LEG_METRES, len(long_legs), long_legs.max(), *edges.leg_xy[edges.leg_metres.argmax()]
+                _LONG_CONNECTOR_METRES,
+                len(long_connectors),
+                long_connectors.max(),
+                *edges.connector_xy[edges.connector_metres.argmax()],
             )
         )
     return notes

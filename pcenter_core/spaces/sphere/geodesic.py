@@ -25,7 +25,7 @@ from .space import Sphere
 _HALVING_EFFORT = 0.03
 # The search remembers so many of the worst points on the ground.
 _MOST_PROBES = 200
-# A placement is measured on the ground if it may be better by more than this share, which is rounding.
+# A placement is measured on the ground if it may be better by more than this fraction, which is rounding.
 _LEAST_GAIN = 1e-9
 
 

@@ -63,14 +63,16 @@ def ground_radius(
     return most, np.column_stack([sites_of(place[None]), weight])
 
 
-def between_owners(geod: Geod, sites: Floats, points: Floats, owners: np.ndarray, shares: Floats) -> Floats:
+def between_owners(
+    geod: Geod, sites: Floats, points: Floats, owners: np.ndarray, multipliers: Floats
+) -> Floats:
     """About the height on the ground of the peaks that lie near these points.
 
-    The mean of their sites' distances, weighted by their shares, does not change with a small move.
+    The mean of their sites' distances, weighted by their multipliers, does not change with a small move.
     """
-    peak, slot = np.nonzero(shares)
+    peak, slot = np.nonzero(multipliers)
     away = geodesics_between(geod, points[peak], sites[owners[peak, slot]])
-    return np.bincount(peak, away * shares[peak, slot], len(points)).astype(float)
+    return np.bincount(peak, away * multipliers[peak, slot], len(points)).astype(float)
 
 
 class GroundPeaks(Sphere):

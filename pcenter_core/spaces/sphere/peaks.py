@@ -13,13 +13,13 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ...arrays import Bools, Floats, Ints, dots, expand, largest_per_key, lengths, pair_keys
-from ...geometry.distances import Sites, segment_shares
+from ...geometry.distances import Sites, segment_fractions
 from ..plane.backup_peaks import RankedSites, cell_borders, near_pairs, triangles_of, vertex_peaks
 from ..plane.peaks import (
     FEW_SITES,
-    LEAST_SHARE,
+    LEAST_MULTIPLIER,
     all_triples,
-    crossing_shares,
+    crossing_multipliers,
     highest,
     peaks_at,
     promising_vertices,
@@ -43,13 +43,13 @@ class Tops(NamedTuple):
     places: Floats
     away: Floats
     owners: Ints
-    shares: Floats
+    multipliers: Floats
 
     def take(self, index: Ints | Bools) -> Tops:
         return Tops._make(column[index] for column in self)
 
     def weighted(self, weights: Floats) -> Peaks:
-        return peaks_at(self.places, weights, self.away * weights, self.owners, self.shares)
+        return peaks_at(self.places, weights, self.away * weights, self.owners, self.multipliers)
 
 
 class RankedVectors(RankedSites):
@@ -104,10 +104,10 @@ def on_edges(demand: SphereRegion, sites: RankedVectors, segments: Ints) -> tupl
     places, owners = normalised(xy[row]), np.column_stack([before[row, leaving], after[row, joining]])
     ends = sites.xy[owners]
     spokes = places[:, None] * dots(ends, places[:, None])[..., None] - ends
-    share = crossing_shares(paths, crossed[row], spokes[:, 0], spokes[:, 1])
-    shares = np.column_stack([share, 1 - share, 0 * share])
-    tops = Tops(places, angles(places[:, None], ends).max(axis=1), owners[:, [0, 1, 0]], shares)
-    is_peak = shares.min(axis=1) >= LEAST_SHARE
+    multiplier = crossing_multipliers(paths, crossed[row], spokes[:, 0], spokes[:, 1])
+    multipliers = np.column_stack([multiplier, 1 - multiplier, 0 * multiplier])
+    tops = Tops(places, angles(places[:, None], ends).max(axis=1), owners[:, [0, 1, 0]], multipliers)
+    is_peak = multipliers.min(axis=1) >= LEAST_MULTIPLIER
     tops, found = tops.take(is_peak), crossed[row][is_peak]
 
     away, nearest = sites.ranked(paths.xy[segments], sites.rank)
@@ -116,7 +116,7 @@ def on_edges(demand: SphereRegion, sites: RankedVectors, segments: Ints) -> tupl
         return tops, found
     far = np.r_[segments[is_far], crossed].repeat(sites.rank)
     serving = np.vstack([nearest[is_far], after]).ravel()
-    along = segment_shares(paths.xy[far], paths.xy[far + 1], -sites.xy[serving])
+    along = segment_fractions(paths.xy[far], paths.xy[far + 1], -sites.xy[serving])
     places = normalised(paths.between(far, along))
     turns = Tops(
         places,
@@ -138,7 +138,7 @@ def in_the_open(sites: RankedVectors) -> Tops:
     # A cap of a hemisphere or more can be turned until three sites are on its rim, and stay as large.
     if len(tops.away) == 0 or tops.away.max() > np.pi / 2 - PEAK_ROUNDING:
         tops = _joined([tops, _served(sites, _opposites(places, np.vstack(batches)))])
-    tops = tops.take(tops.shares.min(axis=1) >= LEAST_SHARE)
+    tops = tops.take(tops.multipliers.min(axis=1) >= LEAST_MULTIPLIER)
     # A top is repeated until each of the sites at its places has one.
     row, copy = expand(np.minimum(counts[tops.owners].max(axis=1), sites.rank))
     tops = tops.take(row)
@@ -161,11 +161,11 @@ def _corners(places: Floats, triples: Ints) -> Tops:
     corners = places[triples]
     sides = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
     poles, squares = np.cross(sides[:, 0], sides[:, 1]), dots(sides, sides)
-    shares = -squares * dots(sides[:, [1, 2, 0]], sides[:, [2, 0, 1]])
-    shares /= np.maximum(2 * dots(poles, poles), 1e-300)[:, None]
+    multipliers = -squares * dots(sides[:, [1, 2, 0]], sides[:, [2, 0, 1]])
+    multipliers /= np.maximum(2 * dots(poles, poles), 1e-300)[:, None]
     kept = np.flatnonzero(lengths(poles) > 0)
     poles, kept = np.vstack([normalised(poles[kept]), -normalised(poles[kept])]), np.tile(kept, 2)
-    return Tops(poles, angles(poles[:, None], corners[kept]).min(axis=1), triples[kept], shares[kept])
+    return Tops(poles, angles(poles[:, None], corners[kept]).min(axis=1), triples[kept], multipliers[kept])
 
 
 def _opposites(places: Floats, triples: Ints) -> Tops:
@@ -179,8 +179,8 @@ def _opposites(places: Floats, triples: Ints) -> Tops:
     middles -= normalised(axes) * dots(middles, normalised(axes))[:, None]
     found = -np.vstack([places, normalised(middles)])
     owners = np.vstack([np.arange(len(places))[:, None].repeat(3, axis=1), pairs[:, [0, 1, 0]]])
-    shares = np.repeat([_ONE_SITE, _TWO_SITES], [len(places), len(pairs)], axis=0)
-    return Tops(found, angles(found, places[owners[:, 0]]), owners, shares)
+    multipliers = np.repeat([_ONE_SITE, _TWO_SITES], [len(places), len(pairs)], axis=0)
+    return Tops(found, angles(found, places[owners[:, 0]]), owners, multipliers)
 
 
 def _served(sites: RankedVectors, tops: Tops) -> Tops:

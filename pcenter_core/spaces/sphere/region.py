@@ -14,8 +14,8 @@ from ..plane.edges import EDGE_TOLERANCE, project_paths
 from .angles import angles, normalised, shifted, sites_of, vectors
 from .globe import Globe
 
-# Edges are followed more closely where all of them together are short, down to this share of the tolerance.
-_FINEST_SHARE = 0.01
+# Edges are followed more closely where all of them together are short, down to this fraction of the tolerance.
+_FINEST_FRACTION = 0.01
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Sites to measure an area from. One of them is clear of any outline.
 _LOOKOUTS = np.array([[0.31, 0.53], [2.47, -0.29], [-1.83, 0.11], [-0.67, -0.97], [1.39, 1.13]])
@@ -31,7 +31,7 @@ class SphereRegion(Region):
     def __init__(self, globe: Globe, source: Paths) -> None:
         scale, edges = globe.geod.a, np.flatnonzero(source.joined)
         rim = lengths(globe.project(source.xy[edges + 1]) - globe.project(source.xy[edges])).sum() / scale
-        projected = project_paths(globe, source, EDGE_TOLERANCE * float(np.clip(rim, _FINEST_SHARE, 1)))
+        projected = project_paths(globe, source, EDGE_TOLERANCE * float(np.clip(rim, _FINEST_FRACTION, 1)))
         self._globe, self.outline, self.error = globe, projected.source, projected.error / scale
         self.paths = paths = projected.plane.at(projected.plane.xy / scale)
         self.longest = float(lengths(paths.xy[paths.after(np.arange(len(paths.xy)))] - paths.xy).max())

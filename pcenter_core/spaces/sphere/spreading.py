@@ -12,8 +12,8 @@ from .region import SphereRegion
 
 # Moves to the middles of their zones that leave sites about evenly spread.
 _EVENING_ROUNDS = 8
-# Charges know of no edge, so they suit only demand that fills this share of the sphere.
-_LEAST_SHARE_FOR_CHARGES = 0.8
+# Charges know of no edge, so they suit only demand that fills this fraction of the sphere.
+_LEAST_FRACTION_FOR_CHARGES = 0.8
 # A step compares all pairs. So many charges settle in about so many steps, and half a second.
 _MOST_CHARGES = 250
 _CHARGE_STEPS = 300
@@ -23,7 +23,7 @@ def even_places(
     demand: SphereRegion, p: int, inside: Floats, existing: Floats, rng: np.random.Generator
 ) -> Floats:
     """Up to p places among the existing ones. `inside` is a sample of the polygons."""
-    is_filled = demand.area >= _LEAST_SHARE_FOR_CHARGES * 4 * np.pi
+    is_filled = demand.area >= _LEAST_FRACTION_FOR_CHARGES * 4 * np.pi
     if is_filled and p + len(existing) <= _MOST_CHARGES and rng.random() < 2 / 3:
         return _repelled(normalised(rng.normal(size=(p, 3))), existing)
     spiral = demand.lattice(np.sqrt(demand.area / p / np.sin(np.pi / 3)), rng)

@@ -148,7 +148,7 @@ class SphereStudy(SurfaceStudy):
             on_edges(region, sites, np.flatnonzero(paths.joined)),
             (corners.take(inside), around),
         ):
-            away = between_owners(self.geod, xy, sites_of(tops.places), tops.owners, tops.shares)
+            away = between_owners(self.geod, xy, sites_of(tops.places), tops.owners, tops.multipliers)
             np.maximum.at(farthest, numbers[at], away)
         return farthest * self.scale
 

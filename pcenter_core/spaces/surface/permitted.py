@@ -18,7 +18,7 @@ from ...geometry.region import Region
 from ...geometry.shapes import polygons
 from ...translation import tr
 
-# The share of the surface's unit by which a center may be moved to get clear of an edge.
+# The fraction of the surface's unit by which a center may be moved to get clear of an edge.
 _LONGEST_CLEARING = 1e-3
 # However wide its margin, a step doubles as often as it takes from this one.
 _USUAL_MARGIN = 1e-6
@@ -62,7 +62,7 @@ class Permitted(ABC):
         if len(stuck) == 0:
             return self._written(uv)
         # A sliver has too little room. Take what it has, or else a corner, which is exactly on it.
-        steps = np.vstack([margin * share * _COMPASS for share in (0.01, 0.1, 0.4, 1)])
+        steps = np.vstack([margin * fraction * _COMPASS for fraction in (0.01, 0.1, 0.4, 1)])
         uv[stuck] = self._roomiest(uv[stuck], steps)[0]
         xy = self._written(uv)
         stuck = stuck[~self._holds(xy[stuck])]

@@ -23,7 +23,7 @@ _FEW_POINTS = 500
 _SITES_PER_BLOCK = 10_000
 # The pairs of so many points are counted at a time, which takes little time even if all are near.
 _POINTS_PER_BLOCK = 1_000
-# Steps toward a median in one round, and the shares of the way there that are offered.
+# Steps toward a median in one round, and the fractions of the way there that are offered.
 _MEDIAN_STEPS = 8
 _WAYS = (1.0, 0.4, 0.1)
 
@@ -181,7 +181,9 @@ class Surface(Space):
             pulls = amounts / np.maximum(lengths(xy - medians[owners]), 1e-12) if step else amounts
             total, *moments = (np.bincount(owners, pulls * factor, len(centers)) for factor in (1, *xy.T))
             np.divide(np.column_stack(moments), total[:, None], out=medians, where=total[:, None] > 0)
-        return self.nearest_permitted(np.vstack([self.shifted(centers, share * medians) for share in _WAYS]))
+        return self.nearest_permitted(
+            np.vstack([self.shifted(centers, fraction * medians) for fraction in _WAYS])
+        )
 
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
         return self.points(spread_points(self.demand, radius / self.demand.heaviest, spacing, most))

@@ -88,11 +88,11 @@ class SurfaceStudy(Study):
         uv, demand = self.space.places(points), self.space.demand
         xy = self.from_space(points[:, :2])
         if len(xy):
-            segments, shares = demand.tree.nearest(uv)
+            segments, fractions = demand.tree.nearest(uv)
             at_outline = (
-                lengths(demand.paths.between(segments, shares) - uv) <= self.demand_error + self.rounding
+                lengths(demand.paths.between(segments, fractions) - uv) <= self.demand_error + self.rounding
             )
-            xy[at_outline] = self.outline.between(segments, shares)[at_outline]
+            xy[at_outline] = self.outline.between(segments, fractions)[at_outline]
         return xy
 
     def shortfall(self, reach: float) -> tuple[BaseGeometry, float]:

@@ -108,7 +108,7 @@ def test_the_road_layer_itself_is_covered_in_time(run, village, tmp_path):
         [150] * 2, rel=1e-3
     )
     page = Path(files["REPORT"]).read_text(encoding="utf-8")
-    for words in ("footway (1)", "Scraps of road", "Mean travel time"):
+    for words in ("footway (1)", "Disconnected roads", "Mean travel time"):
         assert words in page
     assert "straight line" not in page
 

@@ -110,7 +110,7 @@ def street_sinks() -> list[shared.Definition]:
         ),
         shared.sink("ROUTE", tr("Route to the worst-served point (along roads)"), shared.LINE_LAYER),
         _helped(
-            shared.sink("SCRAPS", tr("Scraps of road (along roads)"), shared.LINE_LAYER),
+            shared.sink("SCRAPS", tr("Disconnected roads (along roads)"), shared.LINE_LAYER),
             tr("The roads that the main network has no way to, which are left out."),
         ),
     ]

@@ -43,12 +43,12 @@ class RoadTravel(Travel):
     def on_street(self, xy: Floats, crs: str | None) -> Floats:
         """Where these places join the served streets."""
 
-        def feet() -> Floats:
+        def snapped() -> Floats:
             frame = Frame(crs)
             network = self.roads.network(crs, frame)
-            return network.xy_at(network.feet(xy, frame)[0])
+            return network.xy_at(network.snap(xy, frame)[0])
 
-        return in_plain_thread(feet)
+        return in_plain_thread(snapped)
 
 
 @dataclass(frozen=True, eq=False)

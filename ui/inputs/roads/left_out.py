@@ -11,8 +11,8 @@ from ....pcenter_core.geodesy.distances import distances, spots_of
 from ....pcenter_core.geodesy.frame import Frame
 from ....pcenter_core.geodesy.longitudes import Longitudes
 from ....pcenter_core.geometry.shapes import coordinate_lists, parts
-from ....pcenter_core.spaces.roads.network.feet import FootFinder
 from ....pcenter_core.spaces.roads.network.segments import Drawn
+from ....pcenter_core.spaces.roads.network.snapping import Snapper
 from ...geometry import Piece, shapes_of
 from ...threads import in_plain_thread
 from ...translation import tr
@@ -68,6 +68,6 @@ def _access_distances(xy: Floats, lines: list[Piece], crs: str | None) -> Floats
         if not len(real := np.flatnonzero(metres)):
             return np.full(len(xy), np.inf)
         segments = replace(drawn, ends=Longitudes.of(frame).near(drawn.ends, drawn.starts[:, 0]))
-        return FootFinder(segments, metres, real, 0.0, frame).find(xy, frame)[2]
+        return Snapper(segments, metres, real, 0.0, frame).find(xy, frame)[2]
 
     return in_plain_thread(measure)

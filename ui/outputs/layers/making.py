@@ -108,7 +108,7 @@ def layer_name(table: Table) -> str:
         tables.ZONES: tr("Service zones"),
         tables.STREETS: CostUnit.of_stored(table.unit).worded(tr("Streets by {distance}")),
         tables.ROUTE: tr("Route to the worst-served point"),
-        tables.SCRAPS: tr("Scraps of road, left out"),
+        tables.SCRAPS: tr("Disconnected roads, left out"),
         tables.CURVE: tr("Trade-off"),
         tables.CLOSURES: tr("If a site closes"),
     }[table.role]

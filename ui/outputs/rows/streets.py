@@ -1,4 +1,4 @@
-"""Along roads: the streets by site and by cost, the route to the worst-served point, and the scraps."""
+"""Along roads: the streets by site and by cost, the route to the worst-served point, and the roads left out."""
 
 from __future__ import annotations
 
@@ -42,25 +42,31 @@ class Streets:
         farthest = answer.outcome.distance
         if farthest == math.inf:  # the bands show the demand that has a way
             uncut = self._map.service(sites)
-            farthest = max((one.end_cost for one in uncut.streets + uncut.legs if one.site >= 0), default=0.0)
+            farthest = max(
+                (one.end_cost for one in uncut.streets + uncut.connectors if one.site >= 0), default=0.0
+            )
         self._limits = band_limits(answer, farthest)
         self._service = self._map.service(sites, self._limits)
 
     def zones(self) -> list[Zone]:
-        streets, legs = (_by_site(found) for found in (self._service.streets, self._service.legs))
+        streets, connectors = (_by_site(found) for found in (self._service.streets, self._service.connectors))
         zones = []
         for site, length in enumerate(self._service.lengths.tolist()):
             check_stop()
             shapes = [wkb.loads(_lines_wkb(streets[site]))] if streets[site] else []
-            shapes += [MultiPoint([leg.xy[-1].tolist() for leg in legs[site]])] if legs[site] else []
-            radius = max((stretch.end_cost for stretch in streets[site] + legs[site]), default=0.0)
+            shapes += (
+                [MultiPoint([connector.xy[-1].tolist() for connector in connectors[site]])]
+                if connectors[site]
+                else []
+            )
+            radius = max((stretch.end_cost for stretch in streets[site] + connectors[site]), default=0.0)
             geometry = shapes[0] if len(shapes) == 1 else GeometryCollection(shapes)
-            zones.append(Zone(geometry, radius, 0.0, length, len(legs[site])))
+            zones.append(Zone(geometry, radius, 0.0, length, len(connectors[site])))
         return zones
 
     def tables(self, sites: list[Record]) -> list[Table]:
-        scraps = self._map.scraps
-        rows = [] if scraps.is_empty else [(scraps.wkb, [ground_length(self._frame, scraps)])]
+        left_out = self._map.disconnected
+        rows = [] if left_out.is_empty else [(left_out.wkb, [ground_length(self._frame, left_out)])]
         return [
             self._bands(sites),
             self._route(sites),
@@ -103,7 +109,7 @@ class Streets:
         """Empty with a share or backups, where the longest way to a nearest site is not the radius."""
         route, rows = self._service.route, []
         if route.length and not (self._question.is_partial or self._question.backups):
-            stretches = self._service.streets + self._service.legs
+            stretches = self._service.streets + self._service.connectors
             worst = max(stretches, key=lambda stretch: stretch.end_cost * stretch.weight)
             site = int(np.hypot(*(self._sites - route.coords[0]).T).argmin())
             record = {"distance": worst.end_cost, "length": ground_length(self._frame, route)}

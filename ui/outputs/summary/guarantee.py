@@ -10,7 +10,7 @@ from ...translation import tr
 
 def guarantee(answer: Answer) -> str:
     terms = {
-        ROADS: tr("This rests on the assumptions stated, and leaves out any scraps of road."),
+        ROADS: tr("This rests on the assumptions stated, and leaves out any disconnected roads."),
         MATRIX: tr("This rests on the costs as given."),
     }
     return f"{answer.unit.worded(_guarantee(answer))} {terms.get(answer.travel.kind, '')}".strip()

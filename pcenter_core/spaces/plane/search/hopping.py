@@ -31,7 +31,7 @@ _POINTS_MARGIN = 0.01
 _HEAT = 0.25
 # With backups, every other fresh start repeats a placement without them, after so many more hops on that.
 _SINGLE_HOPS = 3
-# Centers at one place would move as one, so they are mostly set this share of the radius apart.
+# Centers at one place would move as one, so they are mostly set this fraction of the radius apart.
 _PARTINGS = (0.0, 0.05, 0.3)
 # From this p a hop's one disturbance does too little for its cost, so fresh starts take turns with mending.
 _LEAST_P_FOR_MENDING = 80

@@ -28,7 +28,7 @@ _SETTLING_SOFTNESS = 0.018
 _STEPS = 8
 # A window aims a little below the common level, since its neighbours can use the room.
 _AIM = 0.995
-# So many rounds in a row that gain less than this share end the work on a placement.
+# So many rounds in a row that gain less than this fraction end the work on a placement.
 _IDLE_ROUNDS = 3
 _LEAST_GAIN = 2e-4
 

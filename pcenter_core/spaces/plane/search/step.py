@@ -25,7 +25,7 @@ _FIRST, _SECOND = np.triu_indices(6)
 
 
 def soften(values: Floats, softness: float) -> tuple[float, Floats, float]:
-    """The soft radius, each peak's share of it, and the level t."""
+    """The soft radius, each peak's fraction of it, and the level t."""
     descending = np.sort(values)[::-1]
     level = float(((np.cumsum(descending) - softness) / np.arange(1, len(values) + 1)).max())
     pressures = np.maximum(values - level, 0) / softness
@@ -119,21 +119,23 @@ class Model:
             clock.check()
             goal, goal_level = _solve_active(rows, active, damping * self._softness, self._softness)
             goal_excess = rows.excess(goal, goal_level)
-            goal_cost, share = cost_of(goal, goal_level, goal_excess), 1.0
+            goal_cost, fraction = cost_of(goal, goal_level, goal_excess), 1.0
             is_settled = ((goal_excess > 0) == active).all()
             is_bold = attempt < _BOLD_ROUNDS
             active = goal_excess > 0
             if goal_cost >= cost and not is_bold:
                 change, turn = goal - move, goal_excess - excess
                 slope, bend = goal_level - level + move @ (damping * change), change @ (damping * change)
-                share = _best_share(excess, turn, float(slope) * self._softness, float(bend) * self._softness)
-                goal, goal_level = move + share * change, level + share * (goal_level - level)
-                goal_excess = excess + share * turn
+                fraction = _best_fraction(
+                    excess, turn, float(slope) * self._softness, float(bend) * self._softness
+                )
+                goal, goal_level = move + fraction * change, level + fraction * (goal_level - level)
+                goal_excess = excess + fraction * turn
                 goal_cost, active = cost_of(goal, goal_level, goal_excess), goal_excess > 0
             fall = cost - goal_cost
             if fall > 0:
                 move, level, cost, excess = goal, goal_level, goal_cost, goal_excess
-            if is_settled or (share == 1 and 0 < fall < 0.05 * (self.value - cost)):
+            if is_settled or (fraction == 1 and 0 < fall < 0.05 * (self.value - cost)):
                 break
             if attempt == _BOLD_ROUNDS - 1:
                 active = excess > 0
@@ -143,18 +145,18 @@ class Model:
         return move, cost
 
 
-def _best_share(excess: Floats, turn: Floats, slope: float, bend: float) -> float:
+def _best_fraction(excess: Floats, turn: Floats, slope: float, bend: float) -> float:
     """Where along a step the cost stops falling. Newton's method again, from the far end."""
-    share = 1.0
+    fraction = 1.0
     for _ in range(8):
-        on = excess + share * turn > 0
-        share, before = (
+        on = excess + fraction * turn > 0
+        fraction, before = (
             -(slope + float(excess[on] @ turn[on])) / (bend + float(turn[on] @ turn[on]) + 1e-300),
-            share,
+            fraction,
         )
-        if not 0 < share < 0.999 * before:
+        if not 0 < fraction < 0.999 * before:
             break
-    return float(np.clip(share, 0, 1))
+    return float(np.clip(fraction, 0, 1))
 
 
 def _solve_active(rows: _Rows, active: np.ndarray, damping: Floats, softness: float) -> tuple[Floats, float]:

@@ -13,9 +13,9 @@ from ....arrays import Bools, Floats, Ints, expand
 from ....geodesy.frame import Frame
 from ....stopping import check_stop
 from ....translation import tr
-from .feet import FootFinder
-from .scraps import count_groups, near_misses, served
+from .components import count_groups, near_misses, served
 from .segments import Drawn, Segments
+from .snapping import Snapper
 
 # A demand point lies on a through road if it was placed on its line, to the rounding of six decimals of a
 # degree. A few metres off, it is as likely a house above a tunnel, unless no other street is near.
@@ -39,10 +39,10 @@ class Network:
         is_served = served(segments)
         check_stop()
         kept = np.flatnonzero(is_served)
-        self.grain, self.drawn = segments.grain, segments.drawn
+        self.resolution, self.drawn = segments.resolution, segments.drawn
         self.shapes, self.lengths = segments.shapes.take(kept), segments.lengths[kept]
-        self.scraps = segments.shapes.take(np.flatnonzero(~is_served))
-        self.notes = [] if is_served.all() else [_scraps_note(segments, ~is_served)]
+        self.disconnected = segments.shapes.take(np.flatnonzero(~is_served))
+        self.notes = [] if is_served.all() else [_disconnected_note(segments, ~is_served)]
         # Without a CRS, nothing says how long a metre is.
         if frame.geod is not None and len(loose_ends := near_misses(segments, frame)):
             self.notes.append(_near_misses_note(loose_ends))
@@ -66,29 +66,29 @@ class Network:
         marks = marks[segments.merged_into]
         self.drawn_marks = np.where(segments.is_turned[:, None], marks[:, ::-1], marks)
 
-        def finder(shapes: Drawn, lengths: Floats, is_among: Bools) -> FootFinder:
-            return FootFinder(shapes, lengths, np.flatnonzero(is_among), self.grain, frame)
+        def snapper(shapes: Drawn, lengths: Floats, is_among: Bools) -> Snapper:
+            return Snapper(shapes, lengths, np.flatnonzero(is_among), self.resolution, frame)
 
-        self._finder = finder(self.shapes, self.lengths, ~is_through)
-        self._through = finder(self.shapes, self.lengths, is_through) if is_through.any() else None
-        self._left_out = None if is_served.all() else finder(segments.shapes, segments.lengths, ~is_served)
+        self._snapper = snapper(self.shapes, self.lengths, ~is_through)
+        self._through = snapper(self.shapes, self.lengths, is_through) if is_through.any() else None
+        self._left_out = None if is_served.all() else snapper(segments.shapes, segments.lengths, ~is_served)
 
-    def feet(self, xy: Floats, frame: Frame) -> tuple[Floats, Floats]:
-        """The mark at which each point joins the streets, through roads aside, and the metres of its leg."""
-        segments, shares, legs = self._finder.find(xy, frame)
-        return between(self.marks[segments], shares), legs
+    def snap(self, xy: Floats, frame: Frame) -> tuple[Floats, Floats]:
+        """The mark to which each point snaps, through roads aside, and the metres of its connector."""
+        segments, fractions, connectors = self._snapper.find(xy, frame)
+        return between(self.marks[segments], fractions), connectors
 
     def snap_demand(self, xy: Floats, frame: Frame) -> tuple[Floats, Floats]:
         """The same for demand points, which snap to a through road if they plainly lie on it."""
-        marks, metres = self.feet(xy, frame)
+        marks, metres = self.snap(xy, frame)
         if self._through is not None and len(xy):
             near = self._through.maybe_within(xy, _BESIDE_THE_LINE_METRES, frame)
-            segments, shares, away = self._through.find(xy[near], frame)
-            # The grain keeps rounding from deciding a tie.
-            to_road, to_street = away - self.grain, metres[near] - self.grain
+            segments, fractions, away = self._through.find(xy[near], frame)
+            # The resolution keeps rounding from deciding a tie.
+            to_road, to_street = away - self.resolution, metres[near] - self.resolution
             is_on = (to_road <= _ON_THE_LINE_METRES) & (to_street > away)
             is_on |= (to_road <= _BESIDE_THE_LINE_METRES) & (to_street > _NO_STREET_NEAR_METRES)
-            marks[near[is_on]] = between(self.marks[segments], shares)[is_on]
+            marks[near[is_on]] = between(self.marks[segments], fractions)[is_on]
             metres[near[is_on]] = away[is_on]
         return marks, metres
 
@@ -104,7 +104,7 @@ class Network:
         return np.searchsorted(self.street_marks[:, 0], marks, side="right") - 1
 
     def xy_at(self, marks: Floats) -> Floats:
-        segments = (np.searchsorted(self.marks[:, 0], marks + self.grain / 2, side="right") - 1).clip(0)
+        segments = (np.searchsorted(self.marks[:, 0], marks + self.resolution / 2, side="right") - 1).clip(0)
         first, last = self.marks[segments].T
         return self.shapes.at(segments, ((marks - first) / (last - first)).clip(0, 1))
 
@@ -121,9 +121,9 @@ class Network:
         return [xy[last - size : last] for last, size in zip(lasts.tolist(), sizes.tolist())]
 
 
-def between(marks: Floats, shares: Floats) -> Floats:
-    """The marks at these shares of the way between each pair, exact at both ends."""
-    return np.where(shares == 1, marks[:, 1], marks[:, 0] + shares * (marks[:, 1] - marks[:, 0]))
+def between(marks: Floats, fractions: Floats) -> Floats:
+    """The marks at these fractions of the way between each pair, exact at both ends."""
+    return np.where(fractions == 1, marks[:, 1], marks[:, 0] + fractions * (marks[:, 1] - marks[:, 0]))
 
 
 def _near_misses_note(xy: Floats) -> str:
@@ -134,10 +134,11 @@ def _near_misses_note(xy: Floats) -> str:
     ).format(len(xy), *xy[0])
 
 
-def _scraps_note(segments: Segments, is_scrap: Bools) -> str:
+def _disconnected_note(segments: Segments, is_disconnected: Bools) -> str:
     return tr(
-        "Scraps of road that the main network has no way to were left out: {0:,}, with {1:.2g}% of the "
-        "roads' length."
+        "Disconnected roads, which the main network has no way to, were left out: {0:,}, with {1:.2g}% of "
+        "the roads' length."
     ).format(
-        count_groups(segments, is_scrap), 100 * segments.lengths[is_scrap].sum() / segments.lengths.sum()
+        count_groups(segments, is_disconnected),
+        100 * segments.lengths[is_disconnected].sum() / segments.lengths.sum(),
     )

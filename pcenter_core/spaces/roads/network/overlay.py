@@ -20,16 +20,16 @@ _BLOCK = 100_000
 
 
 class Overlaps(NamedTuple):
-    """Pairs of a road and another segment, with two shares of each between which they run together."""
+    """Pairs of a road and another segment, with two fractions of each between which they run together."""
 
     roads: Ints
     others: Ints
-    road_shares: Floats
-    other_shares: Floats
+    road_fractions: Floats
+    other_fractions: Floats
 
 
 def pieces(sizes: Floats, step: float) -> tuple[Ints, Floats, Floats]:
-    """Segments of these sizes in pieces of at most a step: each one's segment, and its two shares of that."""
+    """Segments of these sizes in pieces of at most a step: each one's segment, and its two fractions of that."""
     counts = np.maximum(np.ceil(sizes / step), 1).astype(int)
     index, rank = expand(counts)
     return index, rank / counts[index], (rank + 1) / counts[index]
@@ -39,9 +39,9 @@ def close_pairs(roads: Drawn, others: Drawn, margin: float) -> tuple[Ints, Ints]
     """All pairs of a road and another segment that come within the margin, and some more."""
     sizes = [lengths(drawn.ends - drawn.starts) for drawn in (roads, others)]
     step = float(np.concatenate(sizes).mean())
-    (road, *road_shares), (other, *other_shares) = (pieces(size, step) for size in sizes)
-    tree = cKDTree(roads.at(road, np.mean(road_shares, axis=0)), balanced_tree=False)
-    middles, keys = others.at(other, np.mean(other_shares, axis=0)), [np.empty(0, dtype=int)]
+    (road, *road_fractions), (other, *other_fractions) = (pieces(size, step) for size in sizes)
+    tree = cKDTree(roads.at(road, np.mean(road_fractions, axis=0)), balanced_tree=False)
+    middles, keys = others.at(other, np.mean(other_fractions, axis=0)), [np.empty(0, dtype=int)]
     for first in range(0, len(middles), _BLOCK):
         check_stop()
         block = cKDTree(middles[first : first + _BLOCK], balanced_tree=False)
@@ -51,14 +51,14 @@ def close_pairs(roads: Drawn, others: Drawn, margin: float) -> tuple[Ints, Ints]
 
 
 def crossings(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints]) -> tuple[Ints, Floats]:
-    """Which of the pairs cross, and at what share of the road."""
+    """Which of the pairs cross, and at what fraction of the road."""
     road, other = pairs
     ahead, aside = (roads.ends - roads.starts)[road], (others.ends - others.starts)[other]
     apart = others.starts[other] - roads.starts[road]
     with np.errstate(divide="ignore", invalid="ignore"):
-        shares = np.array([crosses(apart, aside), crosses(apart, ahead)]) / crosses(ahead, aside)
-        found = np.flatnonzero((np.abs(shares - 0.5) <= 0.5 + _PAST_THE_END).all(axis=0))
-    return found, shares[0, found].clip(0, 1)
+        fractions = np.array([crosses(apart, aside), crosses(apart, ahead)]) / crosses(ahead, aside)
+        found = np.flatnonzero((np.abs(fractions - 0.5) <= 0.5 + _PAST_THE_END).all(axis=0))
+    return found, fractions[0, found].clip(0, 1)
 
 
 def overlaps(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints], slack: Floats) -> Overlaps:
@@ -68,9 +68,9 @@ def overlaps(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints], slack: Float
     is_parallel = np.abs(crosses(ahead, aside)) <= _PARALLEL * lengths(ahead) * lengths(aside)
     road, other = road[is_parallel], other[is_parallel]
     on_road = np.column_stack([_nearest(roads, road, end[other])[0] for end in (others.starts, others.ends)])
-    back = [_nearest(others, other, roads.at(road, shares)) for shares in on_road.T]
+    back = [_nearest(others, other, roads.at(road, fractions)) for fractions in on_road.T]
     is_along = (np.maximum(back[0][1], back[1][1]) <= slack[road]) & (on_road[:, 0] != on_road[:, 1])
-    on_other = np.column_stack([shares for shares, _ in back])
+    on_other = np.column_stack([fractions for fractions, _ in back])
     return Overlaps(road[is_along], other[is_along], on_road[is_along], on_other[is_along])
 
 
@@ -98,7 +98,7 @@ def near_points(roads: Drawn, metres: Floats, xy: Floats, distance: float) -> tu
 
 
 def _nearest(drawn: Drawn, index: Ints, xy: Floats) -> tuple[Floats, Floats]:
-    """The share of each segment that is nearest to its place, and how near."""
+    """The fraction of each segment that is nearest to its place, and how near."""
     ahead = drawn.ends[index] - drawn.starts[index]
-    shares = (dots(xy - drawn.starts[index], ahead) / np.maximum(dots(ahead, ahead), 1e-300)).clip(0, 1)
-    return shares, lengths(drawn.at(index, shares) - xy)
+    fractions = (dots(xy - drawn.starts[index], ahead) / np.maximum(dots(ahead, ahead), 1e-300)).clip(0, 1)
+    return fractions, lengths(drawn.at(index, fractions) - xy)

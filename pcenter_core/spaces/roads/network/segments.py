@@ -23,8 +23,8 @@ from ....stopping import check_stop
 from ....translation import tr
 
 # Thousands of times the rounding of a coordinate, and far below what any survey tells apart.
-_GRAIN_METRES = 1e-5
-_GRAIN_SHARE = 1e-11
+_RESOLUTION_METRES = 1e-5
+_RELATIVE_RESOLUTION = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,10 @@ class Drawn:
     def take(self, index: Ints) -> Drawn:
         return Drawn(self.starts[index], self.ends[index], self.owners[index])
 
-    def at(self, index: Ints, shares: Floats) -> Floats:
+    def at(self, index: Ints, fractions: Floats) -> Floats:
         """Places along these segments, exact at both ends."""
         starts, ends = self.starts[index], self.ends[index]
-        return np.where(shares[:, None] == 1, ends, starts + shares[:, None] * (ends - starts))
+        return np.where(fractions[:, None] == 1, ends, starts + fractions[:, None] * (ends - starts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Segments:
     drawn: Drawn
     merged_into: Ints
     is_turned: Any
-    grain: float
+    resolution: float
 
 
 def transformed(drawn: Drawn, source: Any, target: Any, frame: Frame) -> Drawn:
@@ -103,8 +103,8 @@ def join(drawn: Drawn, paces: Floats, through: Bools, tolerance: float, frame: F
     xy, ends = _distinct(np.stack([drawn.starts, drawn.ends], axis=1).reshape(-1, 2))
     check_stop()
     spots = spots_of(frame, xy)
-    grain = _GRAIN_SHARE * float(np.abs(xy).max()) if frame.geod is None else _GRAIN_METRES
-    tails, heads = _moves(in_space(frame.geod, spots), max(tolerance, grain))[ends].reshape(-1, 2).T
+    resolution = _RELATIVE_RESOLUTION * float(np.abs(xy).max()) if frame.geod is None else _RESOLUTION_METRES
+    tails, heads = _moves(in_space(frame.geod, spots), max(tolerance, resolution))[ends].reshape(-1, 2).T
     check_stop()
     real = np.flatnonzero(tails != heads)
     if len(real) == 0:
@@ -129,7 +129,9 @@ def join(drawn: Drawn, paces: Floats, through: Bools, tolerance: float, frame: F
     drawn = replace(drawn, ends=longitudes.near(drawn.ends, drawn.starts[:, 0]))
     check_stop()
     metres = distances(frame.geod, spots[tails], spots[heads])
-    return Segments(shapes, tails, heads, metres, least, is_through, drawn, merged_into, is_turned, grain)
+    return Segments(
+        shapes, tails, heads, metres, least, is_through, drawn, merged_into, is_turned, resolution
+    )
 
 
 def _distinct(xy: Floats) -> tuple[Floats, Ints]:

@@ -22,8 +22,8 @@ from . import overlay
 from .network import Network, between
 from .segments import Drawn
 
-# A line runs along a street within so many grains. That is 1 cm, which outlasts clipping and rounding.
-_ALONG_GRAINS = 1000
+# A line runs along a street within so many times the resolution. That is 1 cm, which outlasts clipping and rounding.
+_ALONG_RESOLUTIONS = 1000
 
 
 class Stretches(NamedTuple):
@@ -43,13 +43,14 @@ class Stretches(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RoadDemand:
-    """The demanded `stretches`, and the points at `xy` with their geometries, feet and legs in metres."""
+    """The demanded `stretches`, and the points at `xy` with their geometries, the marks that they
+    are `snapped` to, and the metres of their `connectors`."""
 
     stretches: Stretches
     xy: Floats
     owners: Ints
-    feet: Floats
-    legs: Floats
+    snapped: Floats
+    connectors: Floats
 
 
 # A dragged center asks about the same geometries again and again.
@@ -99,13 +100,13 @@ def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -
         return Stretches(no_points(), np.empty(0, dtype=int))
     roads = network.shapes
     outlines, _ = _over(roads, Drawn.of([area.boundary for area in areas], range(len(areas))), longitudes)
-    slack = overlay.in_crs_units(roads, network.lengths, _ALONG_GRAINS * network.grain)
+    slack = overlay.in_crs_units(roads, network.lengths, _ALONG_RESOLUTIONS * network.resolution)
     pairs = overlay.close_pairs(roads, outlines, float(slack.max()))
     shared = overlay.overlaps(roads, outlines, pairs, slack)
     marks, owners = [_marks_of(shared, network.marks)], [outlines.owners[shared.others]]
 
-    crossed, shares = overlay.crossings(roads, outlines, pairs)
-    cuts = between(network.marks[pairs[0][crossed]], shares)
+    crossed, fractions = overlay.crossings(roads, outlines, pairs)
+    cuts = between(network.marks[pairs[0][crossed]], fractions)
     cuts = np.unique(np.r_[network.street_marks.ravel(), cuts, marks[0].ravel()])
     pieces = np.column_stack([cuts[:-1], cuts[1:]])
     pieces = pieces[cuts[1:] <= network.street_marks[network.streets_at(cuts[:-1]), 1]]
@@ -134,13 +135,13 @@ def _along(network: Network, lines: Drawn, longitudes: Longitudes) -> Stretches:
     if (twins < 0).any():
         others = lines.take(np.flatnonzero(twins < 0))
         copies, originals = _over(roads, others, longitudes)
-        # Scraps have no length on the ground here, so all roads take the usual slack.
+        # Disconnected roads were not measured on the ground, so all roads take the same slack.
         slack = np.median(
-            overlay.in_crs_units(network.shapes, network.lengths, _ALONG_GRAINS * network.grain)
+            overlay.in_crs_units(network.shapes, network.lengths, _ALONG_RESOLUTIONS * network.resolution)
         )
         pairs = overlay.close_pairs(roads, copies, float(slack))
         shared = overlay.overlaps(roads, copies, pairs, np.full(len(roads.starts), slack))
-        _require_on_roads(others, originals[shared.others], shared.other_shares, float(slack))
+        _require_on_roads(others, originals[shared.others], shared.other_fractions, float(slack))
         marks = np.vstack([marks, _marks_of(shared, network.drawn_marks)])
         owners = np.r_[owners, copies.owners[shared.others]]
     is_served = ~np.isnan(marks[:, 0])
@@ -169,12 +170,12 @@ def _over(roads: Drawn, others: Drawn, longitudes: Longitudes) -> tuple[Drawn, I
 
 
 def _marks_of(shared: overlay.Overlaps, marks: Floats) -> Floats:
-    return np.sort(np.column_stack([between(marks[shared.roads], end) for end in shared.road_shares.T]), 1)
+    return np.sort(np.column_stack([between(marks[shared.roads], end) for end in shared.road_fractions.T]), 1)
 
 
-def _require_on_roads(lines: Drawn, index: Ints, shares: Floats, slack: float) -> None:
-    """Refuses unless each segment is spanned by the pairs of shares that have its index."""
-    starts, ends = (np.sort(shares, axis=1) + index[:, None]).T
+def _require_on_roads(lines: Drawn, index: Ints, fractions: Floats, slack: float) -> None:
+    """Refuses unless each segment is spanned by the pairs of fractions that have its index."""
+    starts, ends = (np.sort(fractions, axis=1) + index[:, None]).T
     order = np.argsort(starts)
     reached = np.maximum.accumulate(np.r_[0, ends[order]])
     gains = (ends[order] - np.maximum(starts[order], reached[:-1])).clip(0)

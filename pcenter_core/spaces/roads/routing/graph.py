@@ -76,10 +76,12 @@ class Graph:
         arcs = cheapest[np.searchsorted(keys, pair_keys(nodes[:-1], nodes[1:], self.node_count))]
         return way[-1], self._edges[arcs], self._sides[arcs] == 0
 
-    def search_effort(self, share: float = 1.0) -> float:
-        """The nominal seconds of a search that reaches this share of the nodes."""
+    def search_effort(self, fraction: float = 1.0) -> float:
+        """The nominal seconds of a search that reaches this fraction of the nodes."""
         return (
-            _SEARCH_EFFORT + _CORE_EFFORT * self.outward.core_count * share + _NODE_EFFORT * self.node_count
+            _SEARCH_EFFORT
+            + _CORE_EFFORT * self.outward.core_count * fraction
+            + _NODE_EFFORT * self.node_count
         )
 
     def costs_from(self, sites: Floats, points: Floats, limit: float = np.inf) -> Iterator[Floats]:

@@ -10,9 +10,9 @@ from ....arrays import Floats, set_tags
 from .catchments import Reach
 from .graph import Graph
 
-# On a one-way edge a site stands this share into its range. Further on, it would miss the street just behind
+# On a one-way edge a site stands this fraction into its range. Further on, it would miss the street just behind
 # it, and each round of the relaxation would move it back by a hair.
-_ONEWAY_SHARE = 1 / 16
+_ONEWAY_FRACTION = 1 / 16
 
 
 def maximal_sites(graph: Graph, reaches: Sequence[Reach]) -> Floats:
@@ -42,5 +42,5 @@ def maximal_sites(graph: Graph, reaches: Sequence[Reach]) -> Floats:
     edges = np.r_[edges[largest], even][kept]
     lows = np.r_[offsets[largest], np.zeros(len(even))][kept]
     highs = np.r_[offsets[largest + 1], graph.lengths[even]][kept]
-    shares = np.where(graph.is_oneway[edges], _ONEWAY_SHARE * (lows > 0), 0.5)
-    return np.column_stack([edges, lows + shares * (highs - lows)])
+    fractions = np.where(graph.is_oneway[edges], _ONEWAY_FRACTION * (lows > 0), 0.5)
+    return np.column_stack([edges, lows + fractions * (highs - lows)])

@@ -18,17 +18,17 @@ from .hubs import HubSearch, are_hubs_worthwhile
 if TYPE_CHECKING:
     from ..space import RoadSpace
 
-# On streets, a cover that beats its rival by more than this share is soon beaten too, and is not repaired.
+# On streets, a cover that beats its rival by more than this fraction is soon beaten too, and is not repaired.
 _LAST_GAINS = 0.01
 _MOST_ROUNDS = 12
 # A zone's new peaks often undo a round, and the next, which knows them, gains again.
 _FRUITLESS_ROUNDS = 2
-# The best placements then settle by moves of at most this share of the radius, which raise no new peaks.
-_SETTLING_SHARE = 0.01
+# The best placements then settle by moves of at most this fraction of the radius, which raise no new peaks.
+_SETTLING_FRACTION = 0.01
 # A center is placed for so many of its zone's worst points, on the edges that come nearest to serving them.
 _POINTS_PER_ZONE = 8
 _EDGES_TRIED = 12
-# Zones whose radius is below this share of the largest are left as they are.
+# Zones whose radius is below this fraction of the largest are left as they are.
 _TIGHT_ZONE = 0.85
 # Measuring to one more backup takes about as long as so many searches.
 _SEARCHES_PER_BACKUP = 8
@@ -87,7 +87,7 @@ class Recentering(LocalSearch):
 
     def _settle(self, best: Placement) -> Placement:
         for _ in range(0 if self._space.has_candidates else _MOST_ROUNDS):
-            centers = self._recentered(best, best.peaks.points, _SETTLING_SHARE)
+            centers = self._recentered(best, best.peaks.points, _SETTLING_FRACTION)
             if (
                 np.array_equal(centers, best.centers)
                 or (moved := self.measure(centers)).radius >= best.radius
@@ -97,7 +97,7 @@ class Recentering(LocalSearch):
         return best
 
     def _recentered(self, placement: Placement, known: Floats, leash: float | None = None) -> Floats:
-        """With a `leash`, no center moves further than that share of the radius."""
+        """With a `leash`, no center moves further than that fraction of the radius."""
         space, centers = self._space, placement.centers.copy()
         sites = np.vstack([centers, space.existing])
         if space.backups:  # a point is in the zones of all the sites that count for it

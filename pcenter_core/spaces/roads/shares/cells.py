@@ -51,7 +51,7 @@ class StreetCells(Cells):
     def __init__(self, study: RoadStudy, held: Held, reach: float, level: int) -> None:
         self._study, edges, graph = study, study.edges, study.edges.graph
         per_reach, self._searches = _LEVELS[level]
-        is_leg, sizes = edges.is_leg[held.edges], graph.lengths[held.edges]
+        is_connector, sizes = edges.is_connector[held.edges], graph.lengths[held.edges]
         # The metres that a reach of 1 usually spans.
         self._pace = 1 / float(np.exp(held.shares @ np.log(held.weights * graph.forward[held.edges])))
         span = float(
@@ -60,7 +60,8 @@ class StreetCells(Cells):
         self._longest = (span + sizes.max()) / self._pace or 1.0
         # The whole network is crossed with the grid, though only the demand is cut.
         shortest = (
-            max(sizes[~is_leg].sum(), edges.network.lengths.sum() / _MOST_IDLE_STREETS) / _MOST_EXTRA_PIECES
+            max(sizes[~is_connector].sum(), edges.network.lengths.sum() / _MOST_IDLE_STREETS)
+            / _MOST_EXTRA_PIECES
         )
         side = max(self._metres(reach) / per_reach, shortest)
         busiest = study.demand_xy(np.column_stack([held.edges, sizes / 2])[[held.shares.argmax()]])[0]
@@ -68,7 +69,7 @@ class StreetCells(Cells):
         self._corner = busiest - _GRID_SHIFT * self._sides
         own, low, high = _cut_on_grid(edges, held.edges, self._corner, self._sides)
         self._edges: Ints = held.edges[own]
-        self._weights, self._is_point = held.weights[own], is_leg[own]
+        self._weights, self._is_point = held.weights[own], is_connector[own]
         self._piece_shares = held.shares[own] * np.where(
             self._is_point, 1, (high - low) / np.maximum(sizes[own], 1e-300)
         )
@@ -200,13 +201,15 @@ class StreetCells(Cells):
 def _cut_on_grid(edges: Edges, numbers: Ints, corner: Floats, sides: Floats) -> tuple[Ints, Floats, Floats]:
     """Pieces of these edges that each lie in one square: the index of its edge, and its two offsets."""
     network, sizes = edges.network, edges.graph.lengths[numbers]
-    segment, shares = grid_crossings(
+    segment, fractions = grid_crossings(
         *((xy - corner) / sides for xy in (network.shapes.starts, network.shapes.ends))
     )
-    marks = np.unique(between(network.marks[segment], shares))
+    marks = np.unique(between(network.marks[segment], fractions))
     tails, heads = edges.marks(numbers, np.zeros(len(numbers))), edges.marks(numbers, sizes)
-    first = np.searchsorted(marks, np.minimum(tails, heads) + network.grain)
-    edge, rank = expand((np.searchsorted(marks, np.maximum(tails, heads) - network.grain) - first).clip(0))
+    first = np.searchsorted(marks, np.minimum(tails, heads) + network.resolution)
+    edge, rank = expand(
+        (np.searchsorted(marks, np.maximum(tails, heads) - network.resolution) - first).clip(0)
+    )
     own, low = (
         np.r_[np.arange(len(numbers)), edge],
         np.r_[0 * sizes, np.abs(marks[first[edge] + rank] - tails[edge])],

@@ -40,9 +40,9 @@ class RoadPopulation(Population):
         else:
             held, owners = edges.demand_edges, edges.demand_owners
             weights = problem.weights[owners]
-        is_leg = edges.is_leg[held]
-        has_streets = np.bincount(owners, ~is_leg)[owners] > 0
-        sizes = np.where(is_leg, ~has_streets, edges.graph.lengths[held])
+        is_connector = edges.is_connector[held]
+        has_streets = np.bincount(owners, ~is_connector)[owners] > 0
+        sizes = np.where(is_connector, ~has_streets, edges.graph.lengths[held])
         amounts = sizes / np.bincount(owners, sizes)[owners]
         amounts *= 1 if problem.population is None else problem.population[owners]
         if not amounts.any():
@@ -51,18 +51,18 @@ class RoadPopulation(Population):
             )
         counts = amounts > 0
         self._held = Held(held[counts], weights[counts], amounts[counts] / amounts.sum())
-        self._is_leg = is_leg[counts]
-        self.is_finite, self.longest_reach = bool(self._is_leg.all()), study.space.longest
-        legs = self._held.edges[self._is_leg]
+        self._is_connector = is_connector[counts]
+        self.is_finite, self.longest_reach = bool(self._is_connector.all()), study.space.longest
+        connectors = self._held.edges[self._is_connector]
         self._points = np.column_stack(
-            [legs, edges.graph.lengths[legs] / 2, self._held.weights[self._is_leg]]
+            [connectors, edges.graph.lengths[connectors] / 2, self._held.weights[self._is_connector]]
         )
         self._exact: Cells | None = None
-        if self.is_finite and len(legs) <= min(
+        if self.is_finite and len(connectors) <= min(
             _MOST_LISTED_POINTS, _MOST_LISTED_NODES / edges.graph.node_count
         ):
             x, y = study.demand_xy(self._points).T
-            self._exact = _Legs(
+            self._exact = _Points(
                 study, self._points, self._held.shares, {"x": x, "y": y, "weights": self._points[:, 2]}
             )
 
@@ -100,8 +100,8 @@ class RoadPopulation(Population):
     def _measurer(self, located: Located) -> Callable[[float], float]:
         """The share within any reach."""
         graph, services = self.study.edges.graph, self._services(located)
-        streets, weights, shares = (column[~self._is_leg] for column in self._held)
-        point_shares = self._held.shares[self._is_leg]
+        streets, weights, shares = (column[~self._is_connector] for column in self._held)
+        point_shares = self._held.shares[self._is_connector]
         if len(streets) == 0:
             return lambda reach: max(1 - float(point_shares[services > reach].sum()), 0.0)
         spans = self.study.space.served_by(self._sites(located)).spans(np.unique(streets))
@@ -119,7 +119,7 @@ class RoadPopulation(Population):
         return share_within
 
 
-class _Legs(PointCells):
+class _Points(PointCells):
     def settled(self, centers: Floats, reach: float) -> Floats:
         """A listed site may stand just beyond the true reach of some of its points."""
         space, moved = self._study.space, centers.copy()

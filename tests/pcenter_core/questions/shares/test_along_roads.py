@@ -42,7 +42,7 @@ def test_points_and_candidates_match_enumeration(seed):
     rng = np.random.default_rng(seed)
     town, xy, amounts = Town.random(rng), rng.uniform(0, 100, (14, 2)), rng.dirichlet(np.ones(9))
     dense, weights = Dense(town, xy), rng.choice([1, 2], 9)
-    costs = dense.legs[:, None] + dense.costs[np.ix_(dense.feet, dense.feet)] + dense.legs
+    costs = dense.connectors[:, None] + dense.costs[np.ix_(dense.snapped, dense.snapped)] + dense.connectors
     costs = costs[9:, :9] * weights
     reach = 1.001 * np.quantile(costs, 0.3)
     best = max(amounts @ (costs[list(pair)].min(axis=0) <= reach) for pair in combinations(range(5), 2))

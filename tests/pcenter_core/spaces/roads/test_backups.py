@@ -14,20 +14,20 @@ from tests.pcenter_core.spaces.roads.towns import Dense
 def radii(case, dense, rows, backups):
     """For each stack of rows of costs to the nodes: the worst radius once any `backups` sites close."""
     first = len(case.points)
-    present = dense.costs[dense.feet[first:]] + dense.legs[first:, None]
+    present = dense.costs[dense.snapped[first:]] + dense.connectors[first:, None]
     rows = np.concatenate([rows, np.tile(present[: len(case.existing)], (len(rows), 1, 1))], axis=1)
     worst = []
     for kept in combinations(range(rows.shape[1]), rows.shape[1] - backups):
         costs = rows[:, kept].min(axis=1)
         own = [dense.street_radii(costs, case.town.streets[number]) for number in case.streets]
-        own += [costs[:, dense.feet[point]] + dense.legs[point] for point in range(first)]
+        own += [costs[:, dense.snapped[point]] + dense.connectors[point] for point in range(first)]
         worst.append((np.array(own) * case.weights[:, None]).max(axis=0))
     return np.max(worst, axis=0)
 
 
 def rows_of(case, sites):
     dense, first = Dense(case.town, np.vstack([case.points, case.existing, sites])), -len(sites)
-    return dense, dense.costs[dense.feet[first:]] + dense.legs[first:, None]
+    return dense, dense.costs[dense.snapped[first:]] + dense.connectors[first:, None]
 
 
 def radius(case, centers, backups):

@@ -21,7 +21,7 @@ def test_stretches_have_their_true_site_and_cost(seed):
     whole = sum(np.linalg.norm(town.corners[a] - town.corners[b]) for a, b in Dense(town, []).streets)
     assert sum(line.length for line in lines) == pytest.approx(whole) == service.lengths.sum()
     dense = Dense(town, [*sites, *(line.interpolate(0.3, normalized=True).coords[0] for line in lines)])
-    costs = dense.costs[np.ix_(dense.feet[:3], dense.feet[3:])] + dense.legs[:3, None]
+    costs = dense.costs[np.ix_(dense.snapped[:3], dense.snapped[3:])] + dense.connectors[:3, None]
     for stretch, own in zip(service.streets, costs.T):
         assert own[stretch.site] == pytest.approx(own.min())
         assert own.min() == pytest.approx(0.7 * stretch.start_cost + 0.3 * stretch.end_cost)
@@ -33,14 +33,14 @@ def test_stretches_have_their_true_site_and_cost(seed):
         assert service.route.length == pytest.approx(service.radius)
 
 
-def test_bends_legs_and_scraps_are_drawn():
-    scrap = LineString([(50, 50), (51, 50), (51, 51)])
-    roads = Roads([LineString([(0, 0), (40, 0), (40, 30), (80, 30)]), scrap], oneway=[-1, 0])
+def test_bends_connectors_and_disconnected_roads_are_drawn():
+    island = LineString([(50, 50), (51, 50), (51, 51)])
+    roads = Roads([LineString([(0, 0), (40, 0), (40, 30), (80, 30)]), island], oneway=[-1, 0])
     drawing = StreetMap([Point(10, -5)], roads)
     service = drawing.service([(70, 32)])
-    assert drawing.scraps.equals(MultiLineString([scrap]))
+    assert drawing.disconnected.equals(MultiLineString([island]))
     assert service.route.equals(LineString([(70, 32), (70, 30), (40, 30), (40, 0), (10, 0), (10, -5)]))
-    ((xy, *rest),) = service.legs
+    ((xy, *rest),) = service.connectors
     assert (xy.tolist(), rest, service.streets) == ([[10, 0], [10, -5]], [0, 92, 97, 1], [])
 
 

@@ -49,14 +49,16 @@ class Case:
         return dense.costs[dense.holds_site & [self.is_permitted(xy) for xy in dense.xy]]
 
     def _rows(self, dense, first):
-        rows = dense.costs[dense.feet[first:]] + dense.legs[first:, None]
+        rows = dense.costs[dense.snapped[first:]] + dense.connectors[first:, None]
         return rows if len(rows) else np.full((1, len(dense.xy)), np.inf)
 
     def _radii(self, dense, costs):
         for site in len(self.points) + np.arange(len(self.existing)):
-            costs = np.minimum(costs, dense.costs[dense.feet[site]] + dense.legs[site])
+            costs = np.minimum(costs, dense.costs[dense.snapped[site]] + dense.connectors[site])
         worst = [dense.street_radii(costs, self.town.streets[number]) for number in self.streets]
-        worst += [costs[:, dense.feet[point]] + dense.legs[point] for point in range(len(self.points))]
+        worst += [
+            costs[:, dense.snapped[point]] + dense.connectors[point] for point in range(len(self.points))
+        ]
         return (np.array(worst) * self.weights[:, None]).max(axis=0)
 
 

@@ -93,7 +93,7 @@ def test_what_lies_beyond_the_reach_and_the_population_within_it():
     )
 
 
-def test_scraps_are_counted_and_a_one_way_exit_is_served():
+def test_disconnected_roads_are_counted_and_a_one_way_exit_is_served():
     entry, leaving = LineString([(-30, 0), (0, 0)]), LineString([(300, 300), (340, 300)])
     lines = [*grid(3), entry, leaving, LineString([(900, 0), (910, 0)])]
     oneway = [0] * 24 + [1, 1, 0]
@@ -104,7 +104,7 @@ def test_scraps_are_counted_and_a_one_way_exit_is_served():
 
 
 @pytest.mark.parametrize(("metres", "expected"), [(2000, 600), (3000, float("inf"))])
-def test_a_long_one_way_entry_is_a_scrap_unless_it_outweighs_the_town(metres, expected):
+def test_a_long_one_way_entry_is_left_out_unless_it_outweighs_the_town(metres, expected):
     lines = [*grid(3), LineString([(-metres, 0), (0, 0)])]
     roads = Roads(lines, oneway=[0] * 24 + [1])
     assert evaluate(lines, [(0, 0)], travel=roads).radius == approx(expected)
@@ -139,12 +139,12 @@ def test_costs_are_geodesic_in_any_crs(crs):
     assert evaluate(LineString(xy), result.centers, crs=crs, travel=roads).radius == approx(result.radius)
 
 
-def test_a_leg_is_the_shortest_on_the_ground_and_a_long_one_is_noted():
+def test_a_connector_is_the_shortest_on_the_ground_and_a_long_one_is_noted():
     geod, line = Geod(ellps="WGS84"), LineString([(10, 60), (10.1, 60.05)])
     along = np.linspace(*line.coords, 20_001)
-    legs = geod.inv(*along.T, np.full(len(along), 10.06), np.full(len(along), 60.01))[2]
+    connectors = geod.inv(*along.T, np.full(len(along), 10.06), np.full(len(along), 60.01))[2]
     found = evaluate(Point(10.06, 60.01), [(10.06, 60.01)], crs=4326, travel=Roads([line]))
-    assert found.radius == approx(2 * legs.min(), abs=1e-3)
+    assert found.radius == approx(2 * connectors.min(), abs=1e-3)
     assert "more than 500 m" in found.notes[0]
 
 

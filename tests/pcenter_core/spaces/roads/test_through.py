@@ -149,9 +149,9 @@ def point_costs(case, sites=None):
     """The weighted costs to the demand points from the sites, or from every place that may hold one."""
     count = len(case.points)
     dense = Dense(case.town, np.vstack([case.points, *([] if sites is None else [sites])]))
-    rows = dense.costs[dense.feet[count:]] + dense.legs[count:, None]
+    rows = dense.costs[dense.snapped[count:]] + dense.connectors[count:, None]
     rows = case.free_rows(dense) if sites is None else rows
-    return (rows[:, dense.feet[:count]] + dense.legs[:count]) * case.weights
+    return (rows[:, dense.snapped[:count]] + dense.connectors[:count]) * case.weights
 
 
 @pytest.mark.parametrize("seed", range(30, 54, 3))

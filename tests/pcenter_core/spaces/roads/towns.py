@@ -1,4 +1,4 @@
-"""Small random road networks, and a brute force on them that shares no code with the solver."""
+"""Small random road networks, and a brute force on them that fractions no code with the solver."""
 
 import itertools
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ class Town:
 
 
 class Dense:
-    """The town with each street cut into pieces and at the feet of `points`, and all costs between."""
+    """The town with each street cut into pieces and where `points` snap, and all costs between."""
 
     def __init__(self, town, points):
         points = np.reshape(points, (-1, 2))
@@ -61,21 +61,21 @@ class Dense:
         streets = list(dict.fromkeys(tuple(sorted(street)) for street in town.streets))
         through = [False] * len(town.streets) if town.through is None else town.through
         plain = {tuple(sorted(street)) for street, is_through in zip(town.streets, through) if not is_through}
-        feet = [self._snapped(town, streets, plain, xy) for xy in points]
-        for index, (away, share, street) in enumerate(feet):
-            same = next(t for _, t, on in feet if on == street and abs(t - share) < 1e-11)
-            feet[index] = away, same, street
+        snapped = [self._snapped(town, streets, plain, xy) for xy in points]
+        for index, (away, fraction, street) in enumerate(snapped):
+            same = next(t for _, t, on in snapped if on == street and abs(t - fraction) < 1e-11)
+            snapped[index] = away, same, street
         self.xy, self.streets = list(town.corners), {}
         arcs, nodes = [], {}
         for a, b in streets:
-            shares = sorted({*np.linspace(0, 1, PIECES + 1), *(t for _, t, on in feet if on == (a, b))})
-            for share in shares[1:-1]:
-                nodes[a, b, share] = len(self.xy)
-                self.xy.append(town.corners[a] + share * (town.corners[b] - town.corners[a]))
+            fractions = sorted({*np.linspace(0, 1, PIECES + 1), *(t for _, t, on in snapped if on == (a, b))})
+            for fraction in fractions[1:-1]:
+                nodes[a, b, fraction] = len(self.xy)
+                self.xy.append(town.corners[a] + fraction * (town.corners[b] - town.corners[a]))
             nodes[a, b, 0.0], nodes[a, b, 1.0] = a, b
-            self.streets[a, b] = path = [nodes[a, b, share] for share in shares]
-            for u, v, share in zip(path, path[1:], np.diff(shares)):
-                metres = share * np.linalg.norm(town.corners[b] - town.corners[a])
+            self.streets[a, b] = path = [nodes[a, b, fraction] for fraction in fractions]
+            for u, v, fraction in zip(path, path[1:], np.diff(fractions)):
+                metres = fraction * np.linalg.norm(town.corners[b] - town.corners[a])
                 arcs += [(u, v, metres * paces[a, b]), (v, u, metres * paces[b, a])]
         self.xy = np.array(self.xy)
         self.holds_site = np.isin(range(len(self.xy)), [n for on in plain for n in self.streets[on]])
@@ -83,15 +83,15 @@ class Dense:
         for u, v, cost in arcs:
             self.arcs[(v, u) if town.toward_sites else (u, v)] = max(cost, 1e-300)
         self.costs = floyd_warshall(np.ma.masked_invalid(self.arcs))
-        self.feet = np.array([nodes[(*on, share)] for _, share, on in feet], dtype=int)
-        self.legs = np.array([away * min(paces[on], paces[on[::-1]]) for away, _, on in feet])
+        self.snapped = np.array([nodes[(*on, fraction)] for _, fraction, on in snapped], dtype=int)
+        self.connectors = np.array([away * min(paces[on], paces[on[::-1]]) for away, _, on in snapped])
 
     @staticmethod
-    def _foot(town, street, xy):
+    def _nearest_on(town, street, xy):
         a, b = town.corners[list(street)]
-        share = float(np.clip((xy - a) @ (b - a) / ((b - a) @ (b - a)), 0, 1))
-        share = float(round(share)) if abs(share - round(share)) < 1e-11 else share
-        return float(np.linalg.norm(a + share * (b - a) - xy)), share
+        fraction = float(np.clip((xy - a) @ (b - a) / ((b - a) @ (b - a)), 0, 1))
+        fraction = float(round(fraction)) if abs(fraction - round(fraction)) < 1e-11 else fraction
+        return float(np.linalg.norm(a + fraction * (b - a) - xy)), fraction
 
     def _snapped(self, town, streets, plain, xy):
         street = self._nearest(town, [each for each in streets if each in plain], xy)
@@ -100,8 +100,8 @@ class Dense:
         return other if lies_there and tuple(xy) in town.demand else street
 
     def _nearest(self, town, streets, xy):
-        feet = [(*self._foot(town, street, xy), street) for street in streets]
-        return next(foot for foot in feet if foot[0] <= min(feet)[0] + 1e-9)
+        snapped = [(*self._nearest_on(town, street, xy), street) for street in streets]
+        return next(place for place in snapped if place[0] <= min(snapped)[0] + 1e-9)
 
     def street_radii(self, to_nodes, street):
         """The cost of the street's worst point, for each row of costs to the nodes."""
@@ -111,8 +111,8 @@ class Dense:
             if np.isinf(ahead) or np.isinf(back):
                 peak = np.minimum(to_nodes[:, u] + ahead, to_nodes[:, v] + back)
             else:
-                share = ((to_nodes[:, v] + back - to_nodes[:, u]) / (ahead + back)).clip(0, 1)
-                peak = to_nodes[:, u] + share * ahead
+                fraction = ((to_nodes[:, v] + back - to_nodes[:, u]) / (ahead + back)).clip(0, 1)
+                peak = to_nodes[:, u] + fraction * ahead
             worst = np.maximum(worst, peak)
         return worst
 

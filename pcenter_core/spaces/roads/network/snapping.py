@@ -1,4 +1,4 @@
-"""The nearest place on the streets, on the ground."""
+"""Snapping: the place on the streets that is nearest to a point, on the ground."""
 
 from __future__ import annotations
 
@@ -16,36 +16,40 @@ from .segments import Drawn
 
 # Points are joined so many at a time, which bounds the memory.
 _BLOCK = 20_000
-# Each step toward the foot gains three digits or more, on a segment that bends as a map bends it.
+# Each Newton step gains three digits or more, on a segment that bends as a map bends it.
 _STEPS = 3
 # A segment's direction is taken over so many metres each way.
 _TANGENT_METRES = 1.0
-# A piece's middle is at most this share of a step from its ends, though the map's scale varies along it.
+# A piece's middle is at most this fraction of a step from its ends, though the map's scale varies along it.
 _HALF_A_STEP = 0.6
 
 
-class FootFinder:
+class Snapper:
     """Compares chords through the Earth, which rank short distances as geodesics do."""
 
-    def __init__(self, shapes: Drawn, lengths: Floats, among: Ints, grain: float, frame: Frame) -> None:
+    def __init__(self, shapes: Drawn, lengths: Floats, among: Ints, resolution: float, frame: Frame) -> None:
         """It snaps to the segments whose indices are `among`, of which there is at least one."""
-        self._shapes, self._lengths, self._grain = shapes, lengths, grain
+        self._shapes, self._lengths, self._resolution = shapes, lengths, resolution
         self._step = 2 * float(lengths[among].mean())
         index, starts, ends = pieces(lengths[among], self._step)
-        self._segments, self._shares = among[index], (starts + ends) / 2
-        self._tree = cKDTree(self._places(self._segments, self._shares, frame), balanced_tree=False)
+        self._segments, self._fractions = among[index], (starts + ends) / 2
+        self._tree = cKDTree(self._places(self._segments, self._fractions, frame), balanced_tree=False)
 
     def find(self, xy: Floats, frame: Frame) -> tuple[Ints, Floats, Floats]:
-        """For each point: the segment, the share of the way along it, and the metres to there."""
+        """For each point: the segment, the fraction of the way along it, and the metres to there."""
         if len(xy) == 0:
             return np.empty(0, dtype=int), np.empty(0), np.empty(0)
         spots = spots_of(frame, xy)
         places = in_space(frame.geod, spots)
         found = [self._nearest(places[first : first + _BLOCK], frame) for first in range(0, len(xy), _BLOCK)]
-        segments, shares = (np.concatenate(column) for column in zip(*found))
-        legs = distances(frame.geod, spots, spots_of(frame, self._shapes.at(segments, shares)))
-        at_vertex = np.minimum(shares, 1 - shares) * self._lengths[segments] <= self._grain
-        return segments, np.where(at_vertex, shares.round(), shares), np.where(legs > self._grain, legs, 0.0)
+        segments, fractions = (np.concatenate(column) for column in zip(*found))
+        connectors = distances(frame.geod, spots, spots_of(frame, self._shapes.at(segments, fractions)))
+        at_vertex = np.minimum(fractions, 1 - fractions) * self._lengths[segments] <= self._resolution
+        return (
+            segments,
+            np.where(at_vertex, fractions.round(), fractions),
+            np.where(connectors > self._resolution, connectors, 0.0),
+        )
 
     def maybe_within(self, xy: Floats, metres: Floats | float, frame: Frame) -> Ints:
         """The indices of all points within so many metres of a segment, and some more. It is quick."""
@@ -58,26 +62,33 @@ class FootFinder:
         near = self._tree.query_ball_point(places, self._tree.query(places)[0] + _HALF_A_STEP * self._step)
         asked = np.repeat(np.arange(len(places)), [len(found) for found in near])
         piece = np.fromiter(chain.from_iterable(near), int, len(asked))
-        segments, shares = self._segments[piece], self._shares[piece]
+        segments, fractions = self._segments[piece], self._fractions[piece]
         for _ in range(1 if frame.geod is None else _STEPS):
-            shares, away = self._toward(places[asked], segments, shares, frame)
+            fractions, away = self._toward(places[asked], segments, fractions, frame)
             least = np.minimum.reduceat(away, np.searchsorted(asked, np.arange(len(places))))[asked]
             # A first step errs by far less than a hundredth of a piece.
             kept = away <= least + self._step / 100
-            asked, segments, shares, behind = asked[kept], segments[kept], shares[kept], (away - least)[kept]
-        tied = np.flatnonzero(behind <= self._grain)
+            asked, segments, fractions, behind = (
+                asked[kept],
+                segments[kept],
+                fractions[kept],
+                (away - least)[kept],
+            )
+        tied = np.flatnonzero(behind <= self._resolution)
         first = tied[largest_per_key(asked[tied], -segments[tied].astype(float))]
-        return segments[first], shares[first]
+        return segments[first], fractions[first]
 
-    def _toward(self, places: Floats, segments: Ints, shares: Floats, frame: Frame) -> tuple[Floats, Floats]:
-        """One step of Newton's method: shares that are nearer to the places, and how near."""
+    def _toward(
+        self, places: Floats, segments: Ints, fractions: Floats, frame: Frame
+    ) -> tuple[Floats, Floats]:
+        """One step of Newton's method: fractions that are nearer to the places, and how near."""
         span = 1.0 if frame.geod is None else _TANGENT_METRES / self._lengths[segments]
-        before, after = (shares - span).clip(0, 1), (shares + span).clip(0, 1)
+        before, after = (fractions - span).clip(0, 1), (fractions + span).clip(0, 1)
         ahead = self._places(segments, after, frame) - self._places(segments, before, frame)
-        apart = places - self._places(segments, shares, frame)
+        apart = places - self._places(segments, fractions, frame)
         moves = (apart * ahead).sum(axis=1) / (ahead * ahead).sum(axis=1) * (after - before)
-        shares = (shares + moves).clip(0, 1)
-        return shares, np.linalg.norm(places - self._places(segments, shares, frame), axis=1)
+        fractions = (fractions + moves).clip(0, 1)
+        return fractions, np.linalg.norm(places - self._places(segments, fractions, frame), axis=1)
 
-    def _places(self, segments: Ints, shares: Floats, frame: Frame) -> Floats:
-        return in_space(frame.geod, spots_of(frame, self._shapes.at(segments, shares)))
+    def _places(self, segments: Ints, fractions: Floats, frame: Frame) -> Floats:
+        return in_space(frame.geod, spots_of(frame, self._shapes.at(segments, fractions)))

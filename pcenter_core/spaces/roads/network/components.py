@@ -1,4 +1,4 @@
-"""Which segments are served, and which are scraps."""
+"""Which segments are served, and which are disconnected from the main network."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from ....translation import tr
 from .overlay import meetings, near_points
 from .segments import Drawn, Segments
 
-# A part is large from this share of the longest part. Car parks and clipped ends are far below it.
+# A part is large from this fraction of the longest part. Car parks and clipped ends are far below it.
 _LARGE = 0.05
-# Roads were never noded if so many parts meet without joining, and none has this share of their length.
+# Roads were never noded if so many parts meet without joining, and none has this fraction of their length.
 # A few bridges between separate networks stay below that.
 _UNNODED_PARTS = 5
-_UNNODED_SHARE = 1 / 3
-# Ends within this many grains of another line were meant to meet it. That is 1 m.
-_MEETING_GRAINS = 1e5
+_UNNODED_FRACTION = 1 / 3
+# Ends within this many times the resolution of another line were meant to meet it. That is 1 m.
+_MEETING_RESOLUTIONS = 1e5
 
 
 def served(segments: Segments) -> Bools:
@@ -59,7 +59,7 @@ def near_misses(segments: Segments, frame: Frame) -> Floats:
     # A degree of longitude is shorter on the ground than one of latitude.
     scale = np.array([np.cos(np.radians(xy[:, 1].mean())) if frame.is_angular else 1.0, 1.0])
     roads = Drawn(shapes.starts * scale, shapes.ends * scale, shapes.owners)
-    near, end = near_points(roads, segments.lengths, xy * scale, _MEETING_GRAINS * segments.grain)
+    near, end = near_points(roads, segments.lengths, xy * scale, _MEETING_RESOLUTIONS * segments.resolution)
     # Each end gets a small graph of its own, of the segments near it, which includes its last segment.
     keys = (
         np.r_[end, end, np.arange(len(dead))],
@@ -88,12 +88,12 @@ def _groups(tails: Ints, heads: Ints, count: int) -> Ints:
 
 
 def _require_noded(segments: Segments, parts: Ints, sizes: Floats) -> None:
-    if sizes.max() > _UNNODED_SHARE * sizes.sum():
+    if sizes.max() > _UNNODED_FRACTION * sizes.sum():
         return
-    first, second = meetings(segments.shapes, segments.lengths, _MEETING_GRAINS * segments.grain)
+    first, second = meetings(segments.shapes, segments.lengths, _MEETING_RESOLUTIONS * segments.resolution)
     wholes = _groups(parts[first], parts[second], len(sizes))
     members = sizes[(wholes == np.bincount(wholes, sizes).argmax()) & (sizes > 0)]
-    if len(members) >= _UNNODED_PARTS and members.max() <= _UNNODED_SHARE * members.sum():
+    if len(members) >= _UNNODED_PARTS and members.max() <= _UNNODED_FRACTION * members.sum():
         raise PCenterError(
             tr(
                 "The roads fall into {0:,} separate parts, and the longest has {1:.0%} of their length: "
