@@ -211,7 +211,7 @@ def _about(geometry: QgsGeometry, meridian: float) -> QgsGeometry:
 
 
 def parts_like(overlay: QgsGeometry, like: QgsGeometry) -> list[QgsGeometry]:
-    """Without the scraps of lower dimension that touching leaves."""
+    """Without the parts of lower dimension that touching leaves."""
     return [
         part for part in overlay.asGeometryCollection() if part.type() == like.type() and not part.isEmpty()
     ]
@@ -240,7 +240,7 @@ def _label_sites(layers: dict[str, QgsVectorLayer], drawing: Drawing) -> None:
 
 
 def _extent(drawing: Drawing, layers: dict[str, QgsVectorLayer]) -> QgsRectangle:
-    """Scraps, and existing sites that serve nothing, may lie far away, and are left out."""
+    """Disconnected roads, and existing sites that serve nothing, may lie far away, and are left out."""
     apart = (tables.EXISTING, tables.CIRCLES, tables.SCRAPS)
     boxes = [layer.extent() for key, layer in layers.items() if key not in apart]
     if existing := drawing.tables.get(tables.EXISTING):

@@ -9,14 +9,12 @@ import numpy as np
 from ...arrays import Floats
 from ...geometry.distances import Sites
 from ...geometry.region import Region
-from .peaks import edge_crossings, voronoi_corners
+from .peaks import LEAST_MULTIPLIER, edge_crossings, voronoi_corners
 
 # Corners farther from their sites than this, in the plane's units, are those of sites in a row.
 _FARTHEST = 1e9
 # The nearest site on the ground is among so many of the nearest in the plane.
 _RIVALS = 3
-# A multiplier far below 0 marks a slope, which leads up to some other peak, and would magnify the plane's stretch.
-_LEAST_MULTIPLIER = -0.25
 
 
 def farthest_distances(
@@ -47,7 +45,7 @@ def farthest_distances(
         inside, vertices = numbered.polygons_around(xy)
         found.append((xy[inside], vertices, corners[inside], multipliers[inside]))
     for xy, vertices, owners, multipliers in found:
-        if (is_peak := (multipliers >= _LEAST_MULTIPLIER).all(axis=1)).any():
+        if (is_peak := (multipliers >= LEAST_MULTIPLIER).all(axis=1)).any():
             away = np.column_stack([apart(xy[is_peak], sites.xy[column]) for column in owners[is_peak].T])
             np.maximum.at(farthest, numbers[vertices[is_peak]], (away * multipliers[is_peak]).sum(axis=1))
     return farthest

@@ -146,7 +146,7 @@ def _voronoi_vertices(demand: Region, sites: Sites, farthest: float) -> Peaks:
 
 
 def voronoi_corners(sites: Sites, farthest: float) -> tuple[Floats, Floats, Ints, Floats]:
-    """The places within `farthest` of three nearest sites, their distances, those sites and their multipliers."""
+    """The places within `farthest` of three nearest sites, with their distances, sites and multipliers."""
     if len(sites.xy) <= FEW_SITES:
         triangles = all_triples(len(sites.xy))
     else:

@@ -126,7 +126,7 @@ class StreetService:
 
 
 def _cut(costs: Floats, breaks: Floats) -> tuple[Ints, Floats, Floats]:
-    """Cuts two rows of ranges at the breaks: each piece's range, its costs, and its fractions of the range."""
+    """Cuts two rows of ranges at the breaks: each piece's range, costs, and fractions of that range."""
     firsts = np.searchsorted(breaks, costs[0], side="right")
     index, rank = expand((np.searchsorted(breaks, costs[1]) - firsts).clip(0) + 1)
     limits = np.r_[-np.inf, breaks, np.inf][firsts[index] + rank + [[0], [1]]]

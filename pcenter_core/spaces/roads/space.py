@@ -28,7 +28,8 @@ from .search.remoteness import RemotePoints
 # branch mostly repeat each other in the proof, and so do more than a few of one site.
 _BRANCHING_FRACTION = 0.5
 _PEAKS_PER_SITE = 4
-# A peak at the open end of a one-way edge stands so many times the resolution short of it, to be told from the end itself.
+# A peak at the open end of a one-way edge stands so many times the resolution short of it, since the end
+# itself may be reached sooner by another street.
 OPEN_END_RESOLUTIONS = 4
 # More than the rounding of a sum of costs along the longest way.
 _RELATIVE_ROUNDING = 2e-12

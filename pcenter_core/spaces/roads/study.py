@@ -28,7 +28,7 @@ from .space import OPEN_END_RESOLUTIONS, RoadSpace
 
 # A longer connector suggests that roads are missing there, or that a layer is misplaced.
 _LONG_CONNECTOR_METRES = 500.0
-# A center that stands on a bridge and would join the street below moves along by this many times the resolution.
+# A center on a bridge that would snap to the street below moves along by so many times the resolution.
 _NUDGE_RESOLUTIONS = 8
 # A point exactly at the reach is within it, whatever the last digits say.
 _TIE = 1 + 1e-12
@@ -59,7 +59,7 @@ class RoadStudy(Study):
     def sites_at(self, xy: Floats) -> Floats:
         places = self.edges.join(xy)
         sites = self.space.best_sites(np.column_stack([places, np.ones(len(places))]))[0]
-        # A start at a candidate's own coordinates is that candidate, though another's connector may be shorter.
+        # A start at a candidate's coordinates is that candidate, though another's connector may be shorter.
         candidates = self.space.candidates
         index = {tuple(at): number for number, at in enumerate(self.edges.xy(candidates).tolist())}
         numbers = np.array([index.get(tuple(at), -1) for at in xy.tolist()], dtype=int)

@@ -14,7 +14,7 @@ from ..plane.edges import EDGE_TOLERANCE, project_paths
 from .angles import angles, normalised, shifted, sites_of, vectors
 from .globe import Globe
 
-# Edges are followed more closely where all of them together are short, down to this fraction of the tolerance.
+# A short outline is followed more closely, down to this fraction of the tolerance.
 _FINEST_FRACTION = 0.01
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Sites to measure an area from. One of them is clear of any outline.

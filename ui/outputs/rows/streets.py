@@ -1,4 +1,4 @@
-"""Along roads: the streets by site and by cost, the route to the worst-served point, and the roads left out."""
+"""Along roads: the streets by site and cost, the route to the worst-served point, and the roads left out."""
 
 from __future__ import annotations
 

@@ -29,7 +29,7 @@ class Overlaps(NamedTuple):
 
 
 def pieces(sizes: Floats, step: float) -> tuple[Ints, Floats, Floats]:
-    """Segments of these sizes in pieces of at most a step: each one's segment, and its two fractions of that."""
+    """Segments of these sizes in pieces of at most a step: each one's segment, and two fractions of it."""
     counts = np.maximum(np.ceil(sizes / step), 1).astype(int)
     index, rank = expand(counts)
     return index, rank / counts[index], (rank + 1) / counts[index]

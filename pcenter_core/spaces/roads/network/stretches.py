@@ -22,7 +22,7 @@ from . import overlay
 from .network import Network, between
 from .segments import Drawn
 
-# A line runs along a street within so many times the resolution. That is 1 cm, which outlasts clipping and rounding.
+# A line runs along a street within so many times the resolution: 1 cm, which allows for rounding.
 _ALONG_RESOLUTIONS = 1000
 
 

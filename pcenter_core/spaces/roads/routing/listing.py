@@ -10,8 +10,8 @@ from ....arrays import Floats, set_tags
 from .catchments import Reach
 from .graph import Graph
 
-# On a one-way edge a site stands this fraction into its range. Further on, it would miss the street just behind
-# it, and each round of the relaxation would move it back by a hair.
+# On a one-way edge a site stands this fraction into its range. Further on, it would miss the street just
+# behind it, and each round of the relaxation would move it back only slightly.
 _ONEWAY_FRACTION = 1 / 16
 
 
