@@ -74,6 +74,9 @@ def test_it_opens_whole_and_survives_another_save(user, open_project, tmp_path, 
     user.reopen(tmp_path / "again.qgs")
     assert_as_saved(user, version, name)
     now = study(user.project)
+    reads_tags = then["settings"].pop("reads_osm", True)
+    if then["settings"].get("roads"):
+        then["settings"].update(profile="legacy", road_source="" if reads_tags else "plain")
     assert then["settings"].items() <= now["settings"].items()
     assert now["selected"] == then["selected"]
     assert now["extra_points"]["points"] == then["extra_points"]["points"]
