@@ -162,7 +162,7 @@ def _first_cover(study: Study, start: Floats, goal: Reach, reach: float) -> Plac
     _require_few(space.rank * space.weighted_area / (_HEXAGON_AREA * goal.enough**2) - len(space.existing))
     if len(start) and goal.is_met_by(given := space.measure(with_enough_sites(space, start))):
         return given
-    start = start if len(start) else space.covering_sites(goal.enough)
+    start = start if len(start) else space.local_search().covering_sites(goal.enough)
     # Centers on the edge of the allowed area move a little on their way back.
     for margin in (1.0, 1 - 1e-6, 1 - 1e-3):
         placement = grow(space, start, 2 * MAX_CENTERS, goal.enough * margin, goal.too_far)

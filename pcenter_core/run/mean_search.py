@@ -101,7 +101,7 @@ class MeanSearch:
         owners, first, second = _two_nearest(away, self._present)
         self._own_effort += _SWAP_POINT_EFFORT * away.size
         both = np.vstack([self._points, self._guards])
-        medians = space.medians(centers, self._points, amounts, owners)
+        medians = self._measurer.medians(centers, self._points, amounts, owners)
         for site in np.vstack([medians, self._drawn(first, _DRAWN_SITES + len(centers))]):
             if self.effort >= effort:
                 break
@@ -171,9 +171,9 @@ class MeanSearch:
         table = np.empty((len(sites), len(points)))
         for row, site in enumerate(sites):
             self._clock.check()
-            table[row] = self._space.distances_from(site, points)
+            table[row] = self._measurer.distances_from(site, points)
         self._own_effort += (
-            len(sites) * (_SITE_EFFORT + self._space.distances_from_effort) + _POINT_EFFORT * table.size
+            len(sites) * (_SITE_EFFORT + self._measurer.distances_from_effort) + _POINT_EFFORT * table.size
         )
         return table
 

@@ -17,7 +17,7 @@ from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import only, parts, point_coordinates, vertices
 from ..model.problem import Problem
 from ..stopping import check_stop
-from .population import TIE
+from .study import TIE
 
 # More than the relative error of an area or a length on the ground.
 _MEASURING_ERROR = 1e-6

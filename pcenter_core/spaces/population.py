@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -16,12 +16,8 @@ from scipy.sparse import csr_matrix
 from ..arrays import Floats, no_points
 from ..clock import Clock
 from .space import Circles
+from .study import TIE, Located, Study
 
-if TYPE_CHECKING:
-    from .study import Located, Study
-
-# Demand exactly at the reach counts as within it, whatever the last digits say.
-TIE = 1 + 1e-12
 # Shares that differ by less than this are equal but for rounding.
 SHARE_ROUNDING = 1e-12
 # Prices are rounded to whole parts of this, so that a certificate is short and holds exactly what was used.

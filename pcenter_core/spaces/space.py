@@ -1,4 +1,4 @@
-"""What the relaxation needs of a kind of distance: to measure sites, to list them, and to improve them.
+"""A kind of distance: its `Space` measures and lists sites, and its `LocalSearch` improves them.
 
 A *site* is a row of two numbers whose meaning the space chooses, such as x and y, or a row of a matrix and 0.
 A *point* of demand is such a row followed by its weight. A *radius* is always weight times distance.
@@ -26,6 +26,7 @@ from .proof import Proof
 ROUNDING = 1e-13
 # One radius for all the points, or one for each.
 Radii = Union[float, Floats]
+Keep = Callable[["Placement"], object]
 AnySpace = TypeVar("AnySpace", bound="Space")
 
 
@@ -33,7 +34,7 @@ AnySpace = TypeVar("AnySpace", bound="Space")
 class Peaks:
     """Badly served `points`, the worst among them, with their weighted distances as `values`.
 
-    Moving a site in `owners` away from a peak raises it by that site's entry in `multipliers`. Owners
+    As a site in `owners` moves away, the peak rises at the rate of its entry in `multipliers`. Owners
     number the existing sites after the new centers.
     """
 
@@ -72,13 +73,16 @@ class Circles:
 
 
 class LocalSearch(ABC):
-    """Improves placements, and hands the better ones to `keep`. Nothing here can make an answer false.
+    """A space's heuristics, none of which can make an answer false. Better placements go to `keep`.
 
     `effort` counts the work done in nominal seconds, which unlike the clock are the same in every run.
     """
 
-    def __init__(self, clock: Clock, keep: Callable[[Placement], object]) -> None:
-        self.clock, self.keep = clock, keep
+    # The nominal seconds that `distances_from` takes, however few the points.
+    distances_from_effort = 0.0
+
+    def __init__(self, space: Space, clock: Clock, keep: Keep) -> None:
+        self.space, self.clock, self.keep = space, clock, keep
         self.effort = 0.0
 
     @abstractmethod
@@ -101,10 +105,47 @@ class LocalSearch(ABC):
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """One attempt to beat the best placement with p centers."""
 
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
+        """Each point's plain distance from one site. It only guides a search, so it may be a little long."""
+        return self.space.distances(site[None], points) / points[:, 2]
+
+    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
+        """Permitted sites that may be nearer, on average, to the population at each center's own points."""
+        return no_points()
+
+    def aims(self, peaks: Peaks) -> Floats:
+        """For each peak, the point near which a further site would help it most."""
+        return peaks.points
+
+    def first_sites(self, p: int) -> Floats:
+        """Up to p permitted sites that are spread well."""
+        return no_points()
+
+    def covering_sites(self, radius: float) -> Floats:
+        """Permitted sites that cover most of the demand within the radius."""
+        return no_points()
+
+    def most_needed(self, centers: Floats, p: int) -> Floats:
+        """The p of these centers that are needed most."""
+        peaks = self.space.measure(centers, floor=0.0).peaks
+        worst = np.zeros(len(centers) + len(self.space.existing))
+        np.maximum.at(worst, peaks.owners[:, 0], peaks.values)
+        return centers[np.argsort(-worst[: len(centers)], kind="stable")[:p]]
+
+    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
+        """For each site, the index of one in `among` that covers much the same, or -1."""
+        index = {tuple(site): number for number, site in enumerate(among.tolist())}
+        return np.array([index.get(tuple(site), -1) for site in sites.tolist()], dtype=int)
+
+    def grid_keys(self, points: Floats, radius: float) -> Ints:
+        """A key for each point. Points that share one are so close that one stands for all at this radius."""
+        return np.arange(len(points))
+
 
 class Space(ABC):
-    """The abstract methods carry the proof, and must be exact. The others have defaults that are safe."""
+    """All that a proof rests on. The abstract methods must be exact, and the others have safe defaults."""
 
+    search_type: type[LocalSearch]
     existing: Floats
     has_candidates = False
     backups = 0
@@ -114,9 +155,7 @@ class Space(ABC):
     weighted_area = 0.0
     # The relative error, and the distance, by which `covered` errs toward covering.
     rounding = (0.0, 0.0)
-    # The nominal seconds that `distances_from` takes, however few the points.
-    distances_from_effort = 0.0
-    # The same to find the sites that reach one new point, or the points that one site reaches.
+    # The nominal seconds to find the sites that reach one new point, or the points that one site reaches.
     point_effort = 0.0
 
     @abstractmethod
@@ -149,8 +188,8 @@ class Space(ABC):
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """About so many points of the demand, and at least one."""
 
-    @abstractmethod
-    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch: ...
+    def local_search(self, clock: Clock | None = None, keep: Keep = lambda _: None) -> LocalSearch:
+        return self.search_type(self, clock or Clock(), keep)
 
     def with_sites(self: AnySpace, existing: Floats, backups: int = 0) -> AnySpace:
         """The same space with other existing sites and backups."""
@@ -183,14 +222,6 @@ class Space(ABC):
         """About how many pairs `circles` would compare, which sets its time and memory."""
         return 0
 
-    def distances_from(self, site: Floats, points: Floats) -> Floats:
-        """Each point's plain distance from one site. It only guides a search, so it may be a little long."""
-        return self.distances(site[None], points) / points[:, 2]
-
-    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
-        """Permitted sites that may be nearer, on average, to the population at each center's own points."""
-        return no_points()
-
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
         """Up to about `most` points, `spacing` radii apart, that are about as hard to cover as the demand."""
         return np.empty((0, 3))
@@ -202,33 +233,6 @@ class Space(ABC):
     def area_proof(self, radius: float, is_rough: bool, priced: Proof | None = None) -> Proof:
         """How many new centers the demand's area needs, with any priced points that lie apart from it."""
         return Proof()
-
-    def aims(self, peaks: Peaks) -> Floats:
-        """For each peak, the point near which a further site would help it most."""
-        return peaks.points
-
-    def first_sites(self, p: int) -> Floats:
-        """Up to p permitted sites that are spread well."""
-        return no_points()
-
-    def covering_sites(self, radius: float) -> Floats:
-        """Permitted sites that cover most of the demand within the radius."""
-        return no_points()
-
-    def most_needed(self, centers: Floats, p: int) -> Floats:
-        """The p of these centers that are needed most."""
-        peaks, worst = self.measure(centers, floor=0.0).peaks, np.zeros(len(centers) + len(self.existing))
-        np.maximum.at(worst, peaks.owners[:, 0], peaks.values)
-        return centers[np.argsort(-worst[: len(centers)], kind="stable")[:p]]
-
-    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
-        """For each site, the index of one in `among` that covers much the same, or -1."""
-        index = {tuple(site): number for number, site in enumerate(among.tolist())}
-        return np.array([index.get(tuple(site), -1) for site in sites.tolist()], dtype=int)
-
-    def grid_keys(self, points: Floats, radius: float) -> Ints:
-        """A key for each point. Points that share one are so close that one stands for all at this radius."""
-        return np.arange(len(points))
 
     @property
     def is_finite(self) -> bool:

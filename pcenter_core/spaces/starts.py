@@ -18,7 +18,7 @@ _LEAST_HELP = 1e-7
 
 def first_placement(space: Space, centers: Floats, p: int) -> Placement:
     """A placement at once, around any given centers."""
-    return grow(space, centers if len(centers) else space.first_sites(p), p)
+    return grow(space, centers if len(centers) else space.local_search().first_sites(p), p)
 
 
 def with_enough_sites(space: Space, centers: Floats) -> Floats:
@@ -64,7 +64,7 @@ def grow(space: Space, centers: Floats, p: int, reach: float = 0.0, too_far: flo
 def _helpful_sites(space: Space, placement: Placement, reach: float) -> Floats:
     """Permitted sites for the worst peaks, worst first, none of which would serve another's peak."""
     peaks = placement.peaks.worst_first()
-    sites, services = spare_sites(space, space.aims(peaks), placement.centers)
+    sites, services = spare_sites(space, space.local_search().aims(peaks), placement.centers)
     helps = (services < peaks.values * (1 - _LEAST_HELP)) & (peaks.values > reach)
     helps &= peaks.values >= _NEARLY_WORST * peaks.values[helps].max(initial=0)
     sites, chosen = sites[helps], np.zeros(helps.sum(), dtype=bool)

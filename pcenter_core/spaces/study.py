@@ -16,7 +16,6 @@ from ..clock import Clock
 from ..model.problem import Problem
 from ..result import PRECISION
 from ..stopping import check_stop
-from .population import Population
 from .sample import Sample
 from .space import Placement, Space
 
@@ -82,10 +81,6 @@ class Study(ABC):
     @abstractmethod
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         """The demand beyond the reach of all permitted sites, given a placement that no more would help."""
-
-    @abstractmethod
-    def population(self) -> Population:
-        """The population, for questions about a share of it."""
 
     @abstractmethod
     def spread_demand(self) -> Sample:

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from ..errors import PCenterError, TooWideError
 from ..model.problem import Problem
 from ..translation import tr
 from .matrix.matrix import Matrix
+from .matrix.population import MatrixPopulation
 from .matrix.study import MatrixStudy
 from .plane.hexagons import HEXAGON_AREA
+from .plane.shares.population import PlanePopulation
 from .plane.study import PlaneStudy
+from .population import Population
 from .roads.roads import Roads
+from .roads.shares.population import RoadPopulation
 from .roads.study import RoadStudy
+from .sphere.shares.population import SpherePopulation
 from .sphere.study import SphereStudy, is_on_the_map
 from .study import Study
 
@@ -24,6 +30,13 @@ _LEAST_LOSS = 1e-5
 # Above so many centers the hexagon bound, which only a plane has, beats prices by up to this share.
 _LEAST_P_FOR_HEXAGONS = 50
 _HEXAGON_GAIN = 0.1
+
+_POPULATIONS: dict[type[Study], Callable[[Any], Population]] = {
+    PlaneStudy: PlanePopulation,
+    SphereStudy: SpherePopulation,
+    RoadStudy: RoadPopulation,
+    MatrixStudy: MatrixPopulation,
+}
 
 
 class Purpose(NamedTuple):
@@ -53,6 +66,11 @@ def study_of(
             type(problem.travel).__name__
         )
     )
+
+
+def population_of(study: Study) -> Population:
+    """For questions about a share of it."""
+    return _POPULATIONS[type(study)](study)
 
 
 def _straight_study(problem: Problem, gap: float, purpose: Purpose) -> Study:

@@ -88,7 +88,8 @@ class SteppingStudy(PlaneStudy):
     def first_centers(self, start: Floats) -> Floats:
         """Step 1: given centers, such as the answer for p - 1, made up to p by geometry."""
         centers = self.to_space(start) if len(start) else no_points()
-        return self.locate(first_placement(self.space, self.space.most_needed(centers, self.p), self.p)).xy
+        centers = self.space.local_search().most_needed(centers, self.p)
+        return self.locate(first_placement(self.space, centers, self.p)).xy
 
     def same_crs(self, crs_wkt: str) -> bool:
         if crs_wkt == self.crs_wkt or not (crs_wkt and self.crs_wkt):

@@ -132,3 +132,26 @@ def test_the_verifier_takes_only_the_callers_travel_from_the_spaces():
         for alias in node.names
     }
     assert names == {"Matrix", "Roads"}
+
+
+def imported_modules(module, modules):
+    """Also those that are imported in a function, or only for types."""
+    package = f"root.{module}".rpartition(".")[0]
+    for node in ast.walk(ast.parse(modules[module].read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            origin = resolve_name("." * node.level + (node.module or ""), package)
+            for alias in node.names:
+                names = (
+                    f"{origin}.{alias.name}",
+                    f"{origin}.{alias.name}.__init__",
+                    origin,
+                    f"{origin}.__init__",
+                )
+                yield next(own for name in names if (own := name.removeprefix("root.")) in modules)
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in CORE + PLUGIN}
+    imports = {module: set(imported_modules(module, modules)) for module in modules}
+    assert "pcenter_core.spaces.space" in imports["pcenter_core.spaces.study"]
+    TopologicalSorter(imports).prepare()  # raises with the cycle

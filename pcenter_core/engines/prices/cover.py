@@ -209,7 +209,9 @@ class MaximalCover:
         if len(prices) == 0:
             prices = np.full(len(cells.points), 0.5)
         elif cells is not self.cells:
-            heirs = self._space.nearest_equivalents(cells.points[:, :2], self.cells.points[:, :2])
+            heirs = self._space.local_search().nearest_equivalents(
+                cells.points[:, :2], self.cells.points[:, :2]
+            )
             prices = np.where(heirs < 0, 0.5, prices[heirs])
         is_used, fresh = self._uses > _LEAST_USE, cells.first_sites(reach)
         self._sites = np.vstack([self._sites[is_used], fresh])

@@ -195,7 +195,7 @@ class CountLoop:
         if self._aim < p < self._aim / tuning.GROWING_SHARE:
             start = grow(space, self._nearest_miss.centers, p)
         elif p >= tuning.THINNING_SHARE * self.p - 2:
-            start = space.measure(space.most_needed(self.placement.centers, p))
+            start = space.measure(space.local_search().most_needed(self.placement.centers, p))
         else:
             start = first_placement(space, no_points(), p)
         self._aim, self._tries, self._nearest_miss, self._last_gain = p, 0, start, (math.inf, 0.0)

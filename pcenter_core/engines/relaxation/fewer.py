@@ -25,7 +25,7 @@ class FewerSearch:
 
     def run(self, effort: float) -> None:
         space, centers, peaks = self._space, self.placement.centers, self.placement.peaks
-        measurer = space.local_search(self._clock, lambda _: None)
+        measurer = space.local_search(self._clock)
         if len(centers) <= space.least_centers or (
             space.least_centers == 0 and self._keep(measurer.measure(centers[:0]))
         ):
@@ -40,7 +40,7 @@ class FewerSearch:
             space.least_centers, 1
         ) and measurer.effort < effort:
             before = measurer.effort
-            start = measurer.measure(space.most_needed(self.placement.centers, count))
+            start = measurer.measure(measurer.most_needed(self.placement.centers, count))
             move = _MEASUREMENTS_PER_MOVE * (measurer.effort - before)
             search = Search(space, count, start, self._clock, self._seed)
             while not self._keep(search.best):

@@ -131,7 +131,7 @@ class Prices:
             if unreached.any():
                 self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
                 return Proof(points[unreached][:1], count=math.inf)
-            heirs = space.nearest_equivalents(self._used_sites, circles.sites)
+            heirs = space.local_search().nearest_equivalents(self._used_sites, circles.sites)
             uses: Floats = np.bincount(heirs + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
             stepping = 0.01 + circles.matrix.nnz * 8e-7
             repeats = int(
@@ -182,7 +182,7 @@ class Prices:
             space.needs(pool, radius).counts - space.covered(self._used_sites, pool, radius) @ self._uses
         )
         short = np.flatnonzero(shortfalls > tuning.LEAST_SHORTFALL)
-        worst = short[largest_per_key(space.grid_keys(pool, radius)[short], shortfalls[short])]
+        worst = short[largest_per_key(space.local_search().grid_keys(pool, radius)[short], shortfalls[short])]
         worst = worst[np.argsort(-shortfalls[worst], kind="stable")]
         # The workload goes with the square of the points.
         room = count * (math.sqrt(tuning.PRICED_WORKLOAD / max(space.workload(self.points, radius), 1)) - 1)

@@ -125,6 +125,6 @@ class SampleSearch:
         self._points, self._weights = points, self._weights[is_open]
         self._radius, self._sites, self._steps_left = radius, circles.sites, self._patience
         chosen = self._rng.integers(len(circles.sites), size=self._p)
-        heirs = space.nearest_equivalents(self._centers, circles.sites)
+        heirs = self._local_search.nearest_equivalents(self._centers, circles.sites)
         chosen[np.flatnonzero(heirs >= 0)] = heirs[heirs >= 0]
         return RowWeighting(circles.matrix, chosen, self._weights, self._rng)

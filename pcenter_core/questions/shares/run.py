@@ -14,7 +14,7 @@ from ...model.problem import Problem
 from ...result import PROVEN, RUNNING, STOPPED, Result
 from ...run.allocation import Allocator, map_order
 from ...run.mean_search import MeanSearch
-from ...spaces.travel import Purpose
+from ...spaces.travel import Purpose, population_of
 from ..common.run import Run
 
 # The share of the time limit that the search leaves for spare centers and the last measurements.
@@ -27,7 +27,7 @@ class ShareRun:
     def __init__(self, run: Run, problem: Problem) -> None:
         # Any distortion could change who is reached, so the space is asked to be exact.
         self.run, self.study = run, run.study(problem, 0.0, Purpose(is_share=True))
-        self.population = self.study.population()
+        self.population = population_of(self.study)
         self._allocator = Allocator(self.study)
         self._existing_figures = self._allocator.existing_figures()
         self._spared = _FINISHING_SHARE * run.clock.deadline if run.clock.deadline < math.inf else 0.0

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...arrays import Floats
 from ...clock import Clock
-from ..population import TIE, Cells, PointCells, Population, least_reach
-
-if TYPE_CHECKING:
-    from ..study import Located
-    from .study import MatrixStudy
+from ..population import Cells, PointCells, Population, least_reach
+from ..study import TIE, Located
+from .study import MatrixStudy
 
 
 class MatrixPopulation(Population):

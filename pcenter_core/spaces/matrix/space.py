@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...arrays import Floats, Ints, expand, first_of_each, smallest_per_row
-from ...clock import Clock
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
 
@@ -40,7 +38,7 @@ class CostTable(Space):
     def __init__(
         self, costs: Floats, weights: Floats, candidates: Ints, existing: Ints, backups: int = 0
     ) -> None:
-        self.backups = backups
+        self.backups, self.search_type = backups, _Recentering
         self.costs, self.candidates, self.existing = costs, candidates, as_sites(existing)
         self.point_count = len(costs)
         self.points = np.column_stack([as_sites(np.arange(len(costs))), weights])
@@ -89,9 +87,6 @@ class CostTable(Space):
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         return self.points[np.sort(rng.permutation(len(self.points))[:count])]
 
-    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
-        return _Recentering(self, clock, keep)
-
     def separations(self, points: Floats, point: Floats) -> Floats:
         """Exact over the sites nearest to `point`. All the others are at least as far as the next one."""
         own = self.candidate_costs[int(point[0])]
@@ -99,17 +94,6 @@ class CostTable(Space):
         near, beyond = order[:count], own[order[count]] if count < len(own) else math.inf
         both = np.maximum(self.candidate_costs[np.ix_(numbers(points), near)], own[near])
         return both.min(axis=1, initial=beyond)
-
-    def distances_from(self, site: Floats, points: Floats) -> Floats:
-        return self.costs[numbers(points), int(site[0])] / points[:, 2]
-
-    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
-        is_own = owners < len(centers)
-        pulls = csr_matrix(
-            ((amounts / points[:, 2])[is_own], (owners[is_own], numbers(points)[is_own])),
-            shape=(len(centers), len(self.points)),
-        )
-        return as_sites(self.candidates[(pulls @ self.candidate_costs).argmin(axis=1)])
 
     def next_radius(self, points: Floats, radius: float) -> float:
         costs = self.costs[numbers(points)]
@@ -119,14 +103,12 @@ class CostTable(Space):
 class _Recentering(LocalSearch):
     """Moves each center to the candidate that is best for the points that it serves."""
 
-    def __init__(self, space: CostTable, clock: Clock, keep: Callable[[Placement], object]) -> None:
-        super().__init__(clock, keep)
-        self._space = space
+    space: CostTable
 
     def measure(self, centers: Floats) -> Placement:
         self.clock.check()
-        self.effort += 2e-4 + 5e-9 * self._space.point_count * (len(centers) + len(self._space.existing))
-        return self._space.measure(centers)
+        self.effort += 2e-4 + 5e-9 * self.space.point_count * (len(centers) + len(self.space.existing))
+        return self.space.measure(centers)
 
     def repair(self, placement: Placement, rival: float) -> Placement:
         for _ in range(_RECENTERING_ROUNDS):
@@ -139,7 +121,7 @@ class _Recentering(LocalSearch):
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """Gives the worst-served point a site, and closes one or two others at random."""
-        space = self._space
+        space = self.space
         nearer = np.flatnonzero(space.candidate_costs[numbers(best.farthest)[0]] < best.radius)
         added = [rng.choice(nearer)] if len(nearer) else []
         if p > 1 and rng.random() < 0.5:
@@ -149,8 +131,19 @@ class _Recentering(LocalSearch):
             centers = centers[np.sort(first_of_each(centers))]
         self.repair(self.measure(centers[:p]), best.radius)
 
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
+        return self.space.costs[numbers(points), int(site[0])] / points[:, 2]
+
+    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
+        is_own = owners < len(centers)
+        pulls = csr_matrix(
+            ((amounts / points[:, 2])[is_own], (owners[is_own], numbers(points)[is_own])),
+            shape=(len(centers), len(self.space.points)),
+        )
+        return as_sites(self.space.candidates[(pulls @ self.space.candidate_costs).argmin(axis=1)])
+
     def _recentered(self, centers: Floats) -> Floats:
-        space, moved = self._space, centers.copy()
+        space, moved = self.space, centers.copy()
         owners, _ = space.assignment(centers)
         self.effort += 1e-9 * space.candidate_costs.size + 1e-5 * len(centers)
         for center in np.unique(owners[owners < len(centers)]):

@@ -19,7 +19,6 @@ from ..sample import Sample, sample_of
 from ..space import Placement
 from ..study import TIE, Located, Study, power_of_two
 from .matrix import Matrix
-from .population import MatrixPopulation
 from .space import CostTable, as_sites, numbers
 
 # Where there is no way the space holds this, and all real costs are at most 1.
@@ -81,9 +80,6 @@ class MatrixStudy(Study):
 
     def unreachable(self, reach: float, placement: Placement) -> BaseGeometry:
         return self._demand(self._beyond(self.space.best_service(self.space.points), reach)).geometry()
-
-    def population(self) -> MatrixPopulation:
-        return MatrixPopulation(self)
 
     def spread_demand(self) -> Sample:
         """A geometry has one cost, so it is one point, however large it is."""

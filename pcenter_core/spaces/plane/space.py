@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ...arrays import Floats
-from ...clock import Clock
 from ...geometry.distances import Sites, enclosing_circle
 from ..proof import Proof
-from ..space import LocalSearch, Placement
+from ..space import Placement
 from ..surface.space import Surface
 from .backup_peaks import find_backup_peaks
 from .hexagons import Hexagons
 from .overlaps import deepest_places
 from .peaks import find_peaks
-from .search import lattices
-from .search.hopping import BasinHopping
+from .search import PlaneSearch
 
 
 class Plane(Surface):
+    search_type = PlaneSearch
     is_flat = True
 
     def index(self, sites: Floats) -> Sites:
@@ -48,12 +45,6 @@ class Plane(Surface):
             peaks = find_peaks(self.demand, Sites(sites), floor, sectors)
         return Placement(centers, peaks, float(peaks.values.max()))
 
-    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
-        return BasinHopping(self, clock, keep)
-
-    def distances_from(self, site: Floats, points: Floats) -> Floats:
-        return cdist(site[None], points[:, :2])[0]
-
     def area_proof(self, radius: float, is_rough: bool, priced: Proof | None = None) -> Proof:
         # Several covers of one area can be thinner than so many honeycombs.
         return Proof() if self.backups else self._hexagons.proof(radius, is_rough, priced)
@@ -61,18 +52,6 @@ class Plane(Surface):
     @cached_property
     def _hexagons(self) -> Hexagons:
         return Hexagons(self.demand.paths, self.existing)
-
-    def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
-        return lattices.honeycomb(self, p, inside, rng)
-
-    def first_sites(self, p: int) -> Floats:
-        return self._repeated(lattices.first_sites(self.with_sites(self.existing), p // self.rank))
-
-    def covering_sites(self, radius: float) -> Floats:
-        return self._repeated(lattices.covering_sites(self.with_sites(self.existing), radius))
-
-    def most_needed(self, centers: Floats, p: int) -> Floats:
-        return lattices.most_needed(self, centers, p)
 
     def middle_of(self, xy: Floats) -> Floats:
         return enclosing_circle(xy)[0]

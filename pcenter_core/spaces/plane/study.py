@@ -33,8 +33,7 @@ from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
 from .ground_radius import ground_radius
 from .permitted import PermittedArea, require_restrictions_on_the_map
 from .projection import Projection
-from .search.hopping import BasinHopping
-from .shares.population import PlanePopulation
+from .search import PlaneSearch
 from .site_distances import straight_distances
 from .space import Plane
 
@@ -105,9 +104,6 @@ class PlaneStudy(SurfaceStudy):
             radius = self._on_ground(space, space.measure(placement.centers), math.inf)[0]
         return radius / (demand.heaviest * self.weight_scale)
 
-    def population(self) -> PlanePopulation:
-        return PlanePopulation(self)
-
     def farthest_distances(self, located: Located) -> Floats:
         def apart(starts: Floats, ends: Floats) -> Floats:
             return distances(self.problem.frame.geod, self._spots(starts), self._spots(ends))
@@ -154,7 +150,7 @@ class PlaneStudy(SurfaceStudy):
         found = [ground.measure(placement.centers)]
         with suppress(Interrupted):
             # The softness spans the peaks whose order the stretch can change.
-            BasinHopping(ground, clock, found.append).harden(found[0], min(5 * (stretch - 1), 0.1), np.inf)
+            PlaneSearch(ground, clock, found.append).harden(found[0], min(5 * (stretch - 1), 0.1), np.inf)
         return self.space.measure(min(found, key=lambda option: option.radius).centers)
 
     @cached_property

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints, expand, largest_per_key, no_points
-from ...clock import Clock
+from ...arrays import Bools, Floats, Ints, expand, largest_per_key
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
 from .edges import Edges
@@ -20,8 +18,6 @@ from .routing.catchments import Catchments
 from .routing.graph import edges_of
 from .routing.listing import maximal_sites
 from .routing.service import Service, Spans, roots
-from .search.clusters import cluster_middles
-from .search.recentering import Recentering
 from .search.remoteness import RemotePoints
 
 # A site's peaks are the worst of each branch that its ways have at this fraction of its radius. Peaks of one
@@ -33,13 +29,8 @@ _PEAKS_PER_SITE = 4
 OPEN_END_RESOLUTIONS = 4
 # More than the rounding of a sum of costs along the longest way.
 _RELATIVE_ROUNDING = 2e-12
-# Points in a cell this fraction of the radius wide stand for each other.
-_NEIGHBOURHOOD = 0.35
 # Up to so many points are witnesses, whose catchments are known. More are a sample, and the sites search.
 _MOST_CATCHMENTS = 1000
-# A first placement comes from clusters of so many points. Above this count, that takes too long.
-_POINTS_PER_CLUSTER = 200
-_MOST_CLUSTERS = 100
 # The fraction of a network that one point's search typically reaches.
 _CATCHMENT_FRACTION = 0.1
 
@@ -47,8 +38,8 @@ _CATCHMENT_FRACTION = 0.1
 class RoadSpace(Space):
     """Where there is no way, the weighted cost is `no_way`. Every other is at most `longest`."""
 
-    def __init__(self, edges: Edges, backups: int = 0) -> None:
-        self.backups = backups
+    def __init__(self, edges: Edges, search_type: type[LocalSearch], backups: int = 0) -> None:
+        self.search_type, self.backups = search_type, backups
         self.edges, self.graph = edges, edges.graph
         self.existing, self.candidates = edges.existing, edges.candidates
         self.has_candidates = len(self.candidates) > 0
@@ -63,7 +54,6 @@ class RoadSpace(Space):
         self.catchments = Catchments(graph)
         self._last_service: Service | None = None
         self._backup_services: dict[str, BackupService] = {}
-        self.distances_from_effort = 2 * graph.search_effort()
         self.point_effort = graph.search_effort(_CATCHMENT_FRACTION) / 2
 
     @property
@@ -187,23 +177,6 @@ class RoadSpace(Space):
             sites[off] = self.best_possible.sites[nearest]
         return sites, self.weighted(costs, points[:, 2])
 
-    def first_sites(self, p: int) -> Floats:
-        """The middles of even clusters of the demand, unless they leave some of it with no way."""
-        if self.backups or not 0 < p <= _MOST_CLUSTERS:
-            return no_points()
-        points = self.sample(_POINTS_PER_CLUSTER * p, np.random.default_rng(0))
-        middles = cluster_middles(self.edges.positions(points), self.edges.positions(self.existing), p)
-        sites = np.unique(self.best_sites(points[middles])[0], axis=0)
-        return sites if self.measure(sites).radius < self.no_way else no_points()
-
-    def aims(self, peaks: Peaks) -> Floats:
-        """A site at a one-way peak would leave the street just behind it as it was, so it stands back."""
-        points, edges = peaks.points.copy(), edges_of(peaks.points)
-        is_set_back = self.graph.is_oneway[edges] & self.edges.is_permitted[edges]
-        halfway = peaks.values / 2 / (self.graph.forward[edges] * points[:, 2])
-        points[:, 1] -= is_set_back * np.minimum(points[:, 1], halfway)
-        return points
-
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         graph, is_connector = self.graph, self.edges.is_connector[self.demanded]
         connectors, streets = (
@@ -216,16 +189,10 @@ class RoadSpace(Space):
         fractions = np.r_[np.full(len(connectors), 0.5), rng.uniform(0.01, 0.99, len(streets))]
         return np.column_stack([edges, fractions * graph.lengths[edges], self.edges.weights[edges]])
 
-    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
-        return Recentering(self, clock, keep)
-
     def separations(self, points: Floats, point: Floats) -> Floats:
         """The ways from one site to two points make a way between them, if directions are ignored."""
         (apart,) = self.graph.either_way.costs_from(point[None], points)
         return self.weighted(apart, points[:, 2] * point[2] / (points[:, 2] + point[2]))
-
-    def distances_from(self, site: Floats, points: Floats) -> Floats:
-        return np.minimum(next(self.graph.costs_from(site[None], points)), self.no_way / points[:, 2])
 
     def next_radius(self, points: Floats, radius: float) -> float:
         if radius >= self.longest:
@@ -243,19 +210,9 @@ class RoadSpace(Space):
     def workload(self, points: Floats, radius: float) -> int:
         return len(points) * math.isqrt(self.graph.node_count)
 
-    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
-        if len(sites) == 0 or len(among) == 0:
-            return np.full(len(sites), -1)
-        return np.asarray(cKDTree(self.edges.positions(among)).query(self.edges.positions(sites))[1])
-
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
-        metres = spacing * radius / (self._typical_pace * np.median(self.edges.weights[self.demanded]))
+        metres = spacing * radius / (self.typical_pace * np.median(self.edges.weights[self.demanded]))
         return self._remote.spread(metres, most)
-
-    def grid_keys(self, points: Floats, radius: float) -> Ints:
-        width = _NEIGHBOURHOOD * radius / (points[:, 2:] * self._typical_pace)
-        cells = np.floor(self.edges.positions(points) / width)
-        return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
     def best_possible(self) -> Service:
@@ -265,13 +222,13 @@ class RoadSpace(Space):
         return Service(self.graph, np.vstack([self.candidates, ends]))
 
     @cached_property
-    def _typical_pace(self) -> float:
+    def typical_pace(self) -> float:
         is_street = ~self.edges.is_connector
         return float(np.average(self.graph.forward[is_street], weights=self.graph.lengths[is_street]))
 
     @cached_property
     def _remote(self) -> RemotePoints:
-        return RemotePoints(self)
+        return RemotePoints(self.edges, self.sample, self.peak_points)
 
     @cached_property
     def _present(self) -> Service:

@@ -15,7 +15,7 @@ from ...stopping import check_stop
 from ...translation import tr
 from ..sample import Sample
 from ..space import Placement
-from ..study import Located, Study
+from ..study import TIE, Located, Study
 from .edges import Edges
 from .network.overlay import pieces
 from .network.stretches import demand_on
@@ -23,15 +23,13 @@ from .roads import Roads
 from .routing.backups import BackupService
 from .routing.graph import edges_of
 from .routing.service import Service
-from .shares.population import RoadPopulation
+from .search.recentering import Recentering
 from .space import OPEN_END_RESOLUTIONS, RoadSpace
 
 # A longer connector suggests that roads are missing there, or that a layer is misplaced.
 _LONG_CONNECTOR_METRES = 500.0
 # A center on a bridge that would snap to the street below moves along by so many times the resolution.
 _NUDGE_RESOLUTIONS = 8
-# A point exactly at the reach is within it, whatever the last digits say.
-_TIE = 1 + 1e-12
 # Long streets are cut until there are so many pieces, which puts a mean within about 0.1%.
 _SAMPLE_PIECES = 20_000
 
@@ -51,7 +49,7 @@ class RoadStudy(Study):
         network = roads.network(problem.crs, problem.frame)
         self.edges = Edges(network, problem, demand_on(network, problem), problem.existing, places_centers)
         problem.notes += self.edges.network.notes + _notes(self.edges, problem)
-        self.space = RoadSpace(self.edges, problem.backups)
+        self.space = RoadSpace(self.edges, Recentering, problem.backups)
         self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
         resolution = self.edges.network.resolution * self.edges.graph.forward.max() * self.edges.weights.max()
         self.resolution = float(resolution * (1 if self.space.is_finite else 4 * OPEN_END_RESOLUTIONS))
@@ -98,9 +96,6 @@ class RoadStudy(Study):
         service = self.space.backed_by(np.vstack([placement.centers, self.space.existing]))
         return float(service.spans(self.space.demanded).peak_costs.max())
 
-    def population(self) -> RoadPopulation:
-        return RoadPopulation(self)
-
     def spread_demand(self) -> Sample:
         """The middles of pieces of the demanded streets, and the points."""
         edges, is_connector = self.edges.demand_edges, self.edges.is_connector[self.edges.demand_edges]
@@ -144,7 +139,7 @@ class RoadStudy(Study):
         firsts = np.searchsorted(spans.edges, streets)
         pair, rank = expand(np.searchsorted(spans.edges, streets, side="right") - firsts)
         spans, owners = spans.take(firsts[pair] + rank), owners[pair]
-        missed, (low, high) = spans.beyond(edges.graph, reach * _TIE / problem.weights[owners])
+        missed, (low, high) = spans.beyond(edges.graph, reach * TIE / problem.weights[owners])
         lost = np.bincount(owners[missed], high - low, len(problem.weights))
         whole = np.bincount(owners, spans.offsets[1] - spans.offsets[0], len(problem.weights))
         return (1 - lost[geometries] / whole[geometries]).clip(0)
@@ -213,7 +208,7 @@ class RoadStudy(Study):
     def _beyond(self, service: Service | BackupService, edges: Ints, reach: float) -> tuple[Ints, Floats]:
         """The edges with demand beyond the reach, and two rows of the offsets between which it lies."""
         spans = service.spans(edges)
-        missed, offsets = spans.beyond(self.edges.graph, reach * _TIE / self.edges.weights[spans.edges])
+        missed, offsets = spans.beyond(self.edges.graph, reach * TIE / self.edges.weights[spans.edges])
         return spans.edges[missed], offsets
 
     def _geometry(self, edges: Ints, offsets: Floats) -> BaseGeometry:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 
@@ -14,11 +13,11 @@ from ...arrays import Floats
 from ...clock import Clock
 from ...geometry.distances import Sites
 from ..plane.geodesic import GEODESIC_ERROR_METRES
-from ..plane.search.hopping import BasinHopping
-from ..space import LocalSearch, Peaks, Placement
+from ..space import Keep, Peaks, Placement
 from .globe import GeodesicSites, geodesics_between
 from .ground import ground_radius
 from .region import SphereRegion
+from .search import SphereSearch
 from .space import Sphere
 
 # Nominal seconds for one radius on the ground.
@@ -46,6 +45,7 @@ class GeodesicSphere(Sphere):
         self._geod = geod
         super().__init__(demand, weighted_area, existing, None, candidates, backups)
         self.rounding = (Sphere.rounding[0], 2 * GEODESIC_ERROR_METRES / geod.a)
+        self.search_type = SphereSearch if self.is_finite else _RoughSearch
 
     def index(self, sites: Floats) -> Sites:
         return GeodesicSites(sites, self._geod)
@@ -79,21 +79,16 @@ class GeodesicSphere(Sphere):
         )
         return replace(placement, peaks=peaks)
 
-    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
-        if self.is_finite:
-            return BasinHopping(self, clock, keep)
-        rough = copy(self)
-        rough.is_rough = True
-        return _SparingHopping(rough, clock, keep)
 
-
-class _SparingHopping(BasinHopping):
-    """Halves squares only for candidates that may be the best of their count so far."""
+class _RoughSearch(SphereSearch):
+    """Measures a placement exactly only if it may be the best so far with its number of centers."""
 
     space: GeodesicSphere
 
-    def __init__(self, space: GeodesicSphere, clock: Clock, keep: Callable[[Placement], object]) -> None:
-        super().__init__(space, clock, keep)
+    def __init__(self, space: GeodesicSphere, clock: Clock, keep: Keep) -> None:
+        rough = copy(space)
+        rough.is_rough = True
+        super().__init__(rough, clock, keep)
         self._best: dict[int, float] = {}
         self._probes = np.empty((0, 3))
 

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from ...arrays import Floats
-from ...clock import Clock
 from ...geometry.distances import Sites, enclosing_circle
-from ..plane.search import lattices
-from ..plane.search.hopping import BasinHopping
 from ..space import LocalSearch, Placement
 from ..surface.space import Surface
 from . import angles
 from .overlaps import covering_places
 from .peaks import find_peaks
 from .region import SphereRegion
-from .spreading import even_places
+from .search import SphereSearch
 
 # Each plane about the last middle squares its error.
 _MIDDLE_ROUNDS = 4
@@ -27,6 +23,7 @@ _ROUNDING = 1e-9
 
 
 class Sphere(Surface):
+    search_type: type[LocalSearch] = SphereSearch
     demand: SphereRegion
     allowed: SphereRegion | None
     # Where the demand is the whole sphere, the least radius that an angle of 1 has anywhere on it.
@@ -57,12 +54,6 @@ class Sphere(Surface):
         peaks = find_peaks(self.demand, np.concatenate([centers, self.existing]), self.rank, floor, sectors)
         return Placement(centers, peaks, float(peaks.values.max()))
 
-    def local_search(self, clock: Clock, keep: Callable[[Placement], object]) -> LocalSearch:
-        return BasinHopping(self, clock, keep)
-
-    def distances_from(self, site: Floats, points: Floats) -> Floats:
-        return angles.angles(self.places(site), self.places(points))
-
     def radius_by_area(self, p: int) -> float:
         """On the whole sphere, Fejes Tóth's bound: the hull of n sites has 2n - 4 faces, each in a cap."""
         count = max(p + len(self.existing), 3)
@@ -70,16 +61,6 @@ class Sphere(Surface):
         if p + len(self.existing) == 1:
             angle = math.pi
         return max(super().radius_by_area(p), self.everywhere_weight * angle * (1 - _ROUNDING))
-
-    def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
-        centers = even_places(self.demand, p, self.places(inside), self.places(self.existing), rng)
-        return np.unique(self.nearest_permitted(self.rows(centers)), axis=0)
-
-    def first_sites(self, p: int) -> Floats:
-        return self._repeated(lattices.first_sites(self.with_sites(self.existing), p // self.rank))
-
-    def most_needed(self, centers: Floats, p: int) -> Floats:
-        return lattices.most_needed(self, centers, p)
 
     def middle_of(self, xy: Floats) -> Floats:
         """Exact only for sites within a hemisphere."""

@@ -21,7 +21,6 @@ from ...model.problem import Problem
 from ...result import PROJECTION
 from ...translation import tr
 from ..plane.geodesic import GEODESIC_ERROR_METRES
-from ..plane.search.hopping import BasinHopping
 from ..plane.site_distances import straight_distances
 from ..sample import Sample
 from ..space import Placement
@@ -35,7 +34,7 @@ from .ground import GroundPeaks, between_owners, ground_radius
 from .peaks import PEAK_ROUNDING, RankedVectors, in_the_open, on_edges
 from .permitted import PermittedGround
 from .region import SphereRegion
-from .shares.population import SpherePopulation
+from .search import SphereSearch
 from .space import Sphere
 
 # Beyond this many, moving centers on the ground gains less than it costs.
@@ -120,11 +119,8 @@ class SphereStudy(SurfaceStudy):
         found = [ground.measure(placement.centers)]
         with suppress(Interrupted):
             # The softness spans the peaks whose order the flattening can change.
-            BasinHopping(ground, clock, found.append).harden(found[0], 5 * self._flattening, np.inf)
+            SphereSearch(ground, clock, found.append).harden(found[0], 5 * self._flattening, np.inf)
         return self.space.measure(min(found, key=lambda option: option.radius).centers)
-
-    def population(self) -> SpherePopulation:
-        return SpherePopulation(self)
 
     def spread_demand(self) -> Sample:
         return self._sample

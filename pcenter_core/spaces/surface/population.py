@@ -12,8 +12,8 @@ from ...arrays import Floats
 from ...clock import Clock
 from ...covering.maximal.choice import Choice
 from ..apportionment import Apportionment
-from ..population import SHARE_ROUNDING, TIE, Cells, PointCells, Population, least_reach
-from ..study import Located
+from ..population import SHARE_ROUNDING, Cells, PointCells, Population, least_reach
+from ..study import TIE, Located
 from .study import SurfaceStudy
 
 # Circles are listed while they have about so many points within them in all.

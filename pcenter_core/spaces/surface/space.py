@@ -13,19 +13,16 @@ from ...arrays import Floats, Ints, lengths, no_points
 from ...covering.dominance import distinct_rows
 from ...geometry.distances import Sites
 from ...geometry.region import Region
-from ...geometry.sampling import cell_keys, sample_demand, spread_points
+from ...geometry.sampling import sample_demand, spread_points
 from ...stopping import check_stop
 from ..space import Circles, Placement, Radii, Space
 
 # Below this many points, counting their pairs costs more than it can save.
 _FEW_POINTS = 500
-# Circles are filled so many at a time, between which Stop is heard.
+# Circles are filled so many at a time, and Stop is checked in between.
 _SITES_PER_BLOCK = 10_000
 # The pairs of so many points are counted at a time, which takes little time even if all are near.
 _POINTS_PER_BLOCK = 1_000
-# Steps toward a median in one round, and the fractions of the way there that are offered.
-_MEDIAN_STEPS = 8
-_WAYS = (1.0, 0.4, 0.1)
 
 
 class Surface(Space):
@@ -76,10 +73,6 @@ class Surface(Space):
     @abstractmethod
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
         """Of the vertices, the highest in each of so many `sectors` around a site is a peak."""
-
-    @abstractmethod
-    def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
-        """Up to p permitted sites, spread at random but evenly over the polygons that `inside` samples."""
 
     @abstractmethod
     def middle_of(self, xy: Floats) -> Floats:
@@ -171,38 +164,14 @@ class Surface(Space):
                 break
         return count
 
-    def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
-        """Weiszfeld's iteration, and places part of the way for centers that the radius holds back."""
-        is_own = owners < len(centers)
-        amounts, owners, medians = amounts[is_own], owners[is_own], np.zeros_like(centers)
-        xy = self.offsets(centers[owners], points[is_own, :2])
-        for step in range(_MEDIAN_STEPS):
-            # The first step goes to the centroid, since a center that stands on a point would stay there.
-            pulls = amounts / np.maximum(lengths(xy - medians[owners]), 1e-12) if step else amounts
-            total, *moments = (np.bincount(owners, pulls * factor, len(centers)) for factor in (1, *xy.T))
-            np.divide(np.column_stack(moments), total[:, None], out=medians, where=total[:, None] > 0)
-        return self.nearest_permitted(
-            np.vstack([self.shifted(centers, fraction * medians) for fraction in _WAYS])
-        )
-
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
         return self.points(spread_points(self.demand, radius / self.demand.heaviest, spacing, most))
-
-    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
-        return self.index(among).nearest(sites)[1]
-
-    def grid_keys(self, points: Floats, radius: float) -> Ints:
-        return cell_keys(self.places(points), (radius / points[:, 2]).min(initial=1.0) / 2)
 
     def nearest_permitted(self, xy: Floats) -> Floats:
         """Sites for a placement, which with backups takes no candidate twice."""
         if self.candidates is not None and self.backups and len(xy):
             return self.candidates.xy[self.candidates.one_each(xy)]
         return self._each_nearest(xy)
-
-    def _repeated(self, sites: Floats) -> Floats:
-        """A cover with backups from one without."""
-        return self.nearest_permitted(np.tile(sites, (self.rank, 1))) if self.backups else sites
 
     def _each_nearest(self, xy: Floats) -> Floats:
         if self.candidates is not None and len(xy):

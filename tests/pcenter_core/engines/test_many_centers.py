@@ -11,9 +11,9 @@ from pcenter_core.clock import Clock
 from pcenter_core.engines.relaxation.sample_search import SampleSearch
 from pcenter_core.geometry.paths import Paths
 from pcenter_core.geometry.region import Region
-from pcenter_core.spaces.plane.search.mending import Mending
 from pcenter_core.spaces.plane.space import Plane
 from pcenter_core.spaces.starts import first_placement
+from pcenter_core.spaces.surface.search.mending import Mending
 from tests.pcenter_core.dense import true_radius
 
 NO_SITES = np.empty((0, 2))

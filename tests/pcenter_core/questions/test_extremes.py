@@ -15,7 +15,7 @@ from pcenter_core.clock import Clock
 from pcenter_core.geometry.distances import Sites
 from pcenter_core.model.problem import Problem
 from pcenter_core.spaces.apportionment import Apportionment
-from pcenter_core.spaces.travel import study_of
+from pcenter_core.spaces.travel import population_of, study_of
 
 HOMES, PEOPLE = [Point(x, 0) for x in (0, 2, 7, 30)], [500, 300, 150, 50]
 
@@ -33,7 +33,7 @@ def test_one_large_disc_adds_only_its_own_pairs():
 def test_a_crowd_is_not_listed_whatever_the_order_of_its_points():
     xy = np.random.default_rng(0).uniform(0, 1e5, (1_002, 2))
     xy[1::2] /= 1e5
-    population = study_of(Problem([Point(at) for at in xy]), 0.0).population()
+    population = population_of(study_of(Problem([Point(at) for at in xy]), 0.0))
     assert population.cells(2, 0).listed(2) is None
     assert population.cells(0.01, 0).listed(0.01) is not None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from ....geometry.raster import Raster
 from ...apportionment import Apportionment
 from ...surface.cells import layers_by_weight
 from ..edges import EDGE_TOLERANCE, project_paths
-
-if TYPE_CHECKING:
-    from ..study import PlaneStudy
+from ..study import PlaneStudy
 
 # Grid lines keep off round coordinates, where demand often lies. In squares.
 GRID_SHIFT = np.array([0.381966, 0.236068])

@@ -5,17 +5,13 @@ Listing the sites of all its streets takes as long as thousands of swaps on a ta
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....arrays import Floats, Ints, largest_per_key
 from ....covering.swaps import swap_effort, swap_search
 from ...space import LocalSearch, Placement
+from ..space import RoadSpace
 from .remoteness import about_so_many_squares, flattened, traffic
-
-if TYPE_CHECKING:
-    from ..space import RoadSpace
 
 # Hubs are then about an eighth of a radius apart.
 _HUBS_PER_CENTER = 150
@@ -53,14 +49,14 @@ class HubSearch:
         junctions = np.column_stack([np.tile(permitted, 2), offsets])[firsts]
         count = min(_HUBS_PER_CENTER * p, _MOST_HUBS)
         squares = about_so_many_squares(flattened(space.edges.positions(junctions)), count)
-        chosen = largest_per_key(squares, traffic(space, p, rng)[nodes])
+        chosen = largest_per_key(squares, traffic(graph, space.sample, p, rng)[nodes])
         self._hubs, self._nodes = junctions[chosen], nodes[chosen]
         self._inward = graph.inward.only_to(self._nodes)
         search.effort += _SEARCHES_TO_BEGIN * graph.search_effort()
         # A row of weighted costs for each point that a cover has missed.
         self._costs = np.empty((0, len(chosen)), np.float32)
         self._present: Floats = np.empty(0)
-        heirs = space.nearest_equivalents(best.centers, self._hubs)
+        heirs = search.nearest_equivalents(best.centers, self._hubs)
         self._cover: Ints = np.r_[heirs, rng.integers(len(chosen), size=p - len(heirs))]
         self._step = _FIRST_STEP
 

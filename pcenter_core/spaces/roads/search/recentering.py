@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
-
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ....arrays import Floats, Ints, expand, first_of_each
+from ....arrays import Floats, Ints, expand, first_of_each, no_points
 from ....clock import Clock
-from ...space import LocalSearch, Placement
+from ...space import Keep, LocalSearch, Peaks, Placement
 from ...starts import spare_sites
 from ..routing.catchments import Catchment
-from ..routing.graph import in_order
+from ..routing.graph import edges_of, in_order
+from ..space import RoadSpace
+from .clusters import cluster_middles
 from .hubs import HubSearch, are_hubs_worthwhile
-
-if TYPE_CHECKING:
-    from ..space import RoadSpace
 
 # On streets, a cover that beats its rival by more than this fraction is soon beaten too, and is not repaired.
 _LAST_GAINS = 0.01
@@ -30,32 +27,39 @@ _POINTS_PER_ZONE = 8
 _EDGES_TRIED = 12
 # Zones whose radius is below this fraction of the largest are left as they are.
 _TIGHT_ZONE = 0.85
+# A first placement comes from clusters of so many points. Above this count, that takes too long.
+_POINTS_PER_CLUSTER = 200
+_MOST_CLUSTERS = 100
+# Points in a cell this fraction of the radius wide stand for each other.
+_NEIGHBOURHOOD = 0.35
 # Measuring to one more backup takes about as long as so many searches.
 _SEARCHES_PER_BACKUP = 8
 
 
 class Recentering(LocalSearch):
-    def __init__(self, space: RoadSpace, clock: Clock, keep: Callable[[Placement], object]) -> None:
-        super().__init__(clock, keep)
-        self._space = space
+    space: RoadSpace
+
+    def __init__(self, space: RoadSpace, clock: Clock, keep: Keep) -> None:
+        super().__init__(space, clock, keep)
+        self.distances_from_effort = 2 * space.graph.search_effort()
         self._hubs: HubSearch | None = None
         self._are_hubs_spent = False
 
     def goes_first(self, p: int) -> bool:
-        return not self._are_hubs_spent and are_hubs_worthwhile(self._space, p)
+        return not self._are_hubs_spent and are_hubs_worthwhile(self.space, p)
 
     def measure(self, centers: Floats) -> Placement:
         self.clock.check()
-        self.effort += (2 + _SEARCHES_PER_BACKUP * self._space.backups) * self._space.graph.search_effort()
-        return self._space.measure(centers)
+        self.effort += (2 + _SEARCHES_PER_BACKUP * self.space.backups) * self.space.graph.search_effort()
+        return self.space.measure(centers)
 
     def repair(self, placement: Placement, rival: float) -> Placement:
-        least = 0.0 if self._space.is_finite else rival * (1 - _LAST_GAINS)
+        least = 0.0 if self.space.is_finite else rival * (1 - _LAST_GAINS)
         return self._settle(self._descend(placement)) if least <= placement.radius < rival else placement
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """Searches among the hubs, and later gives the worst-served point a site and closes another."""
-        space = self._space
+        space = self.space
         if self.goes_first(p):
             with self.clock.interruptible():
                 self._hubs = self._hubs or HubSearch(space, self, best, p, rng)
@@ -65,11 +69,44 @@ class Recentering(LocalSearch):
             self._hubs, self._are_hubs_spent = None, True
             self._settle(self._descend(best))
             return
-        added = spare_sites(space, space.aims(best.peaks.worst_first())[:1], best.centers)[0]
+        added = spare_sites(space, self.aims(best.peaks.worst_first())[:1], best.centers)[0]
         centers = np.vstack([added, rng.permutation(best.centers)])
         if space.most_alike > 1:
             centers = centers[np.sort(first_of_each(centers))]
         self._descend(self.measure(centers[:p]))
+
+    def first_sites(self, p: int) -> Floats:
+        """The middles of even clusters of the demand, unless they leave some of it with no way."""
+        space = self.space
+        if space.backups or not 0 < p <= _MOST_CLUSTERS:
+            return no_points()
+        points = space.sample(_POINTS_PER_CLUSTER * p, np.random.default_rng(0))
+        middles = cluster_middles(space.edges.positions(points), space.edges.positions(space.existing), p)
+        sites = np.unique(space.best_sites(points[middles])[0], axis=0)
+        return sites if space.measure(sites).radius < space.no_way else no_points()
+
+    def aims(self, peaks: Peaks) -> Floats:
+        """A site at a one-way peak would not serve the street just behind it, so it stands further back."""
+        graph, points, edges = self.space.graph, peaks.points.copy(), edges_of(peaks.points)
+        is_set_back = graph.is_oneway[edges] & self.space.edges.is_permitted[edges]
+        halfway = peaks.values / 2 / (graph.forward[edges] * points[:, 2])
+        points[:, 1] -= is_set_back * np.minimum(points[:, 1], halfway)
+        return points
+
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
+        (costs,) = self.space.graph.costs_from(site[None], points)
+        return np.minimum(costs, self.space.no_way / points[:, 2])
+
+    def nearest_equivalents(self, sites: Floats, among: Floats) -> Ints:
+        if len(sites) == 0 or len(among) == 0:
+            return np.full(len(sites), -1)
+        positions = self.space.edges.positions
+        return np.asarray(cKDTree(positions(among)).query(positions(sites))[1])
+
+    def grid_keys(self, points: Floats, radius: float) -> Ints:
+        width = _NEIGHBOURHOOD * radius / (points[:, 2:] * self.space.typical_pace)
+        cells = np.floor(self.space.edges.positions(points) / width)
+        return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
 
     def _descend(self, placement: Placement) -> Placement:
         best, known, fruitless = placement, placement.peaks.points, 0
@@ -86,7 +123,7 @@ class Recentering(LocalSearch):
         return best
 
     def _settle(self, best: Placement) -> Placement:
-        for _ in range(0 if self._space.has_candidates else _MOST_ROUNDS):
+        for _ in range(0 if self.space.has_candidates else _MOST_ROUNDS):
             centers = self._recentered(best, best.peaks.points, _SETTLING_FRACTION)
             if (
                 np.array_equal(centers, best.centers)
@@ -98,7 +135,7 @@ class Recentering(LocalSearch):
 
     def _recentered(self, placement: Placement, known: Floats, leash: float | None = None) -> Floats:
         """With a `leash`, no center moves further than that fraction of the radius."""
-        space, centers = self._space, placement.centers.copy()
+        space, centers = self.space, placement.centers.copy()
         sites = np.vstack([centers, space.existing])
         if space.backups:  # a point is in the zones of all the sites that count for it
             values, owners = (column.ravel() for column in space.several_nearest(sites, known, space.rank))
@@ -123,7 +160,7 @@ class Recentering(LocalSearch):
 
     def _center_of(self, points: Floats, radius: float, present: Floats, taken: Floats) -> Floats:
         """The best site that is found for the points, which the present one serves within the radius."""
-        space, weights = self._space, points[:, 2:]
+        space, weights = self.space, points[:, 2:]
         catchments = [space.catchments.of(point, radius / point[2]) for point in points]
         sites = space.candidates if space.has_candidates else self._sites_between(catchments, weights, radius)
         exits = space.graph.exits(sites)
@@ -133,7 +170,7 @@ class Recentering(LocalSearch):
 
     def _sites_between(self, catchments: list[Catchment], weights: Floats, radius: float) -> Floats:
         """On promising edges: the ends, the points, and wherever one point's cost rises past another's."""
-        graph = self._space.graph
+        graph = self.space.graph
         costs = np.array([each.node_costs() for each in catchments]) * weights
         costs[costs > radius] = np.inf
         edges = self._promising_edges(costs, catchments)
@@ -153,7 +190,7 @@ class Recentering(LocalSearch):
         return np.column_stack([edges[columns], offsets[rows, columns]])
 
     def _promising_edges(self, costs: Floats, catchments: list[Catchment]) -> Ints:
-        graph, is_permitted = self._space.graph, self._space.edges.is_permitted
+        graph, is_permitted = self.space.graph, self.space.edges.is_permitted
         is_near = np.isfinite(costs[0])
         edges = np.flatnonzero((is_near[graph.tails] | is_near[graph.heads]) & is_permitted)
         least = np.minimum(costs[:, graph.tails[edges]], costs[:, graph.heads[edges]]).max(axis=0)

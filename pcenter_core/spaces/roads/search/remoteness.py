@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
 from ....arrays import Floats, Ints, largest_per_key
 from ....stopping import check_stop
-from ..routing.service import Service
+from ..edges import Edges
+from ..routing.graph import Graph
+from ..routing.service import Service, Spans
 
-if TYPE_CHECKING:
-    from ..space import RoadSpace
+Sampler = Callable[[int, np.random.Generator], Floats]
 
 _PLACEMENTS = 4
 # With so many sites a placement's costs tell dead ends from through roads, and not one town from another.
@@ -23,18 +24,18 @@ _SIZINGS = 4
 class RemotePoints:
     """A point on each piece of the demand."""
 
-    def __init__(self, space: RoadSpace) -> None:
-        graph, rng = space.graph, np.random.default_rng(0)
+    def __init__(self, edges: Edges, sample: Sampler, peak_points: Callable[[Spans, Ints], Floats]) -> None:
+        graph, rng = edges.graph, np.random.default_rng(0)
         totals = np.zeros(graph.node_count)
         for _ in range(_PLACEMENTS):
             check_stop()
-            service = Service(graph, space.sample(_SITES_FOR_REMOTENESS, rng)[:, :2])
+            service = Service(graph, sample(_SITES_FOR_REMOTENESS, rng)[:, :2])
             totals += service.costs
-        spans = service.spans(space.demanded)
-        self._points = space.peak_points(spans, np.arange(len(spans.edges)))
+        spans = service.spans(edges.demanded)
+        self._points = peak_points(spans, np.arange(len(spans.edges)))
         nodes, entries = graph.entries(self._points)
         self._costs = (totals[nodes] / _PLACEMENTS + entries).min(axis=0) * self._points[:, 2]
-        self._xy = flattened(space.edges.positions(self._points))
+        self._xy = flattened(edges.positions(self._points))
 
     def spread(self, side: float, most: int) -> Floats:
         """The most remote point in each square of so many metres, or of more if that gives too many."""
@@ -43,13 +44,13 @@ class RemotePoints:
         return self._points[largest_per_key(squares, self._costs)]
 
 
-def traffic(space: RoadSpace, p: int, rng: np.random.Generator) -> Floats:
+def traffic(graph: Graph, sample: Sampler, p: int, rng: np.random.Generator) -> Floats:
     """For each node, a measure of how many others are reached through it from p sites."""
-    count = space.graph.node_count
+    count = graph.node_count
     totals = np.zeros(count)
     for _ in range(_PLACEMENTS):
         check_stop()
-        above = Service(space.graph, space.sample(p, rng)[:, :2]).parents
+        above = Service(graph, sample(p, rng)[:, :2]).parents
         # Each pass adds the nodes up to twice as far below. One more node takes in what passes a root.
         above, below = np.r_[np.where(above == np.arange(count), count, above), count], np.ones(count + 1)
         while above.min() < count:

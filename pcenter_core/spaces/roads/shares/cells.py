@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -14,14 +14,13 @@ from ....arrays import Floats, Ints, expand, largest_per_key
 from ....clock import Clock
 from ....geodesy.distances import distances, spots_of
 from ....geometry.raster import grid_crossings
-from ...population import TIE, Cells, DualBound, in_parts
+from ...population import Cells, DualBound, in_parts
+from ...study import TIE
 from ..edges import Edges
 from ..network.network import between
 from ..network.overlay import pieces
 from ..routing.graph import cost_of, edges_of
-
-if TYPE_CHECKING:
-    from ..study import RoadStudy
+from ..study import RoadStudy
 
 # For each level: the squares along a reach, and the searches that one bound may take.
 _LEVELS = ((6, 400), (12, 1_200), (24, 3_000))

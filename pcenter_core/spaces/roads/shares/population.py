@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,13 +10,11 @@ from ....arrays import Floats, expand
 from ....clock import Clock
 from ....errors import PCenterError
 from ....translation import tr
-from ...population import SHARE_ROUNDING, TIE, Cells, PointCells, Population, least_reach
+from ...population import SHARE_ROUNDING, Cells, PointCells, Population, least_reach
+from ...study import TIE, Located
 from ..routing.service import Spans
+from ..study import RoadStudy
 from .cells import Held, StreetCells
-
-if TYPE_CHECKING:
-    from ...study import Located
-    from ..study import RoadStudy
 
 # Listing circles keeps a search from each point. These limit the points, and points times nodes.
 _MOST_LISTED_POINTS = 2_000

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....arrays import Floats, Ints, no_points
 from ....clock import Clock
-from ...population import TIE, DualBound, in_parts
+from ...population import DualBound, in_parts
+from ...study import TIE
 from ...surface.cells import LayeredCells
 from ...surface.population import SurfacePopulation
 from ..angles import sites_of
 from ..ground import CUBE
 from ..space import Sphere
+from ..study import SphereStudy
 from .graticule import Layer, Sheet, layers_of
-
-if TYPE_CHECKING:
-    from ..study import SphereStudy
 
 # For each level: the cells along a radius, the most cells, and the rows that one bound may sum at each size
 # of square.

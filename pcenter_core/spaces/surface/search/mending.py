@@ -11,7 +11,7 @@ from ....arrays import Floats, Ints, lengths
 from ....geometry.paths import Paths
 from ....geometry.region import Region
 from ...space import Placement
-from ...surface.space import Surface
+from ..space import Surface
 from .descent import Descent
 from .disturbing import disturbed
 from .step import soften

@@ -9,7 +9,7 @@ import numpy as np
 from ....arrays import Floats, lengths
 from ....geometry.distances import Sites
 from ...space import Placement
-from ...surface.space import Surface
+from ..space import Surface
 
 _ROUNDS = 6
 _NEARBY_CANDIDATES = 24

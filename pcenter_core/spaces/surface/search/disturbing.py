@@ -6,7 +6,7 @@ import numpy as np
 
 from ....arrays import Floats, crosses, dots, lengths
 from ...space import Placement
-from ...surface.space import Surface
+from ..space import Surface
 from .step import soften
 
 

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from ....arrays import Floats, no_points
-from ....clock import Clock
 from ....geometry.sampling import sample_inside, sample_outline
 from ...space import Placement
 from ...starts import first_placement, grow
-from ...surface.space import Surface
 from .descent import Descent
 from .disturbing import disturbed
 from .mending import Mending
@@ -39,9 +36,7 @@ _HOPS_BEFORE_MENDING = 4
 
 
 class BasinHopping(Descent):
-    def __init__(self, space: Surface, clock: Clock, keep: Callable[[Placement], object]) -> None:
-        super().__init__(space, clock, keep)
-        self._walk: _Walk | None = None
+    _walk: _Walk | None = None
 
     def repair(self, placement: Placement, rival: float) -> Placement:
         space = self.space
@@ -121,7 +116,7 @@ class _Walk:
 
     def _fresh(self) -> Floats:
         if len(self._inside) > self._p and self._rng.random() < self._p / (self._p + 10):
-            return self._space.even_sites(self._p, self._inside, self._rng)
+            return self._descent.even_sites(self._p, self._inside, self._rng)
         outline = self._space.points(sample_outline(self._space.demand, self._p, self._rng))
         points = np.vstack([self._inside, outline])
         return self._space.nearest_permitted(self._rng.permutation(points)[: 1 + self._p // 3, :2])
@@ -133,7 +128,7 @@ class _Walk:
         if self._single is None:
             single = space.with_sites(space.existing)
             found.append(first_placement(single, no_points(), p))
-            self._single = _Walk(BasinHopping(single, self._descent.clock, found.append), p, self._rng)
+            self._single = _Walk(type(self._descent)(single, self._descent.clock, found.append), p, self._rng)
         descent = self._single._descent
         for _ in range(_SINGLE_HOPS):
             self._single.hop(found[0])

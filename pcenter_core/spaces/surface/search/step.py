@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dpbsv
 from ....arrays import Floats, Ints, dots, lengths
 from ....clock import Clock
 from ...space import Placement
-from ...surface.space import Surface
+from ..space import Surface
 
 _NEWTON_ROUNDS = 14
 _BOLD_ROUNDS = 4

@@ -6,14 +6,14 @@ Softness is how far below the top the peaks still count: their summed depth, per
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from ....arrays import Floats
 from ....clock import Clock
-from ...space import LocalSearch, Placement
-from ...surface.space import Surface
+from ...space import Keep, Placement
+from ..space import Surface
+from .hints import SurfaceSearch
 from .recentering import recenter
 from .step import Model, soften
 
@@ -24,10 +24,9 @@ _FINE = 0.002
 _OPTIMISM = 5.0
 
 
-class Descent(LocalSearch):
-    def __init__(self, space: Surface, clock: Clock, keep: Callable[[Placement], object]) -> None:
-        super().__init__(clock, keep)
-        self.space = space
+class Descent(SurfaceSearch):
+    def __init__(self, space: Surface, clock: Clock, keep: Keep) -> None:
+        super().__init__(space, clock, keep)
         self._outline_cost = 1e-4 * math.sqrt(min(len(space.demand.paths.xy), 100_000) / 100)
 
     def measure(self, centers: Floats, softness: float = 1.0) -> Placement:

@@ -1,4 +1,4 @@
-"""Evenly spread unit vectors, for the search to start from."""
+"""The search on the sphere, which sets out from evenly spread unit vectors."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from scipy.optimize import minimize
 
 from ...arrays import Floats, dots, lengths
 from ...geometry.distances import Sites
-from .angles import normalised
-from .region import SphereRegion
+from ...geometry.region import Region
+from ..surface.search.hopping import BasinHopping
+from .angles import angles, normalised, vectors
 
 # Moves to the middles of their zones that leave sites about evenly spread.
 _EVENING_ROUNDS = 8
@@ -19,8 +20,18 @@ _MOST_CHARGES = 250
 _CHARGE_STEPS = 300
 
 
-def even_places(
-    demand: SphereRegion, p: int, inside: Floats, existing: Floats, rng: np.random.Generator
+class SphereSearch(BasinHopping):
+    def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
+        space = self.space
+        centers = _even_places(space.demand, p, vectors(inside), vectors(space.existing), rng)
+        return np.unique(space.nearest_permitted(space.rows(centers)), axis=0)
+
+    def distances_from(self, site: Floats, points: Floats) -> Floats:
+        return angles(vectors(site), vectors(points))
+
+
+def _even_places(
+    demand: Region, p: int, inside: Floats, existing: Floats, rng: np.random.Generator
 ) -> Floats:
     """Up to p places among the existing ones. `inside` is a sample of the polygons."""
     is_filled = demand.area >= _LEAST_FRACTION_FOR_CHARGES * 4 * np.pi
