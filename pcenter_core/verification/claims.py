@@ -13,7 +13,7 @@ class Cover:
     """At most p permitted centers, with the existing sites, bring all demand within `radius`.
 
     `chosen` is each center's index in the candidates, and `distance` the radius without the weights.
-    They and `backups` are None where they are not claimed. With a `share`, only so much of the population
+    They are None where they are not claimed. With a `share`, only so much of the population
     has to be within the radius.
     """
 
@@ -22,7 +22,6 @@ class Cover:
     radius: float
     chosen: Ints | None = None
     distance: float | None = None
-    backups: int | None = None
     share: float | None = None
 
 
@@ -48,13 +47,18 @@ class Bound:
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment:
-    """Each geometry goes whole to one of the `sites`: an index into the centers and then the existing ones.
+class Allocation:
+    """The `Result`'s figures on who is served by which site. Each is None where it is not claimed.
 
-    The fields are None where they are not claimed.
+    `sites` has each geometry's index among the centers and then the existing sites.
     """
 
     sites: Ints | None
     distances: Floats | None
     loads: Floats | None
     capacities: Floats | None
+    percentiles: Floats | None
+    existing_percentiles: Floats | None
+    mean: float | None
+    existing_mean: float | None
+    is_sampled: bool

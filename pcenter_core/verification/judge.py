@@ -14,9 +14,10 @@ from ..result import STOPPED
 from ..spaces.matrix.matrix import Matrix
 from ..spaces.roads.roads import Roads
 from ..translation import tr
+from .allocation import AllocationCase
 from .bounds import BoundCase
 from .capacity.checks import CapacityCase
-from .claims import Assignment, Bound, Cover
+from .claims import Allocation, Bound, Cover
 from .matrix import MatrixTravel
 from .question import Question
 from .roads.travel import RoadTravel
@@ -29,12 +30,17 @@ from .verdict import CONFIRMED, REJECTED, UNDECIDED, Check, RejectedError, Undec
 _BOUND_NAMES = (("witness", "lower bound"), ("count witness", "count"))
 
 
-def judge(question: Question, cover: Cover, bounds: Sequence[Bound]) -> Verdict:
+def judge(
+    question: Question, cover: Cover, bounds: Sequence[Bound], claimed: Allocation | None = None
+) -> Verdict:
     if question.capacities is not None:
         raise PCenterError(tr("A capacity is checked with an assignment. Give the result to verify_result."))
     travel = _travel_of(question)
     case = _Case(question, travel)
     checks = [("centers", partial(case.check_centers, cover))]
+    if claimed is not None:
+        allocation = AllocationCase(question, travel, cover, claimed)
+        checks.append(("allocation", allocation.check if is_exact(question) else allocation.check_totals))
     if cover.share is not None:
         shares = ShareCase(question, travel)
         checks.append(("share", partial(shares.check_share, cover, cover.share)))
@@ -50,7 +56,7 @@ def judge(question: Question, cover: Cover, bounds: Sequence[Bound]) -> Verdict:
 
 
 def judge_assignment(
-    question: Question, cover: Cover, claimed: Assignment, bounds: Sequence[Bound]
+    question: Question, cover: Cover, claimed: Allocation, bounds: Sequence[Bound]
 ) -> Verdict:
     travel = _travel_of(question)
     case = _Case(question, travel)
@@ -59,6 +65,7 @@ def judge_assignment(
         ("centers", partial(case.check_centers, cover)),
         ("assignment", assigned.check_assignment),
         ("loads", assigned.check_loads),
+        ("allocation", assigned.check_figures),
         ("radius", assigned.check_radius),
     ]
     for bound, names in zip(bounds, _BOUND_NAMES):
@@ -67,6 +74,11 @@ def judge_assignment(
         else:
             checks.append((names[1], partial(assigned.check_bound, bound)))
     return Verdict(tuple(_outcome(name, check) for name, check in checks))
+
+
+def is_exact(question: Question) -> bool:
+    """Whether the allocation needs no sample."""
+    return isinstance(question.travel, Matrix) or question.is_all_points
 
 
 def _travel_of(question: Question) -> Travel:
@@ -112,9 +124,6 @@ class _Case:
             self._question.permitted.require_chosen(cover.centers, cover.chosen)
         if self._question.backups:
             self._question.permitted.require_each_once(cover.centers, cover.chosen)
-        if cover.backups not in (None, self._question.backups):
-            message = tr("The result has backups = {0}, and the check was given backups = {1}.")
-            raise RejectedError(message.format(cover.backups, self._question.backups))
         self._travel.require_sites(cover)
         return tr("Every new center stands where it may.")
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints
@@ -16,7 +17,7 @@ from .capacity.wholes import Wholes, on_matrix
 from .claims import Bound, Cover
 from .question import Question
 from .shares.on_matrix import MatrixTally
-from .travel import Travel, Witness
+from .travel import Nearest, Travel, Witness
 from .verdict import RejectedError, UndecidedError, beyond_reach
 
 # Costs are exact, so only their products with the weights are rounded.
@@ -25,6 +26,8 @@ _ROUNDING = 1e-12
 
 class MatrixTravel(Travel):
     """A point is the number of a column."""
+
+    tolerance, slack = _ROUNDING, 0.0
 
     def __init__(self, question: Question, costs: Floats, unit: str) -> None:
         self._question, self._survey, self._costs, self._unit = question, question.survey, costs, unit
@@ -45,6 +48,12 @@ class MatrixTravel(Travel):
 
     def require_sites(self, cover: Cover) -> None:
         self._rows(cover)
+
+    def nearest(self, cover: Cover) -> Nearest:
+        table = self._costs[np.ix_(np.r_[self._rows(cover), self._existing], self._columns)].T
+        costs = table.min(axis=1, initial=np.inf)
+        is_nearest = np.isfinite(table) & (table <= self.interval(costs)[1][:, None])
+        return Nearest(self._columns, costs, csr_matrix(is_nearest, dtype=float))
 
     def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
         rows, backups = np.concatenate([self._rows(cover), self._existing]), self._question.backups

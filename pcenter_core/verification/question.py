@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiPoint
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints, no_points
 from ..clock import Clock
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
-from ..geometry.shapes import vertices
+from ..geometry.shapes import parts, vertices
 from ..inputs import (
     clean_amount,
     clean_capacity,
@@ -86,6 +87,22 @@ class Question:
         if capacity is not None:
             self.capacities = clean_capacity(capacity, 0 if sites is None else len(sites), len(self.existing))
         self.crs, self.travel = crs, travel
+        # The result's geometries are then other ones, which the verifier cannot number.
+        self.is_overlaid = extent is not None or len(extra) > 0
+
+    @cached_property
+    def points(self) -> tuple[Floats, Ints]:
+        """The demand that is points, and the number of each one's geometry."""
+        numbers = np.flatnonzero(self.is_demand)
+        found = [
+            vertices(part for part in parts(self.geometries[number]) if "Point" in part.geom_type)
+            for number in numbers
+        ]
+        return np.vstack([no_points(), *found]), numbers.repeat(list(map(len, found)))
+
+    @cached_property
+    def is_all_points(self) -> bool:
+        return not any(self.geometries[number].length for number in np.flatnonzero(self.is_demand))
 
     @property
     def fixed_sites(self) -> Floats:

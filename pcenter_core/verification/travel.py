@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..arrays import Bools, Floats, Ints, largest_per_key
 from .capacity.wholes import Wholes
@@ -29,12 +30,32 @@ class Witness(NamedTuple):
         return cls(points, numbers.ravel()[heaviest[owners[heaviest].argsort()]])
 
 
+class Nearest(NamedTuple):
+    """Each demand point's geometry, its cost from the nearest site, and a 1 for each site that is as near."""
+
+    owners: Ints
+    costs: Floats
+    sites: csr_matrix
+
+
 class Travel(ABC):
     """Measures, and decides nothing about covers. Each method may raise `RejectedError` or `UndecidedError`.
 
     "Points" are rows that stand for true demand, in a form of the travel's own. Rounding goes against a
     bound: a site that may be nearer to a point than the bound's radius counts as reaching it.
     """
+
+    # A cost is true to `tolerance` of itself, and `slack` more.
+    tolerance: float
+    slack: float
+
+    def interval(self, costs: Floats) -> tuple[Floats, Floats]:
+        """The least and the most that a result may report for each of these costs."""
+        return costs * (1 - self.tolerance) - 2 * self.slack, costs * (1 + self.tolerance) + 2 * self.slack
+
+    @abstractmethod
+    def nearest(self, cover: Cover) -> Nearest:
+        """Of the centers and then the existing sites. Lines and areas count only on a matrix."""
 
     @abstractmethod
     def require_sites(self, cover: Cover) -> None:

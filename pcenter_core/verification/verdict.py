@@ -26,9 +26,13 @@ class Check:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checks named "centers", "radius", "witness" and "lower bound", and any that a result adds."""
+    """The checks named "centers", "radius", "witness" and "lower bound", and any that a result adds.
+
+    `unchecked` names the fields of the `Result` that hold something which no check confirms.
+    """
 
     checks: tuple[Check, ...]
+    unchecked: tuple[str, ...] = ()
 
     @property
     def status(self) -> str:

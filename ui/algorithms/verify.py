@@ -87,6 +87,8 @@ class Verify(Algorithm):
         verdict = in_plain_thread(lambda: check_answer(inputs, answer, seconds, feedback.isCanceled))
         for check in verdict.checks:
             (feedback.pushInfo if check.status == CONFIRMED else feedback.pushWarning)(check.message)
+        if verdict.unchecked:
+            feedback.pushInfo(tr("Not checked in the result: {}.").format(", ".join(verdict.unchecked)))
         message = " ".join(check.message for check in verdict.checks if check.status == verdict.status)
         feedback.setProgress(100)
         return {"VERIFIED": verdict.status == CONFIRMED, "STATUS": verdict.status, "MESSAGE": message}

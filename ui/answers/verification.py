@@ -38,6 +38,8 @@ _CONSTRAINTS = (
     "allowed",
     "excluded",
 )
+# A result's figures that depend on the population.
+_OF_POPULATION = ("loads", "mean_distance", "percentiles", "existing_mean_distance", "existing_percentiles")
 # What a change of CRS, there and back, may move a point by.
 _REPROJECTION_METRES = 0.01
 _LEAST_SECONDS = 0.001
@@ -107,6 +109,7 @@ def in_one_crs(
         replace(
             result,
             centers=reproject(result.centers),
+            existing=reproject(result.existing),
             witness=reproject(result.witness),
             p_witness=reproject(result.p_witness),
         )
@@ -136,13 +139,19 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
         answer = replace(answer, results=tuple(pins.parted(result, fixed) for result in answer.results))
     if answer.has_capacity:
         answer = replace(answer, results=tuple(_with_chosen(inputs, result) for result in answer.results))
+    unchecked: list[str] = []
+    if "population_field" in answer.sources and inputs.population is None:
+        blank: dict[str, Any] = dict.fromkeys(_OF_POPULATION)
+        answer = replace(answer, results=tuple(replace(result, **blank) for result in answer.results))
+        unchecked += _OF_POPULATION
     demand, options = _as_given(inputs, answer)
     needs_order = answer.has_capacity or isinstance(options.get("travel"), Matrix)
     for prefix, claim in _claims(demand, answer, needs_order):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
         verdict = claim(**options, time_limit=left, should_stop=should_stop)
         checks += [replace(check, message=prefix + check.message) for check in verdict.checks]
-    return Verdict(tuple(checks))
+        unchecked += verdict.unchecked
+    return Verdict(tuple(checks), tuple(dict.fromkeys(unchecked)))
 
 
 def _check_pins(inputs: Inputs, answer: Answer, fixed: Floats) -> Check:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...translation import tr
-from ..claims import Assignment, Bound, Cover
+from ..allocation import SAMPLE_PRECISION, require_between, require_figures
+from ..claims import Allocation, Bound, Cover
 from ..cover import is_coverable
 from ..question import Question
 from ..subsets import largest_subsets
@@ -33,7 +34,7 @@ class CapacityCase:
         question: Question,
         travel: Travel,
         cover: Cover,
-        claimed: Assignment,
+        claimed: Allocation,
         say: Callable[[float], str],
     ) -> None:
         """`say` words a radius."""
@@ -45,8 +46,6 @@ class CapacityCase:
         self._sites = np.r_[np.union1d(question.permitted.admitted, chosen), self._existing].astype(int)
 
     def check_assignment(self) -> str:
-        if self._question.backups or self._question.share < 1 or self._cover.share is not None:
-            raise RejectedError(tr("Capacities go with neither a share nor backups."))
         claimed, wholes, costs = self._claimed.distances, self._wholes, self._costs
         if claimed is not None:
             if len(claimed) != len(self._question.geometries):
@@ -70,6 +69,20 @@ class CapacityCase:
         if claimed.capacities is not None and not _are_alike(claimed.capacities, capacities, _SUM_PRECISION):
             raise RejectedError(tr("The result's capacities are not those that the check was given."))
         return tr("No site has more load than capacity.")
+
+    def check_figures(self) -> str:
+        question, claimed, (amounts, precision) = self._question, self._claimed, self._amounts
+        require_convex(question, self._wholes.geometries, self._costs)
+        # The solver rounds the distance of a curved edge up.
+        margin = 0.0 if question.is_all_points else SAMPLE_PRECISION
+        found = np.full(len(question.geometries), np.nan)
+        found[self._wholes.geometries] = self._costs
+        least, most = self._travel.interval(found)
+        if claimed.distances is not None:
+            require_between(tr("distances"), claimed.distances, least, most * (1 + margin))
+        figures = claimed.mean, claimed.percentiles
+        require_figures(self._travel, *figures, self._costs, amounts, precision, margin)
+        return tr("The distances are those of the assignment.")
 
     def check_radius(self) -> str:
         cover, wholes, costs = self._cover, self._wholes, self._costs
@@ -117,9 +130,7 @@ class CapacityCase:
 
     @property
     def _capacities(self) -> Floats:
-        if self._question.capacities is None:
-            raise RejectedError(tr("The result has capacities, and the check was given none."))
-        return self._question.capacities
+        return np.asarray(self._question.capacities)
 
     @cached_property
     def _amounts(self) -> tuple[Floats, float]:

@@ -53,7 +53,7 @@ class Wholes(NamedTuple):
 def on_matrix(question: Question, costs: Floats) -> Wholes:
     """`costs` has a row for each site."""
     numbers = np.flatnonzero(question.is_demand)
-    return Wholes(numbers, costs[:, numbers].T, lambda: _ground_sizes(question, numbers))
+    return Wholes(numbers, costs[:, numbers].T, lambda: ground_sizes(question, numbers))
 
 
 def in_straight_lines(question: Question, xy: Floats) -> Wholes:
@@ -72,7 +72,7 @@ def in_straight_lines(question: Question, xy: Floats) -> Wholes:
     for column, site in enumerate(sites):
         question.clock.check()
         costs[:, column] = np.maximum.reduceat(distances(survey.geod, site[None], spots), firsts)
-    return Wholes(numbers, costs, lambda: _ground_sizes(question, numbers), TOLERANCE, survey.slack, False)
+    return Wholes(numbers, costs, lambda: ground_sizes(question, numbers), TOLERANCE, survey.slack, False)
 
 
 def require_convex(question: Question, geometries: Ints, costs: Floats) -> None:
@@ -107,7 +107,7 @@ def along_roads(
     return Wholes(numbers, costs, lambda: sizes, TOLERANCE, slack)
 
 
-def _ground_sizes(question: Question, numbers: Ints) -> Floats:
+def ground_sizes(question: Question, numbers: Ints) -> Floats:
     sizes, frame = np.zeros((len(numbers), 3)), question.survey.frame
     for row, number in enumerate(numbers):
         question.clock.check()

@@ -41,6 +41,16 @@ class Survey:
     def chords(self, starts: Floats, ends: Floats) -> Floats:
         return np.linalg.norm(in_space(self.geod, starts) - in_space(self.geod, ends), axis=1)
 
+    def are_at(self, xy: Floats, others: Floats) -> bool:
+        """Whether each place is where the other one of its number is."""
+        return bool((self.chords(self.spots(xy), self.spots(others)) <= self.slack).all())
+
+    def are_same_places(self, xy: Floats, others: Floats) -> bool:
+        """In any order."""
+        own, other = self.spots(xy), self.spots(others)
+        apart = (self.nearest(*pair)[1].max(initial=0) for pair in ((own, other), (other, own)))
+        return len(own) == len(other) and max(apart) <= self.slack
+
     def middles_and_sizes(self, edges: Floats) -> tuple[Floats, Floats]:
         """No point of an edge is farther from its middle than its size."""
         middles = self.spots((edges[:, :2] + edges[:, 2:4]) / 2)

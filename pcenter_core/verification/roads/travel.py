@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, vstack
 from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints, expand
 from ...errors import PCenterError
-from ...geometry.shapes import coordinate_lists, parts
 from ...spaces.roads.roads import Roads
 from ...translation import tr
 from ..capacity.wholes import Wholes, along_roads
@@ -20,7 +19,7 @@ from ..ground.pieces import batches
 from ..ground.survey import TOLERANCE
 from ..question import Question
 from ..shares.on_roads import RoadTally
-from ..travel import Travel, Witness
+from ..travel import Nearest, Travel, Witness
 from ..verdict import RejectedError, beyond_reach, too_few_sites
 from . import stretches
 from .graph import Graph
@@ -48,8 +47,9 @@ class RoadTravel(Travel):
             )
         self._question, self._is_timed = question, roads.speeds is not None
         self._network = network = Network(question, roads)
-        self._slack = _SLACK_GRAINS * network.grain * float(network.paces.max())
-        self._xy, self._xy_owners = _demand_points(question)
+        self.slack = _SLACK_GRAINS * network.grain * float(network.paces.max())
+        self._xy, self._xy_owners = question.points
+        self.tolerance = TOLERANCE
 
     # These wait for their first use, so that Stop and the time limit end a check and not the call.
     @cached_property
@@ -73,13 +73,25 @@ class RoadTravel(Travel):
             if len(strays := np.delete(cover.centers, rows, axis=0)):
                 raise RejectedError(tr("The center at {} is not on a permitted street."), strays[0])
 
+    def nearest(self, cover: Cover) -> Nearest:
+        sites, legs = (
+            self._network.feet(np.vstack([cover.centers, self._question.existing])),
+            self._feet[:, 2],
+        )
+        graph = Graph(self._network, [sites, self._feet], _NO_STRETCHES)
+        costs = graph.from_sites(graph.nodes[0], sites[:, 2])[graph.nodes[1]] + legs
+        most = np.where(np.isfinite(costs), self.interval(costs)[1], -1)
+        tables = graph.from_each(graph.nodes[0], sites[:, 2], most.max(initial=0))
+        ties = [csr_matrix(table[:, graph.nodes[1]] + legs <= most, dtype=float) for table in tables]
+        return Nearest(self._xy_owners, costs, vstack(ties or [csr_matrix((0, len(legs)))]).T.tocsr())
+
     def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
         network, (demanded, owners) = self._network, self._demanded
         sites = network.feet(np.vstack([cover.centers, self._question.existing]))
         graph = Graph(network, [sites, self._feet], demanded)
         spanning, links = graph.spans
         most = radius / weights[np.concatenate([self._xy_owners, owners[spanning]])]
-        limits = np.minimum(most * (1 + TOLERANCE) + self._slack, np.finfo(float).max)
+        limits = np.minimum(most * (1 + TOLERANCE) + self.slack, np.finfo(float).max)
 
         def places(shares: Floats) -> Floats:
             streets, starts, stops = graph.stretches[links].T
@@ -135,7 +147,7 @@ class RoadTravel(Travel):
             yield from _from_inside(spare, graph.links[batch], graph.costs[batch])
 
     def tally(self) -> RoadTally:
-        return RoadTally(self._question, self._network, self._xy, self._xy_owners, self._slack)
+        return RoadTally(self._question, self._network, self._xy, self._xy_owners, self.slack)
 
     def wholes(self, sites: Ints) -> Wholes:
         network, question = self._network, self._question
@@ -143,7 +155,7 @@ class RoadTravel(Travel):
             network.feet(question.fixed_sites[sites]),
             stretches.demanded(network, question, True),
         )
-        return along_roads(network, feet, (self._feet, self._xy_owners), demanded, _peaks, self._slack)
+        return along_roads(network, feet, (self._feet, self._xy_owners), demanded, _peaks, self.slack)
 
     def say(self, amount: float) -> str:
         return f"{amount:,.9g} s" if self._is_timed else self._network.survey.say(amount)
@@ -151,7 +163,7 @@ class RoadTravel(Travel):
     def _budgets(self, points: Floats, bound: Bound) -> Floats:
         """The most that travel to each point's foot may cost."""
         full = bound.radius / points[:, 3]
-        reaches = full * (1 + _ROUNDING) if bound.is_about_count else full * (1 - TOLERANCE) - self._slack
+        reaches = full * (1 + _ROUNDING) if bound.is_about_count else full * (1 - TOLERANCE) - self.slack
         return np.maximum(reaches, 0) - points[:, 2]
 
     def _from_fixed(self, xy: Floats, points: Floats, bound: Bound) -> Iterator[Bools]:
@@ -176,17 +188,6 @@ class RoadTravel(Travel):
         held = shares[pairs].clip(known[numbers, 1], known[numbers, 2])
         is_on = np.hypot(away[pairs], (held - shares[pairs]) * network.lengths[streets[pairs]]) <= width
         return rows[pairs[is_on]], numbers[is_on], held[is_on]
-
-
-def _demand_points(question: Question) -> tuple[Floats, Ints]:
-    """The demand that is points, and the number of the geometry of each."""
-    found, owners = [np.empty((0, 2))], []
-    for number in np.flatnonzero(question.is_demand):
-        for part in parts(question.geometries[number]):
-            if "Point" in part.geom_type:
-                found += coordinate_lists(part)
-                owners += [number] * len(found[-1])
-    return np.vstack(found), np.array(owners, dtype=int)
 
 
 def _peaks(reached: Floats, costs: Floats) -> tuple[Floats, Floats]:

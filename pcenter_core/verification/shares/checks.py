@@ -50,10 +50,6 @@ class ShareCase:
             question.is_demand
         ].min() < cover.radius * (1 - 1e-9):
             raise RejectedError(tr("The result's distance is less than its radius permits."))
-        if question.backups:
-            raise RejectedError(
-                tr("A share is of the demand near one site, and the check was given backups.")
-            )
         reached = self._reached = self._tally.reached(cover)
         if reached < share - self._tally.precision:
             message = tr("Only {0:.6%} of the population is within {1} of a center, not {2:.6%}.")

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...arrays import Bools, Floats, Ints
@@ -13,10 +15,10 @@ from ...geodesy.distances import distances, in_space
 from ..capacity.wholes import Wholes, in_straight_lines
 from ..claims import Bound, Cover
 from ..ground.pieces import Pieces, batches
-from ..ground.survey import TOLERANCE
+from ..ground.survey import TOLERANCE, pairs_within
 from ..question import Question
 from ..shares.on_ground import GroundTally
-from ..travel import Travel, Witness
+from ..travel import Nearest, Travel, Witness
 from .area import area_exceeds, globe_exceeds
 from .hexagons import hexagon_count
 from .places import places
@@ -33,6 +35,17 @@ class StraightTravel(Travel):
     def __init__(self, question: Question) -> None:
         self._question, self._survey = question, question.survey
         self._demand = Pieces(question.geometries, question.weights)
+        self.tolerance, self.slack = TOLERANCE, question.survey.slack
+
+    def nearest(self, cover: Cover) -> Nearest:
+        survey, (xy, owners) = self._survey, self._question.points
+        sites, spots = survey.spots(np.vstack([cover.centers, self._question.existing])), survey.spots(xy)
+        costs = survey.nearest(sites, spots)[1][:, 0]
+        most, tree = self.interval(costs)[1], cKDTree(in_space(survey.geod, sites))
+        rows, near = pairs_within(tree, in_space(survey.geod, spots), most)
+        ties = distances(survey.geod, spots[rows], sites[near]) <= most[rows]
+        table = csr_matrix((np.ones(ties.sum()), (rows[ties], near[ties])), (len(spots), len(sites)))
+        return Nearest(owners, costs, table)
 
     def require_sites(self, cover: Cover) -> None:
         """Any place will do."""

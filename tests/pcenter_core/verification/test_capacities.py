@@ -49,7 +49,7 @@ def test_true_claims_pass_and_better_ones_fail(seed):
         ({"chosen": None}, "assignment"),
         ({"lower_bound": 8.1, "certificate": {"capacity": {"bound": [0, 1, 2, 3, 9, "x"]}}}, "lower bound"),
         ({"lower_bound": 8.1, "certificate": {"capacity": 3}}, "lower bound"),
-        ({"share": 0.5, "covered_share": 0.5}, "assignment"),
+        ({"share": 0.5, "covered_share": 0.5}, "options"),
     ],
 )
 def test_forged_claims_fail(forged, check):
@@ -57,11 +57,8 @@ def test_forged_claims_fail(forged, check):
 
 
 def test_the_capacity_is_the_questions():
-    result, free = solve(ROW, 2, **OPTIONS), solve(ROW, 2, candidates=OPTIONS["candidates"])
-    assert rejected(ROW, result, {**OPTIONS, "capacity": 3}, capacities=None) == {"lower bound"}
-    assert "loads" in rejected(ROW, result, {**OPTIONS, "capacity": None}, p=2)
-    assert rejected(ROW, free, OPTIONS, p=2) == {"loads"}
-    assert "assignment" in rejected(ROW, result, {**OPTIONS, "share": 0.5}, p=2)
+    result = solve(ROW, 2, **OPTIONS)
+    assert rejected(ROW, result, {**OPTIONS, "capacity": 3}, capacities=np.full(2, 3)) == {"lower bound"}
     with pytest.raises(PCenterError, match="verify_result"):
         verify(ROW, result.centers, result.radius, 0, **OPTIONS)
 
@@ -72,5 +69,5 @@ def test_areas_on_the_ground_are_measured_again():
     result = solve(zones, 2, **options)
     assert np.bincount(result.assigned).tolist() == [3, 3]
     assert rejected(zones, result, options) == set()
-    assert "loads" in rejected(zones, result, {**options, "capacity": 2e10}, capacities=None)
+    assert "loads" in rejected(zones, result, {**options, "capacity": 2e10}, capacities=np.full(2, 2e10))
     assert verify_result(zones, result, should_stop=lambda: True, **options).status == "undecided"

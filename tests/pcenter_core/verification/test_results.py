@@ -15,9 +15,10 @@ from tests.pcenter_core.verification.forging import rejected
 def test_a_questions_options_can_be_passed_as_they_were():
     demand = [box(34, 31, 35, 32), Point(35.5, 31)]
     options = {"crs": "EPSG:4326", "weights": [1, 2], "existing": [(34, 31)], "gap": 0.05, "seed": 3}
+    options["population"] = [5, 6]
     options |= {"solver": "auto", "start": [(35, 32)], "on_progress": id, "time_limit": 50}
     for result in tradeoff(demand, [1, 2], **options):
-        assert not rejected(demand, result, {**options, "population": [5, 6]})
+        assert not rejected(demand, result, options)
         assert rejected(demand, result, options, distance=result.distance * 0.99) == {"distance"}
     with pytest.raises(TypeError, match="wieghts"):
         verify_result(demand, result, wieghts=[1, 2])
@@ -50,7 +51,7 @@ def test_candidates_that_share_a_place_keep_their_own_costs():
     demand, options = [Point(0, 0)], {"candidates": [(1, 1), (1, 1)], "travel": Matrix([[5], [4]])}
     result = solve(demand, 1, **options)
     assert not rejected(demand, result, options)
-    assert rejected(demand, result, options, chosen=np.array([0])) == {"radius"}
+    assert rejected(demand, result, options, chosen=np.array([0])) == {"radius", "allocation"}
     assert verify(demand, result.centers, 4, 4, result.witness, **options).status == "undecided"
 
 

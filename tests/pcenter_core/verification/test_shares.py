@@ -66,7 +66,9 @@ def test_a_radius_and_a_count_for_a_share(name):
     share = 0.95 * answered(name).covered_share
     least = solve(demand, 2, share=share, gap=0.15, time_limit=math.inf, **options)
     assert statuses(name, least, share=share) == {}
-    assert statuses(name, least, share=least.covered_share + 0.01) == {"share": "rejected"}
+    assert statuses(name, least, share=least.covered_share + 0.01) == {"options": "rejected"}
+    raised = replace(least, share=least.covered_share + 0.01)
+    assert statuses(name, raised, share=raised.share) == {"share": "rejected"}
     assert statuses(name, replace(least, lower_bound=1.01 * least.radius), share=share) == {
         "lower bound": "rejected"
     }
@@ -96,4 +98,4 @@ def test_a_forged_certificate_proves_nothing(forgery):
 
 def test_a_share_does_not_pass_for_all_of_the_demand():
     demand, _, options = CASES["points"]
-    assert statuses("points", solve(demand, 2, share=0.5, **options))["share"] == "rejected"
+    assert statuses("points", solve(demand, 2, share=0.5, **options))["options"] == "rejected"
