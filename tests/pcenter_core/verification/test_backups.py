@@ -16,7 +16,7 @@ def assert_only_the_truth_passes(demand, result, options):
     assert not rejected(demand, result, options)
     assert "radius" in rejected(demand, result, options, radius=result.radius * 0.999)
     assert rejected(demand, result, options, lower_bound=result.radius * 1.001) == {"lower bound"}
-    assert rejected(demand, result, options, backups=result.backups + 1) == {"centers"}
+    assert rejected(demand, result, options, backups=result.backups + 1) == {"options"}
 
 
 @pytest.mark.parametrize("seed", range(9))
