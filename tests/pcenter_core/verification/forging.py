@@ -8,3 +8,9 @@ def rejected(demand, result, options, **forged):
     verdict = verify_result(demand, replace(result, **forged), **options)
     assert forged or verdict.status == "confirmed", verdict
     return {check.name for check in verdict.checks if check.status == "rejected"}
+
+
+def without_centers(result, **forged):
+    """Then only the certificate can show that an upper bound is false."""
+    blank = dict.fromkeys(("chosen", "assigned", "distances", "loads", "mean_distance", "percentiles"))
+    return replace(result, centers=result.centers[:0], covered_share=0, **blank, **forged)

@@ -20,7 +20,9 @@ HEXAGON = 1.5 * math.sqrt(3)
 def count_check(demand, reach, least, witness=(), prices=None, parts=(), **options):
     witness = np.reshape(witness, (-1, 2))
     claims = {"reach": reach, "p_lower_bound": least, "p_witness": witness}
-    claims.update(backups=options.get("backups", 0), existing=options.get("existing", ()))
+    claims.update(
+        backups=options.get("backups", 0), existing=np.reshape(options.get("existing", ()), (-1, 2))
+    )
     certificate = {"count": {"prices": prices, "parts": list(parts)}}
     result = Result(0, np.empty((0, 2)), 0.0, 0.0, "stopped", 0.0, **claims, certificate=certificate)
     return verify_result(demand, result, **options).checks[-1]

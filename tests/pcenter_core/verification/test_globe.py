@@ -8,6 +8,7 @@ from shapely.geometry import LineString, MultiPoint, box
 
 from pcenter_core import most_covered
 from pcenter_core.verification import verify, verify_result
+from tests.pcenter_core.verification.forging import without_centers
 from tests.pcenter_core.verification.test_bound import assert_proves_exactly, fate
 
 WGS84, GEOD = "EPSG:4326", Geod(ellps="WGS84")
@@ -77,9 +78,7 @@ def test_a_share_of_a_wide_population_is_confirmed_and_neither_end_can_be_forged
     assert unconfirmed(demand, result, **options) == {}
     more = replace(result, covered_share=result.covered_share + 1e-3)
     assert unconfirmed(demand, more, **options) == {"share": "rejected"}
-    # With no centers to give it away, only the certificate can.
-    hidden = replace(result, centers=result.centers[:0], chosen=None, covered_share=0)
-    hidden = replace(hidden, share_upper_bound=0.97 * result.covered_share)
+    hidden = without_centers(result, share_upper_bound=0.97 * result.covered_share)
     assert unconfirmed(demand, hidden, **options) == {"upper bound": "rejected"}
 
 

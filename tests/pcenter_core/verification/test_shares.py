@@ -12,6 +12,7 @@ from shapely.geometry import LineString, MultiPoint, Point, box
 from pcenter_core import Matrix, Roads, fewest, most_covered, solve
 from pcenter_core.verification import verify_result
 from tests.pcenter_core.spaces.roads.towns import Town
+from tests.pcenter_core.verification.forging import without_centers
 
 RNG = np.random.default_rng(0)
 POINTS = [Point(at) for at in RNG.uniform(0, 100, (25, 2))]
@@ -54,9 +55,7 @@ def test_most_covered_is_confirmed_and_neither_end_can_be_forged(name):
         result, covered_share=result.covered_share + 1e-4, share_upper_bound=result.covered_share - 1e-3
     )
     assert statuses(name, forged) == {"share": "rejected", "upper bound": "rejected"}
-    # With no centers to give it away, only the certificate can.
-    hidden = replace(forged, centers=result.centers[:0], chosen=None, covered_share=0)
-    hidden = replace(hidden, share_upper_bound=0.96 * result.covered_share)
+    hidden = without_centers(result, share_upper_bound=0.96 * result.covered_share)
     assert statuses(name, hidden) == {"upper bound": "rejected"}
 
 
