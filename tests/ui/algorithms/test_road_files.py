@@ -114,10 +114,13 @@ def test_points_and_polygons_among_the_roads_are_left_out(run, trip, write):
 
 
 @pytest.mark.parametrize(("profile", "metres"), [(CAR, 2100), (EMERGENCY, 2100), (LEGACY, 100)])
-def test_a_closed_road_is_not_driven(trip, profile, metres):
-    roads = [(SHORT, {"highway": "residential", "access": "no"}), (ROUND, {"highway": "residential"})]
+@pytest.mark.parametrize(
+    ("key", "value"), [("access", "no"), ("impassable", "yes"), ("smoothness", "impassable")]
+)
+def test_a_closed_road_is_not_driven(trip, profile, metres, key, value):
+    roads = [(SHORT, {"highway": "residential", key: value}), (ROUND, {"highway": "residential"})]
     found, log = trip(roads, PROFILE=profile)
-    assert found == metres and ("access=no (1)" in log) == (profile != LEGACY)
+    assert found == metres and (f"{key}={value} (1)" in log) == (profile != LEGACY)
 
 
 @pytest.mark.parametrize(("profile", "metres"), [(CAR, 225), (LEGACY, 3855)])
@@ -154,9 +157,17 @@ def test_an_unused_one_way_field_is_named(trip):
 
 def test_demand_on_a_road_that_was_left_out_is_named(trip):
     roads = [(SHORT, {"highway": "residential"}), ([(100, 0), (100, 300)], {"highway": "track"})]
+    roads.insert(1, (BESIDE, {"highway": "footway"}))
     warning = "Demand points on a road that the profile leaves out: 1"
     assert warning in (log := trip(roads, (105, 300))[1]) and "(500105, 5500300)" in log
+    assert "left out as" in log and "track" in log.split("left out as")[1][:15]
     assert warning not in trip(roads, (105, 20))[1] + trip(roads, (400, 300))[1]
     for remedy in ({"PROFILE": FOOT}, {"CLASS_SPEEDS": "track=10"}):
         metres, log = trip(roads, (105, 300), **remedy)
         assert metres == 405 and warning not in log
+
+
+def test_one_speed_for_all_classes_is_told_once(trip):
+    roads = [(SHORT, {"highway": "footway"}), (ROUND, {"highway": "primary"})]
+    seconds, log = trip(roads, PROFILE=FOOT, STRATEGY=1)
+    assert seconds == 72 and "assumed speed: 2 (5 km/h)" in log

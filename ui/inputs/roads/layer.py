@@ -149,7 +149,7 @@ def _with_roads(opened: OpenLayer, settings: RoadSettings, inputs: Inputs, commo
         toward_sites=settings.toward_sites,
     )
     streets = [piece for piece, through in zip(pieces, roads.through) if not through]
-    notes = left_out_notes(inputs, streets, replace(layer, pieces=rules.left_out), common)
+    notes = left_out_notes(inputs, streets, layer, rules.left_out, common)
     way = _way(settings)
     assumptions = (tr("Travel is along '{}', {}.").format(layer.name, way), *rules.assumptions)
     travel = RoadTravel(

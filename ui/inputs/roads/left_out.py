@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....pcenter_core.arrays import Floats, no_points
+from ....pcenter_core.arrays import Floats, Ints, no_points
 from ....pcenter_core.geodesy.distances import distances, spots_of
 from ....pcenter_core.geodesy.frame import Frame
 from ....pcenter_core.geodesy.longitudes import Longitudes
@@ -26,48 +26,53 @@ _FAR_METRES = 50
 _TIMES_NEARER = 4
 
 
-def left_out_notes(inputs: Inputs, used: list[Piece], left_out: LayerCopy, common: CommonCrs) -> list[str]:
-    """`used` are in the common CRS."""
-    if not left_out.pieces:
+def left_out_notes(
+    inputs: Inputs, used: list[Piece], layer: LayerCopy, left_out: list[tuple[Piece, str]], common: CommonCrs
+) -> list[str]:
+    """`used` are in the common CRS, and `left_out`, each with its reason, in that of the layer."""
+    if not left_out:
         return []
     points = (part for shape in inputs.merged.shapes for part in parts(shape) if "Point" in part.geom_type)
     xy = np.vstack([no_points(), *(coordinate_lists(part)[0] for part in points)])
-    access = _access_distances(xy, used, inputs.core_crs)
-    xy, access = xy[access > _FAR_METRES], access[access > _FAR_METRES]
+    to_used = _nearest(xy, used, inputs.core_crs)[1]
+    xy, to_used = xy[to_used > _FAR_METRES], to_used[to_used > _FAR_METRES]
     if not len(xy):
         return []
-    found = np.flatnonzero(
-        _TIMES_NEARER * _access_distances(xy, common.add(left_out), inputs.core_crs) < access
-    )
-    if not len(found):
+    numbered = [replace(line, features=(number,)) for number, (line, _) in enumerate(left_out)]
+    others = common.add(replace(layer, pieces=numbered))
+    nearest, to_other = _nearest(xy, others, inputs.core_crs)
+    if not len(found := np.flatnonzero(_TIMES_NEARER * to_other < to_used)):
         return []
-    worst = found[access[found].argmax()]
+    worst = found[to_used[found].argmax()]
     return [
         tr(
             "Demand points on a road that the profile leaves out: {count:,}. They join another road in a "
-            "straight line, of up to {distance} at ({x:.9g}, {y:.9g}). Choose another profile, or give "
-            "that class of road a speed."
+            "straight line. The longest is {distance}, from ({x:.9g}, {y:.9g}), whose road is left out as "
+            "'{reason}'. To use such roads, choose another profile, or give a class that it lacks a speed."
         ).format(
             count=len(found),
-            distance=format_distance(access[worst], inputs.planar),
+            distance=format_distance(to_used[worst], inputs.planar),
             x=xy[worst, 0],
             y=xy[worst, 1],
+            reason=left_out[others[nearest[worst]].features[0]][1],
         )
     ]
 
 
-def _access_distances(xy: Floats, lines: list[Piece], crs: str | None) -> Floats:
-    """The metres from each point to the nearest line."""
+def _nearest(xy: Floats, lines: list[Piece], crs: str | None) -> tuple[Ints, Floats]:
+    """For each point, the index of the nearest line and the metres to it, which are infinite without one."""
+    none = np.zeros(len(xy), dtype=int), np.full(len(xy), np.inf)
     if not len(xy):
-        return np.empty(0)
+        return none
     drawn = Drawn.of(shapes_of(lines), range(len(lines)))
 
-    def measure() -> Floats:
+    def measure() -> tuple[Ints, Floats]:
         frame = Frame(crs)
         metres = distances(frame.geod, spots_of(frame, drawn.starts), spots_of(frame, drawn.ends))
         if not len(real := np.flatnonzero(metres)):
-            return np.full(len(xy), np.inf)
+            return none
         segments = replace(drawn, ends=Longitudes.of(frame).near(drawn.ends, drawn.starts[:, 0]))
-        return Snapper(segments, metres, real, 0.0, frame).find(xy, frame)[2]
+        found, _, away = Snapper(segments, metres, real, 0.0, frame).find(xy, frame)
+        return drawn.owners[found], away
 
     return in_plain_thread(measure)

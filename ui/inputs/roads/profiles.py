@@ -85,6 +85,9 @@ class Profile:
         mode, value = self._access(tags, heading)
         if value in self.bans:
             return f"{mode}={value}"
+        for key, closed in (("impassable", "yes"), ("smoothness", "impassable")):
+            if tags.get(key) == closed:
+                return f"{key}={closed}"
         # Its direction changes with the hour, so no trip can count on it.
         if self.obeys_oneway and tags.get("oneway") == "reversible":
             return "oneway=reversible"

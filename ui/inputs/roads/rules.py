@@ -26,7 +26,7 @@ _DIRECTION = re.compile(r"(?i)one[\W_]?way|dir|flow|einbahn|richtung|sens(?![a-z
 
 
 class Rules:
-    """`lines` are those that the profile uses, and `left_out` the other ways, without rivers or rails.
+    """`lines` are those that the profile uses, and `left_out` has the other ways, each with its reason.
 
     What the methods assume is added to `assumptions`, and what looks wrong to `notes`.
     """
@@ -37,7 +37,7 @@ class Rules:
         self.source = settings.road_source or sources.recognised(layer.attributes)
         self._class_speeds = values.class_speeds_of(settings.class_speeds)
         self.lines: list[Piece] = []
-        self.left_out: list[Piece] = []
+        self.left_out: list[tuple[Piece, str]] = []
         self._tags: list[Tags] = []
         reasons, unknown = [], []
         for line, tags in sources.tagged(layer, self.source):
@@ -48,8 +48,8 @@ class Rules:
             reasons.append(reason)
             if (name := tags.get("highway", "")) and name not in sources.KNOWN_CLASSES:
                 unknown.append(name)
-            if name and name != RAIL:
-                self.left_out.append(line)
+            if name and name != RAIL:  # Rivers, fences and railways lead to no house.
+                self.left_out.append((line, reason))
         self.through = [self._profile.is_through(tags) for tags in self._tags]
         if all(self.through):  # A layer of nothing but motorways is a study of those.
             self.through = [False] * len(self.lines)
@@ -166,10 +166,12 @@ class Rules:
         usual = np.array([speed for _, speed in assumed], dtype=float)[:, None]
         speeds[lacking] = np.where(np.isnan(speeds[lacking]), usual, speeds[lacking])
         if assumed:
-            unit = settings.speed_unit or KMH
+            unit, named = settings.speed_unit or KMH, set(assumed)
+            if len(named) > 1 and (usual == usual[0]).all():
+                named = {("", assumed[0][1])}
             told = ", ".join(
                 f"{name} {format_number(speed / values.kmh_in(unit))}".strip()
-                for name, speed in sorted(set(assumed), key=lambda pair: (-pair[1], pair[0]))
+                for name, speed in sorted(named, key=lambda pair: (-pair[1], pair[0]))
             )
             self.assumptions.append(
                 tr("Roads at an assumed speed: {0:,} ({1} {2}).").format(len(assumed), told, unit)

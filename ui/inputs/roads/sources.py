@@ -36,7 +36,7 @@ _MODES = ("access", "vehicle", "motor_vehicle", "motorcar", "emergency", "bicycl
 _BY_HEADING = [f"{key}:{heading}" for key in (*_MODES, "maxspeed") for heading in ("forward", "backward")]
 _WORDS = ("highway", "route", "tunnel", "service", *_MODES)
 _KEYS = (*_WORDS, "oneway", "oneway:bicycle", "oneway:foot", "cycleway", "junction", "motorroad")
-_KEYS += ("maxspeed", "duration")
+_KEYS += ("maxspeed", "duration", "impassable", "smoothness")
 _SHAPEFILE_LETTERS = 10
 # One pair of GDAL's `other_tags`, in which a backslash escapes a quote.
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*(?:=>|:)\s*"((?:[^"\\]|\\.)*)"')
