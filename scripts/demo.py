@@ -59,12 +59,12 @@ def write_files(output: Path) -> None:
     from qgis.core import QgsApplication, QgsCoordinateTransformContext, QgsFeatureRequest
     from qgis.PyQt import sip
 
-    from pcenter.ui.answers import solver
     from pcenter.ui.dock.controllers import example
     from pcenter.ui.inputs import reader, request
     from pcenter.ui.outputs import rows, summary
     from pcenter.ui.outputs.files import export
     from pcenter.ui.report import map_image
+    from pcenter.ui.solving import solver
 
     app = QgsApplication([], True)
     # Destroying it under live layers would crash Python's exit.

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from typing import Any
 
-import numpy as np
 from qgis.PyQt.QtCore import QLocale
 
-from ..pcenter_core import PCenterError
+from .deferred import core
 from .translation import tr
 
 UNITS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344, "nmi": 1852.0}
@@ -20,6 +19,8 @@ TIME_UNITS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 LENGTH, TIME, NUMBER = COSTS = "length", "time", "number"
 UP, DOWN, NEAREST = ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
+# A gap below this is the solver's rounding margin.
+EXACT = 1e-6
 _SPELLINGS = {
     "m": r"m|met(er|re)s?",
     "km": r"kms?|kilomet(er|re)s?",
@@ -62,6 +63,8 @@ def parse_number(text: str, decimal_point: str = ".") -> float:
 
 def converted(amounts: Any, size: float) -> Any:
     """Rounded, so that 1.1 km is 1,100 m and not a hair more, and a cost equal to the reach is within it."""
+    import numpy as np  # The goals import this module, so it must load without numpy.
+
     return amounts if size == 1 else np.round(amounts * size, _CONVERTED_DECIMALS)
 
 
@@ -87,19 +90,19 @@ def parse_distance(text: str, unit: str = "m", planar: bool = False) -> float:
     """Metres from text such as "0,6 km", in `unit` if it names none. Planar layers have no units."""
     named = _split(text)[1]
     if named in TIME_UNITS:
-        raise PCenterError(
+        raise core.PCenterError(
             tr(
                 "'{}' is a time, and travel is measured as a distance. Type a distance, or choose travel "
                 "by time, along roads or from a cost table."
             ).format(text)
         )
     if named and planar:
-        raise PCenterError(
+        raise core.PCenterError(
             tr("The demand has no CRS on the globe, so type the distance in its own units, as a number.")
         )
     value = _amount(text, "m" if planar else unit, UNITS)
     if not 0 < value < math.inf:
-        raise PCenterError(
+        raise core.PCenterError(
             tr(
                 "'{text}' is not a clear distance. Type a number above 0 without thousands separators, "
                 "such as 1500 m or 0.6 km. The units are {units}."
@@ -168,7 +171,7 @@ class CostUnit:
                 "type a plain number above 0."
             )
         if not 0 < value < math.inf:
-            raise PCenterError(tr("'{}' is not a clear reach.").format(text) + " " + advice)
+            raise core.PCenterError(tr("'{}' is not a clear reach.").format(text) + " " + advice)
         return value
 
     def format(self, value: float, rounding: str = NEAREST, digits: int = 4) -> str:
@@ -197,6 +200,15 @@ def format_area(value: float, planar: bool = False, unit: str = "") -> str:
 
 def format_percent(fraction: float, digits: int = 2, rounding: str = UP) -> str:
     return format_number(100 * fraction, digits, rounding) + "%"
+
+
+def format_gap(fraction: float) -> str:
+    return format_percent(fraction if fraction >= EXACT else 0.0) if math.isfinite(fraction) else "–"
+
+
+def format_share(fraction: float) -> str:
+    """Never 100% unless it is."""
+    return format_percent(fraction if fraction >= 1 else min(fraction, 0.999), 3, DOWN)
 
 
 def format_number(value: float, digits: int = 4, rounding: str = NEAREST) -> str:

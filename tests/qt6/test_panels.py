@@ -17,7 +17,7 @@ ROWS = [[str(value) for value in (*bounds, "1%")] for bounds in BOUNDS]
 
 
 def series(marked_x=None):
-    return Series(BOUNDS, "Radius", "Lower bound", "{:g}".format, "{:g} km".format, marked_x=marked_x)
+    return Series(BOUNDS, ["Radius", "Lower bound"], "{:g}".format, "{:g} km".format, marked_x=marked_x)
 
 
 def shown(widget):
@@ -36,7 +36,8 @@ def heard(signal):
 @pytest.fixture
 def curve():
     panel = ResultPanel()
-    panel.show_view(ResultView("<b>2</b> centers", series=series(2), rows=ROWS, chosen_row=1), busy=False)
+    view = ResultView("<b>2</b> centers", series=series(2), rows=ROWS, chosen_row=1, columns=[("p", "")] * 4)
+    panel.show_view(view, busy=False)
     return shown(panel)
 
 

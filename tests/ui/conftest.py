@@ -19,10 +19,10 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale
 
-from pcenter.ui.answers.solver import answer_question
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
 from pcenter.ui.inputs.request import Question
 from pcenter.ui.outputs.rows import draw_answer
+from pcenter.ui.solving.solver import answer_question
 from tests.released.observing import unpack
 
 FIELD_TYPES = {int: "integer", float: "double", str: "string"}

@@ -55,15 +55,15 @@ class Verify(Algorithm):
         self.addOutput(QgsProcessingOutputString("MESSAGE", tr("What was found")))
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> None:
-        from ..answers.verification import profile_of
         from ..geometry import qgis_crs
         from ..inputs.reader import open_inputs
         from ..outputs.files.record import points_in, read_package
         from ..outputs.tables import EXTRA_POINTS
+        from ..travel import way_of
         from .common.input_layers import input_layers_of
 
         answer, drawing = read_package(self.parameterAsFile(parameters, "RESULT", context))
-        parameters = with_profile(parameters, profile_of(answer))
+        parameters = with_profile(parameters, way_of(answer.travel).recorded(answer).get("profile", ""))
         chosen = replace(
             input_layers_of(self, parameters, context),
             extra_points=points_in(drawing, EXTRA_POINTS).tolist(),
@@ -75,7 +75,7 @@ class Verify(Algorithm):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ...pcenter_core.verification.verdict import CONFIRMED
-        from ..answers.verification import check_answer, in_one_crs, require_same_roles
+        from ..solving.verification import check_answer, in_one_crs, require_same_roles
         from ..threads import in_plain_thread
 
         inputs = self.copy_inputs(feedback)

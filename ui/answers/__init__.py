@@ -1,1 +1,1 @@
-"""From a request to an `Answer`, by calling the core."""
+"""The `Answer`: a question with its results, and who is served by which site."""

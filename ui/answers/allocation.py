@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
-from shapely.geometry import MultiPoint
-from shapely.geometry.base import BaseGeometry
 
 from ... import pcenter_core
-from ...pcenter_core import Coverage, Result, drawing
+from ...pcenter_core import Coverage, Result
 from ...pcenter_core.arrays import Floats, Ints
 from ...pcenter_core.geodesy.frame import Frame
 from ...pcenter_core.run.allocation import map_order
@@ -20,8 +18,6 @@ from ..inputs.request import Inputs
 from .answer import Answer
 
 _ALLOCATION = ("assigned", "distances", "loads", "mean_distance", "percentiles", "is_sampled")
-# A share can have a radius of 0, which is no reach.
-_LEAST_REACH = 1e-12
 # All demand that has a way at all is within this reach.
 ANY_WAY = 1e200
 
@@ -32,8 +28,8 @@ def coverage_of(
     reach: float | None = None,
     should_stop: Callable[[], bool] | None = None,
     *,
-    backups: int = 0,
     closures: bool = False,
+    **standards: Any,
 ) -> Coverage:
     return pcenter_core.evaluate(
         inputs.demand,
@@ -42,24 +38,17 @@ def coverage_of(
         reach=reach,
         weights=inputs.weights,
         population=inputs.population,
-        backups=backups,
         closures=closures,
         travel=inputs.travel.for_core(sites),
         input_error=inputs.input_error,
         should_stop=should_stop,
+        **standards,
     )
 
 
 def order_on_map(inputs: Inputs, centers: Floats) -> Ints:
     """As the core numbers the centers that it places."""
     return map_order(Frame(inputs.core_crs), centers)
-
-
-def demand_beyond(inputs: Inputs, sites: Floats, reach: float) -> BaseGeometry:
-    reach, merged = max(reach, _LEAST_REACH), inputs.merged
-    if not inputs.travel.is_straight:
-        return coverage_of(inputs, sites, reach).uncovered or MultiPoint()
-    return drawing.uncovered(merged.shapes, sites, reach, crs=inputs.core_crs, weights=merged.weights)
 
 
 def allocation_of(coverage: Coverage) -> dict[str, Any]:

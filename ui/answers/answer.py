@@ -14,11 +14,13 @@ from ...pcenter_core.arrays import Floats, Ints
 from ...pcenter_core.result import Closure
 from ...pcenter_core.spaces.sphere.distant import distant_note
 from ..geometry import qgis_crs
-from ..inputs.request import COVER, EVALUATE, FEWEST, MOST, TRADEOFF, Inputs, Question
+from ..inputs.request import Inputs, Question
 from ..inputs.travel import Travel
 from ..translation import tr
-from ..units import UNITS, CostUnit
+from ..units import DOWN, NEAREST, UNITS, UP, CostUnit, format_percent
 
+# A status beside those of the core.
+BY_HAND = "by hand"
 _FORMAT = 2
 # Format 1 lacks these settings.
 _LATER_SETTINGS = {"share": 1.0, "backups": 0, "capacity": None}
@@ -103,6 +105,18 @@ class Answer:
         return self.results[self.shown] if self.results else None
 
     @property
+    def shown_result(self) -> Result:
+        """The `result` of an answer that is no evaluation."""
+        return self.results[self.shown]
+
+    @property
+    def sites(self) -> Floats:
+        """In the order of their numbers. Existing ones come first, so that p does not change theirs."""
+        if self.evaluation is not None:
+            return self.evaluation.sites
+        return np.vstack([self.shown_result.existing, self.shown_result.centers])
+
+    @property
     def outcome(self) -> Result | Evaluation:
         """Whichever holds the radius."""
         return self.evaluation or self.results[self.shown]
@@ -129,13 +143,6 @@ class Answer:
         return self.result is not None and self.result.capacities is not None
 
     @property
-    def invites_share(self) -> bool:
-        """Whether one place fixes the radius, and a share could leave it out."""
-        question = self.question
-        has_standard = question.is_partial or question.backups or self.has_capacity
-        return self.enough_centers is not None and not has_standard
-
-    @property
     def is_restricted(self) -> bool:
         """Whether there are limits on where to build."""
         return bool({"allowed", "excluded", "candidates", "inside_region"} & self.sources.keys())
@@ -160,6 +167,33 @@ class Answer:
         if result is None or result.enough_centers is None or result.enough_centers >= result.p:
             return None
         return result.enough_centers
+
+    @property
+    def share_noun(self) -> str:
+        return tr("population") if self.has_population else tr("demand")
+
+    @property
+    def share_text(self) -> str:
+        """The share that was asked for."""
+        return format_percent(self.question.share, 6, NEAREST)
+
+    @property
+    def reach_text(self) -> str:
+        reach = self.question.reach
+        return "" if reach is None else self.mark_weighted(self.unit.format(reach, digits=7))
+
+    def format_radius(self, value: float) -> str:
+        return self.mark_weighted(self.format_plain(value))
+
+    def format_bound(self, value: float) -> str:
+        return self.mark_weighted(self.unit.format(value, DOWN))
+
+    def format_plain(self, value: float) -> str:
+        """A distance that no weight has multiplied."""
+        return self.unit.format(value, UP)
+
+    def mark_weighted(self, text: str) -> str:
+        return tr("{} weighted").format(text) if self.weighted else text
 
     def is_for(self, inputs: Inputs) -> bool:
         """Whether it was made from these inputs, though perhaps on a QGIS that spells their CRS otherwise."""
@@ -209,8 +243,7 @@ class Answer:
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise damaged(repr(error)) from error
-        is_evaluation = answer.question.kind == EVALUATE
-        if not (answer.evaluation if is_evaluation else 0 <= answer.shown < len(answer.results)):
+        if not (answer.evaluation or 0 <= answer.shown < len(answer.results)):
             raise damaged("results")
         return answer
 
@@ -246,7 +279,7 @@ def _question(stored: dict[str, Any]) -> Question:
     }
     values["pinned"] = tuple((float(x), float(y)) for x, y in stored.get("pinned", ()))
     question = Question(**values, reach=_optional(stored["reach"]), capacity=_optional(stored["capacity"]))
-    if question.kind not in (COVER, FEWEST, MOST, TRADEOFF, EVALUATE) or question.unit not in ("", *UNITS):
+    if question.unit not in ("", *UNITS):
         raise ValueError("settings")
     return question
 

@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...pcenter_core import Result
 from ..answers.answer import Answer, Figures
-from ..answers.solver import bounds_of
-from ..inputs.request import FEWEST, TRADEOFF
+from ..goals import goal_of
+from ..goals.least_radius import LeastRadius
+from ..goals.sentences import count_centers
+from ..goals.tradeoff import Curve
 from ..outputs import summary
 from ..outputs.colors import BOUND, EXISTING, NEW
 from ..translation import tr
-from ..units import format_number
+from ..travel import way_of
+from ..units import format_gap, format_number
 from .canvas.overlay import Scene
 from .panels.results.chart import Bounds, Series
 from .panels.results.result import ResultView
@@ -34,68 +36,36 @@ class Display(NamedTuple):
 
 
 def answer_view(answer: Answer) -> ResultView:
+    offer = tr("Leave out remote places: solve for {}%").format(format_number(OFFERED_PERCENT))
     view = ResultView(
         summary.headline(answer),
         summary.claims(answer),
         answer.all_notes,
         shares=_shares(answer),
         figures=_figure_rows(answer),
-        tip=summary.measuring(answer),
-        offer=_offer(answer),
+        tip=way_of(answer.travel).measuring(answer),
+        offer=offer if summary.invites_share(answer) else "",
         assumptions=answer.travel.assumptions,
     )
-    if answer.question.kind != TRADEOFF:
-        return replace(view, series=_history(answer))
-    curve = [Bounds(result.p, *bounds_of(answer.question, result)) for result in answer.results]
-    series = (_share_series if answer.question.seeks_share else distance_series)(
-        answer, curve, lambda p: summary.count_centers(int(p)), marked_x=curve[answer.shown].x
-    )
-    rows = [
-        (str(result.p), *_ends(answer, result), summary.format_gap(result.gap)) for result in answer.results
-    ]
+    if not isinstance(goal := goal_of(answer.question), Curve):
+        history = [Bounds(*moment) for moment in answer.history]
+        return replace(view, series=bracket_series(answer, history, _seconds) if history else None)
+    results = answer.results
+    curve = [Bounds(result.p, *goal.bracket(result)) for result in results]
     return replace(
-        view, series=series, rows=rows, chosen_row=answer.shown, rows_are_shares=answer.question.seeks_share
+        view,
+        series=replace(bracket_series(answer, curve, count_centers), marked_x=curve[answer.shown].x),
+        columns=[(tr("Centers"), tr("The number of new centers")), *goal.columns],
+        rows=[(str(one.p), *goal.bracket_texts(answer, one), format_gap(one.gap)) for one in results],
+        chosen_row=answer.shown,
     )
 
 
-def _ends(answer: Answer, result: Result) -> tuple[str, str]:
-    if answer.question.seeks_share:
-        return summary.format_share(result.covered_share or 0.0), summary.format_most(result)
-    return summary.format_radius(answer, result.radius), summary.format_bound(answer, result.lower_bound)
-
-
-def _offer(answer: Answer) -> str:
-    if not answer.invites_share:
-        return ""
-    return tr("Leave out remote places: solve for {}%").format(format_number(OFFERED_PERCENT))
-
-
-def _share_series(
-    answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str], marked_x: float | None = None
-) -> Series:
-    return Series(
-        bounds,
-        tr("Upper bound"),
-        tr("Within {}").format(summary.format_reach(answer)),
-        format_x,
-        "{:.0%}".format,
-        least_step=0.01,
-        marked_x=marked_x,
-        upper_color=BOUND,
-        lower_color=NEW,
-    )
-
-
-def distance_series(
-    answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str], marked_x: float | None = None
-) -> Series:
-    unit, format_y = _axis(answer, bounds[-1].upper)
-    return Series(bounds, tr("Radius"), tr("Lower bound"), format_x, format_y, unit, marked_x=marked_x)
-
-
-def _axis(answer: Answer, largest: float) -> tuple[float, Callable[[float], str]]:
-    unit, name = answer.unit.axis(largest)
-    return unit, lambda value: f"{format_number(value / unit)} {name}".strip()
+def bracket_series(answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str]) -> Series:
+    goal = goal_of(answer.question)
+    axis, order = goal.axis(answer, bounds[-1].upper), -1 if goal.seeks_share else 1
+    names, colors = axis.names[::order], (NEW, BOUND)[::order]
+    return Series(bounds, names, format_x, axis.format, axis.size, axis.least_step, colors=colors)
 
 
 def _shares(answer: Answer) -> Series | None:
@@ -107,8 +77,8 @@ def _shares(answer: Answer) -> Series | None:
     farthest = float(distances[np.isfinite(distances)].max(initial=0))
     if farthest == 0:
         return None
-    unit, format_x = _axis(answer, farthest)
-    step = 2 * unit * 10 ** math.floor(math.log10(farthest / unit / 5))
+    axis = LeastRadius().axis(answer, farthest)
+    step = 2 * axis.size * 10 ** math.floor(math.log10(farthest / axis.size / 5))
     xs = np.linspace(0, math.ceil(farthest / step) * step, _SHARE_STEPS)
 
     def within(shown: Figures | None) -> list[float]:
@@ -116,14 +86,14 @@ def _shares(answer: Answer) -> Series | None:
             return [0.0] * len(xs)
         return list(np.searchsorted(shown.percentiles[1:], xs, side="right").tolist())
 
-    name = tr("Share of the {}").format(summary.share_noun(answer))
+    name = tr("Share of the {}").format(answer.share_noun)
+    name = tr("{} (sampled)").format(name) if figures.is_sampled else name
     return Series(
         [Bounds(*point) for point in zip(xs.tolist(), within(figures), within(today))],
-        tr("{} (sampled)").format(name) if figures.is_sampled else name,
-        "" if today is None else tr("Today"),
-        format_x,
+        [name] if today is None else [name, tr("Today")],
+        axis.format,
         "{:.0f}%".format,
-        lower_color=EXISTING,
+        colors=(NEW, EXISTING),
         y_range=(0, 100),
     )
 
@@ -135,15 +105,6 @@ def _figure_rows(answer: Answer) -> list[list[str]]:
     titles = tr("Mean"), tr("Median"), tr("90% within")
     rows = [["", *titles], [tr("This plan") if any(today) else "", *planned]]
     return [*rows, [tr("Today"), *today]] if any(today) else rows
-
-
-def _history(answer: Answer) -> Series | None:
-    bounds = [Bounds(*moment) for moment in answer.history]
-    if not bounds:
-        return None
-    if answer.question.kind == FEWEST:
-        return Series(bounds, tr("Enough"), tr("Needed"), _seconds, "{:.0f}".format, least_step=1)
-    return (_share_series if answer.question.seeks_share else distance_series)(answer, bounds, _seconds)
 
 
 def _seconds(value: float) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.translation import use_translator
 from ..translation import tr
 from ..units import CostUnit
@@ -48,16 +49,6 @@ class Question:
     share: float = 1.0
     backups: int = 0
     capacity: float | None = None
-
-    @property
-    def seeks_share(self) -> bool:
-        """Whether the reach is given and the share is the answer. So it is in a trade-off with a reach."""
-        return self.kind == MOST or (self.kind == TRADEOFF and self.reach is not None)
-
-    @property
-    def is_partial(self) -> bool:
-        """Whether some demand may be left out."""
-        return self.seeks_share or self.share < 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +130,11 @@ class Inputs:
     def unit(self, shown: str = "") -> CostUnit:
         return self.travel.unit(self.planar, shown)
 
+    def served_shapes(self) -> list[BaseGeometry]:
+        """The demand of positive weight. It is repaired, which can turn a polygon into a line."""
+        pairs = zip(self.merged.shapes, self.merged.weights)
+        return clean_geometries([shape for shape, weight in pairs if weight > 0])[0]
+
     def options(self) -> dict[str, Any]:
         """The keyword arguments that `solve`, `fewest`, `tradeoff` and `verify` share."""
         names = ("weights", "population", "existing", "allowed", "excluded", "candidates", "input_error")
@@ -161,7 +157,7 @@ class Inputs:
     @cached_property
     def first_fingerprint(self) -> str | None:
         """As answers of format 1 hold it. None with any input that they could not have."""
-        if self.population is not None or self.capacities is not None or not self.travel.is_straight:
+        if self.population is not None or self.capacities is not None or self.travel.digest:
             return None
         digest = hashlib.sha256(self.crs.encode())
         for geometry in (*self.merged.shapes, self.allowed, self.excluded):

@@ -24,10 +24,6 @@ class Travel:
     assumptions: tuple[str, ...] = ()
     digest: str = ""
 
-    @property
-    def is_straight(self) -> bool:
-        return self.kind == STRAIGHT
-
     def unit(self, planar: bool, shown: str = "") -> CostUnit:
         """A table's costs do not depend on the map's units."""
         return CostUnit(planar and self.kind != MATRIX, shown, self.cost)

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from html import escape
 
 from ..answers.answer import Answer
-from ..answers.solver import bounds_of
-from ..inputs.request import FEWEST, TRADEOFF
-from ..outputs import colors, summary
+from ..goals import goal_of
+from ..goals.tradeoff import Curve
+from ..outputs import colors
 from ..outputs.grids.sites import site_records
 from ..outputs.tables import Drawing
 from ..translation import tr
@@ -61,7 +61,7 @@ def share_chart(answer: Answer) -> Chart | None:
         )
         for label, color, figures in shown
     ]
-    y_label = tr("Percent of the {} within this {}").format(summary.share_noun(answer), answer.unit.noun)
+    y_label = tr("Percent of the {} within this {}").format(answer.share_noun, answer.unit.noun)
     return Chart(y_label, unit, y_label, lines, counts_x=False)
 
 
@@ -78,36 +78,28 @@ def reach_chart(answer: Answer, drawing: Drawing) -> Chart | None:
 
 
 def curve_chart(answer: Answer) -> Chart | None:
-    if answer.question.kind != TRADEOFF:
+    if not isinstance(goal := goal_of(answer.question), Curve):
         return None
-    rows = [(result.p, *bounds_of(answer.question, result)) for result in answer.results]
-    seeks_share = answer.question.seeks_share
-    title = tr("Share by the number of centers") if seeks_share else tr("Radius by the number of centers")
-    return _bracket_chart(answer, title, tr("Centers"), rows)
+    rows = [(result.p, *goal.bracket(result)) for result in answer.results]
+    return _bracket_chart(answer, goal.chart_title, tr("Centers"), rows)
 
 
 def bounds_chart(answer: Answer) -> Chart | None:
-    if answer.result is None or answer.question.kind == TRADEOFF or not answer.history:
+    if not answer.history:
         return None
-    title, seconds = tr("The bounds over the time of the run"), tr("Seconds")
-    if answer.question.kind == FEWEST:
-        lines = _pair(answer.history, tr("Centers that cover"))
-        return Chart(title, seconds, tr("Centers"), lines, counts_x=False, steps=True, whole_y=True)
-    return replace(_bracket_chart(answer, title, seconds, answer.history), counts_x=False, steps=True)
+    chart = _bracket_chart(answer, tr("The bounds over the time of the run"), tr("Seconds"), answer.history)
+    return replace(chart, counts_x=False, steps=True)
 
 
-def _bracket_chart(
-    answer: Answer, title: str, x_label: str, rows: Sequence[tuple[float, float, float]]
-) -> Chart:
-    if answer.question.seeks_share:
-        lines = [
-            Line(tr("Share reached"), colors.NEW, [(x, 100 * share) for x, _, share in rows]),
-            Line(tr("Upper bound"), colors.BOUND, [(x, 100 * most) for x, most, _ in rows]),
-        ]
-        return Chart(title, x_label, tr("Percent within {}").format(summary.format_reach(answer)), lines)
-    scale, unit = _axis(answer, answer.outcome.radius)
-    lines = _pair([(x, upper / scale, lower / scale) for x, upper, lower in rows], tr("Radius"))
-    return Chart(title, x_label, tr("{} weighted").format(unit) if answer.weighted else unit, lines)
+def _bracket_chart(answer: Answer, title: str, x_label: str, rows: Sequence[tuple[float, ...]]) -> Chart:
+    """Each row is an x and a bracket."""
+    goal = goal_of(answer.question)
+    axis, columns = goal.axis(answer, answer.outcome.radius), (2, 1) if goal.seeks_share else (1, 2)
+    lines = [
+        Line(name, color, [(row[0], row[column] / axis.size) for row in rows])
+        for name, color, column in zip(axis.full_names, (colors.NEW, colors.BOUND), columns)
+    ]
+    return Chart(title, x_label, axis.title, lines, whole_y=axis.least_step >= 1)
 
 
 def _axis(answer: Answer, value: float) -> tuple[float, str]:
@@ -146,13 +138,6 @@ def to_svg(chart: Chart) -> str:
         marks += [f'<circle cx="{x}" cy="{y}" r="3.5" fill="{line.color}"/>' for x, y in dots]
     opening = f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{escape(chart.title)}">'
     return opening + "".join(marks) + "</svg>"
-
-
-def _pair(rows: Sequence[tuple[float, float, float]], upper: str) -> list[Line]:
-    return [
-        Line(upper, colors.NEW, [(x, y) for x, y, _ in rows]),
-        Line(tr("Lower bound"), colors.BOUND, [(x, y) for x, _, y in rows]),
-    ]
 
 
 def _ticks(low: float, high: float, whole: bool) -> list[float]:

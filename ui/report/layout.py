@@ -25,13 +25,11 @@ from ..outputs import summary
 from ..outputs.files.drafts import draft_of, require_writable, write_failure
 from ..outputs.files.export import export_layer
 from ..outputs.grids.sites import site_table
-from ..outputs.summary.guarantee import assumptions, guarantee
 from ..outputs.tables import Drawing
 from ..translation import tr
 from . import layout_items as items
 from .backdrop import fitted
 from .flat_map import FlatMap, credits_of, flat_map, legend_layers
-from .grids import question_text
 from .heading import Heading
 
 # Millimetres.
@@ -125,7 +123,7 @@ def _compose(
     free, (grid, text_columns) = QRectF(page), site_table(answer, drawing)
     _stack(layout, free, "title", heading.shown_title, 18, items.ACCENT, bold=True)
     _stack(layout, free, "author", heading.byline, 9, items.MUTED)
-    _stack(layout, free, "question", question_text(answer), 9.5)
+    _stack(layout, free, "question", summary.question_text(answer), 9.5)
     footer = items.add_label(
         layout, "small print", _small_print(answer, flat, backdrop), page, 6.5, items.MUTED
     )
@@ -164,7 +162,7 @@ def _add_words(
     return [
         _stack(layout, column, "answer", summary.headline(answer), 11.5, items.ACCENT, bold=True),
         _stack(layout, column, "findings", " ".join(summary.details(answer)[:-1]), 8.5),
-        _stack(layout, column, "guarantee", guarantee(answer), 8, tinted=True),
+        _stack(layout, column, "guarantee", summary.guarantee(answer), 8, tinted=True),
         items.add_legend(layout, layers, sidebar),
     ]
 
@@ -187,7 +185,7 @@ def _stack(
 
 
 def _small_print(answer: Answer, flat: FlatMap, backdrop: Sequence[QgsMapLayer]) -> str:
-    parts = [summary.details(answer)[-1], assumptions(answer), *answer.all_notes]
+    parts = [summary.details(answer)[-1], summary.assumptions(answer), *answer.all_notes]
     if flat.has_scale and not is_planar(flat.crs):
         parts.append(tr("North is up, and the scale is true, at the middle of the sites."))
     return " ".join([*parts, *credits_of(backdrop)])

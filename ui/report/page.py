@@ -16,12 +16,11 @@ from ..outputs.files.drafts import draft_of, require_writable
 from ..outputs.grids.scenarios import Scenario, scenario_header, scenario_rows
 from ..outputs.grids.sites import attribute_grid, site_table
 from ..outputs.grids.standards import closure_grid
-from ..outputs.summary.guarantee import assumptions, guarantee
 from ..outputs.tables import Drawing
 from ..translation import tr
 from .chart import Chart, bounds_chart, curve_chart, reach_chart, share_chart, to_svg
 from .flat_map import credits_of, flat_map, legend_layers
-from .grids import Grid, curve_grid, figure_grid, input_rows, question_text
+from .grids import Grid, curve_grid, figure_grid, input_rows
 from .heading import Heading
 from .map_image import legend_images, map_image
 
@@ -86,12 +85,14 @@ def _page(
     body = [
         _tag("h1", heading.shown_title),
         _tag("p", heading.byline, "byline"),
-        _tag("p", question_text(answer), "question"),
+        _tag("p", summary.question_text(answer), "question"),
         _tag("p", summary.headline(answer), "answer"),
         _map(answer, drawing, backdrop),
         _section(tr("Sites"), _grid(*site_table(answer, drawing), style="sites")),
         _section(tr("More about the sites"), _grid(attribute_grid(drawing), 3, style="sites attributes")),
-        _section(tr("Findings"), _tag("p", " ".join(findings)), _tag("p", guarantee(answer), "promise")),
+        _section(
+            tr("Findings"), _tag("p", " ".join(findings)), _tag("p", summary.guarantee(answer), "promise")
+        ),
         _section(
             answer.unit.worded(tr("{Distance} to a site")),
             _grid(figure_grid(answer)),
@@ -104,7 +105,7 @@ def _page(
         _section(tr("Inputs and settings"), f'<table class="inputs">{inputs}</table>'),
         _section(tr("Notes on the data"), *(_tag("p", note) for note in answer.all_notes)),
         _section(tr("How the bounds closed"), _chart(bounds_chart(answer))),
-        _tag("footer", " ".join((measuring, assumptions(answer), *credits_of(backdrop)))),
+        _tag("footer", " ".join((measuring, summary.assumptions(answer), *credits_of(backdrop)))),
     ]
     return (
         '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'

@@ -7,12 +7,12 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingException, QgsVectorLayer
 
 from pcenter.ui.answers.answer import Answer
-from pcenter.ui.answers.earlier_answer import EarlierAnswer
-from pcenter.ui.answers.solver import answer_question
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
 from pcenter.ui.inputs.request import Question
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.rows import draw_answer
+from pcenter.ui.solving.earlier_answer import EarlierAnswer
+from pcenter.ui.solving.solver import answer_question
 
 
 @pytest.fixture

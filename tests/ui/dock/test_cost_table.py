@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsVectorFileWriter, QgsVectorLayer
 
-from pcenter.ui.answers.verification import check_answer
+from pcenter.ui.solving.verification import check_answer
 from tests.ui.cost_tables import COSTS, SITES, csv_layer, csv_text, optimum, pairs, study_layers
 
 

@@ -6,9 +6,9 @@ import pytest
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QDialog, QDoubleSpinBox
 
-from pcenter.ui.answers.verification import check_answer
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.files.record import read_package
+from pcenter.ui.solving.verification import check_answer
 
 SCALE = 0.9996
 

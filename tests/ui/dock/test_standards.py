@@ -5,8 +5,8 @@ import json
 import pytest
 from qgis.core import QgsVectorFileWriter, QgsVectorLayer
 
-from pcenter.ui.answers.verification import check_answer
 from pcenter.ui.dock.panels.results.result import SITES
+from pcenter.ui.solving.verification import check_answer
 
 UTM, SCALE = "EPSG:32636", 0.9996
 TOWNS, PEOPLE = [0, 1, 2, 6, 7, 20], [400, 300, 100, 90, 90, 20]
@@ -134,7 +134,7 @@ def test_the_share_against_p(user, lots):
     "asked", [{"question": "mostcovered", "reach": "1.3"}, {"share_percent": 80.0}], ids=["most", "share"]
 )
 def test_a_stopped_run_keeps_the_earlier_bracket_of_a_share(user, strip, asked):
-    from pcenter.ui.answers.solver import answer_question
+    from pcenter.ui.solving.solver import answer_question
 
     user.cover(strip, p=2, gap_percent=6.0, **asked)
     user.press("solve")

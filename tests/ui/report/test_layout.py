@@ -7,7 +7,7 @@ from pcenter.pcenter_core import PCenterError
 from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import summary
 from pcenter.ui.outputs.files.record import read_package
-from pcenter.ui.outputs.summary.guarantee import guarantee
+from pcenter.ui.outputs.summary import guarantee
 from pcenter.ui.report.flat_map import flat_map
 from pcenter.ui.report.heading import Heading
 from pcenter.ui.report.layout import add_layout, export_pdf, write_pdf

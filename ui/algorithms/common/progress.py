@@ -7,10 +7,10 @@ import time
 from qgis.core import QgsProcessingFeedback
 
 from ....pcenter_core import Result
-from ...answers.answer import Answer
-from ...answers.solver import answer_from
-from ...inputs.request import COVER, FEWEST, MOST, Inputs, Question
+from ...goals import goal_of
+from ...inputs.request import Inputs, Question
 from ...outputs import summary
+from ...solving.solver import answer_from
 
 # The rest of the bar is for drawing the result.
 _SEARCH_PERCENT = 95
@@ -31,22 +31,11 @@ class ProgressBar:
 
     def show(self) -> None:
         now, result = time.monotonic(), self._latest
-        share = (now - self._began) / max(self._question.time_limit, 1e-3)
+        done = (now - self._began) / max(self._question.time_limit, 1e-3)
         if result is not None:
-            share = max(share, self._proven_share(result))
-            line = summary.headline(self._as_answer(result))
+            done = max(done, goal_of(self._question).progress(self._question, result))
+            line = summary.headline(answer_from(self._inputs, self._question, result))
             if line != self._told and now - self._told_at >= _SECONDS_BETWEEN_LINES:
                 self._feedback.setProgressText(line)
                 self._told, self._told_at = line, now
-        self._feedback.setProgress(max(self._feedback.progress(), _SEARCH_PERCENT * min(share, 1)))
-
-    def _as_answer(self, result: Result) -> Answer:
-        return answer_from(self._inputs, self._question, result)
-
-    def _proven_share(self, result: Result) -> float:
-        question = self._question
-        if question.kind in (COVER, MOST):
-            return question.gap / result.gap if result.gap else 1.0
-        if question.kind == FEWEST:
-            return 1 / (1 + max(result.p - (result.p_lower_bound or 0), 0))
-        return 0.0
+        self._feedback.setProgress(max(self._feedback.progress(), _SEARCH_PERCENT * min(done, 1)))

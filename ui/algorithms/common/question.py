@@ -106,7 +106,7 @@ class QuestionAlgorithm(Algorithm):
         answer = self.answer(parameters, context, feedback)
         for line in (summary.headline(answer), *summary.details(answer)):
             feedback.pushInfo(line)
-        if answer.invites_share:
+        if summary.invites_share(answer):
             feedback.pushInfo(tr("To leave out remote places, lower the share to reach (SHARE)."))
         for note in answer.notes:
             feedback.pushWarning(note)
@@ -127,7 +127,7 @@ class QuestionAlgorithm(Algorithm):
     def answer(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Answer:
-        from ...answers.solver import answer_question
+        from ...solving.solver import answer_question
         from ...threads import in_plain_thread
         from .progress import ProgressBar
 
@@ -238,7 +238,7 @@ class PlacingAlgorithm(QuestionAlgorithm):
             raise
 
     def figures(self, answer: Answer) -> Values:
-        result = answer.results[answer.shown]
+        result = answer.shown_result
         return {
             "RADIUS": float(result.radius),
             "LOWER_BOUND": float(result.lower_bound),

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...inputs.request import COVER, EVALUATE, FEWEST, MOST
-from ...inputs.travel import MATRIX
+from ...goals import GOALS, goal_of
 from ...translation import tr
+from ...travel import WAYS, way_of
 from ..panels.widgets import allow, show_text
 from .by_hand.what_if import WhatIf
 from .context import Context
@@ -37,7 +37,7 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
     dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
     allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
     allow(dock.demand.example, busy)
-    has_table = dock.form["travel"] == MATRIX and not dock.demand_options.digitize.isChecked()
+    has_table = WAYS[dock.form["travel"]].is_discrete and not dock.demand_options.digitize.isChecked()
     allow(
         dock.demand_options.digitize, tr("Extra points have no costs in a cost table.") if has_table else ""
     )
@@ -113,16 +113,16 @@ def _why_not_pinning(context: Context) -> str:
     answer = context.results.answer
     if answer is None or answer.result is None or not len(answer.result.centers):
         return tr("There are no new centers to pin.")
-    return tr("This question builds nothing.") if context.dock.form["question"] == EVALUATE else ""
+    return "" if GOALS[context.dock.form["question"]].builds else tr("This question builds nothing.")
 
 
 def _why_not_what_if(context: Context, stepping: Stepping) -> str:
     results, answer = context.results, context.results.answer
     if stepping.active:
         return stepping.obstacle
-    if answer is not None and answer.travel.kind == MATRIX:
+    if answer is not None and way_of(answer.travel).is_discrete:
         return tr("Centers cannot be dragged, since a cost table has costs only for its own sites. Pin some.")
-    if answer is not None and answer.question.kind not in (COVER, FEWEST, MOST):
+    if answer is not None and (answer.result is None or goal_of(answer.question).is_curve):
         return tr("To drag centers, ask where they should go, how many you need or how many they reach.")
     if answer is None or not len(answer.results[0].centers):
         return tr("There are no new centers to drag.")

@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from ....pcenter_core import Result
-from ....pcenter_core.drawing import circles
 from ....pcenter_core.result import RUNNING, STOPPED
 from ...answers.answer import Answer, Moment
-from ...answers.earlier_answer import EarlierAnswer
-from ...answers.solver import answer_from, bounds_of
-from ...inputs.request import TRADEOFF, Inputs, Question
+from ...goals import goal_of
+from ...inputs.request import Inputs, Question
+from ...solving.earlier_answer import EarlierAnswer
+from ...solving.solver import answer_from
+from ...travel import way_of
 from ..canvas.overlay import Scene
 
 # Drawing waits this many times as long as it last took, to leave the time to the search.
@@ -41,18 +42,18 @@ class RunProgress:
     def __call__(self, result: Result) -> None:
         self.record(result)
         answer = answer_from(self._inputs, self._question, result, self.history)
-        if self._question.kind == TRADEOFF:
+        if goal_of(self._question).is_curve:
             self._by_p[result.p] = result
             counts = sorted(self._by_p)
             results = tuple(self._by_p[p] for p in counts)
             answer = replace(answer, results=results, shown=counts.index(result.p), history=())
         self.best = self._earlier.improve(answer)
         self.is_proven = self._earlier.ends_run(result, self.best)
-        self._draw(self.best.results[self.best.shown])
+        self._draw(self.best.shown_result)
         self._publish((self.best, self._scene))
 
     def record(self, result: Result) -> None:
-        bounds = bounds_of(self._question, result)
+        bounds = goal_of(self._question).bracket(result)
         if len(self.history) > 1 and self.history[-2][1:] == self.history[-1][1:] == bounds:
             self.history.pop()
         self.history.append((time.monotonic() - self._began, *bounds))
@@ -62,9 +63,7 @@ class RunProgress:
         if began < self._next_drawing or np.array_equal(result.centers, self._scene.centers):
             return
         inputs, sites = self._inputs, np.vstack([result.centers, result.existing])
-        discs = []
-        if inputs.travel.is_straight:
-            discs = circles(sites, result.distance, crs=inputs.core_crs, demand=inputs.merged.shapes)
+        discs = way_of(inputs.travel).circles(inputs, sites, result.distance)
         self._scene = Scene(inputs.crs, discs, result.centers, result.existing)
         self._next_drawing = began + _DRAWING_PAUSE * (time.monotonic() - began)
 

@@ -15,11 +15,11 @@ from ....pcenter_core.errors import OutOfReachError, PCenterError, StoppedError,
 from ....pcenter_core.stopping import check_stop, stoppable
 from ...answers.allocation import allocated
 from ...answers.answer import Answer
-from ...answers.solver import answer_question
 from ...inputs.request import Inputs, Question
 from ...outputs import summary
 from ...outputs.rows import draw_answer, draw_unreachable, lacks_zones
 from ...outputs.tables import Drawing
+from ...solving.solver import answer_question, read_answer
 from ...translation import tr
 from ..canvas.coordinates import bring_into_view, canvas_crs
 from ..canvas.overlay import Scene
@@ -210,7 +210,7 @@ class Solving(QObject):
         return None if self._best is None else as_stopped(self._best).to_dict()
 
     def parse(self, stored: dict[str, Any] | None) -> Callable[[], None]:
-        answer = None if stored is None else Answer.from_dict(stored)
+        answer = None if stored is None else read_answer(stored)
 
         def restore() -> None:
             if answer is not None and self._context.choices.is_answered_by(answer):

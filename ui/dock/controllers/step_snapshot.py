@@ -17,17 +17,16 @@ from ....pcenter_core.result import STOPPED
 from ....pcenter_core.stepping.records import TOO_HARD
 from ....pcenter_core.stopping import stoppable
 from ...answers.answer import Answer
-from ...answers.solver import answer_from
 from ...geometry import qgis_crs
 from ...inputs.distances import ground_distances
 from ...inputs.request import Inputs, Question
-from ...outputs import summary
+from ...solving.solver import answer_from
 from ...threads import in_plain_thread
 from ...translation import tr
-from ...units import format_number
+from ...units import format_gap, format_number
 from ..canvas.coordinates import HIT_PIXELS, from_canvas
 from ..canvas.overlay import Scene
-from ..display import Display, distance_series
+from ..display import Display, bracket_series
 from ..panels.results.chart import Bounds
 from ..panels.results.result import ResultView
 from ..state.extra_points import Point, parse_points
@@ -84,8 +83,8 @@ class StepSnapshot:
         """`chosen` are points that are not yet test points."""
         best = self.answer.results[0]
         bracket = tr("The best radius lies between {low} and {high}.").format(
-            low=summary.format_bound(self.answer, best.lower_bound),
-            high=summary.format_radius(self.answer, best.radius),
+            low=self.answer.format_bound(best.lower_bound),
+            high=self.answer.format_radius(best.radius),
         )
         if not self.steps:
             points = [*self.scene.relaxation, *chosen]
@@ -93,9 +92,9 @@ class StepSnapshot:
             view = ResultView(tr("Test points: {}").format(len(points)), [about, bracket])
             return Display(view, replace(self.scene, relaxation=points))
         bounds = [Bounds(number, step.radius, step.lower_bound) for number, step in enumerate(self.steps, 1)]
-        series = distance_series(self.answer, bounds, tr("step {:.0f}").format)
+        series = bracket_series(self.answer, bounds, tr("step {:.0f}").format)
         headline = tr("Step {number}: error {error}").format(
-            number=len(self.steps), error=summary.format_gap(best.gap)
+            number=len(self.steps), error=format_gap(best.gap)
         )
         tip = tr(
             "The error is how far the radius may be above the best possible. A covering problem asks whether "

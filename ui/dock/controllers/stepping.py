@@ -13,9 +13,9 @@ from ....pcenter_core import PCenterError, Stepper, TooWideError
 from ....pcenter_core.arrays import Floats
 from ....pcenter_core.result import PROVEN
 from ...answers.answer import Answer
-from ...answers.solver import answer_from
-from ...inputs.request import COVER, Inputs, Question
-from ...outputs import summary
+from ...goals import GOALS
+from ...inputs.request import Inputs, Question
+from ...solving.solver import answer_from
 from ...threads import in_plain_thread
 from ...translation import tr
 from ..canvas.overlay import Scene
@@ -302,7 +302,7 @@ class Stepping(QObject):
         if click.kind == "outside":
             text = tr("That is {} outside the demand, so it cannot be a test point.")
             wanted = partial(self.extra_point_wanted.emit, QgsPointXY(clicked))
-            away = summary.format_plain(snapshot.answer, click.distance)
+            away = snapshot.answer.format_plain(click.distance)
             messages.tell(text.format(away), [(tr("Make it an extra demand point"), wanted)])
         elif not snapshot.steps:
             messages.clear()
@@ -316,7 +316,7 @@ class Stepping(QObject):
 
 
 def why_not_stepping(form: Form) -> str:
-    if form["question"] != COVER:
+    if not GOALS[form["question"]].can_step:
         return tr("Stepping answers only 'Where should the centers go?'.")
     if form.count_changed("travel"):
         return tr("Stepping uses straight lines. Choose them under Travel, or press Solve.")

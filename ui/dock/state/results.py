@@ -10,11 +10,12 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...answers.answer import Answer
-from ...answers.earlier_answer import EarlierAnswer
 from ...inputs.request import Inputs, Question
 from ...outputs import summary
 from ...outputs.grids.scenarios import Scenario
 from ...outputs.tables import Drawing
+from ...solving.earlier_answer import EarlierAnswer
+from ...solving.solver import read_answer
 from ...translation import tr
 from ..dock import Dock
 from .choices import Choices
@@ -39,7 +40,7 @@ class _Entry:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any], group: LayerGroup) -> _Entry:
-        answer = None if stored.get("answer") is None else Answer.from_dict(stored["answer"])
+        answer = None if stored.get("answer") is None else read_answer(stored["answer"])
         is_doubted = stored.get("doubted", answer is not None and _overlays_longitudes(answer))
         return cls(answer, group, bool(stored.get("keep", True)), bool(is_doubted))
 

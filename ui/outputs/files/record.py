@@ -20,8 +20,9 @@ from ....pcenter_core import PCenterError
 from ....pcenter_core.arrays import Floats, no_points
 from ....pcenter_core.geometry.shapes import coordinate_lists, parts
 from ...answers.answer import Answer, damaged
+from ...goals import GOALS, goal_of
 from ...inputs.attributes import Column
-from ...inputs.request import FEWEST
+from ...solving.solver import read_answer
 from ...translation import tr
 from .. import summary, tables
 from ..layers.making import hidden_keys
@@ -44,7 +45,7 @@ def record_rows(answer: Answer, drawing: Drawing) -> list[tuple[str, str]]:
     others = stored.pop("results")
     stored["result"] = others.pop(answer.shown) if others else None
     if stored["result"]:
-        del stored["result"]["centers"], stored["result"][_witness_field(answer.question.kind)]
+        del stored["result"]["centers"], stored["result"][goal_of(answer.question).witness]
     rows = {
         "format": stored.pop("format"),
         "answer": summary.headline(answer),
@@ -77,11 +78,11 @@ def read_package(path: str | Path) -> tuple[Answer, Drawing]:
         )
         if result := stored["result"]:
             result["centers"] = points_in(drawing, tables.CENTERS)
-            result[_witness_field(stored["settings"]["kind"])] = points_in(drawing, tables.WITNESS)
+            result[GOALS[stored["settings"]["kind"]].witness] = points_in(drawing, tables.WITNESS)
             stored["results"].insert(stored["shown"], result)
     except (KeyError, RuntimeError, TypeError, ValueError) as error:
         raise damaged(repr(error)) from error
-    answer = Answer.from_dict(stored)
+    answer = read_answer(stored)
     if answer.evaluation is not None:
         answer = replace(
             answer, evaluation=replace(answer.evaluation, sites=points_in(drawing, tables.EXISTING))
@@ -102,10 +103,6 @@ def points_in(drawing: Drawing, key: str) -> Floats:
     rows = drawing.tables[key].rows if key in drawing.tables else []
     shapes = (part for geometry, _ in rows if geometry for part in parts(wkb.loads(geometry)))
     return np.vstack([no_points(), *(xy for part in shapes for xy in coordinate_lists(part))])
-
-
-def _witness_field(kind: str) -> str:
-    return "p_witness" if kind == FEWEST else "witness"
 
 
 def _stored(rows: dict[str, Any]) -> dict[str, Any]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...answers.answer import Answer, Evaluation
-from ...inputs.request import FEWEST
+from ...answers.answer import Answer
+from ...goals import goal_of
 from ...translation import tr
-from .. import summary, tables
+from ...units import format_share
+from .. import tables
 from ..tables import Drawing
 
 _UNKNOWN = "–"
@@ -53,24 +54,11 @@ def _sites(drawing: Drawing) -> str:
 def _figures(answer: Answer | None) -> list[str]:
     if answer is None:
         return [_UNKNOWN] * 4
-    outcome = answer.outcome
-    share = outcome.covered_share if isinstance(outcome, Evaluation) or answer.question.is_partial else 1.0
-    return [
-        summary.format_radius(answer, outcome.radius),
-        _bound(answer),
-        _mean(answer),
-        _UNKNOWN if share is None else summary.format_share(share),
-    ]
-
-
-def _bound(answer: Answer) -> str:
-    if (result := answer.result) is None:
-        return _UNKNOWN
-    if answer.question.seeks_share:
-        return summary.format_most(result)
-    if answer.question.kind == FEWEST:
-        return summary.count_centers(result.p_lower_bound or 0)
-    return summary.format_bound(answer, result.lower_bound)
+    goal, outcome, result = goal_of(answer.question), answer.outcome, answer.result
+    share = outcome.covered_share if result is None or goal.is_partial(answer.question) else 1.0
+    bound = _UNKNOWN if result is None else goal.bracket_texts(answer, result)[1]
+    reached = _UNKNOWN if share is None else format_share(share)
+    return [answer.format_radius(outcome.radius), bound, _mean(answer), reached]
 
 
 def _mean(answer: Answer) -> str:

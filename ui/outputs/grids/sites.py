@@ -10,9 +10,10 @@ from qgis.PyQt.QtCore import QLocale
 
 from ...answers.answer import Answer
 from ...geometry import is_geographic, qgis_crs
+from ...goals import goal_of
 from ...translation import tr
-from ...units import UP, format_area, format_distance, format_number, format_percent
-from .. import summary, tables
+from ...units import UP, format_area, format_distance, format_gap, format_number, format_percent
+from .. import tables
 from ..layers.fields import field_labels
 from ..tables import Drawing, Table
 
@@ -39,7 +40,7 @@ def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
     left_out.add("share_left")
     if "load" in labels:
         left_out.add("population")
-    if answer.question.is_partial:  # some of it is not served
+    if goal_of(answer.question).is_partial(answer.question):  # some of it is not served
         nearest = {
             "population": tr("Population nearest"),
             "area": tr("Area nearest"),
@@ -97,9 +98,9 @@ def _formats(answer: Answer) -> dict[str, Callable[[Any], str]]:
         "kind": lambda kind: kinds.get(kind, tr("Existing")),
         **dict.fromkeys(("latitude", "longitude"), partial(_fixed, decimals=6)),
         **dict.fromkeys(("x", "y"), partial(_fixed, decimals=6 if planar else 2)),
-        "own_radius": partial(summary.format_plain, answer),
-        "if_closed": partial(summary.format_radius, answer),
-        "share_lost": lambda percent: summary.format_gap(percent / 100),
+        "own_radius": answer.format_plain,
+        "if_closed": answer.format_radius,
+        "share_lost": lambda percent: format_gap(percent / 100),
         "used": lambda percent: format_percent(percent / 100, 3, UP),
         "area": partial(format_area, planar=planar, unit=unit),
         "length": partial(format_distance, planar=planar, unit=unit),

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from ...answers.answer import Answer
 from ...translation import tr
-from ...units import UP, format_number, format_percent
-from .. import summary
+from ...units import UP, format_gap, format_number, format_percent, format_share
 from ..tables import Drawing
 from .sites import site_records
 
@@ -33,8 +32,8 @@ def closure_grid(answer: Answer, drawing: Drawing) -> list[list[str]]:
     ]
     pairs = zip(site_records(drawing), evaluation.closures)
     for site, closure in sorted(pairs, key=lambda pair: (pair[1].covered_share or 0, -pair[1].radius)):
-        rows.append([site["label"], summary.format_radius(answer, closure.radius)])
+        rows.append([site["label"], answer.format_radius(closure.radius)])
         if today is not None:
             left = closure.covered_share or 0.0
-            rows[-1] += [summary.format_share(left), summary.format_gap(today - left)]
+            rows[-1] += [format_share(left), format_gap(today - left)]
     return rows

@@ -17,8 +17,8 @@ from ....pcenter_core.stopping import check_stop
 from ...answers.answer import Answer
 from ...inputs.request import Inputs
 from .. import tables
+from ..shapes import MEASURES, Record, kinds_of, lines_wkb, only, point_wkb, segment_wkb
 from ..tables import Table
-from .shapes import MEASURES, Record, kinds_of, lines_wkb, only, point_wkb, segment_wkb
 
 
 def allocation_tables(inputs: Inputs, answer: Answer, sites: list[Record]) -> list[Table]:

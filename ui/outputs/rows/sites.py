@@ -12,9 +12,10 @@ from ....pcenter_core.arrays import Floats, no_points
 from ...answers.allocation import candidates_chosen
 from ...answers.answer import Answer
 from ...inputs.request import Inputs, SiteFeatures
+from ...travel import way_of
 from .. import tables
+from ..shapes import MEASURES, POSITION, Record, point_table, positions, tables_by_kind
 from ..tables import Table
-from .shapes import MEASURES, POSITION, Record, point_table, positions, tables_by_kind
 from .standards import load_records, standard_fields, standard_records
 
 
@@ -35,9 +36,6 @@ def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> l
         records += _center_records(inputs, answer.result)
     # The core lists the new centers first.
     loads = [] if answer.outcome.loads is None else np.roll(answer.outcome.loads, len(existing)).tolist()
-    radii = (
-        [] if answer.travel.is_straight else np.roll(_own_radii(answer, len(records)), len(existing)).tolist()
-    )
     more = standard_records(answer)
     more = more[len(records) - len(existing) :] + more[: len(records) - len(existing)]
     common = {"radius": _circle_radius(answer), "weighted": answer.outcome.radius}
@@ -46,24 +44,14 @@ def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> l
             **record,
             **common,
             **(own or {}),
-            "own_radius": radius if zone is None else zone.radius,
+            "own_radius": zone and zone.radius,
             "population": load,
             "area": zone and zone.area,
             "length": zone and zone.length,
             "points": zone and zone.count,
         }
-        for record, zone, load, radius, own in zip_longest(records, zones, loads, radii, more)
+        for record, zone, load, own in zip_longest(records, zones, loads, more)
     ]
-
-
-def _own_radii(answer: Answer, count: int) -> Floats:
-    """The farthest of the features that each site is given."""
-    assigned, distances = answer.outcome.assigned, answer.outcome.distances
-    if assigned is None or distances is None:
-        return np.empty(0)
-    radii = np.zeros(count)
-    np.maximum.at(radii, assigned[assigned >= 0], distances[assigned >= 0])
-    return radii
 
 
 def site_fields(answer: Answer, kinds: list[str]) -> tuple[str, ...]:
@@ -93,9 +81,9 @@ def site_tables(
     ]
 
 
-def circle_table(
+def circle_tables(
     inputs: Inputs, answer: Answer, zones: list[drawing.Zone], fields: tuple[str, ...], records: list[Record]
-) -> Table:
+) -> list[Table]:
     """An existing site that serves nothing gets no circle, unless it may be a backup."""
     drawn = [
         number
@@ -105,9 +93,9 @@ def circle_table(
         or not zones
         or not zones[number].geometry.is_empty
     ]
-    sites = np.vstack(sites_of(inputs, answer))[drawn]
-    discs = drawing.circles(sites, _circle_radius(answer), crs=inputs.core_crs, demand=inputs.merged.shapes)
-    return tables_by_kind(tables.CIRCLES, ["MultiPolygon"], fields, discs, [records[n] for n in drawn])[0]
+    if not (discs := way_of(inputs.travel).circles(inputs, answer.sites[drawn], _circle_radius(answer))):
+        return []
+    return tables_by_kind(tables.CIRCLES, ["MultiPolygon"], fields, discs, [records[n] for n in drawn])
 
 
 def placements_table(inputs: Inputs, answer: Answer) -> Table:

@@ -5,15 +5,19 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from shapely.geometry import MultiPoint
 from shapely.geometry.base import BaseGeometry
 
 from ....pcenter_core import Result
-from ...answers.allocation import demand_beyond
 from ...answers.answer import Answer
 from ...inputs.request import Inputs
+from ...travel import way_of
 from .. import tables
+from ..shapes import Record, values_of
 from ..tables import Table
-from .shapes import Record, values_of
+
+# A share can have a radius of 0, which the core does not take as a reach.
+_LEAST_REACH = 1e-12
 
 
 def standard_fields(answer: Answer) -> tuple[str, ...]:
@@ -28,7 +32,7 @@ def standard_fields(answer: Answer) -> tuple[str, ...]:
 def standard_records(answer: Answer) -> list[Record]:
     """For the new centers and then the existing sites. Empty if they gain no fields."""
     if (evaluation := answer.evaluation) is None:
-        return load_records(answer.results[answer.shown])
+        return load_records(answer.shown_result)
     records = []
     for closure in evaluation.closures:
         left = closure.covered_share or 0.0
@@ -53,18 +57,10 @@ def closure_table(answer: Answer, sites: list[Record]) -> Table:
     return Table(tables.CLOSURES, "NoGeometry", fields, [(b"", values_of(fields, site)) for site in sites])
 
 
-def share_curve_table(answer: Answer) -> Table:
-    rows = []
-    for result in answer.results:
-        shares = result.covered_share or 0.0, result.share_upper_bound or 0.0, result.gap
-        rows.append((b"", [result.p, len(result.centers), *(100 * share for share in shares), result.status]))
-    return Table(tables.CURVE, "NoGeometry", ("p", "centers", "share", "share_max", "gap", "status"), rows)
-
-
 def left_out(inputs: Inputs, result: Result) -> BaseGeometry:
     """The demand that a share does not reach."""
-    sites = np.vstack([result.centers, result.existing])
-    return demand_beyond(inputs, sites, result.reach or result.radius)
+    sites, reach = np.vstack([result.centers, result.existing]), result.reach or result.radius
+    return way_of(inputs.travel).beyond(inputs, sites, max(reach, _LEAST_REACH)) or MultiPoint()
 
 
 def _finite(value: float) -> float | None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsPointXY
 
 from ....geometry import qgis_crs
-from ....inputs.travel import MATRIX
 from ....translation import tr
+from ....travel import way_of
 from ...canvas.coordinates import hit
 from ...canvas.tools import ClickTool
 from ..context import Context
@@ -35,7 +35,8 @@ class Pinning:
         elif (index := hit(context.canvas, clicked, centers, crs)) is not None:
             pins.append(tuple(centers[index]))
         else:
-            advice = "" if answer.travel.kind == MATRIX else " " + tr("To pin one elsewhere, drag it first.")
+            is_fixed = way_of(answer.travel).is_discrete
+            advice = "" if is_fixed else " " + tr("To pin one elsewhere, drag it first.")
             context.messages.tell(tr("There is no new center there.") + advice)
             return
         context.dock.form.update(pinned={"crs": answer.crs, "points": pins})

@@ -10,16 +10,17 @@ import numpy as np
 from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..... import pcenter_core
+from .....pcenter_core import PCenterError
 from .....pcenter_core.arrays import Floats
-from .....pcenter_core.drawing import circles
-from ....answers.allocation import coverage_of, demand_beyond
-from ....answers.answer import Answer
-from ....answers.by_hand import BY_HAND, accepted, measured, snapped
+from ....answers.allocation import coverage_of
+from ....answers.answer import BY_HAND, Answer
 from ....geometry import qgis_crs
+from ....goals import goal_of
 from ....inputs.request import Inputs, Question
-from ....outputs import summary
+from ....outputs.rows.standards import left_out
+from ....solving.by_hand import accepted, measured, needs_search, snapped
 from ....translation import tr
+from ....travel import way_of
 from ...canvas.coordinates import from_canvas, hit
 from ...canvas.overlay import Scene
 from ...canvas.tools import DragTool
@@ -58,11 +59,11 @@ class WhatIf(QObject):
     def has_moved(self) -> bool:
         if self._base is None or self.centers is None:
             return False
-        return not np.array_equal(self.centers, self._base[1].results[self._base[1].shown].centers)
+        return not np.array_equal(self.centers, self._base[1].shown_result.centers)
 
     def begin(self, inputs: Inputs, answer: Answer) -> None:
         self._base = inputs, answer
-        self._move(answer.results[answer.shown].centers)
+        self._move(answer.shown_result.centers)
         self.tool.use()
 
     def accept(self) -> None:
@@ -73,7 +74,7 @@ class WhatIf(QObject):
 
         def make_room() -> None:
             self.end()
-            if solved.results[solved.shown].status != BY_HAND:
+            if solved.shown_result.status != BY_HAND:
                 self._context.results.keep()
 
         def measure(_inputs: Inputs, question: Question) -> None:
@@ -116,8 +117,7 @@ class WhatIf(QObject):
     def _move(self, centers: Floats) -> None:
         self.centers = centers
         if self._base is not None:
-            answer = self._base[1]
-            show = _searched if answer.question.is_partial or answer.has_capacity else _evaluated
+            show = _searched if needs_search(self._base[1]) else _evaluated
             self.worker.submit(partial(show, *self._base, centers))
         if self.display is not None:
             self._show(self.display)
@@ -129,59 +129,38 @@ class WhatIf(QObject):
 
 
 def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
-    result = answer.results[answer.shown]
+    result = answer.shown_result
     sites, reach = np.vstack([centers, result.existing]), result.reach or result.radius
-    discs = []
-    if inputs.travel.is_straight:
-        coverage = pcenter_core.evaluate(
-            inputs.merged.shapes,
-            sites,
-            crs=inputs.core_crs,
-            reach=reach or None,
-            weights=None if inputs.weights is None else inputs.merged.weights,
-            backups=answer.question.backups,
-            closures=False,
-            input_error=inputs.input_error,
-        )
-        drawn = result.distance if answer.weighted else reach
-        discs = circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
-    else:
-        coverage = coverage_of(inputs, sites, reach or None, backups=answer.question.backups)
+    way = way_of(inputs.travel)
+    coverage = coverage_of(way.merged(inputs), sites, reach or None, backups=answer.question.backups)
+    discs = way.circles(inputs, sites, result.distance if answer.weighted else reach)
     scene = Scene(
         inputs.crs, discs, centers, result.existing, coverage.uncovered, farthest=[coverage.farthest]
     )
-    details = [
-        tr("Drag a center. The ring marks the farthest point, and red is beyond {}.").format(
-            summary.format_radius(answer, reach)
-        )
-    ]
-    headline = tr("What if: {}").format(summary.format_radius(answer, coverage.radius))
+    text = tr("Drag a center. The ring marks the farthest point, and red is beyond {}.")
+    headline = tr("What if: {}").format(answer.format_radius(coverage.radius))
     if coverage.radius == np.inf:
         headline = tr("What if: some demand has no way")
-    return Display(ResultView(headline, [*details, *_limits(inputs)]), scene)
+    return Display(ResultView(headline, [text.format(answer.format_radius(reach)), *_limits(inputs)]), scene)
 
 
 def _searched(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
-    """For a share or a capacity, whose radius is not that of the farthest point from its nearest site."""
-    solved = answer.results[answer.shown]
+    solved = answer.shown_result
     scene = Scene(inputs.crs, [], centers, solved.existing)
     try:
         result = measured(inputs, answer, centers, _LIVE_SECONDS)
-    except pcenter_core.PCenterError as refusal:
+    except PCenterError as refusal:
         return Display(ResultView(tr("What if: these sites do not suffice"), [str(refusal)]), scene)
     sites, reach = np.vstack([centers, solved.existing]), solved.reach or solved.radius
-    if inputs.travel.is_straight:
-        drawn = result.distance if answer.has_capacity else reach * solved.distance / (solved.radius or 1.0)
-        scene = replace(
-            scene, circles=circles(sites, drawn, crs=inputs.core_crs, demand=inputs.merged.shapes)
-        )
+    drawn = result.distance if answer.has_capacity else reach * solved.distance / (solved.radius or 1.0)
+    scene = replace(scene, circles=way_of(inputs.travel).circles(inputs, sites, drawn))
     if answer.has_capacity:
         scene = replace(scene, farthest=result.farthest)
         text = tr("Drag a center. The demand is assigned anew, and the ring marks the farthest point.")
     else:
-        scene = replace(scene, uncovered=demand_beyond(inputs, sites, reach))
-        text = tr("Drag a center. Red is beyond {}.").format(summary.format_radius(answer, reach))
-    headline = tr("What if: {}").format(summary.achieved(answer, result))
+        scene = replace(scene, uncovered=left_out(inputs, replace(solved, centers=centers)))
+        text = tr("Drag a center. Red is beyond {}.").format(answer.format_radius(reach))
+    headline = tr("What if: {}").format(goal_of(answer.question).achieved(answer, result))
     return Display(ResultView(headline, [text, *_limits(inputs)]), scene)
 
 

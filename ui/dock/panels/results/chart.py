@@ -28,8 +28,8 @@ class Bounds(NamedTuple):
 @dataclass(frozen=True)
 class Series:
     bounds: Sequence[Bounds]
-    upper_name: str
-    lower_name: str
+    # Of the upper curve and the lower. With one name, only the upper is drawn.
+    names: Sequence[str]
     format_x: Callable[[float], str]
     format_y: Callable[[float], str]
     # The size of the unit in which y is shown, and the finest step of its axis.
@@ -37,9 +37,8 @@ class Series:
     least_step: float = 0.0
     # A curve over p has one of its points marked, and can be clicked. A run's history has none.
     marked_x: float | None = None
-    upper_color: str = NEW
-    lower_color: str = BOUND
-    # With a fixed range the chart has a grid. Without a `lower_name` only the upper curve is drawn.
+    colors: Sequence[str] = (NEW, BOUND)
+    # With a fixed range the chart has a grid.
     y_range: tuple[float, float] | None = None
 
     @property
@@ -146,7 +145,7 @@ class BoundsChart(QLabel):
     def _draw_legend(self, painter: QPainter, series: Series) -> None:
         metrics, x = self.fontMetrics(), self._plot_area(series).left()
         middle = metrics.height() / 2
-        for name, pen in zip((series.upper_name, series.lower_name), _pens(series)):
+        for name, pen in zip(series.names, _pens(series)):
             painter.setPen(pen)
             painter.drawLine(QPointF(x, middle), QPointF(x + 2 * MARGIN, middle))
             painter.setPen(self.palette().windowText().color())
@@ -188,8 +187,7 @@ def _y_range(series: Series) -> tuple[float, float]:
 
 
 def _pens(series: Series) -> list[QPen]:
-    colors = (series.upper_color, series.lower_color) if series.lower_name else (series.upper_color,)
-    return [QPen(QColor(color), 2) for color in colors]
+    return [QPen(QColor(color), 2) for color in series.colors[: len(series.names)]]
 
 
 def _faded(color: QColor, alpha: int) -> QColor:

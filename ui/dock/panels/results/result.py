@@ -18,7 +18,7 @@ DISTANCES, PROOF, SCENARIOS, SITES = range(4)
 
 @dataclass(frozen=True)
 class ResultView:
-    """`series` and `rows` are the bounds, over time or over p.
+    """`series` and `rows` are the bounds, over time or over p. `columns` head the rows.
 
     `figures` and `sites` begin with their headings. `offer` labels the button that solves for a share.
     """
@@ -34,7 +34,7 @@ class ResultView:
     scenarios: TextRows = ()
     chosen_scenario: int = -1
     tip: str = ""
-    rows_are_shares: bool = False
+    columns: Sequence[tuple[str, str]] = ()
     sites: TextRows = ()
     sites_title: str = ""
     offer: str = ""
@@ -56,7 +56,7 @@ class ResultPanel(QWidget):
         self._shares.setToolTip(tr("How much of the demand is within each distance of a site"))
         self.chart = BoundsChart("chart", lines=7)
         self.chart.setToolTip(tr("The best possible answer lies in the shaded band"))
-        self.table = RowTable("curve", tr("Click a row to see its placement on the map"), _curve_columns())
+        self.table = RowTable("curve", tr("Click a row to see its placement on the map"), [("", "")] * 3)
         tip = tr("Click a scenario to see it, and double-click its name to change it")
         self.scenarios = RowTable("scenarios", tip, scenario_columns, is_named=True)
         self._sites = GridTable("site_figures")
@@ -86,7 +86,8 @@ class ResultPanel(QWidget):
         self._sites.show_grid(view.sites)
         self.offer.setText(view.offer)
         self.offer.setVisible(bool(view.offer) and not busy)
-        self.table.set_columns(_share_columns() if view.rows_are_shares else _curve_columns())
+        if view.rows:
+            self.table.set_columns(view.columns)
         self.table.show_rows(view.rows)
         if not busy or self.table.currentRow() < 0:
             self.table.choose(view.chosen_row)
@@ -172,21 +173,3 @@ def _tabs() -> QTabBar:
     ):
         tabs.setTabToolTip(tabs.addTab(title), tip)
     return tabs
-
-
-def _curve_columns() -> list[tuple[str, str]]:
-    return [
-        (tr("Centers"), tr("The number of new centers")),
-        (tr("Radius"), tr("The distance of the farthest demand")),
-        (tr("Lower bound"), tr("No placement of so many centers can beat this")),
-        (tr("Gap"), tr("The most by which the radius can exceed the best possible")),
-    ]
-
-
-def _share_columns() -> list[tuple[str, str]]:
-    return [
-        (tr("Centers"), tr("The number of new centers")),
-        (tr("Share"), tr("The share that is within the reach")),
-        (tr("Upper bound"), tr("No placement of so many centers reaches more")),
-        (tr("Gap"), tr("The most percentage points by which the share can fall short of the best possible")),
-    ]

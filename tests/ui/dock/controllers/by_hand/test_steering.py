@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from pcenter.ui.answers.verification import check_answer
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.files.record import read_package
+from pcenter.ui.solving.verification import check_answer
 
 UTM = "EPSG:32636"
 SCALE = 0.9996

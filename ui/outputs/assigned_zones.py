@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....pcenter_core.drawing import Zone
-from ....pcenter_core.drawing.demand import Demand
-from ....pcenter_core.geodesy.frame import Frame
-from ....pcenter_core.geodesy.longitudes import Longitudes
-from ....pcenter_core.geodesy.measures import ground_area, ground_length
-from ....pcenter_core.inputs import clean_geometries
-from ...answers.answer import Answer
-from ...inputs.request import Inputs
-from .sites import sites_of
+from ...pcenter_core.drawing import Zone
+from ...pcenter_core.drawing.demand import Demand
+from ...pcenter_core.geodesy.frame import Frame
+from ...pcenter_core.geodesy.longitudes import Longitudes
+from ...pcenter_core.geodesy.measures import ground_area, ground_length
+from ...pcenter_core.inputs import clean_geometries
+from ..answers.answer import Answer
+from ..inputs.request import Inputs
 
 
 def assigned_zones(inputs: Inputs, answer: Answer) -> list[Zone]:
@@ -20,10 +19,9 @@ def assigned_zones(inputs: Inputs, answer: Answer) -> list[Zone]:
     assigned, distances = answer.outcome.assigned, answer.outcome.distances
     if assigned is None or distances is None:
         return []
-    existing, new = sites_of(inputs, answer)
     frame, zones = Frame(inputs.core_crs), []
     # The core lists the new centers first.
-    for site in np.roll(np.arange(len(existing) + len(new)), len(existing)):
+    for site in np.roll(np.arange(len(answer.sites)), 0 if inputs.existing is None else len(inputs.existing)):
         features = np.flatnonzero(assigned == site)
         shapes = clean_geometries([inputs.demand[index] for index in features])[0] if len(features) else []
         served = Demand.of(shapes, Longitudes.of(frame))

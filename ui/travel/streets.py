@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import struct
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,19 +10,18 @@ import numpy as np
 from shapely import wkb
 from shapely.geometry import GeometryCollection, MultiPoint
 
-from ....pcenter_core import Roads
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.drawing import Zone
-from ....pcenter_core.geodesy.frame import Frame
-from ....pcenter_core.geodesy.measures import ground_length
-from ....pcenter_core.spaces.roads.drawing import StreetMap, Stretch
-from ....pcenter_core.stopping import check_stop
-from ...answers.answer import Answer
-from ...inputs.distances import ground_distances
-from ...inputs.request import Inputs
-from .. import tables
-from ..tables import Table
-from .shapes import Record, values_of
+from ...pcenter_core import Roads
+from ...pcenter_core.drawing import Zone
+from ...pcenter_core.geodesy.frame import Frame
+from ...pcenter_core.geodesy.measures import ground_length
+from ...pcenter_core.spaces.roads.drawing import StreetMap, Stretch
+from ...pcenter_core.stopping import check_stop
+from ..answers.answer import Answer
+from ..inputs.distances import ground_distances
+from ..inputs.request import Inputs
+from ..outputs import tables
+from ..outputs.shapes import Record, lines_wkb, values_of
+from ..outputs.tables import Table
 
 # More shades than this cannot be told apart on a thin line.
 _MOST_BANDS = 6
@@ -32,10 +30,11 @@ _ROUTE_FIELDS = ("site", "site_label", "distance", "length")
 
 
 class Streets:
-    """How the `sites`, in the order of their numbers, serve the demand. Each street goes to the nearest."""
+    """How an answer's sites serve the demand. Each street goes to the nearest."""
 
-    def __init__(self, inputs: Inputs, answer: Answer, roads: Roads, sites: Floats) -> None:
-        self._inputs, self._roads, self._sites = inputs, roads, sites
+    def __init__(self, inputs: Inputs, answer: Answer, roads: Roads, is_partial: bool) -> None:
+        sites = answer.sites
+        self._inputs, self._roads, self._sites, self._is_partial = inputs, roads, sites, is_partial
         self._frame, self._question = Frame(inputs.core_crs), answer.question
         self._map = StreetMap(inputs.demand, roads, crs=inputs.core_crs, weights=inputs.weights)
         check_stop()
@@ -45,7 +44,7 @@ class Streets:
             farthest = max(
                 (one.end_cost for one in uncut.streets + uncut.connectors if one.site >= 0), default=0.0
             )
-        self._limits = band_limits(answer, farthest)
+        self._limits = band_limits(answer, farthest, is_partial)
         self._service = self._map.service(sites, self._limits)
 
     def zones(self) -> list[Zone]:
@@ -82,7 +81,7 @@ class Streets:
         if not stretches:
             everywhere = StreetMap(self._roads.lines, self._roads, crs=self._inputs.core_crs)
             stretches = everywhere.service(self._sites, self._limits).streets
-        if self._question.is_partial or not self._service.streets:
+        if self._is_partial or not self._service.streets:
             stretches = [stretch for stretch in stretches if stretch.start_cost < self._limits[-1]]
         bands = defaultdict(list)
         numbers = np.searchsorted(self._limits, [stretch.start_cost for stretch in stretches], side="right")
@@ -108,7 +107,7 @@ class Streets:
     def _route(self, sites: list[Record]) -> Table:
         """Empty with a share or backups, where the longest way to a nearest site is not the radius."""
         route, rows = self._service.route, []
-        if route.length and not (self._question.is_partial or self._question.backups):
+        if route.length and not (self._is_partial or self._question.backups):
             stretches = self._service.streets + self._service.connectors
             worst = max(stretches, key=lambda stretch: stretch.end_cost * stretch.weight)
             site = int(np.hypot(*(self._sites - route.coords[0]).T).argmin())
@@ -117,10 +116,10 @@ class Streets:
         return Table(tables.ROUTE, "LineString", _ROUTE_FIELDS, rows)
 
 
-def band_limits(answer: Answer, farthest: float) -> list[float]:
+def band_limits(answer: Answer, farthest: float, is_partial: bool) -> list[float]:
     """Where each band ends: at round costs, at any reach, and last at the farthest."""
     reach = answer.question.reach
-    if answer.question.is_partial and reach is not None and not answer.weighted:
+    if is_partial and reach is not None and not answer.weighted:
         farthest = reach  # from where demand is drawn as left out
     if farthest == 0:
         return [farthest]
@@ -145,6 +144,4 @@ def _by_site(stretches: Sequence[Stretch]) -> dict[int, list[Stretch]]:
 
 
 def _lines_wkb(stretches: Sequence[Stretch]) -> bytes:
-    """Packed by hand, since shapely 1.8 copies a line's coordinates one at a time."""
-    lines = (struct.pack("<BII", 1, 2, len(one.xy)) + one.xy.astype("<f8").tobytes() for one in stretches)
-    return struct.pack("<BII", 1, 5, len(stretches)) + b"".join(lines)
+    return lines_wkb([stretch.xy for stretch in stretches])

@@ -9,12 +9,12 @@ from typing import Any
 from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.geometry.shapes import coordinate_lists, parts
-from ...inputs.reprojection import wgs84_positions
-from ...inputs.request import Inputs
-from .. import tables
-from ..tables import Table
+from ...pcenter_core.arrays import Floats
+from ...pcenter_core.geometry.shapes import coordinate_lists, parts
+from ..inputs.reprojection import wgs84_positions
+from ..inputs.request import Inputs
+from . import tables
+from .tables import Table
 
 # Each kind of shape, and the field that says how much of it there is.
 MEASURES = {"MultiPolygon": "area", "MultiLineString": "length", "MultiPoint": "points"}

@@ -9,9 +9,9 @@ from ...pcenter_core.arrays import Floats
 from ...pcenter_core.questions.common.results import EXACT_GAP
 from ...pcenter_core.questions.share_curve import best_share
 from ...pcenter_core.result import PROVEN, STOPPED
+from ..answers.answer import Answer, Moment
+from ..goals import goal_of
 from ..inputs.request import COVER, FEWEST, MOST, TRADEOFF, Inputs, Question
-from .answer import Answer, Moment
-from .solver import bounds_of
 
 # Settings that change neither what a placement achieves nor what none can beat. Any other one does.
 _NEUTRAL = ("p", "p_min", "p_max", "gap", "time_limit", "seed", "solver", "unit")
@@ -75,7 +75,7 @@ class EarlierAnswer:
         return bool(self._known) and proven == asked and not self._is_proven(reported)
 
     def _joined(self, latest: Result, others: list[Result]) -> Result:
-        best = (best_share if self._question.seeks_share else self._best_radius)(latest, others)
+        best = (best_share if goal_of(self._question).seeks_share else self._best_radius)(latest, others)
         unproven = STOPPED if latest.status == PROVEN else latest.status
         status = PROVEN if self._is_proven(best) else unproven
         return replace(_taking(best, latest, "seconds"), status=status)
@@ -98,7 +98,7 @@ class EarlierAnswer:
         return replace(best, lower_bound=min(proof.lower_bound, best.radius))
 
     def _narrowed(self, history: tuple[Moment, ...]) -> tuple[Moment, ...]:
-        upper, lower = bounds_of(self._question, self._known[0])
+        upper, lower = goal_of(self._question).bracket(self._known[0])
         return tuple((at, min(high, upper), max(low, lower)) for at, high, low in history)
 
     def _is_asked(self, result: Result) -> bool:
@@ -114,7 +114,7 @@ class EarlierAnswer:
 
 
 def _problem(question: Question) -> Question:
-    kind = MOST if question.seeks_share else COVER if question.kind == TRADEOFF else question.kind
+    kind = MOST if goal_of(question).seeks_share else COVER if question.kind == TRADEOFF else question.kind
     return replace(question, kind=kind, **{name: getattr(Question(), name) for name in _NEUTRAL})
 
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.questions.common.combinations import UNSUPPORTED
+from ..goals import goal_of
 from ..inputs.request import Inputs, Question
-from ..inputs.travel import ROADS
 from ..translation import tr
+from ..travel import way_of
 
 
 def standard_options(inputs: Inputs, question: Question) -> dict[str, Any]:
@@ -32,7 +33,10 @@ def standard_options(inputs: Inputs, question: Question) -> dict[str, Any]:
 
 def require_supported(inputs: Inputs, question: Question) -> None:
     """The core's refusals, in the words of the dock and of Processing."""
-    asked = {*standard_options(inputs, question), *(["most_covered"] if question.seeks_share else [])}
+    asked = {
+        *standard_options(inputs, question),
+        *(["most_covered"] if goal_of(question).seeks_share else []),
+    }
     names = {
         "most_covered": tr("The largest share within a reach"),
         "share": tr("A share below 100%"),
@@ -50,9 +54,10 @@ def require_supported(inputs: Inputs, question: Question) -> None:
 def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
     """What is counted, where that may surprise."""
     has_capacity = "capacity" in standard_options(inputs, question)
-    if not (question.is_partial or has_capacity):
+    is_partial = goal_of(question).is_partial(question)
+    if not (is_partial or has_capacity):
         return
-    if question.is_partial and len(inputs.extra_points):
+    if is_partial and len(inputs.extra_points):
         yield tr("A share gives extra demand points no priority, so they may be left out.")
     if has_capacity and inputs.capacities is not None and (empty := int(np.isnan(inputs.capacities).sum())):
         text = (
@@ -65,7 +70,7 @@ def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
         return
     dimensions = {2 if shape.area else 1 if shape.length else 0 for shape in inputs.merged.shapes}
     unit = tr("map units") if inputs.planar else "m"
-    if inputs.travel.kind == ROADS and max(dimensions):  # a polygon stands for its streets
+    if way_of(inputs.travel).serves_streets and max(dimensions):
         dimensions, counted = {min(dimension, 1) for dimension in dimensions}, tr("street length in {}")
     else:
         counted = (tr("points"), tr("length in {}"), tr("area in {}²"))[max(dimensions)]

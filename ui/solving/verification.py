@@ -12,19 +12,20 @@ from typing import Any
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core import Matrix, PCenterError, Result
+from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
+from ..answers import pins
+from ..answers.allocation import ANY_WAY, candidates_at
+from ..answers.answer import Answer
 from ..geometry import crs_name, qgis_crs
+from ..goals import goal_of
 from ..inputs.reprojection import transformed
-from ..inputs.request import TRADEOFF, Inputs, source_labels
-from ..inputs.roads.profiles import LEGACY, PROFILES, profile_titles
-from ..inputs.travel import ROADS
+from ..inputs.request import Inputs, source_labels
 from ..translation import tr
-from . import pins
-from .allocation import ANY_WAY, candidates_at
-from .answer import Answer, damaged
+from ..travel import way_of
+from .by_hand import needs_search
 from .solver import claim_options
 
 _CONSTRAINTS = (
@@ -45,18 +46,10 @@ _REPROJECTION_METRES = 0.01
 _LEAST_SECONDS = 0.001
 
 
-def profile_of(answer: Answer) -> str:
-    """Empty unless it was made along roads. Version 1.1 recorded none."""
-    profile = answer.sources.get("profile", LEGACY)
-    if profile not in PROFILES:
-        raise damaged("profile")
-    return profile if answer.travel.kind == ROADS else ""
-
-
 def require_same_roles(answer: Answer, inputs: Inputs) -> None:
     """Without one of its constraints a sound result would be rejected, for a reason that is hard to see."""
     labels = source_labels()
-    roles = (*_CONSTRAINTS, *(["population_field"] if _counts_population(answer) else []))
+    roles = (*_CONSTRAINTS, *(["population_field"] if needs_search(answer) else []))
     missing = [role for role in roles if role in answer.sources and role not in inputs.sources]
     if missing:
         listed = "; ".join(f"{labels[role]}: {answer.sources[role]}" for role in missing)
@@ -69,9 +62,7 @@ def require_same_roles(answer: Answer, inputs: Inputs) -> None:
                 answer.sources.get("travel", tr("straight lines"))
             )
         )
-    if (profile := profile_of(answer)) != inputs.sources.get("profile", ""):
-        text = tr("The result was made with the profile '{}'. Choose that one, or none.")
-        raise PCenterError(text.format(profile_titles()[profile]))
+    way_of(answer.travel).require_same(answer, inputs)
 
 
 def in_one_crs(
@@ -81,7 +72,7 @@ def in_one_crs(
     source, target = qgis_crs(answer.crs), qgis_crs(inputs.crs)
     if source == target or (answer.planar and inputs.planar):
         return answer, inputs
-    if not inputs.travel.is_straight:
+    if not way_of(inputs.travel).is_continuous:
         raise PCenterError(
             tr(
                 "The result was made in {}, and can be checked only there, since the least shift can change "
@@ -145,7 +136,7 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
         answer = replace(answer, results=tuple(replace(result, **blank) for result in answer.results))
         unchecked += _OF_POPULATION
     demand, options = _as_given(inputs, answer)
-    needs_order = answer.has_capacity or isinstance(options.get("travel"), Matrix)
+    needs_order = answer.has_capacity or way_of(inputs.travel).is_discrete
     for prefix, claim in _claims(demand, answer, needs_order):
         left = max(deadline - time.monotonic(), _LEAST_SECONDS)
         verdict = claim(**options, time_limit=left, should_stop=should_stop)
@@ -172,16 +163,12 @@ def _with_chosen(inputs: Inputs, result: Result) -> Result:
     return replace(result, chosen=candidates_at(inputs, result.centers, result.capacities))
 
 
-def _counts_population(answer: Answer) -> bool:
-    return answer.question.is_partial or answer.has_capacity
-
-
 def _as_given(inputs: Inputs, answer: Answer) -> tuple[list[BaseGeometry], dict[str, Any]]:
     """The demand and the verifier's options, with each limit on its own."""
     options = claim_options(inputs, answer.question)
     if (original := inputs.original) is None:
         return inputs.demand, options
-    if _counts_population(answer):
+    if needs_search(answer):
         # These claims are about the features as they were read: cut to the extent, with their population.
         return inputs.demand, {
             **options,
@@ -201,7 +188,7 @@ def _claims(
     """Unless a matrix or a capacity `needs_order`, the candidates may be given again in any order."""
     question = answer.question
     if answer.evaluation is not None:
-        if answer.evaluation.radius == math.inf and not answer.travel.is_straight:
+        if answer.evaluation.radius == math.inf and not way_of(answer.travel).is_continuous:
             yield "", partial(_verify_no_way, demand)
         else:
             yield "", partial(verify, demand, no_points(), answer.evaluation.radius, 0.0)
@@ -209,7 +196,7 @@ def _claims(
         claimed = result if needs_order else replace(result, chosen=None)
         if question.reach is not None:  # for the reach that was asked, whatever the result says
             claimed = replace(claimed, reach=question.reach)
-        prefix = f"p = {result.p}: " if question.kind == TRADEOFF else ""
+        prefix = f"p = {result.p}: " if goal_of(question).is_curve else ""
         yield prefix, partial(verify_result, demand, claimed)
 
 

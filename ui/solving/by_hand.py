@@ -9,17 +9,17 @@ import numpy as np
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, no_points
-from ..inputs.request import COVER, FEWEST, MOST, Inputs, Question
-from ..inputs.roads.layer import RoadTravel
+from ..answers.allocation import allocation_of, coverage_of, order_on_map
+from ..answers.answer import BY_HAND, Answer
+from ..answers.pins import broken_limit, has_pins, joined, pins_of, unpinned, with_pins
+from ..goals import goal_of
+from ..goals.least_radius import LeastRadius
+from ..goals.most_covered import MostCovered
+from ..inputs.request import Inputs, Question
 from ..translation import tr
-from ..units import UP
-from .allocation import allocation_of, coverage_of, order_on_map
-from .answer import Answer
-from .pins import broken_limit, has_pins, joined, pins_of, unpinned, with_pins
+from ..travel import way_of
 from .solver import answer_question
 
-# A status beside those of the core.
-BY_HAND = "by hand"
 _ACHIEVED = (
     *("centers", "radius", "distance", "farthest", "covered_share", "assigned", "distances"),
     *("loads", "capacities", "mean_distance", "percentiles", "is_sampled"),
@@ -30,9 +30,9 @@ _MEASURING_GAP = 1e-4
 
 def snapped(inputs: Inputs, place: tuple[float, float], others: Floats) -> Floats:
     """Where a center that is dropped here stands: on the nearest free candidate, or else on any road."""
-    if inputs.candidates is None and isinstance(inputs.travel, RoadTravel):
-        return np.array(inputs.travel.on_street(np.array([place]), inputs.core_crs)[0])
-    free = no_points() if inputs.candidates is None else unpinned(inputs.candidates, others)
+    if inputs.candidates is None:
+        return way_of(inputs.travel).snapped(inputs, np.array(place))
+    free = unpinned(inputs.candidates, others)
     return free[np.hypot(*(free - place).T).argmin()] if len(free) else np.array(place)
 
 
@@ -52,22 +52,19 @@ def accepted(
     result = measured(inputs, solved, centers, question.time_limit, should_stop)
     if result.radius == np.inf:
         raise PCenterError(tr("This placement leaves the red demand without a way. Move a center back."))
-    if question.kind == FEWEST and question.reach is not None and result.radius > question.reach:
-        text = tr("This placement needs {radius}, which is beyond the reach of {reach}. Move a center back.")
-        raise PCenterError(
-            text.format(
-                radius=solved.unit.format(result.radius, UP), reach=solved.unit.format(question.reach)
-            )
-        )
+    goal = goal_of(question)
+    goal.require_met(solved, result)
     # A bound holds under more pins than it was proven for, and not under fewer.
     if not set(solved.question.pinned) <= set(question.pinned):
         result = replace(result, lower_bound=0.0, witness=no_points(), witness_weights=np.empty(0))
-        if question.kind == MOST:
-            result = replace(result, share_upper_bound=1.0)
-        if question.kind == FEWEST:
-            result = replace(result, p_lower_bound=0, p_witness=None, p_witness_weights=None)
+        result = replace(result, **goal.no_bound)
     asked = replace(solved.question, pinned=question.pinned)
     return replace(solved, question=asked, results=(result,), shown=0, history=())
+
+
+def needs_search(answer: Answer) -> bool:
+    """Under a share or a capacity, the radius is not that of the farthest point from its nearest site."""
+    return goal_of(answer.question).is_partial(answer.question) or answer.has_capacity
 
 
 def measured(
@@ -78,8 +75,8 @@ def measured(
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """The result of `solved` with these centers, and what they achieve by its standard."""
-    result, question = solved.results[solved.shown], solved.question
-    if question.is_partial or solved.has_capacity:
+    result, question = solved.shown_result, solved.question
+    if needs_search(solved):
         found = _with_all_pinned(inputs, replace(question, time_limit=seconds), centers, should_stop)
         achieved = {name: getattr(found, name) for name in _ACHIEVED}
         if result.share_upper_bound is not None:
@@ -104,7 +101,9 @@ def _with_all_pinned(
     inputs: Inputs, question: Question, centers: Floats, should_stop: Callable[[], bool] | None
 ) -> Result:
     """The radius of a share and an assignment are searched for, even when no center is left to place."""
-    kind, reach = (MOST, question.reach) if question.seeks_share else (COVER, None)
+    kind, reach = (
+        (MostCovered.id, question.reach) if goal_of(question).seeks_share else (LeastRadius.id, None)
+    )
     asked = replace(question, kind=kind, reach=reach, p=0, pinned=(), gap=_MEASURING_GAP)
     standing = with_pins(replace(inputs, allowed=None, excluded=None), centers)
     return joined(inputs, answer_question(standing, asked, should_stop=should_stop).results[0], centers)

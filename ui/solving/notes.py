@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...pcenter_core.model.problem import weightless_note
+from ..answers.answer import placement_notes
 from ..inputs.request import Inputs, Question
 from ..translation import tr
 from ..units import format_number
-from .answer import placement_notes
 from .standards import standard_notes
 
 

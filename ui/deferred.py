@@ -1,0 +1,23 @@
+"""The core, imported on first use.
+
+Processing lists the options, goals and ways of travel as QGIS starts, when numpy or shapely may be missing.
+Their modules therefore reach the core through `core`, and import anything else that needs it inside a method.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["core"]
+
+
+class _Core:
+    def __getattr__(self, name: str) -> Any:
+        return getattr(import_module("..pcenter_core", __package__), name)
+
+
+if TYPE_CHECKING:
+    from .. import pcenter_core as core
+else:
+    core = _Core()

@@ -1,0 +1,88 @@
+"""The fewest centers for a reach: the location set covering problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..deferred import core
+from ..translation import tr
+from ..units import UP
+from . import sentences
+from .goal import Axis, Goal, required_reach
+
+if TYPE_CHECKING:
+    from ...pcenter_core import Result
+    from ..answers.answer import Answer
+    from ..inputs.request import Question
+
+
+class Fewest(Goal):
+    id = "fewest"
+    title = tr("How many centers do I need?")
+    has_gap = False
+    witness = "p_witness"
+    no_bound: ClassVar = {"p_lower_bound": 0, "p_witness": None, "p_witness_weights": None}
+
+    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
+        return [core.fewest(demand, required_reach(question), **keywords)]
+
+    def bracket(self, result: Result) -> tuple[int, int]:
+        return result.p, result.p_lower_bound or 0
+
+    def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
+        return sentences.count_centers(result.p), sentences.count_centers(result.p_lower_bound or 0)
+
+    def progress(self, question: Question, result: Result) -> float:
+        return 1 / (1 + max(result.p - (result.p_lower_bound or 0), 0))
+
+    def require_met(self, answer: Answer, result: Result) -> None:
+        if result.radius > (reach := required_reach(answer.question)):
+            text = tr("This placement needs {}, which is beyond the reach of {}. Move a center back.")
+            unit = answer.unit
+            raise core.PCenterError(text.format(unit.format(result.radius, UP), unit.format(reach)))
+
+    def axis(self, answer: Answer, largest: float) -> Axis:
+        full_names = tr("Centers that cover"), tr("Lower bound")
+        return Axis(tr("Centers"), (tr("Enough"), tr("Needed")), full_names, least_step=1)
+
+    def wording(self, question: Question) -> str:
+        if question.share < 1:
+            return tr("How many centers bring {share} of the {noun} within {reach}?")
+        return tr("How many centers bring all demand within {reach}?")
+
+    def headline(self, answer: Answer) -> str:
+        count, bound = self.bracket(answer.shown_result)
+        if count == 0:
+            return tr("None: the existing sites suffice")
+        centers = sentences.held_to(answer, sentences.new_centers(answer.shown_result, count))
+        if count == bound:
+            return tr("{}, proven minimal").format(centers)
+        if bound <= 1:
+            return tr("{}; fewer may do").format(centers)
+        return tr("{}; at least {} are needed").format(centers, sentences.count_centers(bound))
+
+    def claims(self, answer: Answer) -> Iterator[str]:
+        count, bound = self.bracket(answer.shown_result)
+        part, reach = tr("all demand"), answer.reach_text
+        if answer.question.share < 1:
+            part = tr("at least {} of the {}").format(answer.share_text, answer.share_noun)
+        else:
+            reach = sentences.held_to(answer, reach)
+        if count == 0:
+            yield tr("The existing sites already have {part} within {reach}.").format(part=part, reach=reach)
+        else:
+            yield tr("With {centers}, {part} is within {reach}.").format(
+                centers=sentences.new_centers(answer.shown_result, count), part=part, reach=reach
+            )
+        if bound > max(len(answer.question.pinned), 1):
+            yield tr("No placement of {} can do that.").format(sentences.placed_centers(answer, bound - 1))
+        yield from sentences.farthest(answer)
+
+    def guarantee(self, answer: Answer) -> str:
+        if achieved := sentences.standard_met(answer):
+            return achieved + " " + tr("No method can do so with fewer centers than are proven to be needed.")
+        return tr(
+            "The guarantee: these sites reach all of the demand, not only a sample of it, and no method "
+            "can do so with fewer centers than are proven to be needed."
+        )

@@ -1,0 +1,110 @@
+"""What every goal provides. The dock, Processing and the report know a goal only through this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from ..deferred import core
+from ..translation import tr
+from ..units import format_number
+from .sentences import held_to
+
+if TYPE_CHECKING:
+    from ...pcenter_core import Result
+    from ..answers.answer import Answer
+    from ..inputs.request import Question
+
+
+class Axis(NamedTuple):
+    """How a chart shows a goal's values: divided by `size`, and followed by `suffix`.
+
+    `names` label the achieved value and the bound in the dock, and `full_names` do so in the report.
+    """
+
+    title: str
+    names: tuple[str, str]
+    full_names: tuple[str, str]
+    size: float = 1.0
+    suffix: str = ""
+    least_step: float = 0.0
+
+    def format(self, value: float) -> str:
+        return (format_number(value / self.size) + self.suffix).strip()
+
+
+class Goal:
+    # Stored with answers and projects, and the name of the Processing algorithm.
+    id: ClassVar[str]
+    # As the dock lists it.
+    title: ClassVar[str]
+
+    # Whether it places new centers. Otherwise it only measures the existing sites.
+    builds: ClassVar[bool] = True
+    # Whether the reach is given and the covered share is the answer, so that larger is better.
+    seeks_share: ClassVar[bool] = False
+    # Whether it has a result for each p of a range.
+    is_curve: ClassVar[bool] = False
+    # Whether the acceptable error ends the run.
+    has_gap: ClassVar[bool] = True
+    can_step: ClassVar[bool] = False
+    # The field of a `Result` with the demand points that prove the bound.
+    witness: ClassVar[str] = "witness"
+    # The fields of a `Result` that hold the goal's own bound, as they are when nothing is proven.
+    no_bound: ClassVar[dict[str, Any]] = {}
+
+    def charting(self, measure: str) -> Goal:
+        """A trade-off has a variant for each measure that it can chart."""
+        return self
+
+    def is_partial(self, question: Question) -> bool:
+        """Whether some demand may be left out."""
+        return self.seeks_share or question.share < 1
+
+    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
+        """Runs the core's function for this goal."""
+        raise NotImplementedError
+
+    def bracket(self, result: Result) -> tuple[float, float]:
+        """The achieved value and the bound, the larger first."""
+        raise NotImplementedError
+
+    def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
+        """The achieved value and then the bound, each rounded so that it stays true."""
+        raise NotImplementedError
+
+    def progress(self, question: Question, result: Result) -> float:
+        """How much of the proof is done, from 0 to 1."""
+        return question.gap / result.gap if result.gap else 1.0
+
+    def require_met(self, answer: Answer, result: Result) -> None:
+        """Refuses a placement by hand that does not answer the question."""
+
+    def axis(self, answer: Answer, largest: float) -> Axis:
+        raise NotImplementedError
+
+    def wording(self, question: Question) -> str:
+        """The question as a sentence, with the placeholders that `summary.question_text` fills."""
+        raise NotImplementedError
+
+    def headline(self, answer: Answer) -> str:
+        raise NotImplementedError
+
+    def achieved(self, answer: Answer, outcome: Any) -> str:
+        """The achieved value with its standard, for a title or a what-if."""
+        return held_to(answer, answer.format_radius(outcome.radius))
+
+    def claims(self, answer: Answer) -> Iterator[str]:
+        """Sentences on what is achieved and what is proven."""
+        raise NotImplementedError
+
+    def guarantee(self, answer: Answer) -> str:
+        """The promise, for a reader who has only the report. It may hold {distance}."""
+        raise NotImplementedError
+
+
+def required_reach(question: Question) -> float:
+    if question.reach is None:
+        text = tr("There is no reach. Type how far one center reaches, such as 5 km or 8 min.")
+        raise core.PCenterError(text)
+    return question.reach

@@ -1,0 +1,104 @@
+"""The least radius for p centers: the p-center problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..deferred import core
+from ..translation import tr
+from ..units import EXACT, format_gap, format_percent
+from . import sentences
+from .goal import Axis, Goal
+
+if TYPE_CHECKING:
+    from ...pcenter_core import Result
+    from ..answers.answer import Answer
+    from ..inputs.request import Question
+
+# A wider gap says little as a percentage, so the headline gives the bound itself.
+_WIDE_GAP = 0.2
+# The projection's part of the gap is mentioned once it is this large. On the sphere it never is.
+_NOTABLE_PROJECTION = 0.004
+
+
+class LeastRadius(Goal):
+    id = "cover"
+    title = tr("Where should the centers go?")
+    can_step = True
+
+    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
+        return [core.solve(demand, question.p, **keywords)]
+
+    def bracket(self, result: Result) -> tuple[float, float]:
+        return result.radius, result.lower_bound
+
+    def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
+        return answer.format_radius(result.radius), answer.format_bound(result.lower_bound)
+
+    def axis(self, answer: Answer, largest: float) -> Axis:
+        size, unit = answer.unit.axis(largest)
+        title, names = unit or answer.unit.stored, (tr("Radius"), tr("Lower bound"))
+        return Axis(answer.mark_weighted(title), names, names, size, f" {unit}")
+
+    def wording(self, question: Question) -> str:
+        if question.share < 1:
+            return tr("Where should {centers} stand, so that {share} of the {noun} is as near as can be?")
+        return tr("Where should {centers} stand, so that the farthest demand is as near as can be?")
+
+    def headline(self, answer: Answer) -> str:
+        result, asked = answer.shown_result, answer.question.gap
+        radius = self.achieved(answer, result)
+        if result.gap < EXACT:
+            return tr("{}, proven optimal").format(radius)
+        if not math.isfinite(result.gap):
+            return tr("{}, with no lower bound yet").format(radius)
+        if result.gap > _WIDE_GAP:
+            text = tr("{radius}; no placement can beat {bound}")
+            return text.format(radius=radius, bound=answer.format_bound(result.lower_bound))
+        gap = format_percent(asked, 4) if result.gap <= asked <= _WIDE_GAP else format_gap(result.gap)
+        return tr("{radius}, proven within {gap}").format(radius=radius, gap=gap)
+
+    def claims(self, answer: Answer) -> Iterator[str]:
+        result = answer.shown_result
+        yield from sentences.farthest(answer)
+        if result.lower_bound > 0:
+            text = (
+                tr("No permitted placement of {centers} can beat {bound}.")
+                if answer.is_restricted
+                else tr("No placement of {centers} can beat {bound}.")
+            )
+            bound = sentences.held_to(answer, answer.format_bound(result.lower_bound))
+            yield text.format(centers=sentences.placed_centers(answer, result.p), bound=bound)
+        if len(result.existing) and not len(result.centers) and result.p:
+            text = tr("The existing sites already suffice: no new center was found that shortens this {}.")
+            yield text.format(answer.unit.noun)
+        elif len(result.centers) < result.p:
+            text = tr("Only {placed} of the {p} are placed: more would not shorten this {distance}.")
+            yield text.format(placed=len(result.centers), p=result.p, distance=answer.unit.noun)
+        if answer.enough_centers is not None and len(result.centers):
+            yield _enough(result, answer.enough_centers)
+        is_notable = result.status == core.result.PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
+        if is_notable and math.isfinite(result.gap):
+            yield tr("Of the gap of {gap}, up to {part} comes from simplifying the Earth's shape.").format(
+                gap=format_gap(result.gap), part=format_gap(min(result.projection_gap, result.gap))
+            )
+
+    def guarantee(self, answer: Answer) -> str:
+        if achieved := sentences.standard_met(answer):
+            return achieved + " " + tr("No method can do so within less than the lower bound.")
+        return tr(
+            "The guarantee: the farthest {distance} holds for all of the demand, not only a sample of it, "
+            "and no method can find a placement that beats the lower bound. The best possible lies between "
+            "the two."
+        )
+
+
+def _enough(result: Result, count: int) -> str:
+    if count == 0:
+        reached = tr("The existing sites alone reach the same radius.")
+    else:
+        reached = tr("The same radius can be reached with {}.").format(sentences.new_centers(result, count))
+    marked = tr("The red triangle marks the place that fixes it; further centers shorten other trips.")
+    return f"{reached} {marked}"

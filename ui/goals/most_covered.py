@@ -1,0 +1,89 @@
+"""The largest share within a reach of p centers: the maximal covering location problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..deferred import core
+from ..translation import tr
+from ..units import EXACT, UP, format_gap, format_percent, format_share
+from . import sentences
+from .goal import Axis, Goal, required_reach
+
+if TYPE_CHECKING:
+    from ...pcenter_core import Result
+    from ..answers.answer import Answer
+    from ..inputs.request import Question
+
+
+class MostCovered(Goal):
+    id = "mostcovered"
+    title = tr("How many can p sites reach?")
+    seeks_share = True
+    no_bound: ClassVar = {"share_upper_bound": 1.0}
+
+    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
+        return [core.most_covered(demand, question.p, required_reach(question), **keywords)]
+
+    def bracket(self, result: Result) -> tuple[float, float]:
+        return result.share_upper_bound or 0.0, result.covered_share or 0.0
+
+    def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
+        bound, share = self.bracket(result)
+        return format_share(share), format_percent(bound, 3, UP)
+
+    def axis(self, answer: Answer, largest: float) -> Axis:
+        reach, bound = answer.reach_text, tr("Upper bound")
+        names, full_names = (tr("Within {}").format(reach), bound), (tr("Share reached"), bound)
+        return Axis(tr("Percent within {}").format(reach), names, full_names, 0.01, "%", least_step=0.01)
+
+    def wording(self, question: Question) -> str:
+        return tr("How much of the {noun} can {centers} bring within {reach}?")
+
+    def achieved(self, answer: Answer, outcome: Any) -> str:
+        return tr("{} within {}").format(format_share(outcome.covered_share or 0.0), answer.reach_text)
+
+    def headline(self, answer: Answer) -> str:
+        result = answer.shown_result
+        share = self.achieved(answer, result)
+        if result.gap < EXACT:
+            return tr("{}, proven optimal").format(share)
+        if result.share_upper_bound != 1:
+            return tr("{}; no placement can beat {}").format(share, self.bracket_texts(answer, result)[1])
+        if result.status == core.result.PROVEN:
+            return tr("{}, proven within {}").format(share, format_gap(result.gap))
+        return tr("{}; more may be possible").format(share)
+
+    def claims(self, answer: Answer) -> Iterator[str]:
+        result = answer.shown_result
+        yield sentences.share_within(answer, answer.reach_text)
+        centers = sentences.placed_centers(answer, result.p)
+        if result.gap < EXACT and result.covered_share != 1:
+            text = (
+                tr("No permitted placement of {} reaches more.")
+                if answer.is_restricted
+                else tr("No placement of {} reaches more.")
+            )
+            yield text.format(centers)
+        elif (result.share_upper_bound or 1.0) < 1:
+            text = (
+                tr("No permitted placement of {} reaches more than {}.")
+                if answer.is_restricted
+                else tr("No placement of {} reaches more than {}.")
+            )
+            yield text.format(centers, self.bracket_texts(answer, result)[1])
+        yield from sentences.left_out(answer)
+        if len(result.centers) < result.p:
+            text = (
+                tr("Only {} of the {} were placed before the run ended.")
+                if result.status in (core.result.TIME_LIMIT, core.result.STOPPED)
+                else tr("Only {} of the {} are placed: no further site was found to reach more.")
+            )
+            yield text.format(len(result.centers), result.p)
+
+    def guarantee(self, answer: Answer) -> str:
+        return tr(
+            "The guarantee: the share reached is measured on all of the demand, not on a sample of it, and "
+            "no method can find a placement that beats the upper bound. The best possible lies between them."
+        )

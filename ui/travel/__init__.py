@@ -1,0 +1,20 @@
+"""The ways of travel, one a file. `way.py` says what a way provides."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .matrix import ByTable
+from .roads import AlongRoads
+from .straight import Straight
+from .way import Way
+
+if TYPE_CHECKING:
+    from ..inputs.travel import Travel
+
+# In the order of the dock's list.
+WAYS = {way.id: way for way in (Straight(), AlongRoads(), ByTable())}
+
+
+def way_of(travel: Travel) -> Way:
+    return WAYS[travel.kind]
