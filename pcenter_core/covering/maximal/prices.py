@@ -49,13 +49,7 @@ def _differences(by_cell: csr_matrix) -> csr_matrix:
 
 
 def pricings(
-    matrix: csr_matrix,
-    population: Floats,
-    needs: Floats,
-    p: int,
-    start: tuple[Floats, Floats],
-    clock: Clock,
-    step_ratio: float = _STEP_RATIO,
+    matrix: csr_matrix, population: Floats, needs: Floats, p: int, start: tuple[Floats, Floats], clock: Clock
 ) -> Iterator[tuple[Floats, Floats]]:
     """Prices from 0 to 1, and uses of the circles that sum to p, after each run of primal-dual hybrid
     gradient steps. They improve on the whole, but not with every run.
@@ -71,8 +65,8 @@ def pricings(
         use_sizes = uses + p / len(uses)
         paid_sizes = paid + most * max(paid.mean(), 0.01)
         offered = runs.collected(paid_sizes)
-        use_steps = step_ratio * use_sizes / np.maximum(offered, 1e-3 * offered.max() + 1e-12)
-        paid_steps = paid_sizes / np.maximum(step_ratio * runs.reached(use_sizes), 1e-3)
+        use_steps = _STEP_RATIO * use_sizes / np.maximum(offered, 1e-3 * offered.max() + 1e-12)
+        paid_steps = paid_sizes / np.maximum(_STEP_RATIO * runs.reached(use_sizes), 1e-3)
         use_total, paid_total = np.zeros_like(uses), np.zeros_like(paid)
         for _ in range(_RESTART):
             moved, level = _summing_to(p, uses + use_steps * runs.collected(paid), use_steps, level)

@@ -15,10 +15,9 @@ from scipy.sparse import csr_matrix, vstack
 from ...arrays import Floats, Ints, no_points
 from ...clock import Clock
 from ...covering import Solver
-from ...covering.maximal.cases import Case, Cases
 from ...covering.maximal.choice import Choice
 from ...covering.maximal.prices import merged_cells, pricings
-from ...spaces.population import PRICE_PARTS, SHARE_ROUNDING, Cells, DualBound, Population, in_parts
+from ...spaces.population import PRICE_PARTS, SHARE_ROUNDING, Cells, DualBound, Population
 
 # Cells are cut again once the reach has changed by this factor, and more finely after so many pricings.
 _RECUT_FACTOR = 1.25
@@ -35,8 +34,6 @@ _LEAST_SLIDE_GAIN = 2e-5
 _SHAKES_PER_CENTER, _MOST_SHAKES = 4, 200
 # The exact solver settles the first size at once. Beyond the second it would only keep the search waiting.
 _SMALL_ENTRIES, _LARGEST_ENTRIES = 20_000, 600_000
-# Beyond this size the exact solver seldom ends within a minute, so the choices are split into cases first.
-_SPLIT_ENTRIES = 100_000
 
 
 class Priced(NamedTuple):
@@ -45,22 +42,9 @@ class Priced(NamedTuple):
     dual_bound: DualBound
     cells: Cells
     prices: Floats
-    cases: Cases | None = None
 
     def certificate(self) -> dict[str, Any]:
-        if self.cases is None:
-            return {"whole_price": PRICE_PARTS, **self.cells.evidence(self.prices)}
-        every_cell = self.cells.evidence(np.ones(len(self.prices)))
-        cases = _described(self.cases.root, self.cases.bonus)
-        return {"whole_price": PRICE_PARTS, **every_cell, "prices": in_parts(self.prices), "cases": cases}
-
-
-def _described(case: Case, bonus: float) -> dict[str, Any]:
-    if case.group is None:
-        prices, groups = np.split(case.prices, [len(case.prices) - len(case.required)])
-        return {"prices": in_parts(prices), "bonuses": (groups * bonus).tolist()}
-    parts = dict(zip(("without", "with"), (_described(part, bonus) for part in case.parts)))
-    return {"points": case.group.cells.tolist(), "least": case.group.least, **parts}
+        return {"whole_price": PRICE_PARTS, **self.cells.evidence(self.prices)}
 
 
 class MaximalCover:
@@ -191,12 +175,6 @@ class MaximalCover:
         if chosen is None or share < least:
             return least, None
         return share, self.cells.settled(self._sites[rows[chosen]], self.reach)
-
-    def cases(self, p: int, least: float, priced: Priced) -> Cases | None:
-        """The choices of p listed sites, ready to be split. None if the exact solver suits them better."""
-        if not self.is_listed or self._matrix[self._possible(p, least, priced)].nnz <= _SPLIT_ENTRIES:
-            return None
-        return Cases(self._matrix, self._open, p, (priced.prices, self._uses), PRICE_PARTS)
 
     def _possible(self, p: int, least: float, priced: Priced) -> Ints:
         """The sites that the prices do not rule out of a choice with that share."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...arrays import Floats
 from ...clock import Clock
-from ...covering.maximal.cases import Cases
 from ...spaces.population import SHARE_ROUNDING, Population
 from ...spaces.starts import with_enough_sites
 from ...spaces.study import Located
@@ -20,8 +19,6 @@ from .cover import MaximalCover, Priced
 _LEAST_GAIN, _FRUITLESS_ROUNDS = 0.02, 3
 # The search gets so many rounds before an exact solver may take the rest of the time.
 _ROUNDS_BEFORE_SOLVING = 10
-# By this round one set of prices has little more to give. Each later round makes so many splits.
-_ROUNDS_BEFORE_CASES, _SPLITS_PER_ROUND = 8, 4
 # A search that gains less than the bound does has its turn only once in so many rounds.
 _ROUNDS_PER_SEARCH = 3
 # With no bound yet, the first reach or count tried is this part of the best so far.
@@ -114,8 +111,6 @@ class MostLoop(ShareLoop):
         super().__init__(population, cover)
         self.p, self._gap, self.bound, self._fruitless = p, gap, 1.0, 0
         self._search_gain = 0.0
-        # Cases hold for one p, so they stay apart from `proof`, which a curve may take from another p.
-        self._own_proof: Priced | None = None
         cover.pose(reach)
         self.best = measured(population, cover.greedy(start, p), reach)
 
@@ -126,11 +121,7 @@ class MostLoop(ShareLoop):
     def _round(self) -> None:
         cover = self._cover
         cover.pose(self.best.reach)
-        before, priced = self.bound, None
-        if (own := self._own_proof) is not None and own.cases is not None and not own.cases.is_spent:
-            self._split(own, own.cases)
-        elif (priced := self._price()) is not None and self._rounds == _ROUNDS_BEFORE_CASES:
-            self._own_proof = priced._replace(cases=cover.cases(self.p, self.best.share + self._gap, priced))
+        before, priced = self.bound, self._price()
         # The first centers are only greedy, so they get one search even where they meet the gap.
         if self.is_closed and self._rounds > 1:
             return
@@ -145,7 +136,6 @@ class MostLoop(ShareLoop):
     def _price(self) -> Priced | None:
         # Spent prices still get a turn now and then, since the uses steer the search.
         is_due = self._fruitless < _FRUITLESS_ROUNDS or self._rounds % _ROUNDS_BEFORE_SOLVING == 0
-        is_due |= self._rounds == _ROUNDS_BEFORE_CASES
         if (priced := self._cover.price(self.p) if is_due else None) is not None:
             gain = self.bound - priced.dual_bound.share(self.p)
             is_fruitless = gain < _LEAST_GAIN * (self.bound - self.best.share) and self._cover.is_finest
@@ -153,13 +143,6 @@ class MostLoop(ShareLoop):
             if gain > 0:
                 self.bound, self.proof = priced.dual_bound.share(self.p), priced
         return priced
-
-    def _split(self, proof: Priced, cases: Cases) -> None:
-        for _ in range(_SPLITS_PER_ROUND):
-            if not (self.is_closed or cases.is_spent):
-                cases.split(self.best.share + self._gap, self._cover.clock)
-                if (bound := cases.ceiling + SHARE_ROUNDING) < self.bound:
-                    self.bound, self.proof = bound, proof
 
     def _solve(self, priced: Priced) -> None:
         gap = 0.0 if self._cover.is_small else self._gap

@@ -14,7 +14,7 @@ from ..surface.search.hopping import BasinHopping
 from ..surface.space import Surface
 from .hexagons import HEXAGON_AREA
 
-# In lattice spacings, of which a cell's corner lies at 0.58. Descent mends anything nearer.
+# In lattice spacings, of which a cell's corner lies at 0.58. The descent covers anything nearer.
 _FAR = 1.1
 # A descent keeps a lattice's rows, so with many centers it pays to pick the lattice that fits the outline.
 _CENTERS_PER_LATTICE = 12
@@ -22,6 +22,9 @@ _MOST_LATTICES = 24
 
 
 class PlaneSearch(BasinHopping):
+    # With more centers, one disturbance gains too little for the cost of a descent.
+    least_p_for_restarts = 80
+
     def even_sites(self, p: int, inside: Floats, rng: np.random.Generator) -> Floats:
         """Up to p points of a random lattice, with further centers for what it leaves far away."""
         space, demand = self.space, self.space.demand

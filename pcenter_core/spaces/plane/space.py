@@ -20,7 +20,6 @@ from .search import PlaneSearch
 
 class Plane(Surface):
     search_type = PlaneSearch
-    is_flat = True
 
     def index(self, sites: Floats) -> Sites:
         return Sites(sites)

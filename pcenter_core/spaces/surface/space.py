@@ -32,8 +32,6 @@ class Surface(Space):
     """
 
     rounding = (4e-11, 4e-14)
-    # Whether sites are x and y, so that a part of the surface can be cut out with plain arithmetic.
-    is_flat = False
 
     def __init__(
         self,

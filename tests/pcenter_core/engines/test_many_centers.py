@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
-from shapely.geometry import LineString, MultiPoint, Point, box
+from shapely.geometry import LineString, MultiPoint, Point
 from shapely.ops import unary_union
 
 from pcenter_core import Matrix, solve
@@ -13,14 +13,12 @@ from pcenter_core.geometry.paths import Paths
 from pcenter_core.geometry.region import Region
 from pcenter_core.spaces.plane.space import Plane
 from pcenter_core.spaces.starts import first_placement
-from pcenter_core.spaces.surface.search.mending import Mending
 from tests.pcenter_core.dense import true_radius
 
 NO_SITES = np.empty((0, 2))
 STAR = unary_union(
     [LineString([(0, 0), (np.cos(angle), np.sin(angle))]).buffer(0.04, 2) for angle in np.arange(5) * 1.2]
 )
-HOLED = box(-0.7, -0.6, 0.7, 0.6).difference(Point(0.1, 0).buffer(0.25, 4))
 
 
 def searching(region, p):
@@ -47,16 +45,6 @@ def test_covers_of_a_sample_share_centers_out_among_arms_better_than_a_descent()
         sampling.move(best_of(found))
     assert best_of(found).radius < 0.98 * descended.radius
     assert_true(best_of(found), STAR, 30)
-
-
-def test_mending_a_few_centers_at_a_time_improves_on_a_descent():
-    _, found, descent = searching(HOLED, 90)
-    descent.fit(found[0], np.inf)
-    descended, mending = best_of(found), Mending(descent, np.random.default_rng(0))
-    for _ in range(2):
-        mending.mend(best_of(found))
-    assert best_of(found).radius < 0.998 * descended.radius
-    assert_true(best_of(found), HOLED, 90)
 
 
 def test_many_candidates_and_their_table_have_one_optimum():

@@ -12,7 +12,6 @@ from ...space import Placement
 from ...starts import first_placement, grow
 from .descent import Descent
 from .disturbing import disturbed
-from .mending import Mending
 from .step import soften
 
 # A smaller gain is not worth finishing a descent for.
@@ -30,12 +29,11 @@ _HEAT = 0.25
 _SINGLE_HOPS = 3
 # Centers at one place would move as one, so they are mostly set this fraction of the radius apart.
 _PARTINGS = (0.0, 0.05, 0.3)
-# From this p a hop's one disturbance does too little for its cost, so fresh starts take turns with mending.
-_LEAST_P_FOR_MENDING = 80
-_HOPS_BEFORE_MENDING = 4
 
 
 class BasinHopping(Descent):
+    # From this p, every hop is a fresh start.
+    least_p_for_restarts = math.inf
     _walk: _Walk | None = None
 
     def repair(self, placement: Placement, rival: float) -> Placement:
@@ -56,12 +54,12 @@ class BasinHopping(Descent):
 class _Walk:
     """Compares placements by their soft radius, which rewards a local gain that the radius would hide."""
 
-    def __init__(self, descent: Descent, p: int, rng: np.random.Generator) -> None:
+    def __init__(self, descent: BasinHopping, p: int, rng: np.random.Generator) -> None:
         self._descent, self._space, self._p, self._rng = descent, descent.space, p, rng
         self._inside = self._space.points(sample_inside(self._space.demand, min(12 * p + 200, 60_000), rng))
         self._hops = self._walk_hops = self._idle_hops = 0
-        is_large = p >= _LEAST_P_FOR_MENDING and not (self._space.backups or self._space.is_discrete)
-        self._mending = Mending(descent, rng) if is_large and self._space.is_flat else None
+        is_plain = not (self._space.backups or self._space.is_discrete)
+        self._only_restarts = is_plain and p >= descent.least_p_for_restarts
         self._single: _Walk | None = None
         self._scale = 0.0
         self._single_best: list[Placement] = []
@@ -70,16 +68,13 @@ class _Walk:
     def hop(self, best: Placement) -> None:
         """Better placements than the best so far go to the descent's keeper."""
         descent, p = self._descent, self._p
-        if self._mending and self._hops >= _HOPS_BEFORE_MENDING and self._mending.is_due(best):
-            self._mending.mend(best)
-            return
         if self._idle_hops > 20 + 3 * p:
             self._begin_walk(_WALKING_SOFTNESS * self._rng.choice([0.3, 1.0, 3.0]))
         self._hops, self._walk_hops = self._hops + 1, self._walk_hops + 1
         acceptable = self._value
         if self._hops == 1:
             centers = best.centers
-        elif self._current is None or self._mending or self._walk_hops <= 3 + p / 8:
+        elif self._current is None or self._only_restarts or self._walk_hops <= 3 + p / 8:
             is_repeating = self._space.backups and p >= self._space.rank and self._walk_hops % 2 == 0
             centers = self._repeated() if is_repeating else self._fresh()
         else:
