@@ -48,7 +48,7 @@ def left_out_notes(
         tr(
             "Demand points on a road that the profile leaves out: {count:,}. They join another road in a "
             "straight line. The longest is {distance}, from ({x:.9g}, {y:.9g}), whose road is left out as "
-            "'{reason}'. To use such roads, choose another profile, or give a class that it lacks a speed."
+            "'{reason}'. To use such roads, choose another profile, or add a speed for their class."
         ).format(
             count=len(found),
             distance=format_distance(to_used[worst], inputs.planar),

@@ -35,8 +35,8 @@ _MODES = ("access", "vehicle", "motor_vehicle", "motorcar", "emergency", "bicycl
 # OSMnx turns lines round without changing their tags, so there these say nothing.
 _BY_HEADING = [f"{key}:{heading}" for key in (*_MODES, "maxspeed") for heading in ("forward", "backward")]
 _WORDS = ("highway", "route", "tunnel", "service", *_MODES)
-_KEYS = (*_WORDS, "oneway", "oneway:bicycle", "oneway:foot", "cycleway", "junction", "motorroad")
-_KEYS += ("maxspeed", "duration", "impassable", "smoothness")
+_DIRECTION_KEYS = ("oneway", "oneway:bicycle", "oneway:foot", "cycleway", "junction")
+_KEYS = (*_WORDS, *_DIRECTION_KEYS, "motorroad", "impassable", "smoothness", "maxspeed", "duration")
 _SHAPEFILE_LETTERS = 10
 # One pair of GDAL's `other_tags`, in which a backslash escapes a quote.
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*(?:=>|:)\s*"((?:[^"\\]|\\.)*)"')
@@ -108,7 +108,8 @@ def _cells(row: list[Any], places: dict[str, int]) -> dict[str, str]:
 
 def _osm_tags(attributes: Attributes, source: str, keys: tuple[str, ...]) -> Iterator[Tags]:
     """For each feature, from a field of the tag's name or else from `other_tags`."""
-    places, own = _places(attributes), {}
+    places = _places(attributes)
+    own: dict[str, int] = {}
     if "fclass" in places and (source == GEOFABRIK or "highway" not in places):
         places["highway"] = places["fclass"]
     for key in keys:
