@@ -1,6 +1,7 @@
 """Checking a result by a route that trusts no search, coverage check, graph or proof of the solver's.
 
-`entries` makes `claims`, and `judge` decides each, knowing the kind of travel only as a `Travel`.
+`entries` collects the claims that the `rules` and the `goals` find in a result, and checks each. A rule is
+about the plan, and a goal about a bound, which `proofs` confirm. All of them measure through a `Travel`.
 """
 
 from .entries import verify, verify_fewest, verify_result

@@ -1,64 +1,53 @@
-"""What an answer claims, whatever form it came in."""
+"""What a goal or a rule gives to the verifier."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-from ..arrays import Floats, Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Cover:
-    """At most p permitted centers, with the existing sites, bring all demand within `radius`.
-
-    `chosen` is each center's index in the candidates, and `distance` the radius without the weights.
-    They are None where they are not claimed. With a `share`, only so much of the population
-    has to be within the radius.
-    """
-
-    centers: Floats
-    p: int
-    radius: float
-    chosen: Ints | None = None
-    distance: float | None = None
-    share: float | None = None
+from ..clock import Interrupted
+from ..result import STOPPED
+from ..translation import tr
+from .travel import Travel
+from .verdict import CONFIRMED, REJECTED, UNDECIDED, Check, RejectedError, UndecidedError
 
 
-@dataclass(frozen=True, eq=False)
-class Bound:
-    """No `count` new centers bring the witness nearer than `radius`.
+class Claim(NamedTuple):
+    """`check` returns a sentence that confirms the result's `fields`, or raises."""
 
-    A bound that `is_about_count` says more: they do not reach it at exactly `radius` either.
-    One with a `share` has no witness: they do not bring that share of the population so near, or, if they
-    `may_equal` it, no more than that. Its `evidence` is the certificate's prices, or with
-    capacities the geometries that it names. Any other may have the certificate's `prices`, one for each point
-    of the witness.
-    """
+    name: str
+    check: Callable[[], str]
+    fields: tuple[str, ...] = ()
 
-    count: int
-    radius: float
-    witness: Floats
-    is_about_count: bool = False
-    share: float | None = None
-    may_equal: bool = False
-    evidence: dict[str, Any] = field(default_factory=dict)
-    prices: Floats | None = None
+    def decide(self) -> Check:
+        try:
+            return Check(self.name, CONFIRMED, self.check())
+        except RejectedError as fault:
+            return Check(self.name, REJECTED, str(fault), fault.point)
+        except Interrupted as end:
+            why = (
+                tr("the check was stopped") if end.status == STOPPED else tr("time ran out. Allow more time")
+            )
+        except UndecidedError as reason:
+            why = str(reason)
+        return Check(self.name, UNDECIDED, tr("The {0} could not be checked: {1}.").format(self.name, why))
 
 
-@dataclass(frozen=True, eq=False)
-class Allocation:
-    """The `Result`'s figures on who is served by which site. Each is None where it is not claimed.
+class Checker(ABC):
+    """The checks of one goal or one rule."""
 
-    `sites` has each geometry's index among the centers and then the existing sites.
-    """
+    def __init__(self, travel: Travel) -> None:
+        self.travel, self.instance, self.result = travel, travel.instance, travel.result
 
-    sites: Ints | None
-    distances: Floats | None
-    loads: Floats | None
-    capacities: Floats | None
-    percentiles: Floats | None
-    existing_percentiles: Floats | None
-    mean: float | None
-    existing_mean: float | None
-    is_sampled: bool
+    @abstractmethod
+    def claims(self) -> Iterator[Claim]:
+        """None if the result does not have this goal or rule. The work is left to each claim's check.
+
+        It raises `RejectedError` if the result was made with other options than the instance has.
+        """
+
+    def require_option(self, name: str, stored: Any, given: Any) -> None:
+        if stored != given:
+            message = tr("The result has {0} = {1}, and the check was given {0} = {2}.")
+            raise RejectedError(message.format(name, stored, given))

@@ -16,7 +16,7 @@ UNDECIDED = "undecided"
 
 @dataclass(frozen=True)
 class Check:
-    """One claim's fate, in a sentence, and the place at fault if there is one."""
+    """The outcome for one claim, with a sentence and the place at fault if there is one."""
 
     name: str
     status: str
@@ -42,7 +42,7 @@ class Verdict:
 
 
 class RejectedError(Exception):
-    """A claim is false, or its evidence does not bear it out. `{}` in the message stands for the point."""
+    """A claim is false, or its evidence does not prove it. `{}` in the message stands for the point."""
 
     def __init__(self, message: str, point: Floats | None = None) -> None:
         self.point = None if point is None else (float(point[0]), float(point[1]))
@@ -53,17 +53,14 @@ class UndecidedError(Exception):
     """A check could not be finished."""
 
 
-def too_few_sites(xy: Floats, backups: int, most: float, say: Callable[[float], str]) -> RejectedError:
-    message = tr("The demand at {{}} has fewer than {0} sites within {1}.")
-    return RejectedError(message.format(backups + 1, say(most)), xy)
-
-
 def beyond_reach(
-    xy: Floats, cost: float, most: float, say: Callable[[float], str], backups: int = 0
+    xy: Floats, cost: float, most: float, text: Callable[[float], str], backups: int = 0
 ) -> RejectedError:
+    """`text` formats a cost."""
     if backups:
-        return too_few_sites(xy, backups, most, say)
+        message = tr("The demand at {{}} has fewer than {0} sites within {1}.")
+        return RejectedError(message.format(backups + 1, text(most)), xy)
     if math.isinf(cost):
         return RejectedError(tr("There is no way between the demand at {} and any center."), xy)
     message = tr("The demand at {{}} is {0} from the nearest center, and may be at most {1}.")
-    return RejectedError(message.format(say(cost), say(most)), xy)
+    return RejectedError(message.format(text(cost), text(most)), xy)

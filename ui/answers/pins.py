@@ -8,7 +8,7 @@ import numpy as np
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, Ints, no_points
-from ...pcenter_core.verification import question as verifier
+from ...pcenter_core.verification.instance import Instance
 from ...pcenter_core.verification.verdict import RejectedError
 from ..inputs.request import COVER, MOST, TRADEOFF, Inputs, Question, source_labels
 from ..translation import tr
@@ -27,7 +27,7 @@ def broken_limit(inputs: Inputs, centers: Floats) -> str:
     for name, roles in _LIMITS.items():
         if (limit := getattr(inputs, name)) is None:
             continue
-        asked = verifier.Question(
+        asked = Instance(
             inputs.merged.shapes, crs=inputs.core_crs, input_error=inputs.input_error, **{name: limit}
         )
         try:

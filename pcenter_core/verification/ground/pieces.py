@@ -1,33 +1,72 @@
-"""Geometry taken apart into weighted points, edges and polygons."""
+"""Geometries taken apart into weighted points, edges and polygons."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
+from ...clock import Clock
+from ...geodesy.frame import Frame
+from ...geodesy.measures import ground_area, ground_length
 from ...geometry.shapes import coordinate_lists, parts
 
 
 class Pieces:
-    """Rows of `points` are x, y and weight; rows of `edges` are both ends and the weight."""
+    """Rows of `points` are x, y and weight, and rows of `edges` both ends and weight. Weight 0 is left out.
 
-    def __init__(self, geometries: Iterable[BaseGeometry], weights: Iterable[float]) -> None:
-        self.shapes: list[tuple[BaseGeometry, float]] = []
-        points, edges = [np.empty((0, 3))], [np.empty((0, 5))]
-        for geometry, weight in zip(geometries, weights):
-            for part in parts(geometry) if weight > 0 else ():
-                paths = coordinate_lists(part)
-                if "Point" in part.geom_type:
-                    points.append(np.insert(paths[0], 2, weight, axis=1))
-                    continue
-                self.shapes.append((part, float(weight)))
-                edges += [np.insert(np.hstack([xy[:-1], xy[1:]]), 4, weight, axis=1) for xy in paths]
-        self.points: Floats = np.vstack(points)
-        self.edges: Floats = np.vstack(edges)
-        self.polygons = [(part, weight) for part, weight in self.shapes if part.geom_type == "Polygon"]
+    `owners` has the number of each point's geometry, and `lines` and `polygons` pair each part with its own.
+    """
+
+    def __init__(self, geometries: Sequence[BaseGeometry], weights: Floats) -> None:
+        self.lines: list[tuple[BaseGeometry, int]] = []
+        self.polygons: list[tuple[BaseGeometry, int]] = []
+        self.polygons_by_weight: dict[float, list[BaseGeometry]] = {}
+        points = []
+        for number in np.flatnonzero(weights > 0).tolist():
+            for part in parts(geometries[number]):
+                if "Point" in (kind := part.geom_type):
+                    points.append((coordinate_lists(part)[0], number))
+                elif kind == "Polygon":
+                    self.polygons.append((part, number))
+                    self.polygons_by_weight.setdefault(float(weights[number]), []).append(part)
+                else:
+                    self.lines.append((part, number))
+        xy, self.owners = stacked(points, 2)
+        edges, owners = stacked([(edges_of(part), number) for part, number in self.lines + self.polygons], 4)
+        self.points = np.column_stack([xy, weights[self.owners]])
+        self.edges = np.column_stack([edges, weights[owners]])
+        self.vertices = np.vstack([xy, edges.reshape(-1, 2)])
+        self.weights, self.is_all_points = weights, not (self.lines or self.polygons)
+
+    def sizes(self, frame: Frame, clock: Clock) -> tuple[Ints, Floats]:
+        """The geometry of each piece of the highest dimension, and its area or its length, or 1."""
+        if self.is_all_points:
+            return self.owners, np.ones(len(self.owners))
+        owners, sizes = [], []
+        for part, number in self.polygons or self.lines:
+            clock.check()
+            owners.append(number)
+            sizes.append(ground_area(frame, part) if self.polygons else ground_length(frame, part))
+        return np.array(owners), np.array(sizes)
+
+
+def stacked(arrays: Sequence[tuple[Floats, int]], columns: int) -> tuple[Floats, Ints]:
+    """The rows of all the numbered arrays, and the number of each row."""
+    numbers = np.array([number for _, number in arrays], dtype=int).repeat([len(rows) for rows, _ in arrays])
+    return np.vstack([np.empty((0, columns)), *(rows for rows, _ in arrays)]), numbers
+
+
+def edges_of(geometry: BaseGeometry) -> Floats:
+    """Rows of both ends, along its lines and rings."""
+    paths = (xy for part in parts(geometry) for xy in coordinate_lists(part))
+    return np.vstack([np.empty((0, 4)), *(np.hstack([xy[:-1], xy[1:]]) for xy in paths)])
+
+
+def along(edges: Floats, fractions: Floats) -> Floats:
+    return edges[:, :2] + fractions[:, None] * (edges[:, 2:4] - edges[:, :2])
 
 
 def halved(edges: Floats) -> Floats:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Floats, Ints, expand
 from ...translation import tr
-from ..ground.pieces import batches
+from ..ground.pieces import along, batches
 from ..verdict import UndecidedError
 from .network import Network
 
@@ -28,47 +28,55 @@ class Graph:
     """
 
     def __init__(self, network: Network, places: list[Floats], stretches: Floats) -> None:
-        """A place is a row that begins with a street and the share along it."""
-        self._clock = network.survey.clock
+        """A place is a row that begins with a street and the fraction along it."""
+        self._network, self._clock = network, network.metric.clock
         numbers = np.arange(len(network.lengths))
         given = [rows[:, :2] for rows in places] + [stretches[:, [0, 1]], stretches[:, [0, 2]]]
-        ends = [np.column_stack([numbers, np.full(len(numbers), share)]) for share in (0.0, 1.0)]
-        streets, shares, ranks = _distinct(network, np.vstack(given + ends))
-        is_inner = (shares > 0) & (shares < 1)
+        ends = [np.column_stack([numbers, np.full(len(numbers), fraction)]) for fraction in (0.0, 1.0)]
+        streets, fractions, ranks = _distinct(network, np.vstack(given + ends))
+        is_inner = (fractions > 0) & (fractions < 1)
         self.size = network.vertex_count + int(is_inner.sum())
-        nodes = network.junctions[streets, shares.astype(int)]
+        nodes = network.junctions[streets, fractions.astype(int)]
         nodes[is_inner] = np.arange(network.vertex_count, self.size)
-        firsts = np.flatnonzero(shares < 1)
+        firsts = np.flatnonzero(fractions < 1)
         self.links = np.column_stack([nodes[firsts], nodes[firsts + 1]])
-        self.stretches = np.column_stack([streets[firsts], shares[firsts], shares[firsts + 1]])
-        self.costs = network.costs[streets[firsts]] * (shares[firsts + 1] - shares[firsts])[:, None]
+        self.stretches = np.column_stack([streets[firsts], fractions[firsts], fractions[firsts + 1]])
+        self.costs = network.costs[streets[firsts]] * (fractions[firsts + 1] - fractions[firsts])[:, None]
 
         *own, starts, stops, _ = np.split(ranks, np.cumsum([len(rows) for rows in given]))
         self.nodes = [nodes[rows] for rows in own]
         owners, steps = expand(stops - starts)
         self.spans: tuple[Ints, Ints] = owners, np.searchsorted(firsts, starts[owners] + steps)
 
-    def from_sites(self, nodes: Ints, legs: Floats) -> Floats:
+    def xy(self, links: Ints, fractions: Floats | float) -> Floats:
+        streets, starts, stops = self.stretches[links].T
+        return along(self._network.streets.ends[streets.astype(int)], starts + fractions * (stops - starts))
+
+    def lengths(self, links: Ints) -> Floats:
+        streets, starts, stops = self.stretches[links].T
+        return np.asarray((stops - starts) * self._network.lengths[streets.astype(int)])
+
+    def from_sites(self, nodes: Ints, connectors: Floats) -> Floats:
         """Each node's cost from the nearest site."""
         first = np.full(self.size, np.inf)
-        np.minimum.at(first, nodes, np.maximum(legs, _NOTHING))
+        np.minimum.at(first, nodes, np.maximum(connectors, _NOTHING))
         entered = np.flatnonzero(np.isfinite(first))
         entries = np.column_stack([np.full(len(entered), self.size), entered])
-        return dijkstra(self._ways(entries, first[entered]), indices=self.size)[:-1]
+        return dijkstra(self._adjacency(entries, first[entered]), indices=self.size)[:-1]
 
-    def from_each(self, nodes: Ints, legs: Floats, limit: float) -> Iterator[Floats]:
+    def from_each(self, nodes: Ints, connectors: Floats, limit: float) -> Iterator[Floats]:
         """Each node's cost from each site, in batches of rows. Those beyond the limit may be infinite."""
-        ways = self.ways()
+        adjacency = self.adjacency()
         for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // (self.size + len(self.spans[1])) + 1):
             self._clock.check()
-            yield dijkstra(ways, indices=nodes[rows], limit=limit) + legs[rows, None]
+            yield dijkstra(adjacency, indices=nodes[rows], limit=limit) + connectors[rows, None]
 
-    def spare(self, nodes: Ints, budgets: Floats) -> csr_matrix:
+    def remaining(self, nodes: Ints, budgets: Floats) -> csr_matrix:
         """What is left of each budget after travel from each node to that budget's node, where any is.
 
         There is a row for each node and a column for each budget.
         """
-        backward = self.ways().T.tocsr()
+        backward = self.adjacency().T.tocsr()
         found, entries = [], 0
         for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // self.size + 1):
             self._clock.check()
@@ -80,10 +88,10 @@ class Graph:
                 raise UndecidedError(tr("the witness is too large"))
         return vstack(found).T.tocsr()
 
-    def ways(self) -> csr_matrix:
-        return self._ways(np.empty((0, 2), dtype=int), np.empty(0))
+    def adjacency(self) -> csr_matrix:
+        return self._adjacency(np.empty((0, 2), dtype=int), np.empty(0))
 
-    def _ways(self, more_arcs: Ints, more_costs: Floats) -> csr_matrix:
+    def _adjacency(self, more_arcs: Ints, more_costs: Floats) -> csr_matrix:
         """With one node more, from which further arcs may lead."""
         arcs = np.vstack([self.links, self.links[:, ::-1], more_arcs]).astype(np.int32)
         costs = np.concatenate([*self.costs.T, more_costs])
@@ -92,13 +100,13 @@ class Graph:
 
 
 def _distinct(network: Network, places: Floats) -> tuple[Ints, Floats, Ints]:
-    """The streets and shares of the places that are a grain apart, in order, and each given one's rank."""
-    streets, shares = places[:, 0].astype(int), places[:, 1]
-    grains = network.grain / network.lengths[streets]
-    shares = np.where(np.minimum(shares, 1 - shares) <= grains, shares.round(), shares)
-    order = np.lexsort((shares, streets))
-    streets, shares, steps = streets[order], shares[order], np.diff(shares[order], prepend=np.inf)
-    is_new = (steps < 0) | (steps > grains[order]) | ((steps > 0) & (shares == 1))
+    """The streets and fractions of the places that lie apart, in order, and each given one's rank."""
+    streets, fractions = places[:, 0].astype(int), places[:, 1]
+    gaps = network.resolution / network.lengths[streets]
+    fractions = np.where(np.minimum(fractions, 1 - fractions) <= gaps, fractions.round(), fractions)
+    order = np.lexsort((fractions, streets))
+    streets, fractions, steps = streets[order], fractions[order], np.diff(fractions[order], prepend=np.inf)
+    is_new = (steps < 0) | (steps > gaps[order]) | ((steps > 0) & (fractions == 1))
     ranks = np.empty(len(order), dtype=int)
     ranks[order] = np.cumsum(is_new) - 1
-    return streets[is_new], shares[is_new], ranks
+    return streets[is_new], fractions[is_new], ranks

@@ -16,12 +16,13 @@ from ...geometry.shapes import coordinate_lists, parts
 from ...spaces.roads.roads import Roads
 from ...translation import tr
 from ..ground.pieces import batches
-from ..question import Question
-from .segments import Segments, inner, lengths
+from ..instance import Instance
+from .segments import Segments, lengths
 
-_GRAIN_METRES = 1e-5
-_GRAIN_SHARE = 1e-11
-# The share of the longest part's length from which streets are too many to be scraps.
+# Places closer than this are one: on the ground, or as a fraction of the largest planar coordinate.
+_RESOLUTION_METRES = 1e-5
+_RESOLUTION_FRACTION = 1e-11
+# A component with less than this fraction of the longest one's length is left out as disconnected.
 _LARGE = 0.05
 _KMH_PER_METRE_A_SECOND = 3.6
 _BATCH = 2_000
@@ -38,12 +39,14 @@ class Network:
     A street that `is_through` holds no site.
     """
 
-    def __init__(self, question: Question, roads: Roads) -> None:
-        self.survey = survey = question.survey
-        self.drawn, lines = _drawn(question, roads)
-        self.grain = _GRAIN_METRES if survey.geod else _GRAIN_SHARE * float(np.abs(self.drawn).max())
+    def __init__(self, instance: Instance, roads: Roads) -> None:
+        self.metric = metric = instance.metric
+        self.drawn, lines = _drawn(instance, roads)
+        self.resolution = (
+            _RESOLUTION_METRES if metric.geod else _RESOLUTION_FRACTION * float(np.abs(self.drawn).max())
+        )
         xy = self.drawn.reshape(-1, 2)
-        pairs = _joined(inner(survey, xy), max(roads.tolerance, self.grain)).reshape(-1, 2)
+        pairs = _joined(metric.cartesian(xy), max(roads.tolerance, self.resolution)).reshape(-1, 2)
         self.vertex_count = len(xy)
 
         keys = pair_keys(pairs.min(axis=1), pairs.max(axis=1), len(xy))
@@ -57,46 +60,47 @@ class Network:
         kept = np.unique(leaders[pairs[:, 0] != pairs[:, 1]])
         if len(kept) == 0:
             raise PCenterError(tr("The roads have no length. Give the roads that the result had."))
-        metres = lengths(survey, xy[pairs[kept]].reshape(-1, 4))
+        metres = lengths(metric, xy[pairs[kept]].reshape(-1, 4))
         is_through = ~np.isin(kept, leaders[~roads.through[lines]])
         if is_through.all():
             raise PCenterError(tr("Every road is a through road. Give the roads that the result had."))
         is_served = _served(pairs[kept], np.isfinite(paces[kept]), np.where(is_through, 0, metres))
         kept, self.lengths, self.is_through = kept[is_served], metres[is_served], is_through[is_served]
         self.junctions, self.costs = pairs[kept], paces[kept] * self.lengths[:, None]
+        # The least cost of a metre, which a connector to the street costs too.
         self.paces = paces[kept].min(axis=1)
         # A junction on the antimeridian has the longitude of one of its sides, which may be the far one.
         tails, heads = xy[self.junctions[:, 0]], xy[self.junctions[:, 1]]
-        self.streets = Segments(survey, np.hstack([tails, survey.sheet.spellings(heads, tails[:, 0])[0]]))
+        self.streets = Segments(metric, np.hstack([tails, metric.wrap.copies(heads, tails[:, 0])[0]]))
         self._ordinary = self.streets
         if self.is_through.any():
-            self._ordinary = Segments(survey, self.streets.ends[~self.is_through])
+            self._ordinary = Segments(metric, self.streets.ends[~self.is_through])
         numbers = np.full(len(pairs), -1)
         numbers[kept] = np.arange(len(kept))
         self.street_of = numbers[leaders]
 
-    def feet(self, xy: Floats) -> Floats:
-        """Where each site snaps: rows of a street, the share along it, and the cost of the connector."""
+    def snap_sites(self, xy: Floats) -> Floats:
+        """Where each site snaps: rows of a street, the fraction along it, and the cost of the connector."""
         return self._costed(self._nearest(xy, self._ordinary, ~self.is_through))
 
     def snap_demand(self, xy: Floats) -> Floats:
         """The same for demand points, which may lie on a through road."""
         found = self._nearest(xy, self._ordinary, ~self.is_through)
         if self.is_through.any():
-            through = Segments(self.survey, self.streets.ends[self.is_through])
+            through = Segments(self.metric, self.streets.ends[self.is_through])
             other = self._nearest(xy, through, self.is_through)
-            limits = np.where(found[:, 2] > _CLEAR_METRES + self.grain, _BESIDE_METRES, _ON_METRES)
-            is_on = (other[:, 2] <= limits + self.grain) & (other[:, 2] + self.grain < found[:, 2])
+            limits = np.where(found[:, 2] > _CLEAR_METRES + self.resolution, _BESIDE_METRES, _ON_METRES)
+            is_on = (other[:, 2] <= limits + self.resolution) & (other[:, 2] + self.resolution < found[:, 2])
             found[is_on] = other[is_on]
         return self._costed(found)
 
     def _nearest(self, xy: Floats, segments: Segments, is_among: Bools) -> Floats:
-        """Rows of a street, the share along it and the metres. `segments` are the streets that `is_among`."""
+        """Rows of a street, the fraction along it and the metres. `is_among` marks the `segments`."""
         found, numbers = [np.empty((0, 3))], np.flatnonzero(is_among)
         for batch in batches(xy, _BATCH):
-            self.survey.clock.check()
-            rows, index, shares, away = segments.near(batch, self.grain)
-            row = numbers[index], shares, np.where(away > self.grain, away, 0)
+            self.metric.clock.check()
+            rows, index, fractions, away = segments.near(batch, self.resolution)
+            row = numbers[index], fractions, np.where(away > self.resolution, away, 0)
             found.append(np.column_stack(row)[np.unique(rows, return_index=True)[1]])
         return np.vstack(found)
 
@@ -104,7 +108,7 @@ class Network:
         return np.column_stack([snapped[:, :2], snapped[:, 2] * self.paces[snapped[:, 0].astype(int)]])
 
 
-def _drawn(question: Question, roads: Roads) -> tuple[Floats, Ints]:
+def _drawn(instance: Instance, roads: Roads) -> tuple[Floats, Ints]:
     """Every segment in the demand's CRS, and the number of its line."""
     paths = [
         (number, coordinate_lists(part)[0])
@@ -113,9 +117,9 @@ def _drawn(question: Question, roads: Roads) -> tuple[Floats, Ints]:
         if part.geom_type in ("LineString", "LinearRing")
     ]
     xy = np.vstack([np.hstack([path[:-1], path[1:]]) for _, path in paths]).reshape(-1, 2)
-    if roads.crs is not None and roads.crs != question.crs:
+    if roads.crs is not None and roads.crs != instance.crs:
         try:
-            carrier = Transformer.from_crs(roads.crs, question.crs, always_xy=True)
+            carrier = Transformer.from_crs(roads.crs, instance.crs, always_xy=True)
             x, y = columns(xy)
             xy = np.column_stack(carrier.transform(x, y, errcheck=True))
         except ProjError as error:
@@ -149,7 +153,7 @@ def _joined(places: Floats, tolerance: float) -> Ints:
 
 
 def _served(pairs: Ints, is_open: Bools, metres: Floats) -> Bools:
-    """Which segments are no scraps. `is_open` says whether each can be driven from each of its ends."""
+    """Which segments are not disconnected. `is_open` says if each can be driven from each end."""
     size = int(pairs.max()) + 1
 
     def graph(arcs: Ints) -> csr_matrix:

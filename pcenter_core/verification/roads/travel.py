@@ -7,235 +7,236 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
-from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints, expand
 from ...errors import PCenterError
-from ...spaces.roads.roads import Roads
+from ...result import Result
 from ...translation import tr
-from ..capacity.wholes import Wholes, along_roads
-from ..claims import Bound, Cover
+from ..bound import Bound, Witness
+from ..ground.metric import TOLERANCE
 from ..ground.pieces import batches
-from ..ground.survey import TOLERANCE
-from ..question import Question
-from ..shares.on_roads import RoadTally
-from ..travel import Nearest, Travel, Witness
-from ..verdict import RejectedError, beyond_reach, too_few_sites
+from ..instance import Instance
+from ..travel import Nearest, Travel
+from ..verdict import RejectedError, beyond_reach
 from . import stretches
 from .graph import Graph
 from .network import Network
-from .segments import at, inner
+from .population import RoadPopulation
 
-# Each place on a route may have moved by a grain, so costs are compared to so many.
-_SLACK_GRAINS = 20
-# What adding up a route's costs can lose. A cost that equals a reach must still count as within it.
-_ROUNDING = 1e-13
+# Each place on a route may have moved by the resolution, so costs are compared to so many times that.
+_SLACK = 20
 _BATCH = 500
 _NO_STRETCHES = np.empty((0, 3))
 
 
 class RoadTravel(Travel):
-    """A point is a street, the share along it, the cost of its leg, and its weight."""
+    """A point is a street, the fraction along it, the cost of its connector, and its weight."""
 
-    def __init__(self, question: Question, roads: Roads) -> None:
-        if question.input_error:
+    tolerance = TOLERANCE
+
+    def __init__(self, instance: Instance, result: Result) -> None:
+        super().__init__(instance, result)
+        if instance.input_error:
             raise PCenterError(
                 tr(
                     "Along roads there can be no input error, since the least shift can change the street "
                     "that a point joins. Check the result in the CRS that it was made in."
                 )
             )
-        self._question, self._is_timed = question, roads.speeds is not None
-        self._network = network = Network(question, roads)
-        self.slack = _SLACK_GRAINS * network.grain * float(network.paces.max())
-        self._xy, self._xy_owners = question.points
-        self.tolerance = TOLERANCE
+        self._network = network = Network(instance, instance.travel)
+        self.slack = _SLACK * network.resolution * float(network.paces.max())
+        self._xy, self._owners = instance.pieces.points[:, :2], instance.pieces.owners
 
     # These wait for their first use, so that Stop and the time limit end a check and not the call.
     @cached_property
-    def _feet(self) -> Floats:
-        return self._network.snap_demand(self._xy)
+    def _points(self) -> Floats:
+        return np.column_stack([self._network.snap_demand(self._xy), self.instance.weights[self._owners]])
 
     @cached_property
     def _demanded(self) -> tuple[Floats, Ints]:
-        found = stretches.demanded(self._network, self._question)
+        """Geometries are kept apart where each has its own population or its own site."""
+        instance = self.instance
+        apart = instance.capacities is not None or (self.is_partial and instance.population is not None)
+        found = stretches.demanded(self._network, instance.pieces, apart)
         if len(found[0]) + len(self._xy) == 0:
             raise PCenterError(tr("The demand holds no street. Give the demand and roads that were solved."))
         return found
 
     @cached_property
     def _permitted(self) -> Floats:
-        return stretches.permitted(self._network, self._question)
+        return stretches.within(
+            self._network, self.instance.permitted.limits, self.instance.permitted.forbidden
+        )
 
-    def require_sites(self, cover: Cover) -> None:
-        if self._question.permitted.candidates is None:
-            rows = self._on(self._permitted, cover.centers)[0]
-            if len(strays := np.delete(cover.centers, rows, axis=0)):
+    def require_sites(self) -> None:
+        if self.instance.permitted.candidates is None:
+            rows = self._on(self._permitted, self.result.centers)[0]
+            if len(strays := np.delete(self.result.centers, rows, axis=0)):
                 raise RejectedError(tr("The center at {} is not on a permitted street."), strays[0])
 
-    def nearest(self, cover: Cover) -> Nearest:
-        sites, legs = (
-            self._network.feet(np.vstack([cover.centers, self._question.existing])),
-            self._feet[:, 2],
-        )
-        graph = Graph(self._network, [sites, self._feet], _NO_STRETCHES)
-        costs = graph.from_sites(graph.nodes[0], sites[:, 2])[graph.nodes[1]] + legs
+    def nearest(self, first: int = 0) -> Nearest:
+        sites, connectors = self._network.snap_sites(self.sites[first:]), self._points[:, 2]
+        graph = Graph(self._network, [sites, self._points], _NO_STRETCHES)
+        costs = graph.from_sites(graph.nodes[0], sites[:, 2])[graph.nodes[1]] + connectors
         most = np.where(np.isfinite(costs), self.interval(costs)[1], -1)
         tables = graph.from_each(graph.nodes[0], sites[:, 2], most.max(initial=0))
-        ties = [csr_matrix(table[:, graph.nodes[1]] + legs <= most, dtype=float) for table in tables]
-        return Nearest(self._xy_owners, costs, vstack(ties or [csr_matrix((0, len(legs)))]).T.tocsr())
+        ties = [csr_matrix(table[:, graph.nodes[1]] + connectors <= most, dtype=float) for table in tables]
+        return Nearest(self._owners, costs, vstack(ties or [csr_matrix((0, len(costs)))]).T.tocsr())
 
-    def require_within(self, cover: Cover, radius: float, weights: Floats) -> None:
-        network, (demanded, owners) = self._network, self._demanded
-        sites = network.feet(np.vstack([cover.centers, self._question.existing]))
-        graph = Graph(network, [sites, self._feet], demanded)
+    def require_within(self, radius: float, weights: Floats) -> None:
+        sites, (demanded, owners) = self._network.snap_sites(self.sites), self._demanded
+        graph = Graph(self._network, [sites, self._points], demanded)
         spanning, links = graph.spans
-        most = radius / weights[np.concatenate([self._xy_owners, owners[spanning]])]
-        limits = np.minimum(most * (1 + TOLERANCE) + self.slack, np.finfo(float).max)
-
-        def places(shares: Floats) -> Floats:
-            streets, starts, stops = graph.stretches[links].T
-            along = starts + shares * (stops - starts)
-            return np.vstack([self._xy, at(network.streets.ends[streets.astype(int)], along)])
-
-        if backups := self._question.backups:
-            counts, shares = _least_counts(graph, sites[:, 2], self._feet[:, 2], limits)
-            if counts[(worst := counts.argmin())] <= backups:
-                raise too_few_sites(places(shares)[worst], backups, most[worst], self.say)
-            return
-        reached = graph.from_sites(graph.nodes[0], sites[:, 2])
-        shares, peaks = _peaks(reached[graph.links[links]], graph.costs[links])
-        costs = np.concatenate([reached[graph.nodes[1]] + self._feet[:, 2], peaks])
+        most = radius / weights[np.concatenate([self._owners, owners[spanning]])]
+        limits = np.minimum(self.interval(most)[1], np.finfo(float).max)
+        if backups := self.instance.backups:
+            counts, fractions = _least_counts(graph, sites[:, 2], self._points[:, 2], limits)
+            costs = np.where(counts <= backups, np.inf, 0)
+        else:
+            reached = graph.from_sites(graph.nodes[0], sites[:, 2])
+            fractions, peaks = _peaks(reached[graph.links[links]], graph.costs[links])
+            costs = np.concatenate([reached[graph.nodes[1]] + self._points[:, 2], peaks])
         if (costs > limits).any():
-            worst = (costs - limits).argmax()
-            raise beyond_reach(places(shares)[worst], costs[worst], most[worst], self.say)
+            worst, places = (costs - limits).argmax(), np.vstack([self._xy, graph.xy(links, fractions)])
+            raise beyond_reach(places[worst], costs[worst], most[worst], self.format, backups)
 
     def witness_points(self, bound: Bound) -> Witness:
-        survey, weights, (demanded, owners) = self._network.survey, self._question.weights, self._demanded
-        tree = cKDTree(inner(survey, self._xy))
-        near = tree.query_ball_point(inner(survey, bound.witness), self._network.grain)
-        rows, numbers, shares = self._on(demanded, bound.witness)
-        is_lost = np.array([not points for points in near])
-        is_lost[rows] = False
-        if is_lost.any():
-            raise RejectedError(
-                tr("The witness point at {} is not part of the demand."), bound.witness[is_lost][0]
-            )
-        points = np.array([point for points in near for point in points], dtype=int)
-        on_streets = [demanded[numbers, 0], shares, np.zeros(len(rows)), weights[owners[numbers]]]
-        off_streets = [self._feet[points], weights[self._xy_owners[points]]]
-        found = np.vstack([np.column_stack(on_streets), np.column_stack(off_streets)])
-        sources = np.r_[rows, np.repeat(np.arange(len(near)), list(map(len, near)))]
+        weights, (demanded, owners) = self.instance.weights, self._demanded
+        near, points = self.metric.coinciding(self._xy, bound.witness, self._network.resolution)
+        rows, numbers, fractions = self._on(demanded, bound.witness)
+        if len(lost := np.delete(bound.witness, sources := np.r_[rows, near], axis=0)):
+            raise RejectedError(tr("The witness point at {} is not part of the demand."), lost[0])
+        on_streets = [demanded[numbers, 0], fractions, np.zeros(len(rows)), weights[owners[numbers]]]
+        found = np.vstack([np.column_stack(on_streets), self._points[points]])
         return Witness.of(found, sources, found[:, 3])
 
     def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
-        tables = self._from_fixed(self._question.existing, points, bound)
+        tables = self._from_fixed(self.instance.existing, points, bound)
         return sum((table.sum(axis=0) for table in tables), np.zeros(len(points), dtype=int))
 
     def reach_tables(self, points: Floats, bound: Bound) -> Iterator[Bools]:
-        permitted = self._question.permitted
+        permitted = self.instance.permitted
         if permitted.candidates is not None:
-            yield from self._from_fixed(permitted.candidates[permitted.admitted], points, bound)
+            yield from self._from_fixed(permitted.admitted_xy, points, bound)
             return
         graph = Graph(self._network, [points], self._permitted)
-        spare, links = graph.spare(graph.nodes[0], self._budgets(points, bound)), graph.spans[1]
+        remaining, links = graph.remaining(graph.nodes[0], self._budgets(points, bound)), graph.spans[1]
         for nodes in batches(np.unique(graph.links[links]), _BATCH):
-            yield spare[nodes].toarray() > 0
+            yield remaining[nodes].toarray() > 0
         # Inside a one-way link, a site reaches nothing that one at the end ahead of it does not.
         for batch in batches(links[np.isfinite(graph.costs[links]).all(axis=1)], _BATCH):
-            self._question.clock.check()
-            yield from _from_inside(spare, graph.links[batch], graph.costs[batch])
+            self.instance.clock.check()
+            yield from _from_inside(remaining, graph.links[batch], graph.costs[batch])
 
-    def tally(self) -> RoadTally:
-        return RoadTally(self._question, self._network, self._xy, self._xy_owners, self.slack)
+    @cached_property
+    def population(self) -> RoadPopulation:
+        return RoadPopulation(self, self._network, self._points, *self._demanded)
 
-    def wholes(self, sites: Ints) -> Wholes:
-        network, question = self._network, self._question
-        feet, demanded = (
-            network.feet(question.fixed_sites[sites]),
-            stretches.demanded(network, question, True),
+    def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
+        snapped = self._network.snap_sites(self.instance.fixed_sites[sites])
+        graph, owners, links = self._links([snapped, self._points])
+        numbers, rows = np.unique(np.r_[self._owners, owners], return_inverse=True)
+        costs, tables = (
+            np.zeros((len(numbers), len(sites))),
+            graph.from_each(graph.nodes[0], snapped[:, 2], np.inf),
         )
-        return along_roads(network, feet, (self._feet, self._xy_owners), demanded, _peaks, self.slack)
+        for column, reached in enumerate(row for table in tables for row in table):
+            peaks = _peaks(reached[graph.links[links]], graph.costs[links])[1]
+            np.maximum.at(costs[:, column], rows, np.r_[reached[graph.nodes[1]] + self._points[:, 2], peaks])
+        return numbers, costs
 
-    def say(self, amount: float) -> str:
-        return f"{amount:,.9g} s" if self._is_timed else self._network.survey.say(amount)
+    def _sizes(self) -> tuple[Ints, Floats]:
+        """Lines and areas count by the length of their streets."""
+        if len(self._demanded[0]) == 0:
+            return self._owners, np.ones(len(self._owners))
+        graph, owners, links = self._links([])
+        return owners, graph.lengths(links)
+
+    def _links(self, places: list[Floats]) -> tuple[Graph, Ints, Ints]:
+        """A graph, with each pair of a geometry and a link that it demands."""
+        graph = Graph(self._network, places, self._demanded[0])
+        owners, links = np.unique([self._demanded[1][graph.spans[0]], graph.spans[1]], axis=1)
+        return graph, owners, links
+
+    def format(self, cost: float) -> str:
+        return self.metric.format(cost) if self.instance.travel.speeds is None else f"{cost:,.9g} s"
 
     def _budgets(self, points: Floats, bound: Bound) -> Floats:
-        """The most that travel to each point's foot may cost."""
-        full = bound.radius / points[:, 3]
-        reaches = full * (1 + _ROUNDING) if bound.is_about_count else full * (1 - TOLERANCE) - self.slack
-        return np.maximum(reaches, 0) - points[:, 2]
+        """The most that travel may cost to where each point snaps."""
+        return self.reaches(bound, points[:, 3]) - points[:, 2]
 
     def _from_fixed(self, xy: Floats, points: Floats, bound: Bound) -> Iterator[Bools]:
         if len(xy):
-            sites = self._network.feet(xy)
+            sites = self._network.snap_sites(xy)
             graph = Graph(self._network, [points, sites], _NO_STRETCHES)
-            spare = graph.spare(graph.nodes[0], self._budgets(points, bound))
+            remaining = graph.remaining(graph.nodes[0], self._budgets(points, bound))
             for rows in batches(np.arange(len(xy)), _BATCH):
-                left = spare[graph.nodes[1][rows]].toarray()
+                left = remaining[graph.nodes[1][rows]].toarray()
                 yield (left > 0) & (left >= sites[rows, 2:])
 
     def _on(self, known: Floats, xy: Floats) -> tuple[Ints, Ints, Floats]:
-        """Pairs of a place and a stretch that it lies on, with the share along the street."""
+        """Pairs of a place and a stretch that it lies on, with the fraction along the street."""
         network = self._network
-        # A grain, and as much again for the rounding of the place's coordinates.
-        width = 2 * network.grain
-        rows, streets, shares, away = network.streets.near(xy, width)
+        # The resolution, and as much again for the rounding of the place's coordinates.
+        width = 2 * network.resolution
+        rows, streets, fractions, away = network.streets.near(xy, width)
         order = np.argsort(known[:, 0])
         first, end = (np.searchsorted(known[order, 0], streets + step) for step in (0, 1))
         pairs, ranks = expand(end - first)
         numbers = order[first[pairs] + ranks]
-        held = shares[pairs].clip(known[numbers, 1], known[numbers, 2])
-        is_on = np.hypot(away[pairs], (held - shares[pairs]) * network.lengths[streets[pairs]]) <= width
+        held = fractions[pairs].clip(known[numbers, 1], known[numbers, 2])
+        is_on = np.hypot(away[pairs], (held - fractions[pairs]) * network.lengths[streets[pairs]]) <= width
         return rows[pairs[is_on]], numbers[is_on], held[is_on]
 
 
 def _peaks(reached: Floats, costs: Floats) -> tuple[Floats, Floats]:
-    """Where on each link the cost is highest, as a share, and that cost, from those of its two ends."""
+    """Where on each link the cost is highest, as a fraction, and that cost, from those of its two ends."""
     through = reached + costs
-    shares, peaks = (through[:, 0] <= through[:, 1]).astype(float), through.min(axis=1)
+    fractions, peaks = (through[:, 0] <= through[:, 1]).astype(float), through.min(axis=1)
     both = np.isfinite(through).all(axis=1)
-    shares[both] = ((through[both, 1] - reached[both, 0]) / costs[both].sum(axis=1)).clip(0, 1)
-    peaks[both] = reached[both, 0] + shares[both] * costs[both, 0]
-    return shares, peaks
+    fractions[both] = ((through[both, 1] - reached[both, 0]) / costs[both].sum(axis=1)).clip(0, 1)
+    peaks[both] = reached[both, 0] + fractions[both] * costs[both, 0]
+    return fractions, peaks
 
 
-def _least_counts(graph: Graph, site_legs: Floats, legs: Floats, limits: Floats) -> tuple[Ints, Floats]:
-    """The sites within the limit of each point and then of each link's worst place, and that place's share.
+def _least_counts(
+    graph: Graph, site_connectors: Floats, connectors: Floats, limits: Floats
+) -> tuple[Ints, Floats]:
+    """How many sites reach each point and then each link's worst place, and that place's fraction.
 
     A site reaches a link from its two ends, and so misses at most one gap. The worst place is in most gaps.
     """
-    links, at_points, (point_limits, link_limits) = graph.spans[1], 0, np.split(limits, [len(legs)])
+    links, at_points, (point_limits, link_limits) = graph.spans[1], 0, np.split(limits, [len(connectors)])
     reaching, gaps = np.zeros(len(links), dtype=int), [np.empty((0, 3))]
-    for costs in graph.from_each(graph.nodes[0], site_legs, limits.max()):
-        at_points += (costs[:, graph.nodes[1]] + legs <= point_limits).sum(axis=0)
-        spare = link_limits[:, None] - costs[:, graph.links[links]]
-        sites, rows = np.nonzero((spare > 0).any(axis=2))
-        reached = spare[sites, rows].clip(0) / graph.costs[links[rows]]
+    for costs in graph.from_each(graph.nodes[0], site_connectors, limits.max()):
+        at_points += (costs[:, graph.nodes[1]] + connectors <= point_limits).sum(axis=0)
+        remaining = link_limits[:, None] - costs[:, graph.links[links]]
+        sites, rows = np.nonzero((remaining > 0).any(axis=2))
+        reached = remaining[sites, rows].clip(0) / graph.costs[links[rows]]
         reaching += np.bincount(rows, minlength=len(links))
         gaps.append(np.column_stack([rows, reached[:, 0], 1 - reached[:, 1]]))
     found = np.vstack(gaps)
     rows, starts, stops = found[found[:, 1] < found[:, 2]].T
-    # The sort is stable, so at one share the gaps that end come first.
-    rows, shares = np.tile(rows.astype(int), 2), np.concatenate([stops, starts])
-    order = np.lexsort((shares, rows))
-    rows, shares, depths = rows[order], shares[order], np.cumsum(np.where(order < len(stops), -1, 1))
+    # The sort is stable, so at one fraction the gaps that end come first.
+    rows, fractions = np.tile(rows.astype(int), 2), np.concatenate([stops, starts])
+    order = np.lexsort((fractions, rows))
+    rows, fractions, depths = rows[order], fractions[order], np.cumsum(np.where(order < len(stops), -1, 1))
     deepest, worst = np.zeros(len(links), dtype=int), np.full(len(links), 0.5)
     np.maximum.at(deepest, rows, depths)
     steps = np.flatnonzero(depths == deepest[rows])
-    worst[rows[steps]] = (shares[steps] + shares[steps + 1]) / 2
+    worst[rows[steps]] = (fractions[steps] + fractions[steps + 1]) / 2
     return np.r_[at_points, reaching - deepest], worst
 
 
-def _from_inside(spare: csr_matrix, links: Ints, costs: Floats) -> Iterator[Bools]:
+def _from_inside(remaining: csr_matrix, links: Ints, costs: Floats) -> Iterator[Bools]:
     """What sites inside two-way links reach.
 
     A site that moves along a link loses the points behind it and gains those ahead. So the places where it
     has just gained one are as good as any.
     """
-    behind, ahead = (spare[links[:, end]].toarray() for end in (0, 1))
+    behind, ahead = (remaining[links[:, end]].toarray() for end in (0, 1))
     lost = np.where(behind > 0, behind / costs[:, 1:], -1)
     gained = np.where(ahead > 0, 1 - ahead / costs[:, :1], 2)
     for found in batches(np.argwhere((gained > 0) & (gained < 1) & (gained > lost)), _BATCH):
-        rows, shares = found[:, 0], gained[found[:, 0], found[:, 1], None]
-        yield (lost[rows] >= shares) | (gained[rows] <= shares)
+        rows, fractions = found[:, 0], gained[found[:, 0], found[:, 1], None]
+        yield (lost[rows] >= fractions) | (gained[rows] <= fractions)

@@ -6,7 +6,6 @@ The solver strikes out strips. Here GEOS shrinks the polygons, in a plane of the
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 
 import numpy as np
 from pyproj import Geod
@@ -18,16 +17,18 @@ from shapely.ops import unary_union
 
 from ...arrays import Bools, Floats, lengths
 from ...geodesy.distances import beneath, in_space
-from ...geodesy.frame import geodesics
 from ...geodesy.measures import trace
 from ...geodesy.refining import refine
 from ...geometry.shapes import contains, coordinate_lists, polygons
-from ..ground.pieces import Pieces, batches, halved
-from ..ground.survey import TOLERANCE, Survey, pairs_within
+from ..ground.azimuthal import AzimuthalPlane
+from ..ground.metric import TOLERANCE, Metric, pairs_within
+from ..ground.pieces import Pieces, batches, edges_of, halved
 
+# A polygon's core lies this fraction of the reach inside it.
 _MARGIN = 0.134
+# The area of the hexagon in a unit circle.
 _HEXAGON = 1.5 * math.sqrt(3)
-# How far a drawn edge may stray, as a share of the margin.
+# How far a drawn edge may stray, as a fraction of the margin.
 _STRAY = 1e-3
 # GEOS draws a quarter circle with so many chords, and may make one half as long again.
 _CHORDS = 48
@@ -37,38 +38,32 @@ _WEIGHTS_TRIED = 3
 _BATCH = 5_000
 
 
-def hexagon_count(survey: Survey, demand: Pieces, existing: Floats, points: Floats, radius: float) -> int:
+def hexagon_count(metric: Metric, demand: Pieces, existing: Floats, points: Floats, radius: float) -> int:
     """The new centers that the polygons need, of those that share no center with any of the points."""
-    groups = defaultdict(list)
-    areas: dict[float, float] = defaultdict(float)
-    for polygon, weight in demand.polygons:
-        groups[weight].append(polygon)
-        areas[weight] += polygon.area * weight**2
+    groups = demand.polygons_by_weight
+    areas = {weight: sum(polygon.area for polygon in groups[weight]) * weight**2 for weight in groups}
     best = 0.0
     for weight in sorted(groups, key=areas.__getitem__)[-_WEIGHTS_TRIED:]:
-        reach = float(survey.short_of(radius / weight))
-        gaps = reach + survey.short_of(radius / points[:, 2])
+        reach = float(metric.short_of(radius / weight))
+        gaps = reach + metric.short_of(radius / points[:, 2])
         whole = polygons(unary_union(groups[weight]))
-        if reach > 0 and (apart := [part for part in whole if _is_apart(survey, part, points[:, :2], gaps)]):
-            best = max(best, _count(survey, apart, existing, reach))
+        if reach > 0 and (apart := [part for part in whole if _is_apart(metric, part, points[:, :2], gaps)]):
+            best = max(best, _count(metric, apart, existing, reach))
     return math.ceil(best)
 
 
-def _is_apart(survey: Survey, polygon: Polygon, xy: Floats, gaps: Floats) -> bool:
+def _is_apart(metric: Metric, polygon: Polygon, xy: Floats, gaps: Floats) -> bool:
     """Whether each place is farther from the polygon than its gap."""
     if len(xy) == 0:
         return True
-    low, high = np.reshape(polygon.bounds, (2, 2))
-    for spelling in survey.sheet.spellings(xy, (low[0] + high[0]) / 2):
-        if contains(polygon, spelling[((spelling >= low) & (spelling <= high)).all(axis=1)]).any():
-            return False
-    tree = cKDTree(in_space(survey.geod, survey.spots(xy)))
-    waiting = batches(Pieces([polygon], [1]).edges, _BATCH)
+    if any(contains(polygon, copies).any() for _, copies in metric.wrap.within_bounds(xy, polygon)):
+        return False
+    tree, waiting = cKDTree(metric.cartesian(xy)), batches(edges_of(polygon), _BATCH)
     while waiting:
-        survey.clock.check()
+        metric.clock.check()
         edges = waiting.pop()
-        middles, sizes = survey.middles_and_sizes(edges)
-        places = in_space(survey.geod, middles)
+        middles, sizes = metric.middles_and_sizes(edges)
+        places = in_space(metric.geod, middles)
         rows, near = pairs_within(tree, places, sizes + gaps.max())
         room = np.linalg.norm(places[rows] - tree.data[near], axis=1) - gaps[near]
         if (room <= gaps[near] * TOLERANCE / 4).any():
@@ -77,26 +72,24 @@ def _is_apart(survey: Survey, polygon: Polygon, xy: Floats, gaps: Floats) -> boo
     return True
 
 
-def _count(survey: Survey, parts: list[Polygon], existing: Floats, reach: float) -> float:
-    geod, stray, stretch = survey.geod, _STRAY * _MARGIN * reach, 1.0
+def _count(metric: Metric, parts: list[Polygon], existing: Floats, reach: float) -> float:
+    geod, stray = metric.geod, _STRAY * _MARGIN * reach
     if geod is None:
         region: BaseGeometry = MultiPolygon(parts)
         sites = existing
     else:
-        outline = np.vstack(trace(survey.frame, MultiPolygon(parts)))
-        origin = _middle(geod, outline)
-        if lengths(_flattened(geod, origin, outline)).max() + reach >= survey.convex_range:
+        outline = np.vstack(trace(metric.frame, MultiPolygon(parts)))
+        plane = AzimuthalPlane(geod, _middle(geod, outline))
+        if lengths(plane.of(outline)).max() + reach >= metric.convex_range:
             return 0.0
-        region = _drawn(survey, geod, origin, parts, stray)
+        region = _projected(metric, geod, plane, parts, stray)
         extent = max(lengths(coordinate_lists(part)[0]).max() for part in polygons(region)) + stray
-        sites = _flattened(geod, origin, survey.spots(existing))
+        sites = plane.of(metric.spots(existing))
         sites = sites[lengths(sites) <= extent + reach]
         # A new center can move into the disc that holds the polygons, and be no farther from any of them.
-        angle = lengths(sites).max(initial=extent) / geod.b
-        stretch = angle / math.sin(angle)
-    survey.clock.check()
-    reach *= stretch
-    margin = (_MARGIN * reach + 2 * stray + survey.slack) * _ARC_PER_POLYGON
+        reach *= plane.stretch(lengths(sites).max(initial=extent))
+    metric.clock.check()
+    margin = (_MARGIN * reach + 2 * stray + metric.slack) * _ARC_PER_POLYGON
     core = region.simplify(stray).buffer(-margin, _CHORDS)
     sites, hexagon = np.unique(sites, axis=0), _HEXAGON * reach**2
     # Existing sites either count among the circles, or take their own out of the region.
@@ -121,24 +114,18 @@ def _middle(geod: Geod, spots: Floats) -> Floats:
     return beneath(geod, (first + size * offset @ across)[None])
 
 
-def _flattened(geod: Geod, origin: Floats, spots: Floats) -> Floats:
-    """In the azimuthal equidistant plane, which lengthens a distance by at most θ / sin θ."""
-    if len(spots) == 0:
-        return spots
-    azimuths, metres = geodesics(geod, origin, spots)
-    return metres[:, None] * np.column_stack([np.sin(np.radians(azimuths)), np.cos(np.radians(azimuths))])
-
-
-def _drawn(survey: Survey, geod: Geod, origin: Floats, parts: list[Polygon], stray: float) -> BaseGeometry:
-    """The polygons in that plane, where ground that was written twice falls on itself."""
+def _projected(
+    metric: Metric, geod: Geod, plane: AzimuthalPlane, parts: list[Polygon], stray: float
+) -> BaseGeometry:
+    """The polygons in the plane, where two copies of the same ground merge."""
 
     def located(xy: Floats) -> Floats:
-        return np.hstack([xy, _flattened(geod, origin, survey.spots(xy))])
+        return np.hstack([xy, plane.of(metric.spots(xy))])
 
     def halve(starts: Floats, ends: Floats) -> tuple[Floats, Bools]:
         chords = (starts + ends) / 2
         middles = located(chords[:, :2])
-        # The second term stands for an S, which meets its chord in the middle.
+        # The second term allows for an S-shaped edge, which meets its chord in the middle.
         strays = lengths(middles[:, 2:] - chords[:, 2:]) + lengths((ends - starts)[:, 2:]) ** 3 / geod.a**2
         return middles, strays > stray
 

@@ -10,24 +10,24 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, lengths
 from ...geodesy.distances import in_space
 from ...geodesy.frame import geodesics
+from ..ground.metric import Metric, pairs_within
 from ..ground.pieces import batches
-from ..ground.survey import Survey, pairs_within
 
 _BATCH = 200
 
 
-def most_collected(survey: Survey, spots: Floats, reaches: Floats, prices: Floats) -> float:
+def most_collected(metric: Metric, spots: Floats, reaches: Floats, prices: Floats) -> float:
     """The places that collect most form a region, whose edge runs along a rim.
 
     On the ellipsoid it errs high: no angle of a triangle is wider there than on the sphere of the polar
     radius, which is everywhere as curved. That holds within the convex range.
     """
-    if reaches.max() >= survey.convex_range:
+    if reaches.max() >= metric.convex_range:
         return math.inf
-    geod, most = survey.geod, 0.0
+    geod, most = metric.geod, 0.0
     tree = cKDTree(in_space(geod, spots))
     for rims in batches(np.arange(len(spots)), _BATCH):
-        survey.clock.check()
+        metric.clock.check()
         rows, others = pairs_within(tree, tree.data[rims], reaches[rims] + reaches.max())
         if geod is None:
             steps = spots[others] - spots[rims[rows]]

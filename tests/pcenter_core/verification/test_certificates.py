@@ -9,7 +9,7 @@ from shapely.ops import unary_union
 
 from pcenter_core import Matrix, Result, Roads, fewest, solve
 from pcenter_core.verification import verify, verify_fewest, verify_result
-from pcenter_core.verification.question import Question
+from pcenter_core.verification.instance import Instance
 from pcenter_core.verification.straight.sweep import most_collected
 from tests.pcenter_core import dense
 
@@ -78,7 +78,7 @@ def test_the_sweep_finds_the_best_place(crs, reach):
     rng = np.random.default_rng(5)
     side = 10 if crs is None else reach / 3e4
     xy, prices, reaches = rng.uniform(0, side, (25, 2)), rng.random(25), reach * rng.uniform(0.4, 1, 25)
-    found = most_collected(Question(MultiPoint(xy), crs=crs).survey, xy, reaches, prices)
+    found = most_collected(Instance(MultiPoint(xy), crs=crs).metric, xy, reaches, prices)
     steps = np.linspace(0, side, 80)
     table = dense.distance_table(np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2), xy, crs)
     assert ((table <= reaches) @ prices).max() <= found + 1e-9

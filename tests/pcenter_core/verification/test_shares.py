@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiPoint, Point, box
 
-from pcenter_core import Matrix, Roads, fewest, most_covered, solve
-from pcenter_core.verification import verify_result
+from pcenter_core import Matrix, PCenterError, Roads, fewest, most_covered, solve
+from pcenter_core.verification import verify, verify_result
 from tests.pcenter_core.spaces.roads.towns import Town
 from tests.pcenter_core.verification.forging import without_centers
 
@@ -98,3 +98,8 @@ def test_a_forged_certificate_proves_nothing(forgery):
 def test_a_share_does_not_pass_for_all_of_the_demand():
     demand, _, options = CASES["points"]
     assert statuses("points", solve(demand, 2, share=0.5, **options))["options"] == "rejected"
+
+
+def test_bare_claims_take_no_share():
+    with pytest.raises(PCenterError, match="verify_result"):
+        verify(POINTS, SITES, 100, 0, share=0.9)

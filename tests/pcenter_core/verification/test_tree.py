@@ -8,7 +8,7 @@ from scipy.sparse import csr_matrix
 
 from pcenter_core.clock import Clock
 from pcenter_core.covering import Solver, available_solvers
-from pcenter_core.verification import tree
+from pcenter_core.verification.proofs import tree
 
 
 def has_cover(table, count):

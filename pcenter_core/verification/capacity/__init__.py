@@ -1,1 +1,0 @@
-"""The check of a result with capacities, in which each geometry goes whole to one site."""

@@ -1,1 +1,0 @@
-"""Checking claims about a share of the population."""
