@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, largest_per_key, lengths
+from ..arrays import Floats, Ints, largest_per_key
 from .region import Region
 
 # The inside needs fewer points than the outline, since circles fit it better.
@@ -22,7 +22,7 @@ def sample_demand(demand: Region, count: int, rng: np.random.Generator) -> Float
 def spread_points(demand: Region, reach: float, spacing: float, most: int) -> Floats:
     """Rows of x, y and weight, `spacing` reaches apart or as far as leaves about `most`. Tips come first."""
     paths, rng = demand.paths, np.random.default_rng(0)
-    edge = float(lengths(np.diff(paths.xy, axis=0))[paths.joined[:-1]].sum())
+    edge = paths.length
     step = max(reach * spacing, 2 * edge / most, np.sqrt(2 * demand.area / most) / _INSIDE_SPACING, 1e-9)
     inside = sample_inside(demand, int(demand.area / (_INSIDE_SPACING * step) ** 2) + 1, rng)
     outline = np.column_stack([paths.xy, paths.weights])

@@ -20,6 +20,8 @@ from .study import TIE, Located, Study
 
 # Shares that differ by less than this are equal but for rounding.
 SHARE_ROUNDING = 1e-12
+# A center keeps this fraction of the reach to spare, so that rounding takes no point from it.
+CLEARANCE = 1e-10
 # Prices are rounded to whole parts of this, so that a certificate is short and holds exactly what was used.
 PRICE_PARTS = 10_000
 

@@ -46,6 +46,16 @@ class Peaks:
     def take(self, index: Ints) -> Peaks:
         return Peaks(self.points[index], self.values[index], self.owners[index], self.multipliers[index])
 
+    def with_first(self, point: Floats, value: float, owner: int) -> Peaks:
+        """With one more peak at the front, which only this site serves."""
+        width = self.owners.shape[1]
+        return Peaks(
+            np.vstack([point, self.points]),
+            np.r_[value, self.values],
+            np.vstack([np.full(width, owner), self.owners]),
+            np.vstack([np.eye(1, width), self.multipliers]),
+        )
+
     def worst_first(self) -> Peaks:
         return self.take(np.argsort(-self.values, kind="stable"))
 

@@ -6,21 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, largest_per_key, lengths
+from ...arrays import Floats, Ints, lengths, no_points
 from ...errors import SolverError
 from ...geodesy.distances import distances, in_space, ranked, travel
 from ...geodesy.frame import geodesics
 from ...geometry.distances import Sites, enclosing_circle
 from ...translation import tr
 from ..space import Peaks, Placement, Radii
+from ..surface.edges import GEODESIC_ERROR_METRES
 from .overlaps import deepest_arcs
 from .projection import Projection
 from .space import Plane
 
-# Several times the error of one geodesic, which is 15 nm.
-GEODESIC_ERROR_METRES = 1e-7
 # Each correction gains two digits or more, since the ellipsoid is within 1% of a sphere.
 _MOST_CORRECTIONS = 30
 # Each projection about the last middle squares its error.
@@ -57,39 +55,42 @@ class GeodesicPoints(GeodesicPeaks):
         super().__init__(plane, projection, scale)
         self._stretch = stretch
         self.rounding = (Plane.rounding[0], 2 * GEODESIC_ERROR_METRES / scale)
-        self._points = np.column_stack([self.demand.paths.xy, self.demand.paths.weights])
-        self._candidate_spots = None if self.candidates is None else self._lonlat(self.candidates.xy)
+        self._candidate_spots = self._lonlat(self.candidate_sites) if self.has_candidates else no_points()
 
     def measure(self, centers: Floats, floor: float = 0.3, sectors: int = 12) -> Placement:
-        sites = np.vstack([centers, self.existing])
+        """The plane's peaks valued on the ground, and the worst point there."""
+        sites, everywhere = np.vstack([centers, self.existing]), self.vertices
         peaks = Plane.measure(self, centers, floor, sectors).peaks
-        if self.backups:
-            return self._with_backups(centers, peaks)
-        points = peaks.points
         # The plane never shortens a distance, so only points this far away in it can be the worst.
-        in_plane = Plane.distances(self, sites, self._points)
-        attained = self.distances(sites, self._points[[in_plane.argmax()]])[0]
-        rivals = self._points[in_plane > attained - self.rounding[1]]
-        owners, values = self._nearest(self._lonlat(sites), np.vstack([points, rivals]))
-        worst = len(points) + values[len(points) :].argmax()
-        kept = np.r_[np.flatnonzero((points != rivals[worst - len(points)]).any(axis=1)), worst]
-        multipliers = np.tile([1.0, 0.0, 0.0], (len(kept), 1))
-        peaks = Peaks(
-            np.vstack([points, rivals])[kept], values[kept], owners[kept, None].repeat(3, 1), multipliers
-        )
-        return Placement(centers, peaks, float(values.max()))
+        in_plane = Plane.several_nearest(self, sites, everywhere, self.rank)[0][:, -1]
+        attained = self.service(sites, everywhere[[in_plane.argmax()]])[0]
+        rivals = everywhere[in_plane > attained - self.rounding[1]]
+        services, owners = self.several_nearest(sites, rivals, self.rank)
+        worst = services[:, -1].argmax()
+        point, value, owner = rivals[worst], services[worst, -1], owners[worst, -1]
+        if self.backups:
+            ends = self._lonlat(sites)[peaks.owners[:, 0]]
+            metres = distances(self._geod, self._lonlat(peaks.points), ends)
+            values = np.minimum(metres * peaks.points[:, 2] / self._scale, self.service(sites, peaks.points))
+            peaks = replace(peaks, values=values).with_first(point, value, owner)
+        else:
+            points = np.vstack([peaks.points[(peaks.points != point).any(axis=1)], point])
+            services, owners = self.several_nearest(sites, points, 1)
+            multipliers = np.tile([1.0, 0.0, 0.0], (len(points), 1))
+            peaks = Peaks(points, services[:, 0], owners.repeat(3, axis=1), multipliers)
+        return Placement(centers, peaks, float(peaks.values.max()))
 
     def distances(self, sites: Floats, points: Floats) -> Floats:
-        return self._nearest(self._lonlat(sites), points)[1]
+        return self.several_nearest(sites, points, 1)[0][:, 0]
 
     def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
-        metres, owners = ranked(self._geod, self._lonlat(sites), self._lonlat(points), count)
+        if len(points) == 0:
+            return np.empty((0, count)), np.empty((0, count), dtype=int)
+        metres, owners = ranked(self._geod, self._site_spots(sites), self._lonlat(points), count)
         return metres * points[:, 2:] / self._scale, owners
 
     def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
-        is_candidates = self.candidates is not None and sites is self.candidates.xy
-        ends = self._candidate_spots if is_candidates else None
-        ends, spots = self._lonlat(sites) if ends is None else ends, self._lonlat(points)
+        ends, spots = self._site_spots(sites), self._lonlat(points)
         reaches = self.widened(radius, points) / points[:, 2] * self._scale
         # A geodesic is no shorter than its chord, and no longer than the arc on a sphere more curved.
         index, places = Sites(in_space(self._geod, ends)), in_space(self._geod, spots)
@@ -104,10 +105,10 @@ class GeodesicPoints(GeodesicPeaks):
         return matrix
 
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
-        if self.candidates is None or self._candidate_spots is None:
+        if not self.has_candidates:
             return points[:, :2], np.zeros(len(points))
-        nearest, values = self._nearest(self._candidate_spots, points)
-        return self.candidates.xy[nearest], values
+        values, nearest = self.several_nearest(self.candidate_sites, points, 1)
+        return self.candidate_sites[nearest[:, 0]], values[:, 0]
 
     def separations(self, points: Floats, point: Floats) -> Floats:
         return super().separations(points, point) / self._stretch
@@ -119,41 +120,8 @@ class GeodesicPoints(GeodesicPeaks):
             middle = about.to_lonlat(enclosing_circle(about.from_lonlat(spots))[0][None])
         return self._projection.from_lonlat(middle)[0] / self._scale
 
-    def _with_backups(self, centers: Floats, peaks: Peaks) -> Placement:
-        """The plane's peaks valued on the ground, and the worst point there."""
-        sites, everywhere = np.vstack([centers, self.existing]), self._points
-        in_plane = Plane.several_nearest(self, sites, everywhere, self.rank)[0][:, -1]
-        attained = self.service(sites, everywhere[[in_plane.argmax()]])[0]
-        rivals = everywhere[in_plane > attained - self.rounding[1]]
-        services, owners = self.several_nearest(sites, rivals, self.rank)
-        worst = services[:, -1].argmax()
-        metres = distances(self._geod, self._lonlat(peaks.points), self._lonlat(sites)[peaks.owners[:, 0]])
-        values = np.minimum(metres * peaks.points[:, 2] / self._scale, self.service(sites, peaks.points))
-        peaks = Peaks(
-            np.vstack([rivals[worst], peaks.points]),
-            np.r_[services[worst, -1], values],
-            np.vstack([np.full(3, owners[worst, -1]), peaks.owners]),
-            np.vstack([[1.0, 0.0, 0.0], peaks.multipliers]),
-        )
-        return Placement(centers, peaks, float(peaks.values.max()))
-
-    def _nearest(self, sites: Floats, points: Floats) -> tuple[Ints, Floats]:
-        """Each point's nearest site, given as longitude and latitude, and its weighted distance."""
-        if len(points) == 0:
-            return np.empty(0, dtype=int), np.empty(0)
-        spots = self._lonlat(points)
-        tree, places = cKDTree(in_space(self._geod, sites)), in_space(self._geod, spots)
-        chords, closest = tree.query(places, k=2)
-        owners, metres = closest[:, 0].copy(), distances(self._geod, sites[closest[:, 0]], spots)
-        # Any nearer site has a chord below that distance.
-        if len(close := np.flatnonzero(chords[:, 1] < metres)):
-            row, site = (
-                Sites(tree.data).within(places[close], metres[close] + GEODESIC_ERROR_METRES).nonzero()
-            )
-            found = distances(self._geod, sites[site], spots[close[row]])
-            best = largest_per_key(row, -found)
-            owners[close], metres[close] = site[best], found[best]
-        return owners, metres * points[:, 2] / self._scale
+    def _site_spots(self, sites: Floats) -> Floats:
+        return self._candidate_spots if sites is self.candidate_sites else self._lonlat(sites)
 
     def _sites_for(self, xy: Floats, reaches: Floats) -> Floats:
         # A best site lies in the disc that holds the points, so no reach need exceed that disc's diameter.

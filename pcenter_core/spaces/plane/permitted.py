@@ -17,9 +17,8 @@ from ...geometry.region import Region
 from ...geometry.shapes import polygons, vertices, x_range
 from ...model.problem import Problem
 from ...translation import tr
+from ..surface.edges import EDGE_TOLERANCE, GEODESIC_ERROR_METRES, project_paths
 from ..surface.permitted import Permitted, less_excluded
-from .edges import EDGE_TOLERANCE, project_paths
-from .geodesic import GEODESIC_ERROR_METRES
 from .projection import Projection
 
 # The plane tears at the far side of the globe.

@@ -6,7 +6,6 @@ See "On the ground" in docs/method.md.
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...arrays import Floats, Ints, first_of_each, lengths, no_points
-from ...clock import Clock, Interrupted
+from ...clock import Clock
 from ...errors import TooWideError
 from ...geodesy.distances import distances
 from ...geodesy.longitudes import past_the_edge
@@ -26,21 +25,18 @@ from ...result import PROJECTION
 from ...translation import tr
 from ..space import Placement
 from ..study import Located, power_of_two
-from ..surface.study import SurfaceStudy
-from .edges import EDGE_TOLERANCE, Projected, project_paths
+from ..surface.edges import EDGE_TOLERANCE, GEODESIC_ERROR_METRES, Projected, project_paths
+from ..surface.study import SurfaceStudy, weighted_area
 from .farthest import farthest_distances
-from .geodesic import GEODESIC_ERROR_METRES, GeodesicPeaks, GeodesicPoints
+from .geodesic import GeodesicPeaks, GeodesicPoints
 from .ground_radius import ground_radius
 from .permitted import PermittedArea, require_restrictions_on_the_map
 from .projection import Projection
-from .search import PlaneSearch
-from .site_distances import straight_distances
 from .space import Plane
 
 # Below these, measuring on the ground and moving centers there gain less than they cost.
 _NEGLIGIBLE_STRETCH = 1 + 1e-7
 _LEAST_POLISHED_STRETCH = 1 + 1e-5
-_MOST_POLISHED_CENTERS = 100
 # Enough places along the edges to find the demand's middle.
 _EDGE_SAMPLE = 500
 _VERTEX_SAMPLE = 3000
@@ -93,9 +89,6 @@ class PlaneStudy(SurfaceStudy):
     def from_space(self, xy: Floats) -> Floats:
         return self.projection.unproject(xy * self.scale)
 
-    def site_distances(self) -> tuple[Floats, Floats]:
-        return straight_distances(self.problem)
-
     def plain_distance(self, placement: Placement, radius: float) -> float:
         demand = self.space.demand
         if demand.lightest < demand.heaviest:
@@ -129,9 +122,8 @@ class PlaneStudy(SurfaceStudy):
     @property
     def widest_radius(self) -> float:
         """Within this, any site that can matter reaches all the demand."""
-        return (
-            self.extent + max(self.extent, self._site_extent) + self.error
-        ) * 1.01 * self.space.demand.heaviest or 1.0
+        span = self.extent + max(self.extent, self._site_extent) + self.error
+        return span * 1.01 * self.space.demand.heaviest or 1.0
 
     @property
     def least_loss(self) -> float:
@@ -143,15 +135,10 @@ class PlaneStudy(SurfaceStudy):
 
     def polished(self, placement: Placement, clock: Clock) -> Placement | None:
         stretch = 1 + self.projection_gap(placement.radius)
-        is_worthwhile = 0 < len(placement.centers) <= _MOST_POLISHED_CENTERS
-        if self.space.has_candidates or not is_worthwhile or stretch <= _LEAST_POLISHED_STRETCH:
+        if self.space.has_candidates or stretch <= _LEAST_POLISHED_STRETCH:
             return None
         ground = GeodesicPeaks(self.space, self.projection, self.scale)
-        found = [ground.measure(placement.centers)]
-        with suppress(Interrupted):
-            # The softness spans the peaks whose order the stretch can change.
-            PlaneSearch(ground, clock, found.append).harden(found[0], min(5 * (stretch - 1), 0.1), np.inf)
-        return self.space.measure(min(found, key=lambda option: option.radius).centers)
+        return self._polished(placement, ground, min(5 * (stretch - 1), 0.1), clock)
 
     @cached_property
     def _numbered(self) -> Region:
@@ -170,16 +157,13 @@ class PlaneStudy(SurfaceStudy):
         low, high = low[geometries], high[geometries]
         middles, slack = (low + high) / 2, lengths(high - low) / 2 + self.error
         reaches: Floats = reach / problem.weights[geometries] / self.scale
-        holding = np.diff(sites.within(middles, np.maximum(reaches - slack, 0)).indptr) * (reaches > slack)
-        return sites.within(middles, reaches * self._stretch(reach / self.unit) + slack), holding
+        surely = sites.within(middles, np.maximum(reaches - slack, 0)).getnnz(axis=1) * (reaches > slack)
+        return sites.within(middles, reaches * self._stretch(reach / self.unit) + slack), surely
 
     def _spots(self, points: Floats) -> Floats:
         uv = points[:, :2] * self.scale
-        return (
-            self.projection.unproject(uv)
-            if self.problem.frame.geod is None
-            else self.projection.to_lonlat(uv)
-        )
+        projection = self.projection
+        return projection.unproject(uv) if projection.frame.geod is None else projection.to_lonlat(uv)
 
     def _stretch(self, radius: float) -> float:
         """The most that the plane lengthens a distance between demand and a site that serves it."""
@@ -190,8 +174,9 @@ class PlaneStudy(SurfaceStudy):
         radius, farthest = placement.radius, placement.farthest
         extent = lengths(np.vstack([placement.centers, space.existing])).max(initial=self.extent)
         if radius > 0 and self.projection.stretch(extent * self.scale) > _NEGLIGIBLE_STRETCH:
-            enough = reach / self.unit - (self.error + self.rounding) * space.demand.heaviest
-            radius, farthest = ground_radius(space, placement, self.projection, self.scale, enough)
+            radius, farthest = ground_radius(
+                space, placement, self.projection, self.scale, self._enough(reach)
+            )
         return self._widened(radius), np.atleast_2d(farthest)
 
     def _project_demand(self) -> Projected:
@@ -233,5 +218,4 @@ class PlaneStudy(SurfaceStudy):
         if not region.has_area or past_the_edge(self.problem.frame, self.outline.xy).any():
             return 0.0
         weights, areas = region.paths.areas_by_weight()
-        rim = lengths(np.diff(region.paths.xy, axis=0))[region.paths.joined[:-1]].sum()
-        return float((weights**2 * np.maximum(areas - rim * (2 * self.demand_error + 1e-14), 0)).max())
+        return weighted_area(weights, areas, region.paths.length * (2 * self.demand_error + 1e-14))

@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry import GeometryCollection, MultiLineString, MultiPoint
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats, Ints, expand, first_of_each
+from ...arrays import Floats, Ints, first_of_each
 from ...errors import OutOfReachError, PCenterError
 from ...model.problem import Problem
 from ...stopping import check_stop
@@ -22,7 +22,7 @@ from .network.stretches import demand_on
 from .roads import Roads
 from .routing.backups import BackupService
 from .routing.graph import edges_of
-from .routing.service import Service
+from .routing.service import Service, spans_of_each
 from .search.recentering import Recentering
 from .space import OPEN_END_RESOLUTIONS, RoadSpace
 
@@ -136,9 +136,8 @@ class RoadStudy(Study):
         streets, owners = edges.demand_edges[is_asked], edges.demand_owners[is_asked]
         # A street may be in several geometries, each with its own weight.
         spans = self.space.backed_by(self.space.existing).spans(np.unique(streets))
-        firsts = np.searchsorted(spans.edges, streets)
-        pair, rank = expand(np.searchsorted(spans.edges, streets, side="right") - firsts)
-        spans, owners = spans.take(firsts[pair] + rank), owners[pair]
+        spans, street = spans_of_each(spans, streets)
+        owners = owners[street]
         missed, (low, high) = spans.beyond(edges.graph, reach * TIE / problem.weights[owners])
         lost = np.bincount(owners[missed], high - low, len(problem.weights))
         whole = np.bincount(owners, spans.offsets[1] - spans.offsets[0], len(problem.weights))

@@ -12,8 +12,8 @@ from pyproj import Geod
 from ...arrays import Floats
 from ...clock import Clock
 from ...geometry.distances import Sites
-from ..plane.geodesic import GEODESIC_ERROR_METRES
-from ..space import Keep, Peaks, Placement
+from ..space import Keep, Placement
+from ..surface.edges import GEODESIC_ERROR_METRES
 from .globe import GeodesicSites, geodesics_between
 from .ground import ground_radius
 from .region import SphereRegion
@@ -71,13 +71,7 @@ class GeodesicSphere(Sphere):
         worst = values[:, -1].argmax()
         if values[worst, -1] <= peaks.values.max():
             return placement
-        peaks = Peaks(
-            np.vstack([points[worst], peaks.points]),
-            np.r_[values[worst, -1], peaks.values],
-            np.vstack([np.full(3, owners[worst, -1]), peaks.owners]),
-            np.vstack([[1.0, 0.0, 0.0], peaks.multipliers]),
-        )
-        return replace(placement, peaks=peaks)
+        return replace(placement, peaks=peaks.with_first(points[worst], values[worst, -1], owners[worst, -1]))
 
 
 class _RoughSearch(SphereSearch):

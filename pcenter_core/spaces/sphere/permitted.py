@@ -9,7 +9,7 @@ from ...arrays import Bools, Floats
 from ...geometry.paths import Paths
 from ...geometry.shapes import contains
 from ...model.problem import Problem
-from ..plane.geodesic import GEODESIC_ERROR_METRES
+from ..surface.edges import GEODESIC_ERROR_METRES
 from ..surface.permitted import Permitted, less_excluded
 from .angles import shifted, sites_of, vectors
 from .globe import Globe

@@ -10,7 +10,7 @@ from ...arrays import Floats, Ints, dots, lengths
 from ...geometry.paths import Paths
 from ...geometry.region import MOST_LATTICE_POINTS, Region
 from ...geometry.tree import PathTree
-from ..plane.edges import EDGE_TOLERANCE, project_paths
+from ..surface.edges import EDGE_TOLERANCE, project_paths
 from .angles import angles, normalised, shifted, sites_of, vectors
 from .globe import Globe
 

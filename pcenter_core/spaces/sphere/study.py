@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,20 +11,19 @@ from pyproj import Geod
 from scipy.sparse import csr_matrix
 from shapely.geometry import box
 
-from ...arrays import Bools, Floats, Ints, first_of_each, lengths
-from ...clock import Clock, Interrupted
+from ...arrays import Bools, Floats, Ints, first_of_each
+from ...clock import Clock
 from ...errors import PCenterError
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.shapes import polygons, vertices
 from ...model.problem import Problem
 from ...result import PROJECTION
 from ...translation import tr
-from ..plane.geodesic import GEODESIC_ERROR_METRES
-from ..plane.site_distances import straight_distances
 from ..sample import Sample
 from ..space import Placement
 from ..study import Located, power_of_two
-from ..surface.study import SurfaceStudy
+from ..surface.edges import GEODESIC_ERROR_METRES
+from ..surface.study import SurfaceStudy, weighted_area
 from .angles import SphereSites, angles, sites_of, vectors
 from .distant import distant_notes, distant_points
 from .geodesic import GeodesicSphere
@@ -34,11 +32,7 @@ from .ground import GroundPeaks, between_owners, ground_radius
 from .peaks import PEAK_ROUNDING, RankedVectors, in_the_open, on_edges
 from .permitted import PermittedGround
 from .region import SphereRegion
-from .search import SphereSearch
 from .space import Sphere
-
-# Beyond this many, moving centers on the ground gains less than it costs.
-_MOST_POLISHED_CENTERS = 100
 
 
 class SphereStudy(SurfaceStudy):
@@ -66,7 +60,8 @@ class SphereStudy(SurfaceStudy):
             self.rounding = PEAK_ROUNDING
 
         existing = self._existing_sites(np.arange(len(problem.existing)), problem.backups)
-        area, self._flattening = _weighted_area(demand) * geod.b / geod.a, 0.0
+        area = weighted_area(*demand.weight_areas, demand.paths.length * (2 * demand.error + 1e-12))
+        area, self._flattening = area * geod.b / geod.a, 0.0
         if problem.candidates is not None:
             candidates = self._distinct_candidates(problem.candidates)
             self.space = GeodesicSphere(demand, area, existing, candidates, problem.backups, geod)
@@ -95,8 +90,7 @@ class SphereStudy(SurfaceStudy):
         return self.globe.coordinates(xy)
 
     def true_radius(self, placement: Placement, reach: float = math.inf) -> tuple[float, Floats]:
-        enough = reach / self.unit - (self.error + self.rounding) * self.space.demand.heaviest
-        radius, farthest = ground_radius(self.space, self.geod, placement, enough)
+        radius, farthest = ground_radius(self.space, self.geod, placement, self._enough(reach))
         return self._widened(radius), farthest
 
     def bound_for(self, true_bound: float) -> float:
@@ -113,20 +107,12 @@ class SphereStudy(SurfaceStudy):
         return radius / (demand.heaviest * self.weight_scale)
 
     def polished(self, placement: Placement, clock: Clock) -> Placement | None:
-        if not (self._flattening and 0 < len(placement.centers) <= _MOST_POLISHED_CENTERS):
+        if not self._flattening:
             return None
-        ground = GroundPeaks(self.space, self.geod)
-        found = [ground.measure(placement.centers)]
-        with suppress(Interrupted):
-            # The softness spans the peaks whose order the flattening can change.
-            SphereSearch(ground, clock, found.append).harden(found[0], 5 * self._flattening, np.inf)
-        return self.space.measure(min(found, key=lambda option: option.radius).centers)
+        return self._polished(placement, GroundPeaks(self.space, self.geod), 5 * self._flattening, clock)
 
     def spread_demand(self) -> Sample:
         return self._sample
-
-    def site_distances(self) -> tuple[Floats, Floats]:
-        return straight_distances(self.problem)
 
     def farthest_distances(self, located: Located) -> Floats:
         region, farthest = self._numbered, np.zeros(len(self.problem.geometries))
@@ -187,8 +173,8 @@ class SphereStudy(SurfaceStudy):
         middles, slack = middles[geometries], spans[geometries] + region.longest + self.error
         sites, reaches = SphereSites(self.to_space(problem.existing)), reach / problem.weights[geometries]
         sure = reaches / self.geod.a - slack
-        holding = np.diff(sites.within(middles, np.maximum(sure, 0)).indptr) * (sure > 0)
-        return sites.within(middles, reaches / self.geod.b + slack), holding
+        surely = np.diff(sites.within(middles, np.maximum(sure, 0)).indptr) * (sure > 0)
+        return sites.within(middles, reaches / self.geod.b + slack), surely
 
     def _spots(self, points: Floats) -> Floats:
         return spots_at(self.geod, points)
@@ -196,12 +182,6 @@ class SphereStudy(SurfaceStudy):
     def _existing_sites(self, kept: Ints, backups: int) -> Floats:
         existing = self.to_space(self.problem.existing[kept])
         return existing[first_of_each(existing, backups + 1)]
-
-
-def _weighted_area(demand: SphereRegion) -> float:
-    paths, (weights, areas) = demand.paths, demand.weight_areas
-    rim = lengths(np.diff(paths.xy, axis=0))[paths.joined[:-1]].sum()
-    return float((weights**2 * np.maximum(areas - rim * (2 * demand.error + 1e-12), 0)).max())
 
 
 def _weight_everywhere(problem: Problem) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix, hstack
@@ -10,9 +11,11 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, largest_per_key
 from ...geometry.sampling import cell_keys
-from ..population import Cells
+from ..population import Cells, in_parts
 from .study import SurfaceStudy
 
+# For each level: the cells along a radius, and the most cells.
+LEVELS = ((6, 20_000), (12, 40_000), (24, 60_000))
 # Each layer costs a pass over the whole grid.
 _MOST_LAYERS = 24
 _FIRST_SITES_PER_RADIUS = 4
@@ -47,16 +50,24 @@ class LayeredCells(Cells):
     def _radius(self, reach: float) -> float:
         """In the space, and no more than can matter."""
 
+    def _priced_layers(self, prices: Floats, squares: Ints, lightest: list[float]) -> list[dict[str, Any]]:
+        """For the certificate, given each cell's column and row, and each layer's least weight."""
+        layers = []
+        for weight, span in zip(lightest, self._spans):
+            own = span.start + np.flatnonzero(prices[span])
+            columns, rows = squares[own].T.tolist()
+            priced = {"columns": columns, "rows": rows, "prices": in_parts(prices[own])}
+            layers.append({"weight": weight * self._study.weight_scale, **priced})
+        return layers
+
     def reached(self, sites: Floats, reach: float) -> csr_matrix:
         space = self._study.space
         if len(sites) == 0:
             return csr_matrix((0, len(self.points)), dtype=np.float32)
         index, blocks = cKDTree(space.places(sites)), []
         for span, tree in zip(self._spans, self._trees):
-            radius, widths = (
-                reach / self._study.unit / self.points[span, 2].max(initial=1e-300),
-                self._widths[span],
-            )
+            radius = reach / self._study.unit / self.points[span, 2].max(initial=1e-300)
+            widths = self._widths[span]
             pairs = index.sparse_distance_matrix(
                 tree, space.chords(radius + widths.max(initial=0) / 2), output_type="ndarray"
             )

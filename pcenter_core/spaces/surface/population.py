@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...clock import Clock
 from ...covering.maximal.choice import Choice
 from ..apportionment import Apportionment
-from ..population import SHARE_ROUNDING, Cells, PointCells, Population, least_reach
+from ..population import CLEARANCE, SHARE_ROUNDING, Cells, PointCells, Population, least_reach
 from ..study import TIE, Located
 from .study import SurfaceStudy
 
@@ -20,7 +20,6 @@ from .study import SurfaceStudy
 _MOST_LISTED_PAIRS = 4_000_000
 # A point has about one deepest overlap for so many points in reach of it.
 _POINTS_PER_OVERLAP = 4
-_CLEARANCE = 1e-10
 # Over lines and areas, the reach for a share is found to this relative precision, in at most so many steps.
 _REACH_PRECISION = 2e-4
 _MOST_REACH_STEPS = 12
@@ -105,7 +104,7 @@ class _Points(PointCells):
         """Circles are listed wider by the input's error, and measured narrower. Swaps win back the loss."""
         study, space = self._study, self._study.space
         radius, sites = reach / study.unit, np.vstack([centers, space.existing])
-        room = 1 - _CLEARANCE - study.radius_gain * self.points[:, 2] / space.demand.heaviest / radius
+        room = 1 - CLEARANCE - study.radius_gain * self.points[:, 2] / space.demand.heaviest / radius
         points, population = self.points[room > 0], self.shares[room > 0]
         points[:, 2] /= room[room > 0]
         if len(points) == 0:
@@ -130,7 +129,7 @@ class _Points(PointCells):
             space.distances(sites, self.points) <= space.widened(study.bound_for(reach * TIE), self.points)
         ]
         owners = space.index(sites).nearest(reached[:, :2])[1]
-        safe = (reach / study.unit - study.radius_gain) * (1 - _CLEARANCE)
+        safe = (reach / study.unit - study.radius_gain) * (1 - CLEARANCE)
         for center in np.unique(owners[owners < len(centers)]):
             own = reached[owners == center]
             options = np.vstack([space.nearest_permitted(space.middle_of(own[:, :2])[None]), centers[center]])

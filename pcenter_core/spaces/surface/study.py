@@ -6,13 +6,16 @@ See "On the ground" in docs/method.md.
 from __future__ import annotations
 
 from abc import abstractmethod
+from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Bools, Floats, Ints, first_of_each, lengths
+from ...clock import Clock, Interrupted
 from ...drawing import shortfall, sole_shares, uncovered
 from ...geodesy.distances import nearest, serving, spots_of
 from ...geometry.paths import Paths
@@ -20,10 +23,14 @@ from ..sample import Sample, sample_of
 from ..space import Placement
 from ..study import TIE, Located, Study
 from .permitted import Permitted
+from .search.descent import Descent
+from .site_distances import straight_distances
 from .space import Surface
 
 # Enough places along an area's rim to draw what it reaches.
 _RIM_SAMPLE = 1000
+# Beyond this many, moving centers on the ground gains less than it costs.
+_MOST_POLISHED_CENTERS = 100
 
 
 class SurfaceStudy(Study):
@@ -123,6 +130,9 @@ class SurfaceStudy(Study):
         weights = sample.points[:, 2] / self.weight_scale
         return replace(sample, points=np.column_stack([self.to_space(sample.points[:, :2]), weights]))
 
+    def site_distances(self) -> tuple[Floats, Floats]:
+        return straight_distances(self.problem)
+
     def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
         frame, xy = self.problem.frame, np.vstack([located.xy, self.problem.existing])
         distinct = np.unique(xy, axis=0, return_index=True)[1]  # of sites at one place, the first serves
@@ -131,8 +141,8 @@ class SurfaceStudy(Study):
 
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
         problem, shares = self.problem, np.zeros(len(geometries))
-        near, holding = self._sites_near(geometries, reach)
-        shares[holding > problem.backups] = 1
+        near, surely = self._sites_near(geometries, reach)
+        shares[surely > problem.backups] = 1
         for row in np.flatnonzero((np.diff(near.indptr) > problem.backups) & (shares == 0)):
             geometry, xy = problem.geometries[geometries[row]], problem.existing[near[row].indices]
             own = reach / problem.weights[geometries[row]]
@@ -151,8 +161,8 @@ class SurfaceStudy(Study):
 
     def sole_shares_of(self, geometries: Ints, reach: float) -> Floats:
         problem, shares = self.problem, np.zeros((len(geometries), len(self.problem.existing)))
-        near, holding = self._sites_near(geometries, reach)
-        for row in np.flatnonzero((np.diff(near.indptr) > 0) & (holding < 2)):
+        near, surely = self._sites_near(geometries, reach)
+        for row in np.flatnonzero((np.diff(near.indptr) > 0) & (surely < 2)):
             geometry, sites = problem.geometries[geometries[row]], near[row].indices
             own = reach / problem.weights[geometries[row]]
             shares[row, sites] = sole_shares([geometry], problem.existing[sites], own, problem.frame)
@@ -164,6 +174,24 @@ class SurfaceStudy(Study):
 
     def true_bound(self, bound: float) -> float:
         return max(bound / (1 + self.projection_gap(bound)) - self._bound_loss, 0.0) * self.unit
+
+    def _polished(
+        self, placement: Placement, ground: Surface, softness: float, clock: Clock
+    ) -> Placement | None:
+        """After a descent on `ground`, whose peaks have their heights on the ellipsoid.
+
+        The softness must span the peaks whose order differs there.
+        """
+        if not 0 < len(placement.centers) <= _MOST_POLISHED_CENTERS:
+            return None
+        found = [ground.measure(placement.centers)]
+        with suppress(Interrupted):
+            cast(Descent, ground.local_search(clock, found.append)).harden(found[0], softness, np.inf)
+        return self.space.measure(min(found, key=lambda option: option.radius).centers)
+
+    def _enough(self, reach: float) -> float:
+        """The largest radius in the space that `_widened` keeps within the reach."""
+        return reach / self.unit - (self.error + self.rounding) * self.space.demand.heaviest
 
     def _widened(self, radius: float) -> float:
         if radius == 0 and self.space.is_finite and self.problem.input_error == 0:
@@ -182,3 +210,8 @@ class SurfaceStudy(Study):
         self.allowance = 4 * site_error * demand.heaviest
         self.radius_gain = (self.error + 2 * self.rounding) * demand.heaviest + self.allowance
         self._bound_loss = (self.error + self.demand_error + site_error) * demand.heaviest
+
+
+def weighted_area(weights: Floats, areas: Floats, error: float) -> float:
+    """`Space.weighted_area`, given the area of each weight to within `error`."""
+    return float((weights**2 * np.maximum(areas - error, 0)).max())

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft
 
-from ....arrays import Floats, Ints, lengths, no_points
+from ....arrays import Floats, Ints, no_points
 from ....clock import Clock
 from ....geometry.raster import WIDEST, Raster, keys_of, squares_of
 from ..space import Plane
@@ -91,9 +91,7 @@ def collect(
 def edge_length(space: Plane, layers: list[Layer]) -> float:
     """Of all that has to be put on the grid."""
     outlines = [layer.paths for layer in layers] + [None if space.allowed is None else space.allowed.paths]
-    return float(
-        sum(lengths(np.diff(paths.xy, axis=0)) @ paths.joined[:-1] for paths in outlines if paths is not None)
-    )
+    return sum(paths.length for paths in outlines if paths is not None)
 
 
 def _tiles(squares: Ints, paid: Floats, homes: Ints, size: Ints, pad: int, floor: float, span: Ints) -> Ints:

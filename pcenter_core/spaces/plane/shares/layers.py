@@ -12,7 +12,7 @@ from ....geometry.paths import Paths
 from ....geometry.raster import Raster
 from ...apportionment import Apportionment
 from ...surface.cells import layers_by_weight
-from ..edges import EDGE_TOLERANCE, project_paths
+from ...surface.edges import EDGE_TOLERANCE, project_paths
 from ..study import PlaneStudy
 
 # Grid lines keep off round coordinates, where demand often lies. In squares.
@@ -49,7 +49,7 @@ class Layers:
 
     def __init__(self, study: PlaneStudy, apportionment: Apportionment, points: Floats) -> None:
         self.stretch, self.sliver, self.error = 1.0, 0.0, 0.0
-        self.area = self.rim = self.length = 0.0
+        self.area = self.length = 0.0
         weights = np.r_[points[:, 2], apportionment.shape_weights / study.weight_scale]
         shares = np.r_[apportionment.point_shares, apportionment.shape_shares]
         layer = layers_by_weight(weights)
@@ -85,5 +85,5 @@ class Layers:
         self.sliver = float(apportionment.shape_shares @ np.minimum(doubts, 1))
         self.error = projected.error / study.scale
         self.stretch = study.projection.stretch(study.extent * study.scale)
-        self.area, self.rim, self.length = swept[is_ring].sum(), spans[is_ring].sum(), spans[~is_ring].sum()
+        self.area, self.length = swept[is_ring].sum(), spans[~is_ring].sum()
         return replace(paths, weights=(apportionment.shape_shares / sizes)[owners]), owners

@@ -10,16 +10,16 @@ import numpy as np
 from ....arrays import Floats, Ints, lengths
 from ....clock import Clock
 from ....geometry.raster import WIDEST, keys_of, squares_of
-from ...population import DualBound, in_parts
+from ...population import DualBound
 from ...study import TIE
-from ...surface.cells import LayeredCells
+from ...surface.cells import LEVELS, LayeredCells
 from ...surface.population import SurfacePopulation
 from ..study import PlaneStudy
 from .heaviest import MOST_EDGE_PIXELS, Priced, collect, edge_length
 from .layers import GRID_SHIFT, Layer, Layers, on_grid
 
-# For each level: the squares along a radius, the most cells, and the pixels that one bound may transform.
-_LEVELS = ((6, 20_000, 8e6), (12, 40_000, 30e6), (24, 60_000, 80e6))
+# For each level, the pixels that one bound may transform.
+_BUDGETS = (8e6, 30e6, 80e6)
 # The widest circle spans at most so many squares, so that its window fits in memory.
 _MOST_SQUARES_PER_RADIUS = 200
 # Shapes are put on squares this much finer, to find where in its square a cell lies.
@@ -42,7 +42,7 @@ class GridCells(LayeredCells):
 
     def __init__(self, study: PlaneStudy, layers: Layers, reach: float, level: int) -> None:
         self._study, self._layers, space = study, layers, study.space
-        per_radius, most, self._budget = _LEVELS[level]
+        (per_radius, most), self._budget = LEVELS[level], _BUDGETS[level]
         radius = self._radius(reach)
         extent = 1.0 if space.allowed is None else float(np.abs(space.allowed.paths.xy).max(initial=1.0))
         self._side = max(
@@ -76,14 +76,8 @@ class GridCells(LayeredCells):
         return DualBound(1 - missed, found.heaviest / layers.stretch, space.nearest_permitted(found.places))
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
-        study, layers = self._study, []
-        for layer, span in zip(self._layers.layers, self._spans):
-            own = span.start + np.flatnonzero(prices[span])
-            columns, rows = self._squares[own].T.tolist()
-            weight = layer.lightest * study.weight_scale
-            layers.append(
-                {"weight": weight, "columns": columns, "rows": rows, "prices": in_parts(prices[own])}
-            )
+        study = self._study
+        layers = self._priced_layers(prices, self._squares, [layer.lightest for layer in self._layers.layers])
         side = self._side * study.scale
         corner = -GRID_SHIFT * side + (study.projection.origin if study.plane is None else 0)
         return {

@@ -28,7 +28,7 @@ def served(segments: Segments) -> Bools:
     tails, heads, lengths = segments.tails, segments.heads, segments.lengths * ~segments.is_through
     count = int(max(tails.max(), heads.max())) + 1
     parts = _groups(tails, heads, count)[tails]
-    part_sizes = np.bincount(parts, lengths)
+    part_sizes = np.bincount(parts, lengths).astype(float)
     _require_noded(segments, parts, part_sizes)
     large = _LARGE * part_sizes.max()
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ....arrays import Floats, Ints, crosses, dots, expand, lengths, pair_keys
+from ....arrays import Floats, Ints, crosses, expand, lengths, pair_keys
+from ....geometry.distances import segment_fractions
 from ....stopping import check_stop
 from .segments import Drawn
 
@@ -99,6 +100,5 @@ def near_points(roads: Drawn, metres: Floats, xy: Floats, distance: float) -> tu
 
 def _nearest(drawn: Drawn, index: Ints, xy: Floats) -> tuple[Floats, Floats]:
     """The fraction of each segment that is nearest to its place, and how near."""
-    ahead = drawn.ends[index] - drawn.starts[index]
-    fractions = (dots(xy - drawn.starts[index], ahead) / np.maximum(dots(ahead, ahead), 1e-300)).clip(0, 1)
+    fractions = segment_fractions(drawn.starts[index], drawn.ends[index], xy)
     return fractions, lengths(drawn.at(index, fractions) - xy)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Floats, Ints, largest_per_key
+from ....arrays import Floats, Ints, expand, largest_per_key
 from .graph import Graph, edges_of, in_order
 
 
@@ -36,6 +36,13 @@ class Spans(NamedTuple):
         edges, spare = self.edges[missed], (limits - self.costs)[:, missed].clip(0)
         moves = np.array([spare[0] / graph.forward[edges], -spare[1] / graph.backward[edges]])
         return missed, self.offsets[:, missed] + moves
+
+
+def spans_of_each(spans: Spans, edges: Ints) -> tuple[Spans, Ints]:
+    """The spans on each of these edges, which may repeat, and for each span its index among the edges."""
+    firsts = np.searchsorted(spans.edges, edges)
+    index, rank = expand(np.searchsorted(spans.edges, edges, side="right") - firsts)
+    return spans.take(firsts[index] + rank), index
 
 
 def roots(parents: Ints) -> Ints:

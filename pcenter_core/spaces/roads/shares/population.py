@@ -6,13 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....arrays import Floats, expand
+from ....arrays import Floats
 from ....clock import Clock
 from ....errors import PCenterError
 from ....translation import tr
-from ...population import SHARE_ROUNDING, Cells, PointCells, Population, least_reach
+from ...population import CLEARANCE, SHARE_ROUNDING, Cells, PointCells, Population, least_reach
 from ...study import TIE, Located
-from ..routing.service import Spans
+from ..routing.service import spans_of_each
 from ..study import RoadStudy
 from .cells import Held, StreetCells
 
@@ -21,7 +21,6 @@ _MOST_LISTED_POINTS = 2_000
 _MOST_LISTED_NODES = 10_000_000
 _REACH_PRECISION = 1e-12
 _MOST_HALVINGS = 100
-_CLEARANCE = 1e-10
 
 
 class RoadPopulation(Population):
@@ -102,9 +101,7 @@ class RoadPopulation(Population):
         if len(streets) == 0:
             return lambda reach: max(1 - float(point_shares[services > reach].sum()), 0.0)
         spans = self.study.space.served_by(self._sites(located)).spans(np.unique(streets))
-        firsts = np.searchsorted(spans.edges, streets)
-        street, rank = expand(np.searchsorted(spans.edges, streets, side="right") - firsts)
-        own: Spans = spans.take(firsts[street] + rank)
+        own, street = spans_of_each(spans, streets)
         densities, weights = (shares / graph.lengths[streets])[street], weights[street]
 
         def share_within(reach: float) -> float:
@@ -125,7 +122,7 @@ class _Points(PointCells):
         for center, reached in enumerate(self.reached(centers, reach).toarray() > 0):
             own = self.points[reached]
             if len(own) and space.distances(centers[[center]], own).max() > reach * TIE:
-                circles = space.circles(own, reach * (1 - _CLEARANCE))
+                circles = space.circles(own, reach * (1 - CLEARANCE))
                 moved[center] = np.vstack(
                     [circles.sites[circles.matrix.getnnz(axis=1) == len(own)], moved[center]]
                 )[0]

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ....arrays import Floats, Ints, no_points
+from ....arrays import Floats, no_points
 from ....clock import Clock
-from ...population import DualBound, in_parts
+from ...population import DualBound
 from ...study import TIE
-from ...surface.cells import LayeredCells
+from ...surface.cells import LEVELS, LayeredCells
 from ...surface.population import SurfacePopulation
 from ..angles import sites_of
 from ..ground import CUBE
@@ -20,9 +20,8 @@ from ..space import Sphere
 from ..study import SphereStudy
 from .graticule import Layer, Sheet, layers_of
 
-# For each level: the cells along a radius, the most cells, and the rows that one bound may sum at each size
-# of square.
-_LEVELS = ((6, 20_000, 2e6), (12, 40_000, 6e6), (24, 60_000, 2e7))
+# For each level, the rows that one bound may sum at each size of square.
+_BUDGETS = (2e6, 6e6, 2e7)
 # The pixels along a cell, and the most pixels of all layers, which bound the memory.
 _PARTS = 8
 _MOST_PIXELS = 6_000_000
@@ -50,7 +49,7 @@ class GraticuleCells(LayeredCells):
 
     def __init__(self, study: SphereStudy, layers: list[Layer], reach: float, level: int) -> None:
         self._study, self._layers = study, layers
-        per_radius, most, self._budget = _LEVELS[level]
+        (per_radius, most), self._budget = LEVELS[level], _BUDGETS[level]
         usual = float(np.exp(sum(layer.share * np.log(layer.usual) for layer in layers)))
         # So many cells lie in the layers' bands of latitude, for each square of the rows from pole to pole.
         filling = 2 * sum(layer.height for layer in layers)
@@ -96,14 +95,8 @@ class GraticuleCells(LayeredCells):
         return DualBound(1 - paid + float(collected(space.existing).sum()), heaviest, offered)
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
-        layers = []
-        for sheet, span in zip(self._sheets, self._spans):
-            own: Ints = np.flatnonzero(prices[span])
-            columns, rows = sheet.cells[own].T.tolist()
-            weight = sheet.layer.lightest * self._study.weight_scale
-            layers.append(
-                {"weight": weight, "columns": columns, "rows": rows, "prices": in_parts(prices[span][own])}
-            )
+        squares = np.vstack([sheet.cells for sheet in self._sheets])
+        layers = self._priced_layers(prices, squares, [layer.lightest for layer in self._layers])
         return {"graticule": {"side": 180 / self._rows, "layers": layers}}
 
     def _radius(self, reach: float) -> float:

@@ -19,15 +19,13 @@ from ...model.problem import Problem
 from ...stopping import check_stop
 from ...translation import tr
 from ..sample import sample_of
-from .edges import EDGE_TOLERANCE
-from .geodesic import GEODESIC_ERROR_METRES
+from .edges import EDGE_TOLERANCE, GEODESIC_ERROR_METRES, MOST_ROUNDS, measured_strays, piece_counts
 
 # More than the relative error of one computed distance.
 _ROUNDING = 1e-14
 # A curve can stray a little farther from its chord than it does at the two points tested, and a geodesic
 # strays from the chord too.
 _SAFETY = 3.0
-_MOST_ROUNDS = 12
 
 
 def straight_distances(problem: Problem) -> tuple[Floats, Floats]:
@@ -95,25 +93,23 @@ def _on_ground(geod: Geod, site: Floats, spots: Floats, places: Floats, firsts: 
 
 def _with_straight_edges(frame: Frame, paths: Paths, site_count: int) -> tuple[Paths, Floats]:
     """Adds vertices until the edges follow their chords through the globe, and tells how far each strays."""
+
+    def project(xy: Floats) -> Floats:
+        return in_space(frame.geod, frame.to_lonlat(xy))
+
     strays, tolerance = np.zeros(len(paths.xy)), 0.0
-    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+    for rounds_left in range(MOST_ROUNDS, -1, -1):
         _require_few(len(paths.xy), site_count)
         if frame.geod is None or not paths.joined.any():
             break
         check_stop()
-        places, edges = in_space(frame.geod, frame.to_lonlat(paths.xy)), np.flatnonzero(paths.joined)
+        places, edges = project(paths.xy), np.flatnonzero(paths.joined)
         strays = np.zeros(len(places))
-        for fraction in (1 / 3, 2 / 3):  # an S-shaped edge meets its chord in the middle
-            between = in_space(
-                frame.geod, frame.to_lonlat(paths.between(edges, np.full(len(edges), fraction)))
-            )
-            offsets = between - places[edges] - fraction * (places[edges + 1] - places[edges])
-            strays[edges] = np.maximum(strays[edges], np.linalg.norm(offsets, axis=1))
+        strays[edges] = measured_strays(project, paths, places, edges)
         tolerance = tolerance or max(EDGE_TOLERANCE * float(np.ptp(places, axis=0).max()) / 10, 1e-6)
         if strays.max() <= tolerance or rounds_left == 0:
             break
-        pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)
-        paths = paths.split(np.where(strays > tolerance, pieces, 1))
+        paths = paths.split(piece_counts(strays, tolerance))
     return paths, strays
 
 

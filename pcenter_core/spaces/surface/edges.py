@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,12 +18,14 @@ from ...translation import tr
 
 # Chords follow the true edges to this fraction of the extent.
 EDGE_TOLERANCE = 1e-6
+# Several times the error of one geodesic, which is 15 nm.
+GEODESIC_ERROR_METRES = 1e-7
 # A curve can stray a little farther from its chord than it does at the two points tested.
 _SAFETY = 1.5
-_MOST_ROUNDS = 12
+MOST_ROUNDS = 12
 
 
-class Passage(Protocol):
+class ToMetres(Protocol):
     """From a CRS to Cartesian coordinates in metres: those of a plane, or of a sphere in space."""
 
     frame: Frame
@@ -45,7 +48,7 @@ class Projected:
         return float(self.strays.max())
 
 
-def project_paths(projection: Passage, paths: Paths, relative_tolerance: float) -> Projected:
+def project_paths(projection: ToMetres, paths: Paths, relative_tolerance: float) -> Projected:
     """Adds vertices until chords follow the true edges, to a tolerance relative to the extent."""
     if projection.frame.geod is None:
         return Projected(paths, paths.at(projection.project(paths.xy)), np.zeros(len(paths.xy)))
@@ -53,12 +56,11 @@ def project_paths(projection: Passage, paths: Paths, relative_tolerance: float) 
     uv = projection.from_lonlat(lonlat)
     tolerance = max(relative_tolerance * lengths(uv).max(), 1e-6)
     strays = _estimated_strays(paths, lonlat, uv)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         check_stop()
         doubtful = np.flatnonzero(strays > tolerance / 8)
-        strays[doubtful] = _measured_strays(projection, paths, uv, doubtful)
-        pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)
-        pieces[strays <= tolerance] = 1
+        strays[doubtful] = measured_strays(projection.project, paths, uv, doubtful)
+        pieces = piece_counts(strays, tolerance)
         if pieces.max() == 1:
             return Projected(paths, paths.at(uv), _SAFETY * strays)
         if pieces.sum() > 2 * MAX_VERTICES:
@@ -84,10 +86,15 @@ def _estimated_strays(paths: Paths, lonlat: Floats, uv: Floats) -> Floats:
     return np.where(is_long, np.inf, lengths(uv[after] - uv) * turn)
 
 
-def _measured_strays(projection: Passage, paths: Paths, uv: Floats, index: Ints) -> Floats:
+def measured_strays(project: Callable[[Floats], Floats], paths: Paths, uv: Floats, index: Ints) -> Floats:
+    """How far these edges lie from their chords. `uv` are the projected vertices."""
     # Thirds, since an S-shaped edge meets its chord in the middle.
     thirds = [np.full(len(index), fraction) for fraction in (1 / 3, 2 / 3)]
-    offsets = [
-        projection.project(paths.between(index, at)) - paths.at(uv).between(index, at) for at in thirds
-    ]
+    offsets = [project(paths.between(index, at)) - paths.at(uv).between(index, at) for at in thirds]
     return np.maximum(lengths(offsets[0]), lengths(offsets[1]))
+
+
+def piece_counts(strays: Floats, tolerance: float) -> Ints:
+    """The pieces that bring each edge within the tolerance, since a stray falls with their square."""
+    pieces = np.clip(np.ceil(1.05 * np.sqrt(strays / tolerance)), 2, 64).astype(int)
+    return np.where(strays <= tolerance, 1, pieces)
