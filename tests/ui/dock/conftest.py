@@ -11,7 +11,13 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMapToolPan, QgsMessageBar
+from qgis.gui import (
+    QgsLayerTreeMapCanvasBridge,
+    QgsMapCanvas,
+    QgsMapCanvasSnappingUtils,
+    QgsMapToolPan,
+    QgsMessageBar,
+)
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QMainWindow, QPushButton, QWidget
@@ -23,7 +29,7 @@ UTM = "EPSG:32636"
 
 
 class Host:
-    """The part of QgisInterface that the plugin uses."""
+    """The part of QgisInterface that the plugin uses. All tests share one."""
 
     def __init__(self):
         self.window, self.canvas, self.bar = QMainWindow(), QgsMapCanvas(), QgsMessageBar()
@@ -34,6 +40,11 @@ class Host:
         self.bridge.setAutoSetupOnFirstLayer(False)
         self.pan = QgsMapToolPan(self.canvas)
         self.canvas.setMapTool(self.pan)
+        # Python owns this in spite of its parent, and the canvas has only a pointer: once Python had freed
+        # it, any later click could crash. Tests set the project's snapping, and this follows, as in QGIS.
+        self.snapping = QgsMapCanvasSnappingUtils(self.canvas, self.canvas)
+        self.canvas.setSnappingUtils(self.snapping)
+        QgsProject.instance().snappingConfigChanged.connect(self.snapping.setConfig)
         self.canvas.setRenderFlag(False)
         self.window.show()
         self.mainWindow = lambda: self.window
@@ -185,6 +196,7 @@ def user(host, project, processing, monkeypatch):
     acting.plugin.unload()
     acting.wait()
     assert not faults, "\n".join(faults)
+    assert host.canvas.snappingUtils() is host.snapping
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
+import gc
+
 import pytest
 from qgis.core import QgsSnappingConfig, QgsTolerance
-from qgis.gui import QgsMapCanvasSnappingUtils
 
 
 @pytest.mark.parametrize("canvas_crs", ["EPSG:32636", "EPSG:4326", "EPSG:3857"])
@@ -33,21 +34,43 @@ def test_delete_undo_and_clear(user, strip):
     assert counts == [1, 2, 2, 1, 2, 0, 2]
 
 
-def test_points_snap_as_the_project_says(user, strip):
-    user.cover(strip)
+@pytest.fixture
+def click_near(user):
+    """Adds a point by a click a few pixels off, with the project's snapping on, and gives that point."""
     config = QgsSnappingConfig(user.project)
     config.setEnabled(True)
     config.setMode(QgsSnappingConfig.SnappingMode.AllLayers)
     config.setUnits(QgsTolerance.UnitType.Pixels)
     config.setTolerance(12)
-    snapping = QgsMapCanvasSnappingUtils(user.canvas, user.canvas)
-    snapping.setConfig(config)
-    snapping.locatorForLayer(strip).init()
-    user.canvas.setSnappingUtils(snapping)
-    user.press("digitize")
-    user.click(504100, 2100)
-    snapping.setConfig(QgsSnappingConfig(user.project))
-    assert user.bench.choices.extra.points == [(504000, 2000)]
+    user.project.setSnappingConfig(config)
+
+    def click(x, y):
+        user.wait(lambda: user.canvas.layers() == user.project.layerTreeRoot().checkedLayers())
+        for layer in user.canvas.layers():  # a click does not wait for a layer's index
+            user.canvas.snappingUtils().locatorForLayer(layer).init()
+        user.press("digitize")
+        user.click(x + 100, y + 100)
+        return user.bench.choices.extra.points[-1]
+
+    return click
+
+
+def test_points_snap_as_the_project_says(user, strip, click_near):
+    user.cover(strip)
+    assert click_near(504000, 2000) == (504000, 2000)
+
+
+def test_clicks_snap_after_the_layers_and_the_tool_that_they_used_are_gone(user, strip, click_near):
+    user.cover(strip, p=1)
+    user.press("solve")
+    center = tuple(next(user.layer("centers").getFeatures()).geometry().asPoint())
+    assert click_near(*center) == pytest.approx(center, abs=0.01)
+    user.plugin.unload()
+    user.project.removeMapLayers([key for key in user.project.mapLayers() if key != strip.id()])
+    user.wait()
+    gc.collect()
+    user.load()
+    assert click_near(504000, 2000) == (504000, 2000)
 
 
 def test_points_alone_are_demand(user, strip):
