@@ -40,7 +40,7 @@ def product(first: Floats, second: Floats) -> Floats:
 @cache
 def _numpy_has_blas() -> bool:
     """Before version 1.26 numpy keeps no such record, and every QGIS gave it a BLAS."""
-    built_with = getattr(np.__config__, "CONFIG", {}).get("Build Dependencies")
+    built_with = getattr(import_module("numpy.__config__"), "CONFIG", {}).get("Build Dependencies")
     return built_with is None or bool(built_with.get("blas", {}).get("found"))
 
 
