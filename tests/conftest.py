@@ -41,7 +41,7 @@ _import_plugin_package()
 
 
 def pytest_addoption(parser):
-    parser.addoption("--sample", metavar="K/N", help="of the library's tests, run only the Kth of N parts")
+    parser.addoption("--sample", metavar="K/N", help="run the Kth of N parts of the tests")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -49,15 +49,10 @@ def pytest_collection_modifyitems(config, items):
     if not config.option.sample:
         return
     part, parts = map(int, config.option.sample.split("/"))
-    if not 1 <= part <= parts:
-        raise pytest.UsageError("--sample=K/N needs a K from 1 to N.")
 
     def is_kept(item):
-        return (
-            not item.path.is_relative_to(ROOT / "tests" / "pcenter_core")
-            or (sys.platform == "win32" and item.get_closest_marker("windows") is not None)
-            or zlib.crc32(item.name.encode()) % parts == part - 1
-        )
+        is_in_part = zlib.crc32(item.name.encode()) % parts == (part - 1) % parts
+        return is_in_part or item.get_closest_marker("portability") is not None
 
     config.hook.pytest_deselected(items=[item for item in items if not is_kept(item)])
     items[:] = filter(is_kept, items)

@@ -22,6 +22,7 @@ israel = countries.materialize(QgsFeatureRequest(countries.selectedFeatureIds())
 """
 
 
+@pytest.mark.portability
 def test_solve_digitize_solve_export_and_reopen(tmp_path):
     package = tmp_path / "my result's.gpkg"
     with Desktop(tmp_path) as qgis:

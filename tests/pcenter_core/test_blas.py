@@ -8,6 +8,8 @@ from threadpoolctl import ThreadpoolController
 from pcenter_core import blas, solve
 from pcenter_core.blas import one_thread
 
+pytestmark = pytest.mark.portability
+
 
 @pytest.fixture
 def threads():

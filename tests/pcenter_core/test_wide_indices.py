@@ -14,7 +14,7 @@ from pcenter_core import Roads, evaluate, solve
 from pcenter_core.arrays import pair_keys
 from pcenter_core.verification import verify_result
 
-pytestmark = pytest.mark.windows
+pytestmark = pytest.mark.portability
 BLOCK = 100.0
 COUNT = re.compile(r"len\(.*\)|[\w.]*(count|columns)|[\w.]*shape\[\d\]")
 

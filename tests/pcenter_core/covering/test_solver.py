@@ -18,7 +18,7 @@ from pcenter_core.covering.needs import Needs
 from pcenter_core.covering.programs import covering
 from tests.processes import descendants, is_running
 
-pytestmark = pytest.mark.windows
+pytestmark = pytest.mark.portability
 OUTSIDE_SOLVERS = ["highs", "pulp"]
 # The solver's own, its watchdog, and CBC.
 PROCESSES = {"highs": 2, "pulp": 3}
