@@ -22,11 +22,12 @@ from .geometry.shapes import (
     repair,
 )
 from .limits import LARGEST_NUMBER, MAX_FEATURES, MAX_VERTICES
+from .notes import Note
 from .stopping import check_stop
 from .translation import tr
 
 
-def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], list[str]]:
+def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], list[Note]]:
     """Valid 2D geometries, one for each given (empty for None), and notes on what was mended."""
     name = name or tr("demand")
     geometries = (
@@ -75,11 +76,11 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
         _require_finite(xy[worst], tr("Geometry {0} of the {1}").format(list(points)[worst], name))
     notes = []
     if empty:
-        notes.append(tr("Empty geometries skipped in the {0}: {1}.").format(name, empty))
+        text = tr("Empty geometries skipped in the {0}: {1}.")
+        notes.append(Note(text.format(name, empty), "empty geometries"))
     if repaired:
-        notes.append(
-            tr("Invalid geometries repaired in the {0}, with no area lost: {1}.").format(name, repaired)
-        )
+        text = tr("Invalid geometries repaired in the {0}, with no area lost: {1}.")
+        notes.append(Note(text.format(name, repaired), "repaired geometries"))
     return cleaned, notes
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, fields
+from itertools import starmap, zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Floats, Ints, no_points
 from .errors import PCenterError
+from .notes import Note, code_of, restored
 from .translation import tr
 
 PROVEN = "proven"
@@ -76,7 +78,7 @@ class Result:
     plane: str | None = None
     projection_gap: float = 0.0
     seconds: float = 0.0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     reach: float | None = None
     p_lower_bound: int | None = None
     p_witness: Floats | None = field(default=None, repr=False)
@@ -115,7 +117,7 @@ class Result:
             stored[name] = _for_json(stored[name])
         if self.capacities is not None:
             stored["capacities"] = [None if math.isinf(value) else value for value in stored["capacities"]]
-        return {**stored, "notes": list(self.notes)}
+        return {**stored, "notes": list(map(str, self.notes)), "note_codes": list(map(code_of, self.notes))}
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Result:
@@ -137,7 +139,8 @@ class Result:
             for name in (*_DISTANCE_FIELDS, "projection_gap", "seconds"):
                 if not name.endswith("mean_distance") or values.get(name) is not None:
                     values[name] = float(values[name])
-            return cls(**{**values, "p": int(values["p"]), "notes": tuple(values["notes"])})
+            notes = zip_longest(map(str, values["notes"]), values.pop("note_codes", ()))
+            return cls(**{**values, "p": int(values["p"]), "notes": tuple(starmap(restored, notes))})
         except (KeyError, TypeError, ValueError) as error:
             raise PCenterError(
                 tr("The stored result is damaged ({!r}). Solve again.").format(error)
@@ -174,7 +177,7 @@ class Coverage:
     farthest: tuple[float, float]
     uncovered: BaseGeometry | None = None
     covered_share: float | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     assigned: Ints | None = field(default=None, repr=False)
     distances: Floats | None = field(default=None, repr=False)
     loads: Floats | None = field(default=None, repr=False)

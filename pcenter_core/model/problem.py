@@ -25,11 +25,8 @@ from ..inputs import (
     clean_weights,
 )
 from ..limits import MAX_BACKUPS, MAX_CANDIDATES
+from ..notes import WEIGHTLESS, Note
 from ..translation import tr
-
-
-def weightless_note() -> str:
-    return tr("Geometries left out for a weight of 0")
 
 
 class Problem:
@@ -65,7 +62,9 @@ class Problem:
                 tr("There is no demand. Give at least one polygon, line or point with a weight above 0.")
             )
         if unweighted := int((self.weights == 0).sum()):
-            self.notes.append(f"{weightless_note()}: {unweighted}.")
+            self.notes.append(
+                Note(tr("Geometries left out for a weight of 0: {}.").format(unweighted), WEIGHTLESS)
+            )
         self.population = None if population is None else clean_population(population, self.is_demand)
         self.existing = clean_points(existing, tr("existing sites"))
         if len(self.existing) > MAX_CANDIDATES:

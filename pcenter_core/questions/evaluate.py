@@ -18,7 +18,6 @@ from ..spaces.travel import study_of
 from ..stopping import check_stop, stoppable
 from ..translation import tr
 from .closures import closures_of
-from .common.combinations import require_supported
 
 
 def evaluate(
@@ -48,7 +47,6 @@ def evaluate(
     Raises:
         StoppedError: `should_stop` returned true.
     """
-    require_supported(locals())
     sites = clean_points(centers, tr("sites"))
     if len(sites) == 0:
         raise PCenterError(tr("There are no sites to evaluate. Give at least one."))
@@ -80,7 +78,7 @@ def evaluate(
             share = allocator.covered_share(allocation["distances"], reach)
         is_asked = problem.backups > 0 if closures is None else closures
         lost = closures_of(study, allocator, reach) if is_asked else None
-    notes = tuple(problem.notes)
+    notes = tuple(study.input_notes)
     return Coverage(
         radius, distance, (x, y), missed, share, notes, **allocation, backups=problem.backups, closures=lost
     )

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
-from ..engines.prices.loops import MostLoop
-from ..inputs import clean_count, clean_reach
-from ..limits import MAX_CENTERS
+from ..engines.dispatch import answer
+from ..model.goals.most_covered import MOST_COVERED
+from ..model.model import Model
 from ..result import Result
-from .common.run import checked
-from .shares.run import ShareRun, priced_certificate
+from ..run.run import Run
 
 
 def most_covered(
@@ -51,16 +49,18 @@ def most_covered(
     Returns:
         Centers that reach `covered_share`, where none reach more than `share_upper_bound`.
     """
-    run, problem = checked(locals(), "p", "reach", "capacity")
-    p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
-    reach = clean_reach(reach, problem.travel)
-    shares = ShareRun(run, problem)
-    shares.require_gap()
-    loop = MostLoop(shares.population, shares.cover(), p, reach, run.gap, run.starting_sites(shares.study, p))
-
-    def bounded(result: Result) -> Result:
-        return replace(result, reach=reach, share_upper_bound=max(loop.bound, result.covered_share or 0.0))
-
-    interruption = shares.narrow(loop, lambda: bounded(shares.report(loop.best, p)))
-    result = bounded(shares.result(loop.best, p, shares.status(loop, interruption)))
-    return run.stamped(replace(result, certificate=priced_certificate(bound=loop.proof)))
+    run = Run(gap, time_limit, seed, solver, on_progress, should_stop, start)
+    problem = run.problem(
+        demand,
+        crs=crs,
+        existing=existing,
+        allowed=allowed,
+        excluded=excluded,
+        candidates=candidates,
+        weights=weights,
+        population=population,
+        backups=backups,
+        travel=travel,
+        input_error=input_error,
+    )
+    return answer(Model.of(problem, MOST_COVERED, [p], reach, capacity=capacity), run)[0]

@@ -5,24 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ..arrays import first_of_each
-from ..clock import Clock
-from ..engines.relaxation.bracket import Bracket
-from ..engines.relaxation.radius_loop import RadiusLoop
-from ..inputs import clean_count, clean_share
-from ..limits import MAX_CENTERS
-from ..result import STOPPED, Result
-from ..spaces.starts import first_placement, grow
-from ..spaces.study import Study
-from ..spaces.travel import Purpose
-from .capacity.least import capacitated_radii
-from .common.finishing import Finisher
-from .common.results import Measured, measure, progress_of
-from .common.run import Run, checked
-from .shares.least import least_radii
-
-# Polishing may run this long past the time limit, since it often gains more than the search's last seconds.
-_OVERTIME_SECONDS = 0.15
+from ..engines.dispatch import answer
+from ..model.goals.least_radius import LEAST_RADIUS
+from ..model.model import Model
+from ..result import Result
+from ..run.run import Run
 
 
 def solve(
@@ -82,41 +69,18 @@ def solve(
     Raises:
         PCenterError: The input cannot be answered. The message names the cause and the way out.
     """
-    run, problem = checked(locals(), "p", "share", "capacity")
-    p = clean_count(p, "p", 0 if len(problem.existing) else 1, MAX_CENTERS)
-    problem.require_enough_sites(p)
-    if (share := clean_share(share)) < 1:
-        return least_radii(run, problem, [p], share)[0]
-    if capacity is not None:
-        return capacitated_radii(run, problem, capacity, [p])[0]
-    study = run.study(problem, run.gap, Purpose(p))
-    bracket = Bracket(study.space, p, first_placement(study.space, run.starting_sites(study, p), p))
-    return close(run, study, run.loop(study, bracket))
-
-
-def close(run: Run, study: Study, loop: RadiusLoop) -> Result:
-    """Narrows the bracket for as long as the run allows."""
-    follow(run, study, loop.bracket)
-    finisher = Finisher(run, study)
-    with run.solver:
-        interruption = run.attempt(loop.run)
-    measured = settled(run, study, loop.bracket, interruption, _OVERTIME_SECONDS)
-    return run.stamped(finisher.result(loop.bracket, measured, interruption, loop.effort))
-
-
-def follow(run: Run, study: Study, bracket: Bracket) -> None:
-    run.follow(
-        lambda: (bracket.p, bracket.radius, bracket.bound),
-        lambda: progress_of(study, bracket, run.clock.elapsed),
+    run = Run(gap, time_limit, seed, solver, on_progress, should_stop, start)
+    problem = run.problem(
+        demand,
+        crs=crs,
+        existing=existing,
+        allowed=allowed,
+        excluded=excluded,
+        candidates=candidates,
+        weights=weights,
+        population=population,
+        backups=backups,
+        travel=travel,
+        input_error=input_error,
     )
-
-
-def settled(
-    run: Run, study: Study, bracket: Bracket, interruption: str | None, overtime: float = 0.0
-) -> Measured:
-    centers = bracket.placement.centers
-    distinct = centers[first_of_each(centers, study.space.rank)]
-    if len(distinct) < bracket.p:
-        bracket.placement = grow(study.space, distinct, bracket.p)
-    polishing = None if interruption == STOPPED else Clock(max(run.clock.remaining, 0) + overtime)
-    return measure(study, bracket, polishing)
+    return answer(Model.of(problem, LEAST_RADIUS, [p], share=share, capacity=capacity), run)[0]

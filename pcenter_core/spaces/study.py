@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import NamedTuple, TypeVar
 
@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
 from ..model.problem import Problem
+from ..notes import Note
 from ..result import PRECISION
 from ..stopping import check_stop
 from .sample import Sample
@@ -52,6 +53,8 @@ class Study(ABC):
     resolution = 0.0
     # The most that a radius of the space grows on its way back.
     radius_gain = 0.0
+    # What the caller should know about the way of travel.
+    travel_notes: Sequence[Note] = ()
     # Added to a reported radius, so that other centers at the same places meet it too.
     allowance = 0.0
 
@@ -160,9 +163,13 @@ class Study(ABC):
         """A placement nearby whose true radius may be smaller, though its radius in the space is not."""
         return None
 
-    def notes(self, located: Located) -> list[str]:
+    @property
+    def input_notes(self) -> list[Note]:
+        return [*self.problem.notes, *self.travel_notes]
+
+    def notes(self, located: Located) -> list[Note]:
         """What the caller should know about the input, and about these centers."""
-        return list(self.problem.notes)
+        return self.input_notes
 
     def require_answer(self, placement: Placement, bound: float, p: int) -> None:  # noqa: B027
         """Refuses a placement that leaves some demand with no way to any site."""

@@ -12,16 +12,17 @@ import numpy as np
 from ..arrays import Floats, no_points
 from ..clock import Clock
 from ..covering import Solver, available_solvers
-from ..engines.relaxation.bracket import Bracket
+from ..engines.dispatch import close
+from ..engines.relaxation.bracket import RadiusBracket
 from ..engines.relaxation.prices import scatter
+from ..engines.relaxation.radius import RadiusEngine
 from ..errors import PCenterError, SolverError
 from ..geometry.distances import Sites
 from ..inputs import clean_amount, clean_count, clean_points
 from ..limits import MAX_CENTERS
-from ..questions.common.results import EXACT_GAP, result_of
-from ..questions.common.run import Run
-from ..questions.solve import close
+from ..model.goals.goal import EXACT_GAP
 from ..result import SOLVER_FAILED, STOPPED, Result
+from ..run.run import Run
 from ..spaces.proof import Proof
 from ..translation import tr
 from .finite import RESOLUTION, FiniteSolver
@@ -75,7 +76,7 @@ class Stepper:
         """The best placement and bound so far."""
         position = self._positions[-1]
         if self._result is None or self._result[0] is not position:
-            result = result_of(self._study, self._study.bracket(position), 0.0, STOPPED)
+            result = self._study.result(position)
             self._result = position, replace(result, seconds=self._steps[-1].seconds if self._steps else 0.0)
         return self._result[1]
 
@@ -132,7 +133,7 @@ class Stepper:
     def offer(self, centers: Any) -> Result:
         """The true radius of these centers, with the bound so far. They are kept if they are the best."""
         offered = replace(self._positions[-1], best=self._centers(centers))
-        result = result_of(self._study, self._study.bracket(offered), 0.0, STOPPED)
+        result = self._study.result(offered)
         if result.radius < self.result.radius:
             self._positions[-1] = offered
         return result
@@ -150,10 +151,13 @@ class Stepper:
         run = Run(gap, time_limit, self._seed, self._solver, on_progress, should_stop)
         study, position = self._study, self._positions[-1]
         bracket = study.bracket(position if start is None else replace(position, best=self._centers(start)))
-        loop = run.loop(study, bracket)
-        bracket.keep(study.bracket(position).placement)
+        run.require_gap(study.space.is_finite)
+        engine = RadiusEngine(study.model, run, study, bracket)
+        loop = engine.loop
+        bracket.offer(study.bracket(position).incumbent)
         loop.relaxation.add(study.rows(position.points))
-        result = close(run, study, loop)
+        with run.solver:
+            (result,) = close(run, [engine])
         reached = self._advanced(self._bettered(position, result.centers), bracket)
         if reached.witness is not position.witness:
             reached = replace(reached, points=_joined(position.points, reached.witness))
@@ -196,7 +200,7 @@ class Stepper:
         )
         return bool(study.holds(points).all()) and all(
             math.isclose(
-                result_of(study, study.bracket(position), 0.0, STOPPED).radius,
+                study.result(position).radius,
                 step.radius,
                 rel_tol=_SAME_RADIUS,
             )
@@ -229,7 +233,7 @@ class Stepper:
         with run.solver:
             inner = study.to_space(position.inner)
             interruption = run.attempt(
-                lambda: solved.append(finite.solve(points, self.p, bracket.placement.centers, inner))
+                lambda: solved.append(finite.solve(points, self.p, bracket.incumbent.centers, inner))
             )
         if interruption == SOLVER_FAILED:
             raise SolverError(run.notes[-1])
@@ -247,11 +251,11 @@ class Stepper:
         placement = study.space.measure(centers)
         centers = study.locate(placement).xy
         inner = position.points[Sites(points).nearest(inner)[1]]
-        if placement.radius < bracket.radius:
-            bracket.placement, position = placement, self._bettered(position, centers)
-        bracket.raise_to(radius * (1 - RESOLUTION), Proof(study.rows(inner)))
+        if placement.radius < bracket.value:
+            bracket.incumbent, position = placement, self._bettered(position, centers)
+        bracket.tighten(radius * (1 - RESOLUTION), Proof(study.rows(inner)))
         self._positions.append(replace(self._advanced(position, bracket), inner=inner))
-        is_optimal = bracket.radius <= bracket.bound * (1 + EXACT_GAP) + 2 * study.error
+        is_optimal = bracket.value <= bracket.bound * (1 + EXACT_GAP) + 2 * study.error
         suggestion = None if is_optimal else _pair(study.demand_xy(placement.farthest[:, :2])[0])
         status = OPTIMAL if is_optimal else SOLVED
         return self._record(status, centers, radius * study.unit, suggestion, *work, run.clock.elapsed)
@@ -261,7 +265,7 @@ class Stepper:
         radius, _ = self._study.true_radius(self._study.space.measure(self._study.to_space(centers)))
         return replace(position, best=centers) if radius < self.result.radius else position
 
-    def _advanced(self, position: Position, bracket: Bracket) -> Position:
+    def _advanced(self, position: Position, bracket: RadiusBracket) -> Position:
         """Takes the bracket's bound if it is higher."""
         study = self._study
         lower_bound = study.true_bound(bracket.bound)

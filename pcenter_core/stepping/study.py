@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +11,18 @@ import numpy as np
 from pyproj import CRS, Transformer
 
 from ..arrays import Bools, Floats, lengths, no_points
-from ..engines.relaxation.bracket import Bracket
+from ..engines.relaxation.bracket import RadiusBracket
+from ..engines.relaxation.ground import measure
+from ..engines.relaxation.radius import RadiusEngine
 from ..errors import PCenterError, TooWideError
 from ..geodesy.frame import columns
 from ..geometry.region import Region
+from ..model.goals.least_radius import LEAST_RADIUS
+from ..model.model import Model
 from ..model.problem import Problem
+from ..result import STOPPED, Result
+from ..run.finisher import result_of
+from ..run.run import Run
 from ..spaces.plane.study import PlaneStudy
 from ..spaces.proof import Proof
 from ..spaces.starts import first_placement
@@ -79,11 +87,22 @@ class SteppingStudy(PlaneStudy):
         """Rows of x, y and weight in the plane."""
         return np.column_stack([self.to_space(xy), np.ones(len(xy))])
 
-    def bracket(self, position: Position) -> Bracket:
-        bracket = Bracket(self.space, self.p, self.space.measure(self.to_space(position.best)))
+    def bracket(self, position: Position) -> RadiusBracket:
+        bracket = RadiusBracket(self.space, self.p, self.space.measure(self.to_space(position.best)))
         if position.lower_bound > 0:
-            bracket.raise_to(self.bound_for(position.lower_bound), Proof(self.rows(position.witness)))
+            bracket.tighten(self.bound_for(position.lower_bound), Proof(self.rows(position.witness)))
         return bracket
+
+    @property
+    def model(self) -> Model:
+        return Model(self.problem, LEAST_RADIUS, (self.p,))
+
+    def result(self, position: Position) -> Result:
+        bracket = self.bracket(position)
+        engine = RadiusEngine(self.model, Run(0.0, 0.0, 0, "auto"), self, bracket)
+        plan = measure(self, bracket)
+        result = result_of(engine, plan, STOPPED)
+        return replace(result, notes=tuple(self.notes(plan.located)), enough_centers=None)
 
     def first_centers(self, start: Floats) -> Floats:
         """Step 1: given centers, such as the answer for p - 1, made up to p by geometry."""

@@ -19,8 +19,7 @@ ROOMS = {
     "pcenter_core.covering": ["pcenter_core"],
     "pcenter_core.model": ["pcenter_core.geodesy"],
     "pcenter_core.spaces": ["pcenter_core.covering", "pcenter_core.model"],
-    # These reach no particular space.
-    "pcenter_core.run": ["pcenter_core.spaces"],
+    "pcenter_core.run": ["pcenter_core.spaces.travel"],
     "pcenter_core.engines.relaxation": ["pcenter_core.run"],
     "pcenter_core.engines.prices": ["pcenter_core.run"],
     "pcenter_core.spaces.surface": ["pcenter_core.spaces", "pcenter_core.drawing"],
@@ -42,7 +41,7 @@ ROOMS = {
         "pcenter_core.spaces.roads",
     ],
     # With capacities, every space is first turned into a matrix.
-    "pcenter_core.engines.program": ["pcenter_core.engines.relaxation", "pcenter_core.spaces.travel"],
+    "pcenter_core.engines.program": ["pcenter_core.engines.relaxation"],
     "pcenter_core.engines": ["pcenter_core.engines.program", "pcenter_core.engines.prices"],
     "pcenter_core.questions": ["pcenter_core.engines"],
     "pcenter_core.stepping": ["pcenter_core.questions"],

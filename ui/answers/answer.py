@@ -11,8 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, Ints
+from ...pcenter_core.notes import DISTANT, code_of
 from ...pcenter_core.result import Closure
-from ...pcenter_core.spaces.sphere.distant import distant_note
 from ..geometry import qgis_crs
 from ..inputs.request import Inputs, Question
 from ..inputs.travel import Travel
@@ -250,7 +250,7 @@ class Answer:
 
 def placement_notes(notes: Iterable[str]) -> tuple[str, ...]:
     """Those of a result's notes that hold only for its own centers."""
-    return tuple(note for note in notes if note.startswith(distant_note()))
+    return tuple(note for note in notes if code_of(note) == DISTANT)
 
 
 def require_format(stored: Any, known: int) -> None:

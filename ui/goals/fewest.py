@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Fewest(Goal):
-    id = "fewest"
+    id = objective = "fewest"
     title = tr("How many centers do I need?")
     has_gap = False
     witness = "p_witness"

@@ -39,6 +39,8 @@ class Goal:
     # As the dock lists it.
     title: ClassVar[str]
 
+    # The key of the core's goal.
+    objective: ClassVar[str] = "least_radius"
     # Whether it places new centers. Otherwise it only measures the existing sites.
     builds: ClassVar[bool] = True
     # Whether the reach is given and the covered share is the answer, so that larger is better.

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class MostCovered(Goal):
     id = "mostcovered"
     title = tr("How many can p sites reach?")
-    seeks_share = True
+    objective, seeks_share = "most_covered", True
     no_bound: ClassVar = {"share_upper_bound": 1.0}
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:

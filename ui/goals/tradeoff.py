@@ -91,9 +91,9 @@ class ShareCurve(Curve, MostCovered):
     )
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
-        from ...pcenter_core.questions.share_curve import share_curve
+        from ...pcenter_core.questions.curve import curve
 
-        return share_curve(demand, _p_values(question), required_reach(question), **keywords)
+        return curve(self.objective, demand, _p_values(question), required_reach(question), **keywords)
 
     def wording(self, question: Question) -> str:
         return tr("How does the share within {reach} rise from {low} to {high} centers?")

@@ -9,9 +9,10 @@ import numpy as np
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.run.pins import has_pins, unpinned, with_pinned
 from ..answers.allocation import allocation_of, coverage_of, order_on_map
 from ..answers.answer import BY_HAND, Answer
-from ..answers.pins import broken_limit, has_pins, joined, pins_of, unpinned, with_pins
+from ..answers.pins import broken_limit, pins_of, with_pins
 from ..goals import goal_of
 from ..goals.least_radius import LeastRadius
 from ..goals.most_covered import MostCovered
@@ -106,4 +107,5 @@ def _with_all_pinned(
     )
     asked = replace(question, kind=kind, reach=reach, p=0, pinned=(), gap=_MEASURING_GAP)
     standing = with_pins(replace(inputs, allowed=None, excluded=None), centers)
-    return joined(inputs, answer_question(standing, asked, should_stop=should_stop).results[0], centers)
+    result = answer_question(standing, asked, should_stop=should_stop).results[0]
+    return with_pinned(result, centers, inputs.core_crs)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...pcenter_core.model.problem import weightless_note
-from ..answers.answer import placement_notes
+from ...pcenter_core.notes import DISTANT, WEIGHTLESS, code_of
 from ..inputs.request import Inputs, Question
 from ..translation import tr
 from ..units import format_number
@@ -14,9 +13,7 @@ from .standards import standard_notes
 
 def answer_notes(inputs: Inputs, question: Question, core_notes: Iterable[str]) -> tuple[str, ...]:
     # The inputs' own note already counts the features of weight 0, layer by layer.
-    others = (
-        note for note in core_notes if not (note.startswith(weightless_note()) or placement_notes([note]))
-    )
+    others = (note for note in core_notes if code_of(note) not in (WEIGHTLESS, DISTANT))
     own = (*_reach_notes(inputs, question), *standard_notes(inputs, question))
     return tuple(dict.fromkeys((*inputs.notes, *own, *others)))
 

@@ -10,6 +10,7 @@ from typing import Any
 from ...pcenter_core import OutOfReachError, PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.errors import feature_name
+from ...pcenter_core.run.pins import unpinned, with_pinned
 from ..answers import pins
 from ..answers.allocation import allocation_of, coverage_of
 from ..answers.answer import Answer, Evaluation, Moment, damaged
@@ -76,10 +77,10 @@ def _searched(
     if len(fixed):
         pins.require_room(inputs, question)
         given, asked = pins.with_pins(inputs, fixed), pins.rest_of(question)
-        start = None if start is None else pins.unpinned(start, fixed)
+        start = None if start is None else unpinned(start, fixed)
 
     def whole(result: Result) -> Result:
-        return pins.joined(inputs, result, fixed) if len(fixed) else result
+        return with_pinned(result, fixed, inputs.core_crs) if len(fixed) else result
 
     def record(result: Result) -> None:
         bracket = goal.bracket(result := whole(result))

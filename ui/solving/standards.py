@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.questions.common.combinations import UNSUPPORTED
+from ...pcenter_core.engines.dispatch import conflict
+from ...pcenter_core.model.goals import GOALS
+from ...pcenter_core.model.rules import RULES
 from ..goals import goal_of
 from ..inputs.request import Inputs, Question
 from ..translation import tr
@@ -33,20 +35,16 @@ def standard_options(inputs: Inputs, question: Question) -> dict[str, Any]:
 
 def require_supported(inputs: Inputs, question: Question) -> None:
     """The core's refusals, in the words of the dock and of Processing."""
-    asked = {
-        *standard_options(inputs, question),
-        *(["most_covered"] if goal_of(question).seeks_share else []),
-    }
+    asked, goal = standard_options(inputs, question), GOALS[goal_of(question).objective]
     names = {
         "most_covered": tr("The largest share within a reach"),
         "share": tr("A share below 100%"),
         "backups": tr("Backups"),
         "capacity": tr("A capacity"),
     }
-    for pair in (*UNSUPPORTED, ("most_covered", "share")):
-        if asked.issuperset(pair):
-            text = tr("'{}' and '{}' cannot be combined. Leave one of them out.")
-            raise PCenterError(text.format(*(names[option] for option in pair)))
+    if keys := [rule.key for rule in conflict(goal, [rule for rule in RULES if rule.key in asked])]:
+        text = tr("'{}' and '{}' cannot be combined. Leave one of them out.")
+        raise PCenterError(text.format(*(names[key] for key in [goal.key, *keys][-2:])))
     if "capacity" in asked and inputs.candidates is None:
         raise PCenterError(tr("A capacity needs candidate sites. Choose them, or leave the capacity out."))
 

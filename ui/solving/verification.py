@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.run.pins import has_pins, without_pinned
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
 from ..answers import pins
@@ -127,7 +128,7 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
         if checks[-1].status == REJECTED:
             return Verdict(tuple(checks))
         inputs = pins.with_pins(inputs, fixed)
-        answer = replace(answer, results=tuple(pins.parted(result, fixed) for result in answer.results))
+        answer = replace(answer, results=tuple(without_pinned(result, fixed) for result in answer.results))
     if answer.has_capacity:
         answer = replace(answer, results=tuple(_with_chosen(inputs, result) for result in answer.results))
     unchecked: list[str] = []
@@ -146,7 +147,7 @@ def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Ca
 
 
 def _check_pins(inputs: Inputs, answer: Answer, fixed: Floats) -> Check:
-    if not all(pins.has_pins(result.centers, fixed) for result in answer.results):
+    if not all(has_pins(result.centers, fixed) for result in answer.results):
         return Check("pins", REJECTED, tr("A pinned center is not among the result's centers."))
     if broken := pins.broken_limit(inputs, fixed):
         return Check("pins", REJECTED, broken)

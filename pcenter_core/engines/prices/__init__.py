@@ -1,1 +1,1 @@
-"""The relaxation where some of the population may be missed. See "Shares" in docs/method.md."""
+"""Sums over the demand, bounded by Lagrangian prices. See "Shares" in docs/method.md."""

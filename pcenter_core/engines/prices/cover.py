@@ -51,12 +51,8 @@ class MaximalCover:
     """Call `pose` first. Shares that it calls estimates guide the search, and are never reported."""
 
     def __init__(self, population: Population, solver: Solver, clock: Clock, seed: int) -> None:
-        self._population, self._space, self._solver, self.clock = (
-            population,
-            population.study.space,
-            solver,
-            clock,
-        )
+        self._population, self._space = population, population.study.space
+        self._solver, self.clock = solver, clock
         self._rng = np.random.default_rng(seed)
         self.reach, self._cut_for, self._pricings = 0.0, (0.0, 0), 0
         self._sites: Floats = no_points()

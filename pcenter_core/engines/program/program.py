@@ -19,7 +19,7 @@ MOST_PAIRS = 300_000
 _CAPACITY_MARGIN = 1 + 1e-7
 
 
-class Rigour(IntEnum):
+class Integrality(IntEnum):
     """What must be whole. Where a laxer program has no solution, no stricter one has."""
 
     NOTHING = 0
@@ -38,20 +38,20 @@ def decide(
     table: CapacityTable,
     p: int,
     radius: float,
-    rigour: Rigour,
+    integrality: Integrality,
     solver: Solver,
     clock: Clock,
     side_work: SideWork | None = None,
 ) -> Solution | None:
-    """None is a proof that no assignment exists. With `Rigour.ALL`, a solution is an assignment."""
+    """None is a proof that no assignment exists. With `Integrality.ALL`, a solution is an assignment."""
     rows, columns = np.nonzero(table.costs <= radius)
     if len(np.unique(rows)) < len(table.amounts):
         return None
-    program, count = _program(table, p, rows, columns, rigour), table.candidate_count
+    program, count = _program(table, p, rows, columns, integrality), table.candidate_count
     while (values := solver.solve(program, clock, side_work)) is not None:
         taken = largest_per_key(rows, values[count:])
         sites = columns[taken]
-        if rigour < Rigour.ALL or len(overloaded := table.overloaded(sites)) == 0:
+        if integrality < Integrality.ALL or len(overloaded := table.overloaded(sites)) == 0:
             return Solution(np.argsort(-values[:count], kind="stable")[:p], sites)
         # The margin let this load through, so those geometries are barred from sharing that site.
         together = np.zeros(len(values))
@@ -64,7 +64,7 @@ def decide(
     return None
 
 
-def _program(table: CapacityTable, p: int, rows: Ints, columns: Ints, rigour: Rigour) -> Program:
+def _program(table: CapacityTable, p: int, rows: Ints, columns: Ints, integrality: Integrality) -> Program:
     """A variable for each candidate, which opens it, and then one for each pair, which assigns it."""
     count, site_count = table.candidate_count, len(table.capacities)
     pairs, size = count + np.arange(len(rows)), count + len(rows)
@@ -85,5 +85,5 @@ def _program(table: CapacityTable, p: int, rows: Ints, columns: Ints, rigour: Ri
         rows=sparse.vstack([once, loads, if_open, sparse.csr_matrix(is_center)], format="csr"),
         lowest=np.where(np.arange(len(highest)) < once.shape[0], 1, -np.inf),
         highest=highest,
-        is_whole=np.where(is_center, rigour >= Rigour.SITES, rigour == Rigour.ALL),
+        is_whole=np.where(is_center, integrality >= Integrality.SITES, integrality == Integrality.ALL),
     )

@@ -1,9 +1,9 @@
-"""A study with capacities: its table, the refusals that the figures allow, and the way to a `Result`."""
+"""A study with capacities: its table, the refusals that the figures allow, and an assignment's figures."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -13,14 +13,18 @@ from ...drawing.demand import Demand
 from ...errors import OutOfReachError, PCenterError, feature_name
 from ...geodesy.distances import distances, spots_of
 from ...geometry.shapes import vertices
-from ...inputs import clean_capacity
 from ...limits import MAX_CAPACITY_PAIRS
+from ...model.model import Model
 from ...model.problem import Problem
+from ...model.rules import Capacity
 from ...result import Result
 from ...run.allocation import distance_figures, map_order
+from ...run.run import Run
 from ...spaces.matrix.matrix import Matrix
-from ...spaces.study import TIE
+from ...spaces.matrix.space import as_sites
+from ...spaces.study import TIE, Located
 from ...spaces.travel import study_of
+from ...stopping import stoppable
 from ...translation import tr
 from .table import BARRED, Assignment, CapacityTable
 
@@ -31,14 +35,14 @@ class CapacityStudy:
     Its distances are rounded up. A bound goes back through the same distances rounded down.
     """
 
-    def __init__(self, problem: Problem, capacity: Any) -> None:
-        if problem.candidates is None:
-            raise PCenterError(
-                tr("'capacity' needs candidate sites. Give the candidates, or leave the capacity out.")
-            )
-        self.problem, self._candidates, existing = problem, problem.candidates, len(problem.existing)
-        capacities = clean_capacity(capacity, len(problem.candidates), existing)
-        self._capacities = capacities[np.r_[problem.permitted, len(problem.candidates) + np.arange(existing)]]
+    def __init__(self, model: Model, run: Run) -> None:
+        with stoppable(lambda: run.clock.is_stopped):
+            self._build(model.problem, model.rule(Capacity).per_site)
+
+    def _build(self, problem: Problem, capacities: Floats) -> None:
+        self.problem, existing = problem, len(problem.existing)
+        self._candidates = no_points() if problem.candidates is None else problem.candidates
+        self._capacities = capacities[np.r_[problem.permitted, len(self._candidates) + np.arange(existing)]]
         _require_small(int(problem.is_demand.sum()), len(self._capacities))
         self.study = study = study_of(problem, math.inf)
         sample = study.spread_demand()
@@ -120,43 +124,39 @@ class CapacityStudy:
             self._capacities[np.r_[largest, table.existing]].sum(),
         )
 
-    def result(self, p: int, assignment: Assignment, bound: float, witness: Ints, status: str) -> Result:
+    def locate(self, assignment: Assignment) -> Located:
+        """The centers in the order of the map. Their placement is the table's, where no site fills up."""
+        chosen = self.problem.permitted[self._in_map_order(assignment)]
+        return Located(
+            self._candidates[chosen], chosen, self.table.space.measure(as_sites(assignment.centers))
+        )
+
+    def assigned(self, result: Result, assignment: Assignment) -> Result:
+        """The result with the figures that follow the assignment."""
         problem, table, sites = self.problem, self.table, assignment.sites
-        centers = assignment.centers
-        centers = centers[map_order(problem.frame, self._candidates[problem.permitted[centers]])]
-        columns, numbers = np.r_[centers, table.existing], np.zeros(len(table.capacities), dtype=int)
+        columns = np.r_[self._in_map_order(assignment), table.existing]
+        numbers = np.zeros(len(table.capacities), dtype=int)
         numbers[columns] = np.arange(len(columns))
-        away, radius = table.distances[np.arange(len(sites)), sites], assignment.radius * table.unit
+        away = table.distances[np.arange(len(sites)), sites]
         assigned, own = np.full(len(problem.geometries), -1), np.full(len(problem.geometries), np.nan)
         assigned[self.rows], own[self.rows] = numbers[sites], away
         mean, percentiles = distance_figures(away, table.amounts)
-        xy, weights = self.witness_points(witness)
         worst = int((away * self._weights).argmax())
-        evidence: dict[str, Any] = {"bound": self.rows[witness].tolist()}
-        if problem.population is None:
-            evidence["population"] = np.bincount(self.rows, table.amounts, len(assigned)).tolist()
-        return Result(
-            p,
-            self._candidates[problem.permitted[centers]],
-            radius,
-            min(self.true_bound(bound), radius),
-            status,
-            float(away.max()),
-            witness=xy,
-            witness_weights=weights,
-            existing=problem.existing,
+        return replace(
+            result,
+            distance=float(away.max()),
             farthest=self._farthest(worst, sites[worst]),
-            plane=self.study.plane,
-            notes=tuple(problem.notes),
-            chosen=problem.permitted[centers],
             assigned=assigned,
             distances=own,
             loads=table.loads(sites)[columns],
             capacities=self._capacities[columns],
             mean_distance=mean,
             percentiles=percentiles,
-            certificate={"capacity": evidence},
         )
+
+    def _in_map_order(self, assignment: Assignment) -> Ints:
+        xy = self._candidates[self.problem.permitted[assignment.centers]]
+        return assignment.centers[map_order(self.problem.frame, xy)]
 
     def witness_points(self, witness: Ints) -> tuple[Floats, Floats]:
         """With their weights. There are none unless they prove the bound as they would without a capacity."""

@@ -13,6 +13,7 @@ from ...arrays import no_points
 from ...clock import Clock, Interrupted
 from ...covering import Solver
 from ...errors import SolverError
+from ...run.bracket import Bracket
 from ...spaces.proof import Proof
 from ...spaces.space import Placement, Space
 from ...spaces.starts import first_placement, grow
@@ -42,19 +43,18 @@ class Reach:
 
 
 class CountLoop:
-    """`placement` always meets the reach, and `proof` shows that it takes at least `least` centers."""
+    """The bracket's incumbent always meets the reach, and its bound is a number of centers."""
 
     def __init__(
         self, space: Space, placement: Placement, reach: Reach, solver: Solver, clock: Clock, seed: int
     ) -> None:
-        self.placement = placement
         self._space, self._reach, self._solver, self._clock, self._seed = space, reach, solver, clock, seed
         self._rng = np.random.default_rng([seed, 2])
         self._by_area = space.rank * space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
-        self.least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
-        while self.least < self.p and space.radius_by_area(self.least) > reach.too_far * (1 + _TIE):
-            self.least += 1
-        self.proof = Proof()
+        least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
+        while least < len(placement.centers) and space.radius_by_area(least) > reach.too_far * (1 + _TIE):
+            least += 1
+        self.bracket = Bracket(0, placement, lambda placement: len(placement.centers), least, Proof())
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
         self._aim = self._tries = 0
@@ -65,7 +65,11 @@ class CountLoop:
 
     @property
     def p(self) -> int:
-        return len(self.placement.centers)
+        return int(self.bracket.value)
+
+    @property
+    def least(self) -> int:
+        return int(self.bracket.bound)
 
     @property
     def effort(self) -> float:
@@ -116,7 +120,7 @@ class CountLoop:
             self.take_turn()
             self._take(prices.round(reach.too_far))
             self._price_effort = prices.effort
-        relaxation.restart(scattered.witness, self.placement.centers)
+        relaxation.restart(scattered.witness, self.bracket.incumbent.centers)
         most = math.inf if space.is_discrete else tuning.MOST_P_FOR_EXACT_AREAS
         while self.least <= most and not relaxation.is_too_large:
             self.take_turn()
@@ -132,12 +136,11 @@ class CountLoop:
                 self._take(Proof(found, count=count + 1))
 
     def _take(self, proof: Proof) -> None:
-        if proof.count > self.least:
-            self.least, self.proof = math.ceil(min(proof.count, self.p)), proof
+        self.bracket.tighten(math.ceil(min(proof.count, self.p)), proof)
 
     def _keep(self, placement: Placement) -> None:
         if len(placement.centers) < self.p and self._reach.is_met_by(placement):
-            self.placement = placement
+            self.bracket.offer(placement)
 
     def _try_fewer(self) -> None:
         """One move of the search for the count aimed at. A count that stays out of reach is raised."""
@@ -187,7 +190,7 @@ class CountLoop:
             return math.floor(max(honeycomb - len(self._space.existing), tuning.FIRST_COUNT_SHARE * self.p))
         if self._aim < self.least:
             return (self.least + self.p) // 2
-        spare = (self.placement.radius / self._reach.enough) ** 2
+        spare = (self.bracket.incumbent.radius / self._reach.enough) ** 2
         return math.floor(self.p * min(spare, tuning.NEXT_COUNT_SHARE))
 
     def _aim_at(self, p: int) -> Search:
@@ -195,7 +198,7 @@ class CountLoop:
         if self._aim < p < self._aim / tuning.GROWING_SHARE:
             start = grow(space, self._nearest_miss.centers, p)
         elif p >= tuning.THINNING_SHARE * self.p - 2:
-            start = space.measure(space.local_search().most_needed(self.placement.centers, p))
+            start = space.measure(space.local_search().most_needed(self.bracket.incumbent.centers, p))
         else:
             start = first_placement(space, no_points(), p)
         self._aim, self._tries, self._nearest_miss, self._last_gain = p, 0, start, (math.inf, 0.0)

@@ -17,7 +17,7 @@ from ...covering import Solver
 from ...errors import SolverError
 from ...spaces.proof import Proof
 from . import tuning
-from .bracket import Bracket
+from .bracket import RadiusBracket
 from .prices import Prices, area_bound, first_prices
 from .relaxation import Relaxation
 from .search import Search, is_sparse
@@ -31,13 +31,18 @@ class RadiusLoop:
     """`needed` gives the bound that would prove a radius well enough. `run` resumes after an interruption."""
 
     def __init__(
-        self, bracket: Bracket, needed: Callable[[float], float], solver: Solver, clock: Clock, seed: int
+        self,
+        bracket: RadiusBracket,
+        needed: Callable[[float], float],
+        solver: Solver,
+        clock: Clock,
+        seed: int,
     ) -> None:
         self.bracket, self._needed, self._solver, self._clock = bracket, needed, solver, clock
         self._space, self._p = bracket.space, bracket.p
         self._rng = np.random.default_rng([seed, self._p, 1])
-        self._search = Search(self._space, self._p, bracket.placement, clock, seed)
-        self.relaxation = Relaxation(self._space, clock, bracket.keep, self._rng)
+        self._search = Search(self._space, self._p, bracket.incumbent, clock, seed)
+        self.relaxation = Relaxation(self._space, clock, bracket.offer, self._rng)
         self._prices: Prices | None = None
         self._priced_radius = 0.0
         self._stage_gap, self._stage_began = math.inf, 0.0
@@ -45,7 +50,7 @@ class RadiusLoop:
 
     @property
     def is_closed(self) -> bool:
-        return self.bracket.bound >= self._needed(self.bracket.radius)
+        return self.bracket.bound >= self._needed(self.bracket.value)
 
     @property
     def effort(self) -> float:
@@ -53,15 +58,15 @@ class RadiusLoop:
 
     def run(self, effort: float = math.inf) -> None:
         """Returns once the bracket is closed, or after about that many nominal seconds."""
-        self.bracket.raise_by_worst_point()
+        self.bracket.tighten_by_worst_point()
         try:
             while not self.is_closed and self.effort <= effort:
                 self._clock.check()
                 with suppress(_Overtaken):
                     self._next_turn()
-                self.bracket.raise_by_worst_point()
+                self.bracket.tighten_by_worst_point()
         except (Interrupted, SolverError):
-            self.bracket.keep(self._search.best)
+            self.bracket.offer(self._search.best)
             raise
         space = self._space
         # Along streets, the local search ends at a junction that is often not quite the best.
@@ -77,14 +82,14 @@ class RadiusLoop:
         """After a quick proof, its points lead to the best of the few radii that are left within the gap."""
         bracket, most = self.bracket, min(2 * self.effort, tuning.QUICK_RUN_EFFORT)
         while self.effort < most and not self.relaxation.is_too_large:
-            radius, swaps = bracket.radius / (1 + tuning.LAST_SQUEEZE), tuning.MOST_SWAPS_PER_CENTER * self._p
-            if radius <= bracket.bound or not self.relaxation.probe(self._p, radius, bracket.radius, swaps):
+            radius, swaps = bracket.value / (1 + tuning.LAST_SQUEEZE), tuning.MOST_SWAPS_PER_CENTER * self._p
+            if radius <= bracket.bound or not self.relaxation.probe(self._p, radius, bracket.value, swaps):
                 return
 
     def take_turn(self) -> None:
         """The search's turn in the middle of a long covering problem."""
         while self._search.effort <= self._search_budget():
-            self._search.advance(self.bracket.keep)
+            self._search.advance(self.bracket.offer)
             if self.is_closed:
                 raise _Overtaken
         if self._prices is not None and self._should_price(self._prices):
@@ -98,20 +103,18 @@ class RadiusLoop:
         if self._prices is None:
             self._prices, proof, radius = first_prices(self._space, self._p, 0.0, self._rng, self._clock)
             if proof.count > self._p:
-                self.bracket.raise_to(radius, proof)
+                self.bracket.tighten(radius, proof)
             if self._p >= tuning.LEAST_P_FOR_PRICES and self._space.weighted_area > 0:
                 bracket = self.bracket
-                bracket.raise_to(
-                    *area_bound(self._space, self._p, bracket.bound, bracket.radius, self._clock)
-                )
+                bracket.tighten(*area_bound(self._space, self._p, bracket.bound, bracket.value, self._clock))
         elif self._search.effort <= self._search_budget():
-            self._search.advance(self.bracket.keep)
+            self._search.advance(self.bracket.offer)
         elif self._should_price(self._prices):
             self._price(self._prices)
         elif self._p <= most and not self.relaxation.is_too_large:
             self._relax()
         else:
-            self._search.advance(self.bracket.keep)
+            self._search.advance(self.bracket.offer)
 
     def _proof_effort(self) -> float:
         return self.relaxation.effort + (self._prices.effort if self._prices else 0.0)
@@ -128,14 +131,14 @@ class RadiusLoop:
     def _should_price(self, prices: Prices) -> bool:
         if prices.is_spent or self._p >= tuning.LEAST_P_FOR_PRICES or prices.effort > 0:
             return not prices.is_spent
-        is_wide = self.bracket.radius > self.bracket.bound * (1 + tuning.GAP_FOR_PRICES)
+        is_wide = self.bracket.value > self.bracket.bound * (1 + tuning.GAP_FOR_PRICES)
         return is_wide and self.relaxation.effort - self._stage_began > tuning.SLOW_STAGE_EFFORT
 
     def _price(self, prices: Prices) -> None:
         bracket = self.bracket
-        first = min(bracket.radius / (1 + tuning.FIRST_PRICED_GAP), tuning.FIRST_PRICED_RISE * bracket.bound)
+        first = min(bracket.value / (1 + tuning.FIRST_PRICED_GAP), tuning.FIRST_PRICED_RISE * bracket.bound)
         radius = max(self._priced_radius or first, bracket.bound * (1 + tuning.PRICED_MARGIN))
-        radius = min(radius, self._needed(bracket.radius))
+        radius = min(radius, self._needed(bracket.value))
         if prices.effort == 0:
             prices.add(self.relaxation.points)
         proof = prices.round(radius)
@@ -149,35 +152,35 @@ class RadiusLoop:
         bracket = self.bracket
         while bracket.bound >= self._target():
             self._next_stage()
-        target, rival = self._target(), bracket.radius * (1 - tuning.LEAST_GAIN)
+        target, rival = self._target(), bracket.value * (1 - tuning.LEAST_GAIN)
         witness = self.relaxation.round(self._p, target, rival, self._solver, self)
         if witness is not None:
             bracket.rule_out(target, Proof(witness))
         elif self.relaxation.missed_nothing and self._space.is_discrete:
             # A cover at the target shows that the search fell short of the optimum, so bisection finds it.
-            self._stage_gap = min(1 - bracket.bound / bracket.radius, tuning.WIDEST_STAGE_GAP) / 2
+            self._stage_gap = min(1 - bracket.bound / bracket.value, tuning.WIDEST_STAGE_GAP) / 2
             self._is_bisecting = True
 
     def _asked_gap(self) -> float:
-        return self.bracket.radius / self._needed(self.bracket.radius) - 1
+        return self.bracket.value / self._needed(self.bracket.value) - 1
 
     def _target(self) -> float:
-        return min(self.bracket.radius / (1 + self._stage_gap), self._needed(self.bracket.radius))
+        return min(self.bracket.value / (1 + self._stage_gap), self._needed(self.bracket.value))
 
     def _next_stage(self) -> None:
         """Narrows the gap by a factor, in stages that are laid out to end on the gap asked."""
         bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
         is_first = math.isinf(self._stage_gap)
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
-        gap = bracket.radius / bracket.bound - 1 if bracket.bound > 0 else math.inf
+        gap = bracket.value / bracket.bound - 1 if bracket.bound > 0 else math.inf
         gap = min(gap, self._stage_gap, tuning.WIDEST_STAGE_GAP)
         factor = self._narrowing(effort)
         stages = math.ceil(math.log(max(gap / asked, 1), factor)) - 1
         is_leap = self._space.is_discrete and gap < tuning.DISCRETE_LEAP_GAP and not self._is_bisecting
         self._stage_gap = asked * factor**stages if stages > 0 and not is_leap else 0.0
         if is_first:
-            worst = bracket.placement.peaks.worst_first().points[: tuning.FIRST_POINTS_PER_CENTER * self._p]
-            relaxation.restart(np.vstack([relaxation.points, worst]), bracket.placement.centers)
+            worst = bracket.incumbent.peaks.worst_first().points[: tuning.FIRST_POINTS_PER_CENTER * self._p]
+            relaxation.restart(np.vstack([relaxation.points, worst]), bracket.incumbent.centers)
 
     def _narrowing(self, last_effort: float) -> float:
         """By how much the next stage divides the gap."""

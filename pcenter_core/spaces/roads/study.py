@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from shapely.geometry import GeometryCollection, MultiLineString, MultiPoint
@@ -11,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats, Ints, first_of_each
 from ...errors import OutOfReachError, PCenterError
 from ...model.problem import Problem
+from ...notes import Note
 from ...stopping import check_stop
 from ...translation import tr
 from ..sample import Sample
@@ -48,7 +50,7 @@ class RoadStudy(Study):
         self.problem = problem
         network = roads.network(problem.crs, problem.frame)
         self.edges = Edges(network, problem, demand_on(network, problem), problem.existing, places_centers)
-        problem.notes += self.edges.network.notes + _notes(self.edges, problem)
+        self.travel_notes = [*self.edges.network.notes, *_notes(self.edges, problem)]
         self.space = RoadSpace(self.edges, Recentering, problem.backups)
         self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
         resolution = self.edges.network.resolution * self.edges.graph.forward.max() * self.edges.weights.max()
@@ -218,48 +220,33 @@ class RoadStudy(Study):
         return kinds[0] if len(kinds) == 1 else GeometryCollection(kinds)
 
 
-def _notes(edges: Edges, problem: Problem) -> list[str]:
-    notes = []
-    if idle := int(problem.is_demand.sum()) - len(np.unique(edges.demand_owners)):
-        notes.append(
-            tr("Demand features that hold no street of the main road network were left out: {:,}.").format(
-                idle
-            )
+def _notes(edges: Edges, problem: Problem) -> Iterator[Note]:
+    xy, metres = edges.connector_xy, edges.connector_metres
+    if len(idle := np.setdiff1d(np.flatnonzero(problem.is_demand), edges.demand_owners)):
+        text = tr("Demand features that hold no street of the main road network were left out: {:,}.")
+        text = text.format(len(idle))
+        if problem.population is not None and (lost := problem.population[idle].sum()):
+            text += " " + tr("No share or load counts their population of {:,.10g}.").format(lost)
+        yield Note(text, "demand without streets")
+    if len(on_through := xy[edges.is_through[edges.is_connector]]):
+        text = tr(
+            "Demand points that lie on a through road, such as a motorway or a tunnel, and are reached "
+            "along it: {0:,}, the first at ({1:.9g}, {2:.9g}). Move any that do not belong there."
         )
-        rows = np.setdiff1d(np.flatnonzero(problem.is_demand), edges.demand_owners)
-        if problem.population is not None and (lost := problem.population[rows].sum()):
-            notes[-1] += " " + tr("No share or load counts their population of {:,.10g}.").format(lost)
-    if len(on_through := edges.connector_xy[edges.is_through[edges.is_connector]]):
-        notes.append(
-            tr(
-                "Demand points that lie on a through road, such as a motorway or a tunnel, and are reached "
-                "along it: {0:,}, the first at ({1:.9g}, {2:.9g}). Move any that do not belong there."
-            ).format(len(on_through), *on_through[0])
-        )
+        yield Note(text.format(len(on_through), *on_through[0]), "demand on through roads")
     if problem.frame.geod is None:
-        return notes
-    if len(
-        cut_off := edges.network.on_left_out_roads(edges.connector_xy, edges.connector_metres, problem.frame)
-    ):
-        worst = cut_off[edges.connector_metres[cut_off].argmax()]
-        notes.append(
-            tr(
-                "Points much nearer a road that was left out than to the main network: {0:,}, the farthest "
-                "{1:,.0f} m from it at ({2:.9g}, {3:.9g}). That way counts as a straight line, even over "
-                "water. Connect their road, as by a ferry, or leave them out."
-            ).format(len(cut_off), edges.connector_metres[worst], *edges.connector_xy[worst])
+        return
+    if len(cut_off := edges.network.on_left_out_roads(xy, metres, problem.frame)):
+        worst = cut_off[metres[cut_off].argmax()]
+        text = tr(
+            "Points much nearer a road that was left out than to the main network: {0:,}, the farthest "
+            "{1:,.0f} m from it at ({2:.9g}, {3:.9g}). That way counts as a straight line, even over "
+            "water. Connect their road, as by a ferry, or leave them out."
         )
-    long_connectors = edges.connector_metres[edges.connector_metres > _LONG_CONNECTOR_METRES]
-    if len(long_connectors):
-        notes.append(
-            tr(
-                "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest {2:,.0f} m away at "
-                "({3:.9g}, {4:.9g}). That way counts as a straight line, so check that the roads reach them."
-            ).format(
-                _LONG_CONNECTOR_METRES,
-                len(long_connectors),
-                long_connectors.max(),
-                *edges.connector_xy[edges.connector_metres.argmax()],
-            )
-        )
-    return notes
+        yield Note(text.format(len(cut_off), metres[worst], *xy[worst]), "demand on disconnected roads")
+    if far := np.count_nonzero(metres > _LONG_CONNECTOR_METRES):
+        text = tr(
+            "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest {2:,.0f} m away at "
+            "({3:.9g}, {4:.9g}). That way counts as a straight line, so check that the roads reach them."
+        ).format(_LONG_CONNECTOR_METRES, far, metres.max(), *xy[metres.argmax()])
+        yield Note(text, "demand far from roads")

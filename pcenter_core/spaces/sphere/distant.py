@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from ...arrays import Floats, Ints, first_of_each
 from ...geometry.distances import Sites
 from ...geometry.sampling import cell_keys
+from ...notes import DISTANT, Note
 from ...translation import tr
 
 # A part is distant if this angle, 1,000 km on Earth, lies between it and the rest, and it holds less than
@@ -16,10 +17,6 @@ _GAP = 0.157
 _MOST_SHARE = 0.25
 # The gap is judged on one point in each cube of this side.
 _CUBE = _GAP / 4
-
-
-def distant_note() -> str:
-    return tr("Centers that serve only distant parts of the demand")
 
 
 def distant_points(places: Floats, amounts: Floats) -> np.ndarray:
@@ -31,16 +28,15 @@ def distant_points(places: Floats, amounts: Floats) -> np.ndarray:
     return is_minor[parts] & (amounts[is_minor[parts]].sum() < amounts.sum() / 2)
 
 
-def distant_notes(is_distant: np.ndarray, owners: Ints, lonlat: Floats) -> list[str]:
+def distant_notes(is_distant: np.ndarray, owners: Ints, lonlat: Floats) -> list[Note]:
     """`owners` has each point's site, and `lonlat` the new centers, which are numbered first."""
     apart = np.setdiff1d(owners[is_distant], owners[~is_distant])
     apart = apart[apart < len(lonlat)]
     if len(apart) == 0:
         return []
     lon, lat = lonlat[apart[0]]
-    return [
-        tr(
-            "{0}: {1}, such as at longitude {2:.1f}, latitude {3:.1f}. If those parts are not meant, limit "
-            "the demand to an extent."
-        ).format(distant_note(), len(apart), lon, lat)
-    ]
+    text = tr(
+        "Centers that serve only distant parts of the demand: {0}, such as at longitude {1:.1f}, latitude "
+        "{2:.1f}. If those parts are not meant, limit the demand to an extent."
+    )
+    return [Note(text.format(len(apart), lon, lat), DISTANT)]

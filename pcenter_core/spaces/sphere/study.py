@@ -17,6 +17,7 @@ from ...errors import PCenterError
 from ...geodesy.longitudes import past_the_edge
 from ...geometry.shapes import polygons, vertices
 from ...model.problem import Problem
+from ...notes import Note
 from ...result import PROJECTION
 from ...translation import tr
 from ..sample import Sample
@@ -134,7 +135,7 @@ class SphereStudy(SurfaceStudy):
             np.maximum.at(farthest, numbers[at], away)
         return farthest * self.scale
 
-    def notes(self, located: Located) -> list[str]:
+    def notes(self, located: Located) -> list[Note]:
         if len(located.xy) == 0 or not self._is_distant.any():
             return super().notes(located)
         sites = SphereSites(np.vstack([self.to_space(located.xy), self.space.existing]))

@@ -103,7 +103,7 @@ def test_demand_with_no_way_is_stored_as_strict_json_and_comes_back_infinite():
 
 
 def test_more_centers_than_the_limit_are_refused(monkeypatch):
-    monkeypatch.setattr(sys.modules[fewest.__module__], "MAX_CENTERS", 3)
+    monkeypatch.setattr("pcenter_core.engines.relaxation.count.MAX_CENTERS", 3)
     assert fewest(HOMES, 1.5).p == 3
     for seconds in (0, 30):
         with pytest.raises(PCenterError, match=r"4 centers.* above the limit of 3"):

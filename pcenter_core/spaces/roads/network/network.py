@@ -11,6 +11,7 @@ import numpy as np
 
 from ....arrays import Bools, Floats, Ints, expand
 from ....geodesy.frame import Frame
+from ....notes import Note
 from ....stopping import check_stop
 from ....translation import tr
 from .components import count_groups, near_misses, served
@@ -126,19 +127,21 @@ def between(marks: Floats, fractions: Floats) -> Floats:
     return np.where(fractions == 1, marks[:, 1], marks[:, 0] + fractions * (marks[:, 1] - marks[:, 0]))
 
 
-def _near_misses_note(xy: Floats) -> str:
-    return tr(
+def _near_misses_note(xy: Floats) -> Note:
+    text = tr(
         "Roads that end within about 1 m of another road without joining it: {0:,}, the first at ({1:.9g}, "
         "{2:.9g}). If they should meet, give a tolerance of 1 m, which joins vertices. Where the other road "
         "has no vertex there, add one."
-    ).format(len(xy), *xy[0])
+    )
+    return Note(text.format(len(xy), *xy[0]), "roads that nearly meet")
 
 
-def _disconnected_note(segments: Segments, is_disconnected: Bools) -> str:
-    return tr(
+def _disconnected_note(segments: Segments, is_disconnected: Bools) -> Note:
+    text = tr(
         "Disconnected roads, which the main network has no way to, were left out: {0:,}, with {1:.2g}% of "
         "the roads' length."
     ).format(
         count_groups(segments, is_disconnected),
         100 * segments.lengths[is_disconnected].sum() / segments.lengths.sum(),
     )
+    return Note(text, "disconnected roads")

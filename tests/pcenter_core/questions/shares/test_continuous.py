@@ -10,7 +10,7 @@ from pyproj import Geod
 from shapely.geometry import GeometryCollection, LineString, MultiPoint, Point, box
 
 from pcenter_core import PCenterError, Result, evaluate, fewest, most_covered, solve
-from pcenter_core.questions.share_curve import share_curve
+from pcenter_core.questions.curve import curve
 from pcenter_core.verification import verify_result
 
 SQUARE = box(0, 0, 1, 1)
@@ -93,8 +93,10 @@ def test_a_stopped_run_and_its_reports_hold_true_brackets(checks):
 def test_prices_for_one_p_bound_the_whole_curve():
     strip, reports = box(0, 0, 7, 2), []
     run = {"gap": 1e-6, "seed": 0, "solver": "auto", "start": None, "on_progress": reports.append, **PATIENT}
-    curve = share_curve(strip, range(1, 4), 1, **run, should_stop=lambda: any(one.p > 1 for one in reports))
-    for result in curve:
+    results = curve(
+        "most_covered", strip, range(1, 4), 1, **run, should_stop=lambda: any(one.p > 1 for one in reports)
+    )
+    for result in results:
         assert result.covered_share <= result.p * math.pi / 14 <= result.share_upper_bound < 0.3 * result.p
         assert verify_result(strip, result).status == "confirmed"
 

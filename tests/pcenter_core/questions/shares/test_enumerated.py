@@ -17,7 +17,7 @@ from pcenter_core import (
     solve,
     tradeoff,
 )
-from pcenter_core.questions.share_curve import share_curve
+from pcenter_core.questions.curve import curve
 
 
 class Case:
@@ -73,15 +73,21 @@ def test_most_covered_is_the_best_choice(seed):
 def test_the_share_curve_brackets_the_best_choices_whenever_it_stops(seed, checks):
     case, calls, reports = Case(seed), count(), []
     run = {"time_limit": 600, "solver": "auto", "start": None, "on_progress": reports.append}
-    curve = share_curve(
-        case.demand, range(1, 5), case.reach, **case.options, **run, should_stop=lambda: next(calls) >= checks
+    results = curve(
+        "most_covered",
+        case.demand,
+        range(1, 5),
+        case.reach,
+        **case.options,
+        **run,
+        should_stop=lambda: next(calls) >= checks,
     )
-    assert [result.p for result in curve] == [1, 2, 3, 4]
-    for result in curve + reports:
+    assert [result.p for result in results] == [1, 2, 3, 4]
+    for result in results + reports:
         assert len(result.chosen) <= result.p
         assert case.share_of(result.chosen, case.reach) >= result.covered_share - 1e-10
         assert result.share_upper_bound >= case.most(result.p, case.reach) - 1e-10
-    for result in curve:
+    for result in results:
         assert (result.status == "proven") == (result.gap < 1e-6)
         assert result.status == "proven" or checks < np.inf
 
@@ -120,9 +126,9 @@ def test_the_count_for_a_share_is_the_least(seed):
 @pytest.mark.parametrize("seed", [0, 1, 3])
 def test_a_curve_has_each_least_radius(seed):
     case = Case(seed)
-    curve = tradeoff(case.demand, [3, 1, 2], share=case.share, **case.options)
-    assert [result.radius for result in curve] == pytest.approx([case.least_radius(p) for p in (3, 1, 2)])
-    assert {result.status for result in curve} == {"proven"}
+    results = tradeoff(case.demand, [3, 1, 2], share=case.share, **case.options)
+    assert [result.radius for result in results] == pytest.approx([case.least_radius(p) for p in (3, 1, 2)])
+    assert {result.status for result in results} == {"proven"}
 
 
 def free_most(xy, radii, amounts, p):

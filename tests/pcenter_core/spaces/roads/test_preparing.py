@@ -7,7 +7,7 @@ from shapely.geometry import LinearRing, LineString, MultiLineString
 from pcenter_core import PCenterError, Roads, StoppedError, fewest, most_covered, solve, tradeoff
 from pcenter_core.geometry import shapes
 from pcenter_core.inputs import clean_geometries
-from pcenter_core.questions.common import run
+from pcenter_core.run import run
 
 LANE = LineString([(0, 0), (1, 0), (1, 2)])
 

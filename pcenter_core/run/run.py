@@ -1,46 +1,32 @@
-"""A question's options, checked once, with the clock, the solver and the progress reports of its run."""
+"""How a model is solved: the gap, the seed, the clock, the solver and the progress reports."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from typing import Any
 
-from ...arrays import Floats, no_points
-from ...blas import one_thread
-from ...clock import Clock, Interrupted
-from ...covering import Solver
-from ...engines.relaxation.bracket import Bracket
-from ...engines.relaxation.radius_loop import RadiusLoop
-from ...errors import PCenterError, SolverError
-from ...inputs import clean_amount, clean_count, clean_points
-from ...model.problem import Problem
-from ...result import SOLVER_FAILED, Result
-from ...spaces.roads.roads import Roads
-from ...spaces.study import Study
-from ...spaces.travel import Purpose, study_of
-from ...stopping import stoppable
-from ...translation import tr
-from .combinations import require_supported
-from .results import needed_bound
+from ..arrays import Floats, no_points
+from ..blas import one_thread
+from ..clock import Clock, Interrupted
+from ..covering import Solver
+from ..errors import PCenterError, SolverError
+from ..inputs import clean_amount, clean_count, clean_points
+from ..model.problem import Problem
+from ..notes import Note
+from ..result import SOLVER_FAILED, Result
+from ..spaces.roads.roads import Roads
+from ..spaces.study import Study
+from ..spaces.travel import Purpose, study_of
+from ..stopping import stoppable
+from ..translation import tr
 
 # Reports come at most this often, and take at most a tenth of the time.
 _REPORT_SECONDS = 0.1
 _REPORT_PAUSE = 10
 # Stop awaits a first answer for so many seconds. A large road network takes longer to build.
 _AWAITED_SECONDS = 0.5
-_SETTINGS = ("gap", "time_limit", "seed", "solver", "on_progress", "should_stop", "start")
-
-
-def checked(arguments: dict[str, Any], *own: str) -> tuple[Run, Problem]:
-    """Splits a question's arguments, but for its `own`. Each must find a taker, so none can be ignored."""
-    require_supported(arguments)
-    run = Run(**{name: arguments[name] for name in _SETTINGS})
-    given = {name: value for name, value in arguments.items() if name not in _SETTINGS + own}
-    with run.preparing(given.get("travel")):
-        return run, Problem(**given)
 
 
 class Run:
@@ -64,18 +50,22 @@ class Run:
         self._on_progress, self._should_stop = on_progress, should_stop
         self._next_report = 0.0
         self._reported: object = None
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
-    def preparing(self, travel: Any) -> AbstractContextManager[None]:
+    def problem(self, demand: Any, *, travel: Any = None, **options: Any) -> Problem:
+        with self._preparing(travel):
+            return Problem(demand, travel=travel, **options)
+
+    def study(self, problem: Problem, gap: float, purpose: Purpose) -> Study:
+        with self._preparing(problem.travel):
+            return study_of(problem, gap, purpose=purpose)
+
+    def _preparing(self, travel: Any) -> AbstractContextManager[None]:
         """Along roads, Stop may end the work in this block without an answer."""
         should_stop = self._should_stop
         if should_stop is None or not isinstance(travel, Roads):
             return nullcontext()
         return stoppable(lambda: self.clock.elapsed >= _AWAITED_SECONDS and should_stop())
-
-    def study(self, problem: Problem, gap: float, purpose: Purpose) -> Study:
-        with self.preparing(problem.travel):
-            return study_of(problem, gap, purpose=purpose)
 
     def starting_sites(self, study: Study, p: int) -> Floats:
         return study.sites_at(self.start[:p]) if len(self.start[:p]) else no_points()
@@ -88,12 +78,6 @@ class Run:
                     "0.001."
                 )
             )
-
-    def loop(self, study: Study, bracket: Bracket) -> RadiusLoop:
-        self.require_gap(study.space.is_finite)
-        return RadiusLoop(
-            bracket, lambda radius: needed_bound(study, self.gap, radius), self.solver, self.clock, self.seed
-        )
 
     def follow(self, state: Callable[[], object], snapshot: Callable[[], Result]) -> None:
         """Reports a snapshot now, and from time to time whenever the state has changed."""
@@ -120,11 +104,8 @@ class Run:
         except Interrupted as interruption:
             return interruption.status
         except SolverError as error:
-            self.notes.append(str(error))
+            self.notes.append(Note(str(error), "solver failed"))
             return SOLVER_FAILED
         finally:
             self.clock.deadline = deadline
         return None
-
-    def stamped(self, result: Result) -> Result:
-        return replace(result, seconds=self.clock.elapsed, notes=(*result.notes, *dict.fromkeys(self.notes)))

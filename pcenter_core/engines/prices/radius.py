@@ -1,0 +1,157 @@
+"""The least radius within which p centers have a share of the population."""
+
+from __future__ import annotations
+
+import math
+from operator import attrgetter
+
+from ...arrays import Floats
+from ...errors import PCenterError
+from ...model.goals.goal import EXACT_GAP
+from ...model.goals.least_radius import LEAST_RADIUS
+from ...model.model import Model
+from ...model.rules import Share
+from ...run.bracket import Bracket
+from ...run.run import Run
+from ...spaces.population import SHARE_ROUNDING, Population
+from ...spaces.starts import first_placement
+from ...translation import tr
+from .cover import MaximalCover, Priced
+from .engine import FIRST_TRIAL, ROUNDS_BEFORE_SOLVING, Incumbent, ShareEngine, counts_in_time, population_for
+
+# Bisection by prices ends once its interval is this fraction of the gap that is left.
+_NARROWEST_INTERVAL = 0.15
+_TRIALS_PER_SEARCH = 3
+# The search aims at least this far above the bound.
+_NEAR_BOUND = 1.05
+
+
+class ShareRadiusEngine(ShareEngine):
+    goal, rules = LEAST_RADIUS, (Share,)
+
+    def __init__(
+        self,
+        model: Model,
+        run: Run,
+        population: Population,
+        p: int,
+        start: Floats | Incumbent,
+        cover: MaximalCover | None = None,
+    ) -> None:
+        super().__init__(model, run, population)
+        self._cover = cover or self._cover
+        self._share, self._gap = model.rule(Share).least, max(run.gap, EXACT_GAP)
+        first = start if isinstance(start, Incumbent) else self.with_share(start)
+        self.bracket = Bracket(p, first, attrgetter("radius"), 0.0, None)
+        # The least reach that prices have failed to rule out.
+        self._doubt = math.inf
+        # The least that cannot be ruled out, since only rounding or the projection keeps centers from it.
+        self._blocked, self._level = math.inf, 0
+
+    @classmethod
+    def start(cls, model: Model, run: Run) -> list[ShareRadiusEngine]:
+        population, clock = population_for(model, run), run.clock
+        run.require_gap(population.is_finite)
+        centers, engines = run.starting_sites(population.study, model.counts[0]), []
+        for p in counts_in_time(model, run):
+            began, centers = clock.elapsed, first_placement(population.study.space, centers, p).centers
+            engines.append(cls(model, run, population, p, centers))
+            if len(engines) > 1:  # to finish each further result takes about half as long again
+                clock.deadline -= (clock.elapsed - began) / 2
+        return engines
+
+    def with_share(self, centers: Floats) -> Incumbent:
+        """At about the least reach within which the centers have the share."""
+        located = self._located(centers)
+        return Incumbent(
+            located, self._population.reach_for(located, self._share, self.run.clock), self._share
+        )
+
+    def measured_plan(self, interruption: str | None) -> Incumbent:
+        located, radius, share = self.bracket.incumbent
+        if math.isinf(radius):
+            is_proven = math.isinf(self.bracket.bound)
+            cause = (
+                tr("no placement has") if is_proven else tr("the run ended before it found a placement with")
+            )
+            raise PCenterError(
+                tr(
+                    "With p = {0}, {1} a way to {2:.4g}% of the population. Place more centers, or lower "
+                    "the share."
+                ).format(self.bracket.p, cause, 100 * self._share)
+            )
+        return Incumbent(located, radius, max(share, self._population.share_within(located, radius)))
+
+    @property
+    def is_closed(self) -> bool:
+        study = self.study
+        is_alike = self.bracket.value - self.bracket.bound <= study.resolution * study.unit
+        return is_alike or self.bracket.value <= self.bracket.bound * (1 + self._gap)
+
+    @property
+    def _top(self) -> float:
+        """Ruling out this reach closes the bracket."""
+        study, reach = self.study, self.bracket.value
+        top = min(reach / (1 + self._gap * (1 - 1e-3)), reach - study.resolution * study.unit * 0.9)
+        return min(top, self._population.longest_reach)
+
+    def _round(self) -> None:
+        top = self._top
+        # Far from the least reach nearly any centers have the share, and the search would learn little.
+        is_near = top <= self.bracket.bound * _NEAR_BOUND or self._rounds % ROUNDS_BEFORE_SOLVING == 0
+        self._search(top if is_near else max(self.bracket.bound * _NEAR_BOUND, FIRST_TRIAL * top))
+        for _ in range(1 if self._cover.is_listed else _TRIALS_PER_SEARCH):
+            if not (self.is_over or self.is_closed):
+                self._narrow()
+
+    def _narrow(self) -> None:
+        cover, bound = self._cover, self.bracket.bound
+        if cover.level > self._level:  # finer cells prove more
+            self._level, self._doubt = cover.level, math.inf
+        top = self._top
+        doubt = min(self._doubt, top)
+        is_narrow = doubt - bound <= _NARROWEST_INTERVAL * (top - bound)
+        if self._blocked <= top:
+            trial, is_narrow = (bound + self._blocked) / 2, True
+        elif cover.is_small or (is_narrow and self._may_solve):
+            # The best centers are often the best there are. If not, halving makes sure of headway.
+            trial = top if self._rounds % 2 else (bound + top) / 2
+        elif is_narrow:
+            trial, self._doubt = doubt, min(2 * doubt - bound, top)
+        elif self._doubt > top and bound > 0:
+            trial = top if top < bound * (1 + 2 * self._gap) else (bound + top) / 2
+        else:
+            trial = (bound + doubt) / 2 if bound else FIRST_TRIAL * doubt
+        self._try(trial, cover.is_small or is_narrow)
+        if self._blocked < self.bracket.value:
+            self.is_over = self._blocked - self.bracket.bound <= _NARROWEST_INTERVAL * (
+                self.bracket.value - self._blocked
+            )
+
+    def _search(self, reach: float) -> None:
+        self._cover.pose(reach)
+        # Finding the reach of some centers is dear, so only the last and best are measured.
+        for centers in list(self._cover.search(self.bracket.incumbent.centers, self.bracket.p))[-1:]:
+            self.bracket.offer(self.with_share(centers))
+
+    def _try(self, reach: float, may_solve: bool) -> None:
+        cover = self._cover
+        cover.pose(reach)
+        priced = cover.price(self.bracket.p, hopeless=self._share)
+        if priced is not None and priced.dual_bound.share(self.bracket.p) < self._share - SHARE_ROUNDING:
+            self._rule_out(reach, priced)
+            return
+        self._doubt = reach
+        if priced is None or not (may_solve and self._may_solve):
+            return
+        if (found := cover.solve(self.bracket.p, self._share - SHARE_ROUNDING, priced)) is not None:
+            if found[1] is None:
+                self._rule_out(reach, None)
+            else:
+                self.bracket.offer(self.with_share(found[1]))
+                self._blocked = reach if self._top >= reach else self._blocked
+
+    def _rule_out(self, reach: float, proof: Priced | None) -> None:
+        self.bracket.tighten(self._population.next_reach(reach), proof)
+        if self._doubt <= self.bracket.bound:
+            self._doubt = math.inf

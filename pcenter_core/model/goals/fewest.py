@@ -1,0 +1,37 @@
+"""The fewest centers for a reach: location set covering."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import ClassVar
+
+from ...result import Result
+from ...translation import tr
+from .goal import Goal
+from .least_radius import LEAST_RADIUS
+
+
+class Fewest(Goal):
+    key, figure, claim = "fewest", "p", "count"
+    proof_fields: ClassVar = {"p_lower_bound": 0, "p_witness": None, "p_witness_weights": None}
+    takes_p, takes_reach = False, True
+    tie_break = LEAST_RADIUS
+
+    def name(self) -> str:
+        return tr("'fewest'")
+
+    def with_bound(self, result: Result, bound: float) -> Result:
+        # Every plan of this goal meets the reach, so the reach is a true radius too.
+        radius = min(result.radius, result.reach or result.radius)
+        return replace(
+            result,
+            radius=radius,
+            lower_bound=min(result.lower_bound, radius),
+            p_lower_bound=min(int(bound), result.p),
+        )
+
+    def is_proven(self, result: Result, gap: float) -> bool:
+        return self.bound(result) >= result.p
+
+
+FEWEST = Fewest()

@@ -1,0 +1,50 @@
+"""What the caller should know about the input or the plan, though it did not stop the run."""
+
+from __future__ import annotations
+
+from .translation import tr
+
+# A warning means that the answer may not be the one that the caller meant.
+INFO, WARNING = "info", "warning"
+WEIGHTLESS, DISTANT = "weightless", "distant parts"
+_SEVERITIES = {
+    "": INFO,
+    "empty geometries": INFO,
+    "repaired geometries": INFO,
+    WEIGHTLESS: INFO,
+    DISTANT: WARNING,
+    "disconnected roads": INFO,
+    "roads that nearly meet": WARNING,
+    "demand without streets": WARNING,
+    "demand on through roads": INFO,
+    "demand on disconnected roads": WARNING,
+    "demand far from roads": WARNING,
+    "solver failed": WARNING,
+}
+
+
+class Note(str):
+    """A translated sentence, with a `code` and a `severity` that are the same in every language."""
+
+    code: str
+
+    def __new__(cls, text: str, code: str = "") -> Note:
+        note = super().__new__(cls, text)
+        note.code = code
+        return note
+
+    @property
+    def severity(self) -> str:
+        return _SEVERITIES[self.code]
+
+
+def code_of(text: str) -> str:
+    """A caller may put plain text among a result's notes."""
+    return text.code if isinstance(text, Note) else ""
+
+
+def restored(text: str, code: str | None) -> Note:
+    """Before format 3 no codes were stored, and one kind of note was known by its first words."""
+    if code is None and text.startswith(tr("Centers that serve only distant parts of the demand")):
+        code = DISTANT
+    return Note(text, code if code in _SEVERITIES else "")

@@ -1,1 +1,0 @@
-"""The questions where sites have a capacity."""

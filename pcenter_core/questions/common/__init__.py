@@ -1,1 +1,0 @@
-"""What the questions have in common, from their options to the `Result`."""

@@ -1,1 +1,0 @@
-"""The questions where some of the population may be missed."""
