@@ -116,18 +116,18 @@ def cases_of(targets: Iterable[Target]) -> list[Case]:
 
 
 def run_all(runner: Runner, cases: Sequence[Case], jobs: int, deadline: float) -> Iterator[tuple[Case, Run]]:
-    """Each case has its share of the cores to itself."""
+    """Each case has some of the cores to itself."""
     cores = sorted(os.sched_getaffinity(0))
     free: queue.SimpleQueue[list[int]] = queue.SimpleQueue()
     for job in range(jobs):
         free.put(cores[job::jobs])
 
     def run_one(case: Case) -> Run | None:
-        share = free.get()
+        own = free.get()
         try:
-            return runner.run(case, share) if perf_counter() < deadline else None
+            return runner.run(case, own) if perf_counter() < deadline else None
         finally:
-            free.put(share)
+            free.put(own)
 
     with ThreadPoolExecutor(jobs) as pool:
         yield from ((case, run) for case, run in zip(cases, pool.map(run_one, cases)) if run is not None)

@@ -57,7 +57,7 @@ class Run:
     lower_bound: float = 0.0
     seconds: float = 0.0
     peak_bytes: int = 0
-    # The longest that a request to stop could have gone unheard.
+    # The longest that a request to stop could have waited.
     longest_silence: float = 0.0
     # Each improvement of a traced case: its seconds, its centers and the judge's radius.
     trace: list[dict[str, Any]] = field(default_factory=list)

@@ -106,7 +106,7 @@ class Runner:
         environment = {**os.environ, "OPENBLAS_NUM_THREADS": str(len(cores))}
         with log.open("w") as errors:
             worker = psutil.Popen(command, cwd=CHECKOUT, stderr=errors, env=environment)
-            # Its children inherit this, and the library starts no second search on a single core.
+            # The solver's process inherits this.
             worker.cpu_affinity(cores)
             try:
                 children_peak = watch(worker, case.time_limit + GRACE_SECONDS)

@@ -48,7 +48,7 @@ def answer(case: Case, shape: Shape) -> Run:
         if case.stop_after and isinstance(error, pcenter_core.StoppedError):
             return run
         raise
-    # Finishing up is time in which Stop goes unheard, too.
+    # A request to stop would also wait while the result is finished.
     should_stop()
     keep(result)
     run.status, run.centers, run.lower_bound = result.status, result.centers.tolist(), result.lower_bound

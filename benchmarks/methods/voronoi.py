@@ -12,7 +12,7 @@ from ..cases import Case, Run
 from ..inputs.shape import Shape
 from ..judge import service_zones
 
-# A descent ends when no center moves by more than this share of the radius.
+# A descent ends when no center moves by more than this fraction of the radius.
 SETTLED = 1e-5
 
 

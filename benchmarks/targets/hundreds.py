@@ -14,7 +14,7 @@ GAPS = {("Poland", 50): 0.09, ("Poland", 200): 0.06, ("Poland", 1000): 0.03, ("I
 COUNTS = {("Poland", 25_000.0): (207, 188), ("Houston", 1600.0): (490, 350)}
 TSPLIB_SAMPLE = (("u1060", 50), ("u1817", 90), ("pcb3038", 200))
 HARD = (("Poland", 12), ("Kenya", 12), ("Poland", 20), ("Kenya", 20), ("Israel", 20))
-# Runs of one library that end at the time limit differ by about this share.
+# Runs of one library that end at the time limit differ by about this fraction.
 NOISE = 0.005
 CONFIRMING_SECONDS = 10.0
 

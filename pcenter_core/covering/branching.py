@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..blas import product
-from .dense_prices import STEPS, iterated, made_fair
+from .dense_prices import STEPS, iterated, made_feasible
 from .needs import Needs
 
 _ROUNDS = 10
@@ -27,9 +27,9 @@ _ROUNDING = 2e-4
 
 @dataclass(frozen=True, eq=False)
 class _Prices:
-    """`fair` prices are feasible. `raw` prices and the circles' `uses` are where the iteration stands."""
+    """`dual` prices are feasible. `raw` prices and the circles' `uses` are where the iteration stands."""
 
-    fair: Floats
+    dual: Floats
     raw: Floats
     uses: Floats
 
@@ -61,7 +61,7 @@ class _Tree:
         if len(points) == 0:
             return []
         # A circle that collects too little leaves more than p - 1 others can.
-        circles = np.flatnonzero((prices.fair * lacking).sum() - table @ prices.fair <= p - 1 + _ROUNDING * p)
+        circles = np.flatnonzero((prices.dual * lacking).sum() - table @ prices.dual <= p - 1 + _ROUNDING * p)
         table, uses = table[circles], prices.uses[circles]
         if p < lacking.max() or not table.any(axis=0).all():
             return None
@@ -73,7 +73,7 @@ class _Tree:
             if is_one_enough:
                 kept, uses = self._maximal(table, uses)
                 circles, table = circles[kept], table[kept]
-            found = self._branch(table, points, lacking, p, _Prices(prices.fair, prices.raw, uses))
+            found = self._branch(table, points, lacking, p, _Prices(prices.dual, prices.raw, uses))
         return None if found is None else circles[found].tolist()
 
     def priced(
@@ -81,23 +81,23 @@ class _Tree:
     ) -> dict[int, _Prices]:
         """Prices for each row of `lacking` that p circles may yet cover."""
         across, missed = np.ascontiguousarray(table.T), lacking > 0
-        rows, fair, raw = np.arange(len(missed)), start.fair * missed, start.raw * missed
-        uses, totals = np.tile(start.uses, (len(missed), 1)), (fair * lacking).sum(axis=1)
+        rows, dual, raw = np.arange(len(missed)), start.dual * missed, start.raw * missed
+        uses, totals = np.tile(start.uses, (len(missed), 1)), (dual * lacking).sum(axis=1)
         for done in range(rounds + 1):
             hopeful = totals <= p * (1 + _ROUNDING)
             if not hopeful.all():
-                rows, fair, raw, uses, lacking, totals = (
-                    array[hopeful] for array in (rows, fair, raw, uses, lacking, totals)
+                rows, dual, raw, uses, lacking, totals = (
+                    array[hopeful] for array in (rows, dual, raw, uses, lacking, totals)
                 )
             if done == rounds or len(rows) == 0:
                 break
             self._work(8 * STEPS + 40, (2 * STEPS + 5) * (len(rows) + 4) * (table.size + 60 * len(table)))
             raw, uses = iterated(table, across, lacking, raw, uses, p)
-            scaled = made_fair(table, across, raw)
+            scaled = made_feasible(table, across, raw)
             scaled_totals = (scaled * lacking).sum(axis=1)
             better = scaled_totals > totals
-            fair[better], totals = scaled[better], np.maximum(totals, scaled_totals)
-        return {int(row): _Prices(*arrays) for row, *arrays in zip(rows, fair, raw, uses)}
+            dual[better], totals = scaled[better], np.maximum(totals, scaled_totals)
+        return {int(row): _Prices(*arrays) for row, *arrays in zip(rows, dual, raw, uses)}
 
     def _work(self, calls: int, products: float) -> None:
         self._spend(2.5e-6 * calls + 3.3e-11 * products)
@@ -140,7 +140,7 @@ class _Tree:
     ) -> list[int] | None:
         is_free = table[:, table.sum(axis=0).argmin()] == 0
         may_repeat = self._needs.may_repeat and lacking.max() > 1
-        start = _Prices(prices.fair, prices.raw, prices.uses * (is_free | (lacking.max() > 1)))
+        start = _Prices(prices.dual, prices.raw, prices.uses * (is_free | (lacking.max() > 1)))
         options, children = np.flatnonzero(~is_free), {}
 
         def left_by(circles: Ints | int) -> Floats:
@@ -152,14 +152,14 @@ class _Tree:
             children.update({int(batch[row]): child for row, child in priced.items()})
         # A circle that is ruled out here is in no cover further down either.
         is_free[list(children)] = True
-        for circle in sorted(children, key=lambda circle: (children[circle].fair * left_by(circle)).sum()):
+        for circle in sorted(children, key=lambda circle: (children[circle].dual * left_by(circle)).sum()):
             is_free[circle] = may_repeat
             child, left, free = children[circle], left_by(circle), np.flatnonzero(is_free)
             is_free[circle] = False
             if self._is_refuted(left[None], points, p - 1)[0]:
                 continue
             missed = left > 0
-            inherited = _Prices(child.fair[missed], child.raw[missed], child.uses[free])
+            inherited = _Prices(child.dual[missed], child.raw[missed], child.uses[free])
             found = self.search(table[free][:, missed], points[missed], left[missed], p - 1, inherited)
             if found is not None:
                 return [circle, *free[found]]

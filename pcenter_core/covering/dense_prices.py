@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..blas import product
 
-# Making prices fair costs about as much as two steps, so it is done after every so many.
+# Making prices feasible costs about as much as two steps, so it is done after every so many.
 STEPS = 8
 
 
@@ -19,7 +19,7 @@ def iterated(
 ) -> tuple[Floats, Floats]:
     """Primal-dual hybrid gradient steps on the linear relaxation, each sized by the value that it moves.
 
-    The factors were found by trial. They affect only speed, since prices are made fair before use.
+    The factors were found by trial. They affect only speed, since prices are made feasible before use.
     """
     use_sizes = uses + np.float32(3 * p / len(table))
     price_sizes = (raw + np.float32(p / len(across))) * (lacking > 0)
@@ -37,7 +37,7 @@ def iterated(
     return raw, uses
 
 
-def made_fair(table: Floats, across: Floats, raw: Floats) -> Floats:
+def made_feasible(table: Floats, across: Floats, raw: Floats) -> Floats:
     """Divides each price by about the most that a circle on its point collects, then all by any excess."""
     collected = product(raw, across)
     most = np.maximum(collected.max(axis=1, keepdims=True), 1e-9)

@@ -48,18 +48,18 @@ def improve_prices(
 
 def least_circles(matrix: csr_matrix, prices: Floats, needs: Needs) -> tuple[float, Floats]:
     """How many circles these prices prove to be needed, and the prices in the form that proves it."""
-    fair = fair_prices(matrix, prices)
-    least = float((fair * needs.counts).sum())
+    feasible = feasible_prices(matrix, prices)
+    least = float((feasible * needs.counts).sum())
     if needs.may_repeat:
-        return least, fair
+        return least, feasible
     # A circle that is chosen at most once may collect more than 1, if its excess is taken off the total.
     prices = prices.astype(float)
     excess = np.maximum((matrix @ prices) * (1 + _ROUNDING) - 1, 0).sum()
     net = float(prices @ needs.counts * (1 - _ROUNDING) - excess)
-    return (net, prices) if net > least else (least, fair)
+    return (net, prices) if net > least else (least, feasible)
 
 
-def fair_prices(matrix: csr_matrix, prices: Floats) -> Floats:
+def feasible_prices(matrix: csr_matrix, prices: Floats) -> Floats:
     """Prices rescaled so that no circle collects more than 1. Their sum bounds the circles needed."""
     by_point = matrix.T.tocsr()
     reached = np.diff(by_point.indptr) > 0

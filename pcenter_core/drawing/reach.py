@@ -77,7 +77,7 @@ def sole_shares(demand: Any, xy: Floats, reach: float, frame: Frame, weights: An
     for weight, group in groups.items():
         if not (kind := group.areas if has_area else group.lines).is_empty:
             near, discs = _circles_near(frame, kind, xy, reach / weight, len(groups) > 1)
-            for center, alone in zip(near.tolist(), _unshared(discs)):
+            for center, alone in zip(near.tolist(), _exclusive_parts(discs)):
                 parts[center].append(only(kind.intersection(alone), kind))
     # Demand of two weights may overlap, and what one of them lacks already is not lost again.
     missed = _beyond_reach(frame, groups, xy, reach, 0) if len(groups) > 1 else None
@@ -162,7 +162,7 @@ def _layers(discs: list[BaseGeometry], most: int) -> list[BaseGeometry]:
     return [unary_union(layer) for layer in parts]
 
 
-def _unshared(discs: list[BaseGeometry]) -> Iterator[BaseGeometry]:
+def _exclusive_parts(discs: list[BaseGeometry]) -> Iterator[BaseGeometry]:
     """The part of each disc that lies in no other."""
     bounds = np.array([disc.bounds or (np.nan,) * 4 for disc in discs])
     for index, alone in enumerate(discs):

@@ -39,14 +39,14 @@ class Apportionment:
     def __init__(self, problem: Problem) -> None:
         self._problem, population = problem, problem.population
         numbers = np.flatnonzero(problem.is_demand & (True if population is None else population > 0))
-        held = [main_part(problem.geometries[number]) for number in numbers]
-        dimensions = np.array([dimension_of(geometry) for geometry in held])
+        kept = [main_part(problem.geometries[number]) for number in numbers]
+        dimensions = np.array([dimension_of(geometry) for geometry in kept])
         counts = (dimensions == dimensions.max()) | (population is not None)
 
         loose = np.flatnonzero(counts & (dimensions == 0))
         # Single points are read together, since shapely takes long over each.
-        singles = iter(point_coordinates([shape for shape in held if isinstance(shape, Point)])[:, None])
-        runs = [next(singles) if isinstance(held[k], Point) else vertices([held[k]]) for k in loose]
+        singles = iter(point_coordinates([shape for shape in kept if isinstance(shape, Point)])[:, None])
+        runs = [next(singles) if isinstance(kept[k], Point) else vertices([kept[k]]) for k in loose]
         sizes = np.array([len(run) for run in runs], dtype=int)
         run, self.point_ranks = expand(sizes)
         self.points, self.point_geometries = np.vstack([no_points(), *runs]), numbers[loose][run]
@@ -56,7 +56,7 @@ class Apportionment:
         )
 
         spread = np.flatnonzero(counts & (dimensions > 0))
-        self.shapes, self.shape_weights = [held[index] for index in spread], problem.weights[numbers[spread]]
+        self.shapes, self.shape_weights = [kept[index] for index in spread], problem.weights[numbers[spread]]
         if population is None:
             self._count_overlaps_once()
             on_shapes = np.array([size_of(problem, shape) for shape in self.shapes])

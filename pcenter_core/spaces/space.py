@@ -100,12 +100,12 @@ class LocalSearch(ABC):
         """`Space.measure`, counted as effort and checked against the clock."""
 
     @abstractmethod
-    def repair(self, placement: Placement, rival: float) -> Placement:
-        """A placement nearby that fits the demand better. It is finished off if it may get below `rival`."""
+    def repair(self, placement: Placement, cutoff: float) -> Placement:
+        """A placement nearby that fits the demand better. It is finished off if it may get below `cutoff`."""
 
-    def fit(self, placement: Placement, rival: float) -> None:
+    def fit(self, placement: Placement, cutoff: float) -> None:
         """A thorough repair, of a placement that was made for a sample of the demand."""
-        self.repair(placement, rival)
+        self.repair(placement, cutoff)
 
     def goes_first(self, p: int) -> bool:
         """Whether `explore` now gains far more in its time than swaps among listed circles would."""

@@ -12,7 +12,7 @@ from .space import Placement, Space
 
 # Centers are added together for all peaks this close to the worst, which spares measurements.
 _NEARLY_WORST = 0.75
-# A site that comes less than this fraction nearer to a peak is one that already stands.
+# A site that is less than this fraction nearer to a peak counts as one that is already placed.
 _LEAST_HELP = 1e-7
 
 

@@ -10,13 +10,13 @@ from scipy.sparse import csr_matrix
 from ...arrays import Floats, Ints
 from ...clock import Clock
 
-# A cell that is wholly reached keeps a trace of its worth, so that taking the circle away restores it.
+# A wholly reached cell keeps this fraction of its population, so that its logarithm stays finite.
 _TRACE = 1e-13
 # Gains below this share of the population are rounding.
 _LEAST_GAIN = 1e-12
 # Up to this size, rows are picked sooner from a dense table.
 _LARGEST_TABLE = 200_000
-# A shake may lose this part of one circle's worth and still be built on.
+# A shake is accepted if it loses less than this fraction of what an average circle reaches.
 _TOLERATED_LOSS = 0.01
 # Among many circles one shake sets off many swaps, so shaking ends once so many have been tried.
 _MOST_TRIES = 1_200

@@ -18,7 +18,7 @@ _SORTING_CIRCLES = 8
 _STEP_RATIO = 3.0
 
 
-class Runs:
+class RunLengthMatrix:
     """A matrix as the differences from each cell to the next, in an order that puts like cells together.
 
     A circle then has entries only where its runs of cells begin and end, so products take a fraction of
@@ -56,7 +56,7 @@ def pricings(
 
     `needs` is the fraction of each cell that is still to be reached, and `start` the last prices and uses.
     """
-    runs = Runs(matrix)
+    runs = RunLengthMatrix(matrix)
     most = np.maximum(population / population.mean(), 1e-20)[runs.order]
     paid, uses, needs, level = start[0][runs.order] * most, start[1], needs[runs.order], 0.0
     while True:

@@ -11,9 +11,9 @@ from ...arrays import Floats, Ints, expand, first_of_each, smallest_per_row
 from ...covering.dominance import distinct_rows
 from ..space import Circles, LocalSearch, Peaks, Placement, Radii, Space
 
-# More of one site's worst points mostly repeat each other in the proof.
+# More of one site's worst points add little to the proof.
 _PEAKS_PER_SITE = 3
-# Scattering compares every pair of a point and a site, for each center. Beyond this it costs too much.
+# `separations` compares pairs of a point and a site, once for each center. More pairs take too long.
 _LARGEST_SEPARATION_TABLE = 300_000
 _RECENTERING_ROUNDS = 6
 
@@ -110,7 +110,7 @@ class _Recentering(LocalSearch):
         self.effort += 2e-4 + 5e-9 * self.space.point_count * (len(centers) + len(self.space.existing))
         return self.space.measure(centers)
 
-    def repair(self, placement: Placement, rival: float) -> Placement:
+    def repair(self, placement: Placement, cutoff: float) -> Placement:
         for _ in range(_RECENTERING_ROUNDS):
             moved = self.measure(self._recentered(placement.centers))
             if moved.radius >= placement.radius:

@@ -16,7 +16,7 @@ from ...inputs import clean_amount
 from ...limits import MAX_ROAD_LINES, MAX_VERTICES
 from ...translation import tr
 from .network.network import Network
-from .network.segments import Drawn, join, transformed
+from .network.segments import LineSegments, join, transformed
 
 _METRES_A_SECOND = 1 / 3.6
 
@@ -99,7 +99,7 @@ def _clean_lines(given: Any) -> list[BaseGeometry]:
     return lines
 
 
-def _segments_of(lines: list[BaseGeometry], owners: list[int]) -> Drawn:
+def _segments_of(lines: list[BaseGeometry], owners: list[int]) -> LineSegments:
     xy, sizes, numbers = line_coordinates(lines)
     if len(xy) > MAX_VERTICES:
         raise PCenterError(
@@ -107,7 +107,7 @@ def _segments_of(lines: list[BaseGeometry], owners: list[int]) -> Drawn:
                 "The roads have more than {:,} vertices, which is the limit. Clip them to the study area."
             ).format(MAX_VERTICES)
         )
-    drawn = Drawn.of_coordinates(xy, sizes, np.array(owners, dtype=int)[numbers])
+    drawn = LineSegments.of_coordinates(xy, sizes, np.array(owners, dtype=int)[numbers])
     is_wrong = ~np.isfinite(drawn.starts + drawn.ends).all(axis=1)
     if is_wrong.any():
         raise PCenterError(

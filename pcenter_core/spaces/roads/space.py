@@ -20,8 +20,8 @@ from .routing.listing import maximal_sites
 from .routing.service import Service, Spans, roots
 from .search.remoteness import RemotePoints
 
-# A site's peaks are the worst of each branch that its ways have at this fraction of its radius. Peaks of one
-# branch mostly repeat each other in the proof, and so do more than a few of one site.
+# A site's shortest-path tree is cut at this fraction of its radius, and each branch gives one peak. More
+# peaks of one branch, or more than a few of one site, add little to the proof.
 _BRANCHING_FRACTION = 0.5
 _PEAKS_PER_SITE = 4
 # A peak at the open end of a one-way edge stands so many times the resolution short of it, since the end
@@ -29,7 +29,7 @@ _PEAKS_PER_SITE = 4
 OPEN_END_RESOLUTIONS = 4
 # More than the rounding of a sum of costs along the longest way.
 _RELATIVE_ROUNDING = 2e-12
-# Up to so many points are witnesses, whose catchments are known. More are a sample, and the sites search.
+# Up to so many points, `covered` searches from each point and keeps the result. Beyond, from each site.
 _MOST_CATCHMENTS = 1000
 # The fraction of a network that one point's search typically reaches.
 _CATCHMENT_FRACTION = 0.1

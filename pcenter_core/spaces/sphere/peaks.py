@@ -37,7 +37,7 @@ _NUDGE = 1e-14 * np.array([0.53, 0.31, 0.79])
 _ONE_SITE, _TWO_SITES = np.array([1.0, 0.0, 0.0]), np.array([0.5, 0.5, 0.0])
 
 
-class Tops(NamedTuple):
+class LocalMaxima(NamedTuple):
     """Places where the distance may peak, with their angle from their `owners`, as in `Peaks`."""
 
     places: Floats
@@ -45,8 +45,8 @@ class Tops(NamedTuple):
     owners: Ints
     multipliers: Floats
 
-    def take(self, index: Ints | Bools) -> Tops:
-        return Tops._make(column[index] for column in self)
+    def take(self, index: Ints | Bools) -> LocalMaxima:
+        return LocalMaxima._make(column[index] for column in self)
 
     def weighted(self, weights: Floats) -> Peaks:
         return peaks_at(self.places, weights, self.away * weights, self.owners, self.multipliers)
@@ -69,9 +69,9 @@ class RankedVectors(RankedSites):
     def spokes(self, points: Floats, owners: Ints) -> Floats:
         return np.column_stack([dots(points, self._east[owners]), dots(points, self._north[owners])])
 
-    def are_served(self, tops: Tops) -> Bools:
+    def are_served(self, maxima: LocalMaxima) -> Bools:
         """Where fewer sites than the rank are nearer than the owners."""
-        return self.nearest(tops.places)[0] >= tops.away - PEAK_ROUNDING / 10
+        return self.nearest(maxima.places)[0] >= maxima.away - PEAK_ROUNDING / 10
 
 
 def find_peaks(demand: SphereRegion, xy: Floats, rank: int, floor: float, sectors: int) -> Peaks:
@@ -80,22 +80,22 @@ def find_peaks(demand: SphereRegion, xy: Floats, rank: int, floor: float, sector
     index = promising_vertices(demand, sites, floor, sectors)
     found = [vertex_peaks(demand, sites, index, floor, sectors)]
     if not demand.is_finite:
-        tops, segments = on_edges(demand, sites, index[demand.paths.joined[index]])
-        weights, (first, second) = demand.paths.weights[segments], np.sort(tops.owners[:, :2], axis=1).T
-        side = dots(np.cross(sites.xy[first], sites.xy[second]), tops.places) > 0
-        kept = largest_per_key(pair_keys(first, second, len(xy)) * 2 + side, tops.away * weights)
-        found.append(tops.take(kept).weighted(weights[kept]))
+        maxima, segments = on_edges(demand, sites, index[demand.paths.joined[index]])
+        weights, (first, second) = demand.paths.weights[segments], np.sort(maxima.owners[:, :2], axis=1).T
+        side = dots(np.cross(sites.xy[first], sites.xy[second]), maxima.places) > 0
+        kept = largest_per_key(pair_keys(first, second, len(xy)) * 2 + side, maxima.away * weights)
+        found.append(maxima.take(kept).weighted(weights[kept]))
     if demand.has_area:
-        tops = in_the_open(sites)
-        weights = demand.weight_at(tops.places)
-        found.append(tops.take(weights > 0).weighted(weights[weights > 0]))
+        maxima = in_the_open(sites)
+        weights = demand.weight_at(maxima.places)
+        found.append(maxima.take(weights > 0).weighted(weights[weights > 0]))
     peaks = highest(found, floor)
     points = np.column_stack([sites_of(peaks.points[:, :3]), peaks.points[:, 3]])
     return Peaks(points, peaks.values, peaks.owners, peaks.multipliers)
 
 
-def on_edges(demand: SphereRegion, sites: RankedVectors, segments: Ints) -> tuple[Tops, Ints]:
-    """The tops between the ends of these segments, and the segment of each."""
+def on_edges(demand: SphereRegion, sites: RankedVectors, segments: Ints) -> tuple[LocalMaxima, Ints]:
+    """The maxima between the ends of these segments, and the segment of each."""
     paths = demand.paths
     xy, crossed, before, after = cell_borders(demand, RankedSites(sites.xy, sites.rank), segments)
     # Each site that leaves the nearest there makes a peak with each that joins them.
@@ -106,43 +106,43 @@ def on_edges(demand: SphereRegion, sites: RankedVectors, segments: Ints) -> tupl
     spokes = places[:, None] * dots(ends, places[:, None])[..., None] - ends
     multiplier = crossing_multipliers(paths, crossed[row], spokes[:, 0], spokes[:, 1])
     multipliers = np.column_stack([multiplier, 1 - multiplier, 0 * multiplier])
-    tops = Tops(places, angles(places[:, None], ends).max(axis=1), owners[:, [0, 1, 0]], multipliers)
+    maxima = LocalMaxima(places, angles(places[:, None], ends).max(axis=1), owners[:, [0, 1, 0]], multipliers)
     is_peak = multipliers.min(axis=1) >= LEAST_MULTIPLIER
-    tops, found = tops.take(is_peak), crossed[row][is_peak]
+    maxima, found = maxima.take(is_peak), crossed[row][is_peak]
 
     away, nearest = sites.ranked(paths.xy[segments], sites.rank)
     is_far = away[:, -1] > np.pi / 2 - 2 * demand.longest
     if not is_far.any():
-        return tops, found
+        return maxima, found
     far = np.r_[segments[is_far], crossed].repeat(sites.rank)
     serving = np.vstack([nearest[is_far], after]).ravel()
     along = segment_fractions(paths.xy[far], paths.xy[far + 1], -sites.xy[serving])
     places = normalised(paths.between(far, along))
-    turns = Tops(
+    turns = LocalMaxima(
         places,
         angles(places, sites.xy[serving]),
         serving[:, None].repeat(3, axis=1),
         np.tile(_ONE_SITE, (len(far), 1)),
     )
     is_peak = (along > 0) & (along < 1) & sites.are_served(turns)
-    return _joined([tops, turns.take(is_peak)]), np.r_[found, far[is_peak]]
+    return _joined([maxima, turns.take(is_peak)]), np.r_[found, far[is_peak]]
 
 
-def in_the_open(sites: RankedVectors) -> Tops:
-    """The tops of the whole sphere."""
+def in_the_open(sites: RankedVectors) -> LocalMaxima:
+    """The maxima of the whole sphere."""
     order = np.lexsort(sites.xy.T)
     firsts = np.flatnonzero(np.r_[True, np.diff(sites.xy[order], axis=0).any(axis=1)])
     places, counts = sites.xy[order[firsts]], np.diff(firsts, append=len(order))
     batches = _triples(places, counts, sites.rank)
-    tops = _joined([_served(sites, _corners(places, triples)) for triples in batches])
+    maxima = _joined([_served(sites, _corners(places, triples)) for triples in batches])
     # A cap of a hemisphere or more can be turned until three sites are on its rim, and stay as large.
-    if len(tops.away) == 0 or tops.away.max() > np.pi / 2 - PEAK_ROUNDING:
-        tops = _joined([tops, _served(sites, _opposites(places, np.vstack(batches)))])
-    tops = tops.take(tops.multipliers.min(axis=1) >= LEAST_MULTIPLIER)
+    if len(maxima.away) == 0 or maxima.away.max() > np.pi / 2 - PEAK_ROUNDING:
+        maxima = _joined([maxima, _served(sites, _opposites(places, np.vstack(batches)))])
+    maxima = maxima.take(maxima.multipliers.min(axis=1) >= LEAST_MULTIPLIER)
     # A top is repeated until each of the sites at its places has one.
-    row, copy = expand(np.minimum(counts[tops.owners].max(axis=1), sites.rank))
-    tops = tops.take(row)
-    return tops._replace(owners=order[firsts[tops.owners] + copy[:, None] % counts[tops.owners]])
+    row, copy = expand(np.minimum(counts[maxima.owners].max(axis=1), sites.rank))
+    maxima = maxima.take(row)
+    return maxima._replace(owners=order[firsts[maxima.owners] + copy[:, None] % counts[maxima.owners]])
 
 
 def _triples(places: Floats, counts: Ints, rank: int) -> list[Ints]:
@@ -156,7 +156,7 @@ def _triples(places: Floats, counts: Ints, rank: int) -> list[Ints]:
     return [facets] if rank == 1 else triangles_of(near_pairs(places, facets, counts, rank, np.inf))
 
 
-def _corners(places: Floats, triples: Ints) -> Tops:
+def _corners(places: Floats, triples: Ints) -> LocalMaxima:
     """Both poles of the circle through each triple."""
     corners = places[triples]
     sides = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
@@ -165,10 +165,12 @@ def _corners(places: Floats, triples: Ints) -> Tops:
     multipliers /= np.maximum(2 * dots(poles, poles), 1e-300)[:, None]
     kept = np.flatnonzero(lengths(poles) > 0)
     poles, kept = np.vstack([normalised(poles[kept]), -normalised(poles[kept])]), np.tile(kept, 2)
-    return Tops(poles, angles(poles[:, None], corners[kept]).min(axis=1), triples[kept], multipliers[kept])
+    return LocalMaxima(
+        poles, angles(poles[:, None], corners[kept]).min(axis=1), triples[kept], multipliers[kept]
+    )
 
 
-def _opposites(places: Floats, triples: Ints) -> Tops:
+def _opposites(places: Floats, triples: Ints) -> LocalMaxima:
     """Opposite each place, and opposite the middle of each side of a triple."""
     pairs = np.vstack([triples[:, :2], triples[:, 1:], triples[:, ::2]])
     pairs = np.array([[0, 1]]) if len(places) == 2 else np.unique(np.sort(pairs, axis=1), axis=0)
@@ -180,12 +182,12 @@ def _opposites(places: Floats, triples: Ints) -> Tops:
     found = -np.vstack([places, normalised(middles)])
     owners = np.vstack([np.arange(len(places))[:, None].repeat(3, axis=1), pairs[:, [0, 1, 0]]])
     multipliers = np.repeat([_ONE_SITE, _TWO_SITES], [len(places), len(pairs)], axis=0)
-    return Tops(found, angles(found, places[owners[:, 0]]), owners, multipliers)
+    return LocalMaxima(found, angles(found, places[owners[:, 0]]), owners, multipliers)
 
 
-def _served(sites: RankedVectors, tops: Tops) -> Tops:
-    return tops.take(sites.are_served(tops))
+def _served(sites: RankedVectors, maxima: LocalMaxima) -> LocalMaxima:
+    return maxima.take(sites.are_served(maxima))
 
 
-def _joined(parts: list[Tops]) -> Tops:
-    return Tops(*(np.concatenate(column) for column in zip(*parts)))
+def _joined(parts: list[LocalMaxima]) -> LocalMaxima:
+    return LocalMaxima(*(np.concatenate(column) for column in zip(*parts)))

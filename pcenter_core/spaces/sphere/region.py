@@ -18,7 +18,7 @@ from .globe import Globe
 _FINEST_FRACTION = 0.01
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Sites to measure an area from. One of them is clear of any outline.
-_LOOKOUTS = np.array([[0.31, 0.53], [2.47, -0.29], [-1.83, 0.11], [-0.67, -0.97], [1.39, 1.13]])
+_REFERENCE_SITES = np.array([[0.31, 0.53], [2.47, -0.29], [-1.83, 0.11], [-0.67, -0.97], [1.39, 1.13]])
 
 
 class SphereRegion(Region):
@@ -99,8 +99,8 @@ class SphereRegion(Region):
         distinct, group = np.unique(paths.weights, return_inverse=True)
         if not self.has_area:
             return distinct, np.zeros(len(distinct))
-        lookouts = vectors(_LOOKOUTS)
-        clear = lookouts[angles(self.on_outline(lookouts), lookouts).argmax()]
+        references = vectors(_REFERENCE_SITES)
+        clear = references[angles(self.on_outline(references), references).argmax()]
         edges = np.flatnonzero(paths.joined & (paths.polygon >= 0))
         starts, ends = paths.xy[edges], paths.xy[edges + 1]
         volumes = -np.cross(starts, ends - starts) @ clear

@@ -13,7 +13,7 @@ from .angles import angles, normalised, vectors
 
 # Moves to the middles of their zones that leave sites about evenly spread.
 _EVENING_ROUNDS = 8
-# Charges know of no edge, so they suit only demand that fills this fraction of the sphere.
+# Repelling charges ignore the outline, so they suit only demand that fills this fraction of the sphere.
 _LEAST_FRACTION_FOR_CHARGES = 0.8
 # A step compares all pairs. So many charges settle in about so many steps, and half a second.
 _MOST_CHARGES = 250
@@ -47,7 +47,7 @@ def _even_places(
 
 
 def _repelled(start: Floats, fixed: Floats) -> Floats:
-    """Like charges at rest. Their long reach spaces out the pentagons that a sphere's honeycomb must have."""
+    """Solves the Thomson problem, whose layouts are more even than those of Lloyd's iteration."""
     count = len(start)
 
     def energy(flat: Floats) -> tuple[float, Floats]:

@@ -127,11 +127,11 @@ class SphereStudy(SurfaceStudy):
         )
         corners = in_the_open(sites)
         inside, around = region.polygons_around(corners.places)
-        for tops, at in (
+        for maxima, at in (
             on_edges(region, sites, np.flatnonzero(paths.joined)),
             (corners.take(inside), around),
         ):
-            away = between_owners(self.geod, xy, sites_of(tops.places), tops.owners, tops.multipliers)
+            away = between_owners(self.geod, xy, sites_of(maxima.places), maxima.owners, maxima.multipliers)
             np.maximum.at(farthest, numbers[at], away)
         return farthest * self.scale
 

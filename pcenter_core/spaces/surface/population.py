@@ -16,15 +16,15 @@ from ..population import CLEARANCE, SHARE_ROUNDING, Cells, PointCells, Populatio
 from ..study import TIE, Located
 from .study import SurfaceStudy
 
-# Circles are listed while they have about so many points within them in all.
+# Circles are listed only up to about so many pairs of a circle and a point inside it.
 _MOST_LISTED_PAIRS = 4_000_000
 # A point has about one deepest overlap for so many points in reach of it.
 _POINTS_PER_OVERLAP = 4
 # Over lines and areas, the reach for a share is found to this relative precision, in at most so many steps.
 _REACH_PRECISION = 2e-4
 _MOST_REACH_STEPS = 12
-# Or until it has at most this part too much of the share, or too little of the rest.
-_SPARE_SHARE = 5e-4
+# That search also ends if the share is exceeded by at most this fraction of it, or of the rest if smaller.
+_SPARE_FRACTION = 5e-4
 
 
 class SurfacePopulation(Population):
@@ -45,13 +45,12 @@ class SurfacePopulation(Population):
         held, sites = self._apportionment, self._sites(located)
         if self.is_finite:
             return least_reach(held.point_services(sites), held.point_shares, share)
-        services = (
-            self.study.space.distances(self.study.to_space(sites), self._rough.points) * self.study.unit
-        )
-        low, high, aim = 0.0, self.study.quick_radius(located.placement) * (1 + 3 * _REACH_PRECISION), share
-        spare = _SPARE_SHARE * min(share, 1 - share)
+        study = self.study
+        services = study.space.distances(study.to_space(sites), self._rough.points) * study.unit
+        low, high, aim = 0.0, study.quick_radius(located.placement) * (1 + 3 * _REACH_PRECISION), share
+        spare = _SPARE_FRACTION * min(share, 1 - share)
         for step in range(_MOST_REACH_STEPS):
-            # The cells say where to measure, and what that finds corrects the share asked of them.
+            # The cells suggest a reach. Their error there corrects the share that they are asked for next.
             trial = least_reach(services, self._rough.shares, aim)
             if not low < trial < high or step >= _MOST_REACH_STEPS // 2:
                 trial = (low + high) / 2
@@ -120,7 +119,7 @@ class _Points(PointCells):
         return np.vstack([centers, circles.sites])[choice.rows]
 
     def _centered(self, centers: Floats, reach: float) -> Floats:
-        """A listed site lies on the rim of a generous circle, where the true one misses."""
+        """Circles are listed a little too wide, so a listed site may just miss a point on its rim."""
         study, space, moved = self._study, self._study.space, centers.copy()
         if space.has_candidates or len(centers) == 0:
             return centers

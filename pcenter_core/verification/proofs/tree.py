@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...blas import product
-from ...covering.dense_prices import iterated, made_fair
+from ...covering.dense_prices import iterated, made_feasible
 from ..ground.pieces import batches
 
 # Later rounds cut off fewer branches than they cost.
@@ -77,7 +77,7 @@ def _unpruned(
             break
         yield
         raw, uses = iterated(table, across, left, raw, uses, count)
-        fair = made_fair(table, across, raw)
+        fair = made_feasible(table, across, raw)
         prices = np.where((fair.sum(axis=1) > prices.sum(axis=1))[:, None], fair, prices)
     return {int(row): _Duals(*arrays) for row, *arrays in zip(rows, prices, raw, uses)}
 

@@ -8,8 +8,8 @@ from scipy.sparse import csr_matrix
 from pcenter_core.clock import Clock
 from pcenter_core.covering.branching import branch_and_bound
 from pcenter_core.covering.dominance import reduce
-from pcenter_core.covering.fractional import fair_prices, improve_prices
-from pcenter_core.covering.maximal.prices import Runs
+from pcenter_core.covering.fractional import feasible_prices, improve_prices
+from pcenter_core.covering.maximal.prices import RunLengthMatrix
 from pcenter_core.covering.swaps import swap_search
 
 
@@ -49,9 +49,9 @@ def test_dominance_keeps_the_least_cover(table):
 def test_prices_come_near_the_linear_optimum_from_below(table):
     matrix = csr_matrix(table)
     prices, _ = improve_prices(matrix, np.zeros(table.shape[1]), np.zeros(len(table)), 800, Clock())
-    fair, optimum = fair_prices(matrix, prices), least_cover(table, whole=False)
-    assert (table.astype(float) @ fair).max() <= 1
-    assert 0.95 * optimum <= fair.sum() <= optimum
+    feasible, optimum = feasible_prices(matrix, prices), least_cover(table, whole=False)
+    assert (table.astype(float) @ feasible).max() <= 1
+    assert 0.95 * optimum <= feasible.sum() <= optimum
 
 
 def test_swaps_return_only_real_covers(table):
@@ -65,6 +65,6 @@ def test_swaps_return_only_real_covers(table):
 def test_runs_multiply_as_the_matrix_does(seed):
     rng = np.random.default_rng(seed)
     table = rng.choice([0, 0, 1, 1, 0.25], (1 + seed, 1 + 9 * seed)) * (seed != 1)
-    runs, paid, uses = Runs(csr_matrix(table)), rng.random(table.shape[1]), rng.random(len(table))
+    runs, paid, uses = RunLengthMatrix(csr_matrix(table)), rng.random(table.shape[1]), rng.random(len(table))
     assert runs.collected(paid[runs.order]) == pytest.approx(table @ paid)
     assert runs.reached(uses) == pytest.approx((uses @ table)[runs.order])

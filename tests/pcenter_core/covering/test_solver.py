@@ -111,7 +111,7 @@ def test_the_solver_ends_when_its_parent_is_killed(name, odd_temporary_folder, r
     assert list(odd_temporary_folder.iterdir()) == []
 
 
-def test_without_a_temporary_folder_stop_is_still_heard(tmp_path, monkeypatch):
+def test_without_a_temporary_folder_stop_still_works(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     asked = count()
     with Solver("highs") as solver:

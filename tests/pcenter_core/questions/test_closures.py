@@ -89,7 +89,7 @@ def test_closures_are_told_only_with_backups_or_when_asked():
         evaluate(box(0, 0, 1, 1), [(0, 0)], backups=1)
 
 
-def test_stop_is_heard_among_the_closures():
+def test_stop_works_among_the_closures():
     sites, calls = np.random.default_rng(0).random((30, 2)), []
     evaluate(box(0, 0, 1, 1), sites, should_stop=lambda: calls.append(0))
     answers = iter([False] * (len(calls) + 10))

@@ -42,7 +42,7 @@ def test_it_finds_a_cover_exactly_where_there_is_one():
 @pytest.mark.parametrize("values", [(0, 0.3, 1), (-5, 0.5, 9), (np.nan, 0.5, 1), (0, 1e-42, 1e-44)])
 def test_no_suggestion_of_prices_changes_its_answer(values, monkeypatch):
     rng = np.random.default_rng(0)
-    monkeypatch.setattr(tree, "made_fair", lambda _, __, raw: rng.choice(np.float32(values), raw.shape))
+    monkeypatch.setattr(tree, "made_feasible", lambda _, __, raw: rng.choice(np.float32(values), raw.shape))
     for _ in range(30):
         check_against_every_choice(rng)
 

@@ -11,7 +11,7 @@ from ....pcenter_core.geodesy.distances import distances, spots_of
 from ....pcenter_core.geodesy.frame import Frame
 from ....pcenter_core.geodesy.longitudes import Longitudes
 from ....pcenter_core.geometry.shapes import coordinate_lists, parts
-from ....pcenter_core.spaces.roads.network.segments import Drawn
+from ....pcenter_core.spaces.roads.network.segments import LineSegments
 from ....pcenter_core.spaces.roads.network.snapping import Snapper
 from ...geometry import Piece, shapes_of
 from ...threads import in_plain_thread
@@ -64,7 +64,7 @@ def _nearest(xy: Floats, lines: list[Piece], crs: str | None) -> tuple[Ints, Flo
     none = np.zeros(len(xy), dtype=int), np.full(len(xy), np.inf)
     if not len(xy):
         return none
-    drawn = Drawn.of(shapes_of(lines), range(len(lines)))
+    drawn = LineSegments.of(shapes_of(lines), range(len(lines)))
 
     def measure() -> tuple[Ints, Floats]:
         frame = Frame(crs)

@@ -45,17 +45,17 @@ def on_grid(xy: Floats, side: float, parts: int) -> Floats:
 
 
 class Layers:
-    """Where the plane leaves a share s unreached, the ground leaves at least s / `stretch` less `sliver`."""
+    """Where the plane leaves a share s unreached, the ground leaves at least s / `stretch` - `edge_error`."""
 
     def __init__(self, study: PlaneStudy, apportionment: Apportionment, points: Floats) -> None:
-        self.stretch, self.sliver, self.error = 1.0, 0.0, 0.0
+        self.stretch, self.edge_error, self.error = 1.0, 0.0, 0.0
         self.area = self.length = 0.0
         weights = np.r_[points[:, 2], apportionment.shape_weights / study.weight_scale]
         shares = np.r_[apportionment.point_shares, apportionment.shape_shares]
         layer = layers_by_weight(weights)
-        paths, owners = (
-            self._project(study, apportionment) if apportionment.shapes else (None, np.empty(0, dtype=int))
-        )
+        paths, owners = None, np.empty(0, dtype=int)
+        if apportionment.shapes:
+            paths, owners = self._project(study, apportionment)
         loose = np.column_stack([points[:, :2], apportionment.point_shares])
         self.layers = []
         for number in np.unique(layer):
@@ -82,7 +82,7 @@ class Layers:
         sizes = np.maximum(np.bincount(owners, np.where(is_ring, swept, spans)), 1e-30)
         # The true edge lies off its chord, which changes both the part that is missed and the whole.
         doubts = 2 * np.bincount(owners, projected.strays / study.scale * np.where(is_ring, spans, 2)) / sizes
-        self.sliver = float(apportionment.shape_shares @ np.minimum(doubts, 1))
+        self.edge_error = float(apportionment.shape_shares @ np.minimum(doubts, 1))
         self.error = projected.error / study.scale
         self.stretch = study.projection.stretch(study.extent * study.scale)
         self.area, self.length = swept[is_ring].sum(), spans[~is_ring].sum()

@@ -72,7 +72,7 @@ class GridCells(LayeredCells):
                 widened = min(radius, self._study.widest_radius) / layer.lightest + layers.error
                 priced.append(Priced(layer, widened, self._squares[own], prices[own], paid[own]))
         found = collect(space, priced, self._side, likely, self._budget, clock)
-        missed = (float(paid.sum()) - found.existing) / layers.stretch - layers.sliver
+        missed = (float(paid.sum()) - found.existing) / layers.stretch - layers.edge_error
         return DualBound(1 - missed, found.heaviest / layers.stretch, space.nearest_permitted(found.places))
 
     def evidence(self, prices: Floats) -> dict[str, Any]:

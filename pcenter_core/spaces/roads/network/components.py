@@ -11,7 +11,7 @@ from ....errors import PCenterError
 from ....geodesy.frame import Frame
 from ....translation import tr
 from .overlay import meetings, near_points
-from .segments import Drawn, Segments
+from .segments import LineSegments, Segments
 
 # A part is large from this fraction of the longest part. Car parks and clipped ends are far below it.
 _LARGE = 0.05
@@ -58,7 +58,7 @@ def near_misses(segments: Segments, frame: Frame) -> Floats:
     xy = np.vstack([shapes.starts, shapes.ends])[dead]
     # A degree of longitude is shorter on the ground than one of latitude.
     scale = np.array([np.cos(np.radians(xy[:, 1].mean())) if frame.is_angular else 1.0, 1.0])
-    roads = Drawn(shapes.starts * scale, shapes.ends * scale, shapes.owners)
+    roads = LineSegments(shapes.starts * scale, shapes.ends * scale, shapes.owners)
     near, end = near_points(roads, segments.lengths, xy * scale, _MEETING_RESOLUTIONS * segments.resolution)
     # Each end gets a small graph of its own, of the segments near it, which includes its last segment.
     keys = (
@@ -91,8 +91,8 @@ def _require_noded(segments: Segments, parts: Ints, sizes: Floats) -> None:
     if sizes.max() > _UNNODED_FRACTION * sizes.sum():
         return
     first, second = meetings(segments.shapes, segments.lengths, _MEETING_RESOLUTIONS * segments.resolution)
-    wholes = _groups(parts[first], parts[second], len(sizes))
-    members = sizes[(wholes == np.bincount(wholes, sizes).argmax()) & (sizes > 0)]
+    merged = _groups(parts[first], parts[second], len(sizes))
+    members = sizes[(merged == np.bincount(merged, sizes).argmax()) & (sizes > 0)]
     if len(members) >= _UNNODED_PARTS and members.max() <= _UNNODED_FRACTION * members.sum():
         raise PCenterError(
             tr(

@@ -15,7 +15,7 @@ from ....notes import Note
 from ....stopping import check_stop
 from ....translation import tr
 from .components import count_groups, near_misses, served
-from .segments import Drawn, Segments
+from .segments import LineSegments, Segments
 from .snapping import Snapper
 
 # A demand point lies on a through road if it was placed on its line, to the rounding of six decimals of a
@@ -67,7 +67,7 @@ class Network:
         marks = marks[segments.merged_into]
         self.drawn_marks = np.where(segments.is_turned[:, None], marks[:, ::-1], marks)
 
-        def snapper(shapes: Drawn, lengths: Floats, is_among: Bools) -> Snapper:
+        def snapper(shapes: LineSegments, lengths: Floats, is_among: Bools) -> Snapper:
             return Snapper(shapes, lengths, np.flatnonzero(is_among), self.resolution, frame)
 
         self._snapper = snapper(self.shapes, self.lengths, ~is_through)

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ....arrays import Floats, Ints, crosses, expand, lengths, pair_keys
 from ....geometry.distances import segment_fractions
 from ....stopping import check_stop
-from .segments import Drawn
+from .segments import LineSegments
 
 # A crossing at the very end of a segment must not be lost to rounding, and one too many does no harm.
 _PAST_THE_END = 1e-9
@@ -36,7 +36,7 @@ def pieces(sizes: Floats, step: float) -> tuple[Ints, Floats, Floats]:
     return index, rank / counts[index], (rank + 1) / counts[index]
 
 
-def close_pairs(roads: Drawn, others: Drawn, margin: float) -> tuple[Ints, Ints]:
+def close_pairs(roads: LineSegments, others: LineSegments, margin: float) -> tuple[Ints, Ints]:
     """All pairs of a road and another segment that come within the margin, and some more."""
     sizes = [lengths(drawn.ends - drawn.starts) for drawn in (roads, others)]
     step = float(np.concatenate(sizes).mean())
@@ -51,7 +51,7 @@ def close_pairs(roads: Drawn, others: Drawn, margin: float) -> tuple[Ints, Ints]
     return np.divmod(np.unique(np.concatenate(keys)), max(len(others.starts), 1))
 
 
-def crossings(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints]) -> tuple[Ints, Floats]:
+def crossings(roads: LineSegments, others: LineSegments, pairs: tuple[Ints, Ints]) -> tuple[Ints, Floats]:
     """Which of the pairs cross, and at what fraction of the road."""
     road, other = pairs
     ahead, aside = (roads.ends - roads.starts)[road], (others.ends - others.starts)[other]
@@ -62,7 +62,7 @@ def crossings(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints]) -> tuple[In
     return found, fractions[0, found].clip(0, 1)
 
 
-def overlaps(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints], slack: Floats) -> Overlaps:
+def overlaps(roads: LineSegments, others: LineSegments, pairs: tuple[Ints, Ints], slack: Floats) -> Overlaps:
     """Where the pairs run along each other, within each road's slack."""
     road, other = pairs
     ahead, aside = (roads.ends - roads.starts)[road], (others.ends - others.starts)[other]
@@ -75,12 +75,12 @@ def overlaps(roads: Drawn, others: Drawn, pairs: tuple[Ints, Ints], slack: Float
     return Overlaps(road[is_along], other[is_along], on_road[is_along], on_other[is_along])
 
 
-def in_crs_units(roads: Drawn, metres: Floats, distance: float) -> Floats:
+def in_crs_units(roads: LineSegments, metres: Floats, distance: float) -> Floats:
     """A distance on the ground as each road's CRS shows it, given the roads' own lengths on the ground."""
     return distance * lengths(roads.ends - roads.starts) / metres
 
 
-def meetings(roads: Drawn, metres: Floats, distance: float) -> tuple[Ints, Ints]:
+def meetings(roads: LineSegments, metres: Floats, distance: float) -> tuple[Ints, Ints]:
     """The pairs of roads that cross, or of which one ends within the distance of the other."""
     slack = in_crs_units(roads, metres, distance)
     first, second = pairs = close_pairs(roads, roads, float(slack.max()))
@@ -90,15 +90,15 @@ def meetings(roads: Drawn, metres: Floats, distance: float) -> tuple[Ints, Ints]
     return first[do_meet], second[do_meet]
 
 
-def near_points(roads: Drawn, metres: Floats, xy: Floats, distance: float) -> tuple[Ints, Ints]:
+def near_points(roads: LineSegments, metres: Floats, xy: Floats, distance: float) -> tuple[Ints, Ints]:
     """The pairs of a road and a point that lies within about this distance of it."""
     slack = in_crs_units(roads, metres, distance)
-    road, point = close_pairs(roads, Drawn(xy, xy, np.arange(len(xy))), float(slack.max()))
+    road, point = close_pairs(roads, LineSegments(xy, xy, np.arange(len(xy))), float(slack.max()))
     is_near = _nearest(roads, road, xy[point])[1] <= slack[road]
     return road[is_near], point[is_near]
 
 
-def _nearest(drawn: Drawn, index: Ints, xy: Floats) -> tuple[Floats, Floats]:
+def _nearest(drawn: LineSegments, index: Ints, xy: Floats) -> tuple[Floats, Floats]:
     """The fraction of each segment that is nearest to its place, and how near."""
     fractions = segment_fractions(drawn.starts[index], drawn.ends[index], xy)
     return fractions, lengths(drawn.at(index, fractions) - xy)

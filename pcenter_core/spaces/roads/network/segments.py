@@ -28,7 +28,7 @@ _RELATIVE_RESOLUTION = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn:
+class LineSegments:
     """Segments in the order drawn, with the index of the geometry that each is of."""
 
     starts: Floats
@@ -36,20 +36,20 @@ class Drawn:
     owners: Ints
 
     @classmethod
-    def of(cls, lines: Sequence[BaseGeometry], owners: Sequence[int]) -> Drawn:
+    def of(cls, lines: Sequence[BaseGeometry], owners: Sequence[int]) -> LineSegments:
         """None of the lines is empty."""
         xy, sizes, numbers = line_coordinates(lines)
         return cls.of_coordinates(xy, sizes, np.array(owners, dtype=int)[numbers])
 
     @classmethod
-    def of_coordinates(cls, xy: Floats, sizes: Ints, owners: Ints) -> Drawn:
+    def of_coordinates(cls, xy: Floats, sizes: Ints, owners: Ints) -> LineSegments:
         """`xy` holds one path after another. Each path has a count of vertices and an owner."""
         path = np.repeat(np.arange(len(sizes)), sizes)
         firsts = np.flatnonzero((path[:-1] == path[1:]) & (xy[:-1] != xy[1:]).any(axis=1))
         return cls(xy[firsts], xy[firsts + 1], owners[path[firsts]])
 
-    def take(self, index: Ints) -> Drawn:
-        return Drawn(self.starts[index], self.ends[index], self.owners[index])
+    def take(self, index: Ints) -> LineSegments:
+        return LineSegments(self.starts[index], self.ends[index], self.owners[index])
 
     def at(self, index: Ints, fractions: Floats) -> Floats:
         """Places along these segments, exact at both ends."""
@@ -66,19 +66,19 @@ class Segments:
     A segment `is_through` if all the lines that share it are through roads.
     """
 
-    shapes: Drawn
+    shapes: LineSegments
     tails: Ints
     heads: Ints
     lengths: Floats
     paces: Floats
     is_through: Bools
-    drawn: Drawn
+    drawn: LineSegments
     merged_into: Ints
     is_turned: Any
     resolution: float
 
 
-def transformed(drawn: Drawn, source: Any, target: Any, frame: Frame) -> Drawn:
+def transformed(drawn: LineSegments, source: Any, target: Any, frame: Frame) -> LineSegments:
     """The segments in the target CRS, whose frame is given."""
     if (Frame(source).geod is None) != (frame.geod is None):
         raise PCenterError(tr("Of the roads and the demand, only one has a map CRS. Give both their CRS."))
@@ -95,10 +95,10 @@ def transformed(drawn: Drawn, source: Any, target: Any, frame: Frame) -> Drawn:
                 frame.name
             )
         )
-    return Drawn(xy[: len(xy) // 2], xy[len(xy) // 2 :], drawn.owners)
+    return LineSegments(xy[: len(xy) // 2], xy[len(xy) // 2 :], drawn.owners)
 
 
-def join(drawn: Drawn, paces: Floats, through: Bools, tolerance: float, frame: Frame) -> Segments:
+def join(drawn: LineSegments, paces: Floats, through: Bools, tolerance: float, frame: Frame) -> Segments:
     """`paces` and `through` have a row for each line."""
     xy, ends = _distinct(np.stack([drawn.starts, drawn.ends], axis=1).reshape(-1, 2))
     check_stop()
@@ -125,7 +125,7 @@ def join(drawn: Drawn, paces: Floats, through: Bools, tolerance: float, frame: F
             )
         )
     tails, heads, longitudes = tails[kept], heads[kept], Longitudes.of(frame)
-    shapes = Drawn(xy[tails], longitudes.near(xy[heads], xy[tails, 0]), drawn.owners[kept])
+    shapes = LineSegments(xy[tails], longitudes.near(xy[heads], xy[tails, 0]), drawn.owners[kept])
     drawn = replace(drawn, ends=longitudes.near(drawn.ends, drawn.starts[:, 0]))
     check_stop()
     metres = distances(frame.geod, spots[tails], spots[heads])

@@ -12,7 +12,7 @@ from ....geodesy.distances import distances, in_space, spots_of
 from ....geodesy.frame import Frame
 from ....stopping import check_stop
 from .overlay import pieces
-from .segments import Drawn
+from .segments import LineSegments
 
 # Points are joined so many at a time, which bounds the memory.
 _BLOCK = 20_000
@@ -27,7 +27,9 @@ _HALF_A_STEP = 0.6
 class Snapper:
     """Compares chords through the Earth, which rank short distances as geodesics do."""
 
-    def __init__(self, shapes: Drawn, lengths: Floats, among: Ints, resolution: float, frame: Frame) -> None:
+    def __init__(
+        self, shapes: LineSegments, lengths: Floats, among: Ints, resolution: float, frame: Frame
+    ) -> None:
         """It snaps to the segments whose indices are `among`, of which there is at least one."""
         self._shapes, self._lengths, self._resolution = shapes, lengths, resolution
         self._step = 2 * float(lengths[among].mean())

@@ -20,7 +20,7 @@ from ....stopping import check_stop
 from ....translation import tr
 from . import overlay
 from .network import Network, between
-from .segments import Drawn
+from .segments import LineSegments
 
 # A line runs along a street within so many times the resolution: 1 cm, which allows for rounding.
 _ALONG_RESOLUTIONS = 1000
@@ -85,7 +85,7 @@ def _demand_on(network: Network, geometries: Sequence[BaseGeometry | None], prob
     # Nobody lives along a tunnel or a ferry's route, so an area does not demand it.
     is_street = ~network.is_through[network.streets_at(inner.marks[:, 0])]
     inner = Stretches(inner.marks[is_street], inner.owners[is_street])
-    along = _along(network, Drawn.of(lines, line_owners), problem.longitudes)
+    along = _along(network, LineSegments.of(lines, line_owners), problem.longitudes)
     owners = np.r_[np.array(area_owners, dtype=int)[inner.owners], along.owners]
     xy = np.vstack(points)
     stretches = Stretches(np.vstack([inner.marks, along.marks]), owners).joined()
@@ -99,7 +99,9 @@ def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -
     if not areas:
         return Stretches(no_points(), np.empty(0, dtype=int))
     roads = network.shapes
-    outlines, _ = _over(roads, Drawn.of([area.boundary for area in areas], range(len(areas))), longitudes)
+    outlines, _ = _over(
+        roads, LineSegments.of([area.boundary for area in areas], range(len(areas))), longitudes
+    )
     slack = overlay.in_crs_units(roads, network.lengths, _ALONG_RESOLUTIONS * network.resolution)
     pairs = overlay.close_pairs(roads, outlines, float(slack.max()))
     shared = overlay.overlaps(roads, outlines, pairs, slack)
@@ -124,12 +126,12 @@ def inside(network: Network, areas: Sequence[Polygon], longitudes: Longitudes) -
     return Stretches(np.vstack(marks), np.concatenate(owners)).joined()
 
 
-def _along(network: Network, lines: Drawn, longitudes: Longitudes) -> Stretches:
+def _along(network: Network, lines: LineSegments, longitudes: Longitudes) -> Stretches:
     """The stretches that the lines run along."""
     if len(lines.starts) == 0:
         return Stretches(no_points(), np.empty(0, dtype=int))
     roads = network.drawn
-    lines = Drawn(lines.starts, longitudes.near(lines.ends, lines.starts[:, 0]), lines.owners)
+    lines = LineSegments(lines.starts, longitudes.near(lines.ends, lines.starts[:, 0]), lines.owners)
     twins = _twins(roads, lines)
     marks, owners = np.sort(network.drawn_marks[twins[twins >= 0]], axis=1), lines.owners[twins >= 0]
     if (twins < 0).any():
@@ -148,7 +150,7 @@ def _along(network: Network, lines: Drawn, longitudes: Longitudes) -> Stretches:
     return Stretches(marks[is_served], owners[is_served])
 
 
-def _twins(roads: Drawn, lines: Drawn) -> Ints:
+def _twins(roads: LineSegments, lines: LineSegments) -> Ints:
     """For each of the lines' segments, a road segment with the same two ends, or -1."""
     if np.array_equal(roads.starts, lines.starts) and np.array_equal(roads.ends, lines.ends):
         return np.arange(len(roads.starts))
@@ -160,20 +162,20 @@ def _twins(roads: Drawn, lines: Drawn) -> Ints:
     return np.where(twins < len(roads.starts), twins, -1)
 
 
-def _over(roads: Drawn, others: Drawn, longitudes: Longitudes) -> tuple[Drawn, Ints]:
+def _over(roads: LineSegments, others: LineSegments, longitudes: Longitudes) -> tuple[LineSegments, Ints]:
     """The other segments wherever their ground recurs among the roads, and which each copy is of."""
     xs = [np.r_[drawn.starts[:, 0], drawn.ends[:, 0]] for drawn in (others, roads)]
     shifts = longitudes.shifts(*((x.min(), x.max()) for x in xs)) or [0.0]
     index = np.tile(np.arange(len(others.starts)), len(shifts))
     moves = np.outer(np.repeat(shifts, len(others.starts)), [1, 0])
-    return Drawn(others.starts[index] + moves, others.ends[index] + moves, others.owners[index]), index
+    return LineSegments(others.starts[index] + moves, others.ends[index] + moves, others.owners[index]), index
 
 
 def _marks_of(shared: overlay.Overlaps, marks: Floats) -> Floats:
     return np.sort(np.column_stack([between(marks[shared.roads], end) for end in shared.road_fractions.T]), 1)
 
 
-def _require_on_roads(lines: Drawn, index: Ints, fractions: Floats, slack: float) -> None:
+def _require_on_roads(lines: LineSegments, index: Ints, fractions: Floats, slack: float) -> None:
     """Refuses unless each segment is spanned by the pairs of fractions that have its index."""
     starts, ends = (np.sort(fractions, axis=1) + index[:, None]).T
     order = np.argsort(starts)

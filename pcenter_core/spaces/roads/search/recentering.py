@@ -15,10 +15,10 @@ from ..space import RoadSpace
 from .clusters import cluster_middles
 from .hubs import HubSearch, are_hubs_worthwhile
 
-# On streets, a cover that beats its rival by more than this fraction is soon beaten too, and is not repaired.
+# On streets, a cover more than this fraction below the cutoff will soon be beaten, so it is not repaired.
 _LAST_GAINS = 0.01
 _MOST_ROUNDS = 12
-# A zone's new peaks often undo a round, and the next, which knows them, gains again.
+# A round often fails because its moves raise new peaks. The next round includes those, and may gain.
 _FRUITLESS_ROUNDS = 2
 # The best placements then settle by moves of at most this fraction of the radius, which raise no new peaks.
 _SETTLING_FRACTION = 0.01
@@ -53,9 +53,9 @@ class Recentering(LocalSearch):
         self.effort += (2 + _SEARCHES_PER_BACKUP * self.space.backups) * self.space.graph.search_effort()
         return self.space.measure(centers)
 
-    def repair(self, placement: Placement, rival: float) -> Placement:
-        least = 0.0 if self.space.is_finite else rival * (1 - _LAST_GAINS)
-        return self._settle(self._descend(placement)) if least <= placement.radius < rival else placement
+    def repair(self, placement: Placement, cutoff: float) -> Placement:
+        least = 0.0 if self.space.is_finite else cutoff * (1 - _LAST_GAINS)
+        return self._settle(self._descend(placement)) if least <= placement.radius < cutoff else placement
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """Searches among the hubs, and later gives the worst-served point a site and closes another."""
@@ -133,8 +133,8 @@ class Recentering(LocalSearch):
             self.keep(best := moved)
         return best
 
-    def _recentered(self, placement: Placement, known: Floats, leash: float | None = None) -> Floats:
-        """With a `leash`, no center moves further than that fraction of the radius."""
+    def _recentered(self, placement: Placement, known: Floats, max_move: float | None = None) -> Floats:
+        """With a `max_move`, no center moves further than that fraction of the radius."""
         space, centers = self.space, placement.centers.copy()
         sites = np.vstack([centers, space.existing])
         if space.backups:  # a point is in the zones of all the sites that count for it
@@ -145,7 +145,7 @@ class Recentering(LocalSearch):
             values = costs * known[:, 2]
         order = np.lexsort((-values, owners))
         order = order[expand(np.bincount(owners + 1))[1] < _POINTS_PER_ZONE]
-        least = (_TIGHT_ZONE if leash is None else 1 - leash) * placement.radius
+        least = (_TIGHT_ZONE if max_move is None else 1 - max_move) * placement.radius
         is_tight = (owners >= 0) & (owners < len(centers)) & (values >= least)
         for center in np.unique(owners[is_tight]):
             self.clock.check()
@@ -153,8 +153,8 @@ class Recentering(LocalSearch):
             self.effort += len(own) * space.graph.search_effort(1 / len(centers)) / 2
             taken = centers if space.most_alike > 1 else centers[:0]
             points = known[own]
-            if leash is not None:  # the present site is one more point, whose weight keeps the center near
-                points = np.vstack([points, [*centers[center], points[:, 2].max() / leash]])
+            if max_move is not None:  # the present site is one more point, whose weight keeps the center near
+                points = np.vstack([points, [*centers[center], points[:, 2].max() / max_move]])
             centers[center] = self._center_of(points, float(values[own[0]]), centers[center], taken)
         return centers
 

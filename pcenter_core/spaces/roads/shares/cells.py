@@ -36,7 +36,7 @@ _ROUNDING = 1 + 1e-10
 _MOST_REMEMBERED = 20_000
 
 
-class Held(NamedTuple):
+class EdgeShares(NamedTuple):
     """Edges with a weight and a share of the population. An edge may be among them several times."""
 
     edges: Ints
@@ -47,7 +47,7 @@ class Held(NamedTuple):
 class StreetCells(Cells):
     """A *stretch* is a row of an edge and two offsets. That of a point or a candidate has no length."""
 
-    def __init__(self, study: RoadStudy, held: Held, reach: float, level: int) -> None:
+    def __init__(self, study: RoadStudy, held: EdgeShares, reach: float, level: int) -> None:
         self._study, edges, graph = study, study.edges, study.edges.graph
         per_reach, self._searches = _LEVELS[level]
         is_connector, sizes = edges.is_connector[held.edges], graph.lengths[held.edges]

@@ -14,7 +14,7 @@ from ...population import CLEARANCE, SHARE_ROUNDING, Cells, PointCells, Populati
 from ...study import TIE, Located
 from ..routing.service import spans_of_each
 from ..study import RoadStudy
-from .cells import Held, StreetCells
+from .cells import EdgeShares, StreetCells
 
 # Listing circles keeps a search from each point. These limit the points, and points times nodes.
 _MOST_LISTED_POINTS = 2_000
@@ -46,7 +46,7 @@ class RoadPopulation(Population):
                 tr("None of the population lives along the main road network. Check that the layers overlap.")
             )
         counts = amounts > 0
-        self._held = Held(held[counts], weights[counts], amounts[counts] / amounts.sum())
+        self._held = EdgeShares(held[counts], weights[counts], amounts[counts] / amounts.sum())
         self._is_connector = is_connector[counts]
         self.is_finite, self.longest_reach = bool(self._is_connector.all()), study.space.longest
         connectors = self._held.edges[self._is_connector]

@@ -80,7 +80,7 @@ def layers_of(problem: Problem, apportionment: Apportionment, weight_scale: floa
     return layers
 
 
-class Sheet:
+class LayerGrid:
     """A layer in cells, so many `rows` from pole to pole, that are so many `parts` of pixels wide.
 
     `cells` has the column and row of each that holds something, and `table` its point, share and width.

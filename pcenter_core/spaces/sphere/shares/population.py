@@ -18,7 +18,7 @@ from ..angles import sites_of
 from ..ground import CUBE
 from ..space import Sphere
 from ..study import SphereStudy
-from .graticule import Layer, Sheet, layers_of
+from .graticule import Layer, LayerGrid, layers_of
 
 # For each level, the rows that one bound may sum at each size of square.
 _BUDGETS = (2e6, 6e6, 2e7)
@@ -59,19 +59,19 @@ class GraticuleCells(LayeredCells):
         while True:
             self._rows = int(rows) + 1
             parts = int(np.clip(np.sqrt(_MOST_PIXELS / filling) / self._rows, 2, _PARTS))
-            self._sheets = [Sheet(layer, study.geod, self._rows, parts) for layer in layers]
-            count = sum(len(sheet.cells) for sheet in self._sheets)
+            self._grids = [LayerGrid(layer, study.geod, self._rows, parts) for layer in layers]
+            count = sum(len(grid.cells) for grid in self._grids)
             if count <= most or self._rows == 1:
                 break
             rows *= 0.95 * np.sqrt(most / count)
         self._side = np.pi / self._rows
-        super().__init__(study, [sheet.table for sheet in self._sheets], usual)
+        super().__init__(study, [grid.table for grid in self._grids], usual)
 
     def dual_bound(self, prices: Floats, reach: float, likely: float, clock: Clock) -> DualBound:
         space, radius = self._study.space, self._study.bound_for(reach * TIE) * self._study.angle_per_distance
         priced = [
-            (sheet, sheet.running_sums(prices[span]), radius / sheet.layer.lightest)
-            for sheet, span in zip(self._sheets, self._spans)
+            (grid, grid.running_sums(prices[span]), radius / grid.layer.lightest)
+            for grid, span in zip(self._grids, self._spans)
             if prices[span].any()
         ]
         if not priced:
@@ -79,8 +79,8 @@ class GraticuleCells(LayeredCells):
 
         def collected(sites: Floats, slack: float = 0.0) -> Floats:
             totals = np.zeros(len(sites))
-            for sheet, sums, own in priced:
-                totals += sheet.collected(sums, sites, own + slack, clock)
+            for grid, sums, own in priced:
+                totals += grid.collected(sums, sites, own + slack, clock)
             return totals + _ROUNDING * paid
 
         paid = float(prices @ self.shares)
@@ -88,14 +88,14 @@ class GraticuleCells(LayeredCells):
             sites = space.candidates.xy
             heaviest = float((totals := collected(sites)).max())
         else:
-            rows = sum(sheet.rows_within(own) for sheet, _, own in priced)
-            finest = min(sheet.step for sheet, _, _ in priced) / 4
+            rows = sum(grid.rows_within(own) for grid, _, own in priced)
+            finest = min(grid.step for grid, _, _ in priced) / 4
             heaviest, sites, totals = _heaviest(space, collected, finest, self._budget / rows)
         offered = space.nearest_permitted(sites[np.argsort(-totals, kind="stable")[:_OFFERED_SITES]])
         return DualBound(1 - paid + float(collected(space.existing).sum()), heaviest, offered)
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
-        squares = np.vstack([sheet.cells for sheet in self._sheets])
+        squares = np.vstack([grid.cells for grid in self._grids])
         layers = self._priced_layers(prices, squares, [layer.lightest for layer in self._layers])
         return {"graticule": {"side": 180 / self._rows, "layers": layers}}
 

@@ -1,6 +1,7 @@
-"""From any centers down to a local optimum, through ever harder versions of the radius.
+"""Descent to a local optimum of a smoothed radius, which is made less smooth in steps.
 
-Softness is how far below the top the peaks still count: their summed depth, per center and radius.
+The *softness* sets the smoothing. The peaks above some level count, and it is their total excess over that
+level, divided by the radius and by the number of centers.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from .step import Model, soften
 # Each pass divides the softness by this. Below the second, peaks are found in finer sectors.
 _HARDENING = 5.0
 _FINE = 0.002
-# A descent rarely has more to gain than this many times its next step.
+# A descent rarely gains more in all than this many times the gain of its next step.
 _OPTIMISM = 5.0
 
 
@@ -43,9 +44,9 @@ class Descent(SurfaceSearch):
         softness: float,
         steps: int,
         scale: float | None = None,
-        rival: float = math.inf,
+        cutoff: float = math.inf,
     ) -> Placement:
-        """Lowers the soft radius until that stops paying, or it seems unable to get below `rival`.
+        """Lowers the soft radius until that stops paying, or it seems unable to get below `cutoff`.
 
         `scale` is the radius that the softness refers to.
         """
@@ -66,7 +67,7 @@ class Descent(SurfaceSearch):
                     break
                 damping /= 8
                 continue
-            if step >= 2 and model.value - _OPTIMISM * expected > rival:
+            if step >= 2 and model.value - _OPTIMISM * expected > cutoff:
                 break
             moved = self.measure(centers, softness)
             if self.space.candidates is None:
@@ -79,15 +80,15 @@ class Descent(SurfaceSearch):
                 placement, model = moved, Model(self.space, moved, depth, model.binding)
         return placement
 
-    def harden(self, placement: Placement, softness: float, rival: float) -> Placement:
-        """Goes on from a relaxed placement, and gives up once it cannot come out below `rival`."""
+    def harden(self, placement: Placement, softness: float, cutoff: float) -> Placement:
+        """Lowers the softness toward zero, and gives up once the radius cannot come out below `cutoff`."""
         if len(placement.centers) == 0:
             return placement
         hardest = 1e-7 if len(placement.centers) <= 8 else 1e-5 if len(placement.centers) <= 120 else 1e-3
         while softness > hardest and placement.radius > 0 and self.space.candidates is None:
             depth = softness * placement.radius * len(placement.centers)
-            # At a soft optimum, the mean of the peaks under pressure is about as low as the radius can go.
-            if soften(placement.peaks.values, depth)[1] @ placement.peaks.values > rival * (
+            # At a soft optimum, the mean of the binding peaks is about as low as the radius can go.
+            if soften(placement.peaks.values, depth)[1] @ placement.peaks.values > cutoff * (
                 1 + 0.02 * softness
             ):
                 return placement

@@ -11,16 +11,14 @@ from .step import soften
 
 
 def disturbed(space: Surface, placement: Placement, depth: float, rng: np.random.Generator) -> Floats:
-    """Relieves a peak under pressure with an idle center, a sliding row, or a local shake."""
+    """Moves an idle center to a binding peak, shifts a row of centers toward it, or shakes those nearby."""
     peaks, centers = placement.peaks, placement.centers.copy()
-    _, pressures, _ = soften(peaks.values, depth)
-    peak = peaks.points[rng.choice(len(pressures), p=pressures / pressures.sum())]
+    _, duals, _ = soften(peaks.values, depth)
+    peak = peaks.points[rng.choice(len(duals), p=duals / duals.sum())]
     reach, spokes, move = placement.radius / peak[2], space.offsets(peak[:2], centers), rng.random()
     nearest = lengths(spokes).argsort()
     if move < 0.55:
-        loads = np.bincount(
-            peaks.owners.ravel(), (peaks.multipliers * pressures[:, None]).ravel(), len(centers)
-        )
+        loads = np.bincount(peaks.owners.ravel(), (peaks.multipliers * duals[:, None]).ravel(), len(centers))
         idlest = (loads[: len(centers)] + rng.exponential(0.3 / len(centers), len(centers))).argmin()
         centers[idlest] = space.shifted(peak[:2], rng.normal(0, 0.1 * reach, 2))
     elif move < 0.8:

@@ -16,15 +16,15 @@ from .step import soften
 
 # A smaller gain is not worth finishing a descent for.
 _WORTHWHILE = 1e-5
-# A fresh start spreads out very softly, a walk compares placements less so, and a repair stays close.
+# The softness is high to spread out a fresh start, lower to compare placements, and lowest for a repair.
 _SPREADING_SOFTNESS = 0.5
 _WALKING_SOFTNESS = 0.036
 _REPAIR_SOFTNESS = 0.018
 _REPAIR_STEPS = 5
-# On points the last steps are exact, so a repair this much above the best may still beat it.
+# On point demand, recentering ends a descent, so a repair this much above the best may still beat it.
 _POINTS_MARGIN = 0.01
-# How much worse, times p + 10, a placement may typically be and still be walked on from.
-_HEAT = 0.25
+# The walk accepts a worse placement by a random margin, whose mean is this divided by p + 10.
+_TEMPERATURE = 0.25
 # With backups, every other fresh start repeats a placement without them, after so many more hops on that.
 _SINGLE_HOPS = 3
 # Centers at one place would move as one, so they are mostly set this fraction of the radius apart.
@@ -36,15 +36,15 @@ class BasinHopping(Descent):
     least_p_for_restarts = math.inf
     _walk: _Walk | None = None
 
-    def repair(self, placement: Placement, rival: float) -> Placement:
+    def repair(self, placement: Placement, cutoff: float) -> Placement:
         space = self.space
         repaired = self.relax(placement, _REPAIR_SOFTNESS, _REPAIR_STEPS)
-        if space.has_candidates or repaired.radius < rival * (1 + _POINTS_MARGIN * space.is_finite):
-            return self.harden(repaired, _REPAIR_SOFTNESS, rival)
+        if space.has_candidates or repaired.radius < cutoff * (1 + _POINTS_MARGIN * space.is_finite):
+            return self.harden(repaired, _REPAIR_SOFTNESS, cutoff)
         return repaired
 
-    def fit(self, placement: Placement, rival: float) -> None:
-        self.harden(self.relax(placement, _WALKING_SOFTNESS, steps=16), _WALKING_SOFTNESS, rival)
+    def fit(self, placement: Placement, cutoff: float) -> None:
+        self.harden(self.relax(placement, _WALKING_SOFTNESS, steps=16), _WALKING_SOFTNESS, cutoff)
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         self._walk = self._walk or _Walk(self, p, rng)
@@ -80,7 +80,7 @@ class _Walk:
         else:
             depth = self._softness * self._scale * len(self._current.centers)
             centers = disturbed(self._space, self._current, depth, self._rng)
-            acceptable *= 1 + self._rng.exponential(_HEAT / (p + 10))
+            acceptable *= 1 + self._rng.exponential(_TEMPERATURE / (p + 10))
         placement = descent.measure(centers if len(centers) == p else grow(self._space, centers, p).centers)
         if self._current is None:
             placement = descent.relax(placement, _SPREADING_SOFTNESS, steps=8)

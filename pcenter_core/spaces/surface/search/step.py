@@ -1,7 +1,7 @@
 """One damped Newton step on a softened radius.
 
 The radius max(v) becomes min over t of t + sum((v - t)+ squared) / (2 * softness), which is smooth and
-feels every peak near the top. A peak moves with at most three centers, so the system is banded.
+depends on every peak near the top. A peak moves with at most three centers, so the system is banded.
 """
 
 from __future__ import annotations
@@ -18,18 +18,18 @@ from ...space import Placement
 from ..space import Surface
 
 _NEWTON_ROUNDS = 14
-_BOLD_ROUNDS = 4
-_FENCE_ROUNDS = 2
-_FENCE_STIFFNESS = 10.0
+_FULL_STEP_ROUNDS = 4
+_BOUNDARY_ROUNDS = 2
+_BOUNDARY_STIFFNESS = 10.0
 _FIRST, _SECOND = np.triu_indices(6)
 
 
 def soften(values: Floats, softness: float) -> tuple[float, Floats, float]:
-    """The soft radius, each peak's fraction of it, and the level t."""
+    """The soft radius, each peak's dual value, and the level t."""
     descending = np.sort(values)[::-1]
     level = float(((np.cumsum(descending) - softness) / np.arange(1, len(values) + 1)).max())
-    pressures = np.maximum(values - level, 0) / softness
-    return level + softness * float(pressures @ pressures) / 2, pressures, level
+    duals = np.maximum(values - level, 0) / softness
+    return level + softness * float(duals @ duals) / 2, duals, level
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +48,14 @@ class _Rows:
 class Model:
     """The peaks of a placement as linear functions of a move of its centers.
 
-    `binding` is how many peaks the last step ended with under pressure, as a guess for the next.
+    `binding` is how many peaks were binding after the last step, as a guess for the next.
     """
 
     def __init__(self, space: Surface, placement: Placement, softness: float, binding: int) -> None:
         self.binding = binding
         self._space, self._centers, self._softness = space, placement.centers, softness
         peaks, count = placement.peaks, len(placement.centers)
-        self.value, self.pressures, self._level = soften(peaks.values, softness)
+        self.value, self.duals, self._level = soften(peaks.values, softness)
         sites = np.concatenate([placement.centers, space.existing])[peaks.owners]
         spokes, places = -space.offsets(sites, peaks.points[:, None, :2]), space.places(placement.centers)
         movable = peaks.owners < count
@@ -74,37 +74,37 @@ class Model:
     def step(self, damping: float, clock: Clock) -> tuple[Floats, float]:
         """The moved centers, and the fall in the soft radius that the model expects."""
         rows, space, centers = self._rows, self._space, self._centers
-        for attempt in range(_FENCE_ROUNDS + 1):
+        for attempt in range(_BOUNDARY_ROUNDS + 1):
             move, cost = self._minimise(rows, damping * self._stiffness, clock)
             wanted = move.reshape(-1, 2)[self._rank]
             moved = space.pulled_in(space.shifted(centers, wanted))
-            if space.allowed is None or attempt == _FENCE_ROUNDS:
+            if space.allowed is None or attempt == _BOUNDARY_ROUNDS:
                 break
             made = space.offsets(centers, moved)
             strayed = np.flatnonzero(lengths(wanted - made) > 0.02 * lengths(wanted) + 1e-14)
             if len(strayed) == 0:
                 break
-            rows = self._fenced(rows, strayed, made[strayed], (wanted - made)[strayed])
+            rows = self._with_boundary(rows, strayed, made[strayed], (wanted - made)[strayed])
         return moved, self.value - cost
 
     def _places(self, owners: Ints) -> Ints:
         return (2 * self._rank[owners][:, :, None] + np.arange(2)).reshape(-1, 6)
 
-    def _fenced(self, rows: _Rows, strayed: Ints, posts: Floats, outward: Floats) -> _Rows:
+    def _with_boundary(self, rows: _Rows, strayed: Ints, contacts: Floats, outward: Floats) -> _Rows:
         """Adds the tangent of the allowed area's edge, so that a center slides along it.
 
-        The `posts` lie on that edge, and are measured from their centers.
+        The `contacts` lie on that edge, and are measured from their centers.
         """
-        normals = outward * (_FENCE_STIFFNESS / lengths(outward))[:, None]
+        normals = outward * (_BOUNDARY_STIFFNESS / lengths(outward))[:, None]
         return _Rows(
-            np.r_[rows.values, np.minimum(-dots(posts, normals), 0)],
+            np.r_[rows.values, np.minimum(-dots(contacts, normals), 0)],
             np.vstack([rows.slopes, np.pad(normals, ((0, 0), (0, 4)))]),
             np.vstack([rows.places, self._places(strayed[:, None].repeat(3, axis=1))]),
             np.r_[rows.levelled, np.zeros(len(strayed))],
         )
 
     def _minimise(self, rows: _Rows, damping: Floats, clock: Clock) -> tuple[Floats, float]:
-        """Newton's method on the set of penalised rows, from too large a set, which is the quick side."""
+        """Newton's method on the set of penalised rows, from too large a set, since that converges sooner."""
 
         def cost_of(move: Floats, level: float, excess: Floats) -> float:
             over = np.maximum(excess, 0)
@@ -112,7 +112,7 @@ class Model:
 
         move, level, cost = np.zeros(len(damping)), self._level, self.value
         excess = rows.excess(move, level)
-        count = len(self.pressures)
+        count = len(self.duals)
         active = excess >= min(np.sort(excess[:count])[max(count - self.binding - 1, 0)], 0)
         active[count:] = True
         for attempt in range(_NEWTON_ROUNDS):
@@ -121,9 +121,9 @@ class Model:
             goal_excess = rows.excess(goal, goal_level)
             goal_cost, fraction = cost_of(goal, goal_level, goal_excess), 1.0
             is_settled = ((goal_excess > 0) == active).all()
-            is_bold = attempt < _BOLD_ROUNDS
+            is_full_step = attempt < _FULL_STEP_ROUNDS
             active = goal_excess > 0
-            if goal_cost >= cost and not is_bold:
+            if goal_cost >= cost and not is_full_step:
                 change, turn = goal - move, goal_excess - excess
                 slope, bend = goal_level - level + move @ (damping * change), change @ (damping * change)
                 fraction = _best_fraction(
@@ -137,7 +137,7 @@ class Model:
                 move, level, cost, excess = goal, goal_level, goal_cost, goal_excess
             if is_settled or (fraction == 1 and 0 < fall < 0.05 * (self.value - cost)):
                 break
-            if attempt == _BOLD_ROUNDS - 1:
+            if attempt == _FULL_STEP_ROUNDS - 1:
                 active = excess > 0
             if not active[:count].any():
                 active[excess[:count].argmax()] = True
@@ -150,10 +150,8 @@ def _best_fraction(excess: Floats, turn: Floats, slope: float, bend: float) -> f
     fraction = 1.0
     for _ in range(8):
         on = excess + fraction * turn > 0
-        fraction, before = (
-            -(slope + float(excess[on] @ turn[on])) / (bend + float(turn[on] @ turn[on]) + 1e-300),
-            fraction,
-        )
+        before = fraction
+        fraction = -(slope + float(excess[on] @ turn[on])) / (bend + float(turn[on] @ turn[on]) + 1e-300)
         if not 0 < fraction < 0.999 * before:
             break
     return float(np.clip(fraction, 0, 1))

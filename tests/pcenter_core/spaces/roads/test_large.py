@@ -48,7 +48,7 @@ def test_a_run_through_hubs_and_prices_is_true(with_hubs, monkeypatch):
     assert {check.status for check in verify_result(STREETS, result, travel=roads).checks} == {"confirmed"}
 
 
-def test_stop_is_heard_between_the_searches_of_a_round():
+def test_stop_works_between_the_searches_of_a_round():
     space = space_of()
     clock = Clock(should_stop=lambda: len(space.catchments._kept) >= 3)
     with pytest.raises(Interrupted):

@@ -37,7 +37,7 @@ def test_among_many_lines_the_faulty_one_is_found():
 @pytest.mark.parametrize(
     ("question", "sizes"), [(solve, [1]), (fewest, [1]), (tradeoff, [[1]]), (most_covered, [1, 1])]
 )
-def test_stop_is_heard_while_a_slow_network_is_built(monkeypatch, question, sizes):
+def test_stop_works_while_a_slow_network_is_built(monkeypatch, question, sizes):
     monkeypatch.setattr(run, "_AWAITED_SECONDS", 0.0)
     roads = Roads([LANE])
     with pytest.raises(StoppedError):
