@@ -26,9 +26,8 @@ class Claim(NamedTuple):
         except RejectedError as fault:
             return Check(self.name, REJECTED, str(fault), fault.point)
         except Interrupted as end:
-            why = (
-                tr("the check was stopped") if end.status == STOPPED else tr("time ran out. Allow more time")
-            )
+            is_stopped = end.status == STOPPED
+            why = tr("the check was stopped") if is_stopped else tr("time ran out. Allow more time")
         except UndecidedError as reason:
             why = str(reason)
         return Check(self.name, UNDECIDED, tr("The {0} could not be checked: {1}.").format(self.name, why))
@@ -42,7 +41,7 @@ class Checker(ABC):
 
     @abstractmethod
     def claims(self) -> Iterator[Claim]:
-        """None if the result does not have this goal or rule. The work is left to each claim's check.
+        """There are none if the result lacks this goal or rule. The work is left to their checks.
 
         It raises `RejectedError` if the result was made with other options than the instance has.
         """

@@ -86,9 +86,8 @@ def _verify_bare(
         raise PCenterError(tr("A capacity or a share needs a whole result. Give that to verify_result."))
     xy = clean_points(centers, tr("centers"))
     claimed.update(existing=instance.existing, backups=instance.backups, status=STOPPED, distance=math.inf)
-    return Verdict(
-        _verdict(instance, Result(len(xy) if p is None else p, xy, radius, **claimed), [goal]).checks
-    )
+    result = Result(len(xy) if p is None else p, xy, radius, **claimed)
+    return Verdict(_verdict(instance, result, [goal]).checks)
 
 
 def _verdict(instance: Instance, result: Result, goals: Sequence[type[Checker]]) -> Verdict:
@@ -100,13 +99,13 @@ def _verdict(instance: Instance, result: Result, goals: Sequence[type[Checker]])
         return Verdict((Check("options", REJECTED, str(fault)),))
     # No part of a certificate is trusted, so it claims nothing.
     checked = {"certificate"}.union(*(claim.fields for claim in claims))
-    values = {
-        entry.name: getattr(result, entry.name) for entry in fields(result) if entry.name not in checked
-    }
-    held = (
-        name for name, value in values.items() if value is not None and value is not False and np.size(value)
-    )
-    return Verdict(tuple(claim.decide() for claim in claims), tuple(held))
+    held = [entry.name for entry in fields(result) if _holds_something(getattr(result, entry.name))]
+    unchecked = tuple(name for name in held if name not in checked)
+    return Verdict(tuple(claim.decide() for claim in claims), unchecked)
+
+
+def _holds_something(value: Any) -> bool:
+    return value is not None and value is not False and np.size(value) > 0
 
 
 def _cleaned(result: Result) -> Result:

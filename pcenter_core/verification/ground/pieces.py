@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
+from shapely.geometry.polygon import orient
 
 from ...arrays import Floats, Ints
 from ...clock import Clock
@@ -63,6 +64,12 @@ def edges_of(geometry: BaseGeometry) -> Floats:
     """Rows of both ends, along its lines and rings."""
     paths = (xy for part in parts(geometry) for xy in coordinate_lists(part))
     return np.vstack([np.empty((0, 4)), *(np.hstack([xy[:-1], xy[1:]]) for xy in paths)])
+
+
+def oriented_edges(geometry: BaseGeometry) -> Floats:
+    """Rows of both ends, with any area to the left."""
+    edges = (edges_of(orient(part) if part.geom_type == "Polygon" else part) for part in parts(geometry))
+    return np.vstack([np.empty((0, 4)), *edges])
 
 
 def along(edges: Floats, fractions: Floats) -> Floats:

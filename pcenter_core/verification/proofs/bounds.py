@@ -37,6 +37,6 @@ def check_proof(bound: Bound, text: str, prove: Callable[[], tuple[str, bool]]) 
     evidence, holds = ("", True) if bound.count < 0 or bound.radius == 0 else prove()
     if not holds:
         raise RejectedError(tr("The {0} does not prove that {1}.").format(evidence, text))
-    return (tr("The {0} proves that {1}.") if evidence else tr("It needs no proof that {1}.")).format(
-        evidence, text
-    )
+    if not evidence:
+        return tr("It needs no proof that {}.").format(text)
+    return tr("The {0} proves that {1}.").format(evidence, text)

@@ -30,11 +30,7 @@ def prove_short_of_share(travel: Travel, bound: Bound) -> tuple[str, bool]:
 
 def prove_at_most(travel: Travel, bound: Bound, most: float) -> tuple[str, bool]:
     """That the bound's centers, with the existing sites, reach no more than this share."""
-    population, evidence, clock = (
-        travel.population,
-        travel.certified(bound.key, "share_prices"),
-        travel.instance.clock,
-    )
+    population, evidence = travel.population, travel.certified(bound.key, "share_prices")
     if bound.count + len(travel.instance.existing) == 0 and most >= 0:
         return "", True
     try:
@@ -54,7 +50,7 @@ def prove_at_most(travel: Travel, bound: Bound, most: float) -> tuple[str, bool]
     missed = shares[shares > 0]
     if bound.count and len(missed) and (subsets := _subsets(travel, bound, shares)).shape[0]:
         with outside_solver() as solver:
-            rows = solver.least_missed(subsets, missed, bound.count, 1 - most, clock)
+            rows = solver.least_missed(subsets, missed, bound.count, 1 - most, travel.instance.clock)
         if rows is None:
             return tr("search of every choice of sites"), True
         missed = missed[subsets[rows].getnnz(axis=0) == 0]

@@ -68,7 +68,7 @@ class WitnessProof:
 
     def _prices_prove(self, prices: Floats) -> bool:
         """Any prices may be tried, since only their sum over the most that sites collect is trusted."""
-        if (total := prices @ self._needs * (1 - _ROUNDING)) == 0:
+        if (total := float(prices @ self._needs) * (1 - _ROUNDING)) == 0:
             return False
         is_free = self._instance.permitted.candidates is None
         if is_free and self._exceeds(total / self._travel.most_collected(self._points, prices, self._bound)):
@@ -77,7 +77,7 @@ class WitnessProof:
         if is_free:
             return self._exceeds(total / best[0] if best[0] > 0 else math.inf)
         # It takes one candidate more than those that together collect too little.
-        return self._exceeds(int((np.cumsum(best) < total).sum()) + 1)
+        return self._exceeds(np.count_nonzero(np.cumsum(best) < total) + 1)
 
     def _exceeds(self, needed: float) -> bool:
         return bool(needed > self._bound.count or needed + self._apart > self._bound.count)

@@ -70,9 +70,7 @@ class RoadPopulation(Population):
         permitted, existing = instance.permitted, network.snap_sites(instance.existing)
         is_free = permitted.candidates is None
         fixed = network.snap_sites(permitted.admitted_xy)
-        free = (
-            stretches.within(network, permitted.limits, permitted.forbidden) if is_free else np.empty((0, 3))
-        )
+        free = stretches.permitted(network, permitted) if is_free else np.empty((0, 3))
         cuts = _crossings((network.streets.ends - np.tile(corner, 2)) / np.tile(sides, 2))
         graph = Graph(network, [self.points, existing, fixed, cuts], np.vstack([self._demanded, free]))
         on_points, links, weights, on_links = self._shares_on(graph)

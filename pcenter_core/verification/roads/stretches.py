@@ -16,6 +16,7 @@ from ...errors import PCenterError
 from ...geometry.shapes import polygons, touches
 from ...translation import tr
 from ..ground.metric import Metric
+from ..ground.permitted import Permitted
 from ..ground.pieces import Pieces, along, edges_of, stacked
 from .network import Network
 from .segments import Segments, closest, lengths
@@ -31,12 +32,16 @@ def demanded(network: Network, demand: Pieces, apart: bool) -> tuple[Floats, Int
     areas: dict[float, tuple[int, list[BaseGeometry]]] = {}
     for part, number in demand.polygons:
         areas.setdefault(number if apart else demand.weights[number], (number, []))[1].append(part)
-    found = [(within(network, [unary_union(members)]), number) for number, members in areas.values()]
+    found = [(_within(network, [unary_union(members)]), number) for number, members in areas.values()]
     in_areas, numbers = stacked(found, 3)
     return np.vstack([on_lines, in_areas]), np.r_[owners[rows], numbers]
 
 
-def within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometry | None = None) -> Floats:
+def permitted(network: Network, ground: Permitted) -> Floats:
+    return _within(network, ground.limits, ground.forbidden)
+
+
+def _within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometry | None = None) -> Floats:
     """The stretches in all the limits and not in the forbidden area. An outline is part of its area.
 
     Through roads are left out, since they hold neither a site nor the people of an area.
@@ -76,13 +81,9 @@ def _crossings(edges: Floats, ends: Floats, streets: Ints) -> Floats:
     way, edge = ends[streets, 2:] - ends[streets, :2], edges[:, 2:] - edges[:, :2]
     offset = edges[:, :2] - ends[streets, :2]
     with np.errstate(divide="ignore", invalid="ignore"):
-        fractions, on_edge = (
-            crosses(offset, edge) / crosses(way, edge),
-            crosses(offset, way) / crosses(way, edge),
-        )
-    return np.column_stack([streets, fractions])[
-        (fractions > 0) & (fractions < 1) & (np.abs(on_edge - 0.5) < 0.501)
-    ]
+        fractions, on_edge = np.array([crosses(offset, edge), crosses(offset, way)]) / crosses(way, edge)
+    is_crossed = (fractions > 0) & (fractions < 1) & (np.abs(on_edge - 0.5) < 0.501)
+    return np.column_stack([streets, fractions])[is_crossed]
 
 
 def _are_held(stretches: Floats, streets: Ints, fractions: Floats) -> Bools:

@@ -64,9 +64,7 @@ class RoadTravel(Travel):
 
     @cached_property
     def _permitted(self) -> Floats:
-        return stretches.within(
-            self._network, self.instance.permitted.limits, self.instance.permitted.forbidden
-        )
+        return stretches.permitted(self._network, self.instance.permitted)
 
     def require_sites(self) -> None:
         if self.instance.permitted.candidates is None:
@@ -91,6 +89,7 @@ class RoadTravel(Travel):
         limits = np.minimum(self.interval(most)[1], np.finfo(float).max)
         if backups := self.instance.backups:
             counts, fractions = _least_counts(graph, sites[:, 2], self._points[:, 2], limits)
+            # Only whether the last backup is within the limit is known.
             costs = np.where(counts <= backups, np.inf, 0)
         else:
             reached = graph.from_sites(graph.nodes[0], sites[:, 2])
@@ -136,13 +135,12 @@ class RoadTravel(Travel):
         snapped = self._network.snap_sites(self.instance.fixed_sites[sites])
         graph, owners, links = self._links([snapped, self._points])
         numbers, rows = np.unique(np.r_[self._owners, owners], return_inverse=True)
-        costs, tables = (
-            np.zeros((len(numbers), len(sites))),
-            graph.from_each(graph.nodes[0], snapped[:, 2], np.inf),
-        )
+        costs = np.zeros((len(numbers), len(sites)))
+        tables = graph.from_each(graph.nodes[0], snapped[:, 2], np.inf)
         for column, reached in enumerate(row for table in tables for row in table):
             peaks = _peaks(reached[graph.links[links]], graph.costs[links])[1]
-            np.maximum.at(costs[:, column], rows, np.r_[reached[graph.nodes[1]] + self._points[:, 2], peaks])
+            at_points = reached[graph.nodes[1]] + self._points[:, 2]
+            np.maximum.at(costs[:, column], rows, np.r_[at_points, peaks])
         return numbers, costs
 
     def _sizes(self) -> tuple[Ints, Floats]:

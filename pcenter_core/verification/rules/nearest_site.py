@@ -75,13 +75,9 @@ class NearestSite(Checker):
             (result.existing_mean_distance, result.existing_percentiles),
         ):
             if percentiles is not None:
-                steps, margin = (
-                    np.where(np.isnan(percentiles), np.inf, percentiles) / 100,
-                    1 + SAMPLE_PRECISION,
-                )
-                require_between(
-                    tr("mean distance"), mean, steps[:-1].sum() / margin, steps[1:].sum() * margin
-                )
+                steps = np.where(np.isnan(percentiles), np.inf, percentiles) / 100
+                margin = 1 + SAMPLE_PRECISION
+                require_between(tr("mean distance"), mean, sum(steps[:-1]) / margin, sum(steps[1:]) * margin)
         return tr("The sampled figures add up. They were not measured again.")
 
     def _require_assigned(self, nearest: Nearest, untied: csr_matrix) -> None:

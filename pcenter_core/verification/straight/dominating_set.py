@@ -90,10 +90,8 @@ def _rim_crossings(
         metric.clock.check()
         arcs = waiting.pop()
         pairs = arcs[:, 0].astype(int)
-        middles, sizes = (
-            travel(geod, spots[pairs, 0], arcs[:, 1], reaches[pairs, 0]),
-            arcs[:, 2] * speeds[pairs],
-        )
+        middles = travel(geod, spots[pairs, 0], arcs[:, 1], reaches[pairs, 0])
+        sizes = arcs[:, 2] * speeds[pairs]
         may_cross = np.abs(distances(geod, middles, spots[pairs, 1]) - reaches[pairs, 1]) <= sizes
         is_short = sizes <= error[pairs]
         yield middles[may_cross & is_short]

@@ -56,10 +56,9 @@ class StraightTravel(Travel):
         """Any place will do."""
 
     def require_within(self, radius: float, weights: Floats) -> None:
-        demand = (
-            self._demand if weights is self.instance.weights else Pieces(self.instance.geometries, weights)
-        )
-        RadiusCheck(self.metric, self.sites, radius, self.instance.backups).require_cover(demand)
+        instance = self.instance
+        demand = self._demand if weights is instance.weights else Pieces(instance.geometries, weights)
+        RadiusCheck(self.metric, self.sites, radius, instance.backups).require_cover(demand)
 
     def witness_points(self, bound: Bound) -> Witness:
         return witness_in_demand(self.metric, self._demand, bound.witness, bound.radius)

@@ -1,50 +1,24 @@
-"""Release 0e9c955 proved some upper bounds case by case. stored_cases.json holds three such results."""
+"""Release 0e9c955 proved some upper bounds case by case, and no forgery of those proves anything."""
 
-import copy
-import json
 from dataclasses import replace
-from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
-from shapely.geometry import LineString, Point
 
-from pcenter_core import Matrix, Result, Roads
 from pcenter_core.verification import verify_result
-
-STORED = json.loads(Path(__file__).with_name("stored_cases.json").read_text("utf-8"))
-
-
-def study(space, seed):
-    rng = np.random.RandomState(seed)
-    xy, sites = rng.uniform(0, 100, (150 if space == "free" else 600, 2)), rng.uniform(0, 100, (120, 2))
-    options = {"population": rng.randint(0, 9, len(xy)), "existing": sites[:1]}
-    if space != "free":
-        options["candidates"] = sites[1:]
-    if space == "matrix":
-        options["travel"] = Matrix(cdist(np.roll(sites, -1, axis=0), xy))
-    elif space == "roads":
-        rows = np.indices((11, 11)).T * 10.0
-        options["travel"] = Roads([LineString(street) for street in (*rows, *rows.swapaxes(0, 1))])
-    return [Point(at) for at in xy], options
+from tests.released.test_library import BY_CASES, question_of, results_of
 
 
-def certificate_proves(space, **forged):
+def certificate_proves(name, result):
     """Where it does not, a solver decides."""
-    demand, options = study(space, STORED["seeds"][space])
-    checks = verify_result(demand, replace(Result.from_dict(STORED[space]), **forged), **options).checks
-    assert forged or {check.status for check in checks} == {"confirmed"}
-    return checks[-1].message.startswith("The certificate proves")
+    demand, options = question_of(name)
+    return verify_result(demand, result, **options).checks[-1].message.startswith("The certificate proves")
 
 
-@pytest.mark.parametrize("space", ["free", "matrix", "roads"])
-def test_the_cases_prove_the_bound_and_no_lower_one(space):
-    assert certificate_proves(space)
-    assert not certificate_proves(space, share_upper_bound=STORED[space]["share_upper_bound"] - 1e-6)
-    certificate = copy.deepcopy(STORED[space]["certificate"])
-    del certificate["bound"]["share_prices"]["cases"]
-    assert not certificate_proves(space, certificate=certificate)
+@pytest.mark.parametrize("name", BY_CASES)
+def test_the_cases_prove_the_bound_and_no_lower_one(name):
+    (result,) = results_of(name)
+    assert certificate_proves(name, result)
+    assert not certificate_proves(name, replace(result, share_upper_bound=result.share_upper_bound - 1e-6))
 
 
 def first_with_a_group(cases):
@@ -63,6 +37,6 @@ def first_with_a_group(cases):
     ],
 )
 def test_forged_cases_prove_nothing(forgery):
-    certificate = copy.deepcopy(STORED["matrix"]["certificate"])
-    forgery(certificate["bound"]["share_prices"]["cases"])
-    assert not certificate_proves("matrix", certificate=certificate)
+    (result,) = results_of(BY_CASES[0])
+    forgery(result.certificate["bound"]["share_prices"]["cases"])
+    assert not certificate_proves(BY_CASES[0], result)

@@ -9,16 +9,15 @@ from pyproj import Geod
 from shapely.affinity import scale, translate
 from shapely.geometry import Polygon, box
 from shapely.geometry.base import BaseGeometry
-from shapely.geometry.polygon import orient
 from shapely.ops import unary_union
 
 from ....arrays import Bools, Floats
 from ....geodesy.distances import distances, travel
 from ....geodesy.refining import refine
-from ....geometry.shapes import only, parts, repair
+from ....geometry.shapes import only, repair
 from ....translation import tr
 from ...ground.metric import TOLERANCE, Metric
-from ...ground.pieces import edges_of
+from ...ground.pieces import oriented_edges
 from ...verdict import UndecidedError
 
 _WORLD = box(-180, -90, 180, 90)
@@ -58,10 +57,9 @@ class Degrees:
         )
         return float(sum(amounts))
 
-    def edges(self, geometry: BaseGeometry, share: float) -> Floats:
-        """Rows of both ends, with any area to the left, and the share per square metre and per metre."""
-        ends, density = oriented_edges(geometry), share / self.size(geometry)
-        return np.hstack([ends, np.tile([density, 0] if geometry.area > 0 else [0, density], (len(ends), 1))])
+    def outline(self, geometry: BaseGeometry) -> tuple[Floats, float]:
+        """Its oriented edges, and its size in the graticule's unit, the metre."""
+        return oriented_edges(geometry), self.size(geometry)
 
     def _disc(self, site: Floats, radius: float) -> BaseGeometry:
         def rim(bearings: Floats) -> Floats:
@@ -88,12 +86,6 @@ class Degrees:
         closed = Polygon(ring[:-1])
         inside = _wrapped(only(repair(closed), closed))
         return _WORLD.difference(inside) if closed.exterior.is_ccw else inside
-
-
-def oriented_edges(geometry: BaseGeometry) -> Floats:
-    """Rows of both ends, with any area to the left."""
-    edges = (edges_of(orient(part) if part.geom_type == "Polygon" else part) for part in parts(geometry))
-    return np.vstack([np.empty((0, 4)), *edges])
 
 
 def swept_areas(geod: Geod, ends: Floats) -> tuple[Floats, Floats]:

@@ -61,9 +61,8 @@ class PricedGraticule:
                 _Raster(layer, self._geod, self._rows, parts, instance.clock) for layer in self._layers
             ]
             surplus = sum(raster.paid for raster in rasters) - (1 - most)
-            least_surplus, most_surplus = (
-                surplus - _collected(rasters, existing, way).sum() for way in (1, -1)
-            )
+            least_surplus = surplus - _collected(rasters, existing, 1).sum()
+            most_surplus = surplus - _collected(rasters, existing, -1).sum()
             if most_surplus < 0:
                 return False
             if least_surplus < 0:

@@ -44,9 +44,8 @@ class PricedGrid:
         self._candidates = self._placed(metric.spots(permitted.admitted_xy))
         # A free site does no better beyond the demand. Any other is within a radius of what it reaches.
         corners = permitted.edges[:, :2] if permitted.candidates is None else permitted.admitted_xy
-        farthest = lengths(plane.of(metric.spots(np.vstack([corners, instance.existing])))).max(
-            initial=extent
-        )
+        sites = plane.of(metric.spots(np.vstack([corners, instance.existing])))
+        farthest = lengths(sites).max(initial=extent)
         widest = max([0.0, *(layer.radius for layer in layers)])
         span = min(extent + widest, farthest if farthest == extent else _BULGE * farthest)
         if span >= metric.convex_range:
@@ -155,15 +154,11 @@ class PricedGrid:
 
     def _permitted(self, low: Ints, size: Ints, parts: int) -> tuple[Bools, Bools]:
         """The pixels that may hold a permitted site, and those that do."""
-        (columns, rows), metric, permitted = (
-            (size * parts).tolist(),
-            self._instance.metric,
-            self._instance.permitted,
-        )
+        metric, permitted = self._instance.metric, self._instance.permitted
+        columns, rows = (size * parts).tolist()
         if permitted.candidates is not None:
-            holds = (
-                binned((self._candidates - low) * parts, np.ones(len(self._candidates)), columns, rows) > 0
-            )
+            at = (self._candidates - low) * parts
+            holds = binned(at, np.ones(len(at)), columns, rows) > 0
             return holds, holds
         if len(permitted.edges) == 0:
             return np.ones((rows, columns), dtype=bool), np.ones((rows, columns), dtype=bool)
@@ -173,18 +168,16 @@ class PricedGrid:
             return distances(metric.geod, middle, middles) <= sizes + (lengths(size / 2) + 2) * self._side
 
         outline = np.vstack(list(metric.points_along(permitted.edges, self._side / parts / 2, is_near)))
-        on_edge = binned(
-            (self._placed(outline) - low) * parts + 1, np.ones(len(outline)), columns + 2, rows + 2
-        )
+        at = (self._placed(outline) - low) * parts + 1
+        on_edge = binned(at, np.ones(len(at)), columns + 2, rows + 2)
         near_edge = ndimage.binary_dilation(on_edge > 0, np.ones((3, 3)))[1:-1, 1:-1]
         # Between edges, one place decides for all that is connected to it.
         labels = ndimage.label(~near_edge)[0]
         found, firsts = np.unique(labels, return_index=True)
         uv = (np.column_stack(np.divmod(firsts, columns))[:, ::-1] + 0.5) / parts + low
         is_admitted = np.zeros(found[-1] + 1, dtype=bool)
-        is_admitted[found] = permitted.admits_spots(self._plane.spots(uv * self._side + self._corner)) & (
-            found > 0
-        )
+        spots = self._plane.spots(uv * self._side + self._corner)
+        is_admitted[found] = permitted.admits_spots(spots) & (found > 0)
         return is_admitted[labels] | near_edge, is_admitted[labels] | (on_edge[1:-1, 1:-1] > 0)
 
     def _placed(self, spots: Floats) -> Floats:
