@@ -6,7 +6,7 @@ from shapely.geometry import Point, box
 
 from pcenter_core import OutOfReachError, PCenterError, Result, StoppedError, fewest, solve, tradeoff
 from pcenter_core.model.problem import Problem
-from pcenter_core.spaces.plane.site_distances import straight_distances
+from pcenter_core.spaces.surface.site_distances import straight_distances
 from tests.pcenter_core.capacity_cases import random_case
 
 ROW = [Point(x, 0) for x in (0, 1, 2, 10)]
