@@ -165,9 +165,10 @@ under_wine() {
     local home=$cache/windows
     # numpy needs Microsoft's C runtime, which comes with the Python. Wine must not fetch Mono or Gecko, nor
     # wait in its debugger after a crash. A Windows Python cannot start on a terminal or a file, only on pipes.
+    # Nothing here comes compiled, so without a cache of bytecode each child process would compile SciPy again.
     WINEPREFIX=$home/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml,winedbg.exe=d' \
         WINEPATH="$(windows_path "$home/python");$(windows_path "$home/python/Library/bin")" \
-        PYTHONPYCACHEPREFIX=$(windows_path "$home/bytecode") PYTHONIOENCODING=utf-8 \
+        PYTHONDONTWRITEBYTECODE='' PYTHONPYCACHEPREFIX=$(windows_path "$home/bytecode") PYTHONIOENCODING=utf-8 \
         wine "$@" </dev/null 2>&1 | cat
 }
 
