@@ -8,8 +8,10 @@ if sys.platform == "win32":
     import psutil
 
     def children(pid=None):
-        with suppress(psutil.NoSuchProcess):
-            return sorted(child.pid for child in psutil.Process(pid).children())
+        """Without the console host that Windows gives to each."""
+        with suppress(psutil.Error, OSError):
+            found = psutil.Process(pid).children()
+            return sorted(child.pid for child in found if "conhost.exe" not in "".join(child.cmdline()))
         return []
 
     is_running = psutil.pid_exists

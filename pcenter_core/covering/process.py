@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 import subprocess  # nosec B404
 import sys
 import tempfile
@@ -16,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from . import backends, watchdog
-from .watchdog import kill_with_children, launch
+from .watchdog import ProcessGroup, launch, remove_folder
 
 # Characters of the standard error that fit in a message.
 _LONGEST_WORDS = 300
@@ -68,6 +67,7 @@ class SolverProcess:
         except OSError:
             self._remove_folder()
             raise
+        self._group = ProcessGroup(self._process.pid)
         self._courier: Thread | None = None
         self._watchdog = None
         watched = [str(self._process.pid), *filter(None, [self.folder])]
@@ -85,7 +85,7 @@ class SolverProcess:
         if self._watchdog is not None:
             self._watchdog.kill()
             self._watchdog.communicate()
-        kill_with_children(self._process.pid)
+        self._group.kill()
         self._process.kill()
         self._process.wait()
         if self._courier is not None:  # the process's end has freed it from the pipes
@@ -101,7 +101,7 @@ class SolverProcess:
 
     def _remove_folder(self) -> None:
         if self.folder is not None:
-            shutil.rmtree(self.folder, ignore_errors=True)
+            remove_folder(self.folder)
 
     def _exchange(self, request: dict[str, Any], reply: Future[dict[str, np.ndarray]]) -> None:
         answer, stdin, stdout = {}, self._process.stdin, self._process.stdout

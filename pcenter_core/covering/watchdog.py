@@ -9,13 +9,20 @@ import ctypes
 import os
 import shutil
 import signal
+import struct
 import subprocess  # nosec B404
 import sys
+import time
 from contextlib import suppress
 from typing import Any
 
-# The least right that Windows grants over a process.
-_SYNCHRONIZE = 0x00100000
+# From winnt.h: the rights to put a process in a job, and a JOBOBJECT_EXTENDED_LIMIT_INFORMATION whose only
+# flag is JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE.
+_SET_QUOTA_AND_TERMINATE = 0x0101
+_EXTENDED_LIMITS = 9
+_LIMITS = struct.pack("16xI", 0x2000).ljust(144 if sys.maxsize > 2**32 else 112, b"\0")
+# A killed process needs a moment to end. A virus scanner may hold its folder for much longer.
+_RELEASE_SECONDS = 3.0
 
 
 def launch(command: list[str], **options: Any) -> Any:
@@ -29,22 +36,46 @@ def launch(command: list[str], **options: Any) -> Any:
     )
 
 
-def kill_with_children(pid: int) -> None:
-    """For a process from `launch`. CBC is a child of the solver's process."""
-    with suppress(OSError):
+class ProcessGroup:
+    """A process from `launch`, and those that it starts: CBC is a child of the solver's process.
+
+    On Windows it is a job object, which the system also ends if this process dies.
+    """
+
+    def __init__(self, pid: int) -> None:
+        self._pid = pid
         if sys.platform == "win32":
-            launch(["taskkill", "/F", "/T", "/PID", str(pid)]).wait()
+            kernel = ctypes.WinDLL("kernel32")  # not `windll`, whose signatures any other plugin may change
+            self._job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
+            process = ctypes.c_void_p(kernel.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
+            kernel.SetInformationJobObject(self._job, _EXTENDED_LIMITS, _LIMITS, len(_LIMITS))
+            kernel.AssignProcessToJobObject(self._job, process)
+            kernel.CloseHandle(process)
+
+    def kill(self) -> None:
+        if sys.platform == "win32":
+            ctypes.WinDLL("kernel32").CloseHandle(self._job)
+            self._job = ctypes.c_void_p()
         else:
-            os.killpg(pid, signal.SIGKILL)
+            with suppress(OSError):
+                os.killpg(self._pid, signal.SIGKILL)
+
+
+def remove_folder(folder: str) -> None:
+    """Windows keeps a folder until the processes that were killed in it have let go of their files."""
+    deadline = time.monotonic() + _RELEASE_SECONDS
+    shutil.rmtree(folder, ignore_errors=True)
+    while os.path.exists(folder) and time.monotonic() < deadline:
+        time.sleep(0.05)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _watch(pid: int, folders: list[str]) -> None:
-    if sys.platform == "win32":  # an open handle keeps Windows from giving the id to another process
-        ctypes.windll.kernel32.OpenProcess(_SYNCHRONIZE, False, pid)
     sys.stdin.buffer.read()  # the parent never writes, so this returns when it dies
-    kill_with_children(pid)
+    if sys.platform != "win32":  # there the parent's job has ended with it
+        ProcessGroup(pid).kill()
     for folder in folders:
-        shutil.rmtree(folder, ignore_errors=True)
+        remove_folder(folder)
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ def test_a_stop_proves_nothing_and_leaves_nothing_behind(name, odd_temporary_fol
         return len(seen) >= PROCESSES[name]
 
     with Solver(name) as solver, pytest.raises(Interrupted, match="stopped"):
-        solver.cover(random_matrix(0, 600, 300, 0.04), 22, Clock(60, once_it_is_solving))
+        solver.cover(random_matrix(0, 2000, 1000, 0.02), 58, Clock(60, once_it_is_solving))
     assert have_ended(seen)
     assert threading.active_count() == threads
     assert list(odd_temporary_folder.iterdir()) == []
@@ -92,7 +92,7 @@ from pcenter_core.covering import Solver
 solver = Solver(sys.argv[1])
 solver.cover(csr_matrix(np.ones((80, 80))), 1, Clock())
 print(flush=True)
-solver.cover(csr_matrix(np.random.default_rng(0).random((600, 300)) < 0.04, dtype=float), 22, Clock(120))
+solver.cover(csr_matrix(np.random.default_rng(0).random((2000, 1000)) < 0.02, dtype=float), 58, Clock(120))
 """
 
 
@@ -135,7 +135,7 @@ def crashing_solvers(in_the_child):
 
 
 def test_a_solver_that_keeps_crashing_is_quoted_and_leaves_the_best_answer(crashing_solvers):
-    result = solve(box(0, 0, 1, 1), 5, solver="pulp")
+    result = solve(box(0, 0, 1, 1), 5, solver="pulp", time_limit=300)
     assert result.status == "solver failed"
     assert "without an answer (out of memory)" in result.notes[-1]
     assert result.lower_bound <= 0.326160584 <= result.radius < 0.35
