@@ -34,6 +34,8 @@ def product(first: Floats, second: Floats) -> Floats:
         return first @ second
     # BLAS stores by columns, so the transposed product is taken, and neither matrix is copied.
     (a, turn_a), (b, turn_b) = ((m, True) if m.flags.f_contiguous else (m.T, False) for m in (second, first))
+    if len(first) == 1:  # for one row, gemm takes five times as long
+        return np.asarray(get_blas_funcs("gemv", (a, b))(1.0, a, first[0], trans=turn_a)[None])
     return np.asarray(get_blas_funcs("gemm", (a, b))(1.0, a, b, trans_a=turn_a, trans_b=turn_b).T)
 
 
