@@ -7,7 +7,6 @@ from scipy.spatial.distance import cdist
 
 from ...arrays import Floats, no_points
 from ...geometry.distances import Sites
-from ...geometry.sampling import sample_outline
 from ..starts import grow
 from ..surface.search.hints import FEW_CENTERS
 from ..surface.search.hopping import BasinHopping
@@ -16,9 +15,6 @@ from .hexagons import HEXAGON_AREA
 
 # In lattice spacings, of which a cell's corner lies at 0.58. The descent covers anything nearer.
 _FAR = 1.1
-# A descent keeps a lattice's rows, so with many centers it pays to pick the lattice that fits the outline.
-_CENTERS_PER_LATTICE = 12
-_MOST_LATTICES = 24
 
 
 class PlaneSearch(BasinHopping):
@@ -30,16 +26,8 @@ class PlaneSearch(BasinHopping):
         space, demand = self.space, self.space.demand
         spacing = np.sqrt(demand.area / (p + len(space.existing)) / np.sin(np.pi / 3))
         spacing *= 1 + rng.uniform(0, 0.7) / np.sqrt(p)
-        # Where most cells lie on the outline, no lattice fits.
-        is_broad = demand.paths.length * spacing < demand.area
-        tries = min(1 + p // _CENTERS_PER_LATTICE, _MOST_LATTICES) if is_broad else 1
-        rim = sample_outline(demand, p, rng)[:, :2] if tries > 1 else no_points()
         for _ in range(4):
-            lattices = [
-                _fullest_cells(space, demand.lattice(spacing, rng, _angle(space, rng)), p, inside)
-                for _ in range(tries)
-            ]
-            centers = min(lattices, key=lambda sites: _overhang(space, sites, rim, spacing))
+            centers = _fullest_cells(space, demand.lattice(spacing, rng, _angle(space, rng)), p, inside)
             centers = grow(space, centers, 3 * p, _FAR * spacing * demand.lightest).centers
             if len(centers) <= 1.02 * p:
                 break
@@ -68,14 +56,6 @@ def _angle(space: Surface, rng: np.random.Generator) -> float | None:
     segment, _ = paths.evenly_along(rng.random(1))
     east, north = (paths.xy[segment + 1] - paths.xy[segment])[0]
     return np.arctan2(north, east) if rng.random() < 0.6 else None
-
-
-def _overhang(space: Surface, centers: Floats, rim: Floats, spacing: float) -> float:
-    """How far the outline lies beyond the cells' corners, cubed because the farthest points count most."""
-    if len(centers) == 0 or len(rim) == 0:
-        return np.inf
-    distances, _ = Sites(np.concatenate([centers, space.existing])).nearest(rim)
-    return float((np.maximum(distances - spacing / np.sqrt(3), 0) ** 3).sum())
 
 
 def _fullest_cells(space: Surface, xy: Floats, p: int, inside: Floats) -> Floats:

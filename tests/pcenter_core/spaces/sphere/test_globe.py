@@ -9,7 +9,6 @@ from shapely.geometry import LineString, Point, box
 from pcenter_core import OutOfReachError, PCenterError, evaluate, fewest, solve, tradeoff
 from pcenter_core.model.problem import Problem
 from pcenter_core.spaces.plane.study import PlaneStudy
-from pcenter_core.spaces.sphere.distant import distant_note
 from pcenter_core.spaces.sphere.study import SphereStudy
 from pcenter_core.spaces.travel import Purpose, study_of
 from pcenter_core.verification import verify, verify_result
@@ -113,7 +112,7 @@ def test_the_sphere_is_chosen_where_it_proves_more(width, gap, purpose, options,
 def test_a_distant_part_is_named_once_it_takes_a_center():
     demand = [box(0, 40, 10, 50), Point(170, -20).buffer(0.5)]
     (note,) = solve(demand, 2, crs=WGS84).notes
-    assert note.startswith(f"{distant_note()}: 1, such as at longitude 170.")
+    assert "distant parts of the demand: 1, such as at longitude 170." in note
     assert solve(demand, 1, crs=WGS84).notes == ()
 
 
