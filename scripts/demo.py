@@ -60,7 +60,8 @@ def write_files(output: Path) -> None:
     from qgis.PyQt import sip
 
     from pcenter.ui.dock.controllers import example
-    from pcenter.ui.inputs import reader, request
+    from pcenter.ui.inputs import reader
+    from pcenter.ui.options import question
     from pcenter.ui.outputs import rows, summary
     from pcenter.ui.outputs.files import export
     from pcenter.ui.report import map_image
@@ -74,7 +75,7 @@ def write_files(output: Path) -> None:
     countries = example.example_layer()
     israel = countries.materialize(QgsFeatureRequest(countries.selectedFeatureIds()))
     inputs = reader.read_inputs(reader.InputLayers([israel]), QgsCoordinateTransformContext())
-    answer = solver.answer_question(inputs, request.Question(p=example.EXAMPLE_P))
+    answer = solver.answer_question(inputs, question.Question(p=example.EXAMPLE_P))
     drawing = rows.draw_answer(inputs, answer)
     countries.removeSelection()
 

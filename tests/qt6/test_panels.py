@@ -78,7 +78,7 @@ def test_a_disabled_button_says_why_and_gets_its_focus_back():
 def test_the_tab_key_follows_the_layout():
     window = QWidget()
     last, second, first = (QLineEdit(window) for _ in range(3))
-    widgets.column(window, widgets.heading("Title"), first, widgets.labelled("Next", second), last)
+    widgets.column(window, widgets.heading("Title"), first, widgets.row(QLabel("Next"), second), last)
     widgets.order_tabs(window)
     shown(window)
     first.setFocus()
@@ -100,7 +100,7 @@ def test_a_percentage_takes_a_point_or_a_comma(locale, typed):
 def test_the_form_reads_writes_and_announces_every_kind_of_setting():
     window = QWidget()
     form = Form(window)
-    unit = widgets.narrow(widgets.choice({"km": "Kilometres", "mi": "Miles"}))
+    unit = widgets.choice({"km": "Kilometres", "mi": "Miles"}, "km")
     fields = {
         "on": QCheckBox(),
         "p": QSpinBox(),

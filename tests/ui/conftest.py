@@ -20,7 +20,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale
 
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
-from pcenter.ui.inputs.request import Question
+from pcenter.ui.options.question import Question
 from pcenter.ui.outputs.rows import draw_answer
 from pcenter.ui.solving.solver import answer_question
 from tests.released.observing import unpack

@@ -5,14 +5,11 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ..goals import GOALS
 from ..translation import tr
 from .common.base import ICON, Algorithm
-from .cover import Cover
-from .evaluate import Evaluate
-from .fewest import Fewest
-from .most_covered import MostCovered
+from .goal import GoalAlgorithm
 from .report import Report
-from .tradeoff import Tradeoff
 from .verify import Verify
 
 
@@ -33,5 +30,5 @@ class PCenterProvider(QgsProcessingProvider):
         Algorithm.release_copies(self)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Cover, Fewest, MostCovered, Tradeoff, Evaluate, Verify, Report):
-            self.addAlgorithm(algorithm())
+        for algorithm in (*map(GoalAlgorithm, GOALS.values()), Verify(), Report()):
+            self.addAlgorithm(algorithm)

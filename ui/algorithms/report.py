@@ -2,82 +2,73 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsProcessing,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProcessingParameterFileDestination,
-    QgsProcessingParameterMultipleLayers,
-)
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException
 
+from ..options import outputs
+from ..options.kinds import File, Layers
+from ..options.option import Listing, Option, Parameter
 from ..translation import tr
-from .common import parameters as shared
-from .common.base import Algorithm, Values
-from .common.heading import heading_of, heading_parameters
+from .common.base import Algorithm, Values, Work
+
+_BACKDROP = Option(
+    (),
+    Layers("map"),
+    tr("Backdrop layers"),
+    tr("Drawn under the result, the first on top."),
+    Parameter("BACKDROP"),
+)
+_PAGE = replace(outputs.REPORT, kind=File(tr("HTML files") + " (*.html)", by_default=True))
+_PDF = Option(
+    None,
+    File(tr("PDF files") + " (*.pdf)"),
+    tr("Map to print"),
+    tr("The title, map, legend, scale bar, site table and guarantee."),
+    Parameter("PDF"),
+)
 
 
 class Report(Algorithm):
-    def name(self) -> str:
-        return "report"
-
-    def displayName(self) -> str:
-        return tr("Write a report")
-
-    def tags(self) -> list[str]:
-        return tr("html,pdf,map,layout,summary,print,share").split(",")
-
-    def shortHelpString(self) -> str:
-        return tr(
+    key = "report"
+    listing = Listing(
+        tr("Write a report"),
+        tr("html,pdf,map,layout,summary,print,share"),
+        tr(
             "Turns an exported result into one HTML page that needs no other file, a PDF map to print, or "
             "both. Each has the map, the sites, the answer and its guarantee."
-        )
+        ),
+    )
+    options = (outputs.RESULT, *outputs.HEADING, _BACKDROP, _PAGE, _PDF)
 
     def flags(self) -> Any:
         """A print layout, and the backdrop's layers, may be used only on the main thread."""
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
-    def initAlgorithm(self, configuration: Values | None = None) -> None:
-        backdrop = QgsProcessingParameterMultipleLayers(
-            "BACKDROP", tr("Backdrop layers"), QgsProcessing.SourceType.TypeMapLayer, optional=True
-        )
-        backdrop.setHelp(tr("Drawn under the result, the first on top."))
-        page = shared.report_output(optional=True)
-        page.setCreateByDefault(True)
-        files = tr("PDF files") + " (*.pdf)"
-        pdf = QgsProcessingParameterFileDestination("PDF", tr("Map to print"), files, None, True, False)
-        pdf.setHelp(tr("The title, map, legend, scale bar, site table and guarantee."))
-        for definition in (shared.package_input(), *heading_parameters(advanced=False), backdrop, page, pdf):
-            self.addParameter(definition)
-
-    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+    def read(self, parameters: Values, context: QgsProcessingContext) -> Work:
         from ..outputs.files.drafts import require_writable
         from ..outputs.files.record import read_package
+        from ..report.layout import write_pdf
+        from ..report.page import write_report
+        from .common.given import Given
 
-        paths = {name: self.parameterAsFileOutput(parameters, name, context) for name in ("REPORT", "PDF")}
-        self._paths = {name: path for name, path in paths.items() if path}
-        if not self._paths:
+        given, writers = Given(self, parameters, context), {"REPORT": write_report, "PDF": write_pdf}
+        paths = {name: path for name in writers if (path := given.output_path(name))}
+        if not paths:
             raise QgsProcessingException(
                 tr("Give a file for the report (REPORT), for the map to print (PDF), or for both.")
             )
-        for path in self._paths.values():
+        for path in paths.values():
             require_writable(Path(path))
-        self._result = read_package(self.parameterAsFile(parameters, "RESULT", context))
+        answer, drawing = read_package(self.parameterAsFile(parameters, "RESULT", context))
 
-    def work(
-        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Values:
-        from ..report.layout import write_pdf
-        from ..report.page import write_report
+        def work(parameters: Values, context: QgsProcessingContext, _feedback: object) -> Values:
+            heading = Given(self, parameters, context).heading()
+            backdrop = self.parameterAsLayerList(parameters, "BACKDROP", context)
+            for name, path in paths.items():
+                writers[name](path, answer, drawing, heading=heading, backdrop=backdrop)  # type: ignore[operator]
+            return paths
 
-        heading = heading_of(self, parameters, context)
-        backdrop = self.parameterAsLayerList(parameters, "BACKDROP", context)
-        if "REPORT" in self._paths:
-            write_report(self._paths["REPORT"], *self._result, heading=heading, backdrop=backdrop)
-        if "PDF" in self._paths:
-            write_pdf(self._paths["PDF"], *self._result, heading=heading, backdrop=backdrop)
-        return self._paths
+        return work

@@ -11,67 +11,71 @@ from qgis.core import (
     QgsProcessingOutputString,
 )
 
+from ..goals.goal import OPTIONS
+from ..options.layers import DemandDetails, SiteAmounts
+from ..options.option import Listing, options_of
+from ..options.outputs import RESULT
 from ..translation import tr
-from .common import parameters as shared
-from .common.base import Algorithm, Values
-from .common.matrix import matrix_parameters
-from .common.roads import road_parameters, with_profile
+from ..travel import TRAVEL_OPTIONS, way_of
+from .common.base import Algorithm, Values, Work
+
+_LIMITS = ("existing", "inside_region", "allowed", "excluded", "candidates")
+_TIME_LIMIT = OPTIONS["time_limit"].in_processing(
+    default=60.0, help=tr("When it is reached, what remains unchecked is undecided.")
+)
+_TRAVEL = (
+    one.in_processing(default=None, help=tr("If not set, that of the result."))
+    if one.key == "profile"
+    else one
+    for one in TRAVEL_OPTIONS
+)
 
 
 class Verify(Algorithm):
-    def name(self) -> str:
-        return "verify"
-
-    def displayName(self) -> str:
-        return tr("Check the proof")
-
-    def tags(self) -> list[str]:
-        return tr("verify,audit,witness,certificate,bound").split(",")
-
-    def shortHelpString(self) -> str:
-        return tr(
+    key = "verify"
+    listing = Listing(
+        tr("Check the proof"),
+        tr("verify,audit,witness,certificate,bound"),
+        tr(
             "Confirms or rejects an exported result, by a route that trusts none of the solver's work: "
             "that its centers are permitted, that its radius covers the demand, and that its witness proves "
             "its lower bound.\n"
             "Give the demand and the constraints that the result was made with. The status is 'confirmed', "
             "'rejected', or 'undecided' if the time ran out."
-        )
+        ),
+    )
+    options = (
+        OPTIONS["demand"],
+        RESULT,
+        _TIME_LIMIT,
+        *(OPTIONS[key] for key in _LIMITS),
+        *options_of(SiteAmounts, DemandDetails),
+        *_TRAVEL,
+    )
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
-        limit = shared.time_limit(60.0, tr("When it is reached, what remains unchecked is undecided."))
-        for definition in (
-            shared.demand(),
-            shared.package_input(),
-            limit,
-            *shared.constraints(),
-            shared.capacity_field(),
-            *shared.demand_options(),
-            *road_parameters(is_check=True),
-            *matrix_parameters("CANDIDATES"),
-        ):
-            self.addParameter(definition)
+        super().initAlgorithm()
         self.addOutput(QgsProcessingOutputBoolean("VERIFIED", tr("Confirmed")))
         self.addOutput(QgsProcessingOutputString("STATUS", tr("'confirmed', 'rejected' or 'undecided'")))
         self.addOutput(QgsProcessingOutputString("MESSAGE", tr("What was found")))
 
-    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
+    def read(self, parameters: Values, context: QgsProcessingContext) -> Work:
         from ..geometry import qgis_crs
         from ..inputs.reader import open_inputs
         from ..outputs.files.record import points_in, read_package
         from ..outputs.tables import EXTRA_POINTS
-        from ..travel import way_of
-        from .common.input_layers import input_layers_of
+        from .common.given import Given
 
         answer, drawing = read_package(self.parameterAsFile(parameters, "RESULT", context))
-        parameters = with_profile(parameters, way_of(answer.travel).recorded(answer).get("profile", ""))
         chosen = replace(
-            input_layers_of(self, parameters, context),
+            Given(self, parameters, context).input_layers(way_of(answer.travel).recorded(answer)),
             extra_points=points_in(drawing, EXTRA_POINTS).tolist(),
             extra_points_crs=qgis_crs(answer.crs),
         )
         self._answer, self.reading = answer, open_inputs(chosen, context.transformContext())
+        return self._check
 
-    def work(
+    def _check(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ...pcenter_core.verification.verdict import CONFIRMED

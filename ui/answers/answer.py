@@ -14,17 +14,15 @@ from ...pcenter_core.arrays import Floats, Ints
 from ...pcenter_core.notes import DISTANT, code_of
 from ...pcenter_core.result import Closure
 from ..geometry import qgis_crs
-from ..inputs.request import Inputs, Question
+from ..inputs.request import Inputs
 from ..inputs.travel import Travel
+from ..options.question import Question
 from ..translation import tr
-from ..units import DOWN, NEAREST, UNITS, UP, CostUnit, format_percent
+from ..units import DOWN, NEAREST, UP, CostUnit, format_percent
 
 # A status beside those of the core.
 BY_HAND = "by hand"
 _FORMAT = 2
-# Format 1 lacks these settings.
-_LATER_SETTINGS = {"share": 1.0, "backups": 0, "capacity": None}
-
 # Seconds into the run, and the two bounds then: distances, counts of centers, or shares.
 Moment = tuple[float, float, float]
 
@@ -226,7 +224,7 @@ class Answer:
         try:
             require_format(stored["format"], _FORMAT)
             answer = cls(
-                question=_question(stored["settings"]),
+                question=Question.from_dict(stored["settings"]),
                 results=tuple(Result.from_dict(result) for result in stored["results"]),
                 shown=int(stored["shown"]),
                 evaluation=_evaluation(stored["evaluation"]) if stored["evaluation"] else None,
@@ -268,20 +266,6 @@ def _to_store(result: Result) -> Result:
 
 def _figures(mean: float | None, percentiles: Floats | None, is_sampled: bool) -> Figures | None:
     return None if mean is None or percentiles is None else Figures(float(mean), percentiles, is_sampled)
-
-
-def _question(stored: dict[str, Any]) -> Question:
-    stored = {**_LATER_SETTINGS, **stored}
-    values = {
-        name: type(default)(stored[name])
-        for name, default in asdict(Question()).items()
-        if default is not None and name != "pinned"
-    }
-    values["pinned"] = tuple((float(x), float(y)) for x, y in stored.get("pinned", ()))
-    question = Question(**values, reach=_optional(stored["reach"]), capacity=_optional(stored["capacity"]))
-    if question.unit not in ("", *UNITS):
-        raise ValueError("settings")
-    return question
 
 
 def _evaluation(stored: dict[str, Any]) -> Evaluation:

@@ -10,7 +10,8 @@ from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.verification.instance import Instance
 from ...pcenter_core.verification.verdict import RejectedError
-from ..inputs.request import COVER, MOST, TRADEOFF, Inputs, Question, source_labels
+from ..inputs.request import COVER, MOST, TRADEOFF, Inputs, source_labels
+from ..options.question import Question
 from ..translation import tr
 from .allocation import candidates_at
 

@@ -7,22 +7,21 @@ from qgis.gui import QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QWidget
 
-from ..inputs.travel import MATRIX
+from ..options.layers import SiteAmounts, SiteLayers
+from ..options.option import options_of
+from ..options.question import Search, Standards, Target, Units
 from ..outputs.grids.scenarios import scenario_columns
 from ..translation import tr
-from .panels.demand import DemandOptions, DemandPanel
-from .panels.form import Form
+from ..travel import TRAVEL_OPTIONS
+from .panels.demand import CountedPopulation, DemandOptions, DemandPanel
 from .panels.manual import Manual
+from .panels.options import QUESTION, TRAVEL, OptionForm
 from .panels.pickers import FieldPicker, LayerPicker
-from .panels.qgis_widgets import Fold
-from .panels.question import QuestionPanel, RunOptions
 from .panels.results.actions import ResultActions
 from .panels.results.result import ResultPanel, notice
 from .panels.results.steps import StepsPanel
-from .panels.sites import SiteOptions
-from .panels.standards import CountedPopulation, StandardOptions
-from .panels.travel import TravelOptions
-from .panels.widgets import button, column, order_tabs, row
+from .panels.rows import Fold, Rows
+from .panels.widgets import button, column, heading, order_tabs, row
 
 MARGIN = 6
 
@@ -33,16 +32,22 @@ class Dock(QgsDockWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(tr("P-Center"), parent)
         self.setObjectName("pcenter_dock")
-        self.form = Form(self)
-        self.demand = DemandPanel(self.form)
+        form = self.form = OptionForm(self)
+        self.demand = DemandPanel(form)
         # Before the other options, since it decides which of them apply as a study is restored.
-        self.question = QuestionPanel(self.form)
-        self.demand_options = DemandOptions(self.form, self.demand.layers)
-        self.site_options = SiteOptions(self.form, self.demand.layers)
-        self.travel_options = TravelOptions(self.form)
-        self.standard_options = StandardOptions(self.form)
-        self._population = CountedPopulation(self.form, self.demand.layers)
-        self.run_options = RunOptions(self.form)
+        self._question = row(heading(tr("Question")), form.widget(QUESTION), stretch=1)
+        self._target = Rows(form, options_of(Target))
+        self.demand_options = DemandOptions(form)
+        self._sites = Fold(
+            form, "site_options", tr("Sites: existing, where to build"), options_of(SiteLayers)
+        )
+        self._travel = Fold(form, "travel_options", "", (TRAVEL, *TRAVEL_OPTIONS, *options_of(Units)))
+        self.standard_options = Fold(
+            form, "standard_options", tr("Share, backups, capacity"), options_of(Standards, SiteAmounts)
+        )
+        self._population = CountedPopulation(form)
+        self._search = Fold(form, "run_options", tr("Accuracy and time"), options_of(Search))
+        form.changed.connect(self._ask_for_sites)
         self.problem = notice("problem")
         self.result = ResultPanel(scenario_columns())
         self.steps = StepsPanel()
@@ -62,13 +67,20 @@ class Dock(QgsDockWidget):
     def field_pickers(self) -> list[FieldPicker]:
         return self.findChildren(FieldPicker)
 
-    def refresh_form(self, planar: bool) -> None:
+    def refresh_form(self) -> None:
         """Shows the settings that apply."""
-        self.demand.refresh()
-        self.question.refresh(planar and self.form["travel"] != MATRIX, self.travel_options.cost())
-        for fold in (self.site_options, self.travel_options, self.standard_options, self.run_options):
-            fold.refresh()
-        self._population.refresh()
+        self.form.refresh()
+        self._travel.caption = tr("Travel: {}").format(self.form.way.title)
+        for part in (
+            self.demand.rows,
+            self._target,
+            self._sites,
+            self._travel,
+            self.standard_options,
+            self._search,
+        ):
+            part.refresh()
+        self._population.follow()
 
     def show_manual(self) -> None:
         manual = self.findChild(Manual) or Manual(self)
@@ -80,14 +92,18 @@ class Dock(QgsDockWidget):
         self._revealed = widget
         self._revealing.start()
 
+    def _ask_for_sites(self, changed: str) -> None:
+        if changed == "question" and not self.form.goal.builds and not self.form["sites"]:
+            self._sites.setCollapsed(False)
+
     def _scroll(self) -> None:
         bar, box = self._scroller.verticalScrollBar(), self._revealed.geometry()
         bottom_in_view = box.bottom() + MARGIN - self._scroller.viewport().height()
         bar.setValue(min(max(bar.value(), bottom_in_view), box.top() - MARGIN))
 
     def _lay_out(self) -> None:
-        study = (self.demand, self.demand_options, self.site_options, self.travel_options, self.question)
-        options = (self.standard_options, self._population, self.run_options)
+        study = (self.demand, self.demand_options, self._sites, self._travel, self._question)
+        options = (self._target, self.standard_options, self._population, self._search)
         page = QWidget()
         layout = column(page, *study, *options, self.problem, self.result)
         layout.setContentsMargins(MARGIN, MARGIN, MARGIN, 0)

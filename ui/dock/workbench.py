@@ -134,7 +134,7 @@ class Workbench:
         self.overlay.show_pins(dock.form.applied("pinned"))
         dock.result_actions.pin.setChecked(self.pinning.tool.in_use)
         self.results.hide_layers(display is not None and not dock.isHidden())
-        dock.refresh_form(choices.looks_planar)
+        dock.refresh_form()
         dock.demand_options.show_state(
             len(choices.extra.points),
             choices.extra.can_undo,

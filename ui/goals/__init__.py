@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from ..options.question import Question
 from .evaluate import Evaluate
 from .fewest import Fewest
 from .goal import Goal
 from .least_radius import LeastRadius
 from .most_covered import MostCovered
 from .tradeoff import RadiusCurve
-
-if TYPE_CHECKING:
-    from ..inputs.request import Question
 
 # In the order of the dock's list.
 GOALS = {goal.id: goal for goal in (LeastRadius(), Fewest(), MostCovered(), RadiusCurve(), Evaluate())}

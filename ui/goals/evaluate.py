@@ -4,21 +4,55 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
+from ..options import outputs
+from ..options.layers import DemandDetails, DemandLayers
+from ..options.option import Listing, options_of
+from ..options.question import Question
 from ..translation import tr
+from ..travel import TRAVEL_SINKS
 from ..units import format_share
 from . import sentences
-from .goal import Goal
+from .goal import OPTIONAL_REACH, OPTIONS, Goal
 
 if TYPE_CHECKING:
     from ..answers.answer import Answer, Evaluation
-    from ..inputs.request import Question
 
 
 class Evaluate(Goal):
     id = "evaluate"
     title = tr("How good are today's sites?")
+    listing = Listing(
+        tr("Evaluate existing sites"),
+        tr("coverage,gaps,uncovered,network,service area,voronoi,farthest,backup,closure"),
+        tr(
+            "Measures how well given sites serve the demand: the true radius, the worst-served point and "
+            "each site's service zone.\n"
+            "With a reach it also gives what is uncovered, and the covered share from 0 to 1: of the "
+            "population if there is a field for it, else of the area, else of the length, else of the "
+            "points.\n"
+            "It also tells what is lost when each site closes: for up to 60 sites, or any number with "
+            "backups."
+        ),
+    )
+    options = (
+        *options_of(DemandLayers),
+        OPTIONS["sites"],
+        *OPTIONAL_REACH,
+        OPTIONS["backups"],
+        OPTIONS["name_field"].in_processing(label=tr("Name field of the sites")),
+        *options_of(DemandDetails),
+    )
+    sinks = (
+        outputs.sink("FARTHEST", tr("Worst-served point"), "point"),
+        outputs.UNCOVERED,
+        outputs.ZONES,
+        *outputs.ALLOCATION,
+        outputs.sink("CLOSURES", tr("If a site closes"), "table", by_default=False),
+        *TRAVEL_SINKS,
+    )
+    figures: ClassVar = {**outputs.RADIUS, **outputs.DISTANCES, "COVERED_SHARE": outputs.COVERED_SHARE}
     builds = has_gap = False
 
     def wording(self, question: Question) -> str:

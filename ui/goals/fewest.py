@@ -6,20 +6,40 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..deferred import core
+from ..options import outputs
+from ..options.option import Listing
+from ..options.question import Question
 from ..translation import tr
 from ..units import UP
 from . import sentences
-from .goal import Axis, Goal, required_reach
+from .goal import PLACEMENT_SINKS, REQUIRED_REACH, Axis, Goal, placing_options, required_reach
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
     from ..answers.answer import Answer
-    from ..inputs.request import Question
 
 
 class Fewest(Goal):
     id = objective = "fewest"
     title = tr("How many centers do I need?")
+    listing = Listing(
+        tr("Fewest centers for a reach"),
+        tr("set covering,lscp,range,sirens,facility,location,siting,share,backup,capacity"),
+        tr(
+            "Finds how few centers bring all demand within a given reach, and where they stand.\n"
+            "The answer always covers. It is either proven minimal, or comes with a count that is needed "
+            "at least.\n"
+            "If no permitted site reaches some demand, the run fails and saves that demand to "
+            "'Demand out of reach', if you gave a file for it."
+        ),
+    )
+    options = placing_options(*REQUIRED_REACH)
+    sinks = (*PLACEMENT_SINKS, *outputs.PROOF)
+    figures: ClassVar = {
+        "P": (tr("Number of new centers"), lambda answer: int(answer.result.p)),
+        "P_LOWER_BOUND": (tr("Number needed at least"), lambda answer: int(answer.result.p_lower_bound or 0)),
+        **outputs.BRACKET,
+    }
     has_gap = False
     witness = "p_witness"
     no_bound: ClassVar = {"p_lower_bound": 0, "p_witness": None, "p_witness_weights": None}

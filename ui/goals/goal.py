@@ -6,14 +6,31 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from ..deferred import core
+from ..options import outputs
+from ..options.layers import DemandDetails, DemandLayers, SiteAmounts, SiteLayers
+from ..options.option import Listing, Option, options_of
+from ..options.outputs import Figure
+from ..options.question import Question, Search, Standards
 from ..translation import tr
+from ..travel import TRAVEL_SINKS
 from ..units import format_number
 from .sentences import held_to
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
     from ..answers.answer import Answer
-    from ..inputs.request import Question
+
+OPTIONS = {one.key: one for one in options_of(Question, DemandLayers, DemandDetails, SiteLayers, SiteAmounts)}
+_UNITS_OF_REACH = OPTIONS["reach_minutes"], OPTIONS["reach_unit"], OPTIONS["reach_time_unit"]
+OPTIONAL_REACH = OPTIONS["reach"], *_UNITS_OF_REACH
+REQUIRED_REACH = OPTIONS["reach"].in_processing(default=1000.0, required=True), *_UNITS_OF_REACH
+PLACEMENT_SINKS = outputs.CENTERS, outputs.CIRCLES, outputs.ZONES, *outputs.ALLOCATION, *TRAVEL_SINKS
+
+
+def placing_options(*own: Option) -> tuple[Option, ...]:
+    """The options of a goal that places centers: its own, and those that all such goals take."""
+    shared = options_of(Search, SiteLayers, DemandDetails, Standards, SiteAmounts)
+    return *options_of(DemandLayers), *own, OPTIONS["pinned"], *(one for one in shared if one.key != "sites")
 
 
 class Axis(NamedTuple):
@@ -38,6 +55,12 @@ class Goal:
     id: ClassVar[str]
     # As the dock lists it.
     title: ClassVar[str]
+    listing: ClassVar[Listing]
+    # The options that it takes besides those of the travel, in Processing's order.
+    options: ClassVar[tuple[Option, ...]]
+    # The layers and the numbers that its algorithm gives.
+    sinks: ClassVar[tuple[Option, ...]]
+    figures: ClassVar[dict[str, Figure]] = {}
 
     # The key of the core's goal.
     objective: ClassVar[str] = "least_radius"

@@ -7,15 +7,17 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..deferred import core
+from ..options import outputs
+from ..options.option import Listing
+from ..options.question import Question
 from ..translation import tr
 from ..units import EXACT, format_gap, format_percent
 from . import sentences
-from .goal import Axis, Goal
+from .goal import OPTIONS, PLACEMENT_SINKS, Axis, Goal, placing_options
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
     from ..answers.answer import Answer
-    from ..inputs.request import Question
 
 # A wider gap says little as a percentage, so the headline gives the bound itself.
 _WIDE_GAP = 0.2
@@ -26,6 +28,21 @@ _NOTABLE_PROJECTION = 0.004
 class LeastRadius(Goal):
     id = "cover"
     title = tr("Where should the centers go?")
+    listing = Listing(
+        tr("Place p centers"),
+        tr("p-center,cover,circles,facility,location,siting,minimax,share,backup,capacity"),
+        tr(
+            "Places a given number of centers so that the farthest demand is as near as can be, and proves "
+            "how close to the best that is.\n"
+            "The radius really covers all demand, and no placement can beat the lower bound. Both hold even "
+            "if the time limit ends the run.\n"
+            "Travel is in straight lines on the ellipsoid, along roads or by a cost table. Distances are in "
+            "metres whatever the layer's CRS, and times in seconds."
+        ),
+    )
+    options = placing_options(OPTIONS["p"])
+    sinks = (*PLACEMENT_SINKS, *outputs.PROOF)
+    figures = outputs.BRACKET
     can_step = True
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:

@@ -6,20 +6,43 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..deferred import core
+from ..options import outputs
+from ..options.option import Listing
+from ..options.question import Question
 from ..translation import tr
 from ..units import EXACT, UP, format_gap, format_percent, format_share
 from . import sentences
-from .goal import Axis, Goal, required_reach
+from .goal import OPTIONS, PLACEMENT_SINKS, REQUIRED_REACH, Axis, Goal, placing_options, required_reach
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
     from ..answers.answer import Answer
-    from ..inputs.request import Question
 
 
 class MostCovered(Goal):
     id = "mostcovered"
     title = tr("How many can p sites reach?")
+    listing = Listing(
+        tr("Reach the most with p centers"),
+        tr("maximal covering,mclp,coverage,share,population,facility,location,siting"),
+        tr(
+            "Places a given number of centers so that most of the population is within a reach, and gives a "
+            "share that no placement can beat. Both hold even if the time limit ends the run.\n"
+            "Shares run from 0 to 1: of the population if there is a field for it, else of the area, else of "
+            "the length, else of the points. The acceptable error is in percentage points.\n"
+            "It cannot be combined with a share below 100%, backups or a capacity."
+        ),
+    )
+    options = placing_options(OPTIONS["p"], *REQUIRED_REACH)
+    sinks = (*PLACEMENT_SINKS, outputs.UNCOVERED)
+    figures: ClassVar = {
+        "COVERED_SHARE": outputs.COVERED_SHARE,
+        "SHARE_UPPER_BOUND": outputs.number(
+            tr("Share that no placement can beat (0 to 1)"), "result.share_upper_bound"
+        ),
+        "GAP_REACHED": outputs.number(tr("Error proven (percentage points)"), "result.gap", 100),
+        **outputs.DISTANCES,
+    }
     objective, seeks_share = "most_covered", True
     no_bound: ClassVar = {"share_upper_bound": 1.0}
 

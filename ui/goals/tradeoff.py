@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..deferred import core
+from ..options import outputs
+from ..options.option import Listing, Option
+from ..options.question import Question
 from ..translation import tr
 from ..units import format_gap, format_share
-from .goal import Goal, required_reach
+from .goal import OPTIONAL_REACH, OPTIONS, Goal, placing_options, required_reach
 from .least_radius import LeastRadius
 from .most_covered import MostCovered
 from .sentences import count_centers
@@ -17,7 +20,6 @@ from .sentences import count_centers
 if TYPE_CHECKING:
     from ...pcenter_core import Result
     from ..answers.answer import Answer
-    from ..inputs.request import Question
 
 
 class Curve(Goal):
@@ -25,6 +27,25 @@ class Curve(Goal):
 
     id = "tradeoff"
     title = tr("What does one more center buy?")
+    listing = Listing(
+        tr("Radius for each number of centers"),
+        tr("trade-off,tradeoff,curve,p-center,budget,facility,location,share"),
+        tr(
+            "Shows what one more center buys: the radius and its lower bound for each number of centers in "
+            "a range.\n"
+            "The table has a row for each number, and the layer holds every placement, told apart by its "
+            "field p. The time limit is for the whole range.\n"
+            "With a reach, it gives the largest share within that reach instead, and a share that no "
+            "placement can beat."
+        ),
+    )
+    options = placing_options(OPTIONS["p_min"], OPTIONS["p_max"], OPTIONS["measure"], *OPTIONAL_REACH)
+    sinks: ClassVar[tuple[Option, ...]] = (
+        outputs.sink("CURVE", tr("Trade-off"), "table"),
+        outputs.CENTERS,
+        outputs.UNREACHABLE,
+    )
+    figures: ClassVar = {}
     is_curve = True
     can_step = False
     chart_title: ClassVar[str]

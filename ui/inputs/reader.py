@@ -8,7 +8,7 @@ from functools import partial
 from typing import Protocol
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsReferencedRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
@@ -19,6 +19,7 @@ from ...pcenter_core.geometry.shapes import polygons
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
 from ..geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, shapes_of, vertices_of, wgs84
+from ..options.layers import DemandDetails, DemandLayers, SiteAmounts, SiteLayers
 from ..translation import tr
 from ..units import UP, format_distance, format_number
 from .attributes import Attributes
@@ -28,7 +29,7 @@ from .features import LayerCopy, copy_layer, require_few_vertices
 from .plausibility import distance_notes
 from .request import Inputs, OriginalLayers, SiteFeatures
 from .roads.layer import RoadLayers
-from .sources import OpenLayer, Source, open_layer
+from .sources import OpenLayer, open_layer
 
 # Gives the inputs their `travel`. It touches no layer.
 TravelReader = Callable[[Inputs, CommonCrs], Inputs]
@@ -41,28 +42,11 @@ class TravelLayers(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class InputLayers:
-    """Layers or Processing sources by role.
+class InputLayers(SiteAmounts, SiteLayers, DemandDetails, DemandLayers):
+    """The values of the options that choose layers. Each layer is a `Source`."""
 
-    `selected_only`, `extent`, the weights and the population apply to `demand`. Sites are named by
-    `name_field`, unless they have their own `existing_name_field`, and by a guess where they lack it.
-    """
-
-    demand: Sequence[Source] = ()
-    selected_only: bool = False
     extra_points: Sequence[tuple[float, float]] = ()
     extra_points_crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
-    extent: QgsReferencedRectangle | None = None
-    existing: Source | None = None
-    allowed: Source | None = None
-    inside_region: bool = False
-    excluded: Source | None = None
-    candidates: Source | None = None
-    weight_field: str = ""
-    population_field: str = ""
-    name_field: str = ""
-    existing_name_field: str = ""
-    capacity_field: str = ""
     travel: TravelLayers | None = None
 
 

@@ -1,4 +1,4 @@
-"""What is asked, and of which geometry. Nothing here refers to a layer, so any thread may hold it."""
+"""The layers as they were read. Nothing here refers to a layer, so any thread may hold it."""
 
 from __future__ import annotations
 
@@ -25,30 +25,6 @@ COVER, FEWEST, TRADEOFF, EVALUATE = "cover", "fewest", "tradeoff", "evaluate"
 MOST = "mostcovered"
 # Priorities are a few times each other. Weights this far apart are more likely counts of people.
 _WIDE_WEIGHTS = 100
-
-
-@dataclass(frozen=True)
-class Question:
-    """`reach` is in the unit of the costs. `unit` only chooses the units in which the answer is shown.
-
-    `pinned` has the new centers that must stay, in the CRS of the inputs. They count toward p.
-    `capacity` is that of each site that has none of its own.
-    """
-
-    kind: str = COVER
-    p: int = 4
-    reach: float | None = None
-    p_min: int = 1
-    p_max: int = 10
-    gap: float = 0.01
-    time_limit: float = 30.0
-    seed: int = 0
-    solver: str = "auto"
-    unit: str = ""
-    pinned: tuple[tuple[float, float], ...] = ()
-    share: float = 1.0
-    backups: int = 0
-    capacity: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

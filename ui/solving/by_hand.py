@@ -16,7 +16,8 @@ from ..answers.pins import broken_limit, pins_of, with_pins
 from ..goals import goal_of
 from ..goals.least_radius import LeastRadius
 from ..goals.most_covered import MostCovered
-from ..inputs.request import Inputs, Question
+from ..inputs.request import Inputs
+from ..options.question import Question
 from ..translation import tr
 from ..travel import way_of
 from .solver import answer_question

@@ -11,7 +11,8 @@ from ...pcenter_core.result import PROVEN, STOPPED
 from ...pcenter_core.run.merging import merged
 from ..answers.answer import Answer, Moment
 from ..goals import goal_of
-from ..inputs.request import Inputs, Question
+from ..inputs.request import Inputs
+from ..options.question import Question
 
 # Settings that change neither what a placement achieves nor what none can beat. Any other one does.
 _NEUTRAL = ("p", "p_min", "p_max", "gap", "time_limit", "seed", "solver", "unit")

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...pcenter_core.notes import DISTANT, WEIGHTLESS, code_of
-from ..inputs.request import Inputs, Question
+from ..inputs.request import Inputs
+from ..options.question import Question
 from ..translation import tr
 from ..units import format_number
 from .standards import standard_notes

@@ -16,7 +16,8 @@ from ..answers.allocation import allocation_of, coverage_of
 from ..answers.answer import Answer, Evaluation, Moment, damaged
 from ..goals import GOALS, goal_of
 from ..inputs.features import feature_label
-from ..inputs.request import Inputs, Question
+from ..inputs.request import Inputs
+from ..options.question import Question
 from ..translation import tr
 from ..travel import way_of
 from .notes import answer_notes, with_input_notes
@@ -88,8 +89,8 @@ def _searched(
             history.append((time.monotonic() - began, *bracket))
         on_progress(result)
 
-    options = {name: getattr(question, name) for name in ("gap", "time_limit", "seed", "solver")}
-    options.update(claim_options(given, asked), on_progress=record, should_stop=should_stop, start=start)
+    options = {**question.search_keywords(), **claim_options(given, asked)}
+    options.update(on_progress=record, should_stop=should_stop, start=start)
     results = tuple(map(whole, goal.call(given.demand, asked, **options)))
     history.append((time.monotonic() - began, *goal.bracket(results[-1])))
     notes, moments = [note for result in results for note in result.notes], () if goal.is_curve else history

@@ -13,28 +13,25 @@ from ...pcenter_core.engines.dispatch import conflict
 from ...pcenter_core.model.goals import GOALS
 from ...pcenter_core.model.rules import RULES
 from ..goals import goal_of
-from ..inputs.request import Inputs, Question
+from ..inputs.request import Inputs
+from ..options.question import Question
 from ..translation import tr
 from ..travel import way_of
 
 
 def standard_options(inputs: Inputs, question: Question) -> dict[str, Any]:
     """The core's keyword arguments for those that are asked."""
-    options: dict[str, Any] = {}
-    if question.share != 1:
-        options["share"] = question.share
-    if question.backups:
-        options["backups"] = question.backups
+    options = question.standard_keywords()
     if inputs.capacities is not None:
         otherwise = math.inf if question.capacity is None else question.capacity
         options["capacity"] = np.where(np.isnan(inputs.capacities), otherwise, inputs.capacities).tolist()
-    elif question.capacity is not None:
-        options["capacity"] = question.capacity
     return options
 
 
 def require_supported(inputs: Inputs, question: Question) -> None:
     """The core's refusals, in the words of the dock and of Processing."""
+    if question.share <= 0:
+        raise PCenterError(tr("The share to reach is 0. Give a percentage above 0, such as 90."))
     asked, goal = standard_options(inputs, question), GOALS[goal_of(question).objective]
     names = {
         "most_covered": tr("The largest share within a reach"),

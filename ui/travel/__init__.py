@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 # In the order of the dock's list.
 WAYS = {way.id: way for way in (Straight(), AlongRoads(), ByTable())}
+TRAVEL_OPTIONS = tuple(option for way in WAYS.values() for option in way.options)
+TRAVEL_SINKS = tuple(sink for way in WAYS.values() for sink in way.sinks)
 
 
 def way_of(travel: Travel) -> Way:

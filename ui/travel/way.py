@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from ..options.option import Option, Settings
 from ..translation import tr
+from ..units import LENGTH
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from ...pcenter_core.arrays import Floats
     from ...pcenter_core.drawing import Zone
     from ..answers.answer import Answer
+    from ..inputs.reader import TravelLayers
     from ..inputs.request import Inputs
     from ..outputs.tables import Table
 
@@ -21,6 +24,11 @@ class Way:
     id: ClassVar[str]
     # Follows 'Travel: ' in the dock.
     title: ClassVar[str]
+    # The first chooses its layer, and Processing takes the way whose layer is given.
+    options: ClassVar[tuple[Option, ...]] = ()
+    # Refuses another of those options without the layer. It may hold {} for that option's id.
+    needs_layer: ClassVar[str] = ""
+    sinks: ClassVar[tuple[Option, ...]] = ()
     # Ends the guarantee.
     caveat: ClassVar[str] = ""
 
@@ -30,6 +38,18 @@ class Way:
     is_discrete: ClassVar[bool] = False
     # Whether a polygon of demand stands for the streets inside it.
     serves_streets: ClassVar[bool] = False
+
+    def layers(self, values: dict[str, Any]) -> TravelLayers | None:
+        """What reads the travel, from the values of its options."""
+        return None
+
+    def cost(self, form: Settings) -> str:
+        """What the travel will be measured in, as far as the dock can tell before reading it."""
+        return LENGTH
+
+    def recognised(self, form: Settings) -> str:
+        """What it makes of its layer at a glance, for the hints and conditions of its options."""
+        return ""
 
     def recorded(self, answer: Answer) -> dict[str, Any]:
         """The options that an answer records, which a check of its proof takes unless they are given."""

@@ -8,7 +8,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingEx
 
 from pcenter.ui.answers.answer import Answer
 from pcenter.ui.inputs.reader import InputLayers, read_inputs
-from pcenter.ui.inputs.request import Question
+from pcenter.ui.options.question import Question
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.rows import draw_answer
 from pcenter.ui.solving.earlier_answer import EarlierAnswer

@@ -6,9 +6,9 @@ import pytest
 from pcenter.pcenter_core import PCenterError, StoppedError
 from pcenter.pcenter_core.stopping import stoppable
 from pcenter.ui.inputs.matrix import cells, reader
-from pcenter.ui.inputs.matrix.choice import MatrixChoice
 from pcenter.ui.inputs.matrix.layout import stated_unit
 from pcenter.ui.inputs.matrix.reader import MatrixLayers
+from pcenter.ui.options.matrix import MatrixChoice
 from tests.ui.cost_tables import (
     BASE,
     COSTS,

@@ -6,7 +6,7 @@ from qgis.core import QgsVectorLayer
 from pcenter.pcenter_core import PCenterError
 from pcenter.ui.inputs.roads import layer as road_layer
 from pcenter.ui.inputs.roads.layer import RoadLayers
-from pcenter.ui.inputs.roads.settings import RoadSettings
+from pcenter.ui.options.roads import RoadSettings
 
 MPH = 1.609344
 # Tags, and the direction and speed that they mean.

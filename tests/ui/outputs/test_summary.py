@@ -3,7 +3,8 @@ import pytest
 
 from pcenter.pcenter_core import Result
 from pcenter.ui.answers.answer import Answer, Evaluation
-from pcenter.ui.inputs.request import EVALUATE, FEWEST, Question
+from pcenter.ui.inputs.request import EVALUATE, FEWEST
+from pcenter.ui.options.question import Question
 from pcenter.ui.outputs import summary
 
 PLANE = "+proj=aeqd +lat_0=31.450000 +lon_0=-135.100000 +a=6378137 +b=6356752.3 +units=m"

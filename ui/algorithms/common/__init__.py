@@ -1,1 +1,1 @@
-"""What the algorithms share: base classes, parameters, input layers and sinks."""
+"""What the algorithms share: their base class, parameters, given values and sinks."""

@@ -17,7 +17,11 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
+from ...deferred import core
 from ...dependencies import missing_message
+from ...options.kinds import Cost
+from ...options.option import Listing, Option
+from .parameters import definitions
 
 if TYPE_CHECKING:
     from ...inputs.request import Inputs
@@ -25,15 +29,21 @@ if TYPE_CHECKING:
 ICON = str(Path(__file__).parents[3] / "icons" / "pcenter.svg")
 
 Values = dict[str, Any]
+Work = Callable[[Values, QgsProcessingContext, QgsProcessingFeedback], Values]
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """`read` runs on the layers' thread, and `work` perhaps on another thread."""
-
+    key: str
+    listing: Listing
+    options: tuple[Option, ...]
     reading: Callable[[], Inputs]
     _refusal = ""
     _feedback: QgsProcessingFeedback | None = None
     _copies: ClassVar[WeakSet[Algorithm]] = WeakSet()
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__()
+        self._arguments = arguments
 
     @classmethod
     def release_copies(cls, provider: QgsProcessingProvider) -> None:
@@ -44,12 +54,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 if copy._feedback is not None:
                     copy._feedback.cancel()
 
-    def read(self, parameters: Values, context: QgsProcessingContext) -> None:
-        raise NotImplementedError
-
-    def work(
-        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Values:
+    def read(self, parameters: Values, context: QgsProcessingContext) -> Work:
+        """Runs on the layers' thread. It returns the rest of the run, which may be on another thread."""
         raise NotImplementedError
 
     def copy_inputs(self, feedback: QgsProcessingFeedback) -> Inputs:
@@ -67,9 +73,25 @@ class Algorithm(QgsProcessingAlgorithm):
             del self.reading  # it holds the files open
 
     def createInstance(self) -> Algorithm:
-        copy = type(self)()
+        copy = type(self)(*self._arguments)
         self._copies.add(copy)
         return copy
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.listing.title
+
+    def tags(self) -> list[str]:
+        return self.listing.tags.split(",")
+
+    def shortHelpString(self) -> str:
+        return self.listing.help
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        for definition in definitions(self.options):
+            self.addParameter(definition)
 
     def icon(self) -> QIcon:
         return QIcon(ICON)
@@ -82,10 +104,14 @@ class Algorithm(QgsProcessingAlgorithm):
         return missing is None, missing or ""
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
+        """Lets a cost be text with a unit or a decimal comma, which is judged once the travel is known."""
+        costs = (one.parameter.id for one in self.options if one.parameter and isinstance(one.kind, Cost))
+        typed = [name for name in costs if isinstance(parameters.get(name), str) and parameters[name]]
+        parameters = {**parameters, **dict.fromkeys(typed, 1.0)}
         accepted, message = super().checkParameterValues(parameters, context)
         if accepted or missing_message():
             return accepted, message
-        from .input_layers import why_unopened
+        from .given import why_unopened
 
         refused = [
             parameters.get(definition.name())
@@ -99,7 +125,9 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         # Raised from here, a refusal would reach a script only as "There were errors".
-        self._refusal = missing_message() or _attempt(lambda: self.read(parameters, context))[1]
+        self._refusal = missing_message() or ""
+        if not self._refusal:
+            self._work, self._refusal = _attempt(lambda: self.read(parameters, context))
         return True
 
     def processAlgorithm(
@@ -108,9 +136,9 @@ class Algorithm(QgsProcessingAlgorithm):
         if not self._refusal:
             listener = self._feedback = feedback or QgsProcessingFeedback()
             try:
-                outputs, self._refusal = _attempt(lambda: self.work(parameters, context, listener))
+                outputs, self._refusal = _attempt(lambda: self._work(parameters, context, listener))
             finally:
-                self._feedback = None
+                self._feedback = self._work = None
         if self._refusal:
             raise QgsProcessingException(self._refusal)
         return outputs
@@ -118,9 +146,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
 def _attempt(action: Callable[[], Any]) -> tuple[Any, str]:
     """What the action returns, or why it was refused."""
-    from ....pcenter_core import PCenterError
-
     try:
         return action(), ""
-    except (PCenterError, QgsProcessingException) as error:
+    except (core.PCenterError, QgsProcessingException) as error:
         return None, str(error)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...goals import GOALS, goal_of
+from ...goals import goal_of
 from ...translation import tr
-from ...travel import WAYS, way_of
+from ...travel import way_of
 from ..panels.widgets import allow, show_text
 from .by_hand.what_if import WhatIf
 from .context import Context
@@ -37,7 +37,7 @@ def _refresh_run(context: Context, stepping: Stepping, what_if: WhatIf, busy: st
     dock.stepping.setText(tr("End stepping") if stepping.active else tr("Step by step"))
     allow(dock.stepping, busy or ("" if stepping.active else empty or why_not_stepping(dock.form)))
     allow(dock.demand.example, busy)
-    has_table = WAYS[dock.form["travel"]].is_discrete and not dock.demand_options.digitize.isChecked()
+    has_table = dock.form.way.is_discrete and not dock.demand_options.digitize.isChecked()
     allow(
         dock.demand_options.digitize, tr("Extra points have no costs in a cost table.") if has_table else ""
     )
@@ -113,7 +113,7 @@ def _why_not_pinning(context: Context) -> str:
     answer = context.results.answer
     if answer is None or answer.result is None or not len(answer.result.centers):
         return tr("There are no new centers to pin.")
-    return "" if GOALS[context.dock.form["question"]].builds else tr("This question builds nothing.")
+    return "" if context.dock.form.goal.builds else tr("This question builds nothing.")
 
 
 def _why_not_what_if(context: Context, stepping: Stepping) -> str:

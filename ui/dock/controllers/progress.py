@@ -12,7 +12,8 @@ from ....pcenter_core import Result
 from ....pcenter_core.result import RUNNING, STOPPED
 from ...answers.answer import Answer, Moment
 from ...goals import goal_of
-from ...inputs.request import Inputs, Question
+from ...inputs.request import Inputs
+from ...options.question import Question
 from ...solving.earlier_answer import EarlierAnswer
 from ...solving.solver import answer_from
 from ...travel import way_of

@@ -15,7 +15,8 @@ from ....pcenter_core.errors import OutOfReachError, PCenterError, StoppedError,
 from ....pcenter_core.stopping import check_stop, stoppable
 from ...answers.allocation import allocated
 from ...answers.answer import Answer
-from ...inputs.request import Inputs, Question
+from ...inputs.request import Inputs
+from ...options.question import Question
 from ...outputs import summary
 from ...outputs.rows import draw_answer, draw_unreachable, lacks_zones
 from ...outputs.tables import Drawing

@@ -19,7 +19,8 @@ from ....pcenter_core.stopping import stoppable
 from ...answers.answer import Answer
 from ...geometry import qgis_crs
 from ...inputs.distances import ground_distances
-from ...inputs.request import Inputs, Question
+from ...inputs.request import Inputs
+from ...options.question import Question
 from ...solving.solver import answer_from
 from ...threads import in_plain_thread
 from ...translation import tr

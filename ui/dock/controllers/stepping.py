@@ -13,8 +13,10 @@ from ....pcenter_core import PCenterError, Stepper, TooWideError
 from ....pcenter_core.arrays import Floats
 from ....pcenter_core.result import PROVEN
 from ...answers.answer import Answer
-from ...goals import GOALS
-from ...inputs.request import Inputs, Question
+from ...inputs.request import Inputs
+from ...options.layers import SiteAmounts
+from ...options.option import options_of
+from ...options.question import Question, Standards
 from ...solving.solver import answer_from
 from ...threads import in_plain_thread
 from ...translation import tr
@@ -22,10 +24,8 @@ from ..canvas.overlay import Scene
 from ..canvas.tools import ClickTool
 from ..display import Display
 from ..jobs import Job
-from ..panels.form import Form
+from ..panels.options import OptionForm
 from ..panels.results.result import ResultView
-from ..panels.sites import RESTRICTIONS
-from ..panels.standards import STANDARDS
 from ..state.extra_points import Point, parse_points
 from .context import Context
 from .progress import RunProgress, as_stopped
@@ -315,13 +315,17 @@ class Stepping(QObject):
             self.step(parse_points([click.point]))
 
 
-def why_not_stepping(form: Form) -> str:
-    if not GOALS[form["question"]].can_step:
+def why_not_stepping(form: OptionForm) -> str:
+    if not form.goal.can_step:
         return tr("Stepping answers only 'Where should the centers go?'.")
     if form.count_changed("travel"):
         return tr("Stepping uses straight lines. Choose them under Travel, or press Solve.")
-    if form.count_changed(*STANDARDS):
+    if form.count_changed(
+        *(option.key for option in options_of(Standards, SiteAmounts) if option.key in form)
+    ):
         return tr("Stepping takes no share, backups or capacity. Take them back, or press Solve.")
-    if form.count_changed("weight_field", *RESTRICTIONS):
+    if form.count_changed(
+        "weight_field", "existing", "candidates", "inside_region", "allowed", "excluded", "pinned"
+    ):
         return tr("Stepping takes no weights, pins, existing sites or limits on where to build.")
     return ""

@@ -17,15 +17,13 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ....pcenter_core import PCenterError
-from ...inputs.roads.profiles import CLASSES, PROFILES
-from ...inputs.roads.settings import KMH, speed_unit_titles
 from ...inputs.roads.values import class_speeds_of, kmh_in
+from ...options.profiles import CLASSES, PROFILES
+from ...options.roads import FASTEST_SPEED, KMH, SPEED_UNIT_TITLES
 from ...translation import tr
 from .form import Form
-from .qgis_widgets import icon_button
+from .pickers import icon_button
 from .widgets import label, tight
-
-FASTEST_SPEED = 1000
 
 
 class ClassSpeeds(QWidget):
@@ -56,7 +54,7 @@ class ClassSpeeds(QWidget):
         grid.addWidget(label(text=tr("A road with a speed limit of its own keeps that.")), 0, 0, 1, 4)
         for number, name in enumerate(CLASSES):
             box = boxes[name] = QDoubleSpinBox(decimals=1, maximum=FASTEST_SPEED, accessibleName=name)
-            box.setSuffix(" " + speed_unit_titles()[unit])
+            box.setSuffix(" " + SPEED_UNIT_TITLES[unit])
             box.setSpecialValueText(tr("Not used"))
             box.setValue(typed.get(name, usual[name]))
             grid.addWidget(QLabel(name), 1 + number % half, 2 * (number // half))

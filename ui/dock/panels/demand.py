@@ -4,56 +4,29 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
+from ...options.layers import DemandDetails, DemandLayers
+from ...options.option import options_of
 from ...translation import tr
-from .form import Form
-from .pickers import FieldPicker, LayersPicker
-from .qgis_widgets import Fold, icon_button
+from .options import OptionForm
+from .pickers import FieldPicker, icon_button
+from .rows import Fold, Rows
 from .widgets import allow, button, column, heading, row
 
 
 class DemandPanel(QWidget):
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: OptionForm) -> None:
         super().__init__()
         self.example = button("example", tr("Try an example"), tr("Load Israel, to be covered by 4 centers"))
-        self.layers = form.add("demand", LayersPicker())
-        self._selected_only = form.add(
-            "selected_only", QCheckBox(), tr("Cover only the features that are selected on the map")
-        )
         self.help = button("help", tr("Help"), tr("Open the manual. It needs no internet."))
         self.help.setFixedWidth(2 * self.fontMetrics().horizontalAdvance(self.help.text()))
-        title = row(heading(tr("Demand to cover")), self.example, self.help, stretch=0)
-        column(self, title, self.layers, self._selected_only)
-
-    def refresh(self) -> None:
-        count = sum(layer.selectedFeatureCount() for layer in self.layers.layers())
-        self._selected_only.setText(tr("Selected features only ({})").format(count))
-        self._selected_only.setVisible(bool(count) or self._selected_only.isChecked())
+        self.rows = Rows(form, options_of(DemandLayers))
+        column(self, row(heading(tr("Demand to cover")), self.example, self.help, stretch=0), self.rows)
 
 
 class DemandOptions(Fold):
-    def __init__(self, form: Form, layers: LayersPicker) -> None:
-        super().__init__(form, "demand_options", tr("Population, extra points, extent"))
-
-        def has_fields() -> bool:
-            return any(layer.fields().count() for layer in layers.layers())
-
-        self.rows.add(
-            "population_field",
-            tr("Population"),
-            FieldPicker(layers.layers),
-            tr("How many people, calls or customers each feature holds. It sets the mean, shares and loads."),
-            has_fields,
-        )
-        self.rows.add(
-            "weight_field",
-            tr("Priority weight\n(multiplies distance)"),
-            FieldPicker(layers.layers),
-            tr(
-                "Not for population. A place of weight 2 must be twice as near. An empty value counts as 1, "
-                "and 0 as no demand."
-            ),
-            has_fields,
-        )
+    def __init__(self, form: OptionForm) -> None:
+        title = tr("Population, extra points, extent")
+        super().__init__(form, "demand_options", title, options_of(DemandDetails))
         self.digitize = button(
             "digitize",
             tr("Add on map"),
@@ -79,3 +52,23 @@ class DemandOptions(Fold):
         self.limit.setChecked(limited)
         self.digitize.setChecked(digitizing)
         self.refresh(also_in_use=bool(count) + limited)
+
+
+class CountedPopulation(Rows):
+    """The population field once more, beside a question whose answer depends on it."""
+
+    def __init__(self, form: OptionForm) -> None:
+        super().__init__(form)
+        self._picker = FieldPicker(lambda: form.layers("demand"))
+        self._picker.setObjectName("pcenter_counted_population")
+        self._picker.setToolTip(
+            tr("The field with each feature's people. Without one, area, length or points are counted.")
+        )
+        self._picker.activated.connect(lambda _: form.update(population_field=self._picker.setting()))
+        self.place(tr("Population"), self._picker)
+
+    def follow(self) -> None:
+        form = self._form
+        counts = form.goal.seeks_share or form.count_changed("share_percent", "capacity", "capacity_field")
+        self.setVisible(bool(counts and self._picker.fields().count()))
+        self._picker.set_setting(form["population_field"])

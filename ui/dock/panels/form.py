@@ -46,6 +46,9 @@ class Form(QObject):
     def __getitem__(self, name: str) -> Any:
         return self._settings[name].read()
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._settings
+
     def applied(self, name: str) -> Any:
         """The value, or the default while the setting does not apply."""
         setting = self._settings[name]

@@ -1,35 +1,42 @@
-"""Choosing layers and fields. Each picker is a setting of the Form."""
+"""The small widgets that need QGIS: pickers of layers and fields, and buttons with its icons."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
-from qgis.core import Qgis, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsApplication, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QToolButton, QWidget
 
 from ...translation import tr
-from .qgis_widgets import icon_button
-from .widgets import column, narrow, order_tabs, row
+from .widgets import column, described, narrow, order_tabs, row
 
 _Filter = QgsMapLayerProxyModel.Filter
 # Moved in QGIS 3.34.
 _Filters = Qgis.LayerFilters if hasattr(Qgis, "LayerFilters") else QgsMapLayerProxyModel.Filters
-ANY_LAYER = _Filter.VectorLayer
-LINE_LAYER = _Filter.LineLayer
-AREA_LAYER = _Filter.PolygonLayer
-# Tables are listed so that a user who chooses one is told how to make points of it.
-SITE_LAYER = _Filter.PointLayer | _Filter.NoGeometry
+_SHAPES = {
+    # Tables are listed so that a user who chooses one is told how to make points of it.
+    "point": _Filter.PointLayer | _Filter.NoGeometry,
+    "line": _Filter.LineLayer,
+    "polygon": _Filter.PolygonLayer,
+}
+
+
+def icon_button(name: str, icon: str, tip: str, checkable: bool = False) -> QToolButton:
+    made = QToolButton()
+    made.setIcon(QgsApplication.getThemeIcon(icon))
+    made.setAutoRaise(True)
+    made.setAccessibleName(tip)
+    return described(made, name, tip, checkable)
 
 
 class LayerPicker(QgsMapLayerComboBox):
     setting_changed = pyqtSignal()
 
-    def __init__(self, filters: Any, nothing: str) -> None:
+    def __init__(self, shape: str, nothing: str) -> None:
         super().__init__()
-        self.setFilters(_Filters(filters))
+        self.setFilters(_Filters(_SHAPES.get(shape, _Filter.VectorLayer)))
         self.setAllowEmptyLayer(True, nothing)
         self.setLayer(None)
         narrow(self)
@@ -93,7 +100,7 @@ class LayersPicker(QWidget):
         return picker
 
     def _add(self, beside: QWidget) -> LayerPicker:
-        picker = LayerPicker(ANY_LAYER, tr("Choose a layer…"))
+        picker = LayerPicker("any", tr("Choose a layer…"))
         picker.setObjectName(f"pcenter_demand_{len(self._pickers) + 1}")
         picker.setToolTip(tr("The demand: every part of these areas, lines or points is covered"))
         picker.setting_changed.connect(self.setting_changed)

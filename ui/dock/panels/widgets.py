@@ -21,16 +21,17 @@ from qgis.PyQt.QtWidgets import (
 )
 
 SPACING = 4
+_NARROW_LETTERS = 8
 
 
 class PercentBox(QDoubleSpinBox):
     """Takes a decimal point or comma in any locale. Qt would drop the other, and read 0,5 as 5."""
 
-    def __init__(self, value: float) -> None:
+    def __init__(self, value: float, least: float = 0.0, step: float = 0.5) -> None:
         super().__init__()
-        self.setRange(0, 100)
+        self.setRange(least, 100)
         self.setDecimals(3)
-        self.setSingleStep(0.5)
+        self.setSingleStep(step)
         self.setSuffix("%")
         self.setValue(value)
 
@@ -60,17 +61,18 @@ def show_text(target: QLabel, text: str) -> None:
     target.setVisible(bool(text))
 
 
-def choice(entries: dict[Any, str]) -> QComboBox:
+def choice(entries: dict[Any, str], chosen: Any) -> QComboBox:
     box = QComboBox()
     for data, text in entries.items():
         box.addItem(text, data)
-    return box
+    box.setCurrentIndex(box.findData(chosen))
+    return narrow(box) if max(map(len, entries.values())) > _NARROW_LETTERS else box
 
 
 def narrow(box: QComboBox) -> Any:
     """Keeps a long entry from widening the dock."""
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(8)
+    box.setMinimumContentsLength(_NARROW_LETTERS)
     return box
 
 
@@ -97,11 +99,6 @@ def row(*widgets: QWidget, stretch: int | None = None) -> QWidget:
     for index, widget in enumerate(widgets):
         layout.addWidget(widget, int(index == stretch))
     return holder
-
-
-def labelled(text: str, field: QWidget) -> QWidget:
-    field.setAccessibleName(text)
-    return row(QLabel(text), field, stretch=1)
 
 
 def column(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:

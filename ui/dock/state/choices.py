@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -20,10 +21,13 @@ from qgis.PyQt.QtCore import QLocale, QObject, QTimer, pyqtSignal
 from ....pcenter_core import PCenterError
 from ....pcenter_core.stopping import stoppable
 from ...answers.answer import Answer
-from ...geometry import crs_wkt, is_planar, qgis_crs
+from ...geometry import crs_wkt, qgis_crs
 from ...inputs.reader import InputLayers, open_inputs
-from ...inputs.request import COVER, EVALUATE, MOST, TRADEOFF, Inputs, Question
-from ...inputs.roads.settings import migrated
+from ...inputs.request import Inputs
+from ...options import kinds
+from ...options.option import Option, filled, options_of
+from ...options.question import Question
+from ...options.roads import migrated
 from ...translation import tr
 from ...units import LENGTH, TIME, parse_number
 from ..canvas.coordinates import carried
@@ -36,24 +40,7 @@ SETTLE_MILLISECONDS = 200
 QUICK_READ_SECONDS = 0.5
 
 # A change to any other setting has the layers read again.
-_NOT_INPUTS = {
-    "p",
-    "pinned",
-    "p_min",
-    "p_max",
-    "reach",
-    "reach_unit",
-    "reach_time_unit",
-    "measure",
-    "share_percent",
-    "backups",
-    "capacity",
-    "gap_percent",
-    "time_limit",
-    "unit",
-    "solver",
-    "seed",
-}
+_NOT_INPUTS = {option.key for option in options_of(Question)}
 _LAYER_CHANGES = (
     "dataChanged",
     "layerModified",
@@ -62,8 +49,6 @@ _LAYER_CHANGES = (
     "subsetStringChanged",
     "dataSourceChanged",
 )
-_ASKED = {COVER: ("p",), MOST: ("p",), TRADEOFF: ("p_min", "p_max")}
-_ASKED_OF_ALL = ("reach", "share", "backups", "capacity")
 
 
 class Reading(NamedTuple):
@@ -99,11 +84,7 @@ class Choices(QObject):
 
     @property
     def demand(self) -> list[QgsVectorLayer]:
-        return self._dock.demand.layers.layers()
-
-    @property
-    def looks_planar(self) -> bool:
-        return bool(self.demand) and is_planar(self.demand[0].crs())
+        return self._form.layers("demand")
 
     def known(self) -> tuple[Inputs, Question] | None:
         """What was last read, unless it has changed since."""
@@ -136,8 +117,10 @@ class Choices(QObject):
             inputs, question = self.known() or self._read_briefly()
         except PCenterError:
             return False
-        asked = (*_ASKED.get(question.kind, ()), *_ASKED_OF_ALL)
-        same = (getattr(question, name) == getattr(answer.question, name) for name in asked)
+        dating = [
+            option.field for option in self._form.goal.options if option.dates and option.key in _NOT_INPUTS
+        ]
+        same = (getattr(question, name) == getattr(answer.question, name) for name in dating)
         return all(same) and answer.is_for(inputs) and (pins_aside or self.has_pins_of(answer))
 
     def limit_to(self, extent: QgsReferencedRectangle | None) -> None:
@@ -191,27 +174,10 @@ class Choices(QObject):
             return reading.finish(reading.work())
 
     def _input_layers(self) -> InputLayers:
-        form = self._form.applied_values()
-        return InputLayers(
-            demand=self.demand,
-            selected_only=form["selected_only"],
-            extra_points=self.extra.points,
-            extra_points_crs=self.extra.crs,
-            extent=self.extent,
-            **{
-                name: form[name]
-                for name in ("weight_field", "population_field", "name_field", "capacity_field")
-            },
-            existing=self._layer("sites" if form["question"] == EVALUATE else "existing"),
-            inside_region=form["inside_region"],
-            allowed=self._layer("allowed"),
-            excluded=self._layer("excluded"),
-            candidates=self._layer("candidates"),
-            travel=self._dock.travel_options.layers(),
-        )
-
-    def _layer(self, setting: str) -> QgsVectorLayer | None:
-        return self._project.mapLayer(self._form.applied(setting))
+        form, extra = self._form, self.extra
+        values = form.values_of(options_of(InputLayers))
+        values.update(extra_points=extra.points, extra_points_crs=extra.crs, extent=self.extent)
+        return filled(InputLayers, {**values, "travel": form.way.layers(form.values_of(form.way.options))})
 
     def _on_setting(self, name: str) -> None:
         if name not in _NOT_INPUTS:
@@ -234,7 +200,7 @@ class Choices(QObject):
             picker.offer_fields()
 
     def _on_selection(self) -> None:
-        self._dock.demand.refresh()
+        self._dock.refresh_form()
         if self._form["selected_only"]:
             self._on_inputs()
 
@@ -262,34 +228,38 @@ def _pins(setting: dict[str, Any], crs: str) -> tuple[Point, ...]:
 
 
 def _question(form: dict[str, Any], inputs: Inputs) -> Question:
-    kind, cost, pinned = form["question"], inputs.travel.cost, _pins(form["pinned"], inputs.crs)
-    reach_unit = form["reach_time_unit" if cost == TIME else "reach_unit"]
-    has_reach = form["reach"].strip()
-    if form["measure"] == "share" and not has_reach:
+    """`form` has the applied settings by their keys."""
+    typed_unit = form["reach_time_unit" if inputs.travel.cost == TIME else "reach_unit"]
+    options = (option for option in options_of(Question) if option.key in form)
+    values = {option.field: _value(option, form[option.key], inputs, typed_unit) for option in options}
+    question = filled(Question, {**values, "kind": form["question"]})
+    if question.reach is None and form["measure"] == "share":
         raise PCenterError(tr("There is no reach. Type one, or chart the radius instead of the share."))
-    least = max(len(pinned), form["backups"] + 1 - (0 if inputs.existing is None else len(inputs.existing)))
-    return Question(
-        kind=kind,
-        reach=inputs.unit().parse(form["reach"], reach_unit) if has_reach else None,
-        gap=form["gap_percent"] / 100,
-        time_limit=float(form["time_limit"]),
-        unit=form["unit"] or (reach_unit if has_reach and cost == LENGTH else ""),
-        pinned=pinned,
-        share=form["share_percent"] / 100,
-        capacity=_capacity(form["capacity"]) if form["capacity"].strip() else None,
-        # A trade-off begins with the pins, and with enough sites for the backups.
-        p_min=max(form["p_min"], min(least, form["p_max"])),
-        **{name: form[name] for name in ("p", "p_max", "seed", "solver", "backups")},
-    )
+    if question.reach is not None and inputs.travel.cost == LENGTH:
+        question = replace(question, unit=question.unit or typed_unit)
+    # A trade-off begins with the pins, and with enough sites for the backups.
+    existing = 0 if inputs.existing is None else len(inputs.existing)
+    least = max(len(question.pinned), question.backups + 1 - existing)
+    return replace(question, p_min=max(question.p_min, min(least, question.p_max)))
 
 
-def _capacity(text: str) -> float:
+def _value(option: Option, setting: Any, inputs: Inputs, typed_unit: str) -> Any:
+    kind = option.kind
+    if isinstance(kind, kinds.Pins):
+        return _pins(setting, inputs.crs)
+    if isinstance(kind, kinds.Percent):
+        return setting / 100
+    if not isinstance(kind, (kinds.Cost, kinds.Quantity)):
+        return type(option.default)(setting)
+    if not setting.strip():
+        return option.default
+    if isinstance(kind, kinds.Cost):
+        return inputs.unit().parse(setting, typed_unit)
     with suppress(ValueError):
-        if 0 < (capacity := parse_number(text, QLocale().decimalPoint())) < math.inf:
-            return capacity
-    raise PCenterError(
-        tr("'{}' is not a clear capacity. Type a number above 0 without thousands separators.").format(text)
-    )
+        if 0 < (number := parse_number(setting, QLocale().decimalPoint())) < math.inf:
+            return number
+    text = tr("'{}' is not a clear {}. Type a number above 0 without thousands separators.")
+    raise PCenterError(text.format(setting, kind.noun))
 
 
 def _extent_to_dict(box: QgsReferencedRectangle) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...answers.answer import Answer
-from ...inputs.request import Inputs, Question
+from ...inputs.request import Inputs
+from ...options.question import Question
 from ...outputs import summary
 from ...outputs.grids.scenarios import Scenario
 from ...outputs.tables import Drawing

@@ -13,11 +13,11 @@ from shapely.geometry import Point
 from ....pcenter_core import PCenterError
 from ....pcenter_core.arrays import Floats, no_points
 from ....pcenter_core.stopping import check_stop
+from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ..attributes import Attributes
 from ..formats import quoted_names
 from ..request import Inputs
-from .choice import MatrixChoice
 from .ids import id_text
 
 # A share of the largest coordinate: about a centimetre on the globe, which a reprojection may move a point.

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from ....pcenter_core import PCenterError
 from ....pcenter_core.stopping import check_stop
+from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ..attributes import Attributes
 from ..formats import quoted_names
 from ..request import Inputs
-from .choice import MatrixChoice
 from .features import column_ids, demand_name, require_field
 from .ids import Ids
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ....pcenter_core import PCenterError
+from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ...units import TIME_UNITS, UNITS
 from ..formats import quoted_names
-from .choice import MatrixChoice
 
 # Names are compared by their letters and digits alone, in lower case. The likeliest come first.
 _ID_COLUMNS = (

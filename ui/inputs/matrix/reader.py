@@ -11,6 +11,7 @@ import numpy as np
 
 from ....pcenter_core import PCenterError
 from ....pcenter_core.limits import MAX_MATRIX_CELLS
+from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ...units import LENGTH, NUMBER, TIME, TIME_UNITS, UNITS, converted
 from ..common_crs import CommonCrs
@@ -19,7 +20,6 @@ from ..request import Inputs
 from ..sources import Source
 from ..travel import MATRIX
 from .cells import Cells, long_cells, require_few_costs, wide_cells
-from .choice import MatrixChoice
 from .features import feature_ids
 from .id_fields import IdFields
 from .layout import Long, Wide, layout_of, stated_unit

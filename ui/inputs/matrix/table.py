@@ -12,12 +12,12 @@ from itertools import islice
 from qgis.core import QgsFeatureRequest, QgsVectorLayerFeatureSource
 
 from ....pcenter_core import PCenterError
+from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ...units import readings_of
 from ..formats import DELIMITED_TEXT, options_of, path_of
 from ..sources import LayerPart, Source, layer_of, name_of, unchecked_features, why_unreadable
 from .cells import Row, require_few_costs
-from .choice import MatrixChoice
 from .csv_file import TOP_ROWS, CsvFile
 from .ids import id_text
 from .layout import id_columns

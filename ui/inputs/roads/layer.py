@@ -15,6 +15,8 @@ from ....pcenter_core.arrays import Floats
 from ....pcenter_core.geodesy.frame import Frame
 from ....pcenter_core.limits import MAX_ROAD_LINES
 from ...geometry import AREA, LINE, Piece, shapes_of, vertices_of
+from ...options.profiles import profile_titles
+from ...options.roads import OSM, PLAIN, SOURCE_TITLES, RoadSettings
 from ...threads import in_plain_thread
 from ...translation import tr
 from ...units import LENGTH, TIME, format_distance
@@ -26,9 +28,7 @@ from ..sources import OpenLayer, Source, layer_of, name_of, open_layer
 from ..travel import ROADS, Travel
 from . import sources
 from .left_out import left_out_notes
-from .profiles import profile_titles
 from .rules import Rules
-from .settings import OSM, PLAIN, RoadSettings, source_titles
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +124,7 @@ def _with_roads(opened: OpenLayer, settings: RoadSettings, inputs: Inputs, commo
     if settings.road_source and not sources.fits(settings.road_source, layer.attributes):
         raise PCenterError(
             tr("'{0}' lacks the fields to be read as {1}. Choose Automatic, or another source.").format(
-                layer.name, source_titles()[settings.road_source]
+                layer.name, SOURCE_TITLES[settings.road_source]
             )
         )
     rules = Rules(layer, settings)

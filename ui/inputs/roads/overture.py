@@ -12,9 +12,9 @@ from ....pcenter_core import PCenterError
 from ....pcenter_core.arrays import lengths
 from ....pcenter_core.stopping import check_stop
 from ...geometry import Piece
+from ...options.profiles import FERRY, Tags
 from ...translation import tr
 from ..features import LayerCopy
-from .profiles import FERRY, Tags
 
 RAIL = "rail"
 SUBTYPES = ("road", RAIL, "water")

@@ -10,14 +10,14 @@ import numpy as np
 
 from ....pcenter_core.arrays import Floats
 from ...geometry import Piece
+from ...options.profiles import FERRY, PROFILES, Tags, profile_titles
+from ...options.roads import GEOFABRIK, KMH, MPH, OSM, OSMNX, PLAIN, SOURCE_TITLES, RoadSettings
 from ...translation import tr
 from ...units import UNITS, format_number
 from ..distances import ground_distances, layer_crs
 from ..features import LayerCopy
 from . import sources, values
 from .overture import RAIL
-from .profiles import FERRY, PROFILES, Tags, profile_titles
-from .settings import GEOFABRIK, KMH, MPH, OSM, OSMNX, PLAIN, RoadSettings, source_titles
 
 _MOST_NAMED = 5
 _HEADINGS = ("forward", "backward")
@@ -56,7 +56,7 @@ class Rules:
         self.notes: list[str] = []
         self.assumptions = [
             tr("Read as: {0}. Profile: {1}.").format(
-                source_titles()[self.source], profile_titles()[settings.profile]
+                SOURCE_TITLES[self.source], profile_titles()[settings.profile]
             )
         ]
         _tell(self.assumptions, tr("Lines that the profile does not use are left out: {}."), reasons)

@@ -10,11 +10,11 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer, QgsWkbTypes
 
 from ....pcenter_core.stopping import check_stop
 from ...geometry import Piece
+from ...options.profiles import CLASSES, Tags
+from ...options.roads import GEOFABRIK, OSM, OSMNX, OVERTURE, PLAIN
 from ..attributes import Attributes, columns_of, plain_row
 from ..features import LayerCopy
 from . import overture
-from .profiles import CLASSES, Tags
-from .settings import GEOFABRIK, OSM, OSMNX, OVERTURE, PLAIN
 from .values import text_of
 
 # The fields that a source needs, as alternatives. They are tried in this order.

@@ -7,10 +7,10 @@ import re
 from typing import Any
 
 from ....pcenter_core import PCenterError
+from ...options.profiles import CLASSES
+from ...options.roads import MPH
 from ...translation import tr
 from ...units import UNITS, parse_number
-from .profiles import CLASSES
-from .settings import MPH
 
 BOOLEANS = {"t": 1, "f": 0}
 # Here F and T are the end at which a one-way street is entered: "from" or "to".

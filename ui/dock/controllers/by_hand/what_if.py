@@ -16,7 +16,8 @@ from ....answers.allocation import coverage_of
 from ....answers.answer import BY_HAND, Answer
 from ....geometry import qgis_crs
 from ....goals import goal_of
-from ....inputs.request import Inputs, Question
+from ....inputs.request import Inputs
+from ....options.question import Question
 from ....outputs.rows.standards import left_out
 from ....solving.by_hand import accepted, measured, needs_search, snapped
 from ....translation import tr

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QWidget
 
 from ....translation import tr
-from ..qgis_widgets import icon_button
+from ..pickers import icon_button
 from ..widgets import button, column, label, row
 
 

@@ -1,13 +1,10 @@
-"""Who travels: the ways that each profile may use, and its speed on them. See docs/roads.md for their origin.
-
-Processing lists the profiles before the required packages are checked, so this imports none of them.
-"""
+"""Who travels: the ways that each profile may use, and its speed on them. docs/roads.md has the origin."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...translation import tr
+from ..translation import tr
 
 CAR, LEGACY = "car", "legacy"
 FERRY = "ferry"

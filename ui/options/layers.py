@@ -1,0 +1,205 @@
+"""The options that choose layers and their fields. `InputLayers` carries their values to the reader."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..compat import LINES, POINTS
+from ..translation import tr
+from .kinds import Extent, Field, Flag, Layer, Layers, Note
+from .option import Parameter, Settings, option
+from .question import has_no_standard, takes_capacity
+
+_SITES = ("candidates", "existing", "sites")
+_NAME_HELP = tr("Labels the sites. If none is chosen, a field such as 'name' is used.")
+
+
+def _selected(form: Settings) -> int:
+    return sum(layer.selectedFeatureCount() for layer in form.layers("demand"))
+
+
+def _has_fields(form: Settings) -> bool:
+    return any(layer.fields().count() for layer in form.layers("demand"))
+
+
+def _may_have_region(form: Settings) -> bool:
+    return any(layer.geometryType() not in (POINTS, LINES) for layer in form.layers("demand"))
+
+
+@dataclass(frozen=True, eq=False)
+class DemandLayers:
+    demand: Sequence[Any] = option(
+        (),
+        Layers(),
+        parameter=Parameter(
+            "INPUT",
+            tr("Demand"),
+            tr("The polygons, lines or points to serve. Every part of them counts."),
+            required=True,
+            kind=Layer("any"),
+        ),
+    )
+    selected_only: bool = option(
+        False,
+        Flag(),
+        help=tr("Cover only the features that are selected on the map"),
+        when=lambda form: form["selected_only"] or _selected(form),
+        hint=lambda form: tr("Selected features only ({})").format(_selected(form)),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class DemandDetails:
+    population_field: str = option(
+        "",
+        Field(("demand",)),
+        tr("Population"),
+        tr("How many people, calls or customers each feature holds. It sets the mean, shares and loads."),
+        Parameter(
+            "POPULATION_FIELD",
+            tr("Population field"),
+            tr(
+                "How many people, homes or calls a feature holds. It gives each site's population, the mean "
+                "distance, the shares and the loads. Empty counts as 0."
+            ),
+        ),
+        when=_has_fields,
+    )
+    weight_field: str = option(
+        "",
+        Field(("demand",)),
+        tr("Priority weight\n(multiplies distance)"),
+        tr(
+            "Not for population. A place of weight 2 must be twice as near. An empty value counts as 1, "
+            "and 0 as no demand."
+        ),
+        Parameter(
+            "WEIGHT_FIELD",
+            tr("Priority weight (multiplies distance; not for population)"),
+            tr(
+                "Distances to a feature are multiplied by its weight, so weights divide a reach. Empty "
+                "counts as 1, and 0 leaves it out."
+            ),
+            advanced=True,
+        ),
+        when=_has_fields,
+    )
+    more_demand = option(
+        (),
+        Layers(),
+        tr("More demand layers"),
+        tr("They may hold other shapes than the demand, and be in another CRS."),
+        Parameter("MORE_DEMAND", advanced=True),
+        in_dock=False,
+    )
+    extent: Any = option(
+        None,
+        Extent(),
+        tr("Limit demand to an extent"),
+        tr("Leaves out what lies beyond it, such as a country's overseas parts."),
+        Parameter("EXTENT", advanced=True),
+        in_dock=False,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SiteLayers:
+    sites = option(
+        None,
+        Layer("point", tr("Choose a layer…")),
+        tr("Sites to rate"),
+        tr("A point layer of today's sites"),
+        Parameter("SITES", tr("Sites"), "", required=True),
+        field="existing",
+    )
+    existing: Any = option(
+        None,
+        Layer("point"),
+        tr("Existing sites"),
+        tr("Sites that stay, and serve too"),
+        Parameter("EXISTING", help=tr("They stay where they are, and new centers are added to them.")),
+    )
+    candidates: Any = option(
+        None,
+        Layer("point"),
+        tr("Candidate sites"),
+        tr("The only places to build"),
+        Parameter("CANDIDATES", help=tr("New centers are chosen from these."), advanced=True),
+    )
+    name_field: str = option(
+        "",
+        Field(_SITES, in_use=True),
+        tr("Site names"),
+        tr("The field that labels the sites. If you choose none, a field such as 'name' is taken."),
+        Parameter("NAME_FIELD", tr("Name field of the candidate sites"), _NAME_HELP, advanced=True),
+        when=lambda form: any(map(form.applied, _SITES)),
+    )
+    # Without it, the existing sites take `name_field` too.
+    existing_name_field: str = option(
+        "",
+        Field(("existing",)),
+        parameter=Parameter("EXISTING_NAME_FIELD", tr("Name field of the existing sites"), _NAME_HELP, True),
+        in_dock=False,
+    )
+    allowed: Any = option(
+        None,
+        Layer("polygon"),
+        tr("Build only in"),
+        tr("New centers must lie in these areas"),
+        Parameter("ALLOWED", tr("Allowed area"), tr("New centers must lie inside it."), advanced=True),
+    )
+    excluded: Any = option(
+        None,
+        Layer("polygon"),
+        tr("Never build in"),
+        tr("Lakes, the sea, parks and the like"),
+        Parameter("EXCLUDED", tr("Excluded area"), tr("New centers must lie outside it."), advanced=True),
+    )
+    inside_region: bool = option(
+        False,
+        Flag(),
+        tr("Build only inside the region"),
+        tr("New centers must lie in the demand's polygons"),
+        Parameter(
+            "INSIDE_REGION",
+            tr("Centers must lie inside the demand"),
+            tr("Keeps new centers inside the demand's polygons."),
+        ),
+        when=lambda form: form["inside_region"] or _may_have_region(form),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SiteAmounts:
+    """Fields that give each site its own value of a standard. The dock shows them under the standards."""
+
+    capacity_field: str = option(
+        "",
+        Field(("candidates", "existing")),
+        tr("Capacity field"),
+        tr("Each candidate and existing site's own capacity. Where it is empty, the one above counts."),
+        Parameter(
+            "CAPACITY_FIELD",
+            help=tr(
+                "Each candidate and existing site's own capacity. A site without a value has the 'Capacity "
+                "of a site', or else no limit."
+            ),
+            advanced=True,
+        ),
+        when=takes_capacity,
+    )
+    needs_candidates = option(
+        None,
+        Note(),
+        tr("Capacity"),
+        when=lambda form: has_no_standard(form) and not form["candidates"],
+        hint=lambda _: tr("Choose candidate sites first"),
+    )
+    one_standard = option(
+        None,
+        Note(),
+        when=lambda form: not (has_no_standard(form) or form.goal.seeks_share),
+        hint=lambda _: tr("Only one of the three can be asked at a time."),
+    )

@@ -1,0 +1,113 @@
+"""The layers, numbers and files that the algorithms give. Each goal and way of travel lists its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any
+
+from ..translation import tr
+from .kinds import File, Sink, Text
+from .option import Option, Parameter
+
+# A number's label, and how it is taken from an `Answer`.
+Figure = tuple[str, Callable[[Any], Any]]
+
+
+def sink(name: str, label: str, shape: str, text: str = "", by_default: bool = True) -> Option:
+    """It takes the table whose key is its name in lower case."""
+    return Option(None, Sink(shape, by_default), label, text, Parameter(name))
+
+
+CENTERS = sink("CENTERS", tr("Centers"), "point")
+CIRCLES = sink("CIRCLES", tr("Circles"), "polygon")
+ZONES = sink("ZONES", tr("Service zones"), "any")
+UNCOVERED = sink("UNCOVERED", tr("Uncovered"), "any")
+UNREACHABLE = sink("UNREACHABLE", tr("Demand out of reach"), "any", by_default=False)
+PROOF = (
+    sink("WITNESS", tr("Points that prove the bound"), "point", by_default=False),
+    sink("UNCOVERED", tr("Left out by a share"), "any", by_default=False),
+    UNREACHABLE,
+)
+_EACH_FEATURE = tr("Each demand feature with its attributes, its site and its distance.")
+_EACH_LINE = tr("A straight line from each demand feature to its site, with the same attributes.")
+_MIXED = tr("Where the demand mixes shapes, its features of this shape that 'Allocation' cannot hold.")
+ALLOCATION = (
+    sink("ALLOCATION", tr("Allocation"), "any", _EACH_FEATURE, False),
+    sink("LINES", tr("Lines to sites"), "line", _EACH_LINE, False),
+    sink("ALLOCATION_LINES", tr("Allocation (lines)"), "line", _MIXED, False).in_processing(advanced=True),
+    sink("ALLOCATION_POINTS", tr("Allocation (points)"), "point", _MIXED, False).in_processing(advanced=True),
+)
+
+_PACKAGES = "GeoPackage (*.gpkg)"
+PACKAGE = Option(
+    None,
+    File(_PACKAGES),
+    tr("GeoPackage of the whole result"),
+    tr("Every result layer with its style, and a record of the inputs, settings and bounds."),
+    Parameter("PACKAGE"),
+)
+RESULT = Option(
+    None,
+    File(_PACKAGES, is_written=False),
+    tr("Exported result"),
+    tr("A GeoPackage from the dock's Export, or from another P-Center algorithm."),
+    Parameter("RESULT", required=True),
+)
+REPORT = Option(
+    None,
+    File(tr("HTML files") + " (*.html)"),
+    tr("Report"),
+    tr("One HTML page with the map, the answer, its guarantee and the sites."),
+    Parameter("REPORT"),
+)
+_AS_LAST_TYPED = tr("If empty, the one last typed in the dock, or that of the project's metadata.")
+HEADING = (
+    Option("", Text(), tr("Title of the report"), _AS_LAST_TYPED, Parameter("TITLE")),
+    Option("", Text(), tr("Author of the report"), _AS_LAST_TYPED, Parameter("AUTHOR")),
+)
+
+
+def number(label: str, path: str, factor: float = 1.0) -> Figure:
+    """`path` leads from an answer to the number. It is None if anything on the way is."""
+
+    def value(found: Any) -> Any:
+        for name in path.split("."):
+            if (found := getattr(found, name)) is None:
+                return None
+        return factor * float(found)
+
+    return label, value
+
+
+RADIUS = {
+    "RADIUS": number(tr("Radius (metres or seconds, times the weight if any)"), "outcome.radius"),
+    "DISTANCE": number(tr("Farthest distance, without weights (metres or seconds)"), "outcome.distance"),
+}
+DISTANCES = {
+    "MEAN_DISTANCE": number(tr("Mean distance (metres or seconds)"), "figures.mean"),
+    "MEDIAN_DISTANCE": number(tr("Median distance (metres or seconds)"), "figures.median"),
+    "P90_DISTANCE": number(tr("Distance that 90% are within (metres or seconds)"), "figures.p90"),
+}
+COVERED_SHARE = number(tr("Covered share (0 to 1)"), "outcome.covered_share")
+BRACKET: dict[str, Figure] = {
+    **RADIUS,
+    **DISTANCES,
+    "COVERED_SHARE": (COVERED_SHARE[0], lambda answer: float(answer.result.covered_share or 1.0)),
+    "LOWER_BOUND": number(tr("Lower bound on the radius"), "result.lower_bound"),
+    "GAP_REACHED": number(tr("Error proven (percent)"), "result.gap", 100),
+    "EXISTING_MEAN_DISTANCE": number(
+        tr("Mean distance with the existing sites alone (metres or seconds)"), "figures_today.mean"
+    ),
+    "EXISTING_MEDIAN_DISTANCE": number(
+        tr("Median distance with the existing sites alone (metres or seconds)"), "figures_today.median"
+    ),
+    "EXISTING_P90_DISTANCE": number(
+        tr("Distance that 90% are within with the existing sites alone (metres or seconds)"),
+        "figures_today.p90",
+    ),
+    "ENOUGH_CENTERS": (
+        tr("Fewer new centers that reach the same radius, if known"),
+        attrgetter("enough_centers"),
+    ),
+}
