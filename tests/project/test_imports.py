@@ -154,7 +154,7 @@ def imported_modules(module, modules):
 
 
 def test_no_modules_import_each_other_in_a_cycle():
-    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in CORE}
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in CORE + PLUGIN}
     imports = {module: set(imported_modules(module, modules)) for module in modules}
     assert "pcenter_core.spaces.space" in imports["pcenter_core.spaces.study"]
     TopologicalSorter(imports).prepare()  # raises with the cycle

@@ -59,11 +59,10 @@ def with_pins(inputs: Inputs, pins: Floats) -> Inputs:
     existing = np.vstack([no_points() if inputs.existing is None else inputs.existing, pins])
     if inputs.candidates is None:
         return replace(inputs, existing=existing)
-    taken, capacities = candidates_at(inputs, pins), inputs.capacities
+    taken = candidates_at(inputs, pins)
     left = np.delete(inputs.candidates, taken, axis=0)
-    if capacities is not None:
-        capacities = np.r_[np.delete(capacities, taken), capacities[taken]]
-    return replace(inputs, existing=existing, candidates=left if len(left) else None, capacities=capacities)
+    amounts = {key: np.r_[np.delete(own, taken), own[taken]] for key, own in inputs.site_amounts.items()}
+    return replace(inputs, existing=existing, candidates=left if len(left) else None, site_amounts=amounts)
 
 
 def rest_of(question: Question) -> Question:

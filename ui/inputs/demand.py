@@ -45,8 +45,8 @@ class Demand:
         shapes = shapes_of(pieces)
         return cls(
             _by_feature(layer.features, pieces, shapes),
-            layer.weights or [1.0] * layer.features,
-            layer.population or [0.0] * layer.features,
+            layer.amounts.get("weight_field") or [1.0] * layer.features,
+            layer.amounts.get("population_field") or [0.0] * layer.features,
             [layer.name] * layer.features,
             layer.ids or list(range(1, layer.features + 1)),
             layer.attributes,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -15,6 +14,7 @@ from ...pcenter_core import PCenterError
 from ...pcenter_core.limits import LARGEST_NUMBER, MAX_FEATURES, MAX_VERTICES
 from ...pcenter_core.stopping import check_stop
 from ..geometry import LINE, POINT, Piece, pieces_of, vertices_of
+from ..options.layers import AMOUNT_FIELDS
 from ..translation import tr
 from .attributes import Attributes, plain_row
 from .columns import read_amounts
@@ -28,7 +28,7 @@ _CURVE_TOLERANCE = 1e-5
 class LayerCopy:
     """`curve_error` is how far chords lie from the arcs they stand for, in the layer's units.
 
-    `attributes`, `ids`, and each list of amounts if it has such a field, have an entry for each feature.
+    `attributes`, `ids` and each list of `amounts` have an entry for each feature.
     If it `has_streets`, only its vertices are reprojected, since a new one could make a junction.
     """
 
@@ -39,10 +39,8 @@ class LayerCopy:
     curve_error: float = 0.0
     notes: tuple[str, ...] = ()
     attributes: Attributes = field(default_factory=Attributes)
-    weights: list[float] | None = None
-    population: list[float] | None = None
+    amounts: dict[str, list[float]] = field(default_factory=dict)
     has_streets: bool = False
-    capacities: list[float] | None = None
     ids: list[int] = field(default_factory=list)
 
 
@@ -54,7 +52,7 @@ def copy_layer(
     _require_few(name, layer.count, most_features)
     shapes: list[list[Piece]] = []
     rows: list[tuple[int, list[Any]]] = []
-    counts: Counter[str] = Counter(unread=layer.unread_rows)
+    counts: Counter[Any] = Counter(unread=layer.unread_rows)
     curve_error = 0.0
     for feature in layer.features():
         check_stop()
@@ -75,11 +73,15 @@ def copy_layer(
     fault = layer.file.geometry_fault(counts["empty"] > 0) if layer.file else ""
     if (counts["empty"] or counts["unread"]) and not shapes:
         raise PCenterError(_no_geometry_message(layer, fault))
-    weights, weight_notes = _weights(layer, rows, counts)
-    population, population_notes = _population(layer, rows, counts)
-    capacities, capacity_notes = _capacities(layer, rows)
+    amounts, amount_notes = {}, []
+    for key, column in layer.amount_columns.items():
+        kind, cells = AMOUNT_FIELDS[key], [(feature_id, row[column]) for feature_id, row in rows]
+        read, told = read_amounts(cells, name, kind.noun, kind.advice, layer.column_texts.get(column, ()))
+        amounts[key] = [kind.empty if amount is None else amount for amount in read]
+        counts.update({(key, None): read.count(None), (key, 0): read.count(0)})
+        amount_notes += told
     pieces = [piece for shape in shapes for piece in shape]
-    if weights is not None:
+    if weights := amounts.get("weight_field"):
         pieces = [replace(piece, weight=weights[piece.features[0]]) for piece in pieces]
     if not _is_finite(pieces):
         feature_id = next(row[0] for row, shape in zip(rows, shapes) if not _is_finite(shape))
@@ -90,14 +92,7 @@ def copy_layer(
         )
     if not has_streets:
         counts["outlines"] = sum(piece.dimension == LINE and _is_closed(piece) for piece in pieces)
-    notes = (
-        layer.other_layers,
-        *_notes(name, counts),
-        fault,
-        *weight_notes,
-        *population_notes,
-        *capacity_notes,
-    )
+    notes = layer.other_layers, *_notes(name, counts), fault, *amount_notes
     return LayerCopy(
         name,
         layer.crs,
@@ -106,10 +101,8 @@ def copy_layer(
         curve_error,
         tuple(filter(None, notes)),
         Attributes(layer.columns, [row for _, row in rows]),
-        weights,
-        population,
+        amounts,
         has_streets,
-        capacities,
         [feature_id for feature_id, _ in rows],
     )
 
@@ -157,46 +150,6 @@ def _require_few(name: str, features: int, limit: int) -> None:
         )
 
 
-def _weights(
-    layer: OpenLayer, rows: list[tuple[int, list[Any]]], counts: Counter[str]
-) -> tuple[list[float] | None, list[str]]:
-    if layer.weight_column < 0:
-        return None, []
-    advice = tr(
-        "Give a positive number without thousands separators, 0 to leave the feature out, or nothing for a "
-        "weight of 1."
-    )
-    weights, notes = _amounts(layer, layer.weight_column, rows, tr("weight"), advice)
-    counts.update(unweighted=weights.count(None), weightless=weights.count(0))
-    return [1.0 if weight is None else weight for weight in weights], notes
-
-
-def _population(
-    layer: OpenLayer, rows: list[tuple[int, list[Any]]], counts: Counter[str]
-) -> tuple[list[float] | None, list[str]]:
-    if layer.population_column < 0:
-        return None, []
-    advice = tr("Give a number of 0 or more without thousands separators, or nothing for 0.")
-    amounts, notes = _amounts(layer, layer.population_column, rows, tr("population"), advice)
-    counts["unpopulated"] = amounts.count(None)
-    return [amount or 0.0 for amount in amounts], notes
-
-
-def _capacities(layer: OpenLayer, rows: list[tuple[int, list[Any]]]) -> tuple[list[float] | None, list[str]]:
-    if layer.capacity_column < 0:
-        return None, []
-    advice = tr("Give a number of 0 or more without thousands separators, or nothing.")
-    amounts, notes = _amounts(layer, layer.capacity_column, rows, tr("capacity"), advice)
-    return [math.nan if amount is None else amount for amount in amounts], notes
-
-
-def _amounts(
-    layer: OpenLayer, column: int, rows: list[tuple[int, list[Any]]], noun: str, advice: str
-) -> tuple[list[float | None], list[str]]:
-    cells = [(feature_id, row[column]) for feature_id, row in rows]
-    return read_amounts(cells, layer.name, noun, advice, layer.column_texts.get(column, ()))
-
-
 def _curve_tolerance(geometry: QgsGeometry) -> float:
     if not geometry.constGet().hasCurvedSegments():
         return 0.0
@@ -221,7 +174,7 @@ def _merge_points(pieces: list[Piece]) -> list[Piece]:
     return [piece for piece in pieces if piece.dimension != POINT] + merged
 
 
-def _notes(name: str, counts: Counter[str]) -> Iterator[str]:
+def _notes(name: str, counts: Counter[Any]) -> Iterator[str]:
     sentences = {
         "empty": tr("Features of '{name}' skipped for having no geometry: {count}."),
         "lost": tr(
@@ -232,9 +185,11 @@ def _notes(name: str, counts: Counter[str]) -> Iterator[str]:
             "Rows of '{name}' that QGIS could not read, and that are left out: {count}. Check their "
             "coordinates and the decimal separator."
         ),
-        "unweighted": tr("Features of '{name}' with an empty weight, counted as 1: {count}."),
-        "weightless": tr("Features of '{name}' left out for their weight of 0: {count}."),
-        "unpopulated": tr("Features of '{name}' with an empty population, counted as 0: {count}."),
+        ("weight_field", None): tr("Features of '{name}' with an empty weight, counted as 1: {count}."),
+        ("weight_field", 0): tr("Features of '{name}' left out for their weight of 0: {count}."),
+        ("population_field", None): tr(
+            "Features of '{name}' with an empty population, counted as 0: {count}."
+        ),
         "outlines": tr(
             "Closed lines in '{name}': {count}. Only the lines are demand. To cover what they enclose, "
             "run 'Lines to polygons' first."

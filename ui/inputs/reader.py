@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
@@ -19,7 +19,14 @@ from ...pcenter_core.geometry.shapes import polygons
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.limits import MAX_CANDIDATES
 from ..geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, shapes_of, vertices_of, wgs84
-from ..options.layers import DemandDetails, DemandLayers, SiteAmounts, SiteLayers
+from ..options.layers import (
+    AMOUNT_FIELDS,
+    SITE_AMOUNT_LABELS,
+    DemandDetails,
+    DemandLayers,
+    SiteAmounts,
+    SiteLayers,
+)
 from ..translation import tr
 from ..units import UP, format_distance, format_number
 from .attributes import Attributes
@@ -28,17 +35,23 @@ from .demand import Demand
 from .features import LayerCopy, copy_layer, require_few_vertices
 from .plausibility import distance_notes
 from .request import Inputs, OriginalLayers, SiteFeatures
-from .roads.layer import RoadLayers
-from .sources import OpenLayer, open_layer
+from .sources import OpenLayer, Source, open_layer
 
 # Gives the inputs their `travel`. It touches no layer.
 TravelReader = Callable[[Inputs, CommonCrs], Inputs]
 
 
-class TravelLayers(Protocol):
-    """The layer and the settings of a travel that is not straight."""
+class TravelLayers:
+    """The layer and the settings of a way of travel. Straight lines have neither."""
 
-    def open(self, chosen: InputLayers) -> TravelReader: ...
+    def open(self, chosen: Any) -> TravelReader | None:
+        return None
+
+    def demand_sources(self, demand: Sequence[Source]) -> Sequence[Source]:
+        return demand
+
+    def copy_demand(self, opened: OpenLayer) -> LayerCopy:
+        return copy_layer(opened)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +60,7 @@ class InputLayers(SiteAmounts, SiteLayers, DemandDetails, DemandLayers):
 
     extra_points: Sequence[tuple[float, float]] = ()
     extra_points_crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
-    travel: TravelLayers | None = None
+    travel: TravelLayers = field(default_factory=TravelLayers)
 
 
 def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Inputs:
@@ -56,16 +69,11 @@ def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
 
 def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Callable[[], Inputs]:
     """Call it where the layers live. It returns the slow part, which touches no layer and is `stoppable`."""
-    open_demand = partial(
-        open_layer,
-        selected_only=chosen.selected_only,
-        weight_field=chosen.weight_field,
-        population_field=chosen.population_field,
-    )
-    if isinstance(chosen.travel, RoadLayers):
-        chosen = replace(chosen, demand=chosen.travel.demand_sources(chosen.demand))
-    opened = list(map(open_demand, chosen.demand))
-    open_sites = partial(open_layer, capacity_field=chosen.capacity_field)
+    of_sites = {key: getattr(chosen, key) for key in SITE_AMOUNT_LABELS}
+    of_demand = {key: getattr(chosen, key) for key in AMOUNT_FIELDS if key not in of_sites}
+    chosen = replace(chosen, demand=chosen.travel.demand_sources(chosen.demand))
+    opened = [open_layer(source, selected_only=chosen.selected_only, **of_demand) for source in chosen.demand]
+    open_sites = partial(open_layer, **of_sites)
     openers = {
         "existing": partial(open_sites, name_field=chosen.existing_name_field or chosen.name_field),
         "allowed": partial(open_layer, has_attributes=False),
@@ -78,7 +86,7 @@ def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> 
         if (source := getattr(chosen, role)) is not None
     }
     _require_fields(chosen, opened, roles)
-    travel = None if chosen.travel is None else chosen.travel.open(chosen)
+    travel = chosen.travel.open(chosen)
     return partial(_read, chosen, opened, roles, travel, QgsCoordinateTransformContext(context))
 
 
@@ -120,7 +128,12 @@ def _read(
     excluded = _area(roles.get("excluded"), near, common)
     if chosen.candidates is not None and candidates is None:
         raise PCenterError(roles["candidates"].empty_message)
-    capacities = np.array(candidate_features.capacities + existing_features.capacities)
+    sites = candidate_features, existing_features
+    site_amounts = {
+        key: np.concatenate([one.amounts.get(key, [np.nan] * len(one.names)) for one in sites])
+        for key in SITE_AMOUNT_LABELS
+        if getattr(chosen, key)
+    }
     inputs = Inputs(
         demand=demand.geometries,
         merged=demand.merged,
@@ -132,7 +145,7 @@ def _read(
         allowed=allowed,
         excluded=excluded,
         candidates=candidates,
-        capacities=capacities if chosen.capacity_field else None,
+        site_amounts=site_amounts,
         input_error=common.error,
         wgs84_operation=context.calculateCoordinateOperation(common.crs, wgs84()),
         extra_points=vertices_of(extra_pieces),
@@ -164,21 +177,23 @@ def _taken_as_exact(inputs: Inputs) -> Inputs:
 
 
 def _require_fields(chosen: InputLayers, opened: list[OpenLayer], roles: dict[str, OpenLayer]) -> None:
-    def require(name: str, columns: list[int], message: str) -> None:
+    def require(name: str, noun: str, columns: list[int]) -> None:
         if name and columns and max(columns) < 0:
-            raise PCenterError(message.format(name))
+            raise PCenterError(
+                tr("The sites have no field '{}'. Choose another {} field.").format(name, noun)
+            )
 
-    missing = tr("No demand layer has the field '{}'. Choose another weight field.")
-    require(chosen.weight_field, [-1, *(layer.weight_column for layer in opened)], missing)
-    missing = tr("No demand layer has the field '{}'. Choose another population field.")
-    require(chosen.population_field, [-1, *(layer.population_column for layer in opened)], missing)
-    missing = tr("The sites have no field '{}'. Choose another capacity field.")
-    require(chosen.capacity_field, [layer.capacity_column for layer in roles.values()], missing)
-    missing = tr("The sites have no field '{}'. Choose another name field.")
+    for key, kind in AMOUNT_FIELDS.items():
+        name = getattr(chosen, key)
+        if key in SITE_AMOUNT_LABELS:
+            require(name, kind.noun, [layer.amount_columns.get(key, -1) for layer in roles.values()])
+        elif name and not any(key in layer.amount_columns for layer in opened):
+            text = tr("No demand layer has the field '{}'. Choose another {} field.")
+            raise PCenterError(text.format(name, kind.noun))
     names = {role: roles[role].name_column for role in ("existing", "candidates") if role in roles}
     if chosen.existing_name_field and "existing" in names:
-        require(chosen.existing_name_field, [names.pop("existing")], missing)
-    require(chosen.name_field, list(names.values()), missing)
+        require(chosen.existing_name_field, tr("name"), [names.pop("existing")])
+    require(chosen.name_field, tr("name"), list(names.values()))
 
 
 def _copy_demand(chosen: InputLayers, opened: list[OpenLayer]) -> list[LayerCopy]:
@@ -186,10 +201,7 @@ def _copy_demand(chosen: InputLayers, opened: list[OpenLayer]) -> list[LayerCopy
         raise PCenterError(tr("There is no demand. Choose a layer, or digitize some points."))
     layers, vertices = [], 0
     for source in opened:
-        if isinstance(chosen.travel, RoadLayers):
-            layers.append(chosen.travel.copy_demand(source))
-        else:
-            layers.append(copy_layer(source))
+        layers.append(chosen.travel.copy_demand(source))
         vertices += sum(len(path) for piece in layers[-1].pieces for path in piece.paths)
         require_few_vertices(source.name, vertices)
     if layers and not any(layer.pieces for layer in layers) and chosen.selected_only:
@@ -210,9 +222,9 @@ def _demand_notes(chosen: InputLayers, opened: list[OpenLayer], layers: list[Lay
         if not layer.pieces and source.is_selection:
             notes.append(tr("Nothing is selected in '{}', so none of it is demand.").format(layer.name))
             continue
-        if weight and source.weight_column < 0:
+        if weight and "weight_field" not in source.amount_columns:
             notes.append(tr("'{}' has no field '{}', so its weights are 1.").format(layer.name, weight))
-        if population and source.population_column < 0:
+        if population and "population_field" not in source.amount_columns:
             notes.append(tr("'{}' has no field '{}', so its population is 0.").format(layer.name, population))
     return notes
 
@@ -259,10 +271,10 @@ def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> tuple[F
     common.notes += distance_notes(layer.name, xy, near, common.crs)
     features = [feature for piece in layer.pieces for feature in piece.features]
     rows = [layer.attributes.rows[feature] for feature in features]
-    capacities = [layer.capacities[feature] if layer.capacities else np.nan for feature in features]
+    amounts = {key: [own[feature] for feature in features] for key, own in layer.amounts.items()}
     column = source.name_column if source.name_column >= 0 else layer.attributes.guess_name_column()
     names = ["" if column < 0 else _name(row[column]) for row in rows]
-    return xy, SiteFeatures(replace(layer.attributes, rows=rows), names, capacities)
+    return xy, SiteFeatures(replace(layer.attributes, rows=rows), names, amounts)
 
 
 def _name(value: object) -> str:
@@ -325,9 +337,7 @@ def _sources(
     sources = {
         "demand": "; ".join(counted.format(name=layer.name, count=layer.features) for layer in layers),
         "extra_points": str(len(chosen.extra_points) or ""),
-        "population_field": chosen.population_field,
-        "weight_field": chosen.weight_field,
-        "capacity_field": chosen.capacity_field,
+        **{key: getattr(chosen, key) for key in AMOUNT_FIELDS},
         "inside_region": tr("yes") if chosen.inside_region else "",
         "crs": crs_name(crs),
     }

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.translation import use_translator
+from ..options.layers import SITE_AMOUNT_LABELS
 from ..translation import tr
 from ..units import CostUnit
 from .attributes import Attributes
@@ -49,11 +50,11 @@ class MergedDemand:
 
 @dataclass(frozen=True, eq=False)
 class SiteFeatures:
-    """The attributes, the name and the capacity of each site. A name may be empty, and a capacity NaN."""
+    """The attributes, the name and the amounts of each site. A name may be empty, and an amount NaN."""
 
     attributes: Attributes = field(default_factory=Attributes)
     names: list[str] = field(default_factory=list)
-    capacities: list[float] = field(default_factory=list)
+    amounts: dict[str, list[float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,8 @@ class Inputs:
     `demand`, `weights`, `population`, `attributes` and `layer_names` have an entry for each demand feature,
     and then for each of the `extra_points`. `sources` says where each input came from, by its role.
     `wgs84_operation` is the project's choice of datum transformation to WGS 84, if it has made one.
-    `capacities` has one for each candidate and then each existing site, NaN where the field gives none.
+    `site_amounts` has, by the key of each chosen field, a value for each candidate and then each existing
+    site. It is NaN where the field gives none.
     `layers_digest` stands for the geometry of the layers as it was read, and for their roles.
     """
 
@@ -77,7 +79,7 @@ class Inputs:
     allowed: BaseGeometry | None = None
     excluded: BaseGeometry | None = None
     candidates: Floats | None = None
-    capacities: Floats | None = None
+    site_amounts: dict[str, Floats] = field(default_factory=dict)
     input_error: float = 0.0
     wgs84_operation: str = ""
     extra_points: Floats = field(default_factory=no_points)
@@ -96,6 +98,10 @@ class Inputs:
     @property
     def core_crs(self) -> str | None:
         return None if self.planar else self.crs
+
+    @property
+    def capacities(self) -> Floats | None:
+        return self.site_amounts.get("capacity_field")
 
     @property
     def has_wide_weights(self) -> bool:
@@ -126,14 +132,15 @@ class Inputs:
         population = (self.original or self).population
         for numbers in (self.weights, population, self.existing, self.candidates):
             digest.update(_packed(numbers))
-        if self.capacities is not None:
-            digest.update(_packed(self.capacities))
+        for key, amounts in self.site_amounts.items():
+            # Stored fingerprints hold the capacities without their key.
+            digest.update(key.replace("capacity_field", "").encode() + _packed(amounts))
         return digest.hexdigest()
 
     @cached_property
     def first_fingerprint(self) -> str | None:
         """As answers of format 1 hold it. None with any input that they could not have."""
-        if self.population is not None or self.capacities is not None or self.travel.digest:
+        if self.population is not None or self.site_amounts or self.travel.digest:
             return None
         digest = hashlib.sha256(self.crs.encode())
         for geometry in (*self.merged.shapes, self.allowed, self.excluded):
@@ -156,7 +163,7 @@ def source_labels() -> dict[str, str]:
         "weight_field": tr("Priority weight field"),
         "existing": tr("Existing sites"),
         "candidates": tr("Candidate sites"),
-        "capacity_field": tr("Capacity field"),
+        **SITE_AMOUNT_LABELS,
         "inside_region": tr("Centers inside the region"),
         "allowed": tr("Allowed area"),
         "excluded": tr("Excluded area"),

@@ -39,7 +39,8 @@ Source = Union[QgsVectorLayer, LayerPart]
 class OpenLayer:
     """`count` is how many features there should be, or negative if unknown.
 
-    `columns` are the fields that are read. Each `..._column` is an index into them, or -1 for none.
+    `columns` are the fields that are read. `name_column` is an index into them, or -1 for none.
+    `amount_columns` has the index of each field of amounts that the layer has, by its option's key.
     `column_texts` has the text of the columns of amounts beyond a selection too.
     `other_layers` is a note on what else the file holds, or empty.
     """
@@ -50,10 +51,8 @@ class OpenLayer:
     count: int
     is_selection: bool
     columns: tuple[Column, ...]
-    weight_column: int
-    population_column: int
     name_column: int
-    capacity_column: int
+    amount_columns: dict[str, int]
     column_texts: dict[int, Iterable[Any]]
     file: LayerFile | None
     unread_rows: int
@@ -74,19 +73,16 @@ def open_layer(
     *,
     selected_only: bool = False,
     has_attributes: bool = True,
-    weight_field: str = "",
-    population_field: str = "",
     name_field: str = "",
-    capacity_field: str = "",
+    **amount_fields: str,
 ) -> OpenLayer:
     """The features as the user sees them: filtered, and with unsaved edits."""
     layer = layer_of(source)
     _require_geometry(layer)
     fields = layer.fields()
-    weight, population, name, capacity = (
-        fields.lookupField(wanted) if wanted else -1
-        for wanted in (weight_field, population_field, name_field, capacity_field)
-    )
+    amounts = {
+        key: at for key, name in amount_fields.items() if name and (at := fields.lookupField(name)) >= 0
+    }
     request = QgsFeatureRequest() if has_attributes else QgsFeatureRequest().setNoAttributes()
     if isinstance(source, LayerPart):
         features = unchecked_features(source, request)
@@ -97,8 +93,7 @@ def open_layer(
         features = partial(QgsVectorLayerFeatureSource(layer).getFeatures, request)
         count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
     is_part = selected_only or isinstance(source, LayerPart)
-    amounts = weight, population, capacity
-    texts = [column for column in amounts if column >= 0 and not fields.at(column).isNumeric()]
+    texts = [column for column in amounts.values() if not fields.at(column).isNumeric()]
     return OpenLayer(
         name=name_of(layer),
         # QGIS calls a layer of geometry collections not spatial, and gives it no CRS unless the user does.
@@ -107,10 +102,8 @@ def open_layer(
         count=count,
         is_selection=selected_only,
         columns=columns_of(fields) if has_attributes else (),
-        weight_column=weight,
-        population_column=population,
-        name_column=name,
-        capacity_column=capacity,
+        name_column=fields.lookupField(name_field) if name_field else -1,
+        amount_columns=amounts,
         column_texts={column: layer.uniqueValues(column) for column in texts if is_part},
         file=file_of(layer, is_part),
         unread_rows=0 if is_part else unread_rows(layer),

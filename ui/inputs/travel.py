@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...pcenter_core import Matrix, Roads
-from ...pcenter_core.arrays import Floats
 from ..units import COSTS, LENGTH, CostUnit
+
+if TYPE_CHECKING:
+    from ...pcenter_core import Matrix, Roads
+    from ...pcenter_core.arrays import Floats
 
 STRAIGHT, ROADS, MATRIX = "straight", "roads", "matrix"
 
@@ -40,6 +42,6 @@ class Travel:
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> Travel:
-        if stored["kind"] not in (STRAIGHT, ROADS, MATRIX) or stored["cost"] not in COSTS:
+        if stored["cost"] not in COSTS:
             raise ValueError("travel")
-        return Travel(stored["kind"], stored["cost"], tuple(map(str, stored["assumptions"])))
+        return Travel(str(stored["kind"]), stored["cost"], tuple(map(str, stored["assumptions"])))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -110,6 +111,18 @@ class Field(Kind):
 
     of: tuple[str, ...]
     in_use: bool = False
+
+
+@dataclass(frozen=True)
+class AmountField(Field):
+    """Its cells are numbers of 0 or more, and an empty one counts as `empty`.
+
+    Messages call such a number `noun`, and the refusal of a cell ends with `advice`.
+    """
+
+    noun: str = ""
+    empty: float = math.nan
+    advice: str = tr("Give a number of 0 or more without thousands separators, or nothing.")
 
 
 @dataclass(frozen=True)

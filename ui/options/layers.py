@@ -8,8 +8,8 @@ from typing import Any
 
 from ..compat import LINES, POINTS
 from ..translation import tr
-from .kinds import Extent, Field, Flag, Layer, Layers, Note
-from .option import Parameter, Settings, option
+from .kinds import AmountField, Extent, Field, Flag, Layer, Layers, Note
+from .option import Parameter, Settings, option, options_of
 from .question import has_no_standard, takes_capacity
 
 _SITES = ("candidates", "existing", "sites")
@@ -54,7 +54,12 @@ class DemandLayers:
 class DemandDetails:
     population_field: str = option(
         "",
-        Field(("demand",)),
+        AmountField(
+            ("demand",),
+            noun=tr("population"),
+            empty=0.0,
+            advice=tr("Give a number of 0 or more without thousands separators, or nothing for 0."),
+        ),
         tr("Population"),
         tr("How many people, calls or customers each feature holds. It sets the mean, shares and loads."),
         Parameter(
@@ -69,7 +74,15 @@ class DemandDetails:
     )
     weight_field: str = option(
         "",
-        Field(("demand",)),
+        AmountField(
+            ("demand",),
+            noun=tr("weight"),
+            empty=1.0,
+            advice=tr(
+                "Give a positive number without thousands separators, 0 to leave the feature out, or nothing "
+                "for a weight of 1."
+            ),
+        ),
         tr("Priority weight\n(multiplies distance)"),
         tr(
             "Not for population. A place of weight 2 must be twice as near. An empty value counts as 1, "
@@ -177,7 +190,7 @@ class SiteAmounts:
 
     capacity_field: str = option(
         "",
-        Field(("candidates", "existing")),
+        AmountField(("candidates", "existing"), noun=tr("capacity")),
         tr("Capacity field"),
         tr("Each candidate and existing site's own capacity. Where it is empty, the one above counts."),
         Parameter(
@@ -203,3 +216,9 @@ class SiteAmounts:
         when=lambda form: not (has_no_standard(form) or form.goal.seeks_share),
         hint=lambda _: tr("Only one of the three can be asked at a time."),
     )
+
+
+AMOUNT_FIELDS = {
+    one.key: one.kind for one in options_of(DemandDetails, SiteAmounts) if isinstance(one.kind, AmountField)
+}
+SITE_AMOUNT_LABELS = {one.key: one.label for one in options_of(SiteAmounts) if one.key in AMOUNT_FIELDS}

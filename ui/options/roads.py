@@ -162,7 +162,12 @@ class RoadSettings:
         Choice(SPEED_UNIT_TITLES),
         tr("Speed unit"),
         tr("Of the speed field and the typed speeds. Automatic is km/h, unless the field's name says mph."),
-        Parameter("SPEED_UNIT", tr("Unit of the speeds"), advanced=True),
+        Parameter(
+            "SPEED_UNIT",
+            tr("Unit of the speeds"),
+            tr("Of the field and the typed speeds. Automatic is km/h, unless the field's name says mph."),
+            advanced=True,
+        ),
         when=lambda form: form["is_fastest"],
     )
     class_speeds: str = option(

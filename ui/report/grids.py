@@ -6,9 +6,12 @@ from ..answers.answer import Answer
 from ..goals import goal_of
 from ..goals.tradeoff import Curve
 from ..inputs.request import source_labels
+from ..options.kinds import Cost, Kind, Percent
+from ..options.option import options_of
+from ..options.question import Standards
 from ..outputs import summary
 from ..translation import tr
-from ..units import format_number, format_percent
+from ..units import NEAREST, format_number, format_percent
 
 # The first row holds the headings.
 Grid = list[list[str]]
@@ -21,18 +24,21 @@ def input_rows(answer: Answer) -> list[tuple[str, str]]:
     question = answer.question
     if question.reach is not None:
         rows.append((tr("Reach"), answer.reach_text))
-    if question.share < 1:
-        rows.append((tr("Share to reach"), answer.share_text))
-    if question.backups:
-        rows.append((tr("Backups"), str(question.backups)))
-    if question.capacity is not None:
-        rows.append((tr("Capacity of a site"), format_number(question.capacity, 7)))
+    for option in options_of(Standards):
+        if (value := getattr(question, option.field)) != option.default:
+            rows.append((option.label, _standard_text(answer, option.kind, value)))
     if goal_of(question).has_gap:
         rows.append((tr("Acceptable error"), format_percent(question.gap, 4)))
     if goal_of(question).builds:
         rows.append((tr("Time limit"), tr("{} s").format(format_number(question.time_limit))))
         rows.append((tr("Seed"), str(question.seed)))
     return rows
+
+
+def _standard_text(answer: Answer, kind: Kind, value: float) -> str:
+    if isinstance(kind, Percent):
+        return format_percent(value, 6, NEAREST)
+    return answer.unit.format(value, digits=7) if isinstance(kind, Cost) else format_number(value, 7)
 
 
 def figure_grid(answer: Answer) -> Grid:

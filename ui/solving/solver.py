@@ -19,7 +19,7 @@ from ..inputs.features import feature_label
 from ..inputs.request import Inputs
 from ..options.question import Question
 from ..translation import tr
-from ..travel import way_of
+from ..travel import WAYS, way_of
 from .notes import answer_notes, with_input_notes
 from .standards import require_supported, standard_options
 
@@ -52,9 +52,10 @@ def answer_question(
 
 
 def read_answer(stored: dict[str, Any]) -> Answer:
-    """From what `Answer.to_dict` gave, if its goal is known."""
+    """From what `Answer.to_dict` gave, if its goal and its way of travel are known."""
     answer = Answer.from_dict(stored)
-    if answer.question.kind not in GOALS or goal_of(answer.question).builds != (answer.evaluation is None):
+    is_known = answer.question.kind in GOALS and answer.travel.kind in WAYS
+    if not is_known or goal_of(answer.question).builds != (answer.evaluation is None):
         raise damaged("settings")
     return answer
 

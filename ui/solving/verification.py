@@ -24,6 +24,7 @@ from ..geometry import crs_name, qgis_crs
 from ..goals import goal_of
 from ..inputs.reprojection import transformed
 from ..inputs.request import Inputs, source_labels
+from ..options.layers import SITE_AMOUNT_LABELS
 from ..translation import tr
 from ..travel import way_of
 from .by_hand import needs_search
@@ -35,7 +36,7 @@ _CONSTRAINTS = (
     "weight_field",
     "existing",
     "candidates",
-    "capacity_field",
+    *SITE_AMOUNT_LABELS,
     "inside_region",
     "allowed",
     "excluded",

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from ..inputs.travel import Travel
 from .matrix import ByTable
 from .roads import AlongRoads
 from .straight import Straight
 from .way import Way
-
-if TYPE_CHECKING:
-    from ..inputs.travel import Travel
 
 # In the order of the dock's list.
 WAYS = {way.id: way for way in (Straight(), AlongRoads(), ByTable())}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..inputs.travel import MATRIX
 from ..options.matrix import MatrixChoice
 from ..options.option import Settings, filled, options_of
 from ..translation import tr
@@ -11,7 +12,7 @@ from .way import Way
 
 
 class ByTable(Way):
-    id = "matrix"
+    id = MATRIX
     title = tr("a cost table")
     options = options_of(MatrixChoice)
     needs_layer = tr("{} applies only to a cost table. Give one as MATRIX, or leave it out.")

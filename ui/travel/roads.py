@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 from qgis.core import QgsProject
 
 from ..deferred import core
+from ..inputs.travel import ROADS
 from ..options.option import Settings, filled, options_of
 from ..options.outputs import sink
 from ..options.profiles import LEGACY, PROFILES, profile_titles
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class AlongRoads(Way):
-    id = "roads"
+    id = ROADS
     title = tr("along roads")
     options = options_of(RoadSettings)
     needs_layer = tr(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..deferred import core
+from ..inputs.travel import STRAIGHT
 from ..translation import tr
 from ..units import format_number
 from .way import Way
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Straight(Way):
-    id = "straight"
+    id = STRAIGHT
     title = tr("straight lines")
     is_continuous = True
 

@@ -39,9 +39,11 @@ class Way:
     # Whether a polygon of demand stands for the streets inside it.
     serves_streets: ClassVar[bool] = False
 
-    def layers(self, values: dict[str, Any]) -> TravelLayers | None:
+    def layers(self, values: dict[str, Any]) -> TravelLayers:
         """What reads the travel, from the values of its options."""
-        return None
+        from ..inputs.reader import TravelLayers
+
+        return TravelLayers()
 
     def cost(self, form: Settings) -> str:
         """What the travel will be measured in, as far as the dock can tell before reading it."""

@@ -73,7 +73,7 @@ class Given:
     def output_path(self, name: str) -> str:
         return self._as(self.algorithm.parameterAsFileOutput, name)
 
-    def _travel(self, recorded: Values) -> TravelLayers | None:
+    def _travel(self, recorded: Values) -> TravelLayers:
         chosen = []
         for way in (way for way in WAYS.values() if way.options):
             values = self.values(way.options)
@@ -85,7 +85,7 @@ class Given:
                     raise PCenterError(way.needs_layer.format(option.parameter.id))
         if len(chosen) > 1:
             raise PCenterError(tr("Travel is along ROADS or by a MATRIX, not both. Leave one of them out."))
-        return chosen[0] if chosen else None
+        return chosen[0] if chosen else TravelLayers()
 
     def _as(self, read: Callable[..., Any], name: str) -> Any:
         return read(self.parameters, name, self.context)

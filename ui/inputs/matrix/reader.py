@@ -15,7 +15,7 @@ from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ...units import LENGTH, NUMBER, TIME, TIME_UNITS, UNITS, converted
 from ..common_crs import CommonCrs
-from ..reader import InputLayers, TravelReader
+from ..reader import InputLayers, TravelLayers, TravelReader
 from ..request import Inputs
 from ..sources import Source
 from ..travel import MATRIX
@@ -29,7 +29,7 @@ from .travel import MatrixTravel, rows_by_place
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixLayers:
+class MatrixLayers(TravelLayers):
     table: Source | None
     choice: MatrixChoice
 

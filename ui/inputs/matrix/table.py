@@ -140,6 +140,7 @@ def unchecked_table(source: Source) -> OpenTable:
     is_ogr, is_part = layer.providerType() == "ogr", isinstance(source, LayerPart)
     path = path_of(layer) if layer.providerType() == DELIMITED_TEXT or layer.storageType() == "CSV" else None
     options = options_of(layer)
+    encoding = options.queryItemValue("encoding") or layer.dataProvider().encoding()
     is_changed = is_part or layer.subsetString() or layer.isModified()
     headings, numbers = [name.strip() for name in layer.fields().names()], layer.primaryKeyAttributes()
     return OpenTable(
@@ -149,6 +150,6 @@ def unchecked_table(source: Source) -> OpenTable:
         # A database may only estimate its count, and Processing ignores its own filter in it.
         layer.featureCount() if is_ogr and not is_part else -1,
         lambda: ((feature.id(), feature.attributes()) for feature in features()),
-        path and CsvFile(path, options.queryItemValue("encoding") or layer.dataProvider().encoding()),
+        None if path is None else CsvFile(path, encoding),
         not (is_changed or any(map(options.hasQueryItem, ("delimiter", "skipLines", "subset")))),
     )

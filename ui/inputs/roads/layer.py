@@ -23,6 +23,7 @@ from ...units import LENGTH, TIME, format_distance
 from ..common_crs import CommonCrs
 from ..features import LayerCopy, copy_layer
 from ..formats import path_of
+from ..reader import TravelLayers
 from ..request import Inputs
 from ..sources import OpenLayer, Source, layer_of, name_of, open_layer
 from ..travel import ROADS, Travel
@@ -52,7 +53,7 @@ class RoadTravel(Travel):
 
 
 @dataclass(frozen=True, eq=False)
-class RoadLayers:
+class RoadLayers(TravelLayers):
     source: Source | None
     settings: RoadSettings = field(default_factory=RoadSettings)
 
@@ -205,8 +206,7 @@ def _with_only(layer: LayerCopy, pieces: list[Piece]) -> LayerCopy:
         pieces=[replace(piece, features=(numbers[piece.features[0]],)) for piece in pieces],
         features=len(kept),
         attributes=replace(layer.attributes, rows=[layer.attributes.rows[index] for index in kept]),
-        weights=layer.weights and [layer.weights[index] for index in kept],
-        population=layer.population and [layer.population[index] for index in kept],
+        amounts={key: [amounts[index] for index in kept] for key, amounts in layer.amounts.items()},
     )
 
 
