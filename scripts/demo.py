@@ -64,7 +64,7 @@ def write_files(output: Path) -> None:
     from pcenter.ui.options import question
     from pcenter.ui.outputs import rows, summary
     from pcenter.ui.outputs.files import export
-    from pcenter.ui.report import map_image
+    from pcenter.ui.report import flat_map, map_image
     from pcenter.ui.solving import solver
 
     app = QgsApplication([], True)
@@ -82,7 +82,7 @@ def write_files(output: Path) -> None:
     output.mkdir(parents=True, exist_ok=True)
     package, image = output / "israel.gpkg", output / "israel.png"
     export.export_package(package, answer, drawing)
-    if not map_image.render_map(drawing, [countries], (900, 1300)).save(str(image)):
+    if not map_image.map_image(flat_map.flat_map(drawing), [countries], (900, 1300)).save(str(image)):
         raise OSError(f"Could not write {image}")
     print(
         f"Israel, {example.EXAMPLE_P} centers: {summary.headline(answer)}", *summary.details(answer), sep="\n"

@@ -199,9 +199,6 @@ class Answer:
             inputs = replace(inputs, crs=self.crs)
         return self.fingerprint == inputs.fingerprint or self.fingerprint == inputs.first_fingerprint
 
-    def showing(self, index: int) -> Answer:
-        return replace(self, shown=index)
-
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": _FORMAT,
@@ -270,16 +267,15 @@ def _figures(mean: float | None, percentiles: Floats | None, is_sampled: bool) -
 
 def _evaluation(stored: dict[str, Any]) -> Evaluation:
     x, y = stored["farthest"]
-    share, mean = stored["covered_share"], stored.get("mean_distance")
     loads, percentiles = stored.get("loads"), stored.get("percentiles")
     return Evaluation(
         float(stored["radius"]),
         float(stored["distance"]),
         (float(x), float(y)),
-        None if share is None else float(share),
+        _optional(stored["covered_share"]),
         np.array(stored["sites"], dtype=float).reshape(-1, 2),
         loads=None if loads is None else np.array(loads, dtype=float),
-        mean_distance=None if mean is None else float(mean),
+        mean_distance=_optional(stored.get("mean_distance")),
         percentiles=None if percentiles is None else np.array(percentiles, dtype=float).reshape(101),
         is_sampled=bool(stored.get("is_sampled")),
         closures=tuple(map(_closure, stored.get("closures", ()))),

@@ -100,6 +100,11 @@ class Inputs:
         return None if self.planar else self.crs
 
     @property
+    def sites(self) -> Floats:
+        """The candidates, and then the existing sites."""
+        return np.vstack([no_points(), *(xy for xy in (self.candidates, self.existing) if xy is not None)])
+
+    @property
     def capacities(self) -> Floats | None:
         return self.site_amounts.get("capacity_field")
 
@@ -120,9 +125,8 @@ class Inputs:
     def options(self) -> dict[str, Any]:
         """The keyword arguments that `solve`, `fewest`, `tradeoff` and `verify` share."""
         names = ("weights", "population", "existing", "allowed", "excluded", "candidates", "input_error")
-        sites = np.vstack([no_points(), *(xy for xy in (self.candidates, self.existing) if xy is not None)])
         options = {name: getattr(self, name) for name in names}
-        return {"crs": self.core_crs, "travel": self.travel.for_core(sites), **options}
+        return {"crs": self.core_crs, "travel": self.travel.for_core(self.sites), **options}
 
     @cached_property
     def fingerprint(self) -> str:

@@ -35,7 +35,7 @@ def tables_by_kind(
     geometries: Sequence[BaseGeometry],
     records: Sequence[Record],
 ) -> list[Table]:
-    """A table for each kind that occurs. That of the first of `kinds` bears the role's plain name."""
+    """A table for each kind of shape that occurs. The first has the role as its key; others add a suffix."""
     found: list[Table] = []
     for kind in MEASURES:
         shapes = (only(kind, geometry) for geometry in geometries)

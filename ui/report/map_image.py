@@ -15,10 +15,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF, QSize, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 
-from ..outputs.tables import Drawing
 from ..units import format_number
 from .backdrop import fitted
-from .flat_map import FlatMap, flat_map, legend_entries
+from .flat_map import FlatMap, legend_entries
 
 # Symbols keep their size on the page, which is taken to be this many inches wide.
 _PAGE_INCHES = 8.5
@@ -27,19 +26,10 @@ _KEY_PIXELS = 36
 _INK = "#37474f"
 
 
-def render_map(
-    drawing: Drawing,
-    backdrop: Sequence[QgsMapLayer] = (),
-    size: tuple[int, int] | None = None,
-    unit: str = "",
-) -> QImage:
-    """The layers that are visible at first, over `backdrop`, with a scale bar in the system of `unit`."""
-    return map_image(flat_map(drawing), backdrop, size, unit)
-
-
 def map_image(
     flat: FlatMap, backdrop: Sequence[QgsMapLayer], size: tuple[int, int] | None = None, unit: str = ""
 ) -> QImage:
+    """The layers over `backdrop`, with a scale bar in the system of `unit`."""
     extent = flat.extent
     size = size or (_WIDTH, round(_WIDTH * min(max(extent.height() / extent.width(), 0.5), 0.9)))
     settings = QgsMapSettings()

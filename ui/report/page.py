@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QImage
 from ..answers.answer import Answer
 from ..outputs import summary
 from ..outputs.files.drafts import draft_of, require_writable
-from ..outputs.grids.scenarios import Scenario, scenario_header, scenario_rows
+from ..outputs.grids.scenarios import Scenario, scenario_columns, scenario_rows
 from ..outputs.grids.sites import attribute_grid, site_table
 from ..outputs.grids.standards import closure_grid
 from ..outputs.tables import Drawing
@@ -81,7 +81,9 @@ def _page(
 ) -> str:
     *findings, measuring = summary.details(answer)
     inputs = "".join(f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in input_rows(answer))
-    compared = [scenario_header(), *scenario_rows(scenarios)] if len(scenarios) > 1 else []
+    compared = (
+        [[title for title, _ in scenario_columns()], *scenario_rows(scenarios)] if len(scenarios) > 1 else []
+    )
     body = [
         _tag("h1", heading.shown_title),
         _tag("p", heading.byline, "byline"),

@@ -26,7 +26,7 @@ _ACHIEVED = (
     *("centers", "radius", "distance", "farthest", "covered_share", "assigned", "distances"),
     *("loads", "capacities", "mean_distance", "percentiles", "is_sampled"),
 )
-# Finer than a radius is shown.
+# The gap to which a placement is measured. It is below the last digit that the dock shows.
 _MEASURING_GAP = 1e-4
 
 
@@ -56,7 +56,7 @@ def accepted(
         raise PCenterError(tr("This placement leaves the red demand without a way. Move a center back."))
     goal = goal_of(question)
     goal.require_met(solved, result)
-    # A bound holds under more pins than it was proven for, and not under fewer.
+    # A bound stays true when pins are added, but not when one is removed.
     if not set(solved.question.pinned) <= set(question.pinned):
         result = replace(result, lower_bound=0.0, witness=no_points(), witness_weights=np.empty(0))
         result = replace(result, **goal.no_bound)
@@ -102,7 +102,7 @@ def measured(
 def _with_all_pinned(
     inputs: Inputs, question: Question, centers: Floats, should_stop: Callable[[], bool] | None
 ) -> Result:
-    """The radius of a share and an assignment are searched for, even when no center is left to place."""
+    """Solves for p = 0 with the centers as existing sites, to find a share's radius or an assignment."""
     kind, reach = (
         (MostCovered.id, question.reach) if goal_of(question).seeks_share else (LeastRadius.id, None)
     )

@@ -23,7 +23,7 @@ from ..travel import WAYS, way_of
 from .notes import answer_notes, with_input_notes
 from .standards import require_supported, standard_options
 
-# Each closure is a measurement of its own, so beyond this many sites they come only with backups.
+# Each closure takes another measurement. With more sites than this, they are measured only for backups.
 _MOST_CLOSURES = 60
 
 
@@ -61,7 +61,7 @@ def read_answer(stored: dict[str, Any]) -> Answer:
 
 
 def claim_options(inputs: Inputs, question: Question) -> dict[str, Any]:
-    """The core's options on which an answer's truth depends, for the search and for its check alike."""
+    """The keywords that define the problem. The search and the verifier must be given the same ones."""
     return {**inputs.options(), **standard_options(inputs, question)}
 
 
@@ -72,7 +72,7 @@ def _searched(
     should_stop: Callable[[], bool] | None,
     start: Floats | None,
 ) -> Answer:
-    """To the core, any pins are existing sites."""
+    """Pinned centers are passed to the core as existing sites, and counted among the new ones again."""
     goal, began, fixed = goal_of(question), time.monotonic(), pins.pins_of(question)
     history: list[Moment] = []
     given, asked = inputs, question

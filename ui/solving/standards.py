@@ -20,7 +20,7 @@ from ..travel import way_of
 
 
 def standard_options(inputs: Inputs, question: Question) -> dict[str, Any]:
-    """The core's keyword arguments for those that are asked."""
+    """The core's keywords for the standards in use, with each site's own value where a field gives one."""
     options = question.standard_keywords()
     if inputs.capacities is not None:
         otherwise = math.inf if question.capacity is None else question.capacity
@@ -47,7 +47,7 @@ def require_supported(inputs: Inputs, question: Question) -> None:
 
 
 def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
-    """What is counted, where that may surprise."""
+    """Notes on what a share or a capacity counts, such as area where there is no population field."""
     has_capacity = "capacity" in standard_options(inputs, question)
     is_partial = goal_of(question).is_partial(question)
     if not (is_partial or has_capacity):

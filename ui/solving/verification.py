@@ -43,7 +43,7 @@ _CONSTRAINTS = (
 )
 # A result's figures that depend on the population.
 _OF_POPULATION = ("loads", "mean_distance", "percentiles", "existing_mean_distance", "existing_percentiles")
-# What a change of CRS, there and back, may move a point by.
+# How far a point may move when it is reprojected and back.
 _REPROJECTION_METRES = 0.01
 _LEAST_SECONDS = 0.001
 
@@ -159,14 +159,14 @@ def _check_pins(inputs: Inputs, answer: Answer, fixed: Floats) -> Check:
 
 
 def _with_chosen(inputs: Inputs, result: Result) -> Result:
-    """Around pins and by hand, centers are known by their place alone."""
+    """Finds each center's candidate by its place, since pinned and dragged results store no index."""
     if result.chosen is not None:
         return result
     return replace(result, chosen=candidates_at(inputs, result.centers, result.capacities))
 
 
 def _as_given(inputs: Inputs, answer: Answer) -> tuple[list[BaseGeometry], dict[str, Any]]:
-    """The demand and the verifier's options, with each limit on its own."""
+    """The demand and the verifier's options as the layers gave them, before any was cut or overlaid."""
     options = claim_options(inputs, answer.question)
     if (original := inputs.original) is None:
         return inputs.demand, options
@@ -187,7 +187,7 @@ def _as_given(inputs: Inputs, answer: Answer) -> tuple[list[BaseGeometry], dict[
 def _claims(
     demand: list[BaseGeometry], answer: Answer, needs_order: bool
 ) -> Iterator[tuple[str, Callable[..., Verdict]]]:
-    """Unless a matrix or a capacity `needs_order`, the candidates may be given again in any order."""
+    """Each check, with the prefix of its messages. Without `needs_order`, candidates may be in any order."""
     question = answer.question
     if answer.evaluation is not None:
         if answer.evaluation.radius == math.inf and not way_of(answer.travel).is_continuous:

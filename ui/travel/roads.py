@@ -46,7 +46,7 @@ class AlongRoads(Way):
             tr("The roads that the main network has no way to, which are left out."),
         ),
     )
-    caveat = tr("This rests on the assumptions stated, and leaves out any scraps of road.")
+    caveat = tr("This rests on the assumptions stated, and leaves out any disconnected roads.")
     serves_streets = True
 
     def layers(self, values: dict[str, Any]) -> RoadLayers:

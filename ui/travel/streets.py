@@ -39,7 +39,7 @@ class Streets:
         self._map = StreetMap(inputs.demand, roads, crs=inputs.core_crs, weights=inputs.weights)
         check_stop()
         farthest = answer.outcome.distance
-        if farthest == math.inf:  # the bands show the demand that has a way
+        if farthest == math.inf:  # the bands then end at the farthest demand that can be reached
             uncut = self._map.service(sites)
             farthest = max(
                 (one.end_cost for one in uncut.streets + uncut.connectors if one.site >= 0), default=0.0
@@ -52,7 +52,7 @@ class Streets:
         zones = []
         for site, length in enumerate(self._service.lengths.tolist()):
             check_stop()
-            shapes = [wkb.loads(_lines_wkb(streets[site]))] if streets[site] else []
+            shapes = [wkb.loads(lines_wkb([one.xy for one in streets[site]]))] if streets[site] else []
             shapes += (
                 [MultiPoint([connector.xy[-1].tolist() for connector in connectors[site]])]
                 if connectors[site]
@@ -73,9 +73,9 @@ class Streets:
         ]
 
     def _bands(self, sites: list[Record]) -> Table:
-        """A row for each site and band. For points alone, it has all streets as far as the farthest.
+        """A row for each site and band. If the demand is all points, the bands hold every street in range.
 
-        What a share leaves beyond the last band has no row.
+        Streets that a share leaves beyond the last band have no row.
         """
         stretches = self._service.streets
         if not stretches:
@@ -97,7 +97,7 @@ class Streets:
                 "distance": self._limits[number],
                 "length": self._metres(members),
             }
-            rows.append((_lines_wkb(members), values_of(_STREET_FIELDS, record)))
+            rows.append((lines_wkb([one.xy for one in members]), values_of(_STREET_FIELDS, record)))
         return Table(tables.STREETS, "MultiLineString", _STREET_FIELDS, rows)
 
     def _metres(self, stretches: list[Stretch]) -> float:
@@ -120,7 +120,7 @@ def band_limits(answer: Answer, farthest: float, is_partial: bool) -> list[float
     """Where each band ends: at round costs, at any reach, and last at the farthest."""
     reach = answer.question.reach
     if is_partial and reach is not None and not answer.weighted:
-        farthest = reach  # from where demand is drawn as left out
+        farthest = reach  # demand beyond it is drawn as uncovered
     if farthest == 0:
         return [farthest]
     size = answer.unit.axis(farthest)[0]
@@ -141,7 +141,3 @@ def _by_site(stretches: Sequence[Stretch]) -> dict[int, list[Stretch]]:
     for stretch in stretches:
         found[stretch.site].append(stretch)
     return found
-
-
-def _lines_wkb(stretches: Sequence[Stretch]) -> bytes:
-    return lines_wkb([stretch.xy for stretch in stretches])

@@ -1,5 +1,7 @@
 """Studies that no plane holds, from the layers to the check of their export."""
 
+from dataclasses import replace
+
 import pytest
 
 GLOBE = "POLYGON((-180 -90, 180 -90, 180 90, -180 90, -180 -90))"
@@ -20,8 +22,8 @@ def test_a_wide_study_is_covered_and_verifies(shape, p, role, run, make_layer, a
 def test_the_note_on_distant_parts_follows_the_placement_that_is_shown(read, ask, make_layer):
     towns = make_layer([*(f"POINT({lon} 45)" for lon in range(8)), "POINT(170 -40)"])
     answer, _ = ask(read(towns), kind="tradeoff", p_min=1, p_max=2)
-    assert answer.showing(0).all_notes == ()
-    (note,) = answer.showing(1).all_notes
+    assert replace(answer, shown=0).all_notes == ()
+    (note,) = replace(answer, shown=1).all_notes
     assert "longitude 170.0, latitude -40.0" in note
 
 

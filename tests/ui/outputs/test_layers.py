@@ -20,7 +20,8 @@ from pcenter.ui.outputs.layers.filling import fill_layer
 from pcenter.ui.outputs.layers.making import add_group, make_layers, memory_layer
 from pcenter.ui.outputs.summary import headline
 from pcenter.ui.outputs.tables import Drawing, Table
-from pcenter.ui.report.map_image import render_map
+from pcenter.ui.report.flat_map import flat_map
+from pcenter.ui.report.map_image import map_image
 
 
 def count_pixels(image, color):
@@ -82,7 +83,7 @@ def test_the_map_shows_each_kind_of_point_in_its_color(country, make_layer, read
     wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
     existing = make_layer("POINT(35.2 32.8)")
     inputs = read(country("Israel"), existing=existing, extra_points=[(36, 31)], extra_points_crs=wgs84)
-    image = render_map(ask(inputs, gap=0.1)[1])
+    image = map_image(flat_map(ask(inputs, gap=0.1)[1]), [])
     assert all(count_pixels(image, color) > 100 for color in (styles.NEW, styles.EXISTING, styles.EXTRA))
     assert count_pixels(image, styles.BOUND) == 0
 

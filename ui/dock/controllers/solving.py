@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple
 
 from qgis.core import QgsReferencedRectangle
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -31,8 +31,8 @@ from ..panels.results.result import ResultView
 from .context import Context
 from .progress import RunProgress, as_stopped
 
-# Takes the question, the centers to start from, the progress and `should_stop`.
-Search = Callable[[Question, Optional[Floats], RunProgress, Callable[[], bool]], Answer]
+# Takes the question, and `start`, `on_progress` and `should_stop` as keywords.
+Search = Callable[..., Answer]
 
 
 class RunOutput(NamedTuple):
@@ -99,14 +99,7 @@ class Solving(QObject):
 
     def solve(self, start: Floats | None = None) -> None:
         def solve(inputs: Inputs, question: Question) -> None:
-            def search(
-                asked: Question, first: Floats | None, progress: RunProgress, should_stop: Callable[[], bool]
-            ) -> Answer:
-                return answer_question(
-                    inputs, asked, on_progress=progress, should_stop=should_stop, start=first
-                )
-
-            self.run(inputs, question, search, start)
+            self.run(inputs, question, partial(answer_question, inputs), start)
             if inputs.has_wide_weights and not self._context.dock.form["population_field"]:
                 text = tr("Does the priority weight count people?")
                 self._context.messages.tell(text, [(tr("Use it as population"), self._use_as_population)])
@@ -136,7 +129,9 @@ class Solving(QObject):
 
             try:
                 first = earlier.start if start is None else start
-                found = search(earlier.open_question, first, progress, should_stop)
+                found = search(
+                    earlier.open_question, start=first, on_progress=progress, should_stop=should_stop
+                )
                 answer = earlier.improve(found)
             except OutOfReachError as error:
                 return RunOutput(inputs, None, draw_unreachable(inputs, error), error)
@@ -186,7 +181,7 @@ class Solving(QObject):
         """Another p of the trade-off."""
         answer = self._context.results.answer
         if answer is not None and index != answer.shown:
-            self._redraw(answer.showing(index))
+            self._redraw(replace(answer, shown=index))
 
     def refuse(self, error: Exception) -> None:
         if isinstance(error, StoppedError):

@@ -118,15 +118,13 @@ class Stepping(QObject):
         make_stepper = self._stepper_factory(inputs, question)
         reached: list[StepSnapshot] = []
 
-        def search(
-            _asked: Question, first: Floats | None, progress: RunProgress, should_stop: Callable[[], bool]
-        ) -> Answer:
+        def search(_asked: Question, on_progress: RunProgress, **keywords: Any) -> Answer:
             stepper = make_stepper()
             limits = {"gap": question.gap, "time_limit": question.time_limit}
-            result = stepper.finish(start=first, on_progress=progress, should_stop=should_stop, **limits)
-            progress.record(result)
+            result = stepper.finish(on_progress=on_progress, **limits, **keywords)
+            on_progress.record(result)
             reached.append(StepSnapshot.of(stepper, inputs, question))
-            return answer_from(inputs, question, result, progress.history)
+            return answer_from(inputs, question, result, on_progress.history)
 
         def show_snapshot() -> None:
             answer = self._context.results.answer
@@ -240,20 +238,14 @@ class Stepping(QObject):
         ground: dict[str, Any] = {"crs": inputs.core_crs, "input_error": inputs.input_error}
 
         def make_stepper() -> Stepper:
-            if snapshot is not None and snapshot.is_for(inputs, question):
-                return snapshot.stepper
+            shapes, p = inputs.merged.shapes, question.p
             if snapshot is not None:
-                return snapshot.stepper.changed(inputs.merged.shapes, question.p, **ground)
+                is_current = snapshot.is_for(inputs, question)
+                return snapshot.stepper if is_current else snapshot.stepper.changed(shapes, p, **ground)
             if stored is None:
-                return Stepper(
-                    inputs.merged.shapes, question.p, solver=question.solver, seed=question.seed, **ground
-                )
-            stepper = Stepper.from_dict(stored, inputs.merged.shapes, **ground)
-            return (
-                stepper
-                if stepper.p == question.p
-                else stepper.changed(inputs.merged.shapes, question.p, **ground)
-            )
+                return Stepper(shapes, p, solver=question.solver, seed=question.seed, **ground)
+            stepper = Stepper.from_dict(stored, shapes, **ground)
+            return stepper if stepper.p == p else stepper.changed(shapes, p, **ground)
 
         return make_stepper
 

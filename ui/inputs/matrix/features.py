@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry import Point
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.arrays import Floats, no_points
+from ....pcenter_core.arrays import Floats
 from ....pcenter_core.stopping import check_stop
 from ...options.matrix import MatrixChoice
 from ...translation import tr
@@ -47,8 +47,7 @@ def feature_ids(inputs: Inputs, choice: MatrixChoice) -> FeatureIds:
         field = choice.existing_id_field or choice.site_id_field
         existing = _ids(inputs.existing_features.attributes, field, inputs.sources["existing"])
     demand = _ids(inputs.attributes, choice.demand_id_field, demand_name(inputs), inputs.weights)
-    sites = candidates + existing
-    xy = np.vstack([no_points(), *(xy for xy in (inputs.candidates, inputs.existing) if xy is not None)])
+    sites, xy = candidates + existing, inputs.sites
     # An existing site may be among the candidates too.
     places = {(text, *at) for text, at in zip(sites, xy.tolist())}
     if shared := _repeated([text for text, *_ in places]):

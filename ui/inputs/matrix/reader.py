@@ -124,8 +124,7 @@ def _copied(table: OpenTable, layout: Long | Wide, fields: IdFields) -> Cells:
 
 
 def _require_few_pairs(inputs: Inputs) -> None:
-    sites = sum(len(xy) for xy in (inputs.candidates, inputs.existing) if xy is not None)
-    demand = len(inputs.demand)
+    sites, demand = len(inputs.sites), len(inputs.demand)
     if sites * demand > MAX_MATRIX_CELLS:
         raise PCenterError(
             tr(

@@ -35,10 +35,6 @@ def scenario_columns() -> list[tuple[str, str]]:
     ]
 
 
-def scenario_header() -> list[str]:
-    return [title for title, _ in scenario_columns()]
-
-
 def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
     return [[name, _sites(drawing), *_figures(answer)] for name, answer, drawing in scenarios]
 

@@ -1,4 +1,4 @@
-"""The rows of sites. Existing ones are numbered first, so that their numbers do not change with p."""
+"""The rows of sites."""
 
 from __future__ import annotations
 
@@ -19,15 +19,9 @@ from ..tables import Table
 from .standards import load_records, standard_fields, standard_records
 
 
-def sites_of(inputs: Inputs, answer: Answer) -> tuple[Floats, Floats]:
-    """The existing sites and the new centers."""
-    existing = no_points() if inputs.existing is None else inputs.existing
-    return existing, no_points() if answer.result is None else answer.result.centers
-
-
 def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> list[Record]:
     """In the order of their numbers, which is that of `zones`, if there are any."""
-    existing, _ = sites_of(inputs, answer)
+    existing = no_points() if inputs.existing is None else inputs.existing
     records = [
         _identified(position, tables.EXISTING_SITE, inputs.existing_features, index)
         for index, position in enumerate(positions(inputs, existing))
@@ -73,7 +67,7 @@ def site_fields(answer: Answer, kinds: list[str]) -> tuple[str, ...]:
 def site_tables(
     inputs: Inputs, answer: Answer, fields: tuple[str, ...], records: list[Record]
 ) -> list[Table]:
-    existing, new = sites_of(inputs, answer)
+    existing, new = np.split(answer.sites, [0 if inputs.existing is None else len(inputs.existing)])
     placed = fields[:3] + POSITION + fields[3:]
     return [
         _site_table(tables.CENTERS, new, placed, records[len(existing) :], inputs.candidate_features),
