@@ -63,7 +63,7 @@ def answer_view(answer: Answer) -> ResultView:
 
 def bracket_series(answer: Answer, bounds: list[Bounds], format_x: Callable[[float], str]) -> Series:
     goal = goal_of(answer.question)
-    axis, order = goal.axis(answer, bounds[-1].upper), -1 if goal.seeks_share else 1
+    axis, order = goal.axis(answer, bounds[-1].upper), -1 if goal.in_core.is_maximised else 1
     names, colors = axis.names[::order], (NEW, BOUND)[::order]
     return Series(bounds, names, format_x, axis.format, axis.size, axis.least_step, colors=colors)
 

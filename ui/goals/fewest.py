@@ -42,13 +42,9 @@ class Fewest(Goal):
     }
     has_gap = False
     witness = "p_witness"
-    no_bound: ClassVar = {"p_lower_bound": 0, "p_witness": None, "p_witness_weights": None}
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return [core.fewest(demand, required_reach(question), **keywords)]
-
-    def bracket(self, result: Result) -> tuple[int, int]:
-        return result.p, result.p_lower_bound or 0
 
     def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
         return sentences.count_centers(result.p), sentences.count_centers(result.p_lower_bound or 0)
@@ -72,7 +68,7 @@ class Fewest(Goal):
         return tr("How many centers bring all demand within {reach}?")
 
     def headline(self, answer: Answer) -> str:
-        count, bound = self.bracket(answer.shown_result)
+        count, bound = map(int, self.bracket(answer.shown_result))
         if count == 0:
             return tr("None: the existing sites suffice")
         centers = sentences.held_to(answer, sentences.new_centers(answer.shown_result, count))
@@ -83,7 +79,7 @@ class Fewest(Goal):
         return tr("{}; at least {} are needed").format(centers, sentences.count_centers(bound))
 
     def claims(self, answer: Answer) -> Iterator[str]:
-        count, bound = self.bracket(answer.shown_result)
+        count, bound = map(int, self.bracket(answer.shown_result))
         part, reach = tr("all demand"), answer.reach_text
         if answer.question.share < 1:
             part = tr("at least {} of the {}").format(answer.share_text, answer.share_noun)

@@ -18,6 +18,7 @@ from .sentences import held_to
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
+    from ...pcenter_core.model.goals.goal import Goal as CoreGoal
     from ..answers.answer import Answer
 
 OPTIONS = {one.key: one for one in options_of(Question, DemandLayers, DemandDetails, SiteLayers, SiteAmounts)}
@@ -66,7 +67,7 @@ class Goal:
     objective: ClassVar[str] = "least_radius"
     # Whether it places new centers. Otherwise it only measures the existing sites.
     builds: ClassVar[bool] = True
-    # Whether the reach is given and the covered share is the answer, so that larger is better.
+    # Whether the reach is given and the covered share is the answer.
     seeks_share: ClassVar[bool] = False
     # Whether it has a result for each p of a range.
     is_curve: ClassVar[bool] = False
@@ -75,8 +76,12 @@ class Goal:
     can_step: ClassVar[bool] = False
     # The field of a `Result` with the demand points that prove the bound.
     witness: ClassVar[str] = "witness"
-    # The fields of a `Result` that hold the goal's own bound, as they are when nothing is proven.
-    no_bound: ClassVar[dict[str, Any]] = {}
+
+    @property
+    def in_core(self) -> CoreGoal:
+        from ...pcenter_core.model.goals import GOALS
+
+        return GOALS[self.objective]
 
     def charting(self, measure: str) -> Goal:
         """A trade-off has a variant for each measure that it can chart."""
@@ -92,7 +97,8 @@ class Goal:
 
     def bracket(self, result: Result) -> tuple[float, float]:
         """The achieved value and the bound, the larger first."""
-        raise NotImplementedError
+        value, bound = self.in_core.value(result), self.in_core.bound(result)
+        return (bound, value) if self.in_core.is_maximised else (value, bound)
 
     def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
         """The achieved value and then the bound, each rounded so that it stays true."""

@@ -48,9 +48,6 @@ class LeastRadius(Goal):
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return [core.solve(demand, question.p, **keywords)]
 
-    def bracket(self, result: Result) -> tuple[float, float]:
-        return result.radius, result.lower_bound
-
     def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
         return answer.format_radius(result.radius), answer.format_bound(result.lower_bound)
 

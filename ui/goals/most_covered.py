@@ -44,13 +44,9 @@ class MostCovered(Goal):
         **outputs.DISTANCES,
     }
     objective, seeks_share = "most_covered", True
-    no_bound: ClassVar = {"share_upper_bound": 1.0}
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return [core.most_covered(demand, question.p, required_reach(question), **keywords)]
-
-    def bracket(self, result: Result) -> tuple[float, float]:
-        return result.share_upper_bound or 0.0, result.covered_share or 0.0
 
     def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
         bound, share = self.bracket(result)

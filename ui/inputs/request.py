@@ -22,8 +22,6 @@ from .travel import Travel
 # Every way from the plugin to the core passes this module.
 use_translator(tr)
 
-COVER, FEWEST, TRADEOFF, EVALUATE = "cover", "fewest", "tradeoff", "evaluate"
-MOST = "mostcovered"
 # Priorities are a few times each other. Weights this far apart are more likely counts of people.
 _WIDE_WEIGHTS = 100
 

@@ -94,7 +94,7 @@ def bounds_chart(answer: Answer) -> Chart | None:
 def _bracket_chart(answer: Answer, title: str, x_label: str, rows: Sequence[tuple[float, ...]]) -> Chart:
     """Each row is an x and a bracket."""
     goal = goal_of(answer.question)
-    axis, columns = goal.axis(answer, answer.outcome.radius), (2, 1) if goal.seeks_share else (1, 2)
+    axis, columns = goal.axis(answer, answer.outcome.radius), (2, 1) if goal.in_core.is_maximised else (1, 2)
     lines = [
         Line(name, color, [(row[0], row[column] / axis.size) for row in rows])
         for name, color, column in zip(axis.full_names, (colors.NEW, colors.BOUND), columns)

@@ -8,11 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats, no_points
+from ...pcenter_core.arrays import Floats
 from ...pcenter_core.run.pins import has_pins, unpinned, with_pinned
 from ..answers.allocation import allocation_of, coverage_of, order_on_map
 from ..answers.answer import BY_HAND, Answer
-from ..answers.pins import broken_limit, pins_of, with_pins
 from ..goals import goal_of
 from ..goals.least_radius import LeastRadius
 from ..goals.most_covered import MostCovered
@@ -20,6 +19,7 @@ from ..inputs.request import Inputs
 from ..options.question import Question
 from ..translation import tr
 from ..travel import way_of
+from .pins import broken_limit, pins_of, with_pins
 from .solver import answer_question
 
 _ACHIEVED = (
@@ -58,8 +58,7 @@ def accepted(
     goal.require_met(solved, result)
     # A bound stays true when pins are added, but not when one is removed.
     if not set(solved.question.pinned) <= set(question.pinned):
-        result = replace(result, lower_bound=0.0, witness=no_points(), witness_weights=np.empty(0))
-        result = replace(result, **goal.no_bound)
+        result = goal.in_core.with_proof(LeastRadius().in_core.with_proof(result, None), None)
     asked = replace(solved.question, pinned=question.pinned)
     return replace(solved, question=asked, results=(result,), shown=0, history=())
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 from ...pcenter_core import Result
 from ...pcenter_core.arrays import Floats
-from ...pcenter_core.model.goals import GOALS
 from ...pcenter_core.result import PROVEN, STOPPED
 from ...pcenter_core.run.merging import merged
 from ..answers.answer import Answer, Moment
 from ..goals import goal_of
 from ..inputs.request import Inputs
-from ..options.question import Question
+from ..options.option import options_of
+from ..options.question import Question, Search, Units
 
 # Settings that change neither what a placement achieves nor what none can beat. Any other one does.
-_NEUTRAL = ("p", "p_min", "p_max", "gap", "time_limit", "seed", "solver", "unit")
+_NEUTRAL = ("p", "p_min", "p_max", *(option.field for option in options_of(Search, Units)))
 
 
 class EarlierAnswer:
@@ -28,7 +28,7 @@ class EarlierAnswer:
     def __init__(
         self, inputs: Inputs, question: Question, earlier: Answer | None, doubted: bool = False
     ) -> None:
-        self._question, self._goal = question, GOALS[goal_of(question).objective]
+        self._question, self._goal = question, goal_of(question).in_core
         is_same = (
             earlier is not None
             and earlier.is_for(inputs)

@@ -11,7 +11,6 @@ from ...pcenter_core import OutOfReachError, PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.errors import feature_name
 from ...pcenter_core.run.pins import unpinned, with_pinned
-from ..answers import pins
 from ..answers.allocation import allocation_of, coverage_of
 from ..answers.answer import Answer, Evaluation, Moment, damaged
 from ..goals import GOALS, goal_of
@@ -20,6 +19,7 @@ from ..inputs.request import Inputs
 from ..options.question import Question
 from ..translation import tr
 from ..travel import WAYS, way_of
+from . import pins
 from .notes import answer_notes, with_input_notes
 from .standards import require_supported, standard_options
 

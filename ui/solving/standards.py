@@ -10,7 +10,6 @@ import numpy as np
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.engines.dispatch import conflict
-from ...pcenter_core.model.goals import GOALS
 from ...pcenter_core.model.rules import RULES
 from ..goals import goal_of
 from ..inputs.request import Inputs
@@ -32,7 +31,7 @@ def require_supported(inputs: Inputs, question: Question) -> None:
     """The core's refusals, in the words of the dock and of Processing."""
     if question.share <= 0:
         raise PCenterError(tr("The share to reach is 0. Give a percentage above 0, such as 90."))
-    asked, goal = standard_options(inputs, question), GOALS[goal_of(question).objective]
+    asked, goal = standard_options(inputs, question), goal_of(question).in_core
     names = {
         "most_covered": tr("The largest share within a reach"),
         "share": tr("A share below 100%"),

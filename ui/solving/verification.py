@@ -17,7 +17,6 @@ from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.run.pins import has_pins, without_pinned
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
-from ..answers import pins
 from ..answers.allocation import ANY_WAY, candidates_at
 from ..answers.answer import Answer
 from ..geometry import crs_name, qgis_crs
@@ -27,6 +26,7 @@ from ..inputs.request import Inputs, source_labels
 from ..options.layers import SITE_AMOUNT_LABELS
 from ..translation import tr
 from ..travel import way_of
+from . import pins
 from .by_hand import needs_search
 from .solver import claim_options
 

@@ -10,7 +10,6 @@ from qgis.core import QgsProcessingOutputLayerDefinition, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
 from pcenter.pcenter_core import PCenterError
-from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs.files.export import export_layer, export_package
 from pcenter.ui.outputs.files.record import read_package
 from pcenter.ui.outputs.layers import styles
@@ -85,7 +84,12 @@ def test_a_package_records_what_made_it(solved, tmp_path):
 
 @pytest.mark.parametrize(
     "question",
-    [{}, {"kind": FEWEST, "reach": 1.2}, {"kind": TRADEOFF, "p_max": 3}, {"kind": EVALUATE, "reach": 1}],
+    [
+        {},
+        {"kind": "fewest", "reach": 1.2},
+        {"kind": "tradeoff", "p_max": 3},
+        {"kind": "evaluate", "reach": 1},
+    ],
 )
 def test_a_package_reads_back_as_the_same_answer(question, strip, make_layer, read, ask, tmp_path):
     answer, drawing = ask(read(strip, existing=make_layer("POINT(0 0)", crs=None)), gap=0.05, **question)

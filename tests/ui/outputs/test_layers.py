@@ -14,7 +14,6 @@ from pcenter.ui.answers.answer import Answer
 from pcenter.ui.compat import FIELD_KINDS, kind_of
 from pcenter.ui.dock.controllers.example import EXAMPLE_P, example_layer
 from pcenter.ui.inputs.attributes import Column
-from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs.layers import styles
 from pcenter.ui.outputs.layers.filling import fill_layer
 from pcenter.ui.outputs.layers.making import add_group, make_layers, memory_layer
@@ -90,7 +89,12 @@ def test_the_map_shows_each_kind_of_point_in_its_color(country, make_layer, read
 
 @pytest.mark.parametrize(
     "question",
-    [{}, {"kind": FEWEST, "reach": 1.2}, {"kind": TRADEOFF, "p_max": 2}, {"kind": EVALUATE, "reach": 1}],
+    [
+        {},
+        {"kind": "fewest", "reach": 1.2},
+        {"kind": "tradeoff", "p_max": 2},
+        {"kind": "evaluate", "reach": 1},
+    ],
 )
 def test_answers_and_layers_survive_json(question, strip, make_layer, read, ask):
     answer, drawing = ask(read(strip, existing=make_layer("POINT(0 0)", crs=None)), gap=0.05, **question)

@@ -3,7 +3,6 @@ import pytest
 
 from pcenter.pcenter_core import Result
 from pcenter.ui.answers.answer import Answer, Evaluation
-from pcenter.ui.inputs.request import EVALUATE, FEWEST
 from pcenter.ui.options.question import Question
 from pcenter.ui.outputs import summary
 
@@ -59,12 +58,12 @@ def test_weighted_and_plain_distance_stay_apart():
     ],
 )
 def test_how_many(p, bound, headline):
-    assert summary.headline(answer(Question(FEWEST, reach=70000.0), p=p, p_lower_bound=bound)).endswith(
+    assert summary.headline(answer(Question("fewest", reach=70000.0), p=p, p_lower_bound=bound)).endswith(
         headline
     )
 
 
 def test_nearly_all_is_not_told_as_all():
     evaluation = Evaluation(1500.0, 1500.0, (0, 0), 0.99999999, np.zeros((2, 2)))
-    told = Answer(Question(EVALUATE, reach=1499.0), evaluation=evaluation, planar=False)
+    told = Answer(Question("evaluate", reach=1499.0), evaluation=evaluation, planar=False)
     assert summary.headline(told) == "99.9% covered, 1.5 km at worst"

@@ -4,7 +4,6 @@ from qgis.core import QgsLayoutExporter, QgsLayoutItemLabel, QgsLayoutItemMap, Q
 from qgis.PyQt.QtCore import QSize
 
 from pcenter.pcenter_core import PCenterError
-from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import summary
 from pcenter.ui.outputs.files.record import read_package
 from pcenter.ui.outputs.summary import guarantee
@@ -111,7 +110,7 @@ def test_many_sites_go_on_further_pages_within_the_margins(project, make_layer, 
     places = [f"POINT({n % 12} {n // 12})" for n in range(120)]
     names = [f"Site {n} " + "with a very long name " * (n % 5) + "W" * 60 * (n == 7) for n in range(120)]
     sites = make_layer(places, crs=None, Name=names)
-    layout = add_layout(project, *ask(read(sites, existing=sites), kind=EVALUATE), Heading())
+    layout = add_layout(project, *ask(read(sites, existing=sites), kind="evaluate"), Heading())
     (table,) = layout.multiFrames()
     assert ["".join(row[1].split()) for row in cells(layout)] == ["".join(name.split()) for name in names]
     assert [frame.page() for frame in table.frames()] == list(range(1, layout.pageCollection().pageCount()))
@@ -143,7 +142,8 @@ def test_a_layout_reopens_whole_and_a_second_leaves_it_alone(suffix, project, so
 
 
 @pytest.mark.parametrize(
-    "question", [{"kind": FEWEST, "reach": 9}, {"kind": TRADEOFF, "p_max": 2}, {"kind": EVALUATE, "reach": 1}]
+    "question",
+    [{"kind": "fewest", "reach": 9}, {"kind": "tradeoff", "p_max": 2}, {"kind": "evaluate", "reach": 1}],
 )
 def test_every_question_prints_without_a_crs(question, project, strip, make_layer, read, ask, tmp_path):
     inputs = read(strip, existing=make_layer("POINT(0 0)", crs=None))

@@ -5,7 +5,6 @@ from html.parser import HTMLParser
 import pytest
 from qgis.PyQt.QtGui import QImage
 
-from pcenter.ui.inputs.request import EVALUATE, FEWEST, TRADEOFF
 from pcenter.ui.outputs import summary
 from pcenter.ui.outputs.grids.scenarios import Scenario
 from pcenter.ui.report.chart import share_chart
@@ -61,10 +60,10 @@ def test_names_stay_text(make_layer, read, ask, page):
 @pytest.mark.parametrize(
     ("question", "words"),
     [
-        ({"kind": FEWEST, "reach": 1.2}, "How many centers bring all demand within 1.2 map units?"),
-        ({"kind": FEWEST, "reach": 9}, "None: the existing sites suffice"),
-        ({"kind": TRADEOFF, "p_max": 3}, "What one more center buys"),
-        ({"kind": EVALUATE, "reach": 1}, "19.6% covered, 4.124 map units at worst"),
+        ({"kind": "fewest", "reach": 1.2}, "How many centers bring all demand within 1.2 map units?"),
+        ({"kind": "fewest", "reach": 9}, "None: the existing sites suffice"),
+        ({"kind": "tradeoff", "p_max": 3}, "What one more center buys"),
+        ({"kind": "evaluate", "reach": 1}, "19.6% covered, 4.124 map units at worst"),
     ],
 )
 def test_every_question_has_its_report(question, words, strip, make_layer, read, ask, page):

@@ -120,8 +120,8 @@ class Stepping(QObject):
 
         def search(_asked: Question, on_progress: RunProgress, **keywords: Any) -> Answer:
             stepper = make_stepper()
-            limits = {"gap": question.gap, "time_limit": question.time_limit}
-            result = stepper.finish(on_progress=on_progress, **limits, **keywords)
+            keywords.update(gap=question.gap, time_limit=question.time_limit)
+            result = stepper.finish(on_progress=on_progress, **keywords)
             on_progress.record(result)
             reached.append(StepSnapshot.of(stepper, inputs, question))
             return answer_from(inputs, question, result, on_progress.history)

@@ -10,10 +10,11 @@ from ...pcenter_core import PCenterError
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.verification.instance import Instance
 from ...pcenter_core.verification.verdict import RejectedError
-from ..inputs.request import COVER, MOST, TRADEOFF, Inputs, source_labels
+from ..answers.allocation import candidates_at
+from ..goals import goal_of
+from ..inputs.request import Inputs, source_labels
 from ..options.question import Question
 from ..translation import tr
-from .allocation import candidates_at
 
 # The roles behind each of the inputs' limits on where to build.
 _LIMITS = {"allowed": ("allowed", "inside_region"), "excluded": ("excluded",), "candidates": ("candidates",)}
@@ -43,8 +44,8 @@ def broken_limit(inputs: Inputs, centers: Floats) -> str:
 
 def require_room(inputs: Inputs, question: Question) -> None:
     """Refuses pins that the question cannot have."""
-    count = len(question.pinned)
-    most = {COVER: question.p, MOST: question.p, TRADEOFF: question.p_min}.get(question.kind, count)
+    goal, count = goal_of(question), len(question.pinned)
+    most = question.p_min if goal.is_curve else question.p if goal.in_core.takes_p else count
     if count > most:
         text = tr("{count} centers are pinned, and only {p} asked for. Ask for more, or unpin some.")
         raise PCenterError(text.format(count=count, p=most))
