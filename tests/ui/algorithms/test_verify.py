@@ -114,7 +114,8 @@ def test_the_demand_may_come_in_another_crs(run, make_layer, reprojected, packag
 
 
 def test_digitized_points_travel_with_the_export(run, project, country, package):
-    selection = InputLayers([country("Israel")], False, [(37, 31)], QgsCoordinateReferenceSystem("EPSG:4326"))
+    crs = QgsCoordinateReferenceSystem("EPSG:4326")
+    selection = InputLayers([country("Israel")], extra_points=[(37, 31)], extra_points_crs=crs)
     inputs = read_inputs(selection, project.transformContext())
     answer = answer_question(inputs, Question(p=2))
     export_package(package, answer, draw_answer(inputs, answer))

@@ -64,8 +64,8 @@ def test_the_dock_and_processing_ask_the_same_question(
     package = str(tmp_path / "out.gpkg")
     processing.run(f"pcenter:{goal}", {"INPUT": towns, "CANDIDATES": lots, "PACKAGE": package, **parameters})
     one, other = (answer.to_dict() for answer in (user.answer, read_package(package)[0]))
-    # The dock keeps the units that a reach was typed in, and offers a shorter range of p.
-    assert {**one["settings"], "unit": "", "p_max": 10} == other["settings"]
+    # The dock keeps the units that a reach was typed in, and has its own range of p for a trade-off.
+    assert {**one["settings"], "unit": "", "p_min": 1, "p_max": 10} == other["settings"]
     assert one["fingerprint"] == other["fingerprint"]
 
 

@@ -111,7 +111,7 @@ class Algorithm(QgsProcessingAlgorithm):
         accepted, message = super().checkParameterValues(parameters, context)
         if accepted or missing_message():
             return accepted, message
-        from .given import why_unopened
+        from .unopened import why_unopened
 
         refused = [
             parameters.get(definition.name())

@@ -1,8 +1,7 @@
-"""From an algorithm's parameters to the values of its options, or to why a layer does not open."""
+"""From an algorithm's parameters to the values of its options."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -11,8 +10,6 @@ from typing import Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingUtils,
-    QgsRasterLayer,
     QgsReferencedRectangle,
     QgsVectorLayer,
 )
@@ -20,9 +17,8 @@ from qgis.PyQt.QtCore import QLocale
 
 from ....pcenter_core import PCenterError
 from ...compat import is_null
-from ...inputs.formats import DELIMITED_TEXT
 from ...inputs.reader import InputLayers, TravelLayers
-from ...inputs.sources import LayerPart, Source, layer_of, why_unreadable
+from ...inputs.sources import LayerPart, Source, layer_of
 from ...options import kinds
 from ...options.option import Option, filled, options_of
 from ...report.heading import Heading
@@ -30,6 +26,7 @@ from ...translation import tr
 from ...travel import WAYS
 from ...units import CostUnit
 from .base import Algorithm, Values
+from .unopened import why_unopened
 
 _PLAIN = CostUnit()
 
@@ -142,33 +139,3 @@ class Given:
                 or tr("One of the further demand layers cannot be opened as a vector layer. Check its path.")
             )
         return vectors
-
-
-def why_unopened(value: Any, context: QgsProcessingContext) -> str:
-    """The cause and the way out, for a layer, an address or a list of them. Empty if none is known."""
-    if isinstance(value, list):
-        return next(filter(None, (why_unopened(member, context) for member in value)), "")
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.staticValue()
-    layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
-    if isinstance(layer, QgsRasterLayer):
-        return tr(
-            "'{}' is a raster, and a vector layer is needed. Run 'Raster pixels to points' on it, or "
-            "'Polygonize' for an area, and use the result."
-        ).format(layer.name())
-    if layer is not None or not isinstance(value, str):
-        return ""
-    provider, _, address = value.partition("://")
-    if provider == DELIMITED_TEXT:
-        return why_unreadable(QgsVectorLayer(address, "", provider))
-    path, _, options = value.partition("|")
-    if not os.path.isfile(path):
-        return ""
-    if options and QgsVectorLayer(path).isValid():
-        return tr("'{path}' has no layer that matches '{options}'. Check the layer's name.").format(
-            path=path, options=options
-        )
-    return tr(
-        "QGIS cannot open '{}' as a vector layer. Check that it is complete and, if it is text, that it is "
-        "well-formed and saved as UTF-8."
-    ).format(path)
