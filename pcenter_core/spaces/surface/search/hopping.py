@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ....arrays import Floats
+from ....arrays import Floats, no_points
 from ....geometry.sampling import sample_inside, sample_outline
 from ...space import Placement
-from ...starts import grow
+from ...starts import first_placement, grow
 from .descent import Descent
 from .disturbing import disturbed
 from .step import soften
@@ -25,6 +25,10 @@ _REPAIR_STEPS = 5
 _POINTS_MARGIN = 0.01
 # The walk accepts a worse placement by a random margin, whose mean is this divided by p + 10.
 _TEMPERATURE = 0.25
+# With backups, every other fresh start repeats a placement without them, after so many more hops on that.
+_SINGLE_HOPS = 3
+# Centers at one place would move as one, so they are mostly set this fraction of the radius apart.
+_PARTINGS = (0.0, 0.05, 0.3)
 
 
 class BasinHopping(Descent):
@@ -56,6 +60,9 @@ class _Walk:
         self._hops = self._walk_hops = self._idle_hops = 0
         is_plain = not (self._space.backups or self._space.is_discrete)
         self._only_restarts = is_plain and p >= descent.least_p_for_restarts
+        self._single: _Walk | None = None
+        self._scale = 0.0
+        self._single_best: list[Placement] = []
         self._begin_walk(_WALKING_SOFTNESS)
 
     def hop(self, best: Placement) -> None:
@@ -68,7 +75,8 @@ class _Walk:
         if self._hops == 1:
             centers = best.centers
         elif self._current is None or self._only_restarts or self._walk_hops <= 3 + p / 8:
-            centers = self._fresh()
+            is_repeating = self._space.backups and p >= self._space.rank and self._walk_hops % 2 == 0
+            centers = self._repeated() if is_repeating else self._fresh()
         else:
             depth = self._softness * self._scale * len(self._current.centers)
             centers = disturbed(self._space, self._current, depth, self._rng)
@@ -83,7 +91,7 @@ class _Walk:
 
     def _begin_walk(self, softness: float) -> None:
         self._softness = softness
-        self._scale: float = 0.0
+        self._scale = 0.0
         self._current: Placement | None = None
         self._value: float = math.inf
         self._walk_best: float = math.inf
@@ -107,3 +115,20 @@ class _Walk:
         outline = self._space.points(sample_outline(self._space.demand, self._p, self._rng))
         points = np.vstack([self._inside, outline])
         return self._space.nearest_permitted(self._rng.permutation(points)[: 1 + self._p // 3, :2])
+
+    def _repeated(self) -> Floats:
+        """A placement for a part of the centers and no backups, once for each rank."""
+        space, found, p = self._space, self._single_best, self._p // self._space.rank
+        parting = self._rng.choice(_PARTINGS) if self._single else 0.0
+        if self._single is None:
+            single = space.with_sites(space.existing)
+            found.append(first_placement(single, no_points(), p))
+            self._single = _Walk(type(self._descent)(single, self._descent.clock, found.append), p, self._rng)
+        descent = self._single._descent
+        for _ in range(_SINGLE_HOPS):
+            self._single.hop(found[0])
+            found[:] = [min(found, key=lambda placement: placement.radius)]
+        self._descent.effort, descent.effort = self._descent.effort + descent.effort, 0.0
+        centers = np.tile(found[0].centers, (space.rank, 1))
+        moves = self._rng.normal(0, parting * found[0].radius / space.demand.heaviest, centers.shape)
+        return space.nearest_permitted(space.shifted(centers, moves))
