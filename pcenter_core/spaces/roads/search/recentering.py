@@ -20,6 +20,8 @@ _LAST_GAINS = 0.01
 _MOST_ROUNDS = 12
 # A round often fails because its moves raise new peaks. The next round includes those, and may gain.
 _FRUITLESS_ROUNDS = 2
+# The best placements then settle by moves of at most this fraction of the radius, which raise no new peaks.
+_SETTLING_FRACTION = 0.01
 # A center is placed for so many of its zone's worst points, on the edges that come nearest to serving them.
 _POINTS_PER_ZONE = 8
 _EDGES_TRIED = 12
@@ -53,7 +55,7 @@ class Recentering(LocalSearch):
 
     def repair(self, placement: Placement, cutoff: float) -> Placement:
         least = 0.0 if self.space.is_finite else cutoff * (1 - _LAST_GAINS)
-        return self._descend(placement) if least <= placement.radius < cutoff else placement
+        return self._settle(self._descend(placement)) if least <= placement.radius < cutoff else placement
 
     def explore(self, best: Placement, p: int, rng: np.random.Generator) -> None:
         """Searches among the hubs, and later gives the worst-served point a site and closes another."""
@@ -65,7 +67,7 @@ class Recentering(LocalSearch):
                 self._hubs.move(best)
                 return
             self._hubs, self._are_hubs_spent = None, True
-            self._descend(best)
+            self._settle(self._descend(best))
             return
         added = spare_sites(space, self.aims(best.peaks.worst_first())[:1], best.centers)[0]
         centers = np.vstack([added, rng.permutation(best.centers)])
@@ -120,7 +122,19 @@ class Recentering(LocalSearch):
                 self.keep(best := placement)
         return best
 
-    def _recentered(self, placement: Placement, known: Floats) -> Floats:
+    def _settle(self, best: Placement) -> Placement:
+        for _ in range(0 if self.space.has_candidates else _MOST_ROUNDS):
+            centers = self._recentered(best, best.peaks.points, _SETTLING_FRACTION)
+            if (
+                np.array_equal(centers, best.centers)
+                or (moved := self.measure(centers)).radius >= best.radius
+            ):
+                break
+            self.keep(best := moved)
+        return best
+
+    def _recentered(self, placement: Placement, known: Floats, max_move: float | None = None) -> Floats:
+        """With a `max_move`, no center moves further than that fraction of the radius."""
         space, centers = self.space, placement.centers.copy()
         sites = np.vstack([centers, space.existing])
         if space.backups:  # a point is in the zones of all the sites that count for it
@@ -131,13 +145,17 @@ class Recentering(LocalSearch):
             values = costs * known[:, 2]
         order = np.lexsort((-values, owners))
         order = order[expand(np.bincount(owners + 1))[1] < _POINTS_PER_ZONE]
-        is_tight = (owners >= 0) & (owners < len(centers)) & (values >= _TIGHT_ZONE * placement.radius)
+        least = (_TIGHT_ZONE if max_move is None else 1 - max_move) * placement.radius
+        is_tight = (owners >= 0) & (owners < len(centers)) & (values >= least)
         for center in np.unique(owners[is_tight]):
             self.clock.check()
             own = order[owners[order] == center]
             self.effort += len(own) * space.graph.search_effort(1 / len(centers)) / 2
             taken = centers if space.most_alike > 1 else centers[:0]
-            centers[center] = self._center_of(known[own], float(values[own[0]]), centers[center], taken)
+            points = known[own]
+            if max_move is not None:  # the present site is one more point, whose weight keeps the center near
+                points = np.vstack([points, [*centers[center], points[:, 2].max() / max_move]])
+            centers[center] = self._center_of(points, float(values[own[0]]), centers[center], taken)
         return centers
 
     def _center_of(self, points: Floats, radius: float, present: Floats, taken: Floats) -> Floats:
