@@ -4,6 +4,7 @@ from .covering import available_solvers
 from .errors import OutOfReachError, PCenterError, SolverError, StoppedError, TooWideError
 from .questions.evaluate import evaluate
 from .questions.fewest import fewest
+from .questions.least_mean import least_mean
 from .questions.most_covered import most_covered
 from .questions.solve import solve
 from .questions.tradeoff import tradeoff
@@ -30,6 +31,7 @@ __all__ = [
     "available_solvers",
     "evaluate",
     "fewest",
+    "least_mean",
     "most_covered",
     "solve",
     "tradeoff",

@@ -77,10 +77,10 @@ def clean_geometries(given: Any, name: str = "") -> tuple[list[BaseGeometry], li
     notes = []
     if empty:
         text = tr("Empty geometries skipped in the {0}: {1}.")
-        notes.append(Note(text.format(name, empty), "empty geometries"))
+        notes.append(Note(text.format(name, empty), "empty_geometries"))
     if repaired:
         text = tr("Invalid geometries repaired in the {0}, with no area lost: {1}.")
-        notes.append(Note(text.format(name, repaired), "repaired geometries"))
+        notes.append(Note(text.format(name, repaired), "repaired_geometries"))
     return cleaned, notes
 
 

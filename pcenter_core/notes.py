@@ -6,20 +6,20 @@ from .translation import tr
 
 # A warning means that the answer may not be the one that the caller meant.
 INFO, WARNING = "info", "warning"
-WEIGHTLESS, DISTANT = "weightless", "distant parts"
+WEIGHTLESS, DISTANT = "weightless", "distant_parts"
 _SEVERITIES = {
     "": INFO,
-    "empty geometries": INFO,
-    "repaired geometries": INFO,
+    "empty_geometries": INFO,
+    "repaired_geometries": INFO,
     WEIGHTLESS: INFO,
     DISTANT: WARNING,
-    "disconnected roads": INFO,
-    "roads that nearly meet": WARNING,
-    "demand without streets": WARNING,
-    "demand on through roads": INFO,
-    "demand on disconnected roads": WARNING,
-    "demand far from roads": WARNING,
-    "solver failed": WARNING,
+    "disconnected_roads": INFO,
+    "roads_that_nearly_meet": WARNING,
+    "demand_without_streets": WARNING,
+    "demand_on_through_roads": INFO,
+    "demand_on_disconnected_roads": WARNING,
+    "demand_far_from_roads": WARNING,
+    "solver_failed": WARNING,
 }
 
 

@@ -63,6 +63,9 @@ class Result:
 
     With a `share` below 1, and in `most_covered`, `radius` covers `covered_share` of the population. No
     placement of `most_covered` has more than `share_upper_bound`.
+
+    In `least_mean`, `mean_distance` is measured and rounded up, and no placement has less than
+    `mean_lower_bound`. With weights both are means of weight times distance. `radius` is the worst trip.
     """
 
     p: int
@@ -99,10 +102,13 @@ class Result:
     share: float | None = None
     covered_share: float | None = None
     share_upper_bound: float | None = None
+    mean_lower_bound: float | None = None
 
     @property
     def gap(self) -> float:
-        """Between the radius and its bound, as a ratio less 1. In `most_covered`, between the two shares."""
+        """Between the radius and its bound, as a ratio less 1. Other goals compare their own two figures."""
+        if self.mean_lower_bound is not None and self.mean_distance is not None:
+            return relative_gap(self.mean_distance, self.mean_lower_bound)
         if self.share_upper_bound is not None and self.covered_share is not None:
             return self.share_upper_bound - self.covered_share
         return relative_gap(self.radius, self.lower_bound)

@@ -18,6 +18,7 @@ from ..run.run import Run
 from ..run.scheduler import narrow
 from ..translation import tr
 from .prices.count import ShareCountEngine
+from .prices.least_mean import LeastMeanEngine
 from .prices.most_covered import MostCoveredEngine
 from .prices.radius import ShareRadiusEngine
 from .program.count import CapacityCountEngine
@@ -30,6 +31,7 @@ ENGINES: tuple[type[Engine[Any]], ...] = (
     RadiusEngine,
     CountEngine,
     MostCoveredEngine,
+    LeastMeanEngine,
     ShareRadiusEngine,
     ShareCountEngine,
     CapacityRadiusEngine,

@@ -101,11 +101,14 @@ class Finisher:
             order, notes = map_order(study.problem.frame, located.xy), study.notes(located)
             # A radius that covers only a share says nothing of the farthest demand.
             radius = plan.radius if result.covered_share is None else math.inf
+            allocation = self._allocator.allocate(located, radius, order)
+            # The goal's own figure is measured, where the allocation may only sample it.
+            allocation.pop(engine.goal.figure, None)
             result = replace(
                 result,
                 centers=located.xy[order],
                 chosen=None if located.chosen is None else located.chosen[order],
-                **self._allocator.allocate(located, radius, order),
+                **allocation,
                 **self._existing_figures,
             )
         return replace(

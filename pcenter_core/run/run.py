@@ -104,7 +104,7 @@ class Run:
         except Interrupted as interruption:
             return interruption.status
         except SolverError as error:
-            self.notes.append(Note(str(error), "solver failed"))
+            self.notes.append(Note(str(error), "solver_failed"))
             return SOLVER_FAILED
         finally:
             self.clock.deadline = deadline

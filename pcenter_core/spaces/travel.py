@@ -12,16 +12,22 @@ from ..translation import tr
 from .matrix.matrix import Matrix
 from .matrix.population import MatrixPopulation
 from .matrix.study import MatrixStudy
+from .matrix.trips import MatrixTrips
 from .plane.hexagons import HEXAGON_AREA
 from .plane.shares.population import PlanePopulation
 from .plane.study import PlaneStudy
+from .plane.trips import PlaneTrips
 from .population import Population
 from .roads.roads import Roads
 from .roads.shares.population import RoadPopulation
 from .roads.study import RoadStudy
+from .roads.trips import RoadTrips
 from .sphere.shares.population import SpherePopulation
 from .sphere.study import SphereStudy, is_on_the_map
 from .study import Study
+from .surface.study import SurfaceStudy
+from .surface.trips import SurfaceTrips
+from .trips import Trips
 
 # A question that is asked to be exact keeps a plane that loses no more than the Earth's flattening.
 _LOSS_FOR_EXACT = 0.0034
@@ -71,6 +77,24 @@ def study_of(
 def population_of(study: Study) -> Population:
     """For questions about a share of it."""
     return _POPULATIONS[type(study)](study)
+
+
+def trips_of(study: Study, part_count: int) -> Trips:
+    """For sums over the demand, which has about so many parts unless it is points."""
+    if isinstance(study, RoadStudy):
+        return RoadTrips(study, part_count)
+    if isinstance(study, MatrixStudy):
+        return MatrixTrips(study)
+    if isinstance(study, SurfaceStudy) and study.space.has_candidates:
+        return SurfaceTrips(study, part_count)
+    if isinstance(study, PlaneStudy):
+        return PlaneTrips(study, part_count)
+    raise TooWideError(
+        tr(
+            "The demand spans too much of the globe to place centers freely for the least mean. Give "
+            "candidate sites, or solve its parts separately."
+        )
+    )
 
 
 def _straight_study(problem: Problem, gap: float, purpose: Purpose) -> Study:

@@ -21,7 +21,7 @@ ROOMS = {
     "pcenter_core.spaces": ["pcenter_core.covering", "pcenter_core.model"],
     "pcenter_core.run": ["pcenter_core.spaces.travel"],
     "pcenter_core.engines.relaxation": ["pcenter_core.run"],
-    "pcenter_core.engines.prices": ["pcenter_core.run"],
+    "pcenter_core.engines.prices": ["pcenter_core.engines.relaxation"],
     "pcenter_core.spaces.surface": ["pcenter_core.spaces", "pcenter_core.drawing"],
     "pcenter_core.spaces.plane": ["pcenter_core.spaces.surface"],
     "pcenter_core.spaces.sphere": ["pcenter_core.spaces.plane"],

@@ -69,7 +69,7 @@ def pricings(
         paid_steps = paid_sizes / np.maximum(_STEP_RATIO * runs.reached(use_sizes), 1e-3)
         use_total, paid_total = np.zeros_like(uses), np.zeros_like(paid)
         for _ in range(_RESTART):
-            moved, level = _summing_to(p, uses + use_steps * runs.collected(paid), use_steps, level)
+            moved, level = summing_to(p, uses + use_steps * runs.collected(paid), use_steps, level)
             paid += paid_steps * (needs - runs.reached(2 * moved - uses))
             np.minimum(np.maximum(paid, 0, out=paid), most, out=paid)
             uses = moved
@@ -81,7 +81,7 @@ def pricings(
         yield prices, uses
 
 
-def _summing_to(p: int, uses: Floats, steps: Floats, level: float) -> tuple[Floats, float]:
+def summing_to(p: int, uses: Floats, steps: Floats, level: float) -> tuple[Floats, float]:
     """The uses lowered by their steps times one level, which Newton's method finds from the last."""
     for _ in range(8):
         lowered = np.maximum(uses - level * steps, 0)

@@ -11,12 +11,12 @@ from ...arrays import Floats, Ints, lengths, no_points
 from ...errors import SolverError
 from ...geodesy.distances import distances, in_space, ranked, travel
 from ...geodesy.frame import geodesics
+from ...geodesy.projection import Projection
 from ...geometry.distances import Sites, enclosing_circle
 from ...translation import tr
 from ..space import Peaks, Placement, Radii
 from ..surface.edges import GEODESIC_ERROR_METRES
 from .overlaps import deepest_arcs
-from .projection import Projection
 from .space import Plane
 
 # Each correction gains two digits or more, since the ellipsoid is within 1% of a sphere.

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...arrays import Floats
 from ...geodesy.distances import serving
+from ...geodesy.projection import Projection
 from ...geometry.distances import Sites
 from ..space import Placement
 from ..surface.halving import Bounds, Squares, narrowed
-from .projection import Projection
 from .space import Plane
 
 

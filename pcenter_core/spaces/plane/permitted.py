@@ -12,6 +12,7 @@ from ...arrays import Bools, Floats, lengths
 from ...errors import PCenterError, TooWideError
 from ...geodesy.discs import draw_circles
 from ...geodesy.longitudes import past_the_edge
+from ...geodesy.projection import Projection
 from ...geometry.paths import Paths
 from ...geometry.region import Region
 from ...geometry.shapes import polygons, vertices, x_range
@@ -19,7 +20,6 @@ from ...model.problem import Problem
 from ...translation import tr
 from ..surface.edges import EDGE_TOLERANCE, GEODESIC_ERROR_METRES, project_paths
 from ..surface.permitted import Permitted, less_excluded
-from .projection import Projection
 
 # The plane tears at the far side of the globe.
 _WIDEST_METRES = 15_000_000.0

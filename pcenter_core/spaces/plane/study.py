@@ -17,6 +17,7 @@ from ...clock import Clock
 from ...errors import TooWideError
 from ...geodesy.distances import distances
 from ...geodesy.longitudes import past_the_edge
+from ...geodesy.projection import Projection
 from ...geometry.distances import Sites
 from ...geometry.region import Region
 from ...limits import MAX_EXTENT_METRES
@@ -31,7 +32,6 @@ from .farthest import farthest_distances
 from .geodesic import GeodesicPeaks, GeodesicPoints
 from .ground_radius import ground_radius
 from .permitted import PermittedArea, require_restrictions_on_the_map
-from .projection import Projection
 from .space import Plane
 
 # Below these, measuring on the ground and moving centers there gain less than they cost.
@@ -99,7 +99,7 @@ class PlaneStudy(SurfaceStudy):
 
     def farthest_distances(self, located: Located) -> Floats:
         def apart(starts: Floats, ends: Floats) -> Floats:
-            return distances(self.problem.frame.geod, self._spots(starts), self._spots(ends))
+            return distances(self.problem.frame.geod, self.spots(starts), self.spots(ends))
 
         sites = Sites(np.unique(np.vstack([located.placement.centers, self.space.existing]), axis=0))
         stretch = self.projection.stretch(float(lengths(sites.xy).max(initial=self.extent)) * self.scale)
@@ -160,7 +160,7 @@ class PlaneStudy(SurfaceStudy):
         surely = sites.within(middles, np.maximum(reaches - slack, 0)).getnnz(axis=1) * (reaches > slack)
         return sites.within(middles, reaches * self._stretch(reach / self.unit) + slack), surely
 
-    def _spots(self, points: Floats) -> Floats:
+    def spots(self, points: Floats) -> Floats:
         uv = points[:, :2] * self.scale
         projection = self.projection
         return projection.unproject(uv) if projection.frame.geod is None else projection.to_lonlat(uv)

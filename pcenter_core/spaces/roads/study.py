@@ -227,13 +227,13 @@ def _notes(edges: Edges, problem: Problem) -> Iterator[Note]:
         text = text.format(len(idle))
         if problem.population is not None and (lost := problem.population[idle].sum()):
             text += " " + tr("No share or load counts their population of {:,.10g}.").format(lost)
-        yield Note(text, "demand without streets")
+        yield Note(text, "demand_without_streets")
     if len(on_through := xy[edges.is_through[edges.is_connector]]):
         text = tr(
             "Demand points that lie on a through road, such as a motorway or a tunnel, and are reached "
             "along it: {0:,}, the first at ({1:.9g}, {2:.9g}). Move any that do not belong there."
         )
-        yield Note(text.format(len(on_through), *on_through[0]), "demand on through roads")
+        yield Note(text.format(len(on_through), *on_through[0]), "demand_on_through_roads")
     if problem.frame.geod is None:
         return
     if len(cut_off := edges.network.on_left_out_roads(xy, metres, problem.frame)):
@@ -243,10 +243,10 @@ def _notes(edges: Edges, problem: Problem) -> Iterator[Note]:
             "{1:,.0f} m from it at ({2:.9g}, {3:.9g}). That way counts as a straight line, even over "
             "water. Connect their road, as by a ferry, or leave them out."
         )
-        yield Note(text.format(len(cut_off), metres[worst], *xy[worst]), "demand on disconnected roads")
+        yield Note(text.format(len(cut_off), metres[worst], *xy[worst]), "demand_on_disconnected_roads")
     if far := np.count_nonzero(metres > _LONG_CONNECTOR_METRES):
         text = tr(
             "Points more than {0:,.0f} m from the nearest street: {1:,}, the farthest {2:,.0f} m away at "
             "({3:.9g}, {4:.9g}). That way counts as a straight line, so check that the roads reach them."
         ).format(_LONG_CONNECTOR_METRES, far, metres.max(), *xy[metres.argmax()])
-        yield Note(text, "demand far from roads")
+        yield Note(text, "demand_far_from_roads")

@@ -177,7 +177,7 @@ class SphereStudy(SurfaceStudy):
         surely = np.diff(sites.within(middles, np.maximum(sure, 0)).indptr) * (sure > 0)
         return sites.within(middles, reaches / self.geod.b + slack), surely
 
-    def _spots(self, points: Floats) -> Floats:
+    def spots(self, points: Floats) -> Floats:
         return spots_at(self.geod, points)
 
     def _existing_sites(self, kept: Ints, backups: int) -> Floats:

@@ -52,7 +52,7 @@ class SurfaceStudy(Study):
         """Not finite where the CRS cannot show the site."""
 
     @abstractmethod
-    def _spots(self, points: Floats) -> Floats:
+    def spots(self, points: Floats) -> Floats:
         """As `geodesy.distances` takes them."""
 
     @abstractmethod
@@ -136,7 +136,7 @@ class SurfaceStudy(Study):
     def nearest_sites(self, located: Located, points: Floats) -> tuple[Ints, Floats]:
         frame, xy = self.problem.frame, np.vstack([located.xy, self.problem.existing])
         distinct = np.unique(xy, axis=0, return_index=True)[1]  # of sites at one place, the first serves
-        sites, away = nearest(frame.geod, spots_of(frame, xy[distinct]), self._spots(points))
+        sites, away = nearest(frame.geod, spots_of(frame, xy[distinct]), self.spots(points))
         return distinct[sites], away
 
     def covered_shares(self, geometries: Ints, reach: float) -> Floats:
@@ -152,7 +152,7 @@ class SurfaceStudy(Study):
     def is_reached(self, points: Floats, reach: float) -> Bools:
         problem = self.problem
         sites = spots_of(problem.frame, problem.existing)
-        away = serving(problem.frame.geod, sites, self._spots(points), problem.backups)
+        away = serving(problem.frame.geod, sites, self.spots(points), problem.backups)
         return away * points[:, 2] * self.weight_scale <= reach * TIE
 
     def sole_shares(self, reach: float) -> Floats:

@@ -133,7 +133,7 @@ def _near_misses_note(xy: Floats) -> Note:
         "{2:.9g}). If they should meet, give a tolerance of 1 m, which joins vertices. Where the other road "
         "has no vertex there, add one."
     )
-    return Note(text.format(len(xy), *xy[0]), "roads that nearly meet")
+    return Note(text.format(len(xy), *xy[0]), "roads_that_nearly_meet")
 
 
 def _disconnected_note(segments: Segments, is_disconnected: Bools) -> Note:
@@ -144,4 +144,4 @@ def _disconnected_note(segments: Segments, is_disconnected: Bools) -> Note:
         count_groups(segments, is_disconnected),
         100 * segments.lengths[is_disconnected].sum() / segments.lengths.sum(),
     )
-    return Note(text, "disconnected roads")
+    return Note(text, "disconnected_roads")

@@ -46,12 +46,12 @@ class RoadPopulation(Population):
                 tr("None of the population lives along the main road network. Check that the layers overlap.")
             )
         counts = amounts > 0
-        self._held = EdgeShares(held[counts], weights[counts], amounts[counts] / amounts.sum())
+        self.held = EdgeShares(held[counts], weights[counts], amounts[counts] / amounts.sum())
         self._is_connector = is_connector[counts]
         self.is_finite, self.longest_reach = bool(self._is_connector.all()), study.space.longest
-        connectors = self._held.edges[self._is_connector]
+        connectors = self.held.edges[self._is_connector]
         self._points = np.column_stack(
-            [connectors, edges.graph.lengths[connectors] / 2, self._held.weights[self._is_connector]]
+            [connectors, edges.graph.lengths[connectors] / 2, self.held.weights[self._is_connector]]
         )
         self._exact: Cells | None = None
         if self.is_finite and len(connectors) <= min(
@@ -59,7 +59,7 @@ class RoadPopulation(Population):
         ):
             x, y = study.demand_xy(self._points).T
             self._exact = _Points(
-                study, self._points, self._held.shares, {"x": x, "y": y, "weights": self._points[:, 2]}
+                study, self._points, self.held.shares, {"x": x, "y": y, "weights": self._points[:, 2]}
             )
 
     def share_within(self, located: Located, reach: float) -> float:
@@ -67,7 +67,7 @@ class RoadPopulation(Population):
 
     def reach_for(self, located: Located, share: float, clock: Clock) -> float:
         if self.is_finite:
-            return least_reach(self._services(located), self._held.shares, share)
+            return least_reach(self._services(located), self.held.shares, share)
         share_within, least = self._measurer(located), share - SHARE_ROUNDING / 2
         low, high = 0.0, min(located.placement.radius * TIE, self.longest_reach)
         if share_within(high) < least:
@@ -80,7 +80,7 @@ class RoadPopulation(Population):
         return high
 
     def cells(self, reach: float, level: int) -> Cells:
-        return self._exact or StreetCells(self.study, self._held, reach, level)
+        return self._exact or StreetCells(self.study, self.held, reach, level)
 
     def next_reach(self, reach: float) -> float:
         if reach >= self.longest_reach:
@@ -96,8 +96,8 @@ class RoadPopulation(Population):
     def _measurer(self, located: Located) -> Callable[[float], float]:
         """The share within any reach."""
         graph, services = self.study.edges.graph, self._services(located)
-        streets, weights, shares = (column[~self._is_connector] for column in self._held)
-        point_shares = self._held.shares[self._is_connector]
+        streets, weights, shares = (column[~self._is_connector] for column in self.held)
+        point_shares = self.held.shares[self._is_connector]
         if len(streets) == 0:
             return lambda reach: max(1 - float(point_shares[services > reach].sum()), 0.0)
         spans = self.study.space.served_by(self._sites(located)).spans(np.unique(streets))

@@ -1,4 +1,4 @@
-"""Small random road networks, and a brute force on them that fractions no code with the solver."""
+"""Small random road networks, and a brute force on them that shares no code with the solver."""
 
 import itertools
 from dataclasses import dataclass

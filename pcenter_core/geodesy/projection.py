@@ -8,12 +8,12 @@ import math
 import numpy as np
 from pyproj import Geod
 
-from ...arrays import Floats, copied_columns, lengths
-from ...errors import PCenterError
-from ...geodesy.frame import Frame, columns, geodesics
-from ...geodesy.longitudes import Longitudes
-from ...geometry.distances import enclosing_circle
-from ...translation import tr
+from ..arrays import Floats, copied_columns, lengths
+from ..errors import PCenterError
+from ..geometry.distances import enclosing_circle
+from ..translation import tr
+from .frame import Frame, columns, geodesics
+from .longitudes import Longitudes
 
 _CENTERING_SAMPLE = 4000
 

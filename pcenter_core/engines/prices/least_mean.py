@@ -1,0 +1,290 @@
+"""The least mean for p centers. Each round works on a pool of sites, and then surveys all for its bound."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import islice
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints, first_of_each
+from ...covering.median.prices import Solution, largest, pricings
+from ...covering.median.program import least_sum
+from ...covering.median.swaps import Swaps
+from ...covering.median.table import Table
+from ...errors import PCenterError
+from ...model.goals.goal import EXACT_GAP
+from ...model.goals.least_mean import LEAST_MEAN
+from ...model.model import Model
+from ...result import RUNNING, Result
+from ...run.bracket import Bracket
+from ...run.engine import Engine
+from ...run.run import Run
+from ...spaces.starts import first_placement, with_enough_sites
+from ...spaces.study import Located
+from ...spaces.surface.trips import MOST_PARTS
+from ...spaces.travel import Purpose, trips_of
+from ...spaces.trips import SUM_ROUNDING, Survey, Trips
+from ...translation import tr
+from ..relaxation.bracket import RadiusBracket
+from ..relaxation.radius_loop import RadiusLoop
+from .engine import counts_in_time
+
+# Cells lose about 2.4 over their number to a center, so with this many over the gap they leave two thirds.
+_PARTS_PER_CENTER, _LEAST_PARTS = 7.0, 2_000
+# The pool has so many sites for each center, and more while its table has fewer pairs than this.
+_POOL_PER_CENTER, _POOL_PAIRS = 6, 1_200_000
+# In one round a price may rise by this factor, and by this fraction of the median price.
+_PRICE_RISE, _LEAST_RISE = 1.25, 0.1
+_RUNS_PER_ROUND = 4
+# Swaps look at so many of the sites that collect most, for each center.
+_OPTIONS_PER_CENTER, _LEAST_OPTIONS = 4, 40
+_DRAWS_PER_ROUND = 4
+# A round is fruitless if it closes less than this fraction of the gap. After so many in a row the exact
+# solver takes over, if it can, and after so many more the run ends.
+_LEAST_GAIN, _ROUNDS_BEFORE_SOLVING, _ROUNDS_BEFORE_ENDING = 0.03, 3, 30
+# An exact solver takes hours and gigabytes on more pairs.
+_MOST_SOLVED_PAIRS = 300_000
+
+
+class Incumbent(NamedTuple):
+    located: Located
+    radius: float
+    mean_distance: float
+
+
+class LeastMeanEngine(Engine[Incumbent]):
+    """The bracket is in the caller's units, and its proof holds the prices."""
+
+    goal = LEAST_MEAN
+    bracket: Bracket[Incumbent, Floats | None]
+
+    def __init__(self, model: Model, run: Run, trips: Trips, p: int, start: Floats) -> None:
+        super().__init__(model, run, trips.study)
+        self._trips, self._rng = trips, np.random.default_rng([run.seed, p, 6])
+        first = self._measured(first_placement(self.study.space, start, p).centers)
+        self.bracket = Bracket(p, first, attrgetter("mean_distance"), 0.0, None)
+        self._pool, self._solution = self._rng.permutation(trips.sites), Solution(np.empty(0), np.empty(0))
+        self._pool_size = _POOL_PER_CENTER * p + _POOL_PAIRS * max(p, 1) // (3 * len(trips.parts.amounts))
+        self._fruitless = 0
+        # What the last plans that the search found really cost each part, where its table said less.
+        self._understated = np.zeros(len(trips.parts.amounts))
+
+    @classmethod
+    def start(cls, model: Model, run: Run) -> list[LeastMeanEngine]:
+        study = run.study(model.problem, math.inf, Purpose(is_share=True))
+        part_count = _PARTS_PER_CENTER * model.counts[-1] / max(run.gap, EXACT_GAP)
+        trips = trips_of(study, int(np.clip(part_count, _LEAST_PARTS, MOST_PARTS)))
+        if run.gap == 0 and not trips.is_exact:
+            raise PCenterError(
+                tr(
+                    "For the least mean, a gap of 0 needs demand of at most {:,} points, with candidate "
+                    "sites or along roads. Give a small gap such as 0.001."
+                ).format(MOST_PARTS)
+            )
+        centers, engines = run.starting_sites(study, model.counts[0]), []
+        for p in counts_in_time(model, run):
+            engines.append(cls(model, run, trips, p, centers))
+            centers = engines[-1].bracket.incumbent.located.placement.centers
+        return engines
+
+    def advance(self) -> None:
+        bracket = self.bracket
+        before = bracket.value - bracket.bound
+        with self.run.clock.interruptible():
+            if math.isinf(bracket.value):
+                self._find_a_way()
+            elif not self._is_closed:
+                self._round()
+        self._fruitless = (
+            0 if bracket.value - bracket.bound < (1 - _LEAST_GAIN) * before else self._fruitless + 1
+        )
+        self.is_over |= self._is_closed or self._fruitless >= _ROUNDS_BEFORE_ENDING
+
+    def plan(self) -> Incumbent:
+        return self.bracket.incumbent
+
+    def measured_plan(self, interruption: str | None) -> Incumbent:
+        plan = self.bracket.incumbent
+        if math.isinf(plan.mean_distance):
+            self.study.require_answer(plan.located.placement, 0.0, self.bracket.p)
+        return plan._replace(radius=self.study.true_radius(plan.located.placement)[0])
+
+    def stated(self, result: Result, plan: Incumbent) -> Result:
+        study, placement, prices = self.study, plan.located.placement, self.bracket.proof
+        result = self.goal.with_bound(replace(result, mean_distance=plan.mean_distance), self.bracket.bound)
+        if result.status == RUNNING:
+            return result
+        return replace(
+            result,
+            distance=study.plain_distance(placement, plan.radius),
+            farthest=study.demand_xy(placement.farthest),
+            certificate=None if prices is None else {"bound": {"mean_prices": self._trips.evidence(prices)}},
+        )
+
+    def is_proven(self, result: Result) -> bool:
+        return self._is_closed or super().is_proven(result)
+
+    @property
+    def _is_closed(self) -> bool:
+        value, bound, trips = self.bracket.value, self.bracket.bound, self._trips
+        rounding = 4 * trips.error * (trips.is_exact and self.model.problem.input_error == 0)
+        return value <= bound * (1 + max(self.run.gap, EXACT_GAP)) + rounding
+
+    def _measured(self, centers: Floats) -> Incumbent:
+        study = self.study
+        located = study.locate(study.space.measure(centers, floor=0.9))
+        return Incumbent(located, study.quick_radius(located.placement), self._trips.mean(located))
+
+    def _find_a_way(self) -> None:
+        """To give all the demand a way to some site is a covering problem, which the relaxation decides."""
+        study, run, p = self.study, self.run, self.bracket.p
+        radius = RadiusBracket(study.space, p, self.bracket.incumbent.located.placement)
+        longest = study.bound_for(math.inf)
+        try:
+            loop = RadiusLoop(
+                radius, lambda value: longest if value > longest else 0.0, run.solver, run.clock, run.seed
+            )
+            loop.run()
+        finally:
+            self.bracket.offer(self._measured(radius.incumbent.centers))
+        if math.isinf(self.bracket.value):
+            study.require_answer(radius.incumbent, radius.bound, p)
+
+    def _round(self) -> None:
+        trips, bracket, p = self._trips, self.bracket, self.bracket.p
+        is_first, centers = len(self._solution.prices) == 0, bracket.incumbent.located.placement.centers
+        if is_first and p:
+            # The first centers were placed for the worst trip, and would give poor first prices.
+            sample = _distinct(centers, self._pool[: _OPTIONS_PER_CENTER * p + 4 * _LEAST_OPTIONS])
+            limits = 1.05 * self._two_nearest(centers)[2]
+            swaps = self._swaps(trips.table(sample, limits), limits)
+            found = swaps.descended(np.arange(len(_distinct(centers))), np.arange(len(sample)), p)
+            self._offer(sample[found], limits)
+            centers = bracket.incumbent.located.placement.centers
+        owners, first, second = self._two_nearest(centers)
+        prices = (
+            _first_prices(trips.parts.amounts, owners, first, second) if is_first else self._solution.prices
+        )
+        highest = np.maximum(_PRICE_RISE * prices + _LEAST_RISE * prices.mean(), second)
+        limits = np.maximum.reduce([trips.parts.reaches(highest), 1.05 * second, self._understated])
+        # The sites in use come first in the pool, so that their uses carry over.
+        used = centers if is_first else self._pool[: len(self._solution.uses)]
+        pool = _distinct(used, centers, self._pool[: self._pool_size])
+        uses = np.zeros(len(pool))
+        uses[: len(_distinct(used))] = 1 if is_first else self._solution.uses
+        table = trips.table(pool, limits)
+        base, collected = self._price(table, self._solution._replace(prices=prices, uses=uses), highest)
+        if p:
+            self._search(pool, table, limits, collected)
+
+        # While the pool's own gap is wide, a rough survey finds better sites as well as a fine one.
+        prices, pool_gap = (
+            self._solution.prices,
+            bracket.value - base + collected[largest(collected, p)].sum(),
+        )
+        tolerance = max(max(self.run.gap, EXACT_GAP) * bracket.value / 10, pool_gap / 5)
+        survey = trips.survey(prices, p, collected, tolerance) if p else Survey(0.0, pool, collected)
+        bracket.tighten(trips.true_bound(base - survey.most, prices, p), prices)
+        self._refill(pool, collected, survey)
+        if trips.is_exact and self._fruitless >= _ROUNDS_BEFORE_SOLVING and not self._is_closed:
+            self._solve(prices, base - survey.most, survey)
+
+    def _two_nearest(self, centers: Floats) -> tuple[Ints, Floats, Floats]:
+        sites = np.vstack([centers, self.study.space.existing])
+        first, prices = self._trips.nearest(sites), self._solution.prices
+        limits = 3 * np.maximum(first, prices if len(prices) else first.mean()) + 1e-300
+        return self._trips.table(sites, limits).two_nearest(limits)
+
+    def _swaps(self, table: Table, limits: Floats) -> Swaps:
+        fallback = self._trips.table(self.study.space.existing, limits).two_nearest(limits)[1]
+        return Swaps(table, self._trips.parts.amounts, fallback, self.run.clock)
+
+    def _price(self, table: Table, start: Solution, highest: Floats) -> tuple[float, Floats]:
+        """Takes the best prices of some runs. Returns their sum less what the existing sites collect, and
+        what each site of the table does."""
+        parts, p, reaches = self._trips.parts, self.bracket.p, self._trips.parts.reaches(highest)
+        table = table.where(table.costs < reaches[table.parts])
+        existing, found = self._trips.table(self.study.space.existing, reaches), []
+        for solution, collected in islice(
+            pricings(parts, table, existing, p, start, highest), _RUNS_PER_ROUND
+        ):
+            base = float(parts.amounts @ solution.prices - parts.collected(existing, solution.prices).sum())
+            found.append((base - collected[largest(collected, p)].sum(), base, solution, collected))
+        _, base, self._solution, collected = max(found, key=itemgetter(0))
+        return base, collected
+
+    def _search(self, pool: Floats, table: Table, limits: Floats, collected: Floats) -> None:
+        """Descends from draws of the sites in use, and crosses what that finds with the incumbent."""
+        swaps, uses, p = self._swaps(table, limits), self._solution.uses, self.bracket.p
+        centers = self.bracket.incumbent.located.placement.centers
+        chosen: Ints = np.flatnonzero(np.isin(pool @ [1, 1j], centers @ [1, 1j]))
+        best = chosen
+        options = np.union1d(
+            largest(collected, _OPTIONS_PER_CENTER * p + _LEAST_OPTIONS), np.flatnonzero(uses)
+        )
+        for draw in range(_DRAWS_PER_ROUND):
+            draws: Floats = self._rng.random(len(pool)) if draw else np.ones(len(pool))
+            odds = uses * draws + 1e-9 * collected / (collected.max() or 1)
+            better, worse = sorted([best, swaps.descended(largest(odds, p), options, p)], key=swaps.total)
+            best = min(better, swaps.crossed(better, worse), key=swaps.total)
+        if swaps.total(best) < swaps.total(chosen):
+            self._offer(pool[swaps.descended(best, np.arange(len(pool)), p)], limits)
+
+    def _offer(self, centers: Floats, limits: Floats) -> None:
+        trips = self._trips
+        costs = trips.nearest(np.vstack([centers, self.study.space.existing]))
+        self._understated = np.where(costs > limits, np.minimum(1.05 * costs, 4 * limits), self._understated)
+        self.bracket.offer(self._measured(trips.refined(centers)))
+
+    def _refill(self, pool: Floats, collected: Floats, survey: Survey) -> None:
+        """The pool keeps the sites in use and its better half, and draws others that collect much."""
+        uses = self._solution.uses
+        used, half = np.flatnonzero(uses), self._pool_size // 2
+        best = largest(survey.values, 4 * half)
+        ranks = np.argsort(np.argsort(-survey.values[best])) + 1
+        drawn = best[np.argsort(ranks * self._rng.exponential(size=len(best)))]
+        self._pool = _distinct(pool[used], pool[largest(collected, half)], survey.sites[drawn])
+        self._solution = self._solution._replace(uses=uses[used])
+
+    def _solve(self, prices: Floats, bound: float, survey: Survey) -> None:
+        """The prices rule most sites and pairs out of any better plan. The exact solver decides the rest."""
+        trips, bracket, p, existing = self._trips, self.bracket, self.bracket.p, self.study.space.existing
+        amounts, most = trips.parts.amounts, bracket.value / (1 + self.run.gap * (1 - 1e-3))
+        # To open a site costs the bound what it collects less than the last of the best p.
+        last = float(survey.values[largest(survey.values, p)].min())
+        spare = most - bound + EXACT_GAP * most - np.maximum(last - survey.values, 0)
+        rows: Ints = np.flatnonzero(spare >= 0)
+        if len(rows) * len(amounts) / p > 10 * _MOST_SOLVED_PAIRS:
+            return
+        limits = prices + spare.max(initial=0) / amounts
+        table = trips.table(survey.sites[rows], limits)
+        table = table.where(
+            (table.costs - prices[table.parts]) * amounts[table.parts] <= spare[rows][table.rows]
+        )
+        if len(table.costs) > _MOST_SOLVED_PAIRS:
+            return
+        owners, fallback, _ = trips.table(existing, limits).two_nearest(limits)
+        chosen = least_sum(
+            table, amounts, np.where(owners < 0, np.inf, fallback), p, most, self.run.solver, self.run.clock
+        )
+        if chosen is not None:
+            found = self._measured(with_enough_sites(self.study.space, survey.sites[rows[chosen]]))
+            bracket.offer(found)
+            most = min(most, found.mean_distance)
+        bracket.tighten(most * (1 - 10 * SUM_ROUNDING) - 2 * trips.error, prices)
+        self.is_over = True
+
+
+def _distinct(*lists: Floats) -> Floats:
+    sites = np.vstack(lists)
+    return sites[np.sort(first_of_each(sites))]
+
+
+def _first_prices(amounts: Floats, owners: Ints, first: Floats, second: Floats) -> Floats:
+    """Good prices are about the radius of a part's service area, and lie between its two least costs."""
+    means = np.bincount(owners + 1, amounts * first) / np.maximum(np.bincount(owners + 1, amounts), 1e-300)
+    return np.clip(np.where(means > 0, 1.3 * means, np.inf)[owners + 1], first, (first + second) / 2)

@@ -1,0 +1,24 @@
+"""The least mean distance of the population for p centers: the p-median problem."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import ClassVar
+
+from ...result import Result
+from ...translation import tr
+from .goal import Goal
+
+
+class LeastMean(Goal):
+    key, figure = "least_mean", "mean_distance"
+    proof_fields: ClassVar = {"mean_lower_bound": 0.0}
+
+    def name(self) -> str:
+        return tr("'least mean'")
+
+    def with_bound(self, result: Result, bound: float) -> Result:
+        return replace(result, mean_lower_bound=min(bound, self.value(result)))
+
+
+LEAST_MEAN = LeastMean()
