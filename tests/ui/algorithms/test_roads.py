@@ -132,7 +132,9 @@ def test_a_result_is_checked_under_its_own_profile(run, village, tmp_path):
         run("verify", RESULT=package, PROFILE=0, **given)
 
 
-@pytest.mark.parametrize("reach", [{"REACH": "2 min"}, {"REACH": 120}, {"REACH_MINUTES": 2}])
+@pytest.mark.parametrize(
+    "reach", [{"REACH": "2 min"}, {"REACH": 120}, {"REACH_MINUTES": 2}, {"REACH": "5 km", "REACH_MINUTES": 2}]
+)
 def test_a_reach_is_a_time(run, village, reach):
     found = run("fewest", INPUT=village, ROADS=village, STRATEGY=1, **reach)
     assert found["P"] == 3

@@ -46,11 +46,13 @@ class Given:
 
     def values(self, options: Iterable[Option], unit: CostUnit = _PLAIN) -> Values:
         """Of the options that were given, by their fields. A `Cost` is read in `unit`."""
-        return {
-            option.field: self._value(option.parameter.id, option.parameter.kind or option.kind, unit)
+        # Of two for one field, such as the reach and the reach in minutes, only the later is read.
+        given = {
+            option.field: (option.parameter.id, option.parameter.kind or option.kind)
             for option in options
             if option.parameter is not None and option.parameter.id in self
         }
+        return {field: self._value(name, kind, unit) for field, (name, kind) in given.items()}
 
     def input_layers(self, recorded: Values | None = None) -> InputLayers:
         """`recorded` has values for options of the travel that are not given."""
