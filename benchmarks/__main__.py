@@ -1,7 +1,7 @@
 """Runs the benchmark and writes its tables into docs/performance.md.
 
 Each result goes to the page as it comes. It is also kept in benchmarks/results, so that a run can resume.
-The standard selection samples each target, and takes about half an hour with --jobs 2.
+The standard selection samples each target, and takes about 40 minutes with --jobs 2.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from pathlib import Path
 from time import perf_counter
 
 from .cases import Case, Run
-from .inputs.shapes import DATA_FILES, is_available, load_records
+from .inputs.shapes import DATA_FILES, RADII, TOTALS, is_available, load_records
 from .page import read_tables, write_tables
 from .report import render, version_compared
 from .runner import CHECKOUT, Runner, checkout_of, library_digest
@@ -33,7 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if math.isfinite(options.limit):
         results /= f"limit-{options.limit:g}"
     runner = Runner(results, options.data and options.data.resolve(), options.earlier, options.limit)
-    selection = Selection(options.size, load_records(runner.data), options.against)
+    radii, totals = (load_records(runner.data, records) for records in (RADII, TOTALS))
+    selection = Selection(options.size, radii, options.against, totals)
     targets = {name: make(selection) for name, make in TARGETS.items()}
 
     names = [name for each in options.only for name in (GROUPS[each].targets if each in GROUPS else [each])]
@@ -136,7 +137,9 @@ def run_all(runner: Runner, cases: Sequence[Case], jobs: int, deadline: float) -
 def outcome(case: Case, run: Run) -> str:
     if run.error:
         return run.error
-    figures = [bracket(case, run) if case.method in (*BRACKETING, "earlier") else distance(case, run.radius)]
+    figures = [
+        bracket(case, run) if case.method in (*BRACKETING, "earlier") else distance(case, run.achieved)
+    ]
     figures += [seconds(run.seconds), megabytes(run)]
     return ", ".join(figures + [f"{run.verdict} in {seconds(run.check_seconds)}"] * bool(run.checks))
 

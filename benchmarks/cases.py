@@ -25,6 +25,7 @@ class Case:
     share: float = 1.0
     backups: int = 0
     verified: bool = False
+    is_least_mean: bool = False
 
     @property
     def is_most_covered(self) -> bool:
@@ -32,7 +33,7 @@ class Case:
 
     @property
     def is_plain(self) -> bool:
-        """Whether its radius is that of all demand, to the nearest site."""
+        """Whether its figure is that of all demand, to the nearest site."""
         return self.share == 1 and not self.backups and not self.is_most_covered
 
     @property
@@ -44,7 +45,7 @@ class Case:
 
 @dataclass
 class Run:
-    """`claimed` is the method's own figure for its centers, and `radius` is the judge's.
+    """`claimed` is the method's own radius or mean for its centers, and `achieved` is the judge's.
 
     Where the judge has no measure of its own, that is the claim, and the verifier's `checks` have the say.
     """
@@ -53,8 +54,10 @@ class Run:
     status: str = ""
     centers: list[list[float]] = field(default_factory=list)
     claimed: float = math.inf
-    radius: float = math.inf
+    achieved: float = math.inf
     lower_bound: float = 0.0
+    # For the least mean of points, the sum of their distances as the published records count it.
+    total: float = math.inf
     seconds: float = 0.0
     peak_bytes: int = 0
     # The longest that a request to stop could have waited.
@@ -79,4 +82,4 @@ class Run:
 
     @property
     def gap(self) -> float:
-        return max(self.radius / self.lower_bound - 1, 0.0) if self.lower_bound > 0 else math.inf
+        return max(self.achieved / self.lower_bound - 1, 0.0) if self.lower_bound > 0 else math.inf

@@ -1,4 +1,4 @@
-"""The true covering radius of any centers, by routes that share no code with the library."""
+"""The true covering radius or mean distance of any centers, by routes that share no code with the library."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from .inputs.shape import ON_A_SPHERE, SPHERE_RADIUS, Shape
 GROUND_PRECISION = 1e-8
 # Boxes never thin out around a pole, so a farthest point there is measured less finely, and from below.
 _MOST_BOXES = 300_000
+# Cells along the longer side of an area. The error of its mean falls with their square, to about 1e-5.
+_MEAN_CELLS = 1000
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 _WGS84 = Geod(ellps="WGS84")
 
@@ -27,6 +29,21 @@ def covering_radius(shape: Shape, centers: np.ndarray) -> float:
         return _ground_radius(shape.geometry, centers)
     corners = shapely.get_coordinates(service_zones(shape.geometry, centers))
     return float(KDTree(centers).query(corners)[0].max())
+
+
+def mean_distance(shape: Shape, centers: np.ndarray) -> float:
+    """Of points by their population, or over an area by the midpoint rule."""
+    if shapely.get_dimensions(shape.geometry) == 0:
+        points, people = shapely.get_coordinates(shape.geometry), shape.options.get("population")
+    else:
+        points, people = _cells(shape)
+    return float(np.average(_distances(shape, points, centers), weights=people))
+
+
+def total_distance(shape: Shape, centers: np.ndarray) -> float:
+    """Of points, as the published records count it: with candidates, each distance is rounded down."""
+    distances = _distances(shape, shapely.get_coordinates(shape.geometry), centers)
+    return float((np.floor(distances) if "candidates" in shape.options else distances).sum())
 
 
 def covered_share(shape: Shape, centers: np.ndarray, reach: float) -> float:
@@ -50,6 +67,30 @@ def service_zones(demand: shapely.Geometry, centers: np.ndarray) -> np.ndarray:
     owners = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
     cells = shapely.convex_hull(shapely.linestrings(diagram.vertices[np.concatenate(rings)], indices=owners))
     return shapely.intersection(cells, demand)
+
+
+def _cells(shape: Shape) -> tuple[np.ndarray, np.ndarray]:
+    """The centroids and the relative areas of the parts into which a fine grid cuts the demand."""
+    region = shape.geometry
+    shapely.prepare(region)
+    low, high = np.reshape(region.bounds, (2, 2))
+    side = (high - low).max() / _MEAN_CELLS
+    x, y = np.meshgrid(*(np.arange(start, end, side) for start, end in zip(low, high)))
+    cells = shapely.box(x, y, x + side, y + side)
+    cells = cells[shapely.intersects(region, cells)]
+    is_cut = ~shapely.contains(region, cells)
+    cells[is_cut] = shapely.intersection(cells[is_cut], region)
+    middles, areas = shapely.get_coordinates(shapely.centroid(cells)), shapely.area(cells)
+    if shape.crs is not None:
+        north = np.radians(middles[:, 1])
+        areas *= np.cos(north) / (1 - _WGS84.es * np.sin(north) ** 2) ** 2
+    return middles, areas
+
+
+def _distances(shape: Shape, points: np.ndarray, centers: np.ndarray) -> np.ndarray:
+    if shape.costs is not None:
+        return _least_costs(shape, centers)
+    return KDTree(centers).query(points)[0] if shape.crs is None else _ground_distances(points, centers)
 
 
 def _least_costs(shape: Shape, centers: np.ndarray) -> np.ndarray:

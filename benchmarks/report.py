@@ -21,7 +21,8 @@ from .targets.target import Line, Selection, Target, label, seconds
 MET, MISSED = "met", "**missed**"
 VERDICTS = {True: MET, False: MISSED, None: ""}
 # The verifier's checks of what a placement achieves. No figure counts without them.
-_ACHIEVED = ("centers", "radius", "share", "assignment", "loads")
+_ACHIEVED = ("centers", "radius", "mean", "share", "assignment", "loads")
+_PACKAGES = ("numpy", "scipy", "shapely", "pulp", "spopt", "kmedoids")
 _EVERY_RUN = "On every run of the library:"
 
 
@@ -141,7 +142,7 @@ def _summary(group: Group, sections: Sequence[Section]) -> list[str]:
 
 def _conditions(runs: Mapping[Case, Run], command: str, kept: int) -> str:
     models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "shapely", "pulp", "spopt"))
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
     revisions = len({run.library for case, run in runs.items() if case.method == "ours"})
     return (
         f"Measured by `{command}` on {os.cpu_count()} cores ({models[0]}) with "

@@ -20,13 +20,14 @@ from time import perf_counter
 
 import numpy as np
 import psutil
+import shapely
 
 from pcenter_core import Result
 from pcenter_core.verification import verify_result
 
 from .cases import Case, Run
 from .inputs.shapes import load_shape
-from .judge import covered_share, covering_radius
+from .judge import covered_share, covering_radius, mean_distance, total_distance
 from .methods.ours import options_of
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -77,12 +78,16 @@ class Runner:
 
     def _judge(self, case: Case, run: Run) -> None:
         shape, centers = load_shape(case.shape, self.data), np.array(run.centers)
-        if case.is_plain and shape.streets is None and "capacity" not in shape.options:
-            run.radius = covering_radius(shape, centers)
+        if case.is_least_mean and shape.streets is None:
+            run.achieved = mean_distance(shape, centers)
+            if shapely.get_dimensions(shape.geometry) == 0:
+                run.total = total_distance(shape, centers)
+        elif case.is_plain and shape.streets is None and "capacity" not in shape.options:
+            run.achieved = covering_radius(shape, centers)
         elif case.is_most_covered and shape.costs is not None:
-            run.radius, run.covered_share = case.reach, covered_share(shape, centers, case.reach)
+            run.achieved, run.covered_share = case.reach, covered_share(shape, centers, case.reach)
         elif case.verified:
-            run.radius = run.claimed
+            run.achieved = run.claimed
         for improvement in run.trace:
             improvement["radius"] = covering_radius(shape, np.array(improvement["centers"]))
         if run.result is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -69,8 +69,12 @@ SOURCES = {
     "(america|cesaro|holes)": Source(files.region, "{}", "", "benchmark_shapes.geojson"),
     "(Dublin)": Source(files.region, "{}", "km", "dublin_ohio.geojson"),
     "(Houston)": Source(files.region, "{}", "km", "houston.geojson"),
+    "(usa13509)-sites": Source(lambda path, _: files.point_set(path, True), "{}", "", "{}.csv"),
+    "(p654)": Source(lambda path, _: files.point_set(path, False), "{}", "", "tsplib/{}.csv"),
     "(pr439|pr1002|usa13509)": Source(lambda path, _: files.point_set(path, False), "{}", "", "{}.csv"),
-    "(u1060|u1817|pcb3038)": Source(lambda path, _: files.point_set(path, True), "{}", "", "tsplib/{}.csv"),
+    "(u1060|u1817|pcb3038|fl1400|rl5934)": Source(
+        lambda path, _: files.point_set(path, True), "{}", "", "tsplib/{}.csv"
+    ),
     "places": Source(lambda path: files.places(path, False), "7,343 towns", "km", "places.csv"),
     "places-sites": Source(
         lambda path: files.places(path, True), "7,343 towns from the largest", "km", "places.csv"
@@ -88,15 +92,28 @@ SOURCES = {
     "(.+)-plane": Source(lambda name: Shape(world.country(name).in_plane()), "{} in the plane"),
     "(.+)": Source(world.country, "{}"),
 }
-# Each file of published radii, and how a row gives the shape, p and the radius.
-RECORDS: dict[str, Callable[[dict[str, str]], tuple[str, str, str | float]]] = {
+# Files of published figures, and how a row of each gives the shape, p and the figure.
+Records = dict[str, Callable[[dict[str, str]], tuple[str, str, Any]]]
+RADII: Records = {
     "records.csv": lambda row: (row["shape"], row["p"], row["radius"]),
     "tsplib/best_known.csv": lambda row: (row["instance"], row["p"], row["radius"]),
     "pmed/optima.csv": lambda row: (row["instance"], row["p"], row["vertex_radius"]),
     "capacitated/optima.csv": lambda row: (row["file"].removesuffix(".txt"), row["p"], row["radius"]),
     "sphere.csv": lambda row: ("sphere", row["n"], SPHERE_RADIUS * np.radians(float(row["radius_degrees"]))),
 }
-DATA_FILES = [*RECORDS, *dict.fromkeys(source.file.format("*") for source in SOURCES.values() if source.file)]
+TOTALS: Records = {
+    "pmed/optima.csv": lambda row: (row["instance"], row["p"], row["median_total"]),
+    "tsplib/median.csv": lambda row: (
+        row["instance"].replace("usa13509", "usa13509-sites"),
+        row["p"],
+        row["best_total"],
+    ),
+    "tsplib/weber.csv": lambda row: (row["instance"], row["p"], row["best_total"]),
+}
+DATA_FILES = [
+    *(RADII | TOTALS),
+    *dict.fromkeys(source.file.format("*") for source in SOURCES.values() if source.file),
+]
 
 
 def is_available(name: str, data: Path | None) -> bool:
@@ -119,11 +136,11 @@ def unit_of(name: str) -> str:
     return _source(name)[0].unit
 
 
-def load_records(data: Path | None) -> dict[tuple[str, int], float]:
-    """The best published radius for each shape and p."""
-    found = {data / file: read for file, read in RECORDS.items() if data and (data / file).exists()}
+def load_records(data: Path | None, records: Records) -> dict[tuple[str, int], float]:
+    """The best published figure for each shape and p."""
+    found = {data / file: read for file, read in records.items() if data and (data / file).exists()}
     rows = (read(row) for path, read in found.items() for row in files.table(path))
-    return {(shape, int(p)): float(radius) for shape, p, radius in rows}
+    return {(shape, int(p)): float(figure) for shape, p, figure in rows}
 
 
 def _source(name: str) -> tuple[Source, tuple[str, ...]]:

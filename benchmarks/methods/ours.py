@@ -32,6 +32,7 @@ def answer(case: Case, shape: Shape) -> Run:
     last_asked = perf_counter()
     travel_seconds = last_asked - started
     question = "most_covered" if case.is_most_covered else "fewest" if case.reach else "solve"
+    question = "least_mean" if case.is_least_mean else question
     run.counts = {"travel_seconds": travel_seconds}
     try:
         result = getattr(pcenter_core, question)(
@@ -53,6 +54,8 @@ def answer(case: Case, shape: Shape) -> Run:
     keep(result)
     run.status, run.centers, run.lower_bound = result.status, result.centers.tolist(), result.lower_bound
     run.counts["p_lower_bound"] = result.p_lower_bound
+    if case.is_least_mean:
+        run.claimed, run.lower_bound = result.mean_distance, result.mean_lower_bound
     if case.is_most_covered:
         run.covered_share, run.share_upper_bound = result.covered_share, result.share_upper_bound
     run.result = result.to_dict() if case.verified else None
@@ -62,7 +65,7 @@ def answer(case: Case, shape: Shape) -> Run:
 def options_of(case: Case, shape: Shape) -> dict[str, Any]:
     """Only those that bear on the case, since an earlier library lacks some."""
     options = {"crs": shape.crs, **shape.options}
-    if case.share == 1 and not case.is_most_covered and "capacity" not in options:
+    if case.share == 1 and not (case.is_most_covered or case.is_least_mean or "capacity" in options):
         options.pop("population", None)
     if case.share < 1:
         options["share"] = case.share

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from . import control, globe, hundreds, placements, proofs, rivals, sizes, standards, travel
+from . import control, globe, hundreds, means, placements, proofs, rivals, sizes, standards, travel
 from .target import Selection, Target
 
 
@@ -32,6 +32,17 @@ GROUPS = {
         "Shares, backups and capacities",
         ("Answer", "Time"),
         {"shares": standards.shares, "backups": standards.backups, "capacities": standards.capacities},
+    ),
+    "mean": Group(
+        "The least mean",
+        ("Answer", "Time"),
+        {
+            "mean-regions": means.regions,
+            "mean-pmed": means.pmed,
+            "mean-points": means.point_sets,
+            "mean-spopt": means.against_spopt,
+            "mean-fasterpam": means.against_fasterpam,
+        },
     ),
     "globe": Group(
         "The globe",

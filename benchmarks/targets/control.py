@@ -81,16 +81,16 @@ def faults(runs: Mapping[Case, Run]) -> Iterator[tuple[Case, str]]:
             continue
         p = case.p or len(run.centers)
         rivals = [rival for other, rival in runs.items() if _standard(other) == _standard(case)]
-        best = min((rival.radius for rival in rivals if len(rival.centers) <= p), default=run.radius)
+        best = min((rival.achieved for rival in rivals if len(rival.centers) <= p), default=run.achieved)
         promised = min(run.claimed, case.reach or run.claimed)
         if len(run.centers) > p:
             yield case, f"placed {len(run.centers)} centers"
-        if run.radius > promised * (1 + ROUNDING):
-            yield case, f"promised {promised!r}, but the true radius is {run.radius!r}"
+        if run.achieved > promised * (1 + ROUNDING):
+            yield case, f"promised {promised!r}, but the judge measured {run.achieved!r}"
         if run.lower_bound > best * (1 + ROUNDING):
             yield case, f"gave the bound {run.lower_bound!r}, but {best!r} was reached"
 
 
 def _standard(case: Case) -> tuple[object, ...]:
-    """Radii compare between cases that agree in this."""
-    return case.shape, case.share, case.backups, case.is_most_covered
+    """Figures compare between cases that agree in this."""
+    return case.shape, case.share, case.backups, case.is_most_covered, case.is_least_mean

@@ -55,8 +55,8 @@ def caps(selection: Selection) -> Target:
 
     def read(case: Case, run: Run) -> Line:
         record = selection.records[case.shape, case.p]
-        excess, is_true = run.radius / record - 1, run.lower_bound <= record * (1 + ROUNDING)
-        cells = [distance(case, value) for value in (run.radius, record, run.lower_bound)]
+        excess, is_true = run.achieved / record - 1, run.lower_bound <= record * (1 + ROUNDING)
+        cells = [distance(case, value) for value in (run.achieved, record, run.lower_bound)]
         return Line([*cells, percent(excess, "+")], excess <= allowed(case.p) and is_true)
 
     every = [p for shape, p in selection.records if shape == "sphere"]

@@ -60,7 +60,7 @@ def many_candidates(selection: Selection) -> Target:
     def near(record: float) -> Ask:
         return Ask(
             f"3%, and within 0.5% of {record:g}",
-            lambda run: is_proven(run, 0.03) and run.radius <= 1.005 * record,
+            lambda run: is_proven(run, 0.03) and run.achieved <= 1.005 * record,
         )
 
     every = [key for key in selection.records if key[0] in dict(TSPLIB_SAMPLE)]
@@ -94,7 +94,7 @@ def against_earlier(selection: Selection) -> Target:
             bounds = [run.counts["p_lower_bound"] for run in (ours, earlier)]
             losses = len(ours.centers) / len(earlier.centers) - 1, _loss(*bounds)
         else:
-            losses = ours.radius / earlier.radius - 1, _loss(ours.lower_bound, earlier.lower_bound)
+            losses = ours.achieved / earlier.achieved - 1, _loss(ours.lower_bound, earlier.lower_bound)
         # A run that has proved what it was asked ends there, whatever more it could do.
         met = max(losses) <= NOISE or (ours.status == "proven" and ours.seconds <= earlier.seconds)
         return Line(

@@ -51,9 +51,9 @@ def _searches(selection: Selection, shape: str, p_values: Sequence[int]) -> list
 def _reader(selection: Selection, allowed: float) -> Callable[[Case, Run], Line]:
     def read(case: Case, run: Run) -> Line:
         record = selection.records[case.shape, case.p]
-        excess = run.radius / record - 1
+        excess = run.achieved / record - 1
         cells = [
-            distance(case, run.radius),
+            distance(case, run.achieved),
             distance(case, record),
             percent(excess, "+"),
             seconds(run.seconds),

@@ -11,7 +11,7 @@ PROOF_COLUMNS = ("Radius", "Lower bound", "Gap", "Asked", "Time")
 
 
 def read_proof(case: Case, run: Run) -> Line:
-    bracket = [distance(case, run.radius), distance(case, run.lower_bound), percent(run.gap)]
+    bracket = [distance(case, run.achieved), distance(case, run.lower_bound), percent(run.gap)]
     asked = f"{100 * case.gap:g}%" if case.gap else "exact"
     return Line([*bracket, asked, seconds(run.seconds)], is_proven(run, case.gap))
 
@@ -75,7 +75,7 @@ def point_sets(selection: Selection) -> Target:
 def sirens(selection: Selection) -> Target:
     def read(case: Case, run: Run) -> Line:
         counts = [str(len(run.centers)), str(run.counts["p_lower_bound"])]
-        return Line([*counts, distance(case, run.radius), seconds(run.seconds)])
+        return Line([*counts, distance(case, run.achieved), seconds(run.seconds)])
 
     return Target(
         "Sirens of 1 km reach",

@@ -57,7 +57,7 @@ def against_finer_spopt(selection: Selection) -> Target:
 def against_paper_loop(selection: Selection) -> Target:
     def read(case: Case, ours: Run, loop: Run) -> Line:
         unfinished = "" if is_proven(loop, case.gap) else "over "
-        cells = [distance(case, ours.radius), percent(ours.gap), seconds(ours.seconds), percent(loop.gap)]
+        cells = [distance(case, ours.achieved), percent(ours.gap), seconds(ours.seconds), percent(loop.gap)]
         cells += [seconds(loop.seconds), f"{unfinished}{loop.seconds / ours.seconds:.1f}"]
         return Line(cells, is_proven(ours, case.gap) and 10 * ours.seconds <= loop.seconds)
 
@@ -80,7 +80,7 @@ def paper_table(selection: Selection) -> Target:
             (f"{problems:,}", f"{loop.counts['covering_problems']:,}"),
             (matrix, f"{rows} × {columns}"),
             (f"{minutes} min", seconds(loop.seconds)),
-            (f"{radius / PAPER[2][0]:.3f}", f"{loop.radius / two_centers.radius:.3f}"),
+            (f"{radius / PAPER[2][0]:.3f}", f"{loop.achieved / two_centers.achieved:.3f}"),
         ]
         return Line([f"{theirs} / {ours}" for theirs, ours in pairs])
 
@@ -98,8 +98,8 @@ def paper_table(selection: Selection) -> Target:
 
 def against_voronoi(selection: Selection) -> Target:
     def read(case: Case, ours: Run, baseline: Run) -> Line:
-        excess = ours.radius / baseline.radius - 1
-        radii = [distance(case, run.radius) for run in (ours, baseline)]
+        excess = ours.achieved / baseline.achieved - 1
+        radii = [distance(case, run.achieved) for run in (ours, baseline)]
         return Line([*radii, f"{baseline.counts['starts']:,}", percent(excess, "+")], excess <= TIE)
 
     others = (countries, circle_records, shape_records, point_sets, houston)
@@ -135,10 +135,10 @@ def _read_spopt(case: Case, ours: Run, grid: Run) -> Line:
     def share(time: float) -> str:
         return f"{seconds(time)} (1/{grid.seconds / time:.1f})" if time < math.inf else "never"
 
-    better = min((step["seconds"] for step in ours.trace if step["radius"] < grid.radius), default=math.inf)
+    better = min((step["seconds"] for step in ours.trace if step["radius"] < grid.achieved), default=math.inf)
     proof = ours.seconds if is_proven(ours, case.gap) else math.inf
     cells = [f"{grid.counts['points']} points: {grid.status}", distance(case, grid.claimed)]
-    cells += [distance(case, grid.radius), seconds(grid.seconds), distance(case, ours.radius)]
+    cells += [distance(case, grid.achieved), seconds(grid.seconds), distance(case, ours.achieved)]
     return Line(
         [*cells, share(better), share(proof)], 50 * better <= grid.seconds and 5 * proof <= grid.seconds
     )

@@ -43,7 +43,7 @@ def shares(selection: Selection) -> Target:
 
 def backups(selection: Selection) -> Target:
     near_record = Ask(
-        f"within 1% of {PR439_WITH_A_BACKUP}", lambda run: run.radius <= 1.01 * PR439_WITH_A_BACKUP
+        f"within 1% of {PR439_WITH_A_BACKUP}", lambda run: run.achieved <= 1.01 * PR439_WITH_A_BACKUP
     )
     asked = {
         Case("ours", "Israel", 8, 0.02, backups=1, verified=True): within(0.02),
@@ -63,7 +63,8 @@ def capacities(selection: Selection) -> Target:
         return Ask(
             f"{optimum:g}" + ", proven" * must_prove,
             lambda run: (
-                math.isclose(run.radius, optimum, rel_tol=ROUNDING) and (is_proven(run, 0) or not must_prove)
+                math.isclose(run.achieved, optimum, rel_tol=ROUNDING)
+                and (is_proven(run, 0) or not must_prove)
             ),
         )
 

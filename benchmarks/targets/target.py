@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from ..cases import Case, Run
@@ -22,11 +22,15 @@ ROUNDING = 1e-7
 
 @dataclass(frozen=True)
 class Selection:
-    """`against` names any earlier library that runs beside ours."""
+    """`records` are published radii and `totals` published sums of distances, by shape and p.
+
+    `against` names any earlier library that runs beside ours.
+    """
 
     size: str
     records: dict[tuple[str, int], float]
     against: str | None = None
+    totals: dict[tuple[str, int], float] = field(default_factory=dict)
 
     def pick(self, quick: T, standard: T, full: T) -> T:
         return {"quick": quick, "standard": standard, "full": full}[self.size]
@@ -92,7 +96,7 @@ def bracket(case: Case, run: Run) -> str:
         return f"{run.covered_share:.2%}, at most {run.share_upper_bound:.2%}"
     if case.reach:
         return f"{len(run.centers)} sites, at least {run.counts['p_lower_bound']}"
-    return f"{distance(case, run.radius)}, gap {percent(run.gap)}"
+    return f"{distance(case, run.achieved)}, gap {percent(run.gap)}"
 
 
 def asking(title: str, goal: str, note: str, asked: Mapping[Case, Ask], runs_alone: bool = False) -> Target:

@@ -31,7 +31,7 @@ def coquimbo(selection: Selection) -> Target:
     def quick_and_no_worse(optimum: float) -> Ask:
         return Ask(
             f"0.1% in 5 s, at most {optimum / 1000:.5f} km",
-            lambda run: is_proven(run, 0.001) and run.seconds <= 5 and round(run.radius, 2) <= optimum,
+            lambda run: is_proven(run, 0.001) and run.seconds <= 5 and round(run.achieved, 2) <= optimum,
         )
 
     asked = {
@@ -77,7 +77,7 @@ def pmed(selection: Selection) -> Target:
     def proven_quickly(optimum: float) -> Ask:
         return Ask(
             f"{optimum:g}, proven in 3 s",
-            lambda run: run.radius == optimum and is_proven(run, 0) and run.seconds <= 3,
+            lambda run: run.achieved == optimum and is_proven(run, 0) and run.seconds <= 3,
         )
 
     return asking(
@@ -122,4 +122,4 @@ def _pmed_cases(selection: Selection) -> list[Case]:
 
 
 def _figure(case: Case, run: Run) -> float:
-    return run.covered_share if case.is_most_covered else len(run.centers) if case.reach else run.radius
+    return run.covered_share if case.is_most_covered else len(run.centers) if case.reach else run.achieved

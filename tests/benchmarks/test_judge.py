@@ -5,7 +5,7 @@ from pyproj import Geod
 
 from benchmarks.inputs.shape import LONLAT, SPHERE_RADIUS, Shape
 from benchmarks.inputs.shapes import load_shape
-from benchmarks.judge import covering_radius
+from benchmarks.judge import covering_radius, mean_distance, total_distance
 from tests.pcenter_core import dense
 
 SQUARE = shapely.box(0, 0, 1, 1)
@@ -71,3 +71,23 @@ def test_a_matrix_is_judged_by_the_rows_of_its_centers():
     xy = np.array([[0.0, 0.0], [1.0, 0.0]])
     shape = Shape.of_points(xy, None, np.array([[1, 7], [4, 2]]), candidates=xy)
     assert [covering_radius(shape, centers) for centers in (xy[:1], xy[1:], xy)] == [7, 4, 2]
+
+
+def test_the_mean_of_an_area_is_its_closed_form():
+    half = Shape(shapely.Polygon(CORNERS[:3]))
+    assert mean_distance(half, np.array(QUARTERS)) == pytest.approx(0.3825978582 / 2, rel=1e-5)
+
+
+def test_the_mean_on_the_ground_weighs_each_latitude_by_its_area():
+    geod, north = Geod(ellps="WGS84"), np.arange(0, 80, 0.1)
+    areas = [geod.polygon_area_perimeter([0, 0.1, 0.1, 0], [y, y, y + 0.1, y + 0.1])[0] for y in north]
+    to_pole = [geod.inv(0, y + 0.05, 0, 90)[2] for y in north]
+    mean = mean_distance(Shape(shapely.box(0, 0, 1, 80), LONLAT), np.array([[0.0, 90.0]]))
+    assert mean == pytest.approx(np.average(to_pole, weights=areas), rel=1e-5)
+
+
+def test_a_total_rounds_each_distance_down_only_with_candidates():
+    xy = np.array([[0.0, 0.0], [1.9, 0.0], [0.0, 2.9]])
+    free, listed = Shape.of_points(xy, None), Shape.of_points(xy, None, candidates=xy, population=[1, 3, 0])
+    assert [total_distance(shape, xy[:1]) for shape in (free, listed)] == pytest.approx([4.8, 3])
+    assert [mean_distance(shape, xy[:1]) for shape in (free, listed)] == pytest.approx([1.6, 1.425])

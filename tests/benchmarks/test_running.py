@@ -21,7 +21,17 @@ def test_each_method_finds_the_optimum_of_an_easy_case(method, limit):
 def test_the_judge_finds_what_a_grid_overlooks(tmp_path):
     run = Runner(tmp_path, None).run(Case("spopt_grid", "square", 1, grid_points=9))
     assert run.centers == [pytest.approx([0.5, 0.5])]
-    assert (run.claimed, run.radius) == pytest.approx((2**0.5 / 3, 2**0.5 / 2))
+    assert (run.claimed, run.achieved) == pytest.approx((2**0.5 / 3, 2**0.5 / 2))
+
+
+@pytest.mark.parametrize("method", ["ours", "spopt_matrix", "fasterpam"])
+def test_each_method_finds_the_least_mean_of_a_path(method, tmp_path):
+    (tmp_path / "pmed").mkdir()
+    (tmp_path / "pmed" / "pmed0.txt").write_text("5 4 1\n1 2 1\n2 3 1\n3 4 1\n4 5 10\n")
+    run = Runner(tmp_path, tmp_path).run(Case(method, "pmed0", 1, 0.0, is_least_mean=True))
+    assert (run.centers, run.total, run.achieved) == ([[2, 0]], 15, 3)
+    if method == "ours":
+        assert (run.lower_bound, run.claimed) == pytest.approx((3, 3))
 
 
 def test_a_case_that_fails_is_kept_with_its_error(tmp_path):
@@ -57,7 +67,7 @@ def test_a_trial_is_cut_short_and_leaves_the_page_and_the_results_alone(tmp_path
 def test_the_verifier_checks_what_the_judge_cannot(tmp_path):
     run = Runner(tmp_path, None).run(Case("ours", "city-200", 2, verified=True))
     assert run.checks["radius"] == run.checks["lower bound"] == "confirmed"
-    assert run.lower_bound <= run.radius <= 1.01 * run.lower_bound
+    assert run.lower_bound <= run.achieved <= 1.01 * run.lower_bound
 
 
 def test_an_earlier_library_is_the_one_that_runs(tmp_path):

@@ -5,9 +5,9 @@ import pulp
 import pytest
 import shapely
 from scipy.spatial.distance import cdist
-from spopt.locate import LSCP, PCenter
+from spopt.locate import LSCP, PCenter, PMedian
 
-from pcenter_core import fewest, solve
+from pcenter_core import fewest, least_mean, solve
 
 pytestmark = [
     pytest.mark.parametrize("solver", ["highs", "pulp"]),
@@ -35,6 +35,22 @@ def test_the_radius_is_that_of_pcenter(seed, solver):
     assert result.status == "proven"
     assert [result.lower_bound, result.radius] == pytest.approx([expected, expected], rel=1e-6)
     assert cdist(points, result.centers).min(axis=1).max() == pytest.approx(expected, rel=1e-6)
+    assert len(result.centers) <= p
+    assert cdist(result.centers, sites).min(axis=1).max() < 1e-9
+
+
+def test_the_mean_is_that_of_pmedian(seed, solver):
+    points, sites = instance(seed)
+    p, people = 2 + seed, np.random.default_rng(seed).integers(1, 100, len(points))
+    expected = optimum(PMedian.from_cost_matrix(cdist(points, sites), people, p_facilities=p)) / people.sum()
+
+    result = least_mean(
+        list(shapely.points(points)), p, candidates=sites, population=people, gap=0, solver=solver
+    )
+
+    reached = np.average(cdist(points, result.centers).min(axis=1), weights=people)
+    assert result.status == "proven"
+    assert [result.mean_lower_bound, result.mean_distance, reached] == pytest.approx([expected] * 3, rel=1e-6)
     assert len(result.centers) <= p
     assert cdist(result.centers, sites).min(axis=1).max() < 1e-9
 
