@@ -34,8 +34,8 @@ class GoalAlgorithm(Algorithm):
         super().initAlgorithm()
         for name, (label, _) in self._goal.figures.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
-        if "MEAN_DISTANCE" in self._goal.figures:
-            label = tr("The mean, median and 90% are from a sample")
+        if "MEDIAN_DISTANCE" in self._goal.figures:
+            label = tr("The figures on the distances are from a sample")
             self.addOutput(QgsProcessingOutputBoolean("SAMPLED", label))
         self.addOutput(QgsProcessingOutputString("SUMMARY", tr("The answer in words")))
         if self._goal.builds:

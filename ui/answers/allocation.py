@@ -103,7 +103,10 @@ def candidates_at(inputs: Inputs, places: Floats, capacities: Floats | None = No
 
 def _completed(inputs: Inputs, result: Result, should_stop: Callable[[], bool] | None) -> Result:
     sites = np.vstack([result.centers, result.existing])
-    result = replace(result, **allocation_of(coverage_of(inputs, sites, should_stop=should_stop)))
+    allocation = allocation_of(coverage_of(inputs, sites, should_stop=should_stop))
+    if result.mean_distance is not None:  # it may be the goal's measured figure, and this one a sample's
+        del allocation["mean_distance"]
+    result = replace(result, **allocation)
     if len(result.existing) and result.existing_percentiles is None:
         today = coverage_of(inputs, result.existing, should_stop=should_stop)
         return replace(

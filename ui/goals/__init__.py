@@ -6,13 +6,22 @@ from ..options.question import Question
 from .evaluate import Evaluate
 from .fewest import Fewest
 from .goal import Goal
-from .least_radius import LeastRadius
-from .most_covered import MostCovered
-from .tradeoff import RadiusCurve
+from .least_mean import LeastMean, MeanCurve
+from .least_radius import LeastRadius, RadiusCurve
+from .most_covered import MostCovered, ShareCurve
 
 # In the order of the dock's list.
-GOALS = {goal.id: goal for goal in (LeastRadius(), Fewest(), MostCovered(), RadiusCurve(), Evaluate())}
+GOALS = {
+    goal.id: goal for goal in (LeastRadius(), LeastMean(), Fewest(), MostCovered(), RadiusCurve(), Evaluate())
+}
+CURVES = {curve.measure: curve for curve in (RadiusCurve(), ShareCurve(), MeanCurve())}
+
+
+def goal_named(kind: str, measure: str) -> Goal:
+    return CURVES[measure] if GOALS[kind].is_curve else GOALS[kind]
 
 
 def goal_of(question: Question) -> Goal:
-    return GOALS[question.kind].charting("radius" if question.reach is None else "share")
+    """A reach alone turns a trade-off from the radius to the share."""
+    is_share = question.measure == RadiusCurve.measure and question.reach is not None
+    return goal_named(question.kind, ShareCurve.measure if is_share else question.measure)

@@ -14,7 +14,7 @@ from ..options.question import Question, Search, Standards
 from ..translation import tr
 from ..travel import TRAVEL_SINKS
 from ..units import format_number
-from .sentences import held_to
+from .sentences import figure_text, held_to
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
@@ -51,6 +51,12 @@ class Axis(NamedTuple):
         return (format_number(value / self.size) + self.suffix).strip()
 
 
+def distance_axis(answer: Answer, largest: float, name: str) -> Axis:
+    size, unit = answer.unit.axis(largest)
+    names = name, tr("Lower bound")
+    return Axis(answer.mark_weighted(unit or answer.unit.stored), names, names, size, f" {unit}")
+
+
 class Goal:
     # Stored with answers and projects, and the name of the Processing algorithm.
     id: ClassVar[str]
@@ -65,10 +71,16 @@ class Goal:
 
     # The key of the core's goal.
     objective: ClassVar[str] = "least_radius"
+    # What a refusal calls it.
+    name: ClassVar[str] = ""
     # Whether it places new centers. Otherwise it only measures the existing sites.
     builds: ClassVar[bool] = True
     # Whether the reach is given and the covered share is the answer.
     seeks_share: ClassVar[bool] = False
+    # Whether the dock offers a share, backups and a capacity.
+    takes_standards: ClassVar[bool] = True
+    # Whether a circle about each site shows its answer.
+    has_circles: ClassVar[bool] = True
     # Whether it has a result for each p of a range.
     is_curve: ClassVar[bool] = False
     # Whether the acceptable error ends the run.
@@ -76,6 +88,16 @@ class Goal:
     can_step: ClassVar[bool] = False
     # The field of a `Result` with the demand points that prove the bound.
     witness: ClassVar[str] = "witness"
+    # The gap to which centers placed by hand are measured. This is below the last digit that the dock shows.
+    measuring_gap: ClassVar[float] = 1e-4
+
+    # The notes of a question that counts the population.
+    uncounted_note: ClassVar[str] = tr("There is no population field, so the share counts {}, not people.")
+    extra_points_note: ClassVar[str] = tr(
+        "A share gives extra demand points no priority, so they may be left out."
+    )
+    # Why a run ended with the status "precision".
+    at_precision: ClassVar[str] = tr("The precision of the input allows no tighter proof.")
 
     @property
     def in_core(self) -> CoreGoal:
@@ -83,13 +105,13 @@ class Goal:
 
         return GOALS[self.objective]
 
-    def charting(self, measure: str) -> Goal:
-        """A trade-off has a variant for each measure that it can chart."""
-        return self
-
     def is_partial(self, question: Question) -> bool:
         """Whether some demand may be left out."""
         return self.seeks_share or question.share < 1
+
+    def counts_population(self, question: Question) -> bool:
+        """Whether the answer depends on where the people are, and not only on the farthest demand."""
+        return self.is_partial(question)
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         """Runs the core's function for this goal."""
@@ -103,6 +125,14 @@ class Goal:
     def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
         """The achieved value and then the bound, each rounded so that it stays true."""
         raise NotImplementedError
+
+    def bound_text(self, answer: Answer) -> str:
+        """For a table that compares answers of any goal."""
+        return self.bracket_texts(answer, answer.shown_result)[1]
+
+    def mean_text(self, answer: Answer) -> str:
+        """For tables. Empty while the mean is unknown."""
+        return "" if (figures := answer.figures) is None else figure_text(answer, figures, figures.mean)
 
     def progress(self, question: Question, result: Result) -> float:
         """How much of the proof is done, from 0 to 1."""

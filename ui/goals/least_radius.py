@@ -13,7 +13,8 @@ from ..options.question import Question
 from ..translation import tr
 from ..units import EXACT, format_gap, format_percent
 from . import sentences
-from .goal import OPTIONS, PLACEMENT_SINKS, Axis, Goal, placing_options
+from .goal import OPTIONS, PLACEMENT_SINKS, Axis, Goal, distance_axis, placing_options
+from .tradeoff import Curve, p_values
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
@@ -52,9 +53,7 @@ class LeastRadius(Goal):
         return answer.format_radius(result.radius), answer.format_bound(result.lower_bound)
 
     def axis(self, answer: Answer, largest: float) -> Axis:
-        size, unit = answer.unit.axis(largest)
-        title, names = unit or answer.unit.stored, (tr("Radius"), tr("Lower bound"))
-        return Axis(answer.mark_weighted(title), names, names, size, f" {unit}")
+        return distance_axis(answer, largest, tr("Radius"))
 
     def wording(self, question: Question) -> str:
         if question.share < 1:
@@ -107,6 +106,27 @@ class LeastRadius(Goal):
             "and no method can find a placement that beats the lower bound. The best possible lies between "
             "the two."
         )
+
+
+class RadiusCurve(Curve, LeastRadius):
+    measure, chart_title = "radius", tr("Radius by the number of centers")
+    columns = (
+        (tr("Radius"), tr("The distance of the farthest demand")),
+        (tr("Lower bound"), tr("No placement of so many centers can beat this")),
+        (tr("Gap"), tr("The most by which the radius can exceed the best possible")),
+    )
+
+    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
+        return core.tradeoff(demand, p_values(question), **keywords)
+
+    def wording(self, question: Question) -> str:
+        if question.share < 1:
+            return tr("How does the {distance} for {share} fall from {low} to {high} centers?")
+        return tr("How does the farthest {distance} fall from {low} to {high} centers?")
+
+    def record(self, answer: Answer, result: Result) -> dict[str, Any]:
+        record = {"radius": result.radius, **super().record(answer, result)}
+        return {**record, "distance": result.distance} if answer.weighted else record
 
 
 def _enough(result: Result, count: int) -> str:

@@ -13,6 +13,7 @@ from ..translation import tr
 from ..units import EXACT, UP, format_gap, format_percent, format_share
 from . import sentences
 from .goal import OPTIONS, PLACEMENT_SINKS, REQUIRED_REACH, Axis, Goal, placing_options, required_reach
+from .tradeoff import Curve
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
@@ -43,7 +44,8 @@ class MostCovered(Goal):
         "GAP_REACHED": outputs.number(tr("Error proven (percentage points)"), "result.gap", 100),
         **outputs.DISTANCES,
     }
-    objective, seeks_share = "most_covered", True
+    objective, name = "most_covered", tr("The largest share within a reach")
+    seeks_share, takes_standards = True, False
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return [core.most_covered(demand, question.p, required_reach(question), **keywords)]
@@ -106,3 +108,30 @@ class MostCovered(Goal):
             "The guarantee: the share reached is measured on all of the demand, not on a sample of it, and "
             "no method can find a placement that beats the upper bound. The best possible lies between them."
         )
+
+
+class ShareCurve(Curve, MostCovered):
+    measure, chart_title = "share", tr("Share by the number of centers")
+    columns = (
+        (tr("Share"), tr("The share that is within the reach")),
+        (tr("Upper bound"), tr("No placement of so many centers reaches more")),
+        (tr("Gap"), tr("The most percentage points by which the share can fall short of the best possible")),
+    )
+
+    def wording(self, question: Question) -> str:
+        return tr("How does the share within {reach} rise from {low} to {high} centers?")
+
+    def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
+        share, bound = self.bracket_texts(answer, result)
+        more = max(self.bracket(result)[1] - self.bracket(before)[1], 0)
+        gain = "" if before is result else format_share(more)
+        return {tr("Share reached"): share, tr("Gain"): gain, tr("Nobody can beat"): bound}
+
+    def record(self, answer: Answer, result: Result) -> dict[str, Any]:
+        most, share = self.bracket(result)
+        return {
+            "share": 100 * share,
+            "share_max": 100 * most,
+            "gap": 100 * result.gap,
+            "status": result.status,
+        }

@@ -11,7 +11,15 @@ from ..units import UP, format_percent, format_share
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
-    from ..answers.answer import Answer
+    from ..answers.answer import Answer, Figures
+
+# Mean and percentiles from a sample are good to about three digits.
+_FIGURE_DIGITS = 3
+
+
+def figure_text(answer: Answer, figures: Figures, value: float) -> str:
+    """One of these figures, marked if they are from a sample."""
+    return ("≈ " if figures.is_sampled else "") + answer.unit.format(value, digits=_FIGURE_DIGITS)
 
 
 def count_centers(count: float) -> str:

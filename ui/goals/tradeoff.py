@@ -11,10 +11,8 @@ from ..options import outputs
 from ..options.option import Listing, Option
 from ..options.question import Question
 from ..translation import tr
-from ..units import format_gap, format_share
+from ..units import format_gap
 from .goal import OPTIONAL_REACH, OPTIONS, Goal, placing_options, required_reach
-from .least_radius import LeastRadius
-from .most_covered import MostCovered
 from .sentences import count_centers
 
 if TYPE_CHECKING:
@@ -36,7 +34,7 @@ class Curve(Goal):
             "The table has a row for each number, and the layer holds every placement, told apart by its "
             "field p. The time limit is for the whole range.\n"
             "With a reach, it gives the largest share within that reach instead, and a share that no "
-            "placement can beat."
+            "placement can beat. It can also chart the average trip."
         ),
     )
     options = placing_options(OPTIONS["p_min"], OPTIONS["p_max"], OPTIONS["measure"], *OPTIONAL_REACH)
@@ -48,12 +46,19 @@ class Curve(Goal):
     figures: ClassVar = {}
     is_curve = True
     can_step = False
+    # Its value of the option `measure`.
+    measure: ClassVar[str]
     chart_title: ClassVar[str]
     # In the dock, the heading and the tooltip of the value, the bound and the gap.
     columns: ClassVar[tuple[tuple[str, str], ...]]
 
-    def charting(self, measure: str) -> Goal:
-        return ShareCurve() if measure == "share" else RadiusCurve()
+    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
+        from ...pcenter_core.questions.curve import curve
+
+        if question.reach is not None and not self.in_core.takes_reach:
+            raise core.PCenterError(tr("'{}' takes no reach. Leave the reach out.").format(self.name))
+        reach = required_reach(question) if self.in_core.takes_reach else None
+        return curve(self.objective, demand, p_values(question), reach, **keywords)
 
     def progress(self, question: Question, result: Result) -> float:
         return 0.0
@@ -63,79 +68,22 @@ class Curve(Goal):
 
     def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
         """The report's cells for one p, by their headings. `before` is the result for the p before."""
-        raise NotImplementedError
-
-    def record(self, answer: Answer, result: Result) -> dict[str, Any]:
-        """The fields of the trade-off layer for one p."""
-        raise NotImplementedError
-
-
-class RadiusCurve(Curve, LeastRadius):
-    chart_title = tr("Radius by the number of centers")
-    columns = (
-        (tr("Radius"), tr("The distance of the farthest demand")),
-        (tr("Lower bound"), tr("No placement of so many centers can beat this")),
-        (tr("Gap"), tr("The most by which the radius can exceed the best possible")),
-    )
-
-    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
-        return core.tradeoff(demand, _p_values(question), **keywords)
-
-    def wording(self, question: Question) -> str:
-        if question.share < 1:
-            return tr("How does the {distance} for {share} fall from {low} to {high} centers?")
-        return tr("How does the farthest {distance} fall from {low} to {high} centers?")
-
-    def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
-        radius, bound = self.bracket_texts(answer, result)
-        gain = "" if before is result else answer.format_bound(max(before.radius - result.radius, 0))
-        gap = format_gap(result.gap)
+        value, bound = self.bracket_texts(answer, result)
+        gain = self.in_core.value(before) - self.in_core.value(result)
         return {
-            tr("Radius"): radius,
-            tr("Gain"): gain,
+            self.columns[0][0]: value,
+            tr("Gain"): "" if before is result else answer.format_bound(max(gain, 0)),
             tr("Nobody can beat"): bound,
-            tr("Proven within"): gap,
+            tr("Proven within"): format_gap(result.gap),
         }
 
     def record(self, answer: Answer, result: Result) -> dict[str, Any]:
+        """The fields of the trade-off layer for one p. A goal adds its value before these."""
         gap = 100 * result.gap if math.isfinite(result.gap) else None
-        record = {"radius": result.radius, "bound": result.lower_bound, "gap": gap, "status": result.status}
-        return {**record, "distance": result.distance} if answer.weighted else record
+        return {"bound": self.in_core.bound(result), "gap": gap, "status": result.status}
 
 
-class ShareCurve(Curve, MostCovered):
-    chart_title = tr("Share by the number of centers")
-    columns = (
-        (tr("Share"), tr("The share that is within the reach")),
-        (tr("Upper bound"), tr("No placement of so many centers reaches more")),
-        (tr("Gap"), tr("The most percentage points by which the share can fall short of the best possible")),
-    )
-
-    def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
-        from ...pcenter_core.questions.curve import curve
-
-        return curve(self.objective, demand, _p_values(question), required_reach(question), **keywords)
-
-    def wording(self, question: Question) -> str:
-        return tr("How does the share within {reach} rise from {low} to {high} centers?")
-
-    def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
-        share, bound = self.bracket_texts(answer, result)
-        more = max(self.bracket(result)[1] - self.bracket(before)[1], 0)
-        gain = "" if before is result else format_share(more)
-        return {tr("Share reached"): share, tr("Gain"): gain, tr("Nobody can beat"): bound}
-
-    def record(self, answer: Answer, result: Result) -> dict[str, Any]:
-        most, share = self.bracket(result)
-        return {
-            "share": 100 * share,
-            "share_max": 100 * most,
-            "gap": 100 * result.gap,
-            "status": result.status,
-        }
-
-
-def _p_values(question: Question) -> range:
+def p_values(question: Question) -> range:
     low, high, limit = question.p_min, question.p_max, core.limits.MAX_CENTERS
     if not 0 <= low <= high <= limit:
         text = tr("The range of centers is {} to {}. Give the smaller number first, and at most {:,}.")

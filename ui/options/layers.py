@@ -213,7 +213,7 @@ class SiteAmounts:
     one_standard = option(
         None,
         Note(),
-        when=lambda form: not (has_no_standard(form) or form.goal.seeks_share),
+        when=lambda form: form.goal.takes_standards and not has_no_standard(form),
         hint=lambda _: tr("Only one of the three can be asked at a time."),
     )
 

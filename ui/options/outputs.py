@@ -84,18 +84,12 @@ RADIUS = {
     "RADIUS": number(tr("Radius (metres or seconds, times the weight if any)"), "outcome.radius"),
     "DISTANCE": number(tr("Farthest distance, without weights (metres or seconds)"), "outcome.distance"),
 }
-DISTANCES = {
-    "MEAN_DISTANCE": number(tr("Mean distance (metres or seconds)"), "figures.mean"),
+PERCENTILES = {
     "MEDIAN_DISTANCE": number(tr("Median distance (metres or seconds)"), "figures.median"),
     "P90_DISTANCE": number(tr("Distance that 90% are within (metres or seconds)"), "figures.p90"),
 }
-COVERED_SHARE = number(tr("Covered share (0 to 1)"), "outcome.covered_share")
-BRACKET: dict[str, Figure] = {
-    **RADIUS,
-    **DISTANCES,
-    "COVERED_SHARE": (COVERED_SHARE[0], lambda answer: float(answer.result.covered_share or 1.0)),
-    "LOWER_BOUND": number(tr("Lower bound on the radius"), "result.lower_bound"),
-    "GAP_REACHED": number(tr("Error proven (percent)"), "result.gap", 100),
+DISTANCES = {"MEAN_DISTANCE": number(tr("Mean distance (metres or seconds)"), "figures.mean"), **PERCENTILES}
+TODAY = {
     "EXISTING_MEAN_DISTANCE": number(
         tr("Mean distance with the existing sites alone (metres or seconds)"), "figures_today.mean"
     ),
@@ -106,6 +100,15 @@ BRACKET: dict[str, Figure] = {
         tr("Distance that 90% are within with the existing sites alone (metres or seconds)"),
         "figures_today.p90",
     ),
+}
+COVERED_SHARE = number(tr("Covered share (0 to 1)"), "outcome.covered_share")
+BRACKET: dict[str, Figure] = {
+    **RADIUS,
+    **DISTANCES,
+    "COVERED_SHARE": (COVERED_SHARE[0], lambda answer: float(answer.result.covered_share or 1.0)),
+    "LOWER_BOUND": number(tr("Lower bound on the radius"), "result.lower_bound"),
+    "GAP_REACHED": number(tr("Error proven (percent)"), "result.gap", 100),
+    **TODAY,
     "ENOUGH_CENTERS": (
         tr("Fewer new centers that reach the same radius, if known"),
         attrgetter("enough_centers"),

@@ -49,11 +49,20 @@ class Target:
         initial=8,
         beside=tr("to"),
     )
-    measure = option(
+    measure: str = option(
         "radius",
-        Choice({"radius": tr("The radius"), "share": tr("The share within a reach")}),
+        Choice(
+            {
+                "radius": tr("The radius"),
+                "share": tr("The share within a reach"),
+                "mean": tr("The average trip"),
+            }
+        ),
         tr("Chart"),
         tr("What is compared from one number of centers to the next"),
+        Parameter("MEASURE", help=tr("What is compared. A reach alone turns the radius into the share.")),
+        # The goal that it chooses is compared instead.
+        dates=False,
     )
     reach: float | None = option(
         None,
@@ -106,7 +115,7 @@ class Target:
 
 
 def _has_share(form: Settings) -> bool:
-    return not form.goal.seeks_share and form["share_percent"] < 100
+    return form.goal.takes_standards and form["share_percent"] < 100
 
 
 def _has_capacity(form: Settings) -> bool:
@@ -115,7 +124,7 @@ def _has_capacity(form: Settings) -> bool:
 
 def has_no_standard(form: Settings) -> bool:
     """The standards do not combine, so one in use hides the others. It stays, so that it can be undone."""
-    return not (form.goal.seeks_share or _has_share(form) or form["backups"] or _has_capacity(form))
+    return form.goal.takes_standards and not (_has_share(form) or form["backups"] or _has_capacity(form))
 
 
 def takes_capacity(form: Settings) -> bool:
@@ -178,7 +187,7 @@ class Search:
             "GAP",
             tr("Acceptable error (percent)"),
             tr(
-                "The run ends once the radius is proven this close to the best possible. 0 is for points "
+                "The run ends once the answer is proven this close to the best possible. 0 is for points "
                 "only."
             ),
         ),

@@ -7,13 +7,10 @@ from collections.abc import Iterator
 from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
 from ..answers.answer import BY_HAND, Answer, Figures
 from ..goals import goal_of
-from ..goals.sentences import count_centers
+from ..goals.sentences import count_centers, figure_text
 from ..translation import tr
 from ..travel import way_of
 from ..units import format_number
-
-# Mean and percentiles from a sample are good to about three digits.
-_FIGURE_DIGITS = 3
 
 
 def question_text(answer: Answer) -> str:
@@ -66,7 +63,7 @@ def claims(answer: Answer) -> list[str]:
         STOPPED: tr("The run was stopped. This is the best answer until then."),
         PROJECTION: tr("Over so large a region, a longer run would prove no more."),
         SOLVER_FAILED: tr("The solver failed. This is the best answer until then."),
-        PRECISION: tr("The precision of the input allows no tighter proof."),
+        PRECISION: goal_of(answer.question).at_precision,
     }
     told = list(goal_of(answer.question).claims(answer))
     if answer.result is not None and answer.result.status in endings:
@@ -105,13 +102,14 @@ def figure_rows(answer: Answer) -> list[tuple[str, str, str]]:
         return []
     labels = map(answer.unit.worded, (tr("Mean {distance}"), tr("Median {distance}"), tr("90th percentile")))
     today = ("", "", "") if answer.figures_today is None else _figure_texts(answer, answer.figures_today)
-    return list(zip(labels, _figure_texts(answer, answer.figures), today))
+    planned = _figure_texts(answer, answer.figures, goal_of(answer.question).mean_text(answer))
+    return list(zip(labels, planned, today))
 
 
-def _figure_texts(answer: Answer, figures: Figures) -> tuple[str, ...]:
-    mark = "≈ " if figures.is_sampled else ""
-    values = figures.mean, figures.median, figures.p90
-    return tuple(mark + answer.unit.format(value, digits=_FIGURE_DIGITS) for value in values)
+def _figure_texts(answer: Answer, figures: Figures, mean: str = "") -> tuple[str, ...]:
+    """`mean` is the goal's own text for it."""
+    texts = [figure_text(answer, figures, value) for value in (figures.mean, figures.median, figures.p90)]
+    return mean or texts[0], *texts[1:]
 
 
 def _figure_details(answer: Answer) -> Iterator[str]:
@@ -119,7 +117,7 @@ def _figure_details(answer: Answer) -> Iterator[str]:
         return
     subject = tr("{Distance} of the population") if answer.has_population else tr("{Distance} of the demand")
     text = tr("{}: mean {}, median {}, 90% within {}.")
-    yield text.format(answer.unit.worded(subject), *_figure_texts(answer, figures))
+    yield text.format(answer.unit.worded(subject), *(planned for _, planned, _ in figure_rows(answer)))
     if (today := answer.figures_today) is not None:
         text = tr("With the existing sites alone: mean {}, median {}, 90% within {}.")
         yield text.format(*_figure_texts(answer, today))

@@ -44,7 +44,7 @@ FIELD_TYPES: dict[str, type] = {
     **dict.fromkeys(("kind", "status", "label", "site_label", "layer"), str),
     **dict.fromkeys(("x", "y", "longitude", "latitude", "radius", "own_radius", "weighted"), float),
     **dict.fromkeys(("area", "length", "start", "distance", "weight", "bound", "gap", "population"), float),
-    **dict.fromkeys(("share", "share_max", "load", "capacity", "used"), float),
+    **dict.fromkeys(("share", "share_max", "mean", "load", "capacity", "used"), float),
     **dict.fromkeys(("if_closed", "share_left", "share_lost"), float),
 }
 # GeoPackage, SQLite and CSV take a field of such a name for the row's key or its geometry.

@@ -14,7 +14,6 @@ from ..answers.allocation import allocation_of, coverage_of, order_on_map
 from ..answers.answer import BY_HAND, Answer
 from ..goals import goal_of
 from ..goals.least_radius import LeastRadius
-from ..goals.most_covered import MostCovered
 from ..inputs.request import Inputs
 from ..options.question import Question
 from ..translation import tr
@@ -26,8 +25,6 @@ _ACHIEVED = (
     *("centers", "radius", "distance", "farthest", "covered_share", "assigned", "distances"),
     *("loads", "capacities", "mean_distance", "percentiles", "is_sampled"),
 )
-# The gap to which a placement is measured. It is below the last digit that the dock shows.
-_MEASURING_GAP = 1e-4
 
 
 def snapped(inputs: Inputs, place: tuple[float, float], others: Floats) -> Floats:
@@ -64,8 +61,8 @@ def accepted(
 
 
 def needs_search(answer: Answer) -> bool:
-    """Under a share or a capacity, the radius is not that of the farthest point from its nearest site."""
-    return goal_of(answer.question).is_partial(answer.question) or answer.has_capacity
+    """Whether it takes more to judge given centers than the farthest point from its nearest site."""
+    return goal_of(answer.question).counts_population(answer.question) or answer.has_capacity
 
 
 def measured(
@@ -80,14 +77,12 @@ def measured(
     if needs_search(solved):
         found = _with_all_pinned(inputs, replace(question, time_limit=seconds), centers, should_stop)
         achieved = {name: getattr(found, name) for name in _ACHIEVED}
-        if result.share_upper_bound is not None:
-            achieved["share_upper_bound"] = max(result.share_upper_bound, found.covered_share or 0.0)
     else:
         sites = np.vstack([centers, result.existing])
         coverage = coverage_of(inputs, sites, should_stop=should_stop, backups=question.backups)
         achieved = {"radius": coverage.radius, "distance": coverage.distance, **allocation_of(coverage)}
         achieved.update(centers=centers, farthest=np.array([coverage.farthest]))
-    return replace(
+    result = replace(
         result,
         lower_bound=min(result.lower_bound, achieved["radius"]),
         status=BY_HAND,
@@ -96,16 +91,18 @@ def measured(
         notes=(),
         **achieved,
     )
+    goal = goal_of(question).in_core
+    # A count has its own check, `require_met`, which needs the radius as it was measured.
+    return goal.with_bound(result, goal.bound(result)) if goal.takes_p else result
 
 
 def _with_all_pinned(
     inputs: Inputs, question: Question, centers: Floats, should_stop: Callable[[], bool] | None
 ) -> Result:
-    """Solves for p = 0 with the centers as existing sites, to find a share's radius or an assignment."""
-    kind, reach = (
-        (MostCovered.id, question.reach) if goal_of(question).seeks_share else (LeastRadius.id, None)
-    )
-    asked = replace(question, kind=kind, reach=reach, p=0, pinned=(), gap=_MEASURING_GAP)
+    """Solves for p = 0 with the centers as existing sites, which measures the goal's own figure."""
+    goal = goal_of(question)
+    kind, reach = (goal.id, question.reach) if goal.in_core.takes_p else (LeastRadius.id, None)
+    asked = replace(question, kind=kind, reach=reach, p=0, pinned=(), gap=goal.measuring_gap)
     standing = with_pins(replace(inputs, allowed=None, excluded=None), centers)
     result = answer_question(standing, asked, should_stop=should_stop).results[0]
     return with_pinned(result, centers, inputs.core_crs)

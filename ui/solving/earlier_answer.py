@@ -15,7 +15,7 @@ from ..options.option import options_of
 from ..options.question import Question, Search, Units
 
 # Settings that change neither what a placement achieves nor what none can beat. Any other one does.
-_NEUTRAL = ("p", "p_min", "p_max", *(option.field for option in options_of(Search, Units)))
+_NEUTRAL = ("p", "p_min", "p_max", "measure", *(option.field for option in options_of(Search, Units)))
 
 
 class EarlierAnswer:

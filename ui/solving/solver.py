@@ -13,7 +13,7 @@ from ...pcenter_core.errors import feature_name
 from ...pcenter_core.run.pins import unpinned, with_pinned
 from ..answers.allocation import allocation_of, coverage_of
 from ..answers.answer import Answer, Evaluation, Moment, damaged
-from ..goals import GOALS, goal_of
+from ..goals import CURVES, GOALS, goal_of
 from ..inputs.features import feature_label
 from ..inputs.request import Inputs
 from ..options.question import Question
@@ -54,7 +54,9 @@ def answer_question(
 def read_answer(stored: dict[str, Any]) -> Answer:
     """From what `Answer.to_dict` gave, if its goal and its way of travel are known."""
     answer = Answer.from_dict(stored)
-    is_known = answer.question.kind in GOALS and answer.travel.kind in WAYS
+    is_known = (
+        answer.question.kind in GOALS and answer.question.measure in CURVES and answer.travel.kind in WAYS
+    )
     if not is_known or goal_of(answer.question).builds != (answer.evaluation is None):
         raise damaged("settings")
     return answer

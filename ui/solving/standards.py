@@ -33,7 +33,7 @@ def require_supported(inputs: Inputs, question: Question) -> None:
         raise PCenterError(tr("The share to reach is 0. Give a percentage above 0, such as 90."))
     asked, goal = standard_options(inputs, question), goal_of(question).in_core
     names = {
-        "most_covered": tr("The largest share within a reach"),
+        goal.key: goal_of(question).name,
         "share": tr("A share below 100%"),
         "backups": tr("Backups"),
         "capacity": tr("A capacity"),
@@ -46,13 +46,13 @@ def require_supported(inputs: Inputs, question: Question) -> None:
 
 
 def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
-    """Notes on what a share or a capacity counts, such as area where there is no population field."""
+    """Notes on what a share, a mean or a capacity counts, such as area where there is no population field."""
     has_capacity = "capacity" in standard_options(inputs, question)
-    is_partial = goal_of(question).is_partial(question)
-    if not (is_partial or has_capacity):
+    goal = goal_of(question)
+    if not (goal.counts_population(question) or has_capacity):
         return
-    if is_partial and len(inputs.extra_points):
-        yield tr("A share gives extra demand points no priority, so they may be left out.")
+    if goal.counts_population(question) and len(inputs.extra_points):
+        yield goal.extra_points_note
     if has_capacity and inputs.capacities is not None and (empty := int(np.isnan(inputs.capacities).sum())):
         text = (
             tr("Sites with no value in the capacity field, which have no limit: {}.")
@@ -71,7 +71,7 @@ def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
     text = (
         tr("There is no population field, so capacities and loads count {}.")
         if has_capacity
-        else tr("There is no population field, so the share counts {}, not people.")
+        else goal.uncounted_note
     )
     yield text.format(counted.format(unit))
     if len(dimensions) > 1:

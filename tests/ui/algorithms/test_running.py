@@ -55,7 +55,16 @@ def in_background(provider, project):
 
 def test_every_algorithm_explains_itself(provider):
     algorithms = {algorithm.name(): algorithm for algorithm in provider.algorithms()}
-    assert set(algorithms) == {"cover", "fewest", "mostcovered", "tradeoff", "evaluate", "verify", "report"}
+    assert set(algorithms) == {
+        "cover",
+        "leastmean",
+        "fewest",
+        "mostcovered",
+        "tradeoff",
+        "evaluate",
+        "verify",
+        "report",
+    }
     for algorithm in algorithms.values():
         assert len(algorithm.shortHelpString()) > 100
         assert not algorithm.icon().pixmap(16).isNull()

@@ -51,6 +51,7 @@ def test_every_declared_option_can_be_set_where_it_says(user):
     [
         ("cover", {"p": 2, "share_percent": 80.0, "seed": 7}, {"P": 2, "SHARE": 80, "SEED": 7}),
         ("cover", {"p": 3, "capacity": "4", "solver": "highs"}, {"P": 3, "CAPACITY": 4, "SOLVER": 1}),
+        ("leastmean", {"p": 2}, {"P": 2}),
         ("fewest", {"reach": "2.5", "backups": 1}, {"REACH": "2.5 km", "BACKUPS": 1}),
         ("mostcovered", {"p": 1, "reach": "1", "gap_percent": 2.0}, {"P": 1, "REACH": 1000, "GAP": 2}),
     ],

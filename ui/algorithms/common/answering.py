@@ -123,7 +123,7 @@ def _tell(answer: Answer, feedback: QgsProcessingFeedback) -> None:
 def _figures(answer: Answer) -> Values:
     goal = goal_of(answer.question)
     figures = {name: value(answer) for name, (_, value) in goal.figures.items()}
-    if "MEAN_DISTANCE" in figures:
+    if "MEDIAN_DISTANCE" in figures:
         figures["SAMPLED"] = answer.figures is not None and answer.figures.is_sampled
     if goal.builds:
         figures["STATUS"] = next((one.status for one in answer.results if one.status != PROVEN), PROVEN)

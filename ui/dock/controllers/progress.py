@@ -64,7 +64,8 @@ class RunProgress:
         if began < self._next_drawing or np.array_equal(result.centers, self._scene.centers):
             return
         inputs, sites = self._inputs, np.vstack([result.centers, result.existing])
-        discs = way_of(inputs.travel).circles(inputs, sites, result.distance)
+        has_circles = goal_of(self._question).has_circles
+        discs = way_of(inputs.travel).circles(inputs, sites, result.distance) if has_circles else []
         self._scene = Scene(inputs.crs, discs, result.centers, result.existing)
         self._next_drawing = began + _DRAWING_PAUSE * (time.monotonic() - began)
 

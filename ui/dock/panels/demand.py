@@ -6,6 +6,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
 from ...options.layers import DemandDetails, DemandLayers
 from ...options.option import options_of
+from ...options.question import Question
 from ...translation import tr
 from .options import OptionForm
 from .pickers import FieldPicker, icon_button
@@ -69,6 +70,8 @@ class CountedPopulation(Rows):
 
     def follow(self) -> None:
         form = self._form
-        counts = form.goal.seeks_share or form.count_changed("share_percent", "capacity", "capacity_field")
+        counts = form.goal.counts_population(Question()) or form.count_changed(
+            "share_percent", "capacity", "capacity_field"
+        )
         self.setVisible(bool(counts and self._picker.fields().count()))
         self._picker.set_setting(form["population_field"])

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from ...geometry import is_planar
-from ...goals import GOALS
+from ...goals import GOALS, goal_named
 from ...goals.goal import Goal
 from ...options import kinds
 from ...options.option import Option
@@ -54,7 +54,7 @@ class OptionForm(Form):
 
     @property
     def goal(self) -> Goal:
-        return GOALS[self["question"]].charting(self["measure"])
+        return goal_named(self["question"], self["measure"])
 
     @property
     def way(self) -> Way:

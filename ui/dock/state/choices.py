@@ -22,6 +22,7 @@ from ....pcenter_core import PCenterError
 from ....pcenter_core.stopping import stoppable
 from ...answers.answer import Answer
 from ...geometry import crs_wkt, qgis_crs
+from ...goals import goal_of
 from ...inputs.reader import InputLayers, open_inputs
 from ...inputs.request import Inputs
 from ...options import kinds
@@ -116,6 +117,8 @@ class Choices(QObject):
         try:
             inputs, question = self.known() or self._read_briefly()
         except PCenterError:
+            return False
+        if goal_of(question) is not goal_of(answer.question):
             return False
         dating = [
             option.field for option in self._form.goal.options if option.dates and option.key in _NOT_INPUTS

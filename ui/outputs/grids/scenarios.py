@@ -52,12 +52,6 @@ def _figures(answer: Answer | None) -> list[str]:
         return [_UNKNOWN] * 4
     goal, outcome, result = goal_of(answer.question), answer.outcome, answer.result
     share = outcome.covered_share if result is None or goal.is_partial(answer.question) else 1.0
-    bound = _UNKNOWN if result is None else goal.bracket_texts(answer, result)[1]
+    bound = _UNKNOWN if result is None else goal.bound_text(answer)
     reached = _UNKNOWN if share is None else format_share(share)
-    return [answer.format_radius(outcome.radius), bound, _mean(answer), reached]
-
-
-def _mean(answer: Answer) -> str:
-    if (figures := answer.figures) is None:
-        return _UNKNOWN
-    return ("≈" if figures.is_sampled else "") + answer.unit.format(figures.mean, digits=3)
+    return [answer.format_radius(outcome.radius), bound, goal.mean_text(answer) or _UNKNOWN, reached]

@@ -90,6 +90,7 @@ def _aliases(table: Table, planar: bool, units: bool = True) -> dict[str, str]:
         "layer": tr("Demand layer"),
         "p": tr("Centers asked for"),
         "centers": tr("Centers placed"),
+        "mean": with_unit(tr("Average trip")),
         "bound": with_unit(tr("No placement beats")),
         "gap": with_unit(tr("Proven within"), "%"),
         "share": with_unit(tr("Share reached"), "%"),

@@ -82,7 +82,7 @@ def add_node(
 
 def hidden_keys(keys: Container[str]) -> tuple[str, ...]:
     """The layers that start unticked. An evaluation shows its worst-served point."""
-    # Zones without circles or streets are a cost table's, where only the lines show who goes to which site.
+    # Without circles or streets, only the lines show who goes to which site.
     shows_lines = tables.ZONES in keys and not any(key in keys for key in (tables.CIRCLES, tables.STREETS))
     hidden = _ALWAYS_HIDDEN if shows_lines else (*_ALWAYS_HIDDEN, tables.LINES)
     return (*hidden, tables.FARTHEST) if tables.CENTERS in keys else hidden

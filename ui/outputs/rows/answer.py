@@ -61,7 +61,7 @@ def tabulate(
         *allocation,
         *of_way,
     ]
-    if not answer.has_capacity:  # a circle would not show who is assigned to its site
+    if goal.has_circles and not answer.has_capacity:  # a circle would not show who is assigned to its site
         found += circle_tables(inputs, answer, zones, fields, records)
     if answer.enough_centers is not None:
         found.append(replace(farthest, key=tables.LIMITING, rows=farthest.rows[:1]))

@@ -146,7 +146,7 @@ def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
 
 
 def _searched(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
-    solved = answer.shown_result
+    solved, goal = answer.shown_result, goal_of(answer.question)
     scene = Scene(inputs.crs, [], centers, solved.existing)
     try:
         result = measured(inputs, answer, centers, _LIVE_SECONDS)
@@ -154,14 +154,19 @@ def _searched(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
         return Display(ResultView(tr("What if: these sites do not suffice"), [str(refusal)]), scene)
     sites, reach = np.vstack([centers, solved.existing]), solved.reach or solved.radius
     drawn = result.distance if answer.has_capacity else reach * solved.distance / (solved.radius or 1.0)
-    scene = replace(scene, circles=way_of(inputs.travel).circles(inputs, sites, drawn))
+    if goal.has_circles:
+        scene = replace(scene, circles=way_of(inputs.travel).circles(inputs, sites, drawn))
     if answer.has_capacity:
         scene = replace(scene, farthest=result.farthest)
         text = tr("Drag a center. The demand is assigned anew, and the ring marks the farthest point.")
-    else:
+    elif goal.is_partial(answer.question):
         scene = replace(scene, uncovered=left_out(inputs, replace(solved, centers=centers)))
         text = tr("Drag a center. Red is beyond {}.").format(answer.format_radius(reach))
-    headline = tr("What if: {}").format(goal_of(answer.question).achieved(answer, result))
+    else:
+        scene = replace(scene, farthest=result.farthest)
+        text = tr("Drag a center. Before, it was {}. The ring marks the worst trip, of {}.")
+        text = text.format(goal.achieved(answer, solved), answer.format_plain(result.distance))
+    headline = tr("What if: {}").format(goal.achieved(answer, result))
     return Display(ResultView(headline, [text, *_limits(inputs)]), scene)
 
 
