@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, expand, smallest_per_row
 from ..clock import Clock
+from ..covering.median.swaps import Swaps
+from ..covering.median.table import Table
 from ..spaces.space import ROUNDING, Placement, Space
 
 # The population is thinned to so many points, or so many for each center, within a table of so many cells.
@@ -17,13 +19,14 @@ _POINTS_PER_CENTER = 30
 _LARGEST_TABLE = 8_000_000
 # Sites drawn in each round, besides one for each center.
 _DRAWN_SITES = 24
-# A swap must lower the mean by this share, divided by the number of centers.
+# A round gains if it lowers the mean by this fraction, divided by the number of centers.
 _LEAST_GAIN = 1e-3
 # The search ends after so many rounds in a row that neither gain nor learn anything.
 _IDLE_ROUNDS = 2
-# Nominal seconds for one site and for each point: to find their distances, and to weigh a swap.
+# Nominal seconds to find the distances of one site, and of each point from it.
 _SITE_EFFORT, _POINT_EFFORT = 1e-5, 4e-9
-_SWAP_EFFORT, _SWAP_POINT_EFFORT = 5e-5, 1e-8
+# Those of one descent, and of each pair in its table.
+_SWAP_EFFORT, _PAIR_EFFORT = 2e-3, 2e-7
 
 
 class MeanSearch:
@@ -45,7 +48,7 @@ class MeanSearch:
         clock: Clock,
         seed: int,
     ) -> None:
-        """A site counts as nearer to the worst point unless it is farther by the share `margin`."""
+        """A site counts as nearer to the worst point unless it is farther by the fraction `margin`."""
         self.placement = start
         self._space, self._max_radius, self._clock = space, max_radius, clock
         self._measurer = space.local_search(clock, lambda _: None)
@@ -66,66 +69,73 @@ class MeanSearch:
         self._points, self._amounts = _thinned(points, amounts, min(count, _LARGEST_TABLE // p), self._rng)
         self._present = self._table(self._space.existing, self._points).min(axis=0, initial=np.inf)
         self._away = self._table(self.placement.centers, self._points)
-        self._fill(p)
+        idle = 0
+        while idle < _IDLE_ROUNDS and len(self._away) < p and self._nearest().any():
+            idle = 0 if self._has_added(p - len(self._away), _DRAWN_SITES * (idle + 1) ** 3) else idle + 1
         self._guard(self._measurer.measure(self.placement.centers).peaks.points)
         idle = 0
         while idle < _IDLE_ROUNDS and self.effort < effort and len(self._away) and self._nearest().any():
-            guards = len(self._guards)
-            has_gained = self._settle(*self._swapped(effort))
+            guards, before = len(self._guards), self._amounts @ self._nearest()
+            self._settle(*self._swapped(effort))
+            has_gained = self._amounts @ self._nearest() < before * (1 - _LEAST_GAIN / p)
             idle = 0 if has_gained or len(self._guards) > guards else idle + 1
 
-    def _fill(self, p: int) -> None:
-        """Adds centers until there are p, or none helps. That can never raise the radius."""
-        centers, nearest, idle = list(self.placement.centers), self._nearest(), 0
-        rows = list(self._away)
-        while len(centers) < p and idle < _IDLE_ROUNDS and nearest.any():
-            idle += 1
-            for site in self._drawn(nearest, p - len(centers) + _DRAWN_SITES * idle**3):
-                row = self._table(site[None], np.vstack([self._points, self._guards[:1]]))[0]
-                if row[-1] >= self._clearance and (row[:-1] < nearest).any():
-                    centers.append(site)
-                    rows.append(row[:-1])
-                    nearest, idle = np.minimum(nearest, row[:-1]), 0
-                if len(centers) == p:
-                    break
-        if len(centers) > len(self._away):
-            self.placement, self._away = self._measurer.measure(np.array(centers)), np.array(rows)
+    def _has_added(self, count: int, more_drawn: int) -> bool:
+        """Adds up to so many centers. That can never raise the radius."""
+        nearest = self._nearest()
+        sites, away, _ = self._options(self._drawn(nearest, count + more_drawn))
+        added = self._descended(away, self._amounts, np.minimum(nearest, _finite_limit(away)), 0, count)
+        if len(added):
+            self.placement = self._measurer.measure(np.vstack([self.placement.centers, sites[added]]))
+            self._away = np.vstack([self._away, away[added]])
+        return len(added) > 0
 
     def _swapped(self, effort: float) -> tuple[Floats, Floats]:
-        """The centers and their distances after one round of swaps that the guards admit."""
-        space, amounts, count = self._space, self._amounts, len(self._points)
-        centers, away = self.placement.centers.copy(), self._away.copy()
-        covers = self._table(centers, self._guards) <= self._limits
+        """The centers and their distances after the swaps that the guards admit."""
+        space, centers, p = self._space, self.placement.centers, len(self._away)
+        ranked, owners = smallest_per_row(np.vstack([self._away, self._present]).T, 2)
+        medians = self._measurer.medians(centers, self._points, self._amounts, owners[:, 0])
+        drawn = np.vstack([medians, self._drawn(ranked[:, 0], _DRAWN_SITES + p)])
+        each = _SITE_EFFORT + self._measurer.distances_from_effort + 2 * _POINT_EFFORT * len(self._points)
+        affordable = min((effort - self.effort) / each, _LARGEST_TABLE / len(self._points))
+        sites, away, to_guards = self._options(drawn[: max(int(affordable), 1)])
+        away, covers = (
+            np.vstack([self._away, away]),
+            np.vstack([self._table(centers, self._guards), to_guards]) <= self._limits,
+        )
+        # A guard that needs several centers is as many parts, among which the sites that reach it are dealt.
         needs = space.rank - (self._table(space.existing, self._guards) <= self._limits).sum(axis=0)
-        spare = covers.sum(axis=0) - needs
-        owners, first, second = _two_nearest(away, self._present)
-        self._own_effort += _SWAP_POINT_EFFORT * away.size
-        both = np.vstack([self._points, self._guards])
-        medians = self._measurer.medians(centers, self._points, amounts, owners)
-        for site in np.vstack([medians, self._drawn(first, _DRAWN_SITES + len(centers))]):
-            if self.effort >= effort:
-                break
-            row, to_guards = np.split(self._table(site[None], both)[0], [count])
-            self._own_effort += _SWAP_EFFORT + _SWAP_POINT_EFFORT * count
-            kept = np.minimum(row, first)
-            losses = np.bincount(owners, amounts * (np.minimum(row, second) - kept), len(centers) + 1)[:-1]
-            gains = amounts @ (first - kept) - losses - _LEAST_GAIN * (amounts @ first) / len(centers)
-            if to_guards[0] < self._clearance or gains.max() <= 0 or (centers == site).all(axis=1).any():
-                continue
-            reaches, options = to_guards <= self._limits, np.flatnonzero(gains > 0)
-            self._own_effort += _SWAP_EFFORT + _POINT_EFFORT * len(options) * len(reaches)
-            options = options[~(covers[options] & (spare + reaches <= 0)).any(axis=1)]
-            if len(options):
-                out = options[gains[options].argmax()]
-                changed = (away[out] <= second) | (row < second)
-                spare = spare + reaches - covers[out]
-                centers[out], away[out], covers[out] = site, row, reaches
-                found = _two_nearest(away[:, changed], self._present[changed])
-                owners[changed], first[changed], second[changed] = found
-                self._own_effort += _SWAP_EFFORT + _SWAP_POINT_EFFORT * len(centers) * changed.sum()
-        return centers, away
+        guard, turn = expand(needs.clip(0))
+        serves = covers[:, guard] & (np.cumsum(covers, axis=0)[:, guard] % needs[guard] == turn)
+        most = _finite_limit(away)
+        fallback = np.r_[
+            np.minimum(np.minimum(self._present, 2 * ranked[:, 1]), most), np.full(len(guard), most)
+        ]
+        costs, amounts = (
+            np.hstack([away, np.where(serves, 0, most)]),
+            np.r_[self._amounts, np.ones(len(guard))],
+        )
+        chosen = self._descended(costs, amounts, fallback, p, p)
+        return np.vstack([centers, sites])[chosen], away[chosen]
 
-    def _settle(self, centers: Floats, away: Floats) -> bool:
+    def _options(self, sites: Floats) -> tuple[Floats, Floats, Floats]:
+        """Those that are new and no nearer to the worst point, with their distances to points and guards."""
+        sites = sites[~np.isin(sites @ [1, 1j], self.placement.centers @ [1, 1j])]
+        away, to_guards = np.hsplit(
+            self._table(sites, np.vstack([self._points, self._guards])), [len(self._points)]
+        )
+        is_clear = to_guards[:, 0] >= self._clearance
+        return sites[is_clear], away[is_clear], to_guards[is_clear]
+
+    def _descended(self, costs: Floats, amounts: Floats, fallback: Floats, chosen: int, p: int) -> Ints:
+        """Up to p rows of the costs, setting out from so many of the first."""
+        table = Table.below(costs, fallback)
+        self._own_effort += _SWAP_EFFORT + _PAIR_EFFORT * len(table.costs)
+        return Swaps(table, amounts, fallback, self._clock).descended(
+            np.arange(chosen), np.arange(len(costs)), p
+        )
+
+    def _settle(self, centers: Floats, away: Floats) -> None:
         """Takes back the swaps that left demand too far, and keeps the rest if the mean is still lower."""
         before, space = self.placement.centers, self._space
         while (is_moved := (centers != before).any(axis=1)).any():
@@ -138,12 +148,11 @@ class MeanSearch:
                 peaks = peaks.take(np.flatnonzero(is_worse))
             if len(peaks.values) == 0:
                 self.placement, self._away = placement, away
-                return True
+                return
             self._guard(peaks.points)
             back = np.flatnonzero(is_moved)
             back = back[self._table(before[back], peaks.points).argmin(axis=0)]
             centers[back], away[back] = before[back], self._away[back]
-        return False
 
     def _guard(self, points: Floats) -> None:
         known = set(map(tuple, self._guards.tolist()))
@@ -190,10 +199,6 @@ def _thinned(points: Floats, amounts: Floats, count: int, rng: np.random.Generat
     return points[index], draws / count
 
 
-def _two_nearest(away: Floats, present: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each point's nearest center (one past the last for an existing site) and its two least distances."""
-    table, columns = np.vstack([away, present]), np.arange(len(present))
-    owners = table.argmin(axis=0)
-    first = table[owners, columns]
-    table[owners, columns] = np.inf
-    return owners, first, table.min(axis=0)
+def _finite_limit(away: Floats) -> float:
+    """More than any of these distances but the infinite ones."""
+    return 2 * float(away[np.isfinite(away)].max(initial=0)) or 1.0

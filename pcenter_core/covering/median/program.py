@@ -7,45 +7,39 @@ from scipy.sparse import csr_matrix, vstack
 
 from ...arrays import Floats, Ints
 from ...clock import Clock
+from ...errors import SolverError
+from ...translation import tr
 from ..backends import Program
 from ..solver import Solver
 from .table import Table
 
 # The sum is scaled to this, so that the solvers' absolute tolerances, near 1e-6, come to rounding.
 _WHOLE_SUM = 1e6
-# The limit on the sum is so much more generous, that no tolerance can turn a choice into a proof of none.
-_MARGIN = 1 + 1e-7
 
 
-def least_sum(
-    table: Table, amounts: Floats, fallback: Floats, p: int, most: float, solver: Solver, clock: Clock
-) -> Ints | None:
-    """The up to p rows with the least sum, or None if it is proved that every sum is above `most`.
-
-    A part that none of them serves for less costs its `fallback`, which may be infinite.
-    """
-    count, has_fallback = len(table.sizes), np.flatnonzero(np.isfinite(fallback))
-    table = table.where(table.costs < fallback[table.parts])
-    parts, costs = np.r_[table.parts, has_fallback], np.r_[table.costs, fallback[has_fallback]]
-    # A level is one of a part's costs. Its variable is 1 where the part is served only at a higher one.
-    levels, level = np.unique(parts + 1j * costs, return_inverse=True)
-    part, cost = levels.real.astype(int), levels.imag
-    is_first = np.diff(part, prepend=-1) > 0
-    if np.count_nonzero(is_first) < len(amounts) or (spare := most * _MARGIN - amounts @ cost[is_first]) < 0:
-        return None
-    lower = np.flatnonzero(~is_first) - 1
-    variables, size = count + np.arange(len(lower)), count + len(lower)
-    at = np.r_[level[: len(table.parts)], lower, lower + 1], np.r_[table.rows, variables, variables]
-    signs = np.r_[np.ones(len(table.parts) + len(lower)), -np.ones(len(lower))]
-    needs = is_first.astype(float)
-    needs[level[len(table.parts) :]] -= 1
-    scale, is_site = _WHOLE_SUM / most, np.arange(size) < count
-    objective = np.r_[np.zeros(count), scale * amounts[part[lower]] * (cost[lower + 1] - cost[lower])]
-    rows = vstack(
-        [csr_matrix((signs, at), (len(levels), size)), csr_matrix([is_site, objective])], "csr", float
-    )
-    highest = np.r_[np.full(len(levels), np.inf), p, scale * spare]
-    if size == 0:
+def least_sum(table: Table, amounts: Floats, fallback: Floats, p: int, solver: Solver, clock: Clock) -> Ints:
+    """The up to p rows with the least sum. A part costs its `fallback`, unless one of them is nearer."""
+    table, count = table.where(table.costs < fallback[table.parts]), len(table.sizes)
+    if len(table.costs) == 0:
         return np.empty(0, dtype=int)
-    values = solver.solve(Program(objective, rows, np.r_[needs, 0, 0], highest, is_site, gap=0.0), clock)
-    return None if values is None else np.flatnonzero(values[:count] > 0.5)
+    # A level is one of a part's costs. Its variable is 1 where the part is served only at a higher one.
+    levels, level = np.unique(table.parts + 1j * table.costs, return_inverse=True)
+    part, cost, own = levels.real.astype(int), levels.imag, np.arange(len(levels))
+    is_first = np.diff(part, prepend=-1) > 0
+    rises = np.where(np.roll(is_first, -1), fallback[part], np.roll(cost, -1)) - cost
+    # Each level needs one of its sites or its variable, unless a lower level has served the part.
+    later, size = own[~is_first], count + len(levels)
+    at = np.r_[level, own, later], np.r_[table.rows, count + own, count + later - 1]
+    signs, is_site = np.r_[np.ones(len(level) + len(own)), -np.ones(len(later))], np.arange(size) < count
+    program = Program(
+        costs=np.r_[np.zeros(count), amounts[part] * rises * _WHOLE_SUM / (amounts @ fallback)],
+        rows=vstack([csr_matrix((signs, at), (len(levels), size)), csr_matrix(is_site)], "csr", float),
+        lowest=np.r_[is_first, 0.0],
+        highest=np.r_[np.full(len(levels), np.inf), p],
+        is_whole=is_site,
+        gap=0.0,
+    )
+    values = solver.solve(program, clock)
+    if values is None:
+        raise SolverError(tr("The solver found no plan where there is one. Choose another solver."))
+    return np.flatnonzero(values[:count] > 0.5)

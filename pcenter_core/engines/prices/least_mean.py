@@ -42,12 +42,13 @@ _PRICE_RISE, _LEAST_RISE = 1.25, 0.1
 _RUNS_PER_ROUND = 4
 # Swaps look at so many of the sites that collect most, for each center.
 _OPTIONS_PER_CENTER, _LEAST_OPTIONS = 4, 40
-_DRAWS_PER_ROUND = 4
+# Each descent of a round sets out from the best choice with this fraction of its sites drawn anew.
+_DRAWN_FRACTIONS = (1.0, 1.0, 0.5, 0.3, 0.3, 0.15, 0.15)
 # A round is fruitless if it closes less than this fraction of the gap. After so many in a row the exact
 # solver takes over, if it can, and after so many more the run ends.
-_LEAST_GAIN, _ROUNDS_BEFORE_SOLVING, _ROUNDS_BEFORE_ENDING = 0.03, 3, 30
-# An exact solver takes hours and gigabytes on more pairs.
-_MOST_SOLVED_PAIRS = 300_000
+_LEAST_GAIN, _ROUNDS_BEFORE_SOLVING, _ROUNDS_BEFORE_ENDING = 0.01, 3, 30
+# An exact solver takes hours and gigabytes on more pairs. It first gets those within this many prices.
+_MOST_SOLVED_PAIRS, _SOLVED_RISE = 200_000, 1.1
 
 
 class Incumbent(NamedTuple):
@@ -226,11 +227,18 @@ class LeastMeanEngine(Engine[Incumbent]):
         options = np.union1d(
             largest(collected, _OPTIONS_PER_CENTER * p + _LEAST_OPTIONS), np.flatnonzero(uses)
         )
-        for draw in range(_DRAWS_PER_ROUND):
-            draws: Floats = self._rng.random(len(pool)) if draw else np.ones(len(pool))
-            odds = uses * draws + 1e-9 * collected / (collected.max() or 1)
-            better, worse = sorted([best, swaps.descended(largest(odds, p), options, p)], key=swaps.total)
-            best = min(better, swaps.crossed(better, worse), key=swaps.total)
+        worth = float(np.average(collected, weights=uses))
+        for fraction in _DRAWN_FRACTIONS:
+            kept = self._rng.permutation(best)[: int((1 - fraction) * p)]
+            odds = np.where(np.isin(np.arange(len(pool)), kept), np.inf, uses / self._rng.random(len(pool)))
+            drawn = largest(odds, min(p, np.count_nonzero(odds)))
+            better, worse = sorted([best, swaps.descended(drawn, options, p)], key=swaps.total)
+            crossed = swaps.crossed(better, worse, worth)
+            best = min(
+                better,
+                crossed if len(crossed) == p else swaps.descended(crossed, options, p),
+                key=swaps.total,
+            )
         if swaps.total(best) < swaps.total(chosen):
             self._offer(pool[swaps.descended(best, np.arange(len(pool)), p)], limits)
 
@@ -251,32 +259,23 @@ class LeastMeanEngine(Engine[Incumbent]):
         self._solution = self._solution._replace(uses=uses[used])
 
     def _solve(self, prices: Floats, bound: float, survey: Survey) -> None:
-        """The prices rule most sites and pairs out of any better plan. The exact solver decides the rest."""
-        trips, bracket, p, existing = self._trips, self.bracket, self.bracket.p, self.study.space.existing
-        amounts, most = trips.parts.amounts, bracket.value / (1 + self.run.gap * (1 - 1e-3))
-        # To open a site costs the bound what it collects less than the last of the best p.
-        last = float(survey.values[largest(survey.values, p)].min())
-        spare = most - bound + EXACT_GAP * most - np.maximum(last - survey.values, 0)
-        rows: Ints = np.flatnonzero(spare >= 0)
-        if len(rows) * len(amounts) / p > 10 * _MOST_SOLVED_PAIRS:
+        """The prices rule most sites out of any better plan, and the exact solver decides the rest."""
+        trips, bracket, p, run = self._trips, self.bracket, self.bracket.p, self.run
+        amounts, most = trips.parts.amounts, bracket.value / (1 + run.gap * (1 - 1e-3))
+        # To open a site raises the bound by what it collects less than the last of the best p.
+        last = survey.values[largest(survey.values, p)].min()
+        sites = survey.sites[bound + last - survey.values <= most * (1 + EXACT_GAP)]
+        if len(sites) * len(amounts) / p > _MOST_SOLVED_PAIRS:
             return
-        limits = prices + spare.max(initial=0) / amounts
-        table = trips.table(survey.sites[rows], limits)
-        table = table.where(
-            (table.costs - prices[table.parts]) * amounts[table.parts] <= spare[rows][table.rows]
-        )
-        if len(table.costs) > _MOST_SOLVED_PAIRS:
-            return
-        owners, fallback, _ = trips.table(existing, limits).two_nearest(limits)
-        chosen = least_sum(
-            table, amounts, np.where(owners < 0, np.inf, fallback), p, most, self.run.solver, self.run.clock
-        )
-        if chosen is not None:
-            found = self._measured(with_enough_sites(self.study.space, survey.sites[rows[chosen]]))
-            bracket.offer(found)
-            most = min(most, found.mean_distance)
-        bracket.tighten(most * (1 - 10 * SUM_ROUNDING) - 2 * trips.error, prices)
-        self.is_over = True
+        # To charge no part more than its limit only lowers the sum. Limits that mattered are then raised.
+        limits = np.maximum(_SOLVED_RISE * prices + _LEAST_RISE * prices.mean(), self._understated)
+        table = trips.table(sites, limits)
+        fallback = trips.table(self.study.space.existing, limits).two_nearest(limits)[1]
+        chosen = least_sum(table, amounts, fallback, p, run.solver, run.clock)
+        least = float(amounts @ table.take(chosen).two_nearest(fallback)[1])
+        self._offer(with_enough_sites(self.study.space, sites[chosen]), limits)
+        bracket.tighten(min(most, least) * (1 - SUM_ROUNDING) - trips.error, prices)
+        self.is_over = least >= most or not (self._understated > limits).any()
 
 
 def _distinct(*lists: Floats) -> Floats:

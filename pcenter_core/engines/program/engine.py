@@ -102,7 +102,9 @@ class CapacityEngine(Engine[Assigned]):
 
     def improved(self, plan: Assigned, p: int, allocator: Allocator, seconds: float) -> Assigned:
         search = NearerSearch(self._table, plan.assignment, p, self.run.clock)
-        self.run.attempt(partial(search.run, _MEAN_EFFORT), seconds)
+        self.run.attempt(
+            partial(search.run, _MEAN_EFFORT, np.random.default_rng([self.run.seed, 7])), seconds
+        )
         return self._assigned(search.best)
 
     def _assigned(self, assignment: Assignment) -> Assigned:

@@ -6,12 +6,17 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...clock import Clock
+from ...covering.median.swaps import Swaps
+from ...covering.median.table import Table
+from .search import AssignmentSearch
 from .table import Assignment, CapacityTable
 
 # A geometry with no population pulls with this share of the mean, so that it too goes to a near site.
 _LEAST_PULL = 1e-9
 # A smaller share of the total is rounding, and no gain.
 _LEAST_GAIN = 1e-14
+# The search for an assignment is random, and moves the centers where their capacity asks for it.
+_ASSIGNMENT_TRIES = 4
 _STEP_EFFORT, _CELL_EFFORT = 4e-5, 5e-9
 
 
@@ -25,23 +30,26 @@ class NearerSearch:
         self._costs = np.where(table.costs <= start.radius, table.distances * pulls[:, None], np.inf)
         self._least_gain = _LEAST_GAIN * self._total(start.sites)
 
-    def run(self, effort: float) -> None:
-        """Spare centers open first. Then each center in turn is tried where another is missed the most."""
-        self._effort_left, count = effort, self._table.candidate_count
+    def run(self, effort: float, rng: np.random.Generator) -> None:
+        """Spare centers open first. Then the centers that would be best without capacities are tried."""
+        table, self._effort_left, count = self._table, effort, self._table.candidate_count
         self._descend(self.best.sites.copy(), self.best.centers)
-        tried = np.zeros(count, dtype=bool)
-        while self._effort_left > 0 and self._p > 0:
-            sites, centers = self.best.sites, self.best.centers
-            self._spend(self._costs.size)
-            gains = np.maximum(self._costs[self._rows, sites, None] - self._costs[:, :count], 0).sum(axis=0)
-            gains[centers] = gains[tried] = 0
-            if gains[(new := gains.argmax())] <= self._least_gain:
-                return
-            tried[new], opened = True, np.append(centers, new)
-            if len(centers) < self._p:
-                self._descend(sites.copy(), opened)
-            elif (found := self._without_one(sites, opened)) is not None:
-                self._descend(*found)
+        costs, everywhere = self._costs[:, :count].T, np.arange(count)
+        barred = 2 * len(self._rows) * self._costs[np.isfinite(self._costs)].max() or 1.0
+
+        def descended(fallback: Floats, chosen: Ints, p: int) -> Ints:
+            swaps = Swaps(Table.below(costs, fallback), np.ones(len(fallback)), fallback, self._clock)
+            return swaps.descended(chosen, everywhere, p)
+
+        sites, centers = self.best.sites, self.best.centers
+        added = descended(self._costs[self._rows, sites], centers[:0], self._p - len(centers))
+        self._descend(sites.copy(), np.union1d(centers, added))
+        centers = descended(self._costs[:, count:].min(axis=1, initial=barred), self.best.centers, self._p)
+        for _ in range(_ASSIGNMENT_TRIES):
+            search = AssignmentSearch(table, self._p, self.best.radius, centers, rng)
+            if self._effort_left > 0 and (found := search.advance(len(self._rows), self._clock)) is not None:
+                self._descend(found.sites.copy(), found.centers)
+            self._effort_left -= search.effort
 
     def _descend(self, sites: Ints, centers: Ints) -> None:
         total = np.inf
@@ -88,23 +96,6 @@ class NearerSearch:
             if totals.min() < totals[center]:
                 sites[sites == center] = centers[index] = totals.argmin()
         return centers
-
-    def _without_one(self, sites: Ints, centers: Ints) -> tuple[Ints, Ints] | None:
-        """Closes the center that is missed the least, but for the last, if the others can take its load."""
-        table, opened = self._table, np.r_[centers, self._table.existing]
-        elsewhere = np.where(opened == sites[:, None], np.inf, self._costs[:, opened]).min(axis=1)
-        losses = np.bincount(sites, elsewhere - self._costs[self._rows, sites], len(table.capacities))
-        closed = centers[losses[centers[:-1]].argmin()]
-        sites, opened = sites.copy(), opened[opened != closed]
-        room, rows = table.capacities - table.loads(sites), np.flatnonzero(sites == closed)
-        for row in rows[np.argsort(-table.amounts[rows], kind="stable")]:
-            self._spend(len(opened))
-            costs: Floats = np.where(room[opened] >= table.amounts[row], self._costs[row, opened], np.inf)
-            if np.isinf(costs.min()):
-                return None
-            sites[row] = opened[costs.argmin()]
-            room[sites[row]] -= table.amounts[row]
-        return sites, centers[centers != closed]
 
     def _total(self, sites: Ints) -> float:
         return float(self._costs[self._rows, sites].sum())
