@@ -7,7 +7,7 @@ from .translation import tr
 # A warning means that the answer may not be the one that the caller meant.
 INFO, WARNING = "info", "warning"
 WEIGHTLESS, DISTANT = "weightless", "distant_parts"
-_SEVERITIES = {
+SEVERITIES = {
     "": INFO,
     "empty_geometries": INFO,
     "repaired_geometries": INFO,
@@ -35,7 +35,7 @@ class Note(str):
 
     @property
     def severity(self) -> str:
-        return _SEVERITIES[self.code]
+        return SEVERITIES[self.code]
 
 
 def code_of(text: str) -> str:
@@ -47,4 +47,4 @@ def restored(text: str, code: str | None) -> Note:
     """Before format 3 no codes were stored, and one kind of note was known by its first words."""
     if code is None and text.startswith(tr("Centers that serve only distant parts of the demand")):
         code = DISTANT
-    return Note(text, code if code in _SEVERITIES else "")
+    return Note(text, code if code in SEVERITIES else "")
