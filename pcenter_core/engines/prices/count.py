@@ -54,7 +54,8 @@ class ShareCountEngine(ShareEngine):
         if interruption is None:
             run.attempt(partial(_narrow_briefly, radius))
         self._radius = radius
-        return radius.measured_plan(interruption)
+        # `best` has been measured, which for thousands of centers on areas takes seconds.
+        return best if radius.bracket.incumbent is best else radius.measured_plan(interruption)
 
     def stated(self, result: Result, plan: Incumbent) -> Result:
         return super().stated(result if self._radius is None else self._radius.stated(result, plan), plan)
