@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ...pcenter_core import OutOfReachError, PCenterError, Result
+from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.errors import feature_name
 from ...pcenter_core.run.pins import unpinned, with_pinned
@@ -45,7 +45,7 @@ def answer_question(
         if (index := error.index) is not None and inputs.feature_ids:
             label = feature_label(inputs.feature_ids[index], inputs.layer_names[index])
             message = message.replace(feature_name(index), label, 1)
-        if isinstance(error, OutOfReachError) and way_of(inputs.travel).is_discrete:
+        if way_of(inputs.travel).is_discrete:  # the notes say which pairs have no way, and why
             message = with_input_notes(message, inputs)
         error.args = (message,)
         raise

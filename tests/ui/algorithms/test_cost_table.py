@@ -108,6 +108,12 @@ def test_demand_that_no_site_has_a_way_to_is_named(run, study, table):
         run("cover", **{**study, "MATRIX": table(np.where(np.arange(9) == 4, np.inf, COSTS))}, P=2)
 
 
+def test_a_refusal_for_too_few_centers_names_the_markers_behind_it(run, study, table):
+    costs = np.where(np.eye(6, 9), 4294967.295, 1)
+    with pytest.raises(QgsProcessingException, match=r"With p = 1.* 4294967\.295 is a router's marker"):
+        run("cover", **{**study, "MATRIX": table(costs), "EXISTING": None}, P=1)
+
+
 def test_no_parameter_is_ignored(run, study):
     with pytest.raises(QgsProcessingException, match="SITE_ID_FIELD applies only to a cost table"):
         run("cover", **{**study, "MATRIX": None})

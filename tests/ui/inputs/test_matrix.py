@@ -86,6 +86,8 @@ def costs_of(inputs):
         ("origin_id,destinatio,entry_cost,network_co,total_cost", "{0},{1},1,2,{2}", "number", 1),
         ("OriginID,Destinatio,Destinat_1,Total_Kilo,Total_Trav", "{0},{1},1,7,{2}", "number", 1),
         ("OriginID,Destinatio,OriginOID,Destinat_1,Total_Minu", "1,1,{0},{1},{2}", "number", 1),
+        ("OriginID,Destinatio,Total_Kilo,Total_Walk", "{0},{1},7,{2}", "number", 1),
+        ("OriginID,Destinatio,Total_Mile,Total_Truc", "{0},{1},7,{2}", "number", 1),
         ("metres,a,b", "{2},{0},{1}", "length", 1),
     ],
 )
@@ -427,7 +429,7 @@ def test_a_file_that_gdal_cannot_open_for_its_title_is_given_a_way_out(read_tabl
 def test_the_id_fields_are_guessed(read_table, rows):
     inputs = read_table(csv_text(*rows), site_id_field="", demand_id_field="")
     assert inputs.fingerprint == read_table(csv_text(*rows)).fingerprint
-    assert "from 'ref'" in inputs.notes[0] and "from 'code'" in inputs.notes[1]
+    assert "from 'ref'" in inputs.travel.assumptions[-2] and "from 'code'" in inputs.travel.assumptions[-1]
     assert "the sites' 'ref'" in inputs.sources["travel"]
 
 

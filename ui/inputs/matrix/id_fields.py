@@ -42,7 +42,7 @@ class IdFields:
     def guessed(
         self, choice: MatrixChoice, listed: tuple[list[str], list[str]]
     ) -> tuple[MatrixChoice, list[str]]:
-        """The choice with each field that alone fits the two sides of the table, and notes that say so."""
+        """The choice with each field that alone fits the two sides of the table, and words that say so."""
         if all(self._is_chosen):
             return choice, []
         sides = [Ids(texts) for texts in listed]
@@ -50,7 +50,7 @@ class IdFields:
             (_fitting(self._sites, one), _fitting(self._demand, other)) for one, other in (sides, sides[::-1])
         ]
         ways = [way for way in ways if all(way)] or ways
-        notes = []
+        told = []
         for at, (setting, role) in enumerate(
             (("site_id_field", tr("sites")), ("demand_id_field", tr("demand")))
         ):
@@ -65,9 +65,8 @@ class IdFields:
                 )
             (field,) = fields.values()
             choice = replace(choice, **{setting: field})
-            note = tr("The ids of the {role} are taken from '{field}', whose values match the table.")
-            notes.append(note.format(role=role, field=field))
-        return choice, notes
+            told.append(tr("The ids of the {role} are taken from '{field}'.").format(role=role, field=field))
+        return choice, told
 
 
 def _options(attributes: Attributes, chosen: str, name: str) -> dict[str, tuple[str, ...]]:

@@ -31,6 +31,11 @@ _COST_COLUMNS = (
     "totaltime",
     "totaltraveltime",
     "totalminutes",
+    # ArcGIS's other times, which lose the word 'time' in a shapefile.
+    "totaldrivetime",
+    "totalwalktime",
+    "totaltrucktraveltime",
+    "totalpublictransittime",
     "cost",
     "traveltime",
     "time",

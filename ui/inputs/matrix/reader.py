@@ -82,7 +82,7 @@ def _read(table: OpenTable, choice: MatrixChoice, inputs: Inputs, _common: Commo
     travel = MatrixTravel(
         MATRIX,
         _cost_of(unit),
-        _assumptions(table, layout, unit),
+        (*_assumptions(table, layout, unit), *guessed),
         _cost_of(unit) + hashlib.sha256(np.ascontiguousarray(costs, "<f8").data).hexdigest(),
         costs,
         rows_by_place(features.xy, features.sites, costs),
@@ -101,7 +101,7 @@ def _read(table: OpenTable, choice: MatrixChoice, inputs: Inputs, _common: Commo
         original=original,
         input_error=0.0,
         sources={**inputs.sources, "travel": _description(table, layout, choice, site_side)},
-        notes=(*inputs.notes, *guessed, *notes),
+        notes=(*inputs.notes, *notes),
     )
 
 
