@@ -1,7 +1,7 @@
 import pytest
 from PyQt6.QtCore import QLocale, QPoint, Qt, QUrl
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSpinBox, QWidget
+from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QSpinBox, QWidget
 
 from pcenter.ui.dock.panels import widgets
 from pcenter.ui.dock.panels.form import Form
@@ -47,6 +47,18 @@ def test_the_result_shows_its_words_as_text_and_hides_what_is_empty(curve):
     assert (curve.table.rowCount(), curve.table.currentRow()) == (3, 1)
     curve.show_view(ResultView(), busy=False)
     assert not any(part.isVisible() for part in (headline, curve.chart, curve.table))
+
+
+def test_long_notes_show_their_first_sentences_until_more_is_asked_for(curve):
+    notes, more = curve.findChild(QLabel, "pcenter_notes"), curve.findChild(QPushButton, "pcenter_more")
+    firsts = ["Ids of 'St. Louis' that lack the roads' 0.5%: 'a', 'b. c'.", "Gaps: 8."]
+    full = [firsts[0] + " Mend them." * 30, firsts[1]]
+    curve.show_view(ResultView(notes=full), busy=False)
+    assert notes.text().splitlines() == [f"• {note}" for note in firsts]
+    QTest.mouseClick(more, LEFT)
+    assert notes.text().splitlines() == [f"• {note}" for note in full]
+    curve.show_view(ResultView(notes=full[:1]), busy=False)
+    assert (notes.text(), more.isVisible()) == (full[0], False)
 
 
 @pytest.mark.parametrize("marked_x", [None, 2])

@@ -230,8 +230,8 @@ def _notes(edges: Edges, problem: Problem) -> Iterator[Note]:
         yield Note(text, "demand_without_streets")
     if len(on_through := xy[edges.is_through[edges.is_connector]]):
         text = tr(
-            "Demand points that lie on a through road, such as a motorway or a tunnel, and are reached "
-            "along it: {0:,}, the first at ({1:.9g}, {2:.9g}). Move any that do not belong there."
+            "Demand points on a through road, such as a motorway: {0:,}. They are reached along it, so move "
+            "any that do not belong there. The first is at ({1:.9g}, {2:.9g})."
         )
         yield Note(text.format(len(on_through), *on_through[0]), "demand_on_through_roads")
     if problem.frame.geod is None:
@@ -239,9 +239,9 @@ def _notes(edges: Edges, problem: Problem) -> Iterator[Note]:
     if len(cut_off := edges.network.on_left_out_roads(xy, metres, problem.frame)):
         worst = cut_off[metres[cut_off].argmax()]
         text = tr(
-            "Points much nearer a road that was left out than to the main network: {0:,}, the farthest "
-            "{1:,.0f} m from it at ({2:.9g}, {3:.9g}). That way counts as a straight line, even over "
-            "water. Connect their road, as by a ferry, or leave them out."
+            "Points on a disconnected road: {0:,}. They join the main network in a straight line, even over "
+            "water. The longest is {1:,.0f} m, from ({2:.9g}, {3:.9g}). Connect their road, as by a ferry, "
+            "or leave them out."
         )
         yield Note(text.format(len(cut_off), metres[worst], *xy[worst]), "demand_on_disconnected_roads")
     if far := np.count_nonzero(metres > _LONG_CONNECTOR_METRES):

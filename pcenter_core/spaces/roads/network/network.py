@@ -129,9 +129,9 @@ def between(marks: Floats, fractions: Floats) -> Floats:
 
 def _near_misses_note(xy: Floats) -> Note:
     text = tr(
-        "Roads that end within about 1 m of another road without joining it: {0:,}, the first at ({1:.9g}, "
-        "{2:.9g}). If they should meet, give a tolerance of 1 m, which joins vertices. Where the other road "
-        "has no vertex there, add one."
+        "Roads that end within about 1 m of another road without joining it: {0:,}. The first is at "
+        "({1:.9g}, {2:.9g}). If they should meet, join vertices within a tolerance of 1 m. Where the other "
+        "road has no vertex there, add one."
     )
     return Note(text.format(len(xy), *xy[0]), "roads_that_nearly_meet")
 

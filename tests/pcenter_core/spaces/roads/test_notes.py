@@ -40,13 +40,13 @@ def notes(words, paths, crs=32635, points=((0, 0),), site=(0, 0), **options):
 )
 def test_ends_that_nearly_meet_another_road_are_counted(crs, others, options, count):
     found = notes("without joining", [STREET, *others], crs, **options)
-    assert [f"it: {count}, " in note and "tolerance" in note for note in found] == [True] * bool(count)
+    assert [f"it: {count}. " in note and "tolerance" in note for note in found] == [True] * bool(count)
 
 
 def test_points_on_an_island_are_counted_unless_a_ferry_serves_it():
     island, car_park, ferry = [(0, 400), (100, 400)], [(900, 30), (950, 30)], [(0, 0), (0, 400)]
     points, paths = [(50, 410), (920, 32), (50, 220), (3000, 300)], [STREET, island, car_park]
-    (note,) = notes("much nearer", paths, points=points)
-    assert "network: 1, the farthest 410 m" in note
-    assert "network: 2," in notes("much nearer", paths, points=points, site=(9, 390))[0]
-    assert not notes("much nearer", [*paths, ferry], points=points, through=[0, 0, 0, 1])
+    (note,) = notes("on a disconnected road", paths, points=points)
+    assert "road: 1." in note and "longest is 410 m" in note
+    assert "road: 2." in notes("on a disconnected road", paths, points=points, site=(9, 390))[0]
+    assert not notes("on a disconnected road", [*paths, ferry], points=points, through=[0, 0, 0, 1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,8 @@ from .chart import BoundsChart, Series
 from .tables import GridTable, RowTable, TextRows
 
 DISTANCES, PROOF, SCENARIOS, SITES = range(4)
+# Notes of more letters than this, about six lines, show only their first sentences until more is asked for.
+_LONGEST_NOTES = 300
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,9 @@ class ResultPanel(QWidget):
         self._headline.setStyleSheet(f"font-weight: bold; font-size: {self.font().pointSize() + 1}pt")
         self._details = label("details")
         self._notes = notice("notes")
+        self._more = button("more", tr("Show the notes in full"), tr("Where, and what to do"), checkable=True)
+        self._more.toggled.connect(self._show_notes)
+        self._more.hide()
         self._assumptions = label("assumptions")
         self._assumptions.setStyleSheet("font-style: italic")
         self.tabs = _tabs()
@@ -75,6 +81,7 @@ class ResultPanel(QWidget):
             self._details,
             self.offer,
             self._notes,
+            self._more,
             self._assumptions,
         )
 
@@ -96,7 +103,7 @@ class ResultPanel(QWidget):
         self.scenarios.setEnabled(not busy)
         show_text(self._headline, view.headline)
         show_text(self._details, "\n".join(view.details))
-        show_text(self._notes, "\n".join(view.notes))
+        self._show_notes()
         show_text(self._assumptions, " ".join(view.assumptions))
         for words in (self._headline, self._details):
             words.setToolTip(view.tip)
@@ -106,6 +113,14 @@ class ResultPanel(QWidget):
         """It is then shown whenever the result has it."""
         self._wanted = page
         self._show_page()
+
+    def _show_notes(self) -> None:
+        notes = self._view.notes
+        is_long = len(notes) > 1 and sum(map(len, notes)) > _LONGEST_NOTES
+        if is_long and not self._more.isChecked():
+            notes = [_first_sentence(note) for note in notes]
+        show_text(self._notes, "\n".join(f"• {note}" if is_long else note for note in notes))
+        self._more.setVisible(is_long)
 
     def _show_page(self) -> None:
         view = self._view
@@ -152,6 +167,12 @@ class _Figures(QWidget):
         for at, cell in self._cells.items():
             show_text(cell, texts.get(at, ""))
         self.setVisible(bool(rows))
+
+
+def _first_sentence(note: str) -> str:
+    """A stop within a quoted name, such as 'St. Louis', ends none."""
+    stops = (found.end() for found in re.finditer(r"\B'.*?'\B|\.(?= )", note) if found[0] == ".")
+    return note[: next(stops, None)]
 
 
 def notice(name: str) -> QLabel:
