@@ -51,7 +51,7 @@ class MatrixLayers(TravelLayers):
     def expected_reading(self) -> str:
         headings, layout = self._expected()
         if isinstance(layout, Wide):
-            return tr("No columns are recognised. Choose them, unless the table's headings are ids.")
+            return tr("A table whose headings are ids needs no more. For any other, choose the columns.")
         unit = _unit(headings, layout, self.choice)
         return tr("Ids in '{}' and '{}', costs in '{}' ({}).").format(
             *(headings[column] for column in layout), tr("no unit") if _cost_of(unit) == NUMBER else unit
