@@ -89,5 +89,6 @@ def test_bandit_is_silenced_only_where_our_own_processes_start_and_talk():
     ]
     assert sorted(silenced) == [
         ("process.py", "B404"),
-        ("process.py", "B603"),
+        ("watchdog.py", "B404"),
+        ("watchdog.py", "B603"),
     ]
