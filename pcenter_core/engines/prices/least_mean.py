@@ -40,6 +40,8 @@ _POOL_PER_CENTER, _POOL_PAIRS = 6, 1_200_000
 # In one round a price may rise by this factor, and by this fraction of the median price.
 _PRICE_RISE, _LEAST_RISE = 1.25, 0.1
 _RUNS_PER_ROUND = 4
+# A survey may overstate what sites collect by this fraction of the gap.
+_SURVEY_TOLERANCE = 0.08
 # Swaps look at so many of the sites that collect most, for each center.
 _OPTIONS_PER_CENTER, _LEAST_OPTIONS = 4, 40
 # Each descent of a round sets out from the best choice with this fraction of its sites drawn anew.
@@ -68,9 +70,9 @@ class LeastMeanEngine(Engine[Incumbent]):
         self._trips, self._rng = trips, np.random.default_rng([run.seed, p, 6])
         first = self._measured(first_placement(self.study.space, start, p).centers)
         self.bracket = Bracket(p, first, attrgetter("mean_distance"), 0.0, None)
-        self._pool, self._solution = self._rng.permutation(trips.sites), Solution(np.empty(0), np.empty(0))
+        self._solution, self._fruitless = Solution(np.empty(0), np.empty(0)), 0
         self._pool_size = _POOL_PER_CENTER * p + _POOL_PAIRS * max(p, 1) // (3 * len(trips.parts.amounts))
-        self._fruitless = 0
+        self._pool = self._rng.permutation(trips.sites)
         # What the last plans that the search found really cost each part, where its table said less.
         self._understated = np.zeros(len(trips.parts.amounts))
 
@@ -182,12 +184,9 @@ class LeastMeanEngine(Engine[Incumbent]):
         if p:
             self._search(pool, table, limits, collected)
 
-        # While the pool's own gap is wide, a rough survey finds better sites as well as a fine one.
-        prices, pool_gap = (
-            self._solution.prices,
-            bracket.value - base + collected[largest(collected, p)].sum(),
-        )
-        tolerance = max(max(self.run.gap, EXACT_GAP) * bracket.value / 10, pool_gap / 5)
+        # While the gap is wide, a rough survey finds better sites as well as a fine one.
+        prices, gap = self._solution.prices, max(self.run.gap * bracket.value, bracket.value - bracket.bound)
+        tolerance = _SURVEY_TOLERANCE * gap
         survey = trips.survey(prices, p, collected, tolerance) if p else Survey(0.0, pool, collected)
         bracket.tighten(trips.true_bound(base - survey.most, prices, p), prices)
         self._refill(pool, collected, survey)

@@ -20,6 +20,9 @@ from .routing.service import spans_of_each
 from .shares.population import RoadPopulation
 from .study import RoadStudy
 
+# A site on a one-way piece may gain its whole price, and not just its length, so those pieces are shorter.
+_ONEWAY_REFINEMENT = 2
+_LAST_FRACTION = 0.05
 # Sites are searched from so many at a time, since a search takes a while to set up.
 _SITES_PER_BATCH = 32
 # One site's search bounds what its neighbours collect, up to this fraction of the highest price away.
@@ -38,8 +41,13 @@ class RoadTrips(Trips):
         on_streets = amounts * ~edges.is_connector
         self.is_exact = not on_streets.any()
         streets = np.flatnonzero(edges.is_permitted | (on_streets > 0))
-        piece, *ends = pieces(on_streets[streets], on_streets.sum() / part_count or 1.0)
-        edge, fractions = streets[piece], np.array(ends)
+        sizes = on_streets * np.where(graph.is_oneway, _ONEWAY_REFINEMENT, 1)
+        piece, starts, ends = pieces(sizes[streets], on_streets.sum() / part_count or 1.0)
+        # The head of a one-way street may be reached far sooner than the street, so its last piece is short.
+        last = np.flatnonzero((ends == 1) & (graph.is_oneway & (on_streets > 0))[streets[piece]])
+        cuts = 1 - _LAST_FRACTION * (1 - starts[last])
+        edge = streets[np.insert(piece, last, piece[last])]
+        fractions = np.array([np.insert(starts, last + 1, cuts), np.insert(ends, last, cuts)])
         # The ends of pieces are numbered as the nodes that they are, and else on from the last node.
         inner = graph.node_count + np.arange(len(edge))
         nodes = np.where(fractions == [[0], [1]], [graph.tails[edge], graph.heads[edge]], [inner - 1, inner])
