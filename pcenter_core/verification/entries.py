@@ -30,7 +30,7 @@ _SEARCH_OPTIONS = ("gap", "seed", "solver", "start", "on_progress")
 
 
 def verify_result(demand: Any, result: Result, **options: Any) -> Verdict:
-    """Checks what a result of `solve`, `fewest`, `tradeoff` or `most_covered` claims.
+    """Checks what a result of `solve`, `fewest`, `tradeoff`, `most_covered` or `least_mean` claims.
 
     Pass the question's options as they were. `time_limit` (60 seconds) and `should_stop` apply to this check,
     and the limits that `verify` takes apart may be given too.

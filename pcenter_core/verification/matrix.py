@@ -17,6 +17,7 @@ from ..translation import tr
 from .bound import Bound, Witness
 from .instance import Instance
 from .population import Population, looked_up, prices_in
+from .priced import Priced, prices_of
 from .travel import Nearest, Travel
 from .verdict import RejectedError, UndecidedError, beyond_reach
 
@@ -80,6 +81,21 @@ class MatrixTravel(Travel):
         amounts = self.amounts[self._columns]
         return _Columns(self._columns, amounts, lambda: (self._site_costs <= limits).any(axis=0))
 
+    def means(self) -> Iterator[tuple[float, float]]:
+        amounts, is_held = self._weighted_shares, self._weighted_shares > 0
+        mean = float(amounts[is_held] @ self._site_costs.min(axis=0)[is_held])
+        yield mean, mean
+
+    def priced(self, evidence: dict[str, Any]) -> Priced:
+        amounts, is_held = self._weighted_shares, self._weighted_shares > 0
+        columns = self._columns[is_held]
+        prices = looked_up(columns[:, None], np.c_[evidence["geometries"]], prices_of(evidence))
+        return _PricedColumns(self.instance, columns, amounts[is_held], prices)
+
+    @property
+    def _weighted_shares(self) -> Floats:
+        return self.population.shares * self.instance.weights[self._columns]
+
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
         return self._columns, self._costs[np.ix_(sites, self._columns)].T
 
@@ -116,6 +132,16 @@ class MatrixTravel(Travel):
         if not found:
             raise RejectedError(tr("The witness point at {} is not part of the demand."), xy)
         return found
+
+
+class _PricedColumns(Priced):
+    def __init__(self, instance: Instance, columns: Ints, amounts: Floats, prices: Floats) -> None:
+        super().__init__(instance.clock, amounts, prices, 0 * prices, len(instance.permitted.admitted), True)
+        self._instance, self._columns = instance, columns
+
+    def costs(self, site: int, limits: Floats) -> tuple[Floats, Floats]:
+        row = self._instance.travel.costs[self._instance.usable_sites[site]]
+        return row[self._columns], np.full(self.site_count, np.inf)
 
 
 class _Columns(Population):

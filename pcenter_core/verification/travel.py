@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from ..result import Result
 from .bound import Bound, Witness
 from .instance import Instance
 from .population import Population
+from .priced import Priced
 
 # The relative rounding error of a route's cost. A cost that equals a reach must still count as within it.
 _ROUNDING = 1e-13
@@ -97,6 +98,14 @@ class Travel(ABC):
     @abstractmethod
     def population(self) -> Population:
         """For claims about a share of it."""
+
+    @abstractmethod
+    def means(self) -> Iterator[tuple[float, float]]:
+        """Ever closer limits on the plan's mean of weight times cost. They end only if the two are equal."""
+
+    @abstractmethod
+    def priced(self, evidence: dict[str, Any]) -> Priced:
+        """For a bound on the mean. Damaged evidence raises what Python does for it."""
 
     @abstractmethod
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:

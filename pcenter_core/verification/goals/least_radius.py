@@ -17,7 +17,7 @@ class LeastRadius(Checker):
     def claims(self) -> Iterator[Claim]:
         result, travel = self.result, self.travel
         radius = clean_amount(result.lower_bound, tr("The lower bound"), zero=True)
-        if radius > 0 or result.share_upper_bound is None:
+        if radius > 0 or (result.share_upper_bound is None and result.mean_lower_bound is None):
             bound = Bound(result.p, radius, clean_points(result.witness, tr("witness")), "bound")
             text = tr("no placement with p = {0} beats {1}").format(result.p, travel.format_radius(radius))
             yield from bound_claims(travel, bound, text, self.names, ("witness", "lower_bound"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 from pyproj import Geod
@@ -17,6 +18,12 @@ class AzimuthalPlane:
 
     def __init__(self, geod: Geod | None, origin: Floats) -> None:
         self._geod, self._origin = geod, origin.reshape(1, 2)
+
+    @classmethod
+    def named(cls, geod: Geod | None, definition: str) -> AzimuthalPlane:
+        """The one about the origin of a certificate's PROJ string."""
+        origin = [re.findall(rf"\+{name}_0=(\S+)", definition)[0] if geod else 0 for name in ("lon", "lat")]
+        return cls(geod, np.array(origin, dtype=float))
 
     def of(self, spots: Floats) -> Floats:
         if self._geod is None or len(spots) == 0:

@@ -31,17 +31,17 @@ class RoadPopulation(Population):
     ) -> None:
         """`owners` has the geometry of each of the `demanded` stretches."""
         self._travel, self._instance, self._network = travel, travel.instance, network
-        self.points, self._demanded, self._owners = points, demanded, owners
+        self.points, self.demanded, self._owners = points, demanded, owners
         self._xy = travel.instance.pieces.points[:, :2]
-        self.shares, _, _, on_links = self._shares_on(Graph(network, [points], demanded))
+        self.shares, _, _, on_links = self.shares_on(Graph(network, [points], demanded))
         self.is_finite = not on_links.any()
 
     @cached_property
     def covered(self) -> float:
         if len(sites := self._network.snap_sites(self._travel.sites)) == 0:
             return 0.0
-        graph = Graph(self._network, [self.points, sites], self._demanded)
-        on_points, links, weights, on_links = self._shares_on(graph)
+        graph = Graph(self._network, [self.points, sites], self.demanded)
+        on_points, links, weights, on_links = self.shares_on(graph)
         costs, radius = graph.from_sites(graph.nodes[1], sites[:, 2]), self._travel.result.radius
         to_points, to_links = (self._travel.interval(radius / own)[1] for own in (self.points[:, 3], weights))
         is_reached = costs[graph.nodes[0]] + self.points[:, 2] <= to_points
@@ -72,8 +72,8 @@ class RoadPopulation(Population):
         fixed = network.snap_sites(permitted.admitted_xy)
         free = stretches.permitted(network, permitted) if is_free else np.empty((0, 3))
         cuts = _crossings((network.streets.ends - np.tile(corner, 2)) / np.tile(sides, 2))
-        graph = Graph(network, [self.points, existing, fixed, cuts], np.vstack([self._demanded, free]))
-        on_points, links, weights, on_links = self._shares_on(graph)
+        graph = Graph(network, [self.points, existing, fixed, cuts], np.vstack([self.demanded, free]))
+        on_points, links, weights, on_links = self.shares_on(graph)
         middles = graph.xy(np.arange(len(graph.links)), 0.5)
         squares = np.floor((np.vstack([self._xy, middles[links]]) - corner) / sides).astype(np.int64)
         prices = looked_up(
@@ -91,14 +91,14 @@ class RoadPopulation(Population):
             return all(
                 priced.collected(costs) <= surplus / bound.count for table in tables for costs in table
             )
-        open_links = np.unique(graph.spans[1][graph.spans[0] >= len(self._demanded)])
+        open_links = np.unique(graph.spans[1][graph.spans[0] >= len(self.demanded)])
         return priced.none_exceeds(
             open_links, network.metric.cartesian(middles), surplus / bound.count, instance.clock
         )
 
-    def _shares_on(self, graph: Graph) -> tuple[Floats, Ints, Floats, Floats]:
+    def shares_on(self, graph: Graph) -> tuple[Floats, Ints, Floats, Floats]:
         """The share of each point, and the demanded links with a weight and a share each."""
-        instance, is_demanded = self._instance, graph.spans[0] < len(self._demanded)
+        instance, is_demanded = self._instance, graph.spans[0] < len(self.demanded)
         owners, links = self._owners[graph.spans[0][is_demanded]], graph.spans[1][is_demanded]
         keys = pair_keys(links, 0 if instance.population is None else owners, len(instance.weights))
         once = largest_per_key(keys, instance.weights[owners])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
@@ -22,6 +23,7 @@ from . import stretches
 from .graph import Graph
 from .network import Network
 from .population import RoadPopulation
+from .priced import PricedRoads
 
 # Each place on a route may have moved by the resolution, so costs are compared to so many times that.
 _SLACK = 20
@@ -56,7 +58,8 @@ class RoadTravel(Travel):
     def _demanded(self) -> tuple[Floats, Ints]:
         """Geometries are kept apart where each has its own population or its own site."""
         instance = self.instance
-        apart = instance.capacities is not None or (self.is_partial and instance.population is not None)
+        counts_people = self.is_partial or self.result.mean_lower_bound is not None
+        apart = instance.capacities is not None or (counts_people and instance.population is not None)
         found = stretches.demanded(self._network, instance.pieces, apart)
         if len(found[0]) + len(self._xy) == 0:
             raise PCenterError(tr("The demand holds no street. Give the demand and roads that were solved."))
@@ -130,6 +133,26 @@ class RoadTravel(Travel):
     @cached_property
     def population(self) -> RoadPopulation:
         return RoadPopulation(self, self._network, self._points, *self._demanded)
+
+    def means(self) -> Iterator[tuple[float, float]]:
+        """The cost rises evenly from either end of a link to its peak."""
+        sites, points = self._network.snap_sites(self.sites), self._points
+        graph = Graph(self._network, [sites, points], self._demanded[0])
+        on_points, links, weights, on_links = self.population.shares_on(graph)
+        reached = graph.from_sites(graph.nodes[0], sites[:, 2])
+        fractions, peaks = _peaks(ends := reached[graph.links[links]], graph.costs[links])
+        nearer = np.where(fractions[:, None] == [0, 1], 0, ends) * np.c_[fractions, 1 - fractions]
+        costs = np.r_[reached[graph.nodes[1]] + points[:, 2], (nearer.sum(axis=1) + peaks) / 2]
+        amounts = np.r_[on_points * points[:, 3], on_links * weights]
+        mean = float(amounts[amounts > 0] @ costs[amounts > 0])
+        yield mean, mean
+
+    def priced(self, evidence: dict[str, Any]) -> PricedRoads:
+        demanded, cuts = self._demanded[0], np.empty((0, 2))
+        if len(xy := np.c_[evidence["x"], evidence["y"]][: evidence["on_streets"]].astype(float)):
+            _, numbers, fractions = self._on(demanded, xy)
+            cuts = np.column_stack([demanded[numbers, 0], fractions])
+        return PricedRoads(self, self._network, self.population, evidence, cuts)
 
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
         snapped = self._network.snap_sites(self.instance.fixed_sites[sites])

@@ -32,9 +32,15 @@ class NearestSite(Checker):
         if instance.is_overlaid or (moved > metric.slack).any():
             return
         if isinstance(self.travel, MatrixTravel) or instance.pieces.is_all_points:
-            yield Claim("allocation", self._check, (*_FIGURES, "is_sampled"))
+            own = (name for name in _FIGURES if name != "mean_distance" or result.mean_lower_bound is None)
+            yield Claim("allocation", self._check, (*own, "is_sampled"))
         else:
             yield Claim("allocation", self._check_totals)
+
+    @property
+    def _mean(self) -> float | None:
+        """The least mean counts the weights, and its goal checks it."""
+        return self.result.mean_distance if self.result.mean_lower_bound is None else None
 
     def _check(self) -> str:
         result, travel = self.result, self.travel
@@ -53,9 +59,7 @@ class NearestSite(Checker):
             least, most = amounts @ untied * (1 - precision), amounts @ sites * (1 + precision)
             require_between(tr("loads"), result.loads, least, most)
             require_close(tr("loads"), np.sum(result.loads), amounts[np.isfinite(costs)].sum(), precision)
-        require_distribution(
-            result.mean_distance, result.percentiles, travel.interval(costs), amounts, precision
-        )
+        require_distribution(self._mean, result.percentiles, travel.interval(costs), amounts, precision)
         if result.existing_mean_distance is not None or result.existing_percentiles is not None:
             before = travel.interval(travel.nearest(len(result.centers)).costs)
             figures = result.existing_mean_distance, result.existing_percentiles
@@ -71,7 +75,7 @@ class NearestSite(Checker):
             least = total * (1 - _SUM_PRECISION) if instance.travel is None else 0.0
             require_between(tr("loads"), np.sum(result.loads), least, total * (1 + _SUM_PRECISION))
         for mean, percentiles in (
-            (result.mean_distance, result.percentiles),
+            (self._mean, result.percentiles),
             (result.existing_mean_distance, result.existing_percentiles),
         ):
             if percentiles is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -24,6 +25,8 @@ from ..travel import Nearest, Travel
 from .area import area_exceeds, globe_exceeds
 from .dominating_set import dominating_set
 from .hexagons import hexagon_count
+from .mean.priced import PricedGround
+from .mean.quadrature import means
 from .radius import RadiusCheck
 from .shares.population import GroundPopulation
 from .sweep import most_collected
@@ -97,6 +100,12 @@ class StraightTravel(Travel):
     @cached_property
     def population(self) -> GroundPopulation:
         return GroundPopulation(self.instance, self.sites, self.result.radius)
+
+    def means(self) -> Iterator[tuple[float, float]]:
+        return means(self.metric, self.population, self.sites)
+
+    def priced(self, evidence: dict[str, Any]) -> PricedGround:
+        return PricedGround(self.instance, self.population, evidence)
 
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
         """Within a quarter of the globe, the distance along a geodesic peaks at an end."""

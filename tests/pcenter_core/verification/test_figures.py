@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiPoint, Point, box
 
-from pcenter_core import Matrix, Result, Roads, fewest, most_covered, solve
+from pcenter_core import Matrix, Result, Roads, fewest, least_mean, most_covered, solve
 from pcenter_core.verification import verify_result
 from tests.pcenter_core.spaces.roads.towns import Town
 from tests.pcenter_core.verification.forging import rejected
@@ -21,6 +21,7 @@ QUESTIONS = {
     "fewest": (fewest, [5], {}),
     "share": (solve, [1], {"share": 0.9}),
     "most": (most_covered, [1, 3], {}),
+    "mean": (least_mean, [2], {}),
     "capacity": (solve, [3], {"capacity": 600}),
 }
 # For each field, a question whose result holds it, and a false value.
@@ -49,6 +50,7 @@ FORGERIES = {
     "share": ("share", lambda _: 0.91),
     "covered_share": ("most", lambda share: share + 0.001),
     "share_upper_bound": ("most", lambda share: share - 0.001),
+    "mean_lower_bound": ("mean", lambda bound: bound * 1.001),
 }
 # No part of a certificate is trusted, so it claims nothing. test_certificates.py forges it.
 EVIDENCE = {"certificate"}
@@ -96,6 +98,9 @@ def test_a_forged_field_is_rejected(name):
         ("share", {"share": 0.8}, {}),
         ("share", {"share": 1}, {}),
         ("solve", {"backups": 1}, {}),
+        ("mean", {"share": 0.9}, {"share": 0.9}),
+        ("mean", {"backups": 1}, {"backups": 1}),
+        ("mean", {"capacity": 2000}, {}),
         ("share", {"backups": 1}, {"backups": 1}),
         ("solve", {"capacity": 2000}, {}),
         ("capacity", {"capacity": None}, {}),

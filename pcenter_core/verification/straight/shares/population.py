@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, cached_property, partial
@@ -43,11 +42,10 @@ class GroundPopulation(Population):
         metric, pieces = instance.metric, instance.pieces
         if instance.population is not None and not instance.population[instance.is_demand].all():
             pieces = Pieces(instance.geometries, instance.weights * (instance.population > 0))
-        self._layout: Projected | Degrees
+        self._layout: Projected | Degrees = Projected(metric, pieces.vertices)
+        self.plane = self._layout.plane
         if metric.geod is not None and (in_degrees or is_wide(metric, pieces)):
             self._layout = Degrees(metric, metric.geod)
-        else:
-            self._layout = Projected(metric, pieces.vertices)
         members = defaultdict(list)
         for part, owner in pieces.polygons + pieces.lines:
             instance.clock.check()
@@ -96,13 +94,21 @@ class GroundPopulation(Population):
             return self._in_degrees._graticule_proves(evidence, bound, most)
         if not isinstance(layout, Projected):
             raise UndecidedError(tr("its circles span too much of the globe"))
-        grid, origin = evidence["grid"], ["0", "0"]
-        if metric.geod:
-            origin = [re.findall(rf"\+{name}_0=(\S+)", grid["plane"])[0] for name in ("lon", "lat")]
-        plane = AzimuthalPlane(metric.geod, np.array(origin, dtype=float))
+        grid = evidence["grid"]
+        plane = AzimuthalPlane.named(metric.geod, grid["plane"] if metric.geod else "")
         layers = self._layers(grid, evidence, bound, plane.of, partial(layout.outline, plane=plane))
         corner, side = np.array(grid["corner"], dtype=float).reshape(2), float(grid["side"])
         return PricedGrid(self._instance, plane, corner, side, layers).proves(bound.count, most)
+
+    def outlines(self, plane: AzimuthalPlane) -> list[tuple[Floats, bool, float]]:
+        """Each populated shape's oriented edges in a plane, if it is an area, and its share times weight."""
+        if not isinstance(layout := self._layout, Projected):
+            raise UndecidedError(tr("its lines and areas span too much of the globe"))
+        return [
+            (layout.outline(shape.geometry, plane)[0], shape.geometry.area > 0, share * shape.weight)
+            for shape, share in zip(self._shapes, self._shape_shares)
+            if share > 0
+        ]
 
     @cached_property
     def _in_degrees(self) -> GroundPopulation:

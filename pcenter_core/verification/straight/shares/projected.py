@@ -30,11 +30,11 @@ class Projected:
         inner, geod = metric.cartesian(xy), metric.geod
         middle = (inner.min(axis=0) + inner.max(axis=0)) / 2
         self._metric = metric
-        self._plane = AzimuthalPlane(geod, beneath(geod, middle[None]) if geod else middle)
-        self.farthest = float(lengths(self._plane.of(metric.spots(xy))).max())
+        self.plane = AzimuthalPlane(geod, beneath(geod, middle[None]) if geod else middle)
+        self.farthest = float(lengths(self.plane.of(metric.spots(xy))).max())
 
     def project(self, part: BaseGeometry) -> BaseGeometry:
-        first, *holes = (self._plane.of(path) for path in trace(self._metric.frame, part))
+        first, *holes = (self.plane.of(path) for path in trace(self._metric.frame, part))
         if part.geom_type != "Polygon":
             return LineString(first)
         polygon = Polygon(first, holes)
@@ -44,7 +44,7 @@ class Projected:
         """No less than the demand's ground within the radius of the sites. None if that leaves the plane."""
         geod, turns = self._metric.geod, np.linspace(0, 360, _CORNERS, endpoint=False)
         # Edges may bulge past their corners, and a circle that holds all the demand need be no larger.
-        away, extent = lengths(self._plane.of(sites)), 1.5 * self.farthest
+        away, extent = lengths(self.plane.of(sites)), 1.5 * self.farthest
         spans = np.minimum(radius / math.cos(math.pi / _CORNERS), (away + extent) * 1.01)
         matters = away - spans <= extent
         if geod is not None and (away + spans)[matters].max(initial=0) >= _FARTHEST_RIM * geod.b:
@@ -56,7 +56,7 @@ class Projected:
                 ring = site + span * directions
             else:
                 ring = travel(geod, np.tile(site, (_CORNERS, 1)), turns, np.full(_CORNERS, span))
-            discs.append(Polygon(self._plane.of(ring)).buffer(0))
+            discs.append(Polygon(self.plane.of(ring)).buffer(0))
         return unary_union(discs)
 
     def size(self, geometry: BaseGeometry) -> float:
@@ -64,7 +64,7 @@ class Projected:
         if geod is None:
             return float(geometry.area or geometry.length)
         for part in parts(geometry):
-            paths = [columns(self._plane.spots(uv)) for uv in coordinate_lists(part)]
+            paths = [columns(self.plane.spots(uv)) for uv in coordinate_lists(part)]
             if part.geom_type == "Polygon":
                 shell, *holes = (abs(geod.polygon_area_perimeter(*path)[0]) for path in paths)
                 size += shell - sum(holes)
@@ -74,7 +74,7 @@ class Projected:
 
     def outline(self, geometry: BaseGeometry, plane: AzimuthalPlane) -> tuple[Floats, float]:
         """Its oriented edges and its size, in a grid's plane."""
-        ends = plane.of(self._plane.spots(oriented_edges(geometry).reshape(-1, 2))).reshape(-1, 4)
+        ends = plane.of(self.plane.spots(oriented_edges(geometry).reshape(-1, 2))).reshape(-1, 4)
         if geometry.area > 0:
             return ends, float(((ends[:, 0] + ends[:, 2]) / 2 - ends[0, 0]) @ (ends[:, 3] - ends[:, 1]))
         return ends, float(lengths(ends[:, 2:] - ends[:, :2]).sum())

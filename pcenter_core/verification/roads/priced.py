@@ -1,0 +1,67 @@
+"""The priced population along roads. Half of a link's people stand at either end.
+
+Along a link without a site the cost is concave, so that understates the mean. The cost of an end is concave
+in a site's place too, so only nodes need to be tried as sites (Hakimi, 1964).
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ...arrays import Floats
+from ..priced import Priced, nearest_prices, prices_of
+from ..travel import Travel
+from . import stretches
+from .graph import Graph
+from .network import Network
+from .population import RoadPopulation
+
+
+class PricedRoads(Priced):
+    def __init__(
+        self, travel: Travel, network: Network, people: RoadPopulation, evidence: dict[str, Any], cuts: Floats
+    ) -> None:
+        """The `cuts` are the places on streets that the evidence prices."""
+        instance, metric, permitted = travel.instance, travel.metric, travel.instance.permitted
+        fixed = network.snap_sites(np.vstack([permitted.admitted_xy, instance.existing]))
+        free = stretches.permitted(network, permitted) if permitted.candidates is None else np.empty((0, 3))
+        graph = Graph(network, [people.points, fixed, cuts], np.vstack([people.demanded, free]))
+        on_points, links, weights, on_links = people.shares_on(graph)
+        halves = np.bincount(links, weights * on_links / 2, len(graph.links))
+        links, points = np.flatnonzero(halves), np.flatnonzero(on_points)
+        nodes, firsts, ends = np.unique(graph.links[links], return_index=True, return_inverse=True)
+
+        known, prices = (
+            metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float)),
+            prices_of(evidence),
+        )
+        own, count = (
+            (graph.xy(links[firsts // 2], firsts % 2), instance.pieces.points[points, :2]),
+            evidence["on_streets"],
+        )
+        listed = zip(own, np.split(known, [count]), np.split(prices, [count]))
+        prices = np.concatenate([nearest_prices(metric.cartesian(xy), *rest) for xy, *rest in listed])
+        amounts = np.r_[
+            np.bincount(ends.ravel(), halves[links].repeat(2)), (on_points * people.points[:, 3])[points]
+        ]
+        self._parts = (
+            np.r_[nodes, graph.nodes[0][points]],
+            np.r_[np.zeros(len(nodes)), people.points[points, 2]],
+        )
+
+        open_links = graph.spans[1][graph.spans[0] >= len(people.demanded)]
+        sites = np.unique(graph.links[open_links])
+        self._sites = np.r_[sites, graph.nodes[1]], np.r_[np.zeros(len(sites)), fixed[:, 2]]
+        self._arcs, count = graph.adjacency(), len(sites) + len(permitted.admitted)
+        # A link that holds a site may cost its own people nothing. Its ends then count for at most this.
+        losses = np.minimum(prices[ends.reshape(-1, 2)].sum(axis=1), graph.costs[links].max(axis=1))
+        error = np.sort((losses * halves[links])[np.isin(links, open_links)])[::-1][: travel.result.p].sum()
+        super().__init__(instance.clock, amounts, prices, 0 * prices, count, people.is_finite, float(error))
+
+    def costs(self, site: int, limits: Floats) -> tuple[Floats, Floats]:
+        (nodes, connectors), listed = self._sites, slice(self.site_count)
+        costs = dijkstra(self._arcs, indices=nodes[site], limit=limits.max()) + connectors[site]
+        return costs[self._parts[0]] + self._parts[1], costs[nodes[listed]] - connectors[listed]
