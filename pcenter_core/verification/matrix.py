@@ -17,7 +17,7 @@ from ..translation import tr
 from .bound import Bound, Witness
 from .instance import Instance
 from .population import Population, looked_up, prices_in
-from .priced import Priced, prices_of
+from .priced import Priced, Search, prices_of
 from .travel import Nearest, Travel
 from .verdict import RejectedError, UndecidedError, beyond_reach
 
@@ -86,11 +86,11 @@ class MatrixTravel(Travel):
         mean = float(amounts[is_held] @ self._site_costs.min(axis=0)[is_held])
         yield mean, mean
 
-    def priced(self, evidence: dict[str, Any]) -> Priced:
+    def priced(self, evidence: dict[str, Any]) -> Iterator[Priced]:
         amounts, is_held = self._weighted_shares, self._weighted_shares > 0
         columns = self._columns[is_held]
         prices = looked_up(columns[:, None], np.c_[evidence["geometries"]], prices_of(evidence))
-        return _PricedColumns(self.instance, columns, amounts[is_held], prices)
+        yield _PricedColumns(self.instance, columns, amounts[is_held], prices)
 
     @property
     def _weighted_shares(self) -> Floats:
@@ -139,9 +139,9 @@ class _PricedColumns(Priced):
         super().__init__(instance.clock, amounts, prices, 0 * prices, len(instance.permitted.admitted), True)
         self._instance, self._columns = instance, columns
 
-    def costs(self, site: int, limits: Floats) -> tuple[Floats, Floats]:
-        row = self._instance.travel.costs[self._instance.usable_sites[site]]
-        return row[self._columns], np.full(self.site_count, np.inf)
+    def costs_within(self, limits: Floats) -> Search:
+        instance, savings = self._instance, np.full(self.site_count, np.inf)
+        return lambda site: (instance.travel.costs[instance.usable_sites[site], self._columns], savings)
 
 
 class _Columns(Population):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,10 @@ from ..arrays import Floats
 from ..clock import Clock
 
 # What one site collects limits what others do, up to these fractions of the mean price away from it.
-_STEPS = np.array([0, 0.01, 0.04, 0.15, 0.5])
+_STEPS = np.array([0, 0.01, 0.04, 0.15, 0.4])
+# From a site's number to its cost for each part, and the most that each listed site can save on those.
+# The existing sites are numbered on from the listed ones.
+Search = Callable[[int], tuple[Floats, Floats]]
 
 
 @dataclass(eq=False)
@@ -34,9 +38,14 @@ class Priced(ABC):
     error: float = 0.0
 
     @abstractmethod
-    def costs(self, site: int, limits: Floats) -> tuple[Floats, Floats]:
-        """The cost of each part, which may be any from its limit up where it is that high. Also the most
-        that each listed site can save on a cost. The existing sites are numbered on from the listed ones."""
+    def costs_within(self, limits: Floats) -> Search:
+        """A cost that reaches its part's limit may be given as any that does."""
+
+    def existing_costs(self, count: int, limits: Floats) -> Iterator[Floats]:
+        search = self.costs_within(limits)
+        for number in range(count):
+            self.clock.check()
+            yield search(self.site_count + number)[0]
 
     def collected(self, costs: Floats) -> float:
         return float(self.amounts @ paid(self.prices - costs, self.spreads))
@@ -46,12 +55,13 @@ class Priced(ABC):
         values, is_known = self.values, np.zeros(self.site_count, dtype=bool)
         steps = _STEPS * float(self.amounts @ self.prices / self.amounts.sum())
         limits, first = self.prices + self.spreads + steps[-1], max(self.site_count - p, 0)
+        search = self.costs_within(limits)
         while len(values) and (best := np.partition(values, first)[first:]).sum() > most:
             self.clock.check()
             site = int(np.where(is_known, -1, values).argmax())
             if is_known[site] or values[site] < best[0]:
                 return False
-            costs, savings = self.costs(site, limits)
+            costs, savings = search(site)
             near, others = np.flatnonzero(costs < limits), np.flatnonzero(savings < steps[-1])
             excesses = self.prices[near] - costs[near] + steps[:, None]
             collected = paid(excesses, self.spreads[near]) @ self.amounts[near]

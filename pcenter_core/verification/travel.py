@@ -104,8 +104,8 @@ class Travel(ABC):
         """Ever closer limits on the plan's mean of weight times cost. They end only if the two are equal."""
 
     @abstractmethod
-    def priced(self, evidence: dict[str, Any]) -> Priced:
-        """For a bound on the mean. Damaged evidence raises what Python does for it."""
+    def priced(self, evidence: dict[str, Any]) -> Iterator[Priced]:
+        """For a bound on the mean, in ever finer parts. Damaged evidence may raise a built-in error."""
 
     @abstractmethod
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any
+
 import numpy as np
 from scipy.sparse import bmat, csr_matrix, diags, identity
 
@@ -24,35 +28,38 @@ def prove_mean(travel: Travel, p: int, least: float) -> tuple[str, bool]:
     """The mean is at least the sum of the prices, less what the existing sites and the best p collect."""
     if not (evidence := travel.certified("bound", "mean_prices")):
         return tr("certificate"), False
+    existing = len(travel.instance.existing)
+    for priced in _priced(travel, evidence):
+        most = float(priced.amounts @ priced.prices) * (1 - _ROUNDING) - priced.error - least
+        most -= sum(map(priced.collected, priced.existing_costs(existing, priced.prices + priced.spreads)))
+        if not np.isfinite(most):
+            break
+        if (p == 0 or priced.collect_at_most(p, most)) and most >= 0:
+            return tr("certificate"), True
+        if priced.is_exact:
+            return tr("search of every choice of sites"), _none_below(priced, p, existing, most, least)
+    return tr("certificate"), False
+
+
+def _priced(travel: Travel, evidence: dict[str, Any]) -> Iterator[Priced]:
     try:
-        priced = travel.priced(evidence)
+        yield from travel.priced(evidence)
     except (KeyError, TypeError, ValueError, IndexError, ArithmeticError) as error:
         raise RejectedError(tr("The certificate is damaged.")) from error
-    most = float(priced.amounts @ priced.prices) * (1 - _ROUNDING) - priced.error - least
-    today = np.full(len(priced.prices), np.inf)
-    for number in range(len(travel.instance.existing)):
-        priced.clock.check()
-        costs = priced.costs(priced.site_count + number, np.maximum(today, priced.prices + priced.spreads))[0]
-        most, today = most - priced.collected(costs), np.minimum(today, costs)
-    if not np.isfinite(most):
-        raise RejectedError(tr("The certificate is damaged."))
-    if p == 0 or not priced.is_exact:
-        return tr("certificate"), most >= 0 and (p == 0 or priced.collect_at_most(p, most))
-    if priced.collect_at_most(p, most) and most >= 0:
-        return tr("certificate"), True
-    return tr("search of every choice of sites"), _none_below(priced, p, most, today, least)
 
 
-def _none_below(priced: Priced, p: int, most: float, today: Floats, least: float) -> bool:
+def _none_below(priced: Priced, p: int, existing: int, most: float, least: float) -> bool:
     """The prices fall short by a margin. A plan with a lower mean than `least` wastes less than that on any
     site that collects little, and on any cost above its price. A solver decides among what is left."""
     amounts, best = priced.amounts, np.sort(priced.values)[::-1][:p]
     margin, last = float(best.sum()) - most, best.min(initial=np.inf)
-    limits = np.minimum(today, priced.prices + margin / amounts)
+    limits = priced.prices + margin / amounts
+    limits = reduce(np.minimum, priced.existing_costs(existing, limits), limits)
+    search = priced.costs_within(limits)
     sites, pairs, size = np.flatnonzero(priced.values > last - margin), [np.empty((0, 3))], 0
     for row, site in enumerate(sites):
         priced.clock.check()
-        costs = priced.costs(int(site), limits)[0]
+        costs = search(int(site))[0]
         left = margin - max(last - priced.collected(np.minimum(costs, limits)), 0)
         parts = np.flatnonzero((costs < limits) & (amounts * np.maximum(costs - priced.prices, 0) < left))
         pairs.append(np.column_stack([parts, costs[parts], np.full(len(parts), row)]))
@@ -78,8 +85,6 @@ def _program(table: Floats, amounts: Floats, limits: Floats, count: int, p: int)
     serves = csr_matrix((np.ones(len(table)), (level, table[:, 2].astype(int))), (len(levels), count))
     follows = identity(len(levels)) - diags(1.0 - is_first[1:], -1, (len(levels),) * 2)
     rows = bmat([[serves, follows], [csr_matrix(np.ones(count)), None]], format="csr")
-    objective, highest = (
-        np.r_[np.zeros(count), amounts[parts] * rises],
-        np.r_[np.full(len(levels), np.inf), p],
-    )
+    objective = np.r_[np.zeros(count), amounts[parts] * rises]
+    highest = np.r_[np.full(len(levels), np.inf), p]
     return Program(objective, rows, np.r_[is_first, 0.0], highest, np.arange(len(objective)) < count, gap=0.0)

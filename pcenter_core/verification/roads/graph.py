@@ -88,6 +88,14 @@ class Graph:
                 raise UndecidedError(tr("the witness is too large"))
         return vstack(found).T.tocsr()
 
+    def largest_remaining(self, nodes: Ints, budgets: Floats) -> Floats:
+        """The most that is left of any budget after travel from each node to that budget's node, or 0."""
+        most, first = float(budgets.max(initial=0)), np.full(self.size, np.inf)
+        np.minimum.at(first, nodes, np.maximum(most - budgets, _NOTHING))
+        entered = np.flatnonzero(np.isfinite(first))
+        exits = np.column_stack([entered, np.full(len(entered), self.size)])
+        return np.maximum(most - dijkstra(self._adjacency(exits, first[entered]).T, indices=self.size), 0)
+
     def adjacency(self) -> csr_matrix:
         return self._adjacency(np.empty((0, 2), dtype=int), np.empty(0))
 

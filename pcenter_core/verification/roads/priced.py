@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Floats
-from ..priced import Priced, nearest_prices, prices_of
+from ..priced import Priced, Search, nearest_prices, prices_of
 from ..travel import Travel
 from . import stretches
 from .graph import Graph
@@ -34,34 +34,36 @@ class PricedRoads(Priced):
         links, points = np.flatnonzero(halves), np.flatnonzero(on_points)
         nodes, firsts, ends = np.unique(graph.links[links], return_index=True, return_inverse=True)
 
-        known, prices = (
-            metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float)),
-            prices_of(evidence),
-        )
-        own, count = (
-            (graph.xy(links[firsts // 2], firsts % 2), instance.pieces.points[points, :2]),
-            evidence["on_streets"],
-        )
-        listed = zip(own, np.split(known, [count]), np.split(prices, [count]))
-        prices = np.concatenate([nearest_prices(metric.cartesian(xy), *rest) for xy, *rest in listed])
-        amounts = np.r_[
-            np.bincount(ends.ravel(), halves[links].repeat(2)), (on_points * people.points[:, 3])[points]
-        ]
-        self._parts = (
-            np.r_[nodes, graph.nodes[0][points]],
-            np.r_[np.zeros(len(nodes)), people.points[points, 2]],
-        )
+        known = metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float))
+        own = graph.xy(links[firsts // 2], firsts % 2), instance.pieces.points[points, :2]
+        listed = (np.split(rows, [evidence["on_streets"]]) for rows in (known, prices_of(evidence)))
+        prices = np.concatenate(list(map(nearest_prices, map(metric.cartesian, own), *listed)))
+        connectors, at_points = people.points[points, 2], on_points[points] * people.points[points, 3]
+        amounts = np.r_[np.bincount(ends.ravel(), halves[links].repeat(2)), at_points]
+        self._parts = np.r_[nodes, graph.nodes[0][points]], np.r_[np.zeros(len(nodes)), connectors]
 
         open_links = graph.spans[1][graph.spans[0] >= len(people.demanded)]
         sites = np.unique(graph.links[open_links])
         self._sites = np.r_[sites, graph.nodes[1]], np.r_[np.zeros(len(sites)), fixed[:, 2]]
-        self._arcs, count = graph.adjacency(), len(sites) + len(permitted.admitted)
+        self._graph, count = graph, len(sites) + len(permitted.admitted)
         # A link that holds a site may cost its own people nothing. Its ends then count for at most this.
         losses = np.minimum(prices[ends.reshape(-1, 2)].sum(axis=1), graph.costs[links].max(axis=1))
         error = np.sort((losses * halves[links])[np.isin(links, open_links)])[::-1][: travel.result.p].sum()
         super().__init__(instance.clock, amounts, prices, 0 * prices, count, people.is_finite, float(error))
 
-    def costs(self, site: int, limits: Floats) -> tuple[Floats, Floats]:
-        (nodes, connectors), listed = self._sites, slice(self.site_count)
-        costs = dijkstra(self._arcs, indices=nodes[site], limit=limits.max()) + connectors[site]
-        return costs[self._parts[0]] + self._parts[1], costs[nodes[listed]] - connectors[listed]
+    def costs_within(self, limits: Floats) -> Search:
+        """A search goes on only while some part is within its limit. For that, each arc's cost is raised by
+        the fall along it of the largest budget that is left (Johnson, 1977)."""
+        (nodes, connectors), (parts, offsets) = self._sites, self._parts
+        listed, arcs = slice(self.site_count), self._graph.adjacency().tocoo()
+        # No route costs as much, and a far larger budget would round the costs away.
+        budgets = self._graph.largest_remaining(parts, np.minimum(limits - offsets, 2 * arcs.data.sum()))
+        arcs.data = np.maximum(arcs.data + budgets[arcs.row] - budgets[arcs.col], np.finfo(float).tiny)
+        arcs = arcs.tocsr()
+
+        def search(site: int) -> tuple[Floats, Floats]:
+            budget = budgets[nodes[site]]
+            found = dijkstra(arcs, indices=nodes[site], limit=budget) + budgets + (connectors[site] - budget)
+            return found[parts] + offsets, found[nodes[listed]] - connectors[listed]
+
+        return search

@@ -57,7 +57,12 @@ def _within(network: Network, limits: list[BaseGeometry], forbidden: BaseGeometr
         for area in (*limits, forbidden or MultiPolygon())
     ]
     numbers = np.arange(len(ends))
-    cuts, outlines = [np.column_stack([numbers, np.full(len(ends), fraction)]) for fraction in (0.0, 1.0)], []
+    for area in areas[:-1]:  # a zone holds few of a city's streets
+        if not area.is_empty:
+            (first, last), own = np.reshape(area.bounds, (2, 2)), ends[numbers]
+            is_before = np.maximum(own[:, :2], own[:, 2:]) < first - margin
+            numbers = numbers[~(is_before | (np.minimum(own[:, :2], own[:, 2:]) > last + margin)).any(axis=1)]
+    cuts, outlines = [np.c_[numbers, np.full(len(numbers), fraction)] for fraction in (0.0, 1.0)], []
     for area in areas:
         edges = edges_of(area)
         rows, streets = network.streets.beside(edges, network.resolution)

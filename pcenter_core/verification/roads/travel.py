@@ -147,12 +147,12 @@ class RoadTravel(Travel):
         mean = float(amounts[amounts > 0] @ costs[amounts > 0])
         yield mean, mean
 
-    def priced(self, evidence: dict[str, Any]) -> PricedRoads:
+    def priced(self, evidence: dict[str, Any]) -> Iterator[PricedRoads]:
         demanded, cuts = self._demanded[0], np.empty((0, 2))
         if len(xy := np.c_[evidence["x"], evidence["y"]][: evidence["on_streets"]].astype(float)):
             _, numbers, fractions = self._on(demanded, xy)
             cuts = np.column_stack([demanded[numbers, 0], fractions])
-        return PricedRoads(self, self._network, self.population, evidence, cuts)
+        yield PricedRoads(self, self._network, self.population, evidence, cuts)
 
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
         snapped = self._network.snap_sites(self.instance.fixed_sites[sites])

@@ -25,6 +25,7 @@ from ..travel import Nearest, Travel
 from .area import area_exceeds, globe_exceeds
 from .dominating_set import dominating_set
 from .hexagons import hexagon_count
+from .mean.parts import priced_parts
 from .mean.priced import PricedGround
 from .mean.quadrature import means
 from .radius import RadiusCheck
@@ -104,8 +105,9 @@ class StraightTravel(Travel):
     def means(self) -> Iterator[tuple[float, float]]:
         return means(self.metric, self.population, self.sites)
 
-    def priced(self, evidence: dict[str, Any]) -> PricedGround:
-        return PricedGround(self.instance, self.population, evidence)
+    def priced(self, evidence: dict[str, Any]) -> Iterator[PricedGround]:
+        for parts in priced_parts(self.metric, self.population, evidence):
+            yield PricedGround(self.instance, self.population.plane, parts)
 
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
         """Within a quarter of the globe, the distance along a geodesic peaks at an end."""

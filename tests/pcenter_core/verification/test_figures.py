@@ -98,7 +98,7 @@ def test_a_forged_field_is_rejected(name):
         ("share", {"share": 0.8}, {}),
         ("share", {"share": 1}, {}),
         ("solve", {"backups": 1}, {}),
-        ("mean", {"share": 0.9}, {"share": 0.9}),
+        ("mean", {"share": 0.9}, {"share": 0.9, "covered_share": 1.0}),
         ("mean", {"backups": 1}, {"backups": 1}),
         ("mean", {"capacity": 2000}, {}),
         ("share", {"backups": 1}, {"backups": 1}),
