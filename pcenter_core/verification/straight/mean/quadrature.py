@@ -56,7 +56,7 @@ def means(metric: Metric, people: GroundPopulation, sites: Floats) -> Iterator[t
         yield exact, exact
         return
     plane = people.plane
-    extent = max(float(np.abs(edges).max()) for edges, _, _ in people.outlines(plane))
+    extent = max(float(np.abs(edges).max()) for edges in people.outlines(plane)[0])
     tree, limit = Quadtree(plane, np.full(2, -extent), 2 * extent, np.empty(0, dtype=int)), FIRST_LIMIT
     while True:
         amounts, centroids, variances, radii, _, error = quadrature(metric, people, tree, limit)
@@ -68,28 +68,18 @@ def means(metric: Metric, people: GroundPopulation, sites: Floats) -> Iterator[t
 
 
 def quadrature(metric: Metric, people: GroundPopulation, tree: Quadtree, limit: float) -> Quadrature:
-    outlines, is_area, amounts = zip(*people.outlines(tree.plane))
+    outlines, is_area, amounts = people.outlines(tree.plane)
     edges, owners = stacked([(ends, number) for number, ends in enumerate(outlines)], 4)
     if not lengths(edges[:, :2]).max() < metric.convex_range:
         raise UndecidedError(tr("its lines and areas span too much of the globe"))
-    is_area, amounts, edges = (
-        np.array(is_area),
-        np.array(amounts),
-        (edges - np.tile(tree.corner, 2)) / tree.side,
-    )
+    edges = (edges - np.tile(tree.corner, 2)) / tree.side
     starts, spans, is_line = edges[:, :2], edges[:, 2:] - edges[:, :2], ~is_area[owners]
-    areas, rims = (
-        np.bincount(owners, crosses(starts, spans) / 2) * is_area,
-        np.bincount(owners, lengths(spans)),
-    )
+    areas = np.bincount(owners, crosses(starts, spans) / 2 * ~is_line)
+    rims = np.bincount(owners, lengths(spans))
     # Each edge of a line is a ring of two vertices.
     rings = np.cumsum(is_line | (starts != np.roll(edges[:, 2:], 1, axis=0)).any(axis=1))
-    kept = np.flatnonzero(np.column_stack([np.ones(len(edges)), is_line]))
-    uv, tags, found = (
-        edges.reshape(-1, 2)[kept],
-        np.column_stack([0 * rings, 0 * rings, rings, owners])[kept // 2],
-        [],
-    )
+    kept, found = np.flatnonzero(np.column_stack([np.ones(len(edges)), is_line])), []
+    uv, tags = edges.reshape(-1, 2)[kept], np.column_stack([0 * rings, 0 * rings, rings, owners])[kept // 2]
     for level in range(DEPTH + 1):
         metric.clock.check()
         keys, side = square_keys(level, tags), 0.5**level

@@ -13,7 +13,7 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ....arrays import Floats, expand
+from ....arrays import Bools, Floats, expand
 from ....geometry.shapes import only
 from ....translation import tr
 from ...bound import Bound
@@ -100,15 +100,14 @@ class GroundPopulation(Population):
         corner, side = np.array(grid["corner"], dtype=float).reshape(2), float(grid["side"])
         return PricedGrid(self._instance, plane, corner, side, layers).proves(bound.count, most)
 
-    def outlines(self, plane: AzimuthalPlane) -> list[tuple[Floats, bool, float]]:
-        """Each populated shape's oriented edges in a plane, if it is an area, and its share times weight."""
+    def outlines(self, plane: AzimuthalPlane) -> tuple[list[Floats], Bools, Floats]:
+        """The populated shapes: their oriented edges in a plane, which are areas, and share times weight."""
         if not isinstance(layout := self._layout, Projected):
             raise UndecidedError(tr("its lines and areas span too much of the globe"))
-        return [
-            (layout.outline(shape.geometry, plane)[0], shape.geometry.area > 0, share * shape.weight)
-            for shape, share in zip(self._shapes, self._shape_shares)
-            if share > 0
-        ]
+        shapes = [shape for shape, share in zip(self._shapes, self._shape_shares) if share > 0]
+        amounts = self._shape_shares[self._shape_shares > 0] * [shape.weight for shape in shapes]
+        is_area = np.array([shape.geometry.area > 0 for shape in shapes])
+        return [layout.outline(shape.geometry, plane)[0] for shape in shapes], is_area, amounts
 
     @cached_property
     def _in_degrees(self) -> GroundPopulation:
