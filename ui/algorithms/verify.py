@@ -38,8 +38,8 @@ class Verify(Algorithm):
         tr("verify,audit,witness,certificate,bound"),
         tr(
             "Confirms or rejects an exported result, by a route that trusts none of the solver's work: "
-            "that its centers are permitted, that its radius covers the demand, and that its witness proves "
-            "its lower bound.\n"
+            "that its centers are permitted, that it achieves its radius, share or average, and that no "
+            "placement beats its bound.\n"
             "Give the demand and the constraints that the result was made with. The status is 'confirmed', "
             "'rejected', or 'undecided' if the time ran out."
         ),

@@ -41,7 +41,9 @@ class Dock(QgsDockWidget):
         self._sites = Fold(
             form, "site_options", tr("Sites: existing, where to build"), options_of(SiteLayers)
         )
-        self._travel = Fold(form, "travel_options", "", (TRAVEL, *TRAVEL_OPTIONS, *options_of(Units)))
+        self._travel = Fold(
+            form, "travel_options", TRAVEL.label, (TRAVEL, *TRAVEL_OPTIONS, *options_of(Units))
+        )
         self.standard_options = Fold(
             form, "standard_options", tr("Share, backups, capacity"), options_of(Standards, SiteAmounts)
         )

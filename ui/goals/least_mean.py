@@ -117,23 +117,13 @@ class LeastMean(Goal):
         )
 
     def _proof(self, answer: Answer, result: Result) -> str:
-        centers = sentences.placed_centers(answer, result.p)
-        if result.gap < EXACT:
-            text = (
-                tr("Proven optimal: no permitted placement of {centers} does better.")
-                if answer.is_restricted
-                else tr("Proven optimal: no placement of {centers} does better.")
-            )
-            return text.format(centers=centers)
         if not math.isfinite(result.gap):
             return tr("There is no proof yet of how near the best this is.")
-        text = (
-            tr("Proven within {gap}: no permitted placement of {centers} can beat {bound}.")
-            if answer.is_restricted
-            else tr("Proven within {gap}: no placement of {centers} can beat {bound}.")
-        )
+        plan = tr("permitted plan") if answer.is_restricted or answer.question.pinned else tr("plan")
+        if result.gap < EXACT:
+            return tr("Proven optimal: no {} does better.").format(plan)
         bound = self.bracket_texts(answer, result)[1]
-        return text.format(gap=format_gap(result.gap), centers=centers, bound=bound)
+        return tr("Proven within {}: no {} beats {}.").format(format_gap(result.gap), plan, bound)
 
 
 class MeanCurve(Curve, LeastMean):

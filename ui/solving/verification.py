@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 from shapely.geometry.base import BaseGeometry
 
@@ -18,7 +19,7 @@ from ...pcenter_core.run.pins import has_pins, without_pinned
 from ...pcenter_core.verification import Check, Verdict, verify, verify_result
 from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
 from ..answers.allocation import ANY_WAY, candidates_at
-from ..answers.answer import Answer
+from ..answers.answer import Answer, damaged
 from ..geometry import crs_name, qgis_crs
 from ..goals import goal_of
 from ..inputs.reprojection import transformed
@@ -105,6 +106,7 @@ def in_one_crs(
             existing=reproject(result.existing),
             witness=reproject(result.witness),
             p_witness=reproject(result.p_witness),
+            certificate=_carried(result.certificate, reproject),
         )
         for result in answer.results
     )
@@ -114,6 +116,19 @@ def in_one_crs(
     return replace(answer, question=question, results=results), replace(
         inputs, input_error=inputs.input_error + _REPROJECTION_METRES
     )
+
+
+def _carried(evidence: Any, reproject: Callable[[Floats], Floats]) -> Any:
+    """A certificate lists places in the result's CRS as "x" and "y"."""
+    if not isinstance(evidence, dict):
+        return evidence
+    if "x" not in evidence:
+        return {key: _carried(part, reproject) for key, part in evidence.items()}
+    try:
+        xy = np.array([evidence["x"], evidence["y"]], dtype=float).reshape(2, -1).T
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged(repr(error)) from error
+    return {**evidence, **dict(zip("xy", reproject(xy).T.tolist()))}
 
 
 def check_answer(inputs: Inputs, answer: Answer, seconds: float, should_stop: Callable[[], bool]) -> Verdict:

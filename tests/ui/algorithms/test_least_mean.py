@@ -44,11 +44,13 @@ def test_an_area_has_its_known_mean_between_the_two_figures(run, strip, tmp_path
     assert f"<td>{mean}</td>" in page and "The worst trip is 0.7" in page and "Proven within" in page
 
 
-def test_a_street_has_a_quarter_of_each_center_s_stretch(run, make_layer):
+def test_a_street_has_a_quarter_of_each_center_s_stretch(run, make_layer, tmp_path):
+    package = str(tmp_path / "out.gpkg")
     street = make_layer("LINESTRING(496000 0, 504000 0)", UTM)
-    outputs = run("leastmean", INPUT=street, ROADS=street, P=2)
+    outputs = run("leastmean", INPUT=street, ROADS=street, P=2, PACKAGE=package)
     assert outputs["MEAN_LOWER_BOUND"] <= 1000 / SCALE <= outputs["MEAN"] * (1 + 1e-6) <= 1011
     assert outputs["STREETS"].featureCount()
+    assert run("verify", INPUT=street, ROADS=street, RESULT=package)["VERIFIED"]
 
 
 def test_a_table_is_solved_exactly(run, table):
@@ -88,3 +90,45 @@ def test_the_curve_has_the_least_mean_of_each_p(run, table, tmp_path):
 def test_what_does_not_combine_is_refused_by_name(run, table, name, parameters, cause):
     with pytest.raises(QgsProcessingException, match=cause):
         run(name, **parameters, **table)
+
+
+def test_demand_without_a_way_is_refused(run, table, tmp_path):
+    costs = COSTS.copy()
+    costs[1:, 0] = np.inf
+    costs[0, 1] = costs[2:, 1] = np.inf
+    table["MATRIX"] = csv_layer(tmp_path, csv_text(("site", "town", "cost"), *pairs(costs)))
+    with pytest.raises(QgsProcessingException, match="no placement has a way to all"):
+        run("leastmean", P=1, **table)
+
+
+def test_a_place_without_people_may_be_left_without_a_way(run, table, tmp_path):
+    costs, towns = COSTS.copy(), table["INPUT"]
+    costs[1:, 0], costs[0, 1:] = np.inf, 1000
+    towns.dataProvider().changeAttributeValues({next(towns.getFeatures()).id(): {1: 0}})
+    table["MATRIX"] = csv_layer(tmp_path, csv_text(("site", "town", "cost"), *pairs(costs)))
+    outputs = run("leastmean", P=1, GAP=0, REPORT=str(tmp_path / "report.html"), **table)
+    means = (np.average(costs[[site, -1], 1:].min(axis=0), weights=PEOPLE[1:]) for site in range(5))
+    assert outputs["MEAN"] == pytest.approx(min(means))
+    assert "Some demand with no population has no way" in outputs["LOG"]
+
+
+@pytest.mark.parametrize("name", ["leastmean", "tradeoff"])
+def test_an_exported_answer_is_confirmed_and_printed(run, table, tmp_path, name):
+    package, pdf = str(tmp_path / "out.gpkg"), tmp_path / "map.pdf"
+    run(name, P=2, P_MAX=3, MEASURE=2, PACKAGE=package, **table)
+    run("report", RESULT=package, PDF=str(pdf))
+    assert pdf.read_bytes().startswith(b"%PDF")
+    outputs = run("verify", RESULT=package, **table)
+    assert outputs["VERIFIED"] and "mean_lower_bound" not in outputs["LOG"], outputs["LOG"]
+    with pytest.raises(QgsProcessingException, match="Population field"):
+        run("verify", RESULT=package, **{**table, "POPULATION_FIELD": None})
+
+
+@pytest.mark.parametrize("shape", ["POINT({} {})", "LINESTRING({0} {1}, {0} 9000)"])
+def test_a_weighted_answer_is_confirmed_in_another_crs(run, make_layer, reprojected, tmp_path, shape):
+    places = np.random.default_rng(1).integers((496000, 0), (504000, 8000), (12, 2))
+    demand = make_layer([shape.format(*xy) for xy in places], UTM, w=[1, 2, 3] * 4)
+    package = str(tmp_path / "out.gpkg")
+    run("leastmean", INPUT=demand, P=2, GAP=3, WEIGHT_FIELD="w", PACKAGE=package)
+    outputs = run("verify", INPUT=reprojected(demand, "EPSG:4326"), RESULT=package, WEIGHT_FIELD="w")
+    assert outputs["VERIFIED"], outputs["MESSAGE"]

@@ -1,13 +1,18 @@
 """The least average travel in the dock, on a strip of four squares of 2 km."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.files.record import read_package
 from pcenter.ui.outputs.grids.scenarios import Scenario, scenario_rows
+from pcenter.ui.solving.verification import check_answer
 
 UTM, SCALE = "EPSG:32636", 0.9996
+# Metres a second on a road that gives no speed.
+SPEED = 50 / 3.6
 GRID = np.stack(np.meshgrid(np.arange(496005, 504000, 10), np.arange(5, 2000, 10)), axis=-1).reshape(-1, 1, 2)
 
 
@@ -15,6 +20,11 @@ def assert_true_mean(result):
     sites = np.vstack([result.centers, result.existing])
     true = np.linalg.norm(GRID - sites, axis=2).min(axis=1).mean() / SCALE
     assert result.mean_lower_bound <= true <= result.mean_distance <= 1.002 * true
+
+
+def verdict(user, **forged):
+    answer = replace(user.answer, results=(replace(user.answer.result, **forged),))
+    return check_answer(user.bench.choices.known()[0], answer, 60, lambda: False).status
 
 
 def test_the_answer_survives_saving_and_export(user, region, tmp_path):
@@ -52,6 +62,8 @@ def test_a_dragged_center_is_measured_accepted_and_pinned(user, strip, make_laye
     assert moved.mean_distance > 1.05 * solved.mean_distance
     assert moved.mean_lower_bound == solved.mean_lower_bound
     assert user.text("headline").startswith(shown.removeprefix("What if: "))
+    assert verdict(user) == "confirmed"
+    assert verdict(user, mean_distance=solved.mean_distance) == "rejected"
 
     pin = min(map(tuple, moved.centers))
     user.press("pin")
@@ -60,7 +72,7 @@ def test_a_dragged_center_is_measured_accepted_and_pinned(user, strip, make_laye
     pinned = user.answer.result
     assert_true_mean(pinned)
     assert pin in map(tuple, pinned.centers) and pinned.mean_lower_bound > solved.mean_distance
-    assert "today, given the pins" in user.text("headline")
+    assert "today, given the pins" in user.text("headline") and verdict(user) == "confirmed"
 
 
 def test_the_curve_is_out_of_date_for_another_measure(user, region, tmp_path):
@@ -92,3 +104,18 @@ def test_a_stopped_run_keeps_its_answer_and_the_next_loses_nothing(user, long_ru
     second = user.answer.result
     assert first.mean_lower_bound <= second.mean_lower_bound <= second.mean_distance <= first.mean_distance
     assert second.status == "proven"
+
+
+def test_a_center_is_dragged_along_roads_to_another_candidate(user, make_layer):
+    street = make_layer("LINESTRING(496000 1000, 504000 1000)", UTM)
+    lots = make_layer([f"POINT({x} 1000)" for x in (496000, 498000, 502000)], UTM)
+    user.cover(street, question="leastmean", p=2, candidates=user.add(lots), travel="roads")
+    user.set(roads=street.id())
+    user.press("solve")
+    assert user.answer.result.mean_distance == pytest.approx(1000 / SCALE / SPEED)
+    user.press("what_if")
+    user.drag((498000, 1000), (496100, 1000))
+    user.press("accept")
+    # 6 km between the centers at a mean of 1.5 km, and 2 km beyond at 1 km.
+    assert user.answer.result.mean_distance == pytest.approx(1375 / SCALE / SPEED)
+    assert verdict(user) == "confirmed"
