@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -99,6 +100,16 @@ class Problem:
                     "{4} existing. Use more sites, or ask for fewer backups."
                 ).format(self.backups, needed, p + existing, p, existing)
             )
+
+    def populated(self) -> Problem:
+        """The same, with the geometries that hold nobody left out."""
+        other = copy(self)
+        for name in ("merged_demand", "merged_paths", "numbered_paths"):
+            vars(other).pop(name, None)
+        if self.population is not None:
+            other.weights = self.weights * (self.population > 0)
+            other.is_demand = self.is_demand & (self.population > 0)
+        return other
 
     @cached_property
     def merged_demand(self) -> list[tuple[BaseGeometry, float]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, first_of_each
+from ...arrays import Floats, Ints, first_of_each, no_points
 from ...covering.median.prices import Solution, largest, pricings
 from ...covering.median.program import least_sum
 from ...covering.median.swaps import Swaps
@@ -143,19 +143,20 @@ class LeastMeanEngine(Engine[Incumbent]):
         return Incumbent(located, study.quick_radius(located.placement), self._trips.mean(located))
 
     def _find_a_way(self) -> None:
-        """To give all the demand a way to some site is a covering problem, which the relaxation decides."""
-        study, run, p = self.study, self.run, self.bracket.p
-        radius = RadiusBracket(study.space, p, self.bracket.incumbent.located.placement)
+        """To give all the people a way to some site is a covering problem, which the relaxation decides."""
+        run, p = self.run, self.bracket.p
+        study = run.study(self.model.problem.populated(), math.inf, Purpose())
+        radius = RadiusBracket(study.space, p, first_placement(study.space, no_points(), p))
         longest = study.bound_for(math.inf)
-        try:
-            loop = RadiusLoop(
-                radius, lambda value: longest if value > longest else 0.0, run.solver, run.clock, run.seed
-            )
-            loop.run()
-        finally:
-            self.bracket.offer(self._measured(radius.incumbent.centers))
-        if math.isinf(self.bracket.value):
-            study.require_answer(radius.incumbent, radius.bound, p)
+        RadiusLoop(radius, lambda value: longest * (value > longest), run.solver, run.clock, run.seed).run()
+        study.require_answer(radius.incumbent, radius.bound, p)
+        self.bracket.offer(self._measured(self._sites_at(study.locate(radius.incumbent))))
+
+    def _sites_at(self, located: Located) -> Floats:
+        """Centers of another study, as sites of this one. Candidates may share their coordinates."""
+        if located.chosen is None:
+            return self.study.sites_at(located.xy)
+        return self.study.space.candidate_sites[np.searchsorted(self.model.problem.permitted, located.chosen)]
 
     def _round(self) -> None:
         trips, bracket, p = self._trips, self.bracket, self.bracket.p

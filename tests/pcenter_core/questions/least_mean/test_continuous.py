@@ -8,7 +8,7 @@ from pyproj import Geod
 from scipy.optimize import minimize
 from shapely.geometry import LineString, MultiPoint, Point, box
 
-from pcenter_core import Roads, TooWideError, least_mean
+from pcenter_core import PCenterError, Roads, TooWideError, least_mean
 from pcenter_core.spaces.surface import trips
 from tests.pcenter_core.dense import distance_table
 from tests.pcenter_core.spaces.roads.towns import Dense, Town, all_placements
@@ -143,6 +143,22 @@ def test_points_along_random_roads(seed):
     result = least_mean(demand, p, travel=town.roads, population=people, gap=0, **options, **PATIENT)
     assert result.status == "proven"
     assert (result.mean_lower_bound, result.mean_distance) == pytest.approx((best, best), rel=1e-7)
+
+
+@pytest.mark.parametrize("candidates", [None, [(0, 1), (1, 1), (0, 501), (0, 1001)]])
+def test_each_populated_part_of_a_network_gets_a_site(candidates):
+    roads = Roads([LineString([(0, y), (100, y)]) for y in (0, 500, 1000)])
+    demand = [Point(0, 0), Point(100, 0), Point(0, 500), Point(0, 1000)]
+    options = {
+        "population": [5, 3, 2, 0],
+        "travel": roads,
+        "candidates": candidates,
+        "start": [(0, 0), (1, 0)],
+    }
+    result = least_mean(demand, 2, gap=0, **options)
+    assert result.mean_distance == pytest.approx(30 + (candidates is not None))
+    with pytest.raises(PCenterError, match="With p = 1, no placement has a way"):
+        least_mean(demand, 1, **options)
 
 
 def street_means(dense, to_nodes):

@@ -89,6 +89,11 @@ def test_a_way_to_all_is_found_where_only_one_choice_has_it():
     with pytest.raises(OutOfReachError, match="no way from any permitted site") as refusal:
         least_mean(demand, 2, travel=Matrix(np.where(np.arange(6) == 5, np.inf, costs)), **options)
     assert refusal.value.unreachable.equals(Point(5, 1))
+    # A place where nobody lives needs no way.
+    wider = Matrix(np.column_stack([costs, np.full(5, np.inf)]))
+    options.update(travel=wider, population=[1] * 6 + [0], start=[(0, 0), (3, 0)])
+    result = least_mean([*demand, Point(9, 9)], 2, **options)
+    assert (sorted(result.chosen), result.mean_distance, result.radius) == ([1, 2], pytest.approx(2), np.inf)
 
 
 def test_no_new_center_measures_the_existing_sites():
