@@ -110,7 +110,9 @@ def _holds_something(value: Any) -> bool:
 
 def _cleaned(result: Result) -> Result:
     """The result with a valid plan, whose radius is at most its reach. Each goal reads its own fields."""
-    radius = clean_amount(result.radius, tr("The radius"), zero=True)
+    # The least mean may leave demand without a way, where nobody lives.
+    is_mean = result.mean_lower_bound is not None
+    radius = clean_amount(result.radius, tr("The radius"), zero=True, infinite=is_mean)
     return replace(
         result,
         p=clean_count(result.p, "p", 0),

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..clock import Clock
@@ -87,7 +86,3 @@ def prices_of(evidence: dict[str, Any]) -> Floats:
     if not (np.isfinite(prices) & (prices >= 0)).all():
         raise ValueError(prices)
     return prices
-
-
-def nearest_prices(places: Floats, known: Floats, prices: Floats) -> Floats:
-    return prices[cKDTree(known).query(places)[1]] if len(places) else np.empty(0)

@@ -39,11 +39,14 @@ class SurfaceTrips(Trips):
         self._are_points = not held.shapes and len(held.points) <= MOST_PARTS
         self.is_exact = self._are_points and study.space.has_candidates
         if self._are_points:
-            xy, part = np.unique(held.points, axis=0, return_inverse=True)
+            xy, first, part = np.unique(held.points, axis=0, return_index=True, return_inverse=True)
             self._amounts = np.bincount(part.ravel(), held.point_shares * held.point_weights).astype(float)
             self._spots, self._radii = spots_of(problem.frame, xy), np.zeros(len(xy))
             self.parts, self._places = Parts(self._amounts), self._places_of(self._spots)
-            self._relative_error, self._where = 0.0, dict(zip("xy", xy.T.tolist()))
+            # A place is named by a geometry and a rank there, which hold in any CRS.
+            names = {"geometries": held.point_geometries[first], "parts": held.point_ranks[first]}
+            self._relative_error = 0.0
+            self._where: dict[str, Any] = {key: numbers.tolist() for key, numbers in names.items()}
         else:
             self._gather(held, part_count)
         site_error = problem.input_error + (0 if self._geod is None else GEODESIC_ERROR_METRES)

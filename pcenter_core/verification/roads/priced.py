@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
 
 from ...arrays import Floats
-from ..priced import Priced, Search, nearest_prices, prices_of
+from ..priced import Priced, Search, prices_of
 from ..travel import Travel
 from . import stretches
 from .graph import Graph
@@ -37,7 +38,7 @@ class PricedRoads(Priced):
         known = metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float))
         own = graph.xy(links[firsts // 2], firsts % 2), instance.pieces.points[points, :2]
         listed = (np.split(rows, [evidence["on_streets"]]) for rows in (known, prices_of(evidence)))
-        prices = np.concatenate(list(map(nearest_prices, map(metric.cartesian, own), *listed)))
+        prices = np.concatenate(list(map(_nearest_prices, map(metric.cartesian, own), *listed)))
         connectors, at_points = people.points[points, 2], on_points[points] * people.points[points, 3]
         amounts = np.r_[np.bincount(ends.ravel(), halves[links].repeat(2)), at_points]
         self._parts = np.r_[nodes, graph.nodes[0][points]], np.r_[np.zeros(len(nodes)), connectors]
@@ -67,3 +68,7 @@ class PricedRoads(Priced):
             return found[parts] + offsets, found[nodes[listed]] - connectors[listed]
 
         return search
+
+
+def _nearest_prices(places: Floats, known: Floats, prices: Floats) -> Floats:
+    return prices[cKDTree(known).query(places)[1]] if len(places) else np.empty(0)

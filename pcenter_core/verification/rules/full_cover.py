@@ -22,7 +22,7 @@ class FullCover(Checker):
             for weight in np.unique([] if weights is None else weights):
                 if not np.isclose(weight, instance.weights, rtol=1e-9, atol=0).any():
                     raise RejectedError(tr("The result's witness has weights that the check was not given."))
-        if self.travel.is_partial or instance.capacities is not None:
+        if self.travel.is_partial or instance.capacities is not None or result.radius == np.inf:
             return
         yield Claim("radius", self._check_radius, RADIUS_FIELDS)
         # Without weights, a distance as large as the radius claims nothing more.

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from pyproj import Transformer
 from shapely.geometry import LineString, MultiPoint, Point, box
 
 from pcenter_core import Matrix, Result, Roads, least_mean
@@ -62,7 +63,7 @@ def study(space, seed):
         costs[:9][rng.random((9, count)) < 0.3] = np.inf
         options["travel"] = Matrix(costs)
     is_exact = space == "matrix" or (seed % 2 == 0 and (space == "roads" or "candidates" in options))
-    return demand, int(rng.integers(len(options["existing"]) == 0, 5)), 0 if is_exact else 0.02, options
+    return demand, int(rng.integers(len(options["existing"]) == 0, 5)), 0 if is_exact else 0.05, options
 
 
 def with_prices(result, change):
@@ -79,13 +80,12 @@ def statuses(demand, result, options, **forged):
 @pytest.mark.parametrize("space", SPACES)
 def test_true_results_pass_and_forged_ones_do_not(space, seed):
     demand, p, gap, options = study(space, seed)
-    result = least_mean(demand, p, gap=gap, time_limit=1, seed=seed, **options)
+    result = least_mean(demand, p, gap=gap, seed=seed, **options)
     result = Result.from_dict(json.loads(json.dumps(result.to_dict())))
     verdict = verify_result(demand, result, **options)
     assert verdict.status == "confirmed", verdict
     assert not {"mean_distance", "mean_lower_bound", "radius"} & set(verdict.unchecked)
-    if (mean := result.mean_distance) < 1e-3 or result.certificate is None:
-        return
+    mean = result.mean_distance
     assert statuses(demand, result, options, mean_distance=mean * 0.995)["mean"] == "rejected"
     # Without one of its centers the plan is worse, so only the prices can refute a bound above the mean.
     worse = replace(result, centers=result.centers[1:], mean_distance=mean * 9, **NO_FIGURES)
@@ -128,7 +128,7 @@ EQUATOR_DEGREE = 111_319.490793
     ],
 )
 def test_closed_forms_divide_true_claims_from_false_ones(demand, p, options, least):
-    result = least_mean(demand, p, gap=0.005, time_limit=3, **options)
+    result = least_mean(demand, p, gap=0.02, **options)
     assert not rejected(demand, result, options)
     assert rejected(demand, result, options, mean_distance=least * (1 - 1e-4)) == {"mean"}
     worse = replace(result, centers=result.centers + np.array([0.1, 0]), **NO_FIGURES)
@@ -142,6 +142,23 @@ def test_a_mean_over_an_area_is_measured_as_closely_as_it_takes():
     assert statuses(square, result, {}, mean_distance=0.382596)["mean"] == "rejected"
 
 
+def test_demand_where_nobody_lives_may_have_no_way():
+    homes, costs = [Point(0, 0), Point(9, 0)], Matrix([[1, np.inf], [4, 5]])
+    options = {"travel": costs, "candidates": [(0, 1), (9, 1)], "population": [1, 0]}
+    result = Result.from_dict(json.loads(json.dumps(least_mean(homes, 1, **options).to_dict())))
+    assert result.radius == np.inf and not rejected(homes, result, options)
+    assert rejected(homes, result, options, radius=5.0) == {"radius"}
+
+
+def test_prices_hold_in_another_crs():
+    lonlat = np.random.default_rng(0).normal([10, 50], 0.2, (40, 2)).repeat(2, axis=0)
+    result = least_mean(MultiPoint(lonlat), 3, gap=0.01, crs="EPSG:4326")
+    carry = Transformer.from_crs("EPSG:4326", "EPSG:3857", always_xy=True).transform
+    homes, centers = (np.column_stack(carry(*xy.T)) for xy in (lonlat, result.centers))
+    options = {"crs": "EPSG:3857", "input_error": 0.01}
+    assert not rejected(MultiPoint(homes), replace(result, centers=centers), options)
+
+
 def test_many_points_are_priced_by_a_quadtree():
     homes = MultiPoint(np.random.default_rng(0).normal([10, 50], 0.2, (30_001, 2)))
     result = least_mean(homes, 2, gap=0.05, crs="EPSG:4326")
@@ -152,7 +169,7 @@ def test_many_points_are_priced_by_a_quadtree():
 @pytest.mark.parametrize("space", SPACES)
 def test_a_missing_or_damaged_certificate_proves_nothing(space):
     demand, _, gap, options = study(space, 1)
-    result = least_mean(demand, 2, gap=gap, time_limit=1, **options)
+    result = least_mean(demand, 2, gap=gap, **options)
     evidence = result.certificate["bound"]["mean_prices"]
     damaged = [
         None,

@@ -113,6 +113,15 @@ def test_the_demand_may_come_in_another_crs(run, make_layer, reprojected, packag
     assert run("verify", INPUT=reprojected(towns, "EPSG:32636"), WEIGHT_FIELD="w", RESULT=package)["VERIFIED"]
 
 
+def test_a_least_mean_is_checked_in_any_crs(run, make_layer, reprojected, package):
+    towns = make_layer(["POINT(35 32)", "POINT(35.1 32)", "POINT(35 32.3)", "POINT(34.8 31)"], w=[1, 2, 3, 1])
+    run("leastmean", INPUT=towns, P=2, WEIGHT_FIELD="w", PACKAGE=package)
+    given = {"WEIGHT_FIELD": "w", "RESULT": package}
+    assert run("verify", INPUT=reprojected(towns, "EPSG:32636"), **given)["VERIFIED"]
+    set_record(package, "result.mean_lower_bound", "value * 1.1")
+    assert_rejected(run("verify", INPUT=towns, **given), "lower bound")
+
+
 def test_digitized_points_travel_with_the_export(run, project, country, package):
     crs = QgsCoordinateReferenceSystem("EPSG:4326")
     selection = InputLayers([country("Israel")], extra_points=[(37, 31)], extra_points_crs=crs)

@@ -11,7 +11,8 @@ from ....arrays import Floats, Ints
 from ....geodesy.distances import in_space
 from ...ground.azimuthal import AzimuthalPlane
 from ...ground.metric import Metric
-from ...priced import nearest_prices, prices_of
+from ...population import looked_up
+from ...priced import prices_of
 from ..shares.population import GroundPopulation
 from .quadrature import DEPTH, FIRST_LIMIT, Quadtree, quadrature, square_keys
 
@@ -36,8 +37,11 @@ def priced_parts(metric: Metric, people: GroundPopulation, evidence: dict[str, A
     amounts, spots = people.shares[people.shares > 0] * points[:, 2], metric.spots(points[:, :2])
     places, radii, error = in_space(metric.geod, spots), np.zeros(len(points)), 0.0
     if people.is_finite and "quadtree" not in evidence:
-        known = np.c_[evidence["x"], evidence["y"]].astype(float)
-        yield Parts(amounts, nearest_prices(points[:, :2], known, prices), radii, places, spots=spots)
+        # The certificate names one point at each place.
+        named = np.c_[evidence["geometries"], evidence["parts"]]
+        place = np.unique(points[:, :2], axis=0, return_inverse=True)[1].ravel()
+        prices = np.bincount(place, looked_up(people.labels[people.shares > 0], named, prices))[place]
+        yield Parts(amounts, prices.astype(float), radii, places, spots=spots)
         return
     tree, levels, squares = _read(metric, evidence["quadtree"])
     deepest = ((tree.plane.of(spots) - tree.corner) / tree.side).clip(0, 1) * 2**DEPTH

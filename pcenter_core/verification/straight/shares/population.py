@@ -57,7 +57,7 @@ class GroundPopulation(Population):
         if instance.population is None:
             self._shapes = _disjoint(self._shapes)
         # A certificate names a point by its geometry and its rank there.
-        self.points, self._labels = pieces.points, np.column_stack(expand(np.bincount(pieces.owners)))
+        self.points, self.labels = pieces.points, np.column_stack(expand(np.bincount(pieces.owners)))
         owners = np.r_[pieces.owners, [shape.owner for shape in self._shapes]].astype(int)
         self._sizes = np.array([self._layout.size(shape.geometry) for shape in self._shapes])
         count, sizes = len(self.points), np.r_[np.ones(len(self.points)), self._sizes]
@@ -86,7 +86,7 @@ class GroundPopulation(Population):
 
     def point_prices(self, evidence: dict[str, Any]) -> Floats:
         known = np.column_stack([evidence["geometries"], evidence["parts"]])
-        return looked_up(self._labels, known, prices_in(evidence, evidence))
+        return looked_up(self.labels, known, prices_in(evidence, evidence))
 
     def grid_proves(self, evidence: dict[str, Any], bound: Bound, most: float) -> bool:
         metric, layout = self._instance.metric, self._layout
