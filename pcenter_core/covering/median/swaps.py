@@ -52,7 +52,7 @@ class Swaps:
                 best = best[changes[best] > -losses.min()]
                 slots, change = np.full(len(options), losses.argmin()), np.full(len(options), -losses.min())
                 slots[pairs.row[best]], change[pairs.row[best]] = pairs.col[best] - 1, changes[best]
-                gains += change
+                gains = gains + change  # without any pair, bincount gives integers
             better = np.flatnonzero(gains > _LEAST_GAIN * (amounts @ first))
             better = better[np.argsort(-gains[better], kind="stable")][: _TRIED_PER_CENTER * p]
             if len(better) == 0:

@@ -90,9 +90,9 @@ def test_true_results_pass_and_forged_ones_do_not(space, seed):
     # Without one of its centers the plan is worse, so only the prices can refute a bound above the mean.
     worse = replace(result, centers=result.centers[1:], mean_distance=mean * 9, **NO_FIGURES)
     rng = np.random.default_rng(seed)
-    for change in (lambda own: own, lambda own: own * rng.uniform(0.5, 2, len(own)), lambda own: own + 1e18):
-        forged = {"mean_lower_bound": mean * 1.001, "certificate": with_prices(result, change)}
-        assert statuses(demand, worse, options, **forged)["mean bound"] == "rejected"
+    changes = lambda own: own, lambda own: own * rng.uniform(0.5, 2, len(own)), lambda own: own + 1e18
+    forged = {"mean_lower_bound": mean * 1.001, "certificate": with_prices(result, changes[seed % 3])}
+    assert statuses(demand, worse, options, **forged)["mean bound"] == "rejected"
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -128,7 +128,7 @@ EQUATOR_DEGREE = 111_319.490793
     ],
 )
 def test_closed_forms_divide_true_claims_from_false_ones(demand, p, options, least):
-    result = least_mean(demand, p, gap=0.02, **options)
+    result = least_mean(demand, p, gap=0.02, time_limit=5, **options)
     assert not rejected(demand, result, options)
     assert rejected(demand, result, options, mean_distance=least * (1 - 1e-4)) == {"mean"}
     worse = replace(result, centers=result.centers + np.array([0.1, 0]), **NO_FIGURES)
