@@ -20,13 +20,12 @@ from ..travel import TRAVEL_OPTIONS, way_of
 from .common.base import Algorithm, Values, Work
 
 _LIMITS = ("existing", "inside_region", "allowed", "excluded", "candidates")
-_TIME_LIMIT = OPTIONS["time_limit"].in_processing(
-    default=60.0, help=tr("When it is reached, what remains unchecked is undecided.")
+_TIME_LIMIT = replace(
+    OPTIONS["time_limit"].in_processing(default=60.0), help=tr("What remains unchecked then is undecided.")
 )
+_RECORDED = tr("If not set, that of the result.")
 _TRAVEL = (
-    one.in_processing(default=None, help=tr("If not set, that of the result."))
-    if one.key == "profile"
-    else one
+    replace(one.in_processing(default=None), help=_RECORDED) if one.key == "profile" else one
     for one in TRAVEL_OPTIONS
 )
 

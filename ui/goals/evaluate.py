@@ -41,7 +41,7 @@ class Evaluate(Goal):
         OPTIONS["sites"],
         *OPTIONAL_REACH,
         OPTIONS["backups"],
-        OPTIONS["name_field"].in_processing(label=tr("Name field of the sites")),
+        OPTIONS["name_field"],
         *options_of(DemandDetails),
     )
     sinks = (

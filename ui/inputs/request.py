@@ -13,7 +13,8 @@ from shapely.geometry.base import BaseGeometry
 from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.inputs import clean_geometries
 from ...pcenter_core.translation import use_translator
-from ..options.layers import SITE_AMOUNT_LABELS
+from ..options.layers import DemandDetails, DemandLayers, SiteAmounts, SiteLayers
+from ..options.option import options_of
 from ..translation import tr
 from ..units import CostUnit
 from .attributes import Attributes
@@ -157,18 +158,11 @@ def _packed(numbers: Any) -> bytes:
 
 
 def source_labels() -> dict[str, str]:
+    """By the keys of `Inputs.sources`."""
+    options = (one for one in options_of(DemandLayers, DemandDetails, SiteLayers, SiteAmounts) if one.label)
     return {
-        "demand": tr("Demand"),
+        **{option.key: " ".join(option.label.split()) for option in options},
         "extra_points": tr("Extra demand points"),
-        "extent": tr("Limited to the extent"),
-        "population_field": tr("Population field"),
-        "weight_field": tr("Priority weight field"),
-        "existing": tr("Existing sites"),
-        "candidates": tr("Candidate sites"),
-        **SITE_AMOUNT_LABELS,
-        "inside_region": tr("Centers inside the region"),
-        "allowed": tr("Allowed area"),
-        "excluded": tr("Excluded area"),
         "travel": tr("Travel"),
         "profile": tr("Road profile"),
         "crs": tr("Coordinate system"),

@@ -13,7 +13,6 @@ from .option import Parameter, Settings, option, options_of
 from .question import has_no_standard, takes_capacity
 
 _SITES = ("candidates", "existing", "sites")
-_NAME_HELP = tr("Labels the sites. If none is chosen, a field such as 'name' is used.")
 
 
 def _selected(form: Settings) -> int:
@@ -33,13 +32,9 @@ class DemandLayers:
     demand: Sequence[Any] = option(
         (),
         Layers(),
-        parameter=Parameter(
-            "INPUT",
-            tr("Demand"),
-            tr("The polygons, lines or points to serve. Every part of them counts."),
-            required=True,
-            kind=Layer("any"),
-        ),
+        tr("Demand"),
+        tr("The polygons, lines or points to serve. Every part of them counts."),
+        Parameter("INPUT", required=True, kind=Layer("any")),
     )
     selected_only: bool = option(
         False,
@@ -61,15 +56,11 @@ class DemandDetails:
             advice=tr("Give a number of 0 or more without thousands separators, or nothing for 0."),
         ),
         tr("Population"),
-        tr("How many people, calls or customers each feature holds. It sets the mean, shares and loads."),
-        Parameter(
-            "POPULATION_FIELD",
-            tr("Population field"),
-            tr(
-                "How many people, homes or calls a feature holds. It gives each site's population, the mean "
-                "distance, the shares and the loads. Empty counts as 0."
-            ),
+        tr(
+            "How many people, homes or calls each feature holds, for the mean, the shares and the loads. "
+            "Empty is 0."
         ),
+        Parameter("POPULATION_FIELD"),
         when=_has_fields,
     )
     weight_field: str = option(
@@ -85,18 +76,10 @@ class DemandDetails:
         ),
         tr("Priority weight\n(multiplies distance)"),
         tr(
-            "Not for population. A place of weight 2 must be twice as near. An empty value counts as 1, "
-            "and 0 as no demand."
+            "Not for population. A place of weight 2 must be twice as near. Empty counts as 1, and 0 as no "
+            "demand."
         ),
-        Parameter(
-            "WEIGHT_FIELD",
-            tr("Priority weight (multiplies distance; not for population)"),
-            tr(
-                "Distances to a feature are multiplied by its weight, so weights divide a reach. Empty "
-                "counts as 1, and 0 leaves it out."
-            ),
-            advanced=True,
-        ),
+        Parameter("WEIGHT_FIELD", advanced=True),
         when=_has_fields,
     )
     more_demand = option(
@@ -124,36 +107,37 @@ class SiteLayers:
         Layer("point", tr("Choose a layer…")),
         tr("Sites to rate"),
         tr("A point layer of today's sites"),
-        Parameter("SITES", tr("Sites"), "", required=True),
+        Parameter("SITES", required=True),
         field="existing",
     )
     existing: Any = option(
         None,
         Layer("point"),
         tr("Existing sites"),
-        tr("Sites that stay, and serve too"),
-        Parameter("EXISTING", help=tr("They stay where they are, and new centers are added to them.")),
+        tr("They stay where they are, and new centers are added to them."),
+        Parameter("EXISTING"),
     )
     candidates: Any = option(
         None,
         Layer("point"),
         tr("Candidate sites"),
-        tr("The only places to build"),
-        Parameter("CANDIDATES", help=tr("New centers are chosen from these."), advanced=True),
+        tr("The only places where new centers may stand"),
+        Parameter("CANDIDATES", advanced=True),
     )
     name_field: str = option(
         "",
         Field(_SITES, in_use=True),
         tr("Site names"),
-        tr("The field that labels the sites. If you choose none, a field such as 'name' is taken."),
-        Parameter("NAME_FIELD", tr("Name field of the candidate sites"), _NAME_HELP, advanced=True),
+        tr("Labels the sites. If you choose none, a field such as 'name' is taken."),
+        Parameter("NAME_FIELD", advanced=True),
         when=lambda form: any(map(form.applied, _SITES)),
     )
-    # Without it, the existing sites take `name_field` too.
     existing_name_field: str = option(
         "",
         Field(("existing",)),
-        parameter=Parameter("EXISTING_NAME_FIELD", tr("Name field of the existing sites"), _NAME_HELP, True),
+        tr("Existing sites' names"),
+        tr("If you choose none, they take the field of 'Site names' too."),
+        Parameter("EXISTING_NAME_FIELD", advanced=True),
         in_dock=False,
     )
     allowed: Any = option(
@@ -161,25 +145,21 @@ class SiteLayers:
         Layer("polygon"),
         tr("Build only in"),
         tr("New centers must lie in these areas"),
-        Parameter("ALLOWED", tr("Allowed area"), tr("New centers must lie inside it."), advanced=True),
+        Parameter("ALLOWED", advanced=True),
     )
     excluded: Any = option(
         None,
         Layer("polygon"),
         tr("Never build in"),
         tr("Lakes, the sea, parks and the like"),
-        Parameter("EXCLUDED", tr("Excluded area"), tr("New centers must lie outside it."), advanced=True),
+        Parameter("EXCLUDED", advanced=True),
     )
     inside_region: bool = option(
         False,
         Flag(),
         tr("Build only inside the region"),
         tr("New centers must lie in the demand's polygons"),
-        Parameter(
-            "INSIDE_REGION",
-            tr("Centers must lie inside the demand"),
-            tr("Keeps new centers inside the demand's polygons."),
-        ),
+        Parameter("INSIDE_REGION"),
         when=lambda form: form["inside_region"] or _may_have_region(form),
     )
 
@@ -192,15 +172,8 @@ class SiteAmounts:
         "",
         AmountField(("candidates", "existing"), noun=tr("capacity")),
         tr("Capacity field"),
-        tr("Each candidate and existing site's own capacity. Where it is empty, the one above counts."),
-        Parameter(
-            "CAPACITY_FIELD",
-            help=tr(
-                "Each candidate and existing site's own capacity. A site without a value has the 'Capacity "
-                "of a site', or else no limit."
-            ),
-            advanced=True,
-        ),
+        tr("Each site's own capacity. Where it is empty, 'Capacity of a site' counts, or else no limit."),
+        Parameter("CAPACITY_FIELD", advanced=True),
         when=takes_capacity,
     )
     needs_candidates = option(
@@ -214,7 +187,7 @@ class SiteAmounts:
         None,
         Note(),
         when=lambda form: form.goal.takes_standards and not has_no_standard(form),
-        hint=lambda _: tr("Only one of the three can be asked at a time."),
+        hint=lambda _: tr("A share, backups and a capacity do not combine."),
     )
 
 

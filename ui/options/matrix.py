@@ -13,18 +13,15 @@ from .option import Parameter, Settings, option
 # For costs that are neither a distance nor a time, whatever their heading says.
 NO_UNIT = "none"
 _UNITS = {NO_UNIT: tr("Plain number"), **{unit: unit for unit in (*TIME_UNITS, *UNITS)}}
-_BY_NAME_OR_IDS = tr("If none is chosen, it is recognised by its name or its ids.")
 
 
 def _has_sites(form: Settings) -> bool:
     return bool(form.applied("sites") or form.applied("candidates"))
 
 
-def _column(key: str, label: str, parameter_label: str, parameter_help: str) -> Any:
-    parameter = Parameter(key.upper(), parameter_label, parameter_help, advanced=True)
-    return option(
-        "", Field(("matrix",)), label, tr("If you choose none, it is recognised."), parameter, key=key
-    )
+def _column(key: str, label: str, advice: str = "") -> Any:
+    text = advice or tr("If you choose none, it is recognised by its name or its ids.")
+    return option("", Field(("matrix",)), label, text, Parameter(key.upper(), advanced=True), key=key)
 
 
 @dataclass(frozen=True)
@@ -35,15 +32,11 @@ class MatrixChoice:
         None,
         Layer("table", tr("Choose a table…")),
         tr("Cost table"),
-        tr("Costs between the sites and the demand, such as from QNEAT3, ORS Tools, Valhalla or ArcGIS"),
-        Parameter(
-            "MATRIX",
-            help=tr(
-                "Travel costs in place of straight lines: a row for each pair of site and demand, or a "
-                "column for each of one of them. A missing or empty pair of two places has no way."
-            ),
-            advanced=True,
+        tr(
+            "Travel costs, such as from QNEAT3, ORS Tools, Valhalla or ArcGIS: a row for each pair of site "
+            "and demand, or a column for each of one of them. A missing or empty pair has no way."
         ),
+        Parameter("MATRIX", advanced=True),
     )
     matrix_needs = option(
         None,
@@ -56,12 +49,7 @@ class MatrixChoice:
         Field(("candidates", "sites")),
         tr("Site ids"),
         tr("The field that stands for the sites in the table. If you choose none, it is guessed."),
-        Parameter(
-            "SITE_ID_FIELD",
-            tr("Id field of the sites"),
-            tr("Its values stand for the sites in the cost table. If none is chosen, it is guessed."),
-            advanced=True,
-        ),
+        Parameter("SITE_ID_FIELD", advanced=True),
         when=_has_sites,
     )
     existing_id_field: str = option(
@@ -69,12 +57,7 @@ class MatrixChoice:
         Field(("existing",)),
         tr("Existing sites' ids"),
         tr("If you choose none, the field of the same name as under 'Site ids' is taken."),
-        Parameter(
-            "EXISTING_ID_FIELD",
-            tr("Id field of the existing sites"),
-            tr("If none is chosen, the field of the same name as the candidates' is used."),
-            advanced=True,
-        ),
+        Parameter("EXISTING_ID_FIELD", advanced=True),
         when=lambda form: form.applied("existing"),
     )
     demand_id_field: str = option(
@@ -82,38 +65,20 @@ class MatrixChoice:
         Field(("demand",)),
         tr("Demand ids"),
         tr("The field that stands for the demand in the table. If you choose none, it is guessed."),
-        Parameter(
-            "DEMAND_ID_FIELD",
-            tr("Id field of the demand"),
-            tr("Its values stand for the demand in the cost table. If none is chosen, it is guessed."),
-            advanced=True,
-        ),
+        Parameter("DEMAND_ID_FIELD", advanced=True),
     )
     matrix_found = option(None, Note(), when=lambda form: form["matrix"], hint=lambda form: form.recognised)
-    site_field: str = _column(
-        "matrix_site_field", tr("Site column"), tr("Site column of the cost table"), _BY_NAME_OR_IDS
-    )
-    demand_field: str = _column(
-        "matrix_demand_field", tr("Demand column"), tr("Demand column of the cost table"), _BY_NAME_OR_IDS
-    )
+    site_field: str = _column("matrix_site_field", tr("Site column"))
+    demand_field: str = _column("matrix_demand_field", tr("Demand column"))
     cost_field: str = _column(
-        "matrix_cost_field",
-        tr("Cost column"),
-        tr("Cost column of the cost table"),
-        tr("If none is chosen, it is recognised by its name, and a time goes before a distance."),
+        "matrix_cost_field", tr("Cost column"), tr("If you choose none, a time goes before a distance.")
     )
     unit: str = option(
         "",
         Choice({"": tr("Automatic"), **_UNITS}),
         tr("Costs are in"),
-        tr("Automatic takes the unit that the column's name states, or else a plain number"),
-        Parameter(
-            "MATRIX_UNIT",
-            tr("Unit of the costs"),
-            tr("Results, and a bare reach, are in seconds for any time and in metres for any distance."),
-            advanced=True,
-            kind=Choice({"": tr("As the column's name says"), **_UNITS}),
-        ),
+        tr("Automatic goes by the column's name. Results are in seconds or metres, whatever the unit."),
+        Parameter("MATRIX_UNIT", advanced=True),
         key="matrix_unit",
     )
 

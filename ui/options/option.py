@@ -48,11 +48,9 @@ class Settings(Protocol):
 
 
 class Parameter(NamedTuple):
-    """An option in Processing. It has the option's own label, help, kind and default unless given here."""
+    """An option in Processing. It has the option's own kind and default unless they are given here."""
 
     id: str
-    label: str = ""
-    help: str | None = None
     advanced: bool = False
     required: bool = False
     kind: Kind | None = None
@@ -79,13 +77,13 @@ class Option:
     # While this is false the dock hides it, and it has its default whatever the user chose before.
     when: Callable[[Settings], object] = lambda _: True
     # Whether another value makes an answer out of date.
-    dates: bool = True
+    outdates: bool = True
     # The field that takes its value, and its name in a saved project. Both default to the declared name.
     field: str = ""
     key: str = ""
     # The dock's default, if that differs.
     initial: Any = None
-    # Puts it in the row of the option before, after this text.
+    # Puts it in the row of the option before, with this text in place of its label.
     beside: str | None = None
     # Text that follows the other settings: a placeholder, a unit, the first choice, or a note's own.
     hint: Callable[[Settings], str] | None = None

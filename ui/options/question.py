@@ -31,23 +31,23 @@ class Target:
         _CENTERS,
         tr("New centers (p)"),
         tr("How many centers to place, besides any existing sites"),
-        Parameter("P", tr("Number of new centers"), "", required=True),
+        Parameter("P", required=True),
     )
     p_min: int = option(
         1,
         _CENTERS,
-        tr("New centers"),
+        tr("Fewest new centers"),
         tr("The fewest centers to try"),
-        Parameter("P_MIN", tr("Fewest new centers"), "", required=True),
+        Parameter("P_MIN", required=True),
     )
     p_max: int = option(
         10,
         _CENTERS,
         tr("Most new centers"),
         tr("The most centers to try"),
-        Parameter("P_MAX", help="", required=True),
+        Parameter("P_MAX", required=True),
         initial=8,
-        beside=tr("to"),
+        beside=tr("most"),
     )
     measure: str = option(
         "radius",
@@ -59,24 +59,19 @@ class Target:
             }
         ),
         tr("Chart"),
-        tr("What is compared from one number of centers to the next"),
-        Parameter("MEASURE", help=tr("What is compared. A reach alone turns the radius into the share.")),
-        # The goal that it chooses is compared instead.
-        dates=False,
+        tr("What is compared for each number of centers. A reach alone turns the radius into the share."),
+        Parameter("MEASURE"),
+        outdates=False,
     )
     reach: float | None = option(
         None,
         Cost(),
         tr("Reach"),
-        tr("How far a center reaches. A priority weight divides it."),
-        Parameter(
-            "REACH",
-            help=tr(
-                "How far one site reaches: metres, or text such as '5 km'. Without a CRS, the layer's units. "
-                "Where travel is measured in time: seconds, or text such as '8 min'. "
-                "Weights divide the reach: a place of weight 2 must be within half of it."
-            ),
+        tr(
+            "How far one site reaches, such as '5 km' or '8 min'. A priority weight divides it. In "
+            "Processing a bare number is in metres or seconds, or without a CRS in the layer's units."
         ),
+        Parameter("REACH"),
         when=lambda form: not form.goal.is_curve or form.goal.seeks_share,
         hint=_reach_hint,
     )
@@ -110,7 +105,7 @@ class Target:
         tr("Pinned centers"),
         tr("Pinned centers stay where they are, and count among the new ones"),
         when=lambda form: form["pinned"]["points"],
-        dates=False,
+        outdates=False,
     )
 
 
@@ -140,11 +135,7 @@ class Standards:
         Percent(least=1, step=1, is_share=True),
         tr("Share to reach"),
         tr("How much of the population must be within the radius. The rest is left out, and shown."),
-        Parameter(
-            "SHARE",
-            tr("Share to reach (percent)"),
-            tr("How much of the population must be within the radius. The rest is left out."),
-        ),
+        Parameter("SHARE"),
         when=lambda form: _has_share(form) or has_no_standard(form),
         key="share_percent",
     )
@@ -153,22 +144,15 @@ class Standards:
         Count(0, lambda: core.limits.MAX_BACKUPS),
         tr("Backups"),
         tr("With 1, every place has a second site within the radius, for when the first is busy"),
-        Parameter("BACKUPS", help=tr("With 1, the distance that counts is that to the second-nearest site.")),
+        Parameter("BACKUPS"),
         when=lambda form: form["backups"] or has_no_standard(form) or not form.goal.builds,
     )
     capacity: float | None = option(
         None,
         Quantity(tr("capacity")),
         tr("Capacity of a site"),
-        tr("The most population that one site serves. Each demand feature goes whole to one site."),
-        Parameter(
-            "CAPACITY",
-            help=tr(
-                "The most population that one site serves. Each demand feature goes whole to one site. It "
-                "needs candidate sites."
-            ),
-            advanced=True,
-        ),
+        tr("The most population that one candidate or existing site serves. Each feature goes whole to one."),
+        Parameter("CAPACITY", advanced=True),
         when=takes_capacity,
         hint=lambda _: tr("no limit"),
     )
@@ -183,15 +167,8 @@ class Search:
         Percent(),
         tr("Acceptable error"),
         tr("Stop once the answer is proven this close to the best possible. 0 is for points only."),
-        Parameter(
-            "GAP",
-            tr("Acceptable error (percent)"),
-            tr(
-                "The run ends once the answer is proven this close to the best possible. 0 is for points "
-                "only."
-            ),
-        ),
-        dates=False,
+        Parameter("GAP"),
+        outdates=False,
         key="gap_percent",
     )
     time_limit: float = option(
@@ -199,31 +176,24 @@ class Search:
         Count(1, lambda: _DAY_SECONDS, tr(" s")),
         tr("Time limit"),
         tr("Stop after this long, with the best answer so far"),
-        Parameter(
-            "TIME_LIMIT",
-            tr("Time limit (seconds)"),
-            tr("When it is reached, the best answer and its bound are kept."),
-            kind=Amount(),
-        ),
-        dates=False,
+        Parameter("TIME_LIMIT", kind=Amount(suffix=tr(" s"))),
+        outdates=False,
     )
     solver: str = option(
         "auto",
         Choice({"auto": tr("Automatic"), "highs": "HiGHS (SciPy)", "pulp": "PuLP"}),
         tr("Solver"),
         tr("The library that does the proof's hardest steps"),
-        Parameter(
-            "SOLVER", "", tr("Which solver settles the covering problems of the proof."), advanced=True
-        ),
-        dates=False,
+        Parameter("SOLVER", advanced=True),
+        outdates=False,
     )
     seed: int = option(
         0,
         Count(0, lambda: 2**31 - 1),
         tr("Random seed"),
-        tr("Another seed searches another way"),
-        Parameter("SEED", tr("Seed"), tr("A run that ends by proof repeats exactly from its seed."), True),
-        dates=False,
+        tr("Another seed searches another way. A run that ends by proof repeats from its seed."),
+        Parameter("SEED", advanced=True),
+        outdates=False,
     )
 
 
@@ -239,7 +209,7 @@ class Units:
         tr("Units"),
         tr("Automatic is metric, or the units of the reach"),
         when=lambda form: form.cost == LENGTH,
-        dates=False,
+        outdates=False,
     )
 
 

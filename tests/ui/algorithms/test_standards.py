@@ -197,7 +197,7 @@ def test_refusals_name_their_cause(run, study, name, asked, told):
 def test_the_check_needs_the_population_and_the_capacities(run, study, tmp_path):
     package, given = str(tmp_path / "result.gpkg"), study.given
     run("cover", **given, P=3, CAPACITY_FIELD="room", PACKAGE=package)
-    with pytest.raises(QgsProcessingException, match="Capacity field: room; Population field: people"):
+    with pytest.raises(QgsProcessingException, match="Capacity field: room; Population: people"):
         run("verify", **{**given, "POPULATION_FIELD": None}, RESULT=package)
     given["CANDIDATES"].dataProvider().changeAttributeValues({number: {1: 100} for number in range(1, 6)})
     assert run("verify", **given, CAPACITY_FIELD="room", RESULT=package)["STATUS"] == "rejected"

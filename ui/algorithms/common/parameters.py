@@ -9,6 +9,7 @@ from qgis import core as qgis
 
 from ...options import kinds
 from ...options.option import Option, Parameter
+from ...translation import tr
 
 _TYPES = qgis.QgsProcessing.SourceType
 _SHAPES = {
@@ -28,7 +29,7 @@ def definitions(options: Sequence[Option]) -> list[qgis.QgsProcessingParameterDe
     for option in options:
         if (parameter := option.parameter) is None or (definition := _typed(option, parameter, ids)) is None:
             continue
-        definition.setHelp(option.help if parameter.help is None else parameter.help)
+        definition.setHelp(option.help)
         if parameter.advanced:
             definition.setFlags(definition.flags() | qgis.QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         made.append(definition)
@@ -37,7 +38,7 @@ def definitions(options: Sequence[Option]) -> list[qgis.QgsProcessingParameterDe
 
 def _typed(option: Option, parameter: Parameter, ids: dict[str, str]) -> Any:
     kind, optional = parameter.kind or option.kind, not parameter.required
-    named = parameter.id, parameter.label or option.label
+    named = parameter.id, _label(option, kind)
     default = option.default if parameter.default is ... else parameter.default
     if isinstance(kind, kinds.Flag):
         return qgis.QgsProcessingParameterBoolean(*named, default, optional)
@@ -75,3 +76,9 @@ def _typed(option: Option, parameter: Parameter, ids: dict[str, str]) -> Any:
     if isinstance(kind, kinds.Percent) and kind.is_share:
         number.setMaximum(100.0)
     return number
+
+
+def _label(option: Option, kind: kinds.Kind) -> str:
+    """With the unit, which the dock shows inside its box."""
+    unit = tr("percent") if isinstance(kind, kinds.Percent) else getattr(kind, "suffix", "").strip()
+    return " ".join(option.label.split()) + (f" ({unit})" if unit else "")

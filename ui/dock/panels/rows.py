@@ -9,7 +9,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QToolButton, QWidget
 
-from ...options.kinds import Flag
+from ...options.kinds import Flag, Layers
 from ...options.option import Option
 from .form import Condition, always
 from .options import OptionForm
@@ -33,9 +33,9 @@ class Rows(QWidget):
             lines[-1].append(option)
         for first, *others in lines:
             widget = self._shared(first, others) if others else form.widget(first)
-            self.place(
-                "" if isinstance(first.kind, Flag) else first.label, widget, partial(form.applies, first)
-            )
+            # A check box shows its own label, and the demand is under a heading.
+            title = "" if isinstance(first.kind, (Flag, Layers)) else first.label
+            self.place(title, widget, partial(form.applies, first))
             if first.counted and first.key in form and not others:
                 self.counted.append(first.key)
 

@@ -120,10 +120,9 @@ class Choices(QObject):
             return False
         if goal_of(question) is not goal_of(answer.question):
             return False
-        dating = [
-            option.field for option in self._form.goal.options if option.dates and option.key in _NOT_INPUTS
-        ]
-        same = (getattr(question, name) == getattr(answer.question, name) for name in dating)
+        options = (option for option in self._form.goal.options if option.key in _NOT_INPUTS)
+        names = (option.field for option in options if option.outdates)
+        same = (getattr(question, name) == getattr(answer.question, name) for name in names)
         return all(same) and answer.is_for(inputs) and (pins_aside or self.has_pins_of(answer))
 
     def limit_to(self, extent: QgsReferencedRectangle | None) -> None:
