@@ -8,7 +8,7 @@ import pytest
 from PyQt6.QtWidgets import QApplication
 
 sys.modules.update({name: ModuleType(name) for name in ("qgis", "qgis.PyQt")})
-for name in ("QtCore", "QtGui", "QtWidgets", "sip"):
+for name in ("QtCore", "QtGui", "QtSvg", "QtWidgets", "sip"):
     module = sys.modules[f"qgis.PyQt.{name}"] = importlib.import_module(f"PyQt6.{name}")
     setattr(sys.modules["qgis.PyQt"], name, module)
 

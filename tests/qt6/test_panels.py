@@ -7,17 +7,17 @@ from pcenter.ui.dock.panels import widgets
 from pcenter.ui.dock.panels.form import Form
 from pcenter.ui.dock.panels.manual import Manual
 from pcenter.ui.dock.panels.results.actions import ResultActions
-from pcenter.ui.dock.panels.results.chart import Bounds, Series
 from pcenter.ui.dock.panels.results.result import ResultPanel, ResultView
 from pcenter.ui.outputs.colors import BOUND, NEW
+from pcenter.ui.outputs.plot import Chart, Line, Scale
 
 LEFT = Qt.MouseButton.LeftButton
-BOUNDS = [Bounds(1, 9, 7), Bounds(2, 6, 4), Bounds(3, 5, 3)]
-ROWS = [[str(value) for value in (*bounds, "1%")] for bounds in BOUNDS]
+LINES = [Line("Radius", NEW, [(1, 9), (2, 6), (3, 5)]), Line("Lower bound", BOUND, [(1, 7), (2, 4), (3, 3)])]
+ROWS = [["Centers", "Radius"], *([str(p), str(radius)] for p, radius in LINES[0].points)]
 
 
-def series(marked_x=None):
-    return Series(BOUNDS, ["Radius", "Lower bound"], "{:g}".format, "{:g} km".format, marked_x=marked_x)
+def chart(marked_x=None):
+    return Chart(LINES, Scale("{:g}".format), Scale("{:g} km".format), marked_x is None, marked_x)
 
 
 def shown(widget):
@@ -36,7 +36,7 @@ def heard(signal):
 @pytest.fixture
 def curve():
     panel = ResultPanel()
-    view = ResultView("<b>2</b> centers", series=series(2), rows=ROWS, chosen_row=1, columns=[("p", "")] * 4)
+    view = ResultView("<b>2</b> centers", bracket=chart(2), curve=ROWS, chosen_row=1)
     panel.show_view(view, busy=False)
     return shown(panel)
 
@@ -63,7 +63,7 @@ def test_long_notes_show_their_first_sentences_until_more_is_asked_for(curve):
 
 @pytest.mark.parametrize("marked_x", [None, 2])
 def test_the_chart_paints_both_bounds(curve, marked_x):
-    curve.chart.show_series(series(marked_x))
+    curve.chart.show_chart(chart(marked_x))
     image = curve.chart.grab().toImage()
     below_legend = range(curve.chart.fontMetrics().height() + 2, image.height())
     assert {NEW, BOUND} <= {image.pixelColor(x, y).name() for x in range(image.width()) for y in below_legend}
@@ -131,8 +131,10 @@ def test_the_form_reads_writes_and_announces_every_kind_of_setting():
 
 
 def test_a_tab_turns_to_the_scenarios_whose_names_can_be_edited():
-    panel = shown(ResultPanel([("Name", ""), ("Radius", "")]))
-    view = ResultView(shares=series(), figures=[["Mean"], ["1 km"]], scenarios=[["A", "1"], ["B", "2"]])
+    panel = shown(ResultPanel())
+    view = ResultView(
+        shares=chart(), figures=[["Mean"], ["1 km"]], scenarios=[["Name", "Radius"], ["A", "1"], ["B", "2"]]
+    )
     panel.show_view(view, busy=False)
     assert not panel.scenarios.isVisible()
     QTest.mouseClick(panel.tabs, LEFT, pos=panel.tabs.tabRect(2).center())

@@ -10,7 +10,6 @@ from qgis.PyQt.QtWidgets import QFrame, QWidget
 from ..options.layers import SiteAmounts, SiteLayers
 from ..options.option import options_of
 from ..options.question import Search, Standards, Target, Units
-from ..outputs.grids.scenarios import scenario_columns
 from ..translation import tr
 from ..travel import TRAVEL_OPTIONS
 from .panels.demand import CountedPopulation, DemandOptions, DemandPanel
@@ -51,7 +50,7 @@ class Dock(QgsDockWidget):
         self._search = Fold(form, "run_options", tr("Accuracy and time"), options_of(Search))
         form.changed.connect(self._ask_for_sites)
         self.problem = notice("problem")
-        self.result = ResultPanel(scenario_columns())
+        self.result = ResultPanel()
         self.steps = StepsPanel()
         self.result_actions = ResultActions()
         self.solve = button("solve", tr("Solve"), tr("Answer the question, and prove how good the answer is"))

@@ -9,10 +9,11 @@ from ..deferred import core
 from ..options import outputs
 from ..options.option import Listing
 from ..options.question import Question
+from ..outputs.plot import Scale
 from ..translation import tr
-from ..units import UP
+from ..units import UP, format_number
 from . import sentences
-from .goal import PLACEMENT_SINKS, REQUIRED_REACH, Axis, Goal, placing_options, required_reach
+from .goal import PLACEMENT_SINKS, REQUIRED_REACH, Goal, placing_options, required_reach
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
@@ -58,9 +59,11 @@ class Fewest(Goal):
             unit = answer.unit
             raise core.PCenterError(text.format(unit.format(result.radius, UP), unit.format(reach)))
 
-    def axis(self, answer: Answer, largest: float) -> Axis:
-        full_names = tr("Centers that cover"), tr("Lower bound")
-        return Axis(tr("Centers"), (tr("Enough"), tr("Needed")), full_names, least_step=1)
+    def scale(self, answer: Answer, largest: float) -> Scale:
+        return Scale(format_number, is_whole=True)
+
+    def bracket_names(self, answer: Answer) -> tuple[str, str]:
+        return tr("Enough centers"), tr("Needed")
 
     def wording(self, question: Question) -> str:
         if question.share < 1:

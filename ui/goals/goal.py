@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..deferred import core
 from ..options import outputs
@@ -11,6 +11,7 @@ from ..options.layers import DemandDetails, DemandLayers, SiteAmounts, SiteLayer
 from ..options.option import Listing, Option, options_of
 from ..options.outputs import Figure
 from ..options.question import Question, Search, Standards
+from ..outputs.plot import Scale
 from ..translation import tr
 from ..travel import TRAVEL_SINKS
 from ..units import format_number
@@ -34,27 +35,9 @@ def placing_options(*own: Option) -> tuple[Option, ...]:
     return *options_of(DemandLayers), *own, OPTIONS["pinned"], *(one for one in shared if one.key != "sites")
 
 
-class Axis(NamedTuple):
-    """How a chart shows a goal's values: divided by `size`, and followed by `suffix`.
-
-    `names` label the achieved value and the bound in the dock, and `full_names` do so in the report.
-    """
-
-    title: str
-    names: tuple[str, str]
-    full_names: tuple[str, str]
-    size: float = 1.0
-    suffix: str = ""
-    least_step: float = 0.0
-
-    def format(self, value: float) -> str:
-        return (format_number(value / self.size) + self.suffix).strip()
-
-
-def distance_axis(answer: Answer, largest: float, name: str) -> Axis:
+def distance_scale(answer: Answer, largest: float) -> Scale:
     size, unit = answer.unit.axis(largest)
-    names = name, tr("Lower bound")
-    return Axis(answer.mark_weighted(unit or answer.unit.stored), names, names, size, f" {unit}")
+    return Scale(lambda value: f"{format_number(value / size)} {unit}".strip(), size)
 
 
 class Goal:
@@ -73,6 +56,8 @@ class Goal:
     objective: ClassVar[str] = "least_radius"
     # What a refusal calls it.
     name: ClassVar[str] = ""
+    # What charts and tables call the achieved value.
+    value_name: ClassVar[str] = tr("Radius")
     # Whether it places new centers. Otherwise it only measures the existing sites.
     builds: ClassVar[bool] = True
     # Whether the reach is given and the covered share is the answer.
@@ -124,7 +109,12 @@ class Goal:
 
     def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
         """The achieved value and then the bound, each rounded so that it stays true."""
-        raise NotImplementedError
+        value, bound = self.bracket(result)
+        return answer.format_radius(value), answer.format_bound(bound)
+
+    def bracket_names(self, answer: Answer) -> tuple[str, str]:
+        """What a chart or a table calls those two."""
+        return answer.mark_weighted(self.value_name), tr("Lower bound")
 
     def bound_text(self, answer: Answer) -> str:
         """For a table that compares answers of any goal."""
@@ -141,8 +131,9 @@ class Goal:
     def require_met(self, answer: Answer, result: Result) -> None:
         """Refuses a placement by hand that does not answer the question."""
 
-    def axis(self, answer: Answer, largest: float) -> Axis:
-        raise NotImplementedError
+    def scale(self, answer: Answer, largest: float) -> Scale:
+        """The axis of a chart of the bracket."""
+        return distance_scale(answer, largest)
 
     def wording(self, question: Question) -> str:
         """The question as a sentence, with the placeholders that `summary.question_text` fills."""

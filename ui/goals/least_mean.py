@@ -14,7 +14,7 @@ from ..translation import tr
 from ..travel import TRAVEL_SINKS
 from ..units import EXACT, format_gap
 from . import sentences
-from .goal import OPTIONS, Axis, Goal, distance_axis, placing_options
+from .goal import OPTIONS, Goal, placing_options
 from .tradeoff import Curve
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ class LeastMean(Goal):
         **outputs.TODAY,
     }
     objective, name = "least_mean", tr("The least average travel")
+    value_name = tr("Average")
     takes_standards = has_circles = False
     # The mean of given centers is measured at once. A narrow gap would only be spent on its bound.
     measuring_gap = 0.02
@@ -65,18 +66,11 @@ class LeastMean(Goal):
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return [core.least_mean(demand, question.p, **keywords)]
 
-    def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
-        mean, bound = self.bracket(result)
-        return answer.format_radius(mean), answer.format_bound(bound)
-
     def mean_text(self, answer: Answer) -> str:
         return self.bracket_texts(answer, answer.shown_result)[0]
 
     def bound_text(self, answer: Answer) -> str:
         return tr("mean {}").format(super().bound_text(answer))
-
-    def axis(self, answer: Answer, largest: float) -> Axis:
-        return distance_axis(answer, largest, tr("Average"))
 
     def wording(self, question: Question) -> str:
         return tr("Where should {centers} stand, so that the average {distance} is as low as can be?")
@@ -127,19 +121,13 @@ class LeastMean(Goal):
 
 
 class MeanCurve(Curve, LeastMean):
-    measure, chart_title = "mean", tr("Average trip by the number of centers")
-    columns = (
-        (tr("Average"), tr("The average trip to the nearest site")),
-        (tr("Lower bound"), tr("No placement of so many centers can beat this")),
-        (tr("Gap"), tr("The most by which the average can exceed the best possible")),
-    )
+    measure = "mean"
 
     def wording(self, question: Question) -> str:
         return tr("How does the average {distance} fall from {low} to {high} centers?")
 
-    def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
-        worst = answer.format_plain(result.distance)
-        return {**super().report_row(answer, result, before), tr("Worst trip"): worst}
+    def more_columns(self, answer: Answer, result: Result) -> dict[str, str]:
+        return {tr("Worst trip"): answer.format_plain(result.distance)}
 
     def record(self, answer: Answer, result: Result) -> dict[str, Any]:
         return {"mean": result.mean_distance, **super().record(answer, result), "distance": result.distance}

@@ -13,7 +13,7 @@ from ..options.question import Question
 from ..translation import tr
 from ..units import EXACT, format_gap, format_percent
 from . import sentences
-from .goal import OPTIONS, PLACEMENT_SINKS, Axis, Goal, distance_axis, placing_options
+from .goal import OPTIONS, PLACEMENT_SINKS, Goal, placing_options
 from .tradeoff import Curve, p_values
 
 if TYPE_CHECKING:
@@ -48,12 +48,6 @@ class LeastRadius(Goal):
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return [core.solve(demand, question.p, **keywords)]
-
-    def bracket_texts(self, answer: Answer, result: Result) -> tuple[str, str]:
-        return answer.format_radius(result.radius), answer.format_bound(result.lower_bound)
-
-    def axis(self, answer: Answer, largest: float) -> Axis:
-        return distance_axis(answer, largest, tr("Radius"))
 
     def wording(self, question: Question) -> str:
         if question.share < 1:
@@ -109,12 +103,7 @@ class LeastRadius(Goal):
 
 
 class RadiusCurve(Curve, LeastRadius):
-    measure, chart_title = "radius", tr("Radius by the number of centers")
-    columns = (
-        (tr("Radius"), tr("The distance of the farthest demand")),
-        (tr("Lower bound"), tr("No placement of so many centers can beat this")),
-        (tr("Gap"), tr("The most by which the radius can exceed the best possible")),
-    )
+    measure = "radius"
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         return core.tradeoff(demand, p_values(question), **keywords)

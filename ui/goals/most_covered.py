@@ -9,10 +9,11 @@ from ..deferred import core
 from ..options import outputs
 from ..options.option import Listing
 from ..options.question import Question
+from ..outputs.plot import Scale
 from ..translation import tr
-from ..units import EXACT, UP, format_gap, format_percent, format_share
+from ..units import EXACT, NEAREST, UP, format_gap, format_percent, format_share
 from . import sentences
-from .goal import OPTIONS, PLACEMENT_SINKS, REQUIRED_REACH, Axis, Goal, placing_options, required_reach
+from .goal import OPTIONS, PLACEMENT_SINKS, REQUIRED_REACH, Goal, placing_options, required_reach
 from .tradeoff import Curve
 
 if TYPE_CHECKING:
@@ -54,10 +55,11 @@ class MostCovered(Goal):
         bound, share = self.bracket(result)
         return format_share(share), format_percent(bound, 3, UP)
 
-    def axis(self, answer: Answer, largest: float) -> Axis:
-        reach, bound = answer.reach_text, tr("Upper bound")
-        names, full_names = (tr("Within {}").format(reach), bound), (tr("Share reached"), bound)
-        return Axis(tr("Percent within {}").format(reach), names, full_names, 0.01, "%", least_step=0.01)
+    def bracket_names(self, answer: Answer) -> tuple[str, str]:
+        return tr("Within {}").format(answer.reach_text), tr("Upper bound")
+
+    def scale(self, answer: Answer, largest: float) -> Scale:
+        return Scale(lambda share: format_percent(share, 3, NEAREST), 0.01, is_whole=True)
 
     def wording(self, question: Question) -> str:
         return tr("How much of the {noun} can {centers} bring within {reach}?")
@@ -111,21 +113,10 @@ class MostCovered(Goal):
 
 
 class ShareCurve(Curve, MostCovered):
-    measure, chart_title = "share", tr("Share by the number of centers")
-    columns = (
-        (tr("Share"), tr("The share that is within the reach")),
-        (tr("Upper bound"), tr("No placement of so many centers reaches more")),
-        (tr("Gap"), tr("The most percentage points by which the share can fall short of the best possible")),
-    )
+    measure = "share"
 
     def wording(self, question: Question) -> str:
         return tr("How does the share within {reach} rise from {low} to {high} centers?")
-
-    def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
-        share, bound = self.bracket_texts(answer, result)
-        more = max(self.bracket(result)[1] - self.bracket(before)[1], 0)
-        gain = "" if before is result else format_share(more)
-        return {tr("Share reached"): share, tr("Gain"): gain, tr("Nobody can beat"): bound}
 
     def record(self, answer: Answer, result: Result) -> dict[str, Any]:
         most, share = self.bracket(result)

@@ -11,7 +11,6 @@ from ..options import outputs
 from ..options.option import Listing, Option
 from ..options.question import Question
 from ..translation import tr
-from ..units import format_gap
 from .goal import OPTIONAL_REACH, OPTIONS, Goal, placing_options, required_reach
 from .sentences import count_centers
 
@@ -48,9 +47,6 @@ class Curve(Goal):
     can_step = False
     # Its value of the option `measure`.
     measure: ClassVar[str]
-    chart_title: ClassVar[str]
-    # In the dock, the heading and the tooltip of the value, the bound and the gap.
-    columns: ClassVar[tuple[tuple[str, str], ...]]
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
         from ...pcenter_core.questions.curve import curve
@@ -66,16 +62,9 @@ class Curve(Goal):
     def headline(self, answer: Answer) -> str:
         return f"{count_centers(answer.shown_result.p)}: {super().headline(answer)}"
 
-    def report_row(self, answer: Answer, result: Result, before: Result) -> dict[str, str]:
-        """The report's cells for one p, by their headings. `before` is the result for the p before."""
-        value, bound = self.bracket_texts(answer, result)
-        gain = self.in_core.value(before) - self.in_core.value(result)
-        return {
-            self.columns[0][0]: value,
-            tr("Gain"): "" if before is result else answer.format_bound(max(gain, 0)),
-            tr("Nobody can beat"): bound,
-            tr("Proven within"): format_gap(result.gap),
-        }
+    def more_columns(self, answer: Answer, result: Result) -> dict[str, str]:
+        """Further cells of the report's row for one p, by their headings."""
+        return {}
 
     def record(self, answer: Answer, result: Result) -> dict[str, Any]:
         """The fields of the trade-off layer for one p. A goal adds its value before these."""

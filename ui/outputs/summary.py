@@ -96,31 +96,28 @@ def assumptions(answer: Answer) -> str:
     return " ".join(filter(None, told))
 
 
-def figure_rows(answer: Answer) -> list[tuple[str, str, str]]:
-    """A label, the figure, and that of the existing sites alone or nothing."""
-    if answer.figures is None:
+def figure_grid(answer: Answer) -> list[list[str]]:
+    """The headings, the figures of the shown sites, and any of the existing sites alone."""
+    if (figures := answer.figures) is None:
         return []
-    labels = map(answer.unit.worded, (tr("Mean {distance}"), tr("Median {distance}"), tr("90th percentile")))
-    today = ("", "", "") if answer.figures_today is None else _figure_texts(answer, answer.figures_today)
-    planned = _figure_texts(answer, answer.figures, goal_of(answer.question).mean_text(answer))
-    return list(zip(labels, planned, today))
+    name, mean = tr("This plan") if answer.result else tr("Today"), goal_of(answer.question).mean_text(answer)
+    rows = [
+        ["", tr("Mean"), tr("Median"), tr("90% within")],
+        [name, mean, *_figure_texts(answer, figures)[1:]],
+    ]
+    if answer.figures_today is not None:
+        rows.append([tr("Today"), *_figure_texts(answer, answer.figures_today)])
+    return rows
 
 
-def _figure_texts(answer: Answer, figures: Figures, mean: str = "") -> tuple[str, ...]:
-    """`mean` is the goal's own text for it."""
-    texts = [figure_text(answer, figures, value) for value in (figures.mean, figures.median, figures.p90)]
-    return mean or texts[0], *texts[1:]
+def _figure_texts(answer: Answer, figures: Figures) -> list[str]:
+    return [figure_text(answer, figures, value) for value in (figures.mean, figures.median, figures.p90)]
 
 
 def _figure_details(answer: Answer) -> Iterator[str]:
-    if (figures := answer.figures) is None:
-        return
-    subject = tr("{Distance} of the population") if answer.has_population else tr("{Distance} of the demand")
-    text = tr("{}: mean {}, median {}, 90% within {}.")
-    yield text.format(answer.unit.worded(subject), *(planned for _, planned, _ in figure_rows(answer)))
-    if (today := answer.figures_today) is not None:
-        text = tr("With the existing sites alone: mean {}, median {}, 90% within {}.")
-        yield text.format(*_figure_texts(answer, today))
-    if figures.is_sampled:
+    of_all = answer.unit.worded(tr("{Distance} of the {noun}"), noun=answer.share_noun)
+    for subject, row in zip((of_all, tr("With the existing sites alone")), figure_grid(answer)[1:]):
+        yield tr("{}: mean {}, median {}, 90% within {}.").format(subject, *row[1:])
+    if answer.figures is not None and answer.figures.is_sampled:
         text = tr("Figures marked ≈ are from a sample of the demand. The farthest {distance} is not.")
         yield answer.unit.worded(text)

@@ -34,8 +34,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
+from ..outputs.grids.sites import Grid
 from .flat_map import FlatMap, legend_entries
-from .grids import Grid
 
 INK, MUTED, ACCENT, TINT, RULE = "#1f2a33", "#5c6b77", "#0d3f7a", "#eef5fc", "#c5ced6"
 

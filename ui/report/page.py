@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
@@ -12,18 +12,21 @@ from qgis.PyQt.QtGui import QImage
 
 from ..answers.answer import Answer
 from ..outputs import summary
+from ..outputs.charts import curve_chart, history_chart, reach_chart, share_chart
 from ..outputs.files.drafts import draft_of, require_writable
-from ..outputs.grids.scenarios import Scenario, scenario_columns, scenario_rows
-from ..outputs.grids.sites import attribute_grid, site_table
+from ..outputs.grids.answer import curve_grid, input_rows
+from ..outputs.grids.scenarios import Scenario, scenario_grid
+from ..outputs.grids.sites import Grid, attribute_grid, site_table
 from ..outputs.grids.standards import closure_grid
+from ..outputs.plot import Chart, Plot
 from ..outputs.tables import Drawing
 from ..translation import tr
-from .chart import Chart, bounds_chart, curve_chart, reach_chart, share_chart, to_svg
 from .flat_map import credits_of, flat_map, legend_layers
-from .grids import Grid, curve_grid, figure_grid, input_rows
 from .heading import Heading
 from .map_image import legend_images, map_image
 
+_NO_HEADING = Heading()
+_CHART_SIZE = 800, 280
 _STYLE = """
 body { margin: 0; background: #eef1f4; color: #1f2a33; font: 15px/1.55 system-ui, sans-serif; }
 main { max-width: 820px; margin: 24px auto; padding: 40px 48px; background: #fff;
@@ -37,10 +40,10 @@ p { margin: 8px 0; }
 .promise { margin: 16px 0; padding: 10px 16px; background: #eef5fc; border-left: 3px solid #1565c0; }
 figure { margin: 20px 0 0; page-break-inside: avoid; }
 img { display: block; width: 100%; box-sizing: border-box; border: 1px solid #d8dee3; }
-svg { display: block; width: 100%; font-size: 12px; } text { fill: #5c6b77; }
+svg { display: block; width: 100%; }
 figcaption { margin-top: 6px; font-size: 13px; color: #44535f; }
 figcaption img { display: inline; width: 18px; border: 0; margin-right: 5px; vertical-align: middle; }
-figcaption span { display: inline-block; margin-right: 18px; } figcaption b { margin-right: 5px; }
+figcaption span { display: inline-block; margin-right: 18px; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 10px; border-bottom: 1px solid #e3e7eb; text-align: right; }
 th { font-weight: 600; color: #44535f; } thead th { border-bottom-color: #90a0ab; vertical-align: bottom; }
@@ -61,29 +64,13 @@ def write_report(
     answer: Answer,
     drawing: Drawing,
     backdrop: Sequence[QgsMapLayer] = (),
-    heading: Heading | None = None,
+    heading: Heading = _NO_HEADING,
     scenarios: Sequence[Scenario] = (),
 ) -> None:
     """`backdrop` is drawn under the result; with any, call this on the thread of those layers."""
-    target = Path(path)
-    require_writable(target)
-    page = _page(answer, drawing, backdrop, heading or Heading(), scenarios)
-    with draft_of(target) as draft:
-        draft.write_text(page, encoding="utf-8")
-
-
-def _page(
-    answer: Answer,
-    drawing: Drawing,
-    backdrop: Sequence[QgsMapLayer],
-    heading: Heading,
-    scenarios: Sequence[Scenario],
-) -> str:
+    require_writable(Path(path))
     *findings, measuring = summary.details(answer)
     inputs = "".join(f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in input_rows(answer))
-    compared = (
-        [[title for title, _ in scenario_columns()], *scenario_rows(scenarios)] if len(scenarios) > 1 else []
-    )
     body = [
         _tag("h1", heading.shown_title),
         _tag("p", heading.byline, "byline"),
@@ -97,25 +84,27 @@ def _page(
         ),
         _section(
             answer.unit.worded(tr("{Distance} to a site")),
-            _grid(figure_grid(answer)),
+            _grid(summary.figure_grid(answer)),
             _chart(share_chart(answer)),
         ),
         _section(tr("What one more center buys"), _chart(curve_chart(answer)), _grid(curve_grid(answer))),
         _section(tr("If a site closes"), _grid(closure_grid(answer, drawing))),
         _section(tr("How far each site must reach"), _chart(reach_chart(answer, drawing))),
-        _section(tr("Scenarios"), _grid(compared)),
+        _section(tr("Scenarios"), _grid(scenario_grid(scenarios)) if len(scenarios) > 1 else ""),
         _section(tr("Inputs and settings"), f'<table class="inputs">{inputs}</table>'),
         _section(tr("Notes on the data"), *(_tag("p", note) for note in answer.all_notes)),
-        _section(tr("How the bounds closed"), _chart(bounds_chart(answer))),
+        _section(tr("How the bounds closed"), _chart(history_chart(answer))),
         _tag("footer", " ".join((measuring, summary.assumptions(answer), *credits_of(backdrop)))),
     ]
-    return (
+    page = (
         '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"{_tag('title', heading.shown_title)}<style>{_STYLE}</style></head>\n<body><main>\n"
         + "\n".join(filter(None, body))
         + "\n</main></body></html>\n"
     )
+    with draft_of(Path(path)) as draft:
+        draft.write_text(page, encoding="utf-8")
 
 
 def _section(title: str, *parts: str) -> str:
@@ -126,8 +115,9 @@ def _section(title: str, *parts: str) -> str:
 def _map(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> str:
     flat = flat_map(drawing)
     image = _image(map_image(flat, backdrop, unit=answer.question.unit), tr("Map of the sites"))
-    keys = ((_image(symbol, ""), name) for symbol, name in legend_images(legend_layers(flat, backdrop)))
-    return f"<figure>{image}{_legend(keys)}</figure>"
+    symbols = legend_images(legend_layers(flat, backdrop))
+    keys = "".join(f"<span>{_image(symbol, '')}{escape(name)}</span>" for symbol, name in symbols)
+    return f"<figure>{image}<figcaption>{keys}</figcaption></figure>"
 
 
 def _image(image: QImage, description: str) -> str:
@@ -139,15 +129,7 @@ def _image(image: QImage, description: str) -> str:
 
 
 def _chart(chart: Chart | None) -> str:
-    if chart is None:
-        return ""
-    keys = ((f'<b style="color: {line.color}">━</b>', line.label) for line in chart.lines)
-    return f"<figure>{to_svg(chart)}{_legend(keys)}</figure>"
-
-
-def _legend(keys: Iterable[tuple[str, str]]) -> str:
-    """Each key is a sign in HTML and its name in plain text."""
-    return f"<figcaption>{''.join(f'<span>{sign}{escape(name)}</span>' for sign, name in keys)}</figcaption>"
+    return "" if chart is None else f"<figure>{Plot(chart, *_CHART_SIZE, font_size=13).svg()}</figure>"
 
 
 def _grid(grid: Grid, words: int = 1, *, style: str = "") -> str:

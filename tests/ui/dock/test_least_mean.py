@@ -7,8 +7,8 @@ import pytest
 
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.files.record import read_package
-from pcenter.ui.outputs.grids.scenarios import Scenario, scenario_rows
 from pcenter.ui.solving.verification import check_answer
+from pcenter.ui.outputs.grids.scenarios import Scenario, scenario_grid
 
 UTM, SCALE = "EPSG:32636", 0.9996
 # Metres a second on a road that gives no speed.
@@ -37,7 +37,7 @@ def test_the_answer_survives_saving_and_export(user, region, tmp_path):
     assert told[0].endswith(" m on average") and told[1].startswith("Proven within")
     assert "circles" not in user.bench.results.group.layers() and user.layer("zones").featureCount() == 4
     drawing = user.bench.results.group.drawing
-    ((*_, bound, mean, _),) = scenario_rows([Scenario("", user.answer, drawing)])
+    _, (*_, bound, mean, _) = scenario_grid([Scenario("", user.answer, drawing)])
     assert bound.startswith("mean 7") and told[0].startswith(mean)
 
     export_package(tmp_path / "out.gpkg", user.answer, drawing, user.project)

@@ -6,8 +6,8 @@ import pytest
 from qgis.PyQt.QtGui import QImage
 
 from pcenter.ui.outputs import summary
+from pcenter.ui.outputs.charts import share_chart
 from pcenter.ui.outputs.grids.scenarios import Scenario
-from pcenter.ui.report.chart import share_chart
 from pcenter.ui.report.heading import Heading
 from pcenter.ui.report.page import write_report
 
@@ -78,10 +78,13 @@ def test_the_sites_lead_with_their_names_and_population(make_layer, read, ask, p
     answer, drawing = ask(read(towns, candidates=lots, existing=old, population_field="people"), p=1)
     scenarios = [Scenario("<i>Plan A", answer, drawing), Scenario("Plan B", answer, drawing)]
     texts = page(answer, drawing, heading=Heading("<u>Depots", "Dana"), scenarios=scenarios).texts
-    order = ["<u>Depots", "West", "700", "<b>East", "300", "Today", "Mean distance", "<i>Plan A", "Seed"]
+    order = ["<u>Depots", "West", "700", "<b>East", "300", "Mean", "Today", "<i>Plan A", "Seed"]
     places = [texts.index(text) for text in order]
     assert places == sorted(places)
-    assert texts[texts.index("Mean distance") + 1 :][:2] == ["0.4 map units", "3.3 map units"]
+    assert [texts[texts.index(row) + 1] for row in ("This plan", "Today")] == [
+        "0.4 map units",
+        "3.3 map units",
+    ]
     new, today = share_chart(answer).lines
     assert (new.points[-1], today.points[-1]) == ((1, 100), (12, 100))
     assert "sampled" not in new.label
@@ -103,4 +106,4 @@ def test_sites_bring_their_attributes_and_a_pinned_one_says_so(make_layer, read,
 
 def test_a_sampled_chart_says_so(solved, page):
     assert solved[0].figures.is_sampled
-    assert "With the new centers (sampled)" in page(*solved).texts
+    assert "Share of the demand (sampled)" in page(*solved).texts

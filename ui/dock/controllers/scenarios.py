@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...outputs.grids.scenarios import scenario_rows
+from ...outputs.grids.scenarios import scenario_grid
 from ...outputs.grids.standards import closure_grid, load_grid
 from ...translation import tr
 from ..canvas.coordinates import bring_into_view
@@ -37,7 +37,7 @@ class Scenarios(QObject):
             view = ResultView(group.name, [tr("An earlier P-Center kept only the layers of this result.")])
         else:
             return ResultView()
-        rows = scenario_rows(self._results.scenarios())
+        rows = scenario_grid(self._results.scenarios())
         return replace(view, scenarios=rows, chosen_scenario=self._results.place if rows else -1)
 
     def show(self, place: int) -> None:

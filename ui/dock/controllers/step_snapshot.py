@@ -21,14 +21,15 @@ from ...geometry import qgis_crs
 from ...inputs.distances import ground_distances
 from ...inputs.request import Inputs
 from ...options.question import Question
+from ...outputs.charts import bracket_chart
+from ...outputs.plot import Scale
 from ...solving.solver import answer_from
 from ...threads import in_plain_thread
 from ...translation import tr
 from ...units import format_gap, format_number
 from ..canvas.coordinates import HIT_PIXELS, from_canvas
 from ..canvas.overlay import Scene
-from ..display import Display, bracket_series
-from ..panels.results.chart import Bounds
+from ..display import Display
 from ..panels.results.result import ResultView
 from ..state.extra_points import Point, parse_points
 
@@ -92,8 +93,8 @@ class StepSnapshot:
             about = tr("Circles that cover just a few test points of the region give a lower bound.")
             view = ResultView(tr("Test points: {}").format(len(points)), [about, bracket])
             return Display(view, replace(self.scene, relaxation=points))
-        bounds = [Bounds(number, step.radius, step.lower_bound) for number, step in enumerate(self.steps, 1)]
-        series = bracket_series(self.answer, bounds, tr("step {:.0f}").format)
+        bounds = [(number, step.radius, step.lower_bound) for number, step in enumerate(self.steps, 1)]
+        chart = bracket_chart(self.answer, bounds, Scale(tr("step {:.0f}").format, is_whole=True))
         headline = tr("Step {number}: error {error}").format(
             number=len(self.steps), error=format_gap(best.gap)
         )
@@ -102,7 +103,7 @@ class StepSnapshot:
             "so many circles cover the test points, and its matrix says which circle covers which."
         )
         return Display(
-            ResultView(headline, [bracket, self.effort()], self.answer.notes, series, tip=tip), self.scene
+            ResultView(headline, [bracket, self.effort()], self.answer.notes, chart, tip=tip), self.scene
         )
 
     def effort(self) -> str:

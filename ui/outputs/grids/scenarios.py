@@ -23,20 +23,10 @@ class Scenario(NamedTuple):
     drawing: Drawing
 
 
-def scenario_columns() -> list[tuple[str, str]]:
-    """Each heading, and what it means."""
-    return [
-        (tr("Scenario"), tr("The result's name")),
-        (tr("Sites"), tr("New centers + existing sites")),
-        (tr("Radius"), tr("The distance or time to the farthest demand")),
-        (tr("Bound"), tr("No placement can beat this, with the scenario's own standard, limits and pins")),
-        (tr("Mean"), tr("The mean distance or time. ≈ marks a figure from a sample.")),
-        (tr("Share"), tr("The share that is within the reach, or else within the radius")),
-    ]
-
-
-def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
-    return [[name, _sites(drawing), *_figures(answer)] for name, answer, drawing in scenarios]
+def scenario_grid(scenarios: Sequence[Scenario]) -> list[list[str]]:
+    headings = [tr("Scenario"), tr("Sites"), tr("Radius"), tr("Bound"), tr("Mean"), tr("Share")]
+    rows = [[name, _sites(drawing), *_figures(answer)] for name, answer, drawing in scenarios]
+    return [headings, *rows] if rows else []
 
 
 def _sites(drawing: Drawing) -> str:

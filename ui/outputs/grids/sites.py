@@ -17,6 +17,9 @@ from .. import tables
 from ..layers.fields import field_labels
 from ..tables import Drawing, Table
 
+# The first row holds the headings.
+Grid = list[list[str]]
+
 _WORDS = ("id", "label", "kind")
 _PLACE = ("latitude", "longitude", "x", "y")
 # The same for every site, and told in the answer.
@@ -30,14 +33,13 @@ def site_records(drawing: Drawing) -> list[dict[str, Any]]:
     return sorted(records, key=lambda site: site["id"])
 
 
-def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
+def site_table(answer: Answer, drawing: Drawing) -> tuple[Grid, int]:
     """The rows, headings first, and how many columns of words come before the figures."""
     sites, found = site_records(drawing), _site_tables(drawing)
     labels = {name: label for table in found for name, label in field_labels(table).items()}
-    left_out = {*_COMMON, *(("x", "y") if is_geographic(qgis_crs(answer.crs)) else ())}
+    left_out = {*_COMMON, "share_left", *(("x", "y") if is_geographic(qgis_crs(answer.crs)) else ())}
     if all(site.get("label") in (None, str(site["id"])) for site in sites):
         left_out.add("label")
-    left_out.add("share_left")
     if "load" in labels:
         left_out.add("population")
     if goal_of(answer.question).is_partial(answer.question):  # some of it is not served
@@ -70,7 +72,7 @@ def site_table(answer: Answer, drawing: Drawing) -> tuple[list[list[str]], int]:
     return [[labels[name] for name in names], *rows], sum(name in _WORDS for name in names)
 
 
-def attribute_grid(drawing: Drawing) -> list[list[str]]:
+def attribute_grid(drawing: Drawing) -> Grid:
     """The user's own attributes of each site, in one cell, since a layer may have dozens of fields."""
     rows = []
     for table in _site_tables(drawing):

@@ -1,5 +1,4 @@
 import pytest
-from qgis.PyQt.QtWidgets import QLabel
 
 NAME = "<b>One</b> & only"
 
@@ -70,8 +69,8 @@ def test_population_taken_for_priority_is_switched_and_its_figures_shown(user, m
     user.press("solve")
     user.accept("Use it as population")
     assert user.answer.has_population and not user.answer.weighted
-    texts = [cell.text() for cell in user.widget("figures").findChildren(QLabel)]
-    assert (texts[4], texts[6], texts[8], texts[10]) == ("This plan", "2 km", "Today", "8 km")
+    texts = [user.widget("figures").item(row, place).text() for row in (0, 1) for place in (0, 2)]
+    assert texts == ["This plan", "2 km", "Today", "8 km"]
     assert user.widget("shares").isVisible() and not user.widget("chart").isVisible()
-    halfway = min(user.widget("shares").series.bounds, key=lambda point: abs(point.x - 5000))
-    assert (halfway.upper, halfway.lower) == (100, 0)
+    lines = user.widget("shares").chart.lines
+    assert [max(share for away, share in line.points if away < 5000) for line in lines] == [100, 0]

@@ -22,7 +22,7 @@ def test_solve_tells_the_bracket_and_adds_covering_layers(user, strip):
     assert "azimuthal equidistant" in user.widget("details").toolTip()
     assert union(strip).difference(union(user.layer("circles"))).isEmpty()
     user.widget("pages").setCurrentIndex(1)
-    assert user.widget("chart").series.bounds[-1].upper == user.answer.result.radius
+    assert user.widget("chart").chart.lines[0].points[-1][1] == user.answer.result.radius
     assert user.drawn("circles").isEmpty()
 
 

@@ -40,9 +40,9 @@ def test_suggestions_close_the_bracket(user, stepping):
     user.press("step")
     while last(stepping).error > 5:
         user.press("step")
-    bounds = user.widget("chart").series.bounds
+    radii, bounds = ([y for _, y in line.points] for line in user.widget("chart").chart.lines)
     assert len(bounds) == len(stepping.snapshot.steps)
-    assert all(step.lower <= TWO_CENTERS <= step.upper * (1 + 1e-6) for step in bounds)
+    assert max(bounds) <= TWO_CENTERS <= min(radii) * (1 + 1e-6)
 
 
 def test_a_near_miss_snaps_to_the_region(user, stepped):

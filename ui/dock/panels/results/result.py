@@ -6,46 +6,56 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QTabBar, QWidget
 
+from ....outputs.plot import Chart
 from ....translation import tr
-from ..widgets import button, column, label, show_text, tight
-from .chart import BoundsChart, Series
-from .tables import GridTable, RowTable, TextRows
+from ..widgets import button, column, label, show_text
+from .chart import ChartView
+from .table import Grid, TextTable
 
 DISTANCES, PROOF, SCENARIOS, SITES = range(4)
+_CURVE_TIPS = (
+    tr("The number of new centers"),
+    tr("What their placement achieves"),
+    tr("No placement of so many centers can beat this"),
+    tr("How far the placement may be from the best possible"),
+)
+_SCENARIO_TIPS = (
+    tr("The result's name"),
+    tr("New centers + existing sites"),
+    tr("The distance or time to the farthest demand"),
+    tr("No placement can beat this, with the scenario's own standard, limits and pins"),
+    tr("The mean distance or time. ≈ marks a figure from a sample."),
+    tr("The share that is within the reach, or else within the radius"),
+)
 # Notes of more letters than this, about six lines, show only their first sentences until more is asked for.
 _LONGEST_NOTES = 300
 
 
 @dataclass(frozen=True)
 class ResultView:
-    """`series` and `rows` are the bounds, over time or over p. `columns` head the rows.
-
-    `figures` and `sites` begin with their headings. `offer` labels the button that solves for a share.
-    """
+    """`bracket` charts the answer and its bound, over time or over p. `offer` labels a button."""
 
     headline: str = ""
     details: Sequence[str] = ()
     notes: Sequence[str] = ()
-    series: Series | None = None
-    rows: TextRows = ()
+    bracket: Chart | None = None
+    curve: Grid = ()
     chosen_row: int = -1
-    shares: Series | None = None
-    figures: TextRows = ()
-    scenarios: TextRows = ()
+    shares: Chart | None = None
+    figures: Grid = ()
+    scenarios: Grid = ()
     chosen_scenario: int = -1
     tip: str = ""
-    columns: Sequence[tuple[str, str]] = ()
-    sites: TextRows = ()
+    sites: Grid = ()
     sites_title: str = ""
     offer: str = ""
     assumptions: Sequence[str] = ()
 
 
 class ResultPanel(QWidget):
-    def __init__(self, scenario_columns: Sequence[tuple[str, str]] = ()) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.stale = notice("stale")
         self._headline = label("headline")
@@ -58,47 +68,35 @@ class ResultPanel(QWidget):
         self._assumptions = label("assumptions")
         self._assumptions.setStyleSheet("font-style: italic")
         self.tabs = _tabs()
-        self._shares, self._figures = BoundsChart("shares", lines=6), _Figures()
-        self._shares.setToolTip(tr("How much of the demand is within each distance of a site"))
-        self.chart = BoundsChart("chart", lines=7)
-        self.chart.setToolTip(tr("The best possible answer lies in the shaded band"))
-        self.table = RowTable("curve", tr("Click a row to see its placement on the map"), [("", "")] * 3)
+        self._shares = ChartView("shares", tr("How much of the demand is within each distance of a site"))
+        self._figures = TextTable("figures", tr("Distances to the nearest site. ≈ marks those of a sample."))
+        self.chart = ChartView("chart", tr("The best possible answer lies in the shaded band"))
+        self.table = TextTable("curve", tr("Click a row to see its placement on the map"), _CURVE_TIPS)
         tip = tr("Click a scenario to see it, and double-click its name to change it")
-        self.scenarios = RowTable("scenarios", tip, scenario_columns, is_named=True)
-        self._sites = GridTable("site_figures")
+        self.scenarios = TextTable("scenarios", tip, _SCENARIO_TIPS, can_rename=True)
+        self._sites = TextTable("site_figures", "")
         tip = tr("Keeps this result as a scenario, and solves again for a share of the population")
         self.offer = button("offer", "", tip)
         self._view = ResultView()
         self._wanted: int | None = None
         self.tabs.currentChanged.connect(self.turn_to)
         pages = (self._shares, self._figures, self.chart, self.table, self.scenarios, self._sites)
-        column(
-            self,
-            self.stale,
-            self._headline,
-            self.tabs,
-            *pages,
-            self._details,
-            self.offer,
-            self._notes,
-            self._more,
-            self._assumptions,
-        )
+        words = (self._details, self.offer, self._notes, self._assumptions)
+        column(self, self.stale, self._headline, self.tabs, *pages, *words)
 
     def show_view(self, view: ResultView, busy: bool) -> None:
         """While `busy`, a row that the user chose stays chosen: its placement is being drawn."""
-        if view.rows and not self._view.rows and self._wanted == DISTANCES:
+        if view.curve and not self._view.curve and self._wanted == DISTANCES:
             self._wanted = None
         self._view = view
         self._sites.show_grid(view.sites)
         self.offer.setText(view.offer)
         self.offer.setVisible(bool(view.offer) and not busy)
-        if view.rows:
-            self.table.set_columns(view.columns)
-        self.table.show_rows(view.rows)
+        self._figures.show_grid(view.figures)
+        self.table.show_grid(view.curve)
         if not busy or self.table.currentRow() < 0:
             self.table.choose(view.chosen_row)
-        self.scenarios.show_rows(view.scenarios)
+        self.scenarios.show_grid(view.scenarios)
         self.scenarios.choose(view.chosen_scenario)
         self.scenarios.setEnabled(not busy)
         show_text(self._headline, view.headline)
@@ -124,9 +122,9 @@ class ResultPanel(QWidget):
 
     def _show_page(self) -> None:
         view = self._view
-        contents = {DISTANCES: view.shares, PROOF: view.series, SCENARIOS: view.scenarios, SITES: view.sites}
+        contents = {DISTANCES: view.shares, PROOF: view.bracket, SCENARIOS: view.scenarios, SITES: view.sites}
         pages = [page for page, content in contents.items() if content]
-        preferred = (self._wanted, PROOF if view.rows else None, *pages)
+        preferred = (self._wanted, PROOF if view.curve else None, *pages)
         shown = next((page for page in preferred if page in pages), None)
         self.tabs.blockSignals(True)
         if not view.sites:
@@ -137,36 +135,15 @@ class ResultPanel(QWidget):
         for page in contents:
             self.tabs.setTabEnabled(page, page in pages)
         self.tabs.setCurrentIndex(shown or 0)
-        self.tabs.setTabText(PROOF, tr("By number") if view.rows else tr("Proof"))
+        self.tabs.setTabText(PROOF, tr("By number") if view.curve else tr("Proof"))
         self.tabs.blockSignals(False)
         self.tabs.setVisible(len(pages) > 1)
-        self._shares.show_series(view.shares if shown == DISTANCES else None)
-        self._figures.show_rows(view.figures if shown == DISTANCES else ())
-        self.chart.show_series(view.series if shown == PROOF else None)
-        self.table.setVisible(shown == PROOF and bool(view.rows))
+        self._shares.show_chart(view.shares if shown == DISTANCES else None)
+        self._figures.setVisible(shown == DISTANCES)
+        self.chart.show_chart(view.bracket if shown == PROOF else None)
+        self.table.setVisible(shown == PROOF and bool(view.curve))
         self.scenarios.setVisible(shown == SCENARIOS)
         self._sites.setVisible(shown == SITES)
-
-
-class _Figures(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setObjectName("pcenter_figures")
-        self.setToolTip(tr("Distances to the nearest site. ≈ marks figures from a sample of the demand."))
-        self._grid = tight(QGridLayout(self))
-        self._grid.setVerticalSpacing(0)
-        self._cells: dict[tuple[int, int], QLabel] = {}
-
-    def show_rows(self, rows: TextRows) -> None:
-        texts = {(number, place): text for number, row in enumerate(rows) for place, text in enumerate(row)}
-        for at in sorted(texts.keys() - self._cells.keys()):
-            cell = self._cells[at] = label()
-            cell.setWordWrap(False)
-            cell.setAlignment(Qt.AlignmentFlag.AlignRight if at[1] else Qt.AlignmentFlag.AlignLeft)
-            self._grid.addWidget(cell, *at)
-        for at, cell in self._cells.items():
-            show_text(cell, texts.get(at, ""))
-        self.setVisible(bool(rows))
 
 
 def _first_sentence(note: str) -> str:

@@ -1,20 +1,17 @@
-"""The words and figures in the report's tables, as plain text."""
+"""An answer's inputs and its trade-off, as rows of text."""
 
 from __future__ import annotations
 
-from ..answers.answer import Answer
-from ..goals import goal_of
-from ..goals.tradeoff import Curve
-from ..inputs.request import source_labels
-from ..options.kinds import Cost, Kind, Percent
-from ..options.option import options_of
-from ..options.question import Standards
-from ..outputs import summary
-from ..translation import tr
-from ..units import NEAREST, format_number, format_percent
-
-# The first row holds the headings.
-Grid = list[list[str]]
+from ...answers.answer import Answer
+from ...goals import goal_of
+from ...goals.tradeoff import Curve
+from ...inputs.request import source_labels
+from ...options.kinds import Cost, Kind, Percent
+from ...options.option import options_of
+from ...options.question import Standards
+from ...translation import tr
+from ...units import NEAREST, format_gap, format_number, format_percent
+from .sites import Grid
 
 
 def input_rows(answer: Answer) -> list[tuple[str, str]]:
@@ -41,16 +38,19 @@ def _standard_text(answer: Answer, kind: Kind, value: float) -> str:
     return answer.unit.format(value, digits=7) if isinstance(kind, Cost) else format_number(value, 7)
 
 
-def figure_grid(answer: Answer) -> Grid:
-    rows = summary.figure_rows(answer)
-    if not any(today for _, _, today in rows):
-        return [["", answer.unit.worded(tr("{Distance}"))], *([label, text] for label, text, _ in rows)]
-    return [["", tr("With the new centers"), tr("Today")], *map(list, rows)]
-
-
 def curve_grid(answer: Answer) -> Grid:
     if not isinstance(goal := goal_of(answer.question), Curve):
         return []
-    pairs = zip(answer.results, (answer.results[0], *answer.results))
-    rows = [{tr("Centers"): str(one.p), **goal.report_row(answer, one, before)} for one, before in pairs]
+    rows = []
+    for result, before in zip(answer.results, (answer.results[0], *answer.results)):
+        gain = abs(goal.in_core.value(result) - goal.in_core.value(before))
+        rows.append(
+            {
+                tr("Centers"): str(result.p),
+                **dict(zip(goal.bracket_names(answer), goal.bracket_texts(answer, result))),
+                tr("Gap"): format_gap(result.gap),
+                tr("Gain"): "" if before is result else goal.scale(answer, gain).format(gain),
+                **goal.more_columns(answer, result),
+            }
+        )
     return [list(rows[0]), *(list(row.values()) for row in rows)]
