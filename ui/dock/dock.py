@@ -15,7 +15,7 @@ from ..travel import TRAVEL_OPTIONS
 from .panels.demand import CountedPopulation, DemandOptions, DemandPanel
 from .panels.manual import Manual
 from .panels.options import QUESTION, TRAVEL, OptionForm
-from .panels.pickers import FieldPicker, LayerPicker
+from .panels.pickers import LayerPicker
 from .panels.results.actions import ResultActions
 from .panels.results.result import ResultPanel, notice
 from .panels.results.steps import StepsPanel
@@ -48,6 +48,8 @@ class Dock(QgsDockWidget):
         )
         self._population = CountedPopulation(form)
         self._search = Fold(form, "run_options", tr("Accuracy and time"), options_of(Search))
+        folds = self._sites, self._travel, self.standard_options, self._search
+        self._with_options: tuple[Rows | Fold, ...] = self.demand.rows, self._target, *folds
         form.changed.connect(self._ask_for_sites)
         self.problem = notice("problem")
         self.result = ResultPanel()
@@ -65,21 +67,11 @@ class Dock(QgsDockWidget):
     def pickers(self) -> list[LayerPicker]:
         return self.findChildren(LayerPicker)
 
-    def field_pickers(self) -> list[FieldPicker]:
-        return self.findChildren(FieldPicker)
-
     def refresh_form(self) -> None:
         """Shows the settings that apply."""
         self.form.refresh()
         self._travel.caption = tr("Travel: {}").format(self.form.way.title)
-        for part in (
-            self.demand.rows,
-            self._target,
-            self._sites,
-            self._travel,
-            self.standard_options,
-            self._search,
-        ):
+        for part in self._with_options:
             part.refresh()
         self._population.follow()
 

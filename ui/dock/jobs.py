@@ -15,9 +15,11 @@ from ...pcenter_core.stopping import stoppable
 from ..threads import in_plain_thread, start_in_plain_thread
 from .messages import Messages
 
+Callback = Callable[[Any], object]
+
 
 class Job(QgsTask):
-    """Calls `work(job)` off the main thread. The work may use `job.publish` and `job.should_stop`."""
+    """Calls `work(job)` off the main thread. The work may use `job.published` and `job.should_stop`."""
 
     published = pyqtSignal(object)
     ended = pyqtSignal()
@@ -28,22 +30,19 @@ class Job(QgsTask):
         self.error: Exception | None = None
         self.is_wanted = True
         self.stopping = threading.Event()
-        self._is_cancel_spent = False
+        self._ignores_cancel = False
         self.working = threading.Lock()
         self._work: Callable[[Job], Any] | None = work
 
     def should_stop(self) -> bool:
         return (
-            self.stopping.is_set() or not self.is_wanted or (self.isCanceled() and not self._is_cancel_spent)
+            self.stopping.is_set() or not self.is_wanted or (self.isCanceled() and not self._ignores_cancel)
         )
 
-    def carry_on(self) -> None:
+    def clear_stop(self) -> None:
         """A Stop so far was meant for the search. Only another one interrupts the drawing of its answer."""
-        self._is_cancel_spent = self.isCanceled()
+        self._ignores_cancel = self.isCanceled()
         self.stopping.clear()
-
-    def publish(self, progress: object) -> None:
-        self.published.emit(progress)
 
     def run(self) -> bool:
         work, self._work = self._work, None
@@ -69,7 +68,7 @@ class Runner(QObject):
         super().__init__(parent)
         self._messages = messages
         self._job: Job | None = None
-        self._callbacks: dict[str, Callable[[Any], object] | None] = {}
+        self._callbacks: dict[str, Callback | None] = {}
 
     @property
     def busy(self) -> bool:
@@ -83,9 +82,9 @@ class Runner(QObject):
         self,
         title: str,
         work: Callable[[Job], Any],
-        on_done: Callable[[Any], object],
-        on_progress: Callable[[Any], object] | None = None,
-        on_error: Callable[[Exception], object] | None = None,
+        on_done: Callback,
+        on_progress: Callback | None = None,
+        on_error: Callback | None = None,
     ) -> None:
         """Does nothing while another job runs."""
         if self.busy:
@@ -106,7 +105,7 @@ class Runner(QObject):
         if self._job is not None:
             self._job.stopping.set()
 
-    def abandon(self, on_done: Callable[[Any], object] | None) -> None:
+    def abandon(self, on_done: Callback | None) -> None:
         """Stops the job, and sends its value to `on_done` in place of those who asked for it."""
         self.stop()
         if "error" in self._callbacks:  # else it is abandoned already
@@ -139,7 +138,7 @@ class Runner(QObject):
         job.value = job.error = None
         self.busy_changed.emit()
 
-    def _call(self, callback: Callable[[Any], object] | None, value: object) -> None:
+    def _call(self, callback: Callback | None, value: object) -> None:
         if callback is not None:
             self._messages.guard(callback, 1)(value)
 
@@ -147,12 +146,11 @@ class Runner(QObject):
 class LiveWorker(QObject):
     """Runs one request at a time on a plain thread, skipping those that a newer one has overtaken."""
 
-    done = pyqtSignal(object)
-    failed = pyqtSignal(object)
     _ended = pyqtSignal(object, object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, on_done: Callback, on_error: Callback) -> None:
         super().__init__(parent)
+        self._on_done, self._on_error = on_done, on_error
         self._waiting: Callable[[], object] | None = None
         self._running: Future[None] | None = None
         self._wanted = False
@@ -195,7 +193,7 @@ class LiveWorker(QObject):
     def _on_ended(self, value: object, error: Exception | None) -> None:
         self._join()
         if self._wanted and error is not None:
-            self.failed.emit(error)
+            self._on_error(error)
         elif self._wanted:
-            self.done.emit(value)
+            self._on_done(value)
         self._start_waiting()

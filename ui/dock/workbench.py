@@ -6,13 +6,13 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 
 from ..compat import POLYGONS
 from ..outputs.layers.making import KEY_PROPERTY
 from ..translation import tr
+from .canvas.coordinates import bring_into_view
 from .canvas.overlay import Overlay, Scene
-from .canvas.undo_key import UndoKey
 from .connections import Connections
 from .controllers.added_layers import AddedLayers
 from .controllers.buttons import refresh_controls
@@ -22,12 +22,12 @@ from .controllers.by_hand.what_if import WhatIf
 from .controllers.context import Context
 from .controllers.example import load_example
 from .controllers.exporting import Exporting
-from .controllers.scenarios import Scenarios
 from .controllers.solving import Solving
 from .controllers.stepping import Stepping
 from .dock import Dock
 from .jobs import Runner
 from .messages import Messages
+from .panels.results.result import SCENARIOS
 from .panels.widgets import show_text
 from .state.choices import Choices
 from .state.results import Results
@@ -49,12 +49,10 @@ class Workbench:
         )
         self.overlay = Overlay(iface.mapCanvas())
         self.solving = Solving(self.context)
-        self.stepping = Stepping(self.context, self.solving)
+        self.digitizing = Digitizing(self.context)
+        self.stepping = Stepping(self.context, self.solving, self.digitizing)
         self.what_if = WhatIf(self.context, self.solving)
         self.pinning = Pinning(self.context, self.what_if)
-        self.scenarios = Scenarios(self.context)
-        UndoKey(self.stepping.tool, self.dock.steps.undo)
-        self.digitizing = Digitizing(self.context)
         self.exporting = Exporting(self.context, iface)
         parts: dict[str, SavedPart] = {
             "study": self.choices,
@@ -66,6 +64,8 @@ class Workbench:
         self.added_layers = AddedLayers(self.context, iface)
         self._blank = self._example = self.choices.to_dict()
         self._connections = Connections()
+        # The Layers panel signals in the middle of a change.
+        self._refresh_soon = QTimer(self.dock, singleShot=True, interval=0, timeout=self._guard(self.refresh))
         self._connect_buttons()
         self._connect_changes()
         self._connect_qgis()
@@ -82,7 +82,7 @@ class Workbench:
     def show(self) -> None:
         self.dock.setUserVisible(True)
         self.stepping.tool.use(self.stepping.active)
-        self._choose_first([self._iface.activeLayer(), *self.context.canvas.layers()])
+        self._preselect_demand([self._iface.activeLayer(), *self.context.canvas.layers()])
 
     def try_example(self) -> None:
         if not self._has_own_study():
@@ -116,10 +116,9 @@ class Workbench:
         self._connections.clear()
         self.choices.close()
         self.runner.close()
-        self.what_if.close()
-        self.stepping.tool.close()
-        self.digitizing.tool.close()
-        self.pinning.tool.close()
+        self.what_if.worker.close()
+        for activity in (self.what_if, self.stepping, self.digitizing, self.pinning):
+            activity.tool.close()
         self.results.hide_layers(False)
         self.overlay.close()
         self._iface.removeDockWidget(self.dock)
@@ -128,18 +127,16 @@ class Workbench:
     def refresh(self) -> None:
         dock, choices = self.dock, self.choices
         display = self.solving.display or self.what_if.display or self.stepping.display
-        dock.result.show_view(display.view if display else self.scenarios.view(), self.runner.busy)
+        dock.result.show_view(display.view if display else self.results.view(), self.runner.busy)
         self.overlay.show_scene(display.scene if display else _NO_SCENE)
         self.overlay.show_inputs(choices.extra.points, choices.extra.crs, choices.extent)
         self.overlay.show_pins(dock.form.applied("pinned"))
         dock.result_actions.pin.setChecked(self.pinning.tool.in_use)
         self.results.hide_layers(display is not None and not dock.isHidden())
         dock.refresh_form()
+        dock.demand_options.digitize.setChecked(self.digitizing.tool.in_use)
         dock.demand_options.show_state(
-            len(choices.extra.points),
-            choices.extra.can_undo,
-            choices.extent is not None,
-            self.digitizing.tool.in_use,
+            len(choices.extra.points), choices.extra.can_undo, choices.extent is not None
         )
         refresh_controls(
             self.context, self.stepping, self.what_if, self.results.group is not None and display is None
@@ -161,7 +158,7 @@ class Workbench:
             (dock.result.chart.index_clicked, self.solving.show_placement, 1),
             (dock.result.table.row_chosen, self.solving.show_placement, 1),
             (dock.result.offer.clicked, self.solving.leave_out_remote, 0),
-            (dock.result.scenarios.row_chosen, self.scenarios.show, 1),
+            (dock.result.scenarios.row_chosen, self._show_scenario, 1),
             (dock.result.scenarios.renamed, self.results.rename, 2),
             (options.digitize.clicked, self.digitizing.switch, 1),
             (options.undo.clicked, self.choices.extra.undo, 0),
@@ -170,7 +167,7 @@ class Workbench:
             (actions.what_if.clicked, self._switch_what_if, 1),
             (actions.accept.clicked, self.what_if.accept, 0),
             (actions.pin.clicked, self.pinning.switch, 1),
-            (actions.keep.clicked, self.scenarios.show_table, 1),
+            (actions.keep.clicked, lambda kept: kept and dock.result.turn_to(SCENARIOS), 1),
             (actions.export.menu().aboutToShow, self.exporting.fill_menu, 0),
             (actions.report.clicked, self.exporting.report, 0),
             (actions.print_map.clicked, self.exporting.print_map, 0),
@@ -180,18 +177,12 @@ class Workbench:
             self._on(signal, self.refresh)
 
     def _connect_changes(self) -> None:
-        for signal in (
-            self.choices.changed,
-            self.results.changed,
-            self.solving.changed,
-            self.stepping.edited,
-        ):
+        saved = self.choices.changed, self.results.changed, self.solving.changed
+        for signal in (*saved, self.stepping.edited):
             self._on(signal, self.saving.touch)
-        for part in (self.choices, self.results, self.solving, self.stepping, self.what_if, self.scenarios):
-            self._on(part.changed, self.refresh)
-        self._on(self.choices.settled, self.refresh)
-        self._on(self.runner.busy_changed, self.refresh)
-        self._on(self.stepping.extra_point_wanted, self.digitizing.add, 1)
+        shown = self.stepping.changed, self.what_if.changed, self.choices.settled, self.runner.busy_changed
+        for signal in (*saved, *shown):
+            self._on(signal, self.refresh)
         self._on(self.stepping.unreadable, self.saving.protect, 1)
 
     def _connect_qgis(self) -> None:
@@ -201,10 +192,10 @@ class Workbench:
             (self.context.messages, "problem_changed", self._show_problem, 1),
             (canvas, "mapToolSet", self.refresh, 0),
             (canvas, "destinationCrsChanged", self.overlay.redraw, 0),
-            (project, "layersAdded", self._choose_first, 1),
+            (project, "layersAdded", self._preselect_demand, 1),
             (project, "layersAdded", self.added_layers.notice, 1),
-            (project, "layersRemoved", self.scenarios.follow_layers, 0),
-            (project.layerTreeRoot(), "nameChanged", self.scenarios.follow_layers, 0),
+            (project, "layersRemoved", self._refresh_soon.start, 0),
+            (project.layerTreeRoot(), "nameChanged", self._refresh_soon.start, 0),
             (project, "writeProject", self.saving.save, 0),
             (project, "cleared", self._on_cleared, 0),
         ):
@@ -223,6 +214,10 @@ class Workbench:
             return self.results.answer is not None
         return self.saving.is_used and state != self._example
 
+    def _show_scenario(self, place: int) -> None:
+        self.results.show_scenario(place)
+        bring_into_view(self.context.canvas, self.results.layers())
+
     def _switch_stepping(self) -> None:
         self.what_if.end()
         (self.stepping.end if self.stepping.active else self.stepping.begin)()
@@ -240,9 +235,9 @@ class Workbench:
         elif answer is not None:
             self.solving.read(lambda inputs, _: self.what_if.begin(inputs, answer))
 
-    def _choose_first(self, layers: list[QgsMapLayer | None]) -> None:
+    def _preselect_demand(self, layers: list[QgsMapLayer | None]) -> None:
         """Preselects the first polygon layer as the demand, or the project's only layer of any shape."""
-        is_free = not self.choices.demand or self._is_guess_weak()
+        is_free = not self.choices.demand or self._is_only_guessed()
         if not is_free or self.choices.extra.points or self.dock.isHidden():
             return
         regions = [layer for layer in _drawable(layers) if layer.geometryType() == POLYGONS]
@@ -254,7 +249,7 @@ class Workbench:
                     demand=[regions[0].id()], selected_only=regions[0].selectedFeatureCount() > 0
                 )
 
-    def _is_guess_weak(self) -> bool:
+    def _is_only_guessed(self) -> bool:
         """Points or lines that only the dock has chosen give way to a polygon layer."""
         has_area = any(layer.geometryType() == POLYGONS for layer in self.choices.demand)
         return not (has_area or self.saving.is_used)

@@ -95,7 +95,7 @@ class Fewest(Goal):
                 centers=sentences.new_centers(answer.shown_result, count), part=part, reach=reach
             )
         if bound > max(len(answer.question.pinned), 1):
-            yield tr("No placement of {} can do that.").format(sentences.placed_centers(answer, bound - 1))
+            yield tr("{} can do that.").format(sentences.no_placement(answer, bound - 1))
         yield from sentences.farthest(answer)
 
     def guarantee(self, answer: Answer) -> str:

@@ -71,13 +71,8 @@ class LeastRadius(Goal):
         result = answer.shown_result
         yield from sentences.farthest(answer)
         if result.lower_bound > 0:
-            text = (
-                tr("No permitted placement of {centers} can beat {bound}.")
-                if answer.is_restricted
-                else tr("No placement of {centers} can beat {bound}.")
-            )
             bound = sentences.held_to(answer, answer.format_bound(result.lower_bound))
-            yield text.format(centers=sentences.placed_centers(answer, result.p), bound=bound)
+            yield tr("{} can beat {}.").format(sentences.no_placement(answer, result.p), bound)
         if len(result.existing) and not len(result.centers) and result.p:
             text = tr("The existing sites already suffice: no new center was found that shortens this {}.")
             yield text.format(answer.unit.noun)

@@ -81,21 +81,11 @@ class MostCovered(Goal):
     def claims(self, answer: Answer) -> Iterator[str]:
         result = answer.shown_result
         yield sentences.share_within(answer, answer.reach_text)
-        centers = sentences.placed_centers(answer, result.p)
+        none = sentences.no_placement(answer, result.p)
         if result.gap < EXACT and result.covered_share != 1:
-            text = (
-                tr("No permitted placement of {} reaches more.")
-                if answer.is_restricted
-                else tr("No placement of {} reaches more.")
-            )
-            yield text.format(centers)
+            yield tr("{} reaches more.").format(none)
         elif (result.share_upper_bound or 1.0) < 1:
-            text = (
-                tr("No permitted placement of {} reaches more than {}.")
-                if answer.is_restricted
-                else tr("No placement of {} reaches more than {}.")
-            )
-            yield text.format(centers, self.bracket_texts(answer, result)[1])
+            yield tr("{} reaches more than {}.").format(none, self.bracket_texts(answer, result)[1])
         yield from sentences.left_out(answer)
         if len(result.centers) < result.p:
             text = (

@@ -32,10 +32,11 @@ def new_centers(result: Result, count: int) -> str:
     return tr("1 new center") if count == 1 else tr("{} new centers").format(count)
 
 
-def placed_centers(answer: Answer, count: int) -> str:
-    """The centers that a bound speaks of."""
+def no_placement(answer: Answer, count: int) -> str:
+    """The subject of a sentence on the bound, with the limits under which it holds."""
     centers, pinned = new_centers(answer.shown_result, count), len(answer.question.pinned)
-    return tr("{} that keeps the {} pinned").format(centers, pinned) if pinned else centers
+    text = tr("No permitted placement of {}") if answer.is_restricted else tr("No placement of {}")
+    return text.format(tr("{} that keeps the {} pinned").format(centers, pinned) if pinned else centers)
 
 
 def held_to(answer: Answer, achieved: str) -> str:
@@ -86,19 +87,15 @@ def farthest(answer: Answer) -> Iterator[str]:
         yield from _backups(answer)
     elif answer.has_capacity:
         yield from _capacities(answer, answer.shown_result)
-    elif _has_existing(answer):
-        yield tr("The farthest point is {} from a site.").format(answer.format_plain(outcome.distance))
     else:
-        yield tr("The farthest point is {} from a center.").format(answer.format_plain(outcome.distance))
+        yield tr("The farthest point is {} from a site.").format(answer.format_plain(outcome.distance))
 
 
 def share_within(answer: Answer, reach: str) -> str:
     if answer.question.backups:
         text = tr("{share} of the {noun} is within {reach} of {sites} sites.")
-    elif _has_existing(answer):
-        text = tr("{share} of the {noun} is within {reach} of a site.")
     else:
-        text = tr("{share} of the {noun} is within {reach} of a center.")
+        text = tr("{share} of the {noun} is within {reach} of a site.")
     share = format_share(answer.outcome.covered_share or 0.0)
     return text.format(share=share, noun=answer.share_noun, reach=reach, sites=answer.question.backups + 1)
 
@@ -114,17 +111,9 @@ def left_out(answer: Answer) -> Iterator[str]:
     yield text
 
 
-def _has_existing(answer: Answer) -> bool:
-    return answer.result is None or bool(len(answer.result.existing))
-
-
 def _backups(answer: Answer) -> Iterator[str]:
     backups, distance = answer.question.backups, answer.outcome.distance
-    text = (
-        tr("Every place has {sites} sites within {radius}, and keeps one if any site is busy or closed.")
-        if backups == 1
-        else tr("Every place has {sites} sites within {radius}, and keeps one if any {backups} are closed.")
-    )
+    text = tr("Every place has {sites} sites within {radius}, and keeps one with any {backups} out of use.")
     if math.isfinite(distance):
         yield text.format(sites=backups + 1, radius=answer.format_plain(distance), backups=backups)
     else:

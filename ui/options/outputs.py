@@ -39,17 +39,17 @@ ALLOCATION = (
     sink("ALLOCATION_POINTS", tr("Allocation (points)"), "point", _MIXED, False).in_processing(advanced=True),
 )
 
-_PACKAGES = "GeoPackage (*.gpkg)"
+PACKAGES = "GeoPackage (*.gpkg)"
 PACKAGE = Option(
     None,
-    File(_PACKAGES),
+    File(PACKAGES),
     tr("GeoPackage of the whole result"),
     tr("Every result layer with its style, and a record of the inputs, settings and bounds."),
     Parameter("PACKAGE"),
 )
 RESULT = Option(
     None,
-    File(_PACKAGES, is_written=False),
+    File(PACKAGES, is_written=False),
     tr("Exported result"),
     tr("A GeoPackage from the dock's Export, or from another P-Center algorithm."),
     Parameter("RESULT", required=True),

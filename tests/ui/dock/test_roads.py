@@ -102,7 +102,7 @@ def test_a_study_in_minutes_is_drawn_saved_and_compared(user, village, tmp_path)
     user.set(is_fastest=False)
     user.press("solve")
     assert "within 2 km" in user.text("details")
-    radii = [row[2] for row in user.bench.dock.result._view.scenarios]
+    radii = [row[2] for row in user.bench.dock.result._view.scenarios[1:]]
     assert [radius.split()[-1] for radius in radii] == ["min", "km"]
     user.set(toward_sites=False)
     assert "Out of date" in user.text("stale")

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputLayerDefinition, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
 from pcenter.pcenter_core import PCenterError
-from pcenter.ui.outputs.files.export import export_layer, export_package
+from pcenter.ui.outputs.files.export import export_layer, export_package, style_rows
 from pcenter.ui.outputs.files.record import read_package
 from pcenter.ui.outputs.layers import styles
 from pcenter.ui.outputs.layers.making import make_layers
@@ -54,7 +54,7 @@ def test_a_package_reopens_with_its_layers_and_styles(solved, tmp_path):
     path = tmp_path / 'תוצאה d\'été "1" 50%.gpkg'
     live = make_layers(drawing)
     live["existing"].renderer().symbol().setColor(QColor("#123456"))
-    export_package(path, answer, drawing, layers=live)
+    export_package(path, answer, drawing, styles=style_rows(drawing, live))
     assert [file.name for file in tmp_path.iterdir()] == [path.name]
     reopened = {key: QgsVectorLayer(f"{path}|layername={key}") for key in drawing.tables}
     for key, layer in reopened.items():

@@ -19,7 +19,7 @@ def test_a_proven_answer():
     assert summary.headline(answer()) == "65.93 km, proven within 1%"
     assert summary.title(answer()) == "P-Center: 4 centers, 65.93 km"
     assert summary.details(answer()) == [
-        "The farthest point is 65.93 km from a center.",
+        "The farthest point is 65.93 km from a site.",
         "No placement of 4 centers can beat 65.38 km.",
         "Solved in an azimuthal equidistant CRS about 31.45° N, 135.1° W, and measured on the ellipsoid.",
     ]
@@ -46,7 +46,7 @@ def test_other_endings_claim_only_what_was_proven(changes, headline, detail):
 def test_weighted_and_plain_distance_stay_apart():
     weighted = answer(weighted=True, distance=20000.0)
     assert summary.headline(weighted) == "65.93 km weighted, proven within 1%"
-    assert "The farthest point is 20 km from a center." in summary.details(weighted)
+    assert "The farthest point is 20 km from a site." in summary.details(weighted)
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,9 @@ def from_canvas(
     return moved.x(), moved.y()
 
 
-def carried(points: Any, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem) -> Any:
+def reprojected(
+    points: Any, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> Any:
     """The points in another CRS, with None for any that has no place there."""
     if source == target:
         return [tuple(point) for point in points]

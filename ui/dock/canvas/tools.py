@@ -5,7 +5,9 @@ from __future__ import annotations
 from qgis.core import QgsPointLocator, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsSnapIndicator
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QAbstractButton
 
 
 class Tool(QgsMapTool):
@@ -37,14 +39,26 @@ class Tool(QgsMapTool):
 
 
 class ClickTool(Tool):
-    """Left clicks follow the project's snapping settings."""
+    """Left clicks follow the project's snapping settings. Ctrl+Z presses `undo`, or else goes to QGIS."""
 
     clicked = pyqtSignal(QgsPointXY)
     right_clicked = pyqtSignal(QgsPointXY)
 
-    def __init__(self, canvas: QgsMapCanvas) -> None:
+    def __init__(self, canvas: QgsMapCanvas, undo: QAbstractButton | None = None) -> None:
         super().__init__(canvas, Qt.CursorShape.CrossCursor)
-        self._indicator = QgsSnapIndicator(canvas)
+        self._indicator, self._undo = QgsSnapIndicator(canvas), undo
+        self.activated.connect(lambda: canvas.installEventFilter(self))
+
+    def eventFilter(self, _watched: QObject, event: QEvent) -> bool:
+        is_key = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
+        if not (
+            is_key and event.matches(QKeySequence.StandardKey.Undo) and self._undo and self._undo.isEnabled()
+        ):
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress:
+            self._undo.click()
+        return True
 
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
         event.snapPoint()
@@ -58,6 +72,7 @@ class ClickTool(Tool):
 
     def deactivate(self) -> None:
         self._indicator.setMatch(QgsPointLocator.Match())
+        self.canvas().removeEventFilter(self)
         super().deactivate()
 
 

@@ -12,8 +12,9 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ...options.outputs import PACKAGES
 from ...outputs.files.drafts import require_writable
-from ...outputs.files.export import export_layer, layer_filters, open_package
+from ...outputs.files.export import export_layer, export_package, require_package_target, style_rows
 from ...outputs.layers.making import KEY_PROPERTY, make_layers
 from ...outputs.tables import Drawing
 from ...report.heading import Heading
@@ -42,16 +43,13 @@ class Exporting:
 
     def package(self) -> None:
         answer, group = self._results.answer, self._results.group
-        if (
-            answer
-            and group
-            and (chosen := self._ask(tr("Export all layers"), "p-center", "GeoPackage (*.gpkg)"))
-        ):
-            path = chosen[0]
-            write = open_package(path, answer, group.drawing, self._context.project, group.layers())
+        if answer and group and (chosen := self._ask(tr("Export all layers"), "p-center", PACKAGES)):
+            path, drawing = chosen[0], group.drawing
+            require_package_target(path, self._context.project)
+            styles = style_rows(drawing, group.layers())
 
             def work(_job: Job) -> Path:
-                write()
+                export_package(path, answer, drawing, styles=styles)
                 return path.parent
 
             done = partial(self._done, path, tr("Open folder"))
@@ -59,7 +57,9 @@ class Exporting:
 
     def layer(self, key: str) -> None:
         group = self._results.group
-        if group and (chosen := self._ask(tr("Export one layer"), key, layer_filters())):
+        if group and (
+            chosen := self._ask(tr("Export one layer"), key, QgsVectorFileWriter.fileFilterString())
+        ):
             path, driver = chosen
             alone = Drawing.of(group.drawing.crs, [group.drawing.tables[key]])
             export_layer(path, make_layers(alone)[key], self._context.project, driver)

@@ -38,14 +38,14 @@ Search = Callable[..., Answer]
 class RunOutput(NamedTuple):
     """With both an answer and an error, the run failed after it had found that answer.
 
-    `is_beaten` says that the user's own start led to nothing better than the earlier centers.
+    `kept_earlier` says that the user's own start led to nothing better than the earlier centers.
     """
 
     inputs: Inputs
     answer: Answer | None
     drawing: Drawing
     error: Exception | None = None
-    is_beaten: bool = False
+    kept_earlier: bool = False
 
 
 class Solving(QObject):
@@ -112,7 +112,7 @@ class Solving(QObject):
         question: Question,
         search: Search,
         start: Floats | None = None,
-        then: Callable[[], object] | None = None,
+        then: Callable[[], object] = lambda: None,
     ) -> None:
         """Runs `search` in the background, shows its progress and its answer, and calls `then`.
 
@@ -121,7 +121,7 @@ class Solving(QObject):
         earlier = self._context.results.earlier_answer(inputs, question)
 
         def work(job: Job) -> RunOutput | None:
-            progress, failure = RunProgress(inputs, question, earlier, job.publish), None
+            progress, failure = RunProgress(inputs, question, earlier, job.published.emit), None
 
             def should_stop() -> bool:
                 # A run from the user's own centers goes on even if the earlier answer is proven.
@@ -140,15 +140,14 @@ class Solving(QObject):
                     raise
                 found = answer = as_stopped(progress.best)
                 failure = error
-            job.carry_on()
+            job.clear_stop()
             output = _drawn(job, inputs, answer)
-            is_beaten = start is not None and answer.results[0].centers is not found.results[0].centers
-            return output and output._replace(error=failure, is_beaten=is_beaten)
+            kept_earlier = start is not None and answer.results[0].centers is not found.results[0].centers
+            return output and output._replace(error=failure, kept_earlier=kept_earlier)
 
         def done(output: RunOutput) -> None:
             self._present(output)
-            if then is not None:
-                then()
+            then()
 
         self._context.messages.clear()
         self._context.results.show_unreachable(None)
@@ -158,10 +157,11 @@ class Solving(QObject):
 
     def show(self, inputs: Inputs, answer: Answer) -> None:
         """Makes the layers of an answer that was found elsewhere, with what is better in the present one."""
-        self._draw(inputs, self._context.results.earlier_answer(inputs, answer.question).improve(answer))
+        improved = self._context.results.earlier_answer(inputs, answer.question).improve(answer)
+        self.draw(inputs, lambda _: improved)
 
-    def adopt(
-        self, inputs: Inputs, make: Callable[[Callable[[], bool]], Answer], first: Callable[[], object]
+    def draw(
+        self, inputs: Inputs, make: Callable[[Job], Answer], first: Callable[[], object] = lambda: None
     ) -> None:
         """Shows the answer that `make` gives in the background, better or not. `first` is called before."""
 
@@ -169,13 +169,8 @@ class Solving(QObject):
             first()
             self._present(output)
 
-        self._context.messages.clear()
-        self._context.runner.start(
-            tr("P-Center: measuring"),
-            lambda job: _drawn(job, inputs, make(job.should_stop)),
-            done,
-            on_error=self.refuse,
-        )
+        title = tr("P-Center: drawing")
+        self._context.runner.start(title, lambda job: _drawn(job, inputs, make(job)), done, None, self.refuse)
 
     def show_placement(self, index: int) -> None:
         """Another p of the trade-off."""
@@ -235,15 +230,10 @@ class Solving(QObject):
         self._solves_next = runner.busy
         (runner.stop if runner.busy else self.solve)()
 
-    def _draw(self, inputs: Inputs, answer: Answer) -> None:
-        self._context.runner.start(
-            tr("P-Center: drawing"), lambda job: _drawn(job, inputs, answer), self._present
-        )
-
     def _redraw(self, answer: Answer) -> None:
         def draw(inputs: Inputs, _question: Question) -> None:
             if answer.is_for(inputs):
-                self._draw(inputs, answer)
+                self.draw(inputs, lambda _: answer)
             else:
                 self._context.messages.tell(tr("The inputs have changed. Solve again first."))
 
@@ -262,22 +252,17 @@ class Solving(QObject):
         else:
             self._context.results.present(output.answer, output.drawing)
             self._context.dock.reveal(self._context.dock.result)
-            if (group := self._context.results.group) is not None:
-                bring_into_view(self._context.canvas, list(group.layers().values()))
+            bring_into_view(self._context.canvas, self._context.results.layers())
         if output.error is not None:
             self._context.messages.report(output.error)
         elif output.answer is not None and lacks_zones(output.answer, output.drawing.tables.values()):
-            offer = (tr("Draw them"), self._draw_zones)
+            offer = (tr("Draw them"), partial(self._redraw, output.answer))
             self._context.messages.tell(tr("Stopped before the service zones were drawn."), [offer])
-        elif output.is_beaten:
+        elif output.kept_earlier:
             self._context.messages.tell(tr("Your placement led to nothing better, so the earlier one stays."))
         elif output.answer is not None and output.answer.placement_notes:
             text = tr("Distant parts took centers. Zoom in, then:")
             self._context.messages.tell(text, self._narrowing())
-
-    def _draw_zones(self) -> None:
-        if self._context.results.answer is not None:
-            self._redraw(self._context.results.answer)
 
     def _on_progress(self, progress: tuple[Answer, Scene | None]) -> None:
         if self._best is None:
@@ -302,7 +287,7 @@ class Solving(QObject):
 
 def _drawn(job: Job, inputs: Inputs, answer: Answer) -> RunOutput | None:
     """Zones are slow to draw, so the answer is published first, and an unloading plugin skips them."""
-    job.publish((answer, None))
+    job.published.emit((answer, None))
     if not job.is_wanted:
         return None
     answer = allocated(inputs, answer, job.should_stop)

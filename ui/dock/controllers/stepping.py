@@ -27,6 +27,7 @@ from ..jobs import Job
 from ..panels.options import OptionForm
 from ..panels.results.result import ResultView
 from ..state.extra_points import Point, parse_points
+from .by_hand.digitizing import Digitizing
 from .context import Context
 from .progress import RunProgress, as_stopped
 from .solving import Solving
@@ -41,17 +42,16 @@ class Stepping(QObject):
     changed = pyqtSignal()
     edited = pyqtSignal()
     unreadable = pyqtSignal(object)
-    extra_point_wanted = pyqtSignal(QgsPointXY)
 
-    def __init__(self, context: Context, solving: Solving) -> None:
+    def __init__(self, context: Context, solving: Solving, digitizing: Digitizing) -> None:
         super().__init__(context.dock)
         self.active = False
         self.snapshot: StepSnapshot | None = None
         self.chosen: list[Point] = []
         self.obstacle = ""
         self.shows_result = False
-        self.tool = ClickTool(context.canvas)
-        self._context, self._solving = context, solving
+        self.tool = ClickTool(context.canvas, context.dock.steps.undo)
+        self._context, self._solving, self._digitizing = context, solving, digitizing
         self._stored: dict[str, Any] | None = None
         self._outdated = False
         self._display: Display | None = None
@@ -191,9 +191,9 @@ class Stepping(QObject):
         if not self._outdated or self._context.runner.busy:
             return
         self._outdated, self.obstacle = False, ""
-        self._read(self._take_up, on_error=self._pause)
+        self._read(self._follow_inputs, on_error=self._pause)
 
-    def _take_up(self, inputs: Inputs, question: Question) -> None:
+    def _follow_inputs(self, inputs: Inputs, question: Question) -> None:
         if self.snapshot is None or not self.snapshot.is_for(inputs, question):
             self._update_stepper(inputs, question)
         else:
@@ -211,9 +211,8 @@ class Stepping(QObject):
 
         def work(job: Job) -> tuple[StepSnapshot, list[Point]]:
             stepper = make_stepper()
-            return StepSnapshot.of(stepper, inputs, question, job.should_stop), still_in_demand(
-                stepper, chosen
-            )
+            snapshot = StepSnapshot.of(stepper, inputs, question, job.should_stop)
+            return snapshot, still_in_demand(stepper, chosen)
 
         def done(found: tuple[StepSnapshot, list[Point]]) -> None:
             self._show_snapshot(found[0], self.shows_result and is_restoring, found[1])
@@ -235,30 +234,30 @@ class Stepping(QObject):
     def _stepper_factory(self, inputs: Inputs, question: Question) -> Callable[[], Stepper]:
         """Work that gives the stepper for these inputs, with whatever of the last one is still true."""
         snapshot, stored = self.snapshot, self._stored
-        ground: dict[str, Any] = {"crs": inputs.core_crs, "input_error": inputs.input_error}
+        options: dict[str, Any] = {"crs": inputs.core_crs, "input_error": inputs.input_error}
 
         def make_stepper() -> Stepper:
             shapes, p = inputs.merged.shapes, question.p
             if snapshot is not None:
                 is_current = snapshot.is_for(inputs, question)
-                return snapshot.stepper if is_current else snapshot.stepper.changed(shapes, p, **ground)
+                return snapshot.stepper if is_current else snapshot.stepper.changed(shapes, p, **options)
             if stored is None:
-                return Stepper(shapes, p, solver=question.solver, seed=question.seed, **ground)
-            stepper = Stepper.from_dict(stored, shapes, **ground)
-            return stepper if stepper.p == p else stepper.changed(shapes, p, **ground)
+                return Stepper(shapes, p, solver=question.solver, seed=question.seed, **options)
+            stepper = Stepper.from_dict(stored, shapes, **options)
+            return stepper if stepper.p == p else stepper.changed(shapes, p, **options)
 
         return make_stepper
 
     def _advance(self, move: Move) -> None:
-        self._read(partial(self._make, move))
+        self._read(partial(self._start_move, move))
 
-    def _make(self, move: Move, inputs: Inputs, question: Question) -> None:
+    def _start_move(self, move: Move, inputs: Inputs, question: Question) -> None:
         make_stepper = self._stepper_factory(inputs, question)
 
         def work(job: Job) -> StepSnapshot:
             stepper = make_stepper()
             move(stepper, job)
-            job.carry_on()
+            job.clear_stop()
             return StepSnapshot.of(stepper, inputs, question, job.should_stop)
 
         self._context.messages.clear()
@@ -270,12 +269,8 @@ class Stepping(QObject):
     ) -> None:
         if self.snapshot is not None:
             self.edited.emit()
-        self.snapshot, self.shows_result, self.chosen, self._stored = (
-            snapshot,
-            shows_result,
-            chosen or [],
-            None,
-        )
+        self.snapshot, self._stored = snapshot, None
+        self.shows_result, self.chosen = shows_result, chosen or []
         self._refresh()
         self._context.dock.reveal(self._context.dock.result)
 
@@ -293,7 +288,7 @@ class Stepping(QObject):
         click = locate_click(snapshot, self._context.canvas, clicked)
         if click.kind == "outside":
             text = tr("That is {} outside the demand, so it cannot be a test point.")
-            wanted = partial(self.extra_point_wanted.emit, QgsPointXY(clicked))
+            wanted = partial(self._digitizing.add, QgsPointXY(clicked))
             away = snapshot.answer.format_plain(click.distance)
             messages.tell(text.format(away), [(tr("Make it an extra demand point"), wanted)])
         elif not snapshot.steps:

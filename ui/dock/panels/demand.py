@@ -41,17 +41,15 @@ class DemandOptions(Fold):
         self._points = self.rows.place(
             tr("Extra points"), row(self.digitize, self.undo, self.clear, stretch=0)
         )
-        self.limit = QCheckBox(tr("Limit to the map extent"))
-        self.limit.setObjectName("pcenter_limit")
-        self.limit.setToolTip(tr("Cover only what the map shows now. Later panning does not move the limit."))
+        tip = tr("Cover only what the map shows now. Later panning does not move the limit.")
+        self.limit = QCheckBox(tr("Limit to the map extent"), objectName="pcenter_limit", toolTip=tip)
         self.rows.place("", self.limit)
 
-    def show_state(self, count: int, can_undo: bool, limited: bool, digitizing: bool) -> None:
+    def show_state(self, count: int, can_undo: bool, limited: bool) -> None:
         self._points.setText(tr("Extra points: {}").format(count) if count else tr("Extra points"))
         allow(self.undo, "" if can_undo else tr("There is nothing to undo."))
         allow(self.clear, "" if count else tr("There are no extra points to delete."))
         self.limit.setChecked(limited)
-        self.digitize.setChecked(digitizing)
         self.refresh(also_in_use=bool(count) + limited)
 
 
@@ -65,7 +63,7 @@ class CountedPopulation(Rows):
         self._picker.setToolTip(
             tr("The field with each feature's people. Without one, area, length or points are counted.")
         )
-        self._picker.activated.connect(lambda _: form.update(population_field=self._picker.setting()))
+        self._picker.activated.connect(lambda _: form.update(population_field=self._picker.currentField()))
         self.place(tr("Population"), self._picker)
 
     def follow(self) -> None:
@@ -74,4 +72,4 @@ class CountedPopulation(Rows):
             "share_percent", "capacity", "capacity_field"
         )
         self.setVisible(bool(counts and self._picker.fields().count()))
-        self._picker.set_setting(form["population_field"])
+        self._picker.setField(form["population_field"])

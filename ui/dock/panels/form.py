@@ -82,6 +82,8 @@ class Form(QObject):
 def _accessors(widget: Any) -> tuple[Callable[[], Any], Callable[[Any], object], Any]:
     if hasattr(widget, "setting"):
         return widget.setting, widget.set_setting, widget.setting_changed
+    if hasattr(widget, "currentField"):
+        return widget.currentField, widget.setField, widget.currentIndexChanged
     if isinstance(widget, QCheckBox):
         return widget.isChecked, widget.setChecked, widget.toggled
     if isinstance(widget, (QSpinBox, QDoubleSpinBox)):

@@ -22,9 +22,7 @@ _PICTURE_WIDTH = 690
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.setObjectName("pcenter_manual")
-        self.setWindowTitle(tr("P-Center manual"))
+        super().__init__(parent, objectName="pcenter_manual", windowTitle=tr("P-Center manual"))
         self.resize(*_SIZE)
         first = [DOCS / f"{name}.md" for name in _FIRST_PAGES]
         self._paths = first + sorted(set(DOCS.glob("*.md")) - set(first))

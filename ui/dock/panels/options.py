@@ -43,7 +43,7 @@ _WAY_OF = {option.key: way for way in WAYS.values() for option in way.options}
 
 
 class OptionForm(Form):
-    """The `Settings` that declarations ask."""
+    """The form with a widget for each option. An option's `when` and `hint` read it as their `Settings`."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -126,11 +126,13 @@ class OptionForm(Form):
         if isinstance(kind, kinds.Percent):
             return PercentBox(100 * default, kind.least, kind.step)
         if isinstance(kind, kinds.Count):
-            box = QgsSpinBox()
+            box = QgsSpinBox(minimum=kind.least, maximum=kind.most(), suffix=kind.suffix)
             box.setShowClearButton(False)
-            return _ranged(box, kind.least, kind.most(), int(default), kind.suffix)
+            box.setValue(int(default))
+            return box
         if isinstance(kind, kinds.Amount):
-            box = _ranged(QgsDoubleSpinBox(), 0, kind.most, default, kind.suffix)
+            box = QgsDoubleSpinBox(maximum=kind.most, suffix=kind.suffix)
+            box.setValue(default)
             box.setClearValue(0, kind.at_zero)
             return box
         if isinstance(kind, kinds.Layer):
@@ -141,13 +143,6 @@ class OptionForm(Form):
         if isinstance(kind, kinds.ClassSpeeds):
             return ClassSpeeds(self)
         return {kinds.Layers: LayersPicker, kinds.Pins: PinsButton}.get(type(kind), QLineEdit)()
-
-
-def _ranged(box: Any, least: float, most: float, value: float, suffix: str) -> Any:
-    box.setRange(least, most)
-    box.setValue(value)
-    box.setSuffix(suffix)
-    return box
 
 
 def _show_hint(widget: Any, text: str) -> None:

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QToolButton, QWidget
 
 from ...translation import tr
-from .widgets import column, described, narrow, order_tabs, row
+from .widgets import column, narrow, order_tabs, row
 
 _Filter = QgsMapLayerProxyModel.Filter
 # Moved in QGIS 3.34.
@@ -24,11 +24,10 @@ _SHAPES = {
 
 
 def icon_button(name: str, icon: str, tip: str, checkable: bool = False) -> QToolButton:
-    made = QToolButton()
+    made = QToolButton(objectName=f"pcenter_{name}", toolTip=tip, accessibleName=tip, checkable=checkable)
     made.setIcon(QgsApplication.getThemeIcon(icon))
     made.setAutoRaise(True)
-    made.setAccessibleName(tip)
-    return described(made, name, tip, checkable)
+    return made
 
 
 class LayerPicker(QgsMapLayerComboBox):
@@ -78,12 +77,8 @@ class LayersPicker(QWidget):
         more.clicked.connect(self._add_removable)
         self._add(more)
 
-    def layers(self) -> list[QgsVectorLayer]:
-        chosen = {picker.setting(): picker.currentLayer() for picker in self._pickers}
-        return [layer for layer in chosen.values() if layer is not None]
-
     def setting(self) -> list[str]:
-        return [layer.id() for layer in self.layers()]
+        return list(dict.fromkeys(filter(None, (picker.setting() for picker in self._pickers))))
 
     def set_setting(self, layer_ids: list[str]) -> None:
         for picker in self._pickers[1:]:
@@ -121,20 +116,11 @@ class LayersPicker(QWidget):
 class FieldPicker(QgsFieldComboBox):
     """Offers the fields of whichever layers `source` gives at the time."""
 
-    setting_changed = pyqtSignal()
-
     def __init__(self, source: Callable[[], list[QgsVectorLayer]]) -> None:
         super().__init__()
         self._source = source
         self.setAllowEmptyFieldName(True)
         narrow(self)
-        self.currentIndexChanged.connect(self.setting_changed)
-
-    def setting(self) -> str:
-        return self.currentField()
-
-    def set_setting(self, name: str) -> None:
-        self.setField(name)
 
     def offer_fields(self) -> None:
         fields = QgsFields()
@@ -142,10 +128,10 @@ class FieldPicker(QgsFieldComboBox):
             for field in layer.fields():
                 fields.append(field)
         if fields.names() != self.fields().names():
-            chosen = self.setting()
+            chosen = self.currentField()
             self.blockSignals(True)
             self.setFields(fields)
             self.setField(chosen)
             self.blockSignals(False)
-            if self.setting() != chosen:
-                self.setting_changed.emit()
+            if self.currentField() != chosen:
+                self.currentIndexChanged.emit(self.currentIndex())

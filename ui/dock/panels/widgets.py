@@ -8,7 +8,6 @@ from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
-    QAbstractButton,
     QApplication,
     QComboBox,
     QDoubleSpinBox,
@@ -28,11 +27,7 @@ class PercentBox(QDoubleSpinBox):
     """Takes a decimal point or comma in any locale. Qt would drop the other, and read 0,5 as 5."""
 
     def __init__(self, value: float, least: float = 0.0, step: float = 0.5) -> None:
-        super().__init__()
-        self.setRange(least, 100)
-        self.setDecimals(3)
-        self.setSingleStep(step)
-        self.setSuffix("%")
+        super().__init__(decimals=3, minimum=least, maximum=100, singleStep=step, suffix="%")
         self.setValue(value)
 
     def validate(self, text: str, position: int) -> Any:
@@ -43,15 +38,13 @@ class PercentBox(QDoubleSpinBox):
 
 
 def button(name: str, text: str, tip: str, checkable: bool = False) -> QPushButton:
-    return described(QPushButton(text), name, tip, checkable)
+    return QPushButton(text, objectName=f"pcenter_{name}", toolTip=tip, checkable=checkable)
 
 
 def label(name: str = "", text: str = "") -> QLabel:
     """Wraps, and never takes a layer's name for markup."""
-    made = QLabel(text)
-    made.setObjectName(f"pcenter_{name}" if name else "")
+    made = QLabel(text, objectName=f"pcenter_{name}", wordWrap=True)
     made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setWordWrap(True)
     made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return made
 
@@ -109,9 +102,7 @@ def column(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
 
 
 def heading(text: str) -> QLabel:
-    made = QLabel(text)
-    made.setStyleSheet("font-weight: bold")
-    return made
+    return QLabel(text, styleSheet="font-weight: bold")
 
 
 def order_tabs(root: QWidget) -> None:
@@ -138,10 +129,3 @@ def tight(layout: Any) -> Any:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(SPACING)
     return layout
-
-
-def described(made: QAbstractButton, name: str, tip: str, checkable: bool) -> Any:
-    made.setObjectName(f"pcenter_{name}")
-    made.setToolTip(tip)
-    made.setCheckable(checkable)
-    return made

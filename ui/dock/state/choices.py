@@ -31,9 +31,10 @@ from ...options.question import Question
 from ...options.roads import migrated
 from ...translation import tr
 from ...units import LENGTH, TIME, parse_number
-from ..canvas.coordinates import carried
+from ..canvas.coordinates import reprojected
 from ..connections import Connections
 from ..dock import Dock
+from ..panels.pickers import FieldPicker
 from .extra_points import ExtraPoints, Point, parse_points
 
 SETTLE_MILLISECONDS = 200
@@ -198,7 +199,7 @@ class Choices(QObject):
             self._watched.add(layer, "selectionChanged", self._on_selection)
 
     def _offer_fields(self) -> None:
-        for picker in self._dock.field_pickers():
+        for picker in self._dock.findChildren(FieldPicker):
             picker.offer_fields()
 
     def _on_selection(self) -> None:
@@ -223,7 +224,7 @@ class Choices(QObject):
 def _pins(setting: dict[str, Any], crs: str) -> tuple[Point, ...]:
     if not setting["points"]:
         return ()
-    pins = carried(parse_points(setting["points"]), qgis_crs(setting["crs"]), qgis_crs(crs))
+    pins = reprojected(parse_points(setting["points"]), qgis_crs(setting["crs"]), qgis_crs(crs))
     if None in pins:
         raise PCenterError(tr("A pinned center has no place in the demand's CRS. Press 'Unpin all'."))
     return tuple(sorted(pins))

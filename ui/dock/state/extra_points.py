@@ -28,19 +28,12 @@ class ExtraPoints(QObject):
     def can_undo(self) -> bool:
         return bool(self._earlier)
 
-    def crs_for_next(self, canvas_crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-        return self.crs if self.points else canvas_crs
-
-    def add(self, point: Point, crs: QgsCoordinateReferenceSystem) -> None:
-        """`crs` is what `crs_for_next` gave."""
-        self._edit([*self.points, point], crs)
-
     def remove(self, index: int) -> None:
-        self._edit(self.points[:index] + self.points[index + 1 :], self.crs)
+        self.edit(self.points[:index] + self.points[index + 1 :], self.crs)
 
     def clear(self) -> None:
         if self.points:
-            self._edit([], self.crs)
+            self.edit([], self.crs)
 
     def undo(self) -> None:
         if self._earlier:
@@ -65,7 +58,7 @@ class ExtraPoints(QObject):
             raise ValueError("crs")
         return parse_points(stored["points"]), crs
 
-    def _edit(self, points: list[Point], crs: QgsCoordinateReferenceSystem) -> None:
+    def edit(self, points: list[Point], crs: QgsCoordinateReferenceSystem) -> None:
         self._earlier.append((self.points, self.crs))
         self.points, self.crs = points, crs
         self.changed.emit()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
@@ -19,66 +20,49 @@ _GROUP_PROPERTY = "pcenter/group"
 # The name that P-Center last gave it. Any other is the user's.
 _TITLE_PROPERTY = "pcenter/title"
 
-# Is given new layers before the project is.
+# Called with new layers just before they are added to the project.
 Announce = Callable[[list[QgsVectorLayer]], object]
 
 
 class LayerGroup:
     """A layer whose table has no rows this time stays, empty, for its style and any print layout."""
 
-    def __init__(
-        self, project: QgsProject, drawing: Drawing, layer_ids: dict[str, str], identity: str = ""
-    ) -> None:
-        self.drawing = drawing
-        self._project, self._layer_ids = project, layer_ids
-        self._identity = identity or next(iter(layer_ids.values()), "")
+    def __init__(self, project: QgsProject) -> None:
+        self.drawing = Drawing("", {})
+        self._project, self._identity = project, ""
+        self._layer_ids: dict[str, str] = {}
 
-    @classmethod
-    def add(
-        cls,
-        project: QgsProject,
-        title: str,
-        drawing: Drawing,
-        before: Announce,
-        model: LayerGroup | None = None,
-    ) -> LayerGroup:
-        """The layers take after those of `model` in name, style and visibility."""
-        layers, models = make_layers(drawing, first_rows=True), {} if model is None else model._updatable()
-        for key, fresh in layers.items():
-            mark_style(fresh, fresh)
-            if key in models:
-                layers[key] = models[key].clone()
-                update_layer(layers[key], fresh, drawing.tables[key])
-            else:
-                fill_layer(fresh, drawing.tables[key], gradually=True)
-        before(list(layers.values()))
-        group = cls(project, drawing, {key: layer.id() for key, layer in layers.items()})
-        group._add_node(title, layers)
-        if model is not None:
-            group._show_like(model)
-        return group
-
-    def update(self, title: str, drawing: Drawing, before: Announce) -> None:
-        """The same layers with new contents. Only those that are missing are added."""
+    def update(self, title: str, drawing: Drawing, before: Announce, model: LayerGroup | None = None) -> None:
+        """The same layers with new contents. Missing ones are added, in the name and style of `model`'s."""
         present, fresh = self._updatable(), make_layers(drawing, first_rows=True)
-        for key, layer in present.items():
-            if key in fresh:
-                update_layer(layer, fresh[key], drawing.tables[key])
-            else:
+        former, models = copy(model or self), model._updatable() if model else {}
+        added = {
+            key: models[key].clone() if key in models else fresh[key] for key in fresh if key not in present
+        }
+        layers = {**present, **added}
+        for key, layer in layers.items():
+            if key not in fresh:
                 fill_layer(layer, None)
-        former, self.drawing = LayerGroup(self._project, self.drawing, self._layer_ids), drawing
-        added = {key: layer for key, layer in fresh.items() if key not in present}
+            elif layer is fresh[key]:
+                mark_style(layer, layer)
+                fill_layer(layer, drawing.tables[key], gradually=True)
+            else:
+                update_layer(layer, fresh[key], drawing.tables[key])
+        self.drawing = drawing
         before(list(added.values()))
-        self._layer_ids = {key: layer.id() for key, layer in {**present, **added}.items()}
-        for key, layer in added.items():
-            mark_style(layer, layer)
-            fill_layer(layer, drawing.tables[key], gradually=True)
+        self._layer_ids = {key: layer.id() for key, layer in layers.items()}
+        self._identity = self._identity or next(iter(self._layer_ids.values()), "")
         if (node := self.node()) is not None:
-            self._retitle(node, title)
             for key, layer in added.items():
                 add_node(self._project, node, self._place_of(node, key), layer, drawing.tables)
         elif added:
-            self._add_node(title, added)
+            node = add_group(self._project, title, added, drawing.tables)
+            node.setCustomProperty(_GROUP_PROPERTY, self._identity)
+            # The Layers panel collapses a group that is added empty, and expands it only on a change.
+            node.setExpanded(False)
+            node.setExpanded(True)
+        if node is not None:
+            self._retitle(node, title)
         self._show_like(former)
 
     @property
@@ -112,15 +96,11 @@ class LayerGroup:
         node.setItemVisibilityChecked(visible)
         return True
 
-    def put_away(self) -> None:
+    def set_open(self, is_open: bool) -> None:
+        """Ticks and expands the group, or does the opposite."""
         if (node := self.node()) is not None:
-            node.setItemVisibilityChecked(False)
-            node.setExpanded(False)
-
-    def bring_out(self) -> None:
-        if (node := self.node()) is not None:
-            node.setItemVisibilityChecked(True)
-            node.setExpanded(True)
+            node.setItemVisibilityChecked(is_open)
+            node.setExpanded(is_open)
 
     def mark(self, out_of_date: bool) -> None:
         if (node := self.node()) is not None:
@@ -146,9 +126,11 @@ class LayerGroup:
 
     @classmethod
     def from_dict(cls, project: QgsProject, stored: dict[str, Any]) -> LayerGroup:
-        drawing = Drawing.from_dict(stored["drawing"])
-        layer_ids = {key: str(stored["layers"][key]) for key in (*drawing.tables, *stored["layers"])}
-        return cls(project, drawing, layer_ids, str(stored.get("id", "")))
+        group, ids = cls(project), stored["layers"]
+        group.drawing = Drawing.from_dict(stored["drawing"])
+        group._layer_ids = {key: str(ids[key]) for key in (*group.drawing.tables, *ids)}
+        group._identity = str(stored.get("id", "")) or next(iter(group._layer_ids.values()), "")
+        return group
 
     def _temporary(self) -> dict[str, QgsVectorLayer]:
         return {key: layer for key, layer in self.all_layers().items() if layer.providerType() == "memory"}
@@ -162,14 +144,6 @@ class LayerGroup:
         for key, automatic in make_layers(originals).items():
             mark_style(layers[key], automatic)
         return layers
-
-    def _add_node(self, title: str, layers: dict[str, QgsVectorLayer]) -> None:
-        node = add_group(self._project, title, layers, self.drawing.tables)
-        node.setCustomProperty(_GROUP_PROPERTY, self._identity)
-        node.setCustomProperty(_TITLE_PROPERTY, title)
-        # The Layers panel collapses a group that is added empty, and expands it only on a change.
-        node.setExpanded(False)
-        node.setExpanded(True)
 
     def _retitle(self, node: QgsLayerTreeGroup, title: str) -> None:
         name, given = node.name().removeprefix(_stale_prefix()), node.customProperty(_TITLE_PROPERTY)

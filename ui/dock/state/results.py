@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -13,12 +13,15 @@ from ...answers.answer import Answer
 from ...inputs.request import Inputs
 from ...options.question import Question
 from ...outputs import summary
-from ...outputs.grids.scenarios import Scenario
+from ...outputs.grids.scenarios import Scenario, scenario_grid
+from ...outputs.grids.standards import closure_grid, load_grid
 from ...outputs.tables import Drawing
 from ...solving.earlier_answer import EarlierAnswer
 from ...solving.solver import read_answer
 from ...translation import tr
+from ..display import answer_view
 from ..dock import Dock
+from ..panels.results.result import ResultView
 from .choices import Choices
 from .layer_group import LayerGroup
 
@@ -84,6 +87,23 @@ class Results(QObject):
         """Of the shown result among the scenarios."""
         return -1 if self._shown is None else self._listed().index(self._shown)
 
+    def layers(self) -> list[QgsVectorLayer]:
+        return [] if self.group is None else list(self.group.layers().values())
+
+    def view(self) -> ResultView:
+        """The shown result, with the table of scenarios."""
+        if (group := self.group) is None:
+            return ResultView()
+        view = ResultView(group.name, [tr("An earlier P-Center kept only the layers of this result.")])
+        if (answer := self.answer) is not None:
+            sites = load_grid(answer, group.drawing) or closure_grid(answer, group.drawing)
+            title = tr("Loads") if answer.has_capacity else tr("Closures")
+            view = replace(answer_view(answer), sites=sites, sites_title=title)
+        offer = "" if self.out_of_date else view.offer
+        return replace(
+            view, scenarios=scenario_grid(self.scenarios()), chosen_scenario=self.place, offer=offer
+        )
+
     def groups(self) -> list[LayerGroup]:
         return list(filter(None, (*(entry.group for entry in self._entries), self._unreachable)))
 
@@ -104,28 +124,24 @@ class Results(QObject):
         is_doubted = self.is_doubted and any(a.centers is b.centers for a, b in zip(first, answer.results))
         spare = [entry for entry in self._entries if not entry.is_kept]
         if former is None or former.is_kept:
-            self._put_away()
+            self._close_group()
         else:
             spare = [former, *(entry for entry in spare if entry is not former)]
-        if spare:
-            group = spare[0].group
-            group.update(title, drawing, self._exclude_from_pickers)
-            if spare[0] is not former:
-                group.bring_out()
-        else:
-            model = None if former is None else former.group
-            group = LayerGroup.add(self._project, title, drawing, self._exclude_from_pickers, model=model)
+        group = spare[0].group if spare else LayerGroup(self._project)
+        group.update(title, drawing, self._exclude_from_pickers, None if spare else self.group)
+        if spare and spare[0] is not former:
+            group.set_open(True)
         for entry in spare[1:]:
             entry.group.remove()
         shown = _Entry(answer, group, is_doubted=is_doubted)
         self._entries = [*(entry for entry in self._entries if entry.is_kept), shown]
-        self._turn_to(shown)
+        self._select(shown)
 
     def show_scenario(self, place: int) -> None:
         if (entry := self._listed()[place]) is not self._shown:
-            self._put_away()
-            entry.group.bring_out()
-            self._turn_to(entry)
+            self._close_group()
+            entry.group.set_open(True)
+            self._select(entry)
 
     def rename(self, place: int, name: str) -> None:
         """A result that is worth a name is kept."""
@@ -133,21 +149,20 @@ class Results(QObject):
         if name.strip():
             entry.group.rename(name.strip())
             entry.is_kept = True
-        self._turn_to(self._shown)
+        self._select(self._shown)
 
     def keep(self, wanted: bool = True) -> None:
         if self._shown is not None and self._shown.is_kept != wanted:
             self._shown.is_kept = wanted
-            self._turn_to(self._shown)
+            self._select(self._shown)
 
     def show_unreachable(self, drawing: Drawing | None) -> None:
         if self._unreachable is not None:
             self._unreachable.remove()
             self._unreachable = None
         if drawing is not None:
-            self._unreachable = LayerGroup.add(
-                self._project, tr("P-Center: no answer"), drawing, self._exclude_from_pickers
-            )
+            self._unreachable = LayerGroup(self._project)
+            self._unreachable.update(tr("P-Center: no answer"), drawing, self._exclude_from_pickers)
             self.changed.emit()
 
     def hide_layers(self, hidden: bool) -> None:
@@ -191,19 +206,19 @@ class Results(QObject):
 
     def reset(self) -> None:
         self._entries, self._unreachable, self._hidden = [], None, False
-        self._turn_to(None)
+        self._select(None)
 
     def _listed(self) -> list[_Entry]:
         """Removing a scenario's layers removes the scenario."""
         return [entry for entry in self._entries if entry is self._shown or entry.group.layers()]
 
-    def _put_away(self) -> None:
+    def _close_group(self) -> None:
         if self.group is not None:
             self.group.mark(out_of_date=False)
-            self.group.put_away()
+            self.group.set_open(False)
         self._hidden = False
 
-    def _turn_to(self, entry: _Entry | None) -> None:
+    def _select(self, entry: _Entry | None) -> None:
         self._shown = entry
         self._check_out_of_date()
         self._announce()

@@ -11,7 +11,7 @@ from qgis.core import QgsProject
 from ....pcenter_core import PCenterError
 from ...translation import tr
 from ..messages import Messages
-from .store import NewerStudyError, has_study, read_study, write_study
+from .store import has_study, read_study, write_study
 
 
 class SavedPart(Protocol):
@@ -27,15 +27,11 @@ class Saving:
 
     def __init__(self, project: QgsProject, messages: Messages, parts: dict[str, SavedPart]) -> None:
         self._project, self._messages, self._parts = project, messages, parts
-        self._used = self._protected = self._quiet = False
-
-    @property
-    def is_used(self) -> bool:
-        return self._used
+        self.is_used = self._protected = self._quiet = False
 
     def touch(self) -> None:
         if not self._quiet:
-            self._used = True
+            self.is_used = True
             self._project.setDirty(True)
 
     @contextmanager
@@ -48,9 +44,9 @@ class Saving:
             self._quiet = was_quiet
 
     def save(self) -> None:
-        if self._used and self._protected:
+        if self.is_used and self._protected:
             self._warn(tr("The dock's work was not saved, to protect the P-Center study in this project."))
-        elif self._used:
+        elif self.is_used:
             write_study(self._project, {name: part.to_dict() for name, part in self._parts.items()})
 
     def reset(self) -> None:
@@ -58,7 +54,7 @@ class Saving:
         with self.quietly():
             for part in reversed(self._parts.values()):
                 part.reset()
-        self._used = self._protected = False
+        self.is_used = self._protected = False
 
     def restore(self) -> None:
         if not has_study(self._project):
@@ -69,21 +65,16 @@ class Saving:
             with self.quietly():
                 for step in steps:
                     step()
-            self._used = True
+            self.is_used = True
         except (PCenterError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             self.reset()
             self.protect(error)
 
     def protect(self, error: Exception) -> None:
         self._protected = True
-        if isinstance(error, NewerStudyError):
-            self._warn(
-                tr("This project's study is from a newer P-Center, and is left untouched. Update to open it.")
-            )
-        else:
-            self._warn(
-                tr("This project's P-Center study cannot be read, and is left untouched ({}).").format(error)
-            )
+        self._warn(
+            tr("This project's P-Center study cannot be read, and is left untouched ({}).").format(error)
+        )
 
     def _warn(self, text: str) -> None:
         self._messages.warn(text, [(tr("Replace it at the next save"), self._release)])

@@ -14,10 +14,6 @@ KEY = "study"
 VERSION = 3
 
 
-class NewerStudyError(ValueError):
-    """The study was saved in a format that this version does not know."""
-
-
 def has_study(project: QgsProject) -> bool:
     return bool(project.readEntry(SCOPE, KEY)[0])
 
@@ -28,7 +24,7 @@ def read_study(project: QgsProject) -> dict[str, Any]:
     if not isinstance(study, dict) or type(study.get("version")) is not int or study["version"] < 1:
         raise ValueError(tr("it has no version number"))
     if study["version"] > VERSION:
-        raise NewerStudyError
+        raise ValueError(tr("it is from a newer P-Center, so update the plugin to open it"))
     return study
 
 

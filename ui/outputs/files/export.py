@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,6 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDateTime
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -33,12 +30,10 @@ from .spreadsheets import formula_guard, layer_options
 
 # Where QGIS looks for a GeoPackage's styles. Its own style writer would keep the draft open.
 _STYLES = "layer_styles"
+_STYLE_TARGET = ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column")
+_STYLE_TEXTS = (*_STYLE_TARGET, "styleName", "styleQML", "styleSLD", "description", "owner", "ui")
 _STYLE_FIELDS = (
-    *(
-        f"{name}:string(0)"
-        for name in ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column")
-    ),
-    *(f"{name}:string(0)" for name in ("styleName", "styleQML", "styleSLD", "description", "owner", "ui")),
+    *(f"{name}:string(0)" for name in _STYLE_TEXTS),
     "useAsDefault:boolean",
     "update_time:datetime",
 )
@@ -50,35 +45,15 @@ def export_package(
     answer: Answer,
     drawing: Drawing,
     project: QgsProject | None = None,
-    layers: dict[str, QgsVectorLayer] | None = None,
+    styles: list[list[Any]] | None = None,
 ) -> None:
-    """One GeoPackage with every layer, its style and the record. The styles are those of `layers`, by key."""
-    open_package(path, answer, drawing, project, layers)()
-
-
-def open_package(
-    path: str | Path,
-    answer: Answer,
-    drawing: Drawing,
-    project: QgsProject | None,
-    layers: dict[str, QgsVectorLayer] | None,
-) -> Callable[[], None]:
-    """Call it where the layers live. It returns the slow part of `export_package`, which touches none."""
+    """One GeoPackage with every layer, its style and the record. `styles` are from `style_rows`."""
     target = Path(path)
     require_package_target(target, project)
-    made = make_layers(drawing, first_rows=True)
-    styled = {**made, **{key: layer for key, layer in (layers or {}).items() if not sip.isdeleted(layer)}}
-    styles = [_style_row(key, styled[key]) for key in made if made[key].isSpatial()]
-    return partial(_write_package, target, answer, drawing, styles)
-
-
-def _write_package(target: Path, answer: Answer, drawing: Drawing, styles: list[list[Any]]) -> None:
     contents = {
         **{key: _unstyled_layer(drawing, key) for key in drawing.tables},
-        RECORD: _plain_table(
-            ("key:string(0)", "value:string(0)"), [list(row) for row in record_rows(answer, drawing)]
-        ),
-        _STYLES: _plain_table(_STYLE_FIELDS, styles),
+        RECORD: _plain_table(("key:string(0)", "value:string(0)"), record_rows(answer, drawing)),
+        _STYLES: _plain_table(_STYLE_FIELDS, style_rows(drawing, {}) if styles is None else styles),
     }
     with gdal_draft_of(target, "GPKG") as draft:
         for number, (name, layer) in enumerate(contents.items()):
@@ -87,6 +62,12 @@ def _write_package(target: Path, answer: Answer, drawing: Drawing, styles: list[
             if number:
                 options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
             _write(layer, draft, options, QgsCoordinateTransformContext(), target)
+
+
+def style_rows(drawing: Drawing, layers: dict[str, QgsVectorLayer]) -> list[list[Any]]:
+    """The styles of `layers`, and P-Center's own for the others. Call it where those layers live."""
+    made = make_layers(drawing, first_rows=True)
+    return [_style_row(key, layers.get(key, layer)) for key, layer in made.items() if layer.isSpatial()]
 
 
 def _unstyled_layer(drawing: Drawing, key: str) -> QgsVectorLayer:
@@ -123,10 +104,6 @@ def export_layer(
     context = QgsCoordinateTransformContext() if project is None else project.transformContext()
     with gdal_draft_of(target, driver) as draft:
         _write(layer, draft, options, context, target)
-
-
-def layer_filters() -> str:
-    return QgsVectorFileWriter.fileFilterString()
 
 
 def require_package_target(target: Path, project: QgsProject | None) -> None:

@@ -40,7 +40,7 @@ class _Layer(NamedTuple):
     features: list[tuple[bytes, dict[str, Any]]]
 
 
-def record_rows(answer: Answer, drawing: Drawing) -> list[tuple[str, str]]:
+def record_rows(answer: Answer, drawing: Drawing) -> list[list[Any]]:
     stored = answer.to_dict()
     others = stored.pop("results")
     stored["result"] = others.pop(answer.shown) if others else None
@@ -55,7 +55,7 @@ def record_rows(answer: Answer, drawing: Drawing) -> list[tuple[str, str]]:
         rows.update({f"{group}.{name}": value for name, value in (stored.pop(group) or {}).items()})
     own_fields = {key: table.fields for key, table in drawing.tables.items()}
     rows.update(stored, other_results=others, fields=own_fields)
-    return [(key, json.dumps(value, ensure_ascii=False)) for key, value in rows.items()]
+    return [[key, json.dumps(value, ensure_ascii=False)] for key, value in rows.items()]
 
 
 def read_package(path: str | Path) -> tuple[Answer, Drawing]:

@@ -45,15 +45,13 @@ class WhatIf(QObject):
         self.display: Display | None = None
         self.centers: Floats | None = None
         self.tool = DragTool(context.canvas)
-        self.worker = LiveWorker(self)
+        self.worker = LiveWorker(self, self._show, context.messages.report)
         self._context, self._solving = context, solving
         self._base: tuple[Inputs, Answer] | None = None
         self._held: int | None = None
         guard = context.messages.guard
         self.tool.pressed.connect(guard(self._pick_up, 1))
         self.tool.dragged.connect(guard(self._drag, 1))
-        self.worker.done.connect(self._show)
-        self.worker.failed.connect(context.messages.report)
         context.choices.settled.connect(guard(self._follow))
 
     @property
@@ -73,13 +71,16 @@ class WhatIf(QObject):
             return
         (inputs, solved), centers = self._base, self.centers
 
-        def make_room() -> None:
+        def keep_solved() -> None:
             self.end()
             if solved.shown_result.status != BY_HAND:
                 self._context.results.keep()
 
         def measure(_inputs: Inputs, question: Question) -> None:
-            self._solving.adopt(inputs, partial(accepted, inputs, question, solved, centers), make_room)
+            self._context.messages.clear()
+            self._solving.draw(
+                inputs, lambda job: accepted(inputs, question, solved, centers, job.should_stop), keep_solved
+            )
 
         self._solving.read(measure)
 
@@ -88,10 +89,6 @@ class WhatIf(QObject):
         self.display = self.centers = self._base = self._held = None
         self.tool.use(False)
         self.changed.emit()
-
-    def close(self) -> None:
-        self.worker.close()
-        self.tool.close()
 
     def _follow(self) -> None:
         if self._base is not None and not self._context.choices.is_answered_by(

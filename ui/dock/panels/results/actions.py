@@ -11,9 +11,8 @@ from ..widgets import button, column, row
 class ResultActions(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.keep = QCheckBox(tr("Keep as a scenario"))
-        self.keep.setObjectName("pcenter_keep")
-        self.keep.setToolTip(tr("The next answer then leaves this one, to be compared under Scenarios"))
+        tip = tr("The next answer then leaves this one, to be compared under Scenarios")
+        self.keep = QCheckBox(tr("Keep as a scenario"), objectName="pcenter_keep", toolTip=tip)
         self.accept = button(
             "accept", tr("Accept"), tr("Make your placement the result, to export or report it")
         )

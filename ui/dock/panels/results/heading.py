@@ -11,12 +11,9 @@ _FIELD_LETTERS = 48
 
 def ask_heading(parent: QWidget, caption: str, offered: tuple[str, str]) -> tuple[str, str] | None:
     """The title and the author, or None if the user cancels."""
-    dialog = QDialog(parent)
-    dialog.setObjectName("pcenter_heading")
-    dialog.setWindowTitle(caption)
-    title, author = map(QLineEdit, offered)
-    title.setObjectName("pcenter_title")
-    author.setObjectName("pcenter_author")
+    dialog = QDialog(parent, objectName="pcenter_heading", windowTitle=caption)
+    title = QLineEdit(offered[0], objectName="pcenter_title")
+    author = QLineEdit(offered[1], objectName="pcenter_author")
     title.setMinimumWidth(_FIELD_LETTERS * title.fontMetrics().averageCharWidth())
     title.selectAll()
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
