@@ -15,31 +15,26 @@ from ..translation import tr
 from ..travel import TRAVEL_OPTIONS
 from .common.base import Algorithm, Values, Work
 
+_OUTPUTS = {
+    float: QgsProcessingOutputNumber,
+    bool: QgsProcessingOutputBoolean,
+    str: QgsProcessingOutputString,
+}
+
 
 class GoalAlgorithm(Algorithm):
     def __init__(self, goal: Goal) -> None:
         super().__init__(goal)
         self._goal, self.key, self.listing = goal, goal.id, goal.listing
         heading = (option.in_processing(advanced=True) for option in outputs.HEADING)
-        self.options = (
-            *goal.options,
-            *TRAVEL_OPTIONS,
-            *goal.sinks,
-            *heading,
-            outputs.PACKAGE,
-            outputs.REPORT,
-        )
+        files = *heading, outputs.PACKAGE, outputs.REPORT
+        self.options = (*goal.options, *TRAVEL_OPTIONS, *goal.sinks, *files)
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         super().initAlgorithm()
-        for name, (label, _) in self._goal.figures.items():
-            self.addOutput(QgsProcessingOutputNumber(name, label))
-        if "MEDIAN_DISTANCE" in self._goal.figures:
-            label = tr("The figures on the distances are from a sample")
-            self.addOutput(QgsProcessingOutputBoolean("SAMPLED", label))
+        for name, figure in self._goal.all_figures().items():
+            self.addOutput(_OUTPUTS[figure.kind](name, figure.label))
         self.addOutput(QgsProcessingOutputString("SUMMARY", tr("The answer in words")))
-        if self._goal.builds:
-            self.addOutput(QgsProcessingOutputString("STATUS", tr("'proven', or why the run ended")))
 
     def read(self, parameters: Values, context: QgsProcessingContext) -> Work:
         from .common.answering import Answering

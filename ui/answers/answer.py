@@ -7,10 +7,9 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats, Ints
+from ...pcenter_core import Coverage, PCenterError, Result
+from ...pcenter_core.arrays import Floats, no_points
 from ...pcenter_core.notes import DISTANT, code_of
 from ...pcenter_core.result import Closure
 from ..geometry import qgis_crs
@@ -44,26 +43,14 @@ class Figures(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
-    """How well `sites` serve the demand. Most fields are those of the core's `Coverage`.
+class Evaluation(Coverage):
+    """How well `sites` serve the demand. `uncovered` is not stored, since the drawing holds it.
 
     `share_all_open` is the share within reach of one site, from which each closure's share falls.
     """
 
-    radius: float
-    distance: float
-    farthest: tuple[float, float]
-    covered_share: float | None
-    sites: Floats
-    # Costly to compute again, and not stored: the drawing holds it.
-    uncovered: BaseGeometry | None = None
-    assigned: Ints | None = None
-    distances: Floats | None = None
-    loads: Floats | None = None
-    mean_distance: float | None = None
-    percentiles: Floats | None = None
-    is_sampled: bool = False
     closures: tuple[Closure, ...] = ()
+    sites: Floats = field(default_factory=no_points)
     share_all_open: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -272,8 +259,8 @@ def _evaluation(stored: dict[str, Any]) -> Evaluation:
         float(stored["radius"]),
         float(stored["distance"]),
         (float(x), float(y)),
-        _optional(stored["covered_share"]),
-        np.array(stored["sites"], dtype=float).reshape(-1, 2),
+        covered_share=_optional(stored["covered_share"]),
+        sites=np.array(stored["sites"], dtype=float).reshape(-1, 2),
         loads=None if loads is None else np.array(loads, dtype=float),
         mean_distance=_optional(stored.get("mean_distance")),
         percentiles=None if percentiles is None else np.array(percentiles, dtype=float).reshape(101),

@@ -40,7 +40,7 @@ class Job(QgsTask):
         )
 
     def clear_stop(self) -> None:
-        """A Stop so far was meant for the search. Only another one interrupts the drawing of its answer."""
+        """Forgets a Stop that ended the search, so that only a second one interrupts the drawing."""
         self._ignores_cancel = self.isCanceled()
         self.stopping.clear()
 

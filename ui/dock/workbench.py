@@ -167,7 +167,7 @@ class Workbench:
             (actions.what_if.clicked, self._switch_what_if, 1),
             (actions.accept.clicked, self.what_if.accept, 0),
             (actions.pin.clicked, self.pinning.switch, 1),
-            (actions.keep.clicked, lambda kept: kept and dock.result.turn_to(SCENARIOS), 1),
+            (actions.keep.clicked, self._on_keep, 1),
             (actions.export.menu().aboutToShow, self.exporting.fill_menu, 0),
             (actions.report.clicked, self.exporting.report, 0),
             (actions.print_map.clicked, self.exporting.print_map, 0),
@@ -213,6 +213,10 @@ class Workbench:
         if state == self._blank:
             return self.results.answer is not None
         return self.saving.is_used and state != self._example
+
+    def _on_keep(self, is_kept: bool) -> None:
+        if is_kept:
+            self.dock.result.turn_to(SCENARIOS)
 
     def _show_scenario(self, place: int) -> None:
         self.results.show_scenario(place)

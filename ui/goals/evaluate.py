@@ -65,8 +65,10 @@ class Evaluate(Goal):
                 return tr("Some demand has no way to a site")
             return tr("{} covered, and some has no way to a site").format(format_share(share))
         if share is None:
-            return sentences.held_to(answer, tr("{} at worst").format(radius))
-        return sentences.held_to(answer, tr("{} covered, {} at worst").format(format_share(share), radius))
+            return sentences.with_standard(answer, tr("{} at worst").format(radius))
+        return sentences.with_standard(
+            answer, tr("{} covered, {} at worst").format(format_share(share), radius)
+        )
 
     def claims(self, answer: Answer) -> Iterator[str]:
         yield from sentences.farthest(answer)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from ..deferred import core
 from ..options import outputs
 from ..options.option import Listing
+from ..options.outputs import Figure
 from ..options.question import Question
 from ..outputs.plot import Scale
 from ..translation import tr
@@ -37,8 +38,10 @@ class Fewest(Goal):
     options = placing_options(*REQUIRED_REACH)
     sinks = (*PLACEMENT_SINKS, *outputs.PROOF)
     figures: ClassVar = {
-        "P": (tr("Number of new centers"), lambda answer: int(answer.result.p)),
-        "P_LOWER_BOUND": (tr("Number needed at least"), lambda answer: int(answer.result.p_lower_bound or 0)),
+        "P": Figure(tr("Number of new centers"), lambda answer: int(answer.result.p)),
+        "P_LOWER_BOUND": Figure(
+            tr("Number needed at least"), lambda answer: int(answer.result.p_lower_bound or 0)
+        ),
         **outputs.BRACKET,
     }
     has_gap = False
@@ -74,7 +77,7 @@ class Fewest(Goal):
         count, bound = map(int, self.bracket(answer.shown_result))
         if count == 0:
             return tr("None: the existing sites suffice")
-        centers = sentences.held_to(answer, sentences.new_centers(answer.shown_result, count))
+        centers = sentences.with_standard(answer, sentences.new_centers(answer.shown_result, count))
         if count == bound:
             return tr("{}, proven minimal").format(centers)
         if bound <= 1:
@@ -87,7 +90,7 @@ class Fewest(Goal):
         if answer.question.share < 1:
             part = tr("at least {} of the {}").format(answer.share_text, answer.share_noun)
         else:
-            reach = sentences.held_to(answer, reach)
+            reach = sentences.with_standard(answer, reach)
         if count == 0:
             yield tr("The existing sites already have {part} within {reach}.").format(part=part, reach=reach)
         else:
@@ -97,11 +100,3 @@ class Fewest(Goal):
         if bound > max(len(answer.question.pinned), 1):
             yield tr("{} can do that.").format(sentences.no_placement(answer, bound - 1))
         yield from sentences.farthest(answer)
-
-    def guarantee(self, answer: Answer) -> str:
-        if achieved := sentences.standard_met(answer):
-            return achieved + " " + tr("No method can do so with fewer centers than are proven to be needed.")
-        return tr(
-            "The guarantee: these sites reach all of the demand, not only a sample of it, and no method "
-            "can do so with fewer centers than are proven to be needed."
-        )

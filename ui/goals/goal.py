@@ -15,7 +15,7 @@ from ..outputs.plot import Scale
 from ..translation import tr
 from ..travel import TRAVEL_SINKS
 from ..units import format_number
-from .sentences import figure_text, held_to
+from .sentences import achievement, figure_text, with_standard
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
@@ -90,6 +90,9 @@ class Goal:
 
         return GOALS[self.objective]
 
+    def all_figures(self) -> dict[str, Figure]:
+        return {**self.figures, "STATUS": outputs.STATUS} if self.builds else self.figures
+
     def is_partial(self, question: Question) -> bool:
         """Whether some demand may be left out."""
         return self.seeks_share or question.share < 1
@@ -144,7 +147,7 @@ class Goal:
 
     def achieved(self, answer: Answer, outcome: Any) -> str:
         """The achieved value with its standard, for a title or a what-if."""
-        return held_to(answer, answer.format_radius(outcome.radius))
+        return with_standard(answer, answer.format_radius(outcome.radius))
 
     def claims(self, answer: Answer) -> Iterator[str]:
         """Sentences on what is achieved and what is proven."""
@@ -152,7 +155,8 @@ class Goal:
 
     def guarantee(self, answer: Answer) -> str:
         """The promise, for a reader who has only the report. It may hold {distance}."""
-        raise NotImplementedError
+        bound = tr("No method can find a placement that beats the proven bound.")
+        return f"{achievement(answer)} {bound}"
 
 
 def required_reach(question: Question) -> float:

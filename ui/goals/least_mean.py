@@ -103,13 +103,6 @@ class LeastMean(Goal):
             text = tr("Only {} of the {} are placed: no further site was found to lower the average.")
             yield text.format(len(result.centers), result.p)
 
-    def guarantee(self, answer: Answer) -> str:
-        return tr(
-            "The guarantee: the average {distance} is measured on all of the demand, not on a sample of it, "
-            "and no method can find a placement that beats the lower bound. The best possible lies between "
-            "the two."
-        )
-
     def _proof(self, answer: Answer, result: Result) -> str:
         if not math.isfinite(result.gap):
             return tr("There is no proof yet of how near the best this is.")

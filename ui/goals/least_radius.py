@@ -71,7 +71,7 @@ class LeastRadius(Goal):
         result = answer.shown_result
         yield from sentences.farthest(answer)
         if result.lower_bound > 0:
-            bound = sentences.held_to(answer, answer.format_bound(result.lower_bound))
+            bound = sentences.with_standard(answer, answer.format_bound(result.lower_bound))
             yield tr("{} can beat {}.").format(sentences.no_placement(answer, result.p), bound)
         if len(result.existing) and not len(result.centers) and result.p:
             text = tr("The existing sites already suffice: no new center was found that shortens this {}.")
@@ -86,15 +86,6 @@ class LeastRadius(Goal):
             yield tr("Of the gap of {gap}, up to {part} comes from simplifying the Earth's shape.").format(
                 gap=format_gap(result.gap), part=format_gap(min(result.projection_gap, result.gap))
             )
-
-    def guarantee(self, answer: Answer) -> str:
-        if achieved := sentences.standard_met(answer):
-            return achieved + " " + tr("No method can do so within less than the lower bound.")
-        return tr(
-            "The guarantee: the farthest {distance} holds for all of the demand, not only a sample of it, "
-            "and no method can find a placement that beats the lower bound. The best possible lies between "
-            "the two."
-        )
 
 
 class RadiusCurve(Curve, LeastRadius):

@@ -95,12 +95,6 @@ class MostCovered(Goal):
             )
             yield text.format(len(result.centers), result.p)
 
-    def guarantee(self, answer: Answer) -> str:
-        return tr(
-            "The guarantee: the share reached is measured on all of the demand, not on a sample of it, and "
-            "no method can find a placement that beats the upper bound. The best possible lies between them."
-        )
-
 
 class ShareCurve(Curve, MostCovered):
     measure = "share"

@@ -39,7 +39,7 @@ def no_placement(answer: Answer, count: int) -> str:
     return text.format(tr("{} that keeps the {} pinned").format(centers, pinned) if pinned else centers)
 
 
-def held_to(answer: Answer, achieved: str) -> str:
+def with_standard(answer: Answer, achieved: str) -> str:
     """A radius or a count, with the standard that it meets."""
     question = answer.question
     if question.share < 1:
@@ -50,8 +50,8 @@ def held_to(answer: Answer, achieved: str) -> str:
     return tr("{} with capacities").format(achieved) if answer.has_capacity else achieved
 
 
-def standard_met(answer: Answer) -> str:
-    """The first half of a guarantee. Empty without a share, backups or a capacity."""
+def achievement(answer: Answer) -> str:
+    """The first half of the guarantee: what the plan achieves."""
     if answer.question.share < 1:
         return tr(
             "The guarantee: the share asked for is within the radius, measured on all of the demand and not "
@@ -67,7 +67,7 @@ def standard_met(answer: Answer) -> str:
             "The guarantee: all of each feature is within the radius of the one site that it is assigned to, "
             "and no site is given more than its capacity."
         )
-    return ""
+    return tr("The guarantee: the answer is measured on all of the demand, not on a sample of it.")
 
 
 def farthest(answer: Answer) -> Iterator[str]:

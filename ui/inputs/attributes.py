@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ..compat import is_null, kind_of
 
-_MOMENTS = {"date": QDate, "time": QTime, "datetime": QDateTime}
+_TIME_TYPES = {"date": QDate, "time": QTime, "datetime": QDateTime}
 _NUMBERS: dict[str, Callable[[Any], Any]] = {"int": int, "long": int, "float": float, "bool": bool}
 # What a name field is called, the likeliest first.
 _NAME_WORDS = ("name", "label", "title", "nombre", "nome", "naam", "nom", "nazwa")
@@ -75,12 +75,12 @@ def plain_row(columns: Sequence[Column], values: Sequence[Any]) -> list[Any]:
 
 def field_value(kind: str, plain: Any) -> Any:
     """The way back, to what a field of that kind holds."""
-    if plain is None or kind not in _MOMENTS:
+    if plain is None or kind not in _TIME_TYPES:
         return plain
-    return _MOMENTS[kind].fromString(plain, Qt.DateFormat.ISODateWithMs)
+    return _TIME_TYPES[kind].fromString(plain, Qt.DateFormat.ISODateWithMs)
 
 
-def kept_apart(columns: Iterable[Column], taken: Iterable[str]) -> tuple[Column, ...]:
+def with_unique_names(columns: Iterable[Column], taken: Iterable[str]) -> tuple[Column, ...]:
     """A name that is taken gains _2, _3 and so on. Most formats ignore case, so this does too."""
     columns, used = list(columns), {name.casefold() for name in taken}
     given, apart = {column.name.casefold() for column in columns}, []

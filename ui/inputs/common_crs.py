@@ -16,7 +16,7 @@ from .features import LayerCopy
 from .plausibility import coordinate_notes
 from .reprojection import Reprojection, longitudes_of
 
-# How closely a reprojected edge is followed: a share of the demand's size, and at finest in metres.
+# How closely a reprojected edge is followed: as a fraction of the demand's size, and the least metres.
 _TOLERANCE, _FINEST = 1e-6, 1e-4
 
 

@@ -20,8 +20,9 @@ from .attributes import Attributes, plain_row
 from .columns import read_amounts
 from .sources import OpenLayer
 
-# How far a chord may lie from its arc, as a share of the geometry's size.
+# How far a chord may lie from its arc, as a fraction of the geometry's size.
 _CURVE_TOLERANCE = 1e-5
+_ADVICE = tr("Give a number of 0 or more without thousands separators, or nothing.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ def copy_layer(
     amounts, amount_notes = {}, []
     for key, column in layer.amount_columns.items():
         kind, cells = AMOUNT_FIELDS[key], [(feature_id, row[column]) for feature_id, row in rows]
-        read, told = read_amounts(cells, name, kind.noun, kind.advice, layer.column_texts.get(column, ()))
+        read, told = read_amounts(cells, name, kind.noun, _ADVICE, layer.column_texts.get(column, ()))
         amounts[key] = [kind.empty if amount is None else amount for amount in read]
         counts.update({(key, None): read.count(None), (key, 0): read.count(0)})
         amount_notes += told

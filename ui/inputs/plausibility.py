@@ -14,7 +14,7 @@ from ..units import format_distance
 from .distances import ground_distances, sample_of
 from .features import LayerCopy
 
-# A drawing starts near its origin. Coordinates lie apart from it beyond this share of their own size.
+# A drawing starts near its origin. Coordinates lie apart from it beyond this fraction of their own size.
 _APART = 0.25
 # Reprojection leaves 0, 0 within this of itself.
 _ZERO = 1e-6

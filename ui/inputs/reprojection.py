@@ -103,8 +103,8 @@ class Reprojection:
         if not len(edges):
             return np.empty(0)
         chords = self._longitudes.near(moved[edges + 1] - moved[edges], 0)
-        true = np.vstack([xy[edges] + share * (xy[edges + 1] - xy[edges]) for share in (1 / 3, 2 / 3)])
-        straight = np.vstack([moved[edges] + share * chords for share in (1 / 3, 2 / 3)])
+        true = np.vstack([xy[edges] + fraction * (xy[edges + 1] - xy[edges]) for fraction in (1 / 3, 2 / 3)])
+        straight = np.vstack([moved[edges] + fraction * chords for fraction in (1 / 3, 2 / 3)])
         try:
             return ground_distances(self._wkt, self._forward(true), straight).reshape(2, -1).max(axis=0)
         except PCenterError as error:

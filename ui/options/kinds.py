@@ -115,14 +115,10 @@ class Field(Kind):
 
 @dataclass(frozen=True)
 class AmountField(Field):
-    """Its cells are numbers of 0 or more, and an empty one counts as `empty`.
-
-    Messages call such a number `noun`, and the refusal of a cell ends with `advice`.
-    """
+    """Its cells are numbers of 0 or more, and an empty one counts as `empty`. Messages call one `noun`."""
 
     noun: str = ""
     empty: float = math.nan
-    advice: str = tr("Give a number of 0 or more without thousands separators, or nothing.")
 
 
 @dataclass(frozen=True)

@@ -49,12 +49,7 @@ class DemandLayers:
 class DemandDetails:
     population_field: str = option(
         "",
-        AmountField(
-            ("demand",),
-            noun=tr("population"),
-            empty=0.0,
-            advice=tr("Give a number of 0 or more without thousands separators, or nothing for 0."),
-        ),
+        AmountField(("demand",), noun=tr("population"), empty=0.0),
         tr("Population"),
         tr(
             "How many people, homes or calls each feature holds, for the mean, the shares and the loads. "
@@ -65,15 +60,7 @@ class DemandDetails:
     )
     weight_field: str = option(
         "",
-        AmountField(
-            ("demand",),
-            noun=tr("weight"),
-            empty=1.0,
-            advice=tr(
-                "Give a positive number without thousands separators, 0 to leave the feature out, or nothing "
-                "for a weight of 1."
-            ),
-        ),
+        AmountField(("demand",), noun=tr("weight"), empty=1.0),
         tr("Priority weight\n(multiplies distance)"),
         tr(
             "Not for population. A place of weight 2 must be twice as near. Empty counts as 1, and 0 as no "

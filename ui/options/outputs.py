@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..deferred import core
 from ..translation import tr
 from .kinds import File, Sink, Text
 from .option import Option, Parameter
 
-# A number's label, and how it is taken from an `Answer`.
-Figure = tuple[str, Callable[[Any], Any]]
+
+class Figure(NamedTuple):
+    """An output that is no layer or file. `value` takes it from an `Answer`."""
+
+    label: str
+    value: Callable[[Any], Any]
+    kind: type = float
 
 
 def sink(name: str, label: str, shape: str, text: str = "", by_default: bool = True) -> Option:
@@ -77,7 +83,12 @@ def number(label: str, path: str, factor: float = 1.0) -> Figure:
                 return None
         return factor * float(found)
 
-    return label, value
+    return Figure(label, value)
+
+
+def _status(answer: Any) -> str:
+    proven = core.result.PROVEN
+    return str(next((one.status for one in answer.results if one.status != proven), proven))
 
 
 RADIUS = {
@@ -87,30 +98,30 @@ RADIUS = {
 PERCENTILES = {
     "MEDIAN_DISTANCE": number(tr("Median distance (metres or seconds)"), "figures.median"),
     "P90_DISTANCE": number(tr("Distance that 90% are within (metres or seconds)"), "figures.p90"),
+    "SAMPLED": Figure(
+        tr("These figures are from a sample"),
+        lambda answer: bool(answer.figures and answer.figures.is_sampled),
+        bool,
+    ),
 }
 DISTANCES = {"MEAN_DISTANCE": number(tr("Mean distance (metres or seconds)"), "figures.mean"), **PERCENTILES}
 TODAY = {
-    "EXISTING_MEAN_DISTANCE": number(
-        tr("Mean distance with the existing sites alone (metres or seconds)"), "figures_today.mean"
-    ),
-    "EXISTING_MEDIAN_DISTANCE": number(
-        tr("Median distance with the existing sites alone (metres or seconds)"), "figures_today.median"
-    ),
-    "EXISTING_P90_DISTANCE": number(
-        tr("Distance that 90% are within with the existing sites alone (metres or seconds)"),
-        "figures_today.p90",
-    ),
+    f"EXISTING_{name}_DISTANCE": number(
+        tr("{}, with the existing sites alone").format(DISTANCES[f"{name}_DISTANCE"].label),
+        f"figures_today.{name.lower()}",
+    )
+    for name in ("MEAN", "MEDIAN", "P90")
 }
+STATUS = Figure(tr("'proven', or why the run ended"), _status, str)
 COVERED_SHARE = number(tr("Covered share (0 to 1)"), "outcome.covered_share")
 BRACKET: dict[str, Figure] = {
     **RADIUS,
     **DISTANCES,
-    "COVERED_SHARE": (COVERED_SHARE[0], lambda answer: float(answer.result.covered_share or 1.0)),
+    "COVERED_SHARE": Figure(COVERED_SHARE.label, lambda answer: float(answer.result.covered_share or 1.0)),
     "LOWER_BOUND": number(tr("Lower bound on the radius"), "result.lower_bound"),
     "GAP_REACHED": number(tr("Error proven (percent)"), "result.gap", 100),
     **TODAY,
-    "ENOUGH_CENTERS": (
-        tr("Fewer new centers that reach the same radius, if known"),
-        attrgetter("enough_centers"),
+    "ENOUGH_CENTERS": Figure(
+        tr("Fewer new centers for the same radius, if known"), attrgetter("enough_centers")
     ),
 }

@@ -90,7 +90,8 @@ class Plot:
             marks.append(_text(left + 1.4 * font, font, line.label, "start"))
             left += self._width_of(line.label) + 2 * font
         style = f'fill="{ink}" font-size="{font}" font-family="{escape(family)}"'
-        return '<svg viewBox="0 0 {} {}" {}>{}</svg>'.format(*self._size, style, "".join(marks))
+        named = f'role="img" aria-label="{escape(chart.lines[0].label)}"'
+        return '<svg viewBox="0 0 {} {}" {} {}>{}</svg>'.format(*self._size, named, style, "".join(marks))
 
     def _up(self, y: float) -> float:
         fraction = min(max((y - self._ys[0]) / (self._ys[-1] - self._ys[0]), 0), 1)

@@ -84,9 +84,11 @@ def guarantee(answer: Answer) -> str:
 
 
 def assumptions(answer: Answer) -> str:
-    question, told = answer.question, [way_of(answer.travel).assumption(answer.has_capacity)]
+    question, told = answer.question, [way_of(answer.travel).assumption]
     if answer.has_capacity:
         told.append(tr("Demand goes to the site that it is assigned to, which may not be the nearest."))
+    else:
+        told.append(tr("No site has a capacity."))
     if goal_of(question).is_partial(question):
         told.append(tr("Means and each site's figures include the demand that is left out."))
     if question.backups:

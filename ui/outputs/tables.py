@@ -12,7 +12,7 @@ from typing import Any
 
 from ..answers.answer import damaged, require_format
 from ..compat import FIELD_KINDS
-from ..inputs.attributes import Column, kept_apart
+from ..inputs.attributes import Column, with_unique_names
 
 _FORMAT = 2
 # A table with more rows is stored compressed.
@@ -80,7 +80,7 @@ class Table:
 
     def carrying(self, columns: Sequence[Column], attributes: Sequence[list[Any]]) -> Table:
         rows = [(wkb, values + more) for (wkb, values), more in zip(self.rows, attributes)]
-        return replace(self, rows=rows, carried=kept_apart(columns, (*self.fields, *_RESERVED)))
+        return replace(self, rows=rows, carried=with_unique_names(columns, (*self.fields, *_RESERVED)))
 
     def to_dict(self) -> dict[str, Any]:
         return {

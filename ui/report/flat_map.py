@@ -58,7 +58,7 @@ _SEAM, _ANTIPODE = 1e-4, 5.0
 
 @dataclass(frozen=True, eq=False)
 class FlatMap:
-    """`layers` are by key, the top one first. A CRS that could not be flattened has no one scale.
+    """`layers` are by key, the top one first. `has_scale` is false where no one scale bar would hold.
 
     `tear` holds the longitudes and latitudes where the projection tears the globe, if the map is wide.
     """
@@ -252,10 +252,7 @@ def _extent(drawing: Drawing, layers: dict[str, QgsVectorLayer]) -> QgsRectangle
         if not has_zones or _span(_around(whole)) <= _ROOM_FOR_CIRCLES * _span(_around(boxes)):
             boxes = whole
     box = _around(boxes or [layer.extent() for layer in layers.values()] or [QgsRectangle(0, 0, 1, 1)])
-    margin = _MARGIN * _span(box) or 1.0
-    return QgsRectangle(
-        box.xMinimum() - margin, box.yMinimum() - margin, box.xMaximum() + margin, box.yMaximum() + margin
-    )
+    return box.buffered(_MARGIN * _span(box) or 1.0)
 
 
 def _around(boxes: list[QgsRectangle]) -> QgsRectangle:

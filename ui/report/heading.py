@@ -22,10 +22,8 @@ class Heading:
         """What was last typed for this project, or else what its properties say."""
         if project is None:
             return cls()
-        default = _from_metadata(project)
-        return cls(
-            **{name: project.readEntry(_SCOPE, name, text)[0] for name, text in asdict(default).items()}
-        )
+        usual = {"title": project.title() or project.baseName(), "author": project.metadata().author()}
+        return cls(**{name: project.readEntry(_SCOPE, name, text)[0] for name, text in usual.items()})
 
     def remember(self, project: QgsProject) -> None:
         """A text that the user left as offered goes on following the project's properties."""
@@ -42,7 +40,3 @@ class Heading:
     def byline(self) -> str:
         today = QLocale().toString(QDate.currentDate(), "d MMMM yyyy")
         return " · ".join(filter(None, (" ".join(self.author.split()), today)))
-
-
-def _from_metadata(project: QgsProject) -> Heading:
-    return Heading(project.title() or project.baseName(), project.metadata().author())

@@ -39,7 +39,7 @@ _LOWEST_MAP, _SCALE_BAR_WIDTH = 80.0, 50.0
 # A region this much higher than wide has the words beside it.
 _TALL = 1.25
 # The site table starts on the second page, if it would leave the map less than this of the first.
-_LEAST_MAP_SHARE = 0.3
+_LEAST_MAP_FRACTION = 0.3
 _DPI = 200
 
 
@@ -121,12 +121,11 @@ def _compose(
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(*paper))
     page = QRectF(0, 0, *paper).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
     free, (grid, text_columns) = QRectF(page), site_table(answer, drawing)
-    _stack(layout, free, "title", heading.shown_title, 18, items.ACCENT, bold=True)
-    _stack(layout, free, "author", heading.byline, 9, items.MUTED)
-    _stack(layout, free, "question", summary.question_text(answer), 9.5)
-    footer = items.add_label(
-        layout, "small print", _small_print(answer, flat, backdrop), page, 6.5, items.MUTED
-    )
+    items.add_label(layout, free, "title", heading.shown_title, 18, items.ACCENT, bold=True)
+    items.add_label(layout, free, "author", heading.byline, 9, items.MUTED)
+    items.add_label(layout, free, "question", summary.question_text(answer), 9.5)
+    small_print = _small_print(answer, flat, backdrop)
+    footer = items.add_label(layout, "small print", small_print, QRectF(page), 6.5, items.MUTED)
     free.setBottom(page.bottom() - footer.rect().height() - 1)
     footer.attemptMoveBy(0, page.height() - footer.rect().height())
 
@@ -137,7 +136,7 @@ def _compose(
     words_height = max(item.sceneBoundingRect().bottom() for item in words) - free.top()
     room = free.height() - _GAP - (0 if is_tall else words_height + _GAP)
     over_table = room - items.table_height(grid, free.width())
-    if over_table >= max(_LEAST_MAP_SHARE * paper[1], words_height if is_tall else 0):
+    if over_table >= max(_LEAST_MAP_FRACTION * paper[1], words_height if is_tall else 0):
         room = over_table
     frame = QRectF(free.x(), free.y(), width, min(max(width * shape, _LOWEST_MAP), room))
     map_item = items.add_map(layout, flat, backdrop, frame)
@@ -160,28 +159,11 @@ def _add_words(
     sidebar = free.adjusted(free.width() - _SIDEBAR_WIDTH, 0, 0, 0)
     column = sidebar if as_sidebar else free.adjusted(0, 0, -_SIDEBAR_WIDTH - _GAP, 0)
     return [
-        _stack(layout, column, "answer", summary.headline(answer), 11.5, items.ACCENT, bold=True),
-        _stack(layout, column, "findings", " ".join(summary.details(answer)[:-1]), 8.5),
-        _stack(layout, column, "guarantee", summary.guarantee(answer), 8, tinted=True),
+        items.add_label(layout, column, "answer", summary.headline(answer), 11.5, items.ACCENT, bold=True),
+        items.add_label(layout, column, "findings", " ".join(summary.details(answer)[:-1]), 8.5),
+        items.add_label(layout, column, "guarantee", summary.guarantee(answer), 8, tinted=True),
         items.add_legend(layout, layers, sidebar),
     ]
-
-
-def _stack(
-    layout: QgsPrintLayout,
-    free: QRectF,
-    name: str,
-    text: str,
-    points: float,
-    color: str = items.INK,
-    *,
-    bold: bool = False,
-    tinted: bool = False,
-) -> QgsLayoutItem:
-    """Adds a label at the top of `free`, which shrinks by it."""
-    label = items.add_label(layout, name, text, free, points, color, bold, tinted)
-    free.setTop(free.top() + label.rect().height() + 1.5)
-    return label
 
 
 def _small_print(answer: Answer, flat: FlatMap, backdrop: Sequence[QgsMapLayer]) -> str:

@@ -66,7 +66,7 @@ def add_label(
     bold: bool = False,
     tinted: bool = False,
 ) -> QgsLayoutItemLabel:
-    """As high as its text needs, whatever the height of `box`."""
+    """At the top of `box`, which shrinks by it. It is as high as its text needs."""
     label, padding = QgsLayoutItemLabel(layout), 2.5 if tinted else 0.0
     label.setText(literal(text))
     if hasattr(label, "setTextFormat"):  # from QGIS 3.24
@@ -80,7 +80,9 @@ def add_label(
     label.setBackgroundEnabled(tinted)
     label.setBackgroundColor(QColor(TINT))
     height = _text_size(text, points, bold, (box.width() - 2 * padding) / _SLACK)[1] + 2 * padding
-    return _add(layout, label, name, QRectF(box.x(), box.y(), box.width(), height))
+    _add(layout, label, name, QRectF(box.x(), box.y(), box.width(), height))
+    box.setTop(box.top() + height + 1.5)
+    return label
 
 
 def add_map(
@@ -102,7 +104,7 @@ def add_map(
 
 def add_scale_bar(
     layout: QgsLayout, map_item: QgsLayoutItemMap, flat: FlatMap, unit: str, box: QRectF
-) -> QgsLayoutItemScaleBar:
+) -> None:
     """In the map's own units, which are true at its middle. QGIS's kilometres are those of the map's edge."""
     longest = map_item.extent().width() * box.width() / map_item.rect().width()
     length, size, name = flat.scale_bar(longest / 2, unit)
@@ -121,7 +123,6 @@ def add_scale_bar(
     bar.setBackgroundEnabled(True)
     bar.setBackgroundColor(QColor(255, 255, 255, 200))
     _add(layout, bar, "scale bar", box).resizeToMinimumWidth()
-    return bar
 
 
 def add_legend(layout: QgsLayout, layers: Sequence[QgsVectorLayer], box: QRectF) -> QgsLayoutItemLegend:

@@ -1,28 +1,20 @@
-"""A result's map and its legend as images."""
+"""A result's map as an image."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Sequence
 
-from qgis.core import (
-    QgsMapLayer,
-    QgsMapRendererCustomPainterJob,
-    QgsMapSettings,
-    QgsRenderContext,
-    QgsVectorLayer,
-)
-from qgis.PyQt.QtCore import QPointF, QSize, Qt
+from qgis.core import QgsMapLayer, QgsMapRendererCustomPainterJob, QgsMapSettings
+from qgis.PyQt.QtCore import QPointF, QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 
 from ..units import format_number
 from .backdrop import fitted
-from .flat_map import FlatMap, legend_entries
+from .flat_map import FlatMap
 
 # Symbols keep their size on the page, which is taken to be this many inches wide.
 _PAGE_INCHES = 8.5
 _WIDTH = 1600
-_KEY_PIXELS = 36
 _INK = "#37474f"
 
 
@@ -40,36 +32,14 @@ def map_image(
     settings.setOutputDpi(size[0] / _PAGE_INCHES)
     settings.setBackgroundColor(QColor("white"))
     settings.setExtent(extent)
-    image = _blank(*size, settings.outputDpi())
-    painter = QPainter(image)
-    try:
+    image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDotsPerMeterX(round(settings.outputDpi() / 0.0254))
+    image.setDotsPerMeterY(image.dotsPerMeterX())
+    image.fill(QColor("white"))
+    with QPainter(image) as painter:
         QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
         if flat.has_scale:
             _draw_scale_bar(painter, settings, flat, unit)
-    finally:
-        painter.end()
-    return image
-
-
-def legend_images(layers: Iterable[QgsVectorLayer]) -> Iterator[tuple[QImage, str]]:
-    """Each symbol that the layers draw, with its name."""
-    for entry, name in chain.from_iterable(map(legend_entries, layers)):
-        image = _blank(_KEY_PIXELS, _KEY_PIXELS, _WIDTH / _PAGE_INCHES)
-        painter = QPainter(image)
-        try:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if (symbol := entry.symbol()) is not None:
-                symbol.drawPreviewIcon(painter, image.size(), QgsRenderContext.fromQPainter(painter))
-        finally:
-            painter.end()
-        yield image, name
-
-
-def _blank(width: int, height: int, dpi: float) -> QImage:
-    image = QImage(width, height, QImage.Format.Format_ARGB32_Premultiplied)
-    image.fill(Qt.GlobalColor.white)
-    image.setDotsPerMeterX(round(dpi / 0.0254))
-    image.setDotsPerMeterY(round(dpi / 0.0254))
     return image
 
 

@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 
 from qgis.core import QgsMapLayer
-from qgis.PyQt.QtCore import QBuffer, QIODevice
+from qgis.PyQt.QtCore import QBuffer, QIODevice, QSize
 from qgis.PyQt.QtGui import QImage
 
 from ..answers.answer import Answer
@@ -16,17 +16,16 @@ from ..outputs.charts import curve_chart, history_chart, reach_chart, share_char
 from ..outputs.files.drafts import draft_of, require_writable
 from ..outputs.grids.answer import curve_grid, input_rows
 from ..outputs.grids.scenarios import Scenario, scenario_grid
-from ..outputs.grids.sites import Grid, attribute_grid, site_table
-from ..outputs.grids.standards import closure_grid
+from ..outputs.grids.sites import Grid, attribute_grid, closure_grid, site_table
 from ..outputs.plot import Chart, Plot
 from ..outputs.tables import Drawing
 from ..translation import tr
-from .flat_map import credits_of, flat_map, legend_layers
+from .flat_map import credits_of, flat_map, legend_entries, legend_layers
 from .heading import Heading
-from .map_image import legend_images, map_image
+from .map_image import map_image
 
 _NO_HEADING = Heading()
-_CHART_SIZE = 800, 280
+_CHART_SIZE, _KEY_SIZE = (800, 280), QSize(20, 20)
 _STYLE = """
 body { margin: 0; background: #eef1f4; color: #1f2a33; font: 15px/1.55 system-ui, sans-serif; }
 main { max-width: 820px; margin: 24px auto; padding: 40px 48px; background: #fff;
@@ -42,7 +41,7 @@ figure { margin: 20px 0 0; page-break-inside: avoid; }
 img { display: block; width: 100%; box-sizing: border-box; border: 1px solid #d8dee3; }
 svg { display: block; width: 100%; }
 figcaption { margin-top: 6px; font-size: 13px; color: #44535f; }
-figcaption img { display: inline; width: 18px; border: 0; margin-right: 5px; vertical-align: middle; }
+figcaption img { display: inline; width: 20px; border: 0; margin-right: 5px; vertical-align: middle; }
 figcaption span { display: inline-block; margin-right: 18px; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 10px; border-bottom: 1px solid #e3e7eb; text-align: right; }
@@ -115,8 +114,12 @@ def _section(title: str, *parts: str) -> str:
 def _map(answer: Answer, drawing: Drawing, backdrop: Sequence[QgsMapLayer]) -> str:
     flat = flat_map(drawing)
     image = _image(map_image(flat, backdrop, unit=answer.question.unit), tr("Map of the sites"))
-    symbols = legend_images(legend_layers(flat, backdrop))
-    keys = "".join(f"<span>{_image(symbol, '')}{escape(name)}</span>" for symbol, name in symbols)
+    keys = "".join(
+        f"<span>{_image(entry.symbol().asImage(_KEY_SIZE), '')}{escape(name)}</span>"
+        for layer in legend_layers(flat, backdrop)
+        for entry, name in legend_entries(layer)
+        if entry.symbol() is not None
+    )
     return f"<figure>{image}<figcaption>{keys}</figcaption></figure>"
 
 

@@ -11,7 +11,7 @@ from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats
 from ...pcenter_core.errors import feature_name
 from ...pcenter_core.run.pins import unpinned, with_pinned
-from ..answers.allocation import allocation_of, coverage_of
+from ..answers.allocation import coverage_of
 from ..answers.answer import Answer, Evaluation, Moment, damaged
 from ..goals import CURVES, GOALS, goal_of
 from ..inputs.features import feature_label
@@ -113,18 +113,8 @@ def _evaluated(inputs: Inputs, question: Question, should_stop: Callable[[], boo
     closures = bool(backups) or 1 < count <= _MOST_CLOSURES
     coverage = measure(closures=closures, **standard_options(inputs, question))
     all_open = measure() if backups and question.reach is not None else coverage
-    x, y = map(float, coverage.farthest)
-    evaluation = Evaluation(
-        coverage.radius,
-        coverage.distance,
-        (x, y),
-        coverage.covered_share,
-        inputs.existing,
-        coverage.uncovered,
-        **allocation_of(coverage),
-        closures=coverage.closures or (),
-        share_all_open=all_open.covered_share,
-    )
+    found = {**vars(coverage), "closures": coverage.closures or ()}
+    evaluation = Evaluation(**found, sites=inputs.existing, share_all_open=all_open.covered_share)
     return _answer(inputs, question, coverage.notes, evaluation=evaluation)
 
 

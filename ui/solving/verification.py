@@ -31,17 +31,9 @@ from . import pins
 from .by_hand import needs_search
 from .solver import claim_options
 
-_CONSTRAINTS = (
-    "travel",
-    "extent",
-    "weight_field",
-    "existing",
-    "candidates",
-    *SITE_AMOUNT_LABELS,
-    "inside_region",
-    "allowed",
-    "excluded",
-)
+_OF_SITES = ("existing", "candidates", *SITE_AMOUNT_LABELS, "inside_region", "allowed", "excluded")
+_CONSTRAINTS = ("travel", "extent", "weight_field", *_OF_SITES)
+_POINTS = ("centers", "existing", "witness", "p_witness")
 # A result's figures that depend on the population.
 _OF_POPULATION = ("loads", "mean_distance", "percentiles", "existing_mean_distance", "existing_percentiles")
 # How far a point may move when it is reprojected and back.
@@ -85,37 +77,21 @@ def in_one_crs(
     transform = QgsCoordinateTransform(source, target, context)
 
     def reproject(xy: Floats | None) -> Floats:
-        moved = (
-            None
-            if answer.planar or inputs.planar
-            else transformed(transform, no_points() if xy is None else xy)
-        )
-        if moved is None:
+        is_placed = not (answer.planar or inputs.planar)
+        if not is_placed or (moved := transformed(transform, no_points() if xy is None else xy)) is None:
             raise PCenterError(
-                tr(
-                    "The result cannot be carried into the demand's CRS. Give the demand that it was made "
-                    "for."
-                )
+                tr("The result has no place in the demand's CRS. Give the demand it was made for.")
             )
         return moved
 
-    results = tuple(
-        replace(
-            result,
-            centers=reproject(result.centers),
-            existing=reproject(result.existing),
-            witness=reproject(result.witness),
-            p_witness=reproject(result.p_witness),
-            certificate=_carried(result.certificate, reproject),
-        )
-        for result in answer.results
-    )
-    question = replace(
-        answer.question, pinned=tuple(map(tuple, reproject(pins.pins_of(answer.question)).tolist()))
-    )
-    return replace(answer, question=question, results=results), replace(
-        inputs, input_error=inputs.input_error + _REPROJECTION_METRES
-    )
+    def moved_result(result: Result) -> Result:
+        points: dict[str, Any] = {name: reproject(getattr(result, name)) for name in _POINTS}
+        return replace(result, certificate=_carried(result.certificate, reproject), **points)
+
+    pinned = tuple(map(tuple, reproject(pins.pins_of(answer.question)).tolist()))
+    question, results = replace(answer.question, pinned=pinned), tuple(map(moved_result, answer.results))
+    inputs = replace(inputs, input_error=inputs.input_error + _REPROJECTION_METRES)
+    return replace(answer, question=question, results=results), inputs
 
 
 def _carried(evidence: Any, reproject: Callable[[Floats], Floats]) -> Any:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 class Straight(Way):
     id = STRAIGHT
     title = tr("straight lines")
+    assumption = tr("Distances are in a straight line, not along roads.")
     is_continuous = True
 
     def measuring(self, answer: Answer) -> str:
@@ -36,11 +37,6 @@ class Straight(Way):
         east = (tr("{}° E") if lon >= 0 else tr("{}° W")).format(format_number(round(abs(lon), 2), 5))
         text = tr("Solved in an azimuthal equidistant CRS about {}, {}, and measured on the ellipsoid.")
         return text.format(north, east)
-
-    def assumption(self, has_capacity: bool) -> str:
-        if has_capacity:
-            return tr("Distances are in a straight line, not along roads.")
-        return tr("Distances are in a straight line, not along roads, and no site has a capacity.")
 
     def merged(self, inputs: Inputs) -> Inputs:
         weights = None if inputs.weights is None else inputs.merged.weights

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..options.option import Option, Settings
-from ..translation import tr
 from ..units import LENGTH
 
 if TYPE_CHECKING:
@@ -29,6 +28,8 @@ class Way:
     # Refuses another of those options without the layer. It may hold {} for that option's id.
     needs_layer: ClassVar[str] = ""
     sinks: ClassVar[tuple[Option, ...]] = ()
+    # Opens the small print.
+    assumption: ClassVar[str] = ""
     # Ends the guarantee.
     caveat: ClassVar[str] = ""
 
@@ -63,10 +64,6 @@ class Way:
     def measuring(self, answer: Answer) -> str:
         """How distances were measured."""
         return " ".join(answer.travel.assumptions)
-
-    def assumption(self, has_capacity: bool) -> str:
-        """Opens the small print."""
-        return "" if has_capacity else tr("No site has a capacity.")
 
     def merged(self, inputs: Inputs) -> Inputs:
         """The same ground in the form that is quickest to measure, where no feature's figures are needed."""

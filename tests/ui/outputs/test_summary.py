@@ -64,6 +64,6 @@ def test_how_many(p, bound, headline):
 
 
 def test_nearly_all_is_not_told_as_all():
-    evaluation = Evaluation(1500.0, 1500.0, (0, 0), 0.99999999, np.zeros((2, 2)))
+    evaluation = Evaluation(1500.0, 1500.0, (0, 0), covered_share=0.99999999, sites=np.zeros((2, 2)))
     told = Answer(Question("evaluate", reach=1499.0), evaluation=evaluation, planar=False)
     assert summary.headline(told) == "99.9% covered, 1.5 km at worst"

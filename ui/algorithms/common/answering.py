@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections import deque
 from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ....pcenter_core import OutOfReachError, Result
-from ....pcenter_core.result import PROVEN
 from ...answers.answer import Answer
-from ...goals import goal_of
+from ...goals import GOALS, goal_of
 from ...inputs.reader import open_inputs
 from ...inputs.request import Inputs
 from ...options.option import filled, options_of
@@ -60,19 +59,23 @@ class Answering:
             answer = _answered(inputs, question, feedback)
         except OutOfReachError as error:
             drawing = in_plain_thread(partial(draw_unreachable, inputs, error))
-            _write_tables(given, drawing.tables.values(), inputs.crs)
+            for table in drawing.tables.values():
+                write_table(given, table, inputs.crs)
             raise
         _tell(answer, feedback)
         # A Cancel that ended the search was not meant for the layers of its answer.
         should_stop = None if feedback.isCanceled() else feedback.isCanceled
         tables = in_plain_thread(lambda: tabulate(inputs, answer, should_stop))
-        if lacks_zones(answer, tables.values()):
+        if lacks_zones(tables.values()):
             feedback.pushWarning(tr("Cancelled before the service zones were drawn, so they are left out."))
         drawing = drawing_of(inputs, tables.values())
         if goal_of(question).is_curve:
             placements = placements_table(inputs, answer)
             tables[placements.key] = placements
-        outputs = {**_figures(answer), **_write_tables(given, tables.values(), inputs.crs)}
+        outputs = {name: figure.value(answer) for name, figure in GOALS[question.kind].all_figures().items()}
+        outputs["SUMMARY"] = summary.headline(answer)
+        for table in tables.values():
+            outputs.update(write_table(given, table, inputs.crs))
         _warn_of_unwritten(tables, outputs, feedback)
         if self._package:
             export_package(self._package, answer, drawing)
@@ -86,7 +89,7 @@ class Answering:
 
 def _answered(inputs: Inputs, question: Question, feedback: QgsProcessingFeedback) -> Answer:
     """The solver's thread notes its latest result, and the algorithm's own thread shows it."""
-    latest: dict[str, Result] = {}
+    latest: deque[Result] = deque(maxlen=1)
     began = told_at = time.monotonic()
     told = ""
 
@@ -94,7 +97,8 @@ def _answered(inputs: Inputs, question: Question, feedback: QgsProcessingFeedbac
         nonlocal told, told_at
         now = time.monotonic()
         done = (now - began) / max(question.time_limit, 1e-3)
-        if (result := latest.get("result")) is not None:
+        if latest:
+            result = latest[0]
             done = max(done, goal_of(question).progress(question, result))
             line = summary.headline(answer_from(inputs, question, result))
             if line != told and now - told_at >= _SECONDS_BETWEEN_LINES:
@@ -102,10 +106,9 @@ def _answered(inputs: Inputs, question: Question, feedback: QgsProcessingFeedbac
                 told, told_at = line, now
         feedback.setProgress(max(feedback.progress(), _SEARCH_PERCENT * min(done, 1)))
 
-    def note(result: Result) -> None:
-        latest["result"] = result
-
-    solve = partial(answer_question, inputs, question, on_progress=note, should_stop=feedback.isCanceled)
+    solve = partial(
+        answer_question, inputs, question, on_progress=latest.append, should_stop=feedback.isCanceled
+    )
     return in_plain_thread(solve, show)
 
 
@@ -118,25 +121,6 @@ def _tell(answer: Answer, feedback: QgsProcessingFeedback) -> None:
         feedback.pushWarning(note)
     for note in answer.placement_notes:
         feedback.pushWarning(f"{note} " + tr("The parameter EXTENT does that."))
-
-
-def _figures(answer: Answer) -> Values:
-    goal = goal_of(answer.question)
-    figures = {name: value(answer) for name, (_, value) in goal.figures.items()}
-    if "MEDIAN_DISTANCE" in figures:
-        figures["SAMPLED"] = answer.figures is not None and answer.figures.is_sampled
-    if goal.builds:
-        figures["STATUS"] = next((one.status for one in answer.results if one.status != PROVEN), PROVEN)
-    return {**figures, "SUMMARY": summary.headline(answer)}
-
-
-def _write_tables(given: Given, tables: Iterable[Table], crs: str) -> Values:
-    written: Values = {}
-    for table in tables:
-        definition = given.algorithm.parameterDefinition(name := table.key.upper())
-        if definition is not None and definition.isDestination():
-            written.update(write_table(given.algorithm, name, table, crs, given.parameters, given.context))
-    return written
 
 
 def _warn_of_seconds(

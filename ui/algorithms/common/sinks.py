@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 from qgis.core import (
     QgsFeatureSink,
     QgsMapLayer,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -27,6 +26,7 @@ from ...outputs.layers.making import wkb_type
 from ...outputs.layers.styles import apply_style
 from ...outputs.tables import ROLES, Table
 from .base import Values
+from .given import Given
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
@@ -47,15 +47,11 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
             layer.triggerRepaint()
 
 
-def write_table(
-    algorithm: QgsProcessingAlgorithm,
-    name: str,
-    table: Table,
-    crs: str,
-    parameters: Values,
-    context: QgsProcessingContext,
-) -> Values:
-    """The output by its name, or nothing if it was not asked for."""
+def write_table(given: Given, table: Table, crs: str) -> Values:
+    """The output that is named after the table, or nothing if it was not asked for."""
+    algorithm, parameters, context, name = given.algorithm, given.parameters, given.context, table.key.upper()
+    if (definition := algorithm.parameterDefinition(name)) is None or not definition.isDestination():
+        return {}
     driver, options = _driver_of(parameters.get(name)), {}
     table = without_formulas(table, driver)
     if driver == "CSV" and (in_utf8 := _in_utf8(parameters[name])) is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...compat import LINES, POINTS, POLYGONS
 from ...geometry import qgis_crs, to_qgis
-from ...outputs.layers import styles
+from ...outputs import colors
 from .coordinates import canvas_crs, transform
 
 _Icon = QgsRubberBand.IconType
@@ -48,22 +49,18 @@ class Overlay:
         self._visible = False
         # From the bottom up.
         self.bands = {
-            "extent": self._band(LINES, styles.EXTRA, 2, dashed=True),
-            "circles": self._band(POLYGONS, styles.NEW, 2, fill=22),
-            "uncovered": self._band(POLYGONS, styles.UNCOVERED, 1, fill=130),
-            "uncovered_lines": self._band(LINES, styles.UNCOVERED, 4),
-            "uncovered_points": self._marks(_Icon.ICON_CIRCLE, styles.UNCOVERED, 9),
-            "extra": self._marks(_Icon.ICON_FULL_DIAMOND, styles.EXTRA, 15),
+            "extent": self._band(LINES, colors.EXTRA, 2, dashed=True),
+            "circles": self._band(POLYGONS, colors.NEW, 2, fill=22),
+            "uncovered": self._band(POLYGONS, colors.UNCOVERED, 1, fill=130),
+            "uncovered_lines": self._band(LINES, colors.UNCOVERED, 4),
+            "uncovered_points": self._marks(_Icon.ICON_CIRCLE, colors.UNCOVERED, 9),
+            "extra": self._marks(_Icon.ICON_FULL_DIAMOND, colors.EXTRA, 15),
             "relaxation": self._marks(_Icon.ICON_CIRCLE, "#202020", 9),
-            "existing": self._marks(_Icon.ICON_FULL_BOX, styles.EXISTING, 11),
-            "centers": self._marks(_Icon.ICON_CIRCLE, styles.NEW, 13),
-            "pins": self._band(POINTS, styles.EXTRA, 3),
-            "farthest": self._band(POINTS, styles.UNCOVERED, 3),
+            "existing": self._marks(_Icon.ICON_FULL_BOX, colors.EXISTING, 11),
+            "centers": self._marks(_Icon.ICON_CIRCLE, colors.NEW, 13),
+            "pins": self._marks(_Icon.ICON_BOX, colors.EXTRA, 24, hollow=True),
+            "farthest": self._marks(_Icon.ICON_CIRCLE, colors.UNCOVERED, 20, hollow=True),
         }
-        self.bands["farthest"].setIcon(_Icon.ICON_CIRCLE)
-        self.bands["farthest"].setIconSize(20)
-        self.bands["pins"].setIcon(_Icon.ICON_BOX)
-        self.bands["pins"].setIconSize(24)
 
     def show_scene(self, scene: Scene) -> None:
         if scene is self._scene:
@@ -112,7 +109,8 @@ class Overlay:
         to_canvas = transform(crs, canvas_crs(self._canvas))
         band.reset(geometries[0].type())
         for geometry in geometries:
-            if (moved := _on_canvas(geometry, to_canvas)) is not None:
+            with suppress(QgsCsException):  # The map's projection has no place for it.
+                (moved := QgsGeometry(geometry)).transform(to_canvas)
                 band.addGeometry(moved, QgsCoordinateReferenceSystem(), False)
         band.updatePosition()
         band.show()
@@ -127,9 +125,9 @@ class Overlay:
         band.setLineStyle(Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         return band
 
-    def _marks(self, icon: Any, color: str, size: int) -> QgsRubberBand:
-        band = self._band(POINTS, color, 1, fill=255)
-        band.setStrokeColor(QColor("white"))
+    def _marks(self, icon: Any, color: str, size: int, hollow: bool = False) -> QgsRubberBand:
+        band = self._band(POINTS, color, 3) if hollow else self._band(POINTS, color, 1, fill=255)
+        band.setStrokeColor(QColor(color if hollow else "white"))
         band.setIcon(icon)
         band.setIconSize(size)
         return band
@@ -137,13 +135,3 @@ class Overlay:
 
 def _points(rows: Any) -> list[QgsGeometry]:
     return [QgsGeometry.fromPointXY(QgsPointXY(x, y)) for x, y in rows]
-
-
-def _on_canvas(geometry: QgsGeometry, to_canvas: Any) -> QgsGeometry | None:
-    """None where the map's projection has no place for it."""
-    moved = QgsGeometry(geometry)
-    try:
-        moved.transform(to_canvas)
-    except QgsCsException:
-        return None
-    return moved

@@ -255,7 +255,7 @@ class Solving(QObject):
             bring_into_view(self._context.canvas, self._context.results.layers())
         if output.error is not None:
             self._context.messages.report(output.error)
-        elif output.answer is not None and lacks_zones(output.answer, output.drawing.tables.values()):
+        elif output.answer is not None and lacks_zones(output.drawing.tables.values()):
             offer = (tr("Draw them"), partial(self._redraw, output.answer))
             self._context.messages.tell(tr("Stopped before the service zones were drawn."), [offer])
         elif output.kept_earlier:

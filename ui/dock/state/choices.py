@@ -112,7 +112,7 @@ class Choices(QObject):
     def has_pins_of(self, answer: Answer) -> bool:
         return sorted(self.pins_in(answer.crs)) == sorted(answer.question.pinned)
 
-    def is_answered_by(self, answer: Answer, pins_aside: bool = False) -> bool:
+    def is_answered_by(self, answer: Answer, ignore_pins: bool = False) -> bool:
         if self._form["question"] != answer.question.kind:
             return False
         try:
@@ -124,7 +124,7 @@ class Choices(QObject):
         options = (option for option in self._form.goal.options if option.key in _NOT_INPUTS)
         names = (option.field for option in options if option.outdates)
         same = (getattr(question, name) == getattr(answer.question, name) for name in names)
-        return all(same) and answer.is_for(inputs) and (pins_aside or self.has_pins_of(answer))
+        return all(same) and answer.is_for(inputs) and (ignore_pins or self.has_pins_of(answer))
 
     def limit_to(self, extent: QgsReferencedRectangle | None) -> None:
         self.extent = extent

@@ -14,7 +14,7 @@ from ...inputs.request import Inputs
 from ...options.question import Question
 from ...outputs import summary
 from ...outputs.grids.scenarios import Scenario, scenario_grid
-from ...outputs.grids.standards import closure_grid, load_grid
+from ...outputs.grids.sites import closure_grid, load_grid
 from ...outputs.tables import Drawing
 from ...solving.earlier_answer import EarlierAnswer
 from ...solving.solver import read_answer
@@ -28,7 +28,7 @@ from .layer_group import LayerGroup
 
 @dataclass(eq=False)
 class _Entry:
-    """Unless it is kept, the next answer takes its layers. Version 1.0 kept layers without their answer."""
+    """Unless it is kept, the next answer reuses its layers. Version 1.0 kept layers without their answer."""
 
     answer: Answer | None
     group: LayerGroup
@@ -79,12 +79,12 @@ class Results(QObject):
 
     @property
     def is_doubted(self) -> bool:
-        """Whether its bracket must not be carried into another answer."""
+        """Whether version 1.0 may have proved it wrongly, so that no later answer may reuse its bounds."""
         return self._shown is not None and self._shown.is_doubted
 
     @property
     def place(self) -> int:
-        """Of the shown result among the scenarios."""
+        """The shown result's index among the scenarios."""
         return -1 if self._shown is None else self._listed().index(self._shown)
 
     def layers(self) -> list[QgsVectorLayer]:
@@ -233,7 +233,7 @@ class Results(QObject):
         if answer is None:
             self.out_of_date = self.awaits_pins = False
         else:
-            fits = choices.is_answered_by(answer, pins_aside=True)
+            fits = choices.is_answered_by(answer, ignore_pins=True)
             self.awaits_pins = fits and not choices.has_pins_of(answer)
             self.out_of_date = self.awaits_pins or not fits
         if self.group is not None:

@@ -59,7 +59,7 @@ def record_rows(answer: Answer, drawing: Drawing) -> list[list[Any]]:
 
 
 def read_package(path: str | Path) -> tuple[Answer, Drawing]:
-    """Without what neither a check nor a report needs: the allocation, hidden lines, demand's attributes."""
+    """Skips what no check or report needs: the allocation, hidden lines and the demand's attributes."""
     names = table_names(Path(path))
     if RECORD not in names:
         raise PCenterError(

@@ -84,7 +84,7 @@ def drawing_of(inputs: Inputs, found: Iterable[Table]) -> Drawing:
     return Drawing.of(inputs.crs, (table for table in found if table.role not in needless))
 
 
-def lacks_zones(answer: Answer, found: Iterable[Table]) -> bool:
+def lacks_zones(found: Iterable[Table]) -> bool:
     """Whether Stop cut the drawing short."""
     return not any(table.role == tables.ZONES and table.rows for table in found)
 
@@ -131,9 +131,7 @@ def _witness(inputs: Inputs, answer: Answer, result: Result) -> Table:
     xy, weights = result.witness, result.witness_weights
     if result.p_witness is not None and result.p_witness_weights is not None:
         xy, weights = result.p_witness, result.p_witness_weights
-    records = positions(inputs, xy)
-    for record, weight in zip(records, weights):
-        record["weight"] = weight
+    records = [{**position, "weight": weight} for position, weight in zip(positions(inputs, xy), weights)]
     return point_table(
         tables.WITNESS, xy, ("id", *POSITION, *(["weight"] if answer.weighted else [])), records
     )

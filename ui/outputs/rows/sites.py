@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ....pcenter_core import Result, drawing
+from ....pcenter_core import drawing
 from ....pcenter_core.arrays import Floats, no_points
 from ...answers.allocation import candidates_chosen
 from ...answers.answer import Answer
@@ -16,7 +16,7 @@ from ...travel import way_of
 from .. import tables
 from ..shapes import MEASURES, POSITION, Record, point_table, positions, tables_by_kind
 from ..tables import Table
-from .standards import load_records, standard_fields, standard_records
+from .standards import standard_fields, standard_records
 
 
 def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> list[Record]:
@@ -26,8 +26,12 @@ def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> l
         _identified(position, tables.EXISTING_SITE, inputs.existing_features, index)
         for index, position in enumerate(positions(inputs, existing))
     ]
-    if answer.result is not None:
-        records += _center_records(inputs, answer.result)
+    if (result := answer.result) is not None:
+        numbered = positions(inputs, result.centers, first_id=len(existing) + 1)
+        records += [
+            _identified(position, tables.NEW_SITE, inputs.candidate_features, index)
+            for position, index in zip(numbered, candidates_chosen(inputs, result))
+        ]
     # The core lists the new centers first.
     loads = [] if answer.outcome.loads is None else np.roll(answer.outcome.loads, len(existing)).tolist()
     more = standard_records(answer)
@@ -50,18 +54,9 @@ def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> l
 
 def site_fields(answer: Answer, kinds: list[str]) -> tuple[str, ...]:
     """Those that a site's point, circle and zone share."""
-    weighted, population = _optional_fields(answer)
-    return (
-        "id",
-        "label",
-        "kind",
-        "radius",
-        *weighted,
-        "own_radius",
-        *population,
-        *map(MEASURES.__getitem__, kinds),
-        *standard_fields(answer),
-    )
+    weighted = ["weighted"] if answer.weighted else []
+    served = [*(["population"] if answer.has_population else []), *(MEASURES[kind] for kind in kinds)]
+    return "id", "label", "kind", "radius", *weighted, "own_radius", *served, *standard_fields(answer)
 
 
 def site_tables(
@@ -95,38 +90,15 @@ def circle_tables(
 def placements_table(inputs: Inputs, answer: Answer) -> Table:
     """The centers of every p in one table."""
     records = [
-        {
-            **record,
-            **own,
-            "p": result.p,
-            "radius": result.distance,
-            "weighted": result.radius,
-            "population": load,
-        }
-        for result in answer.results
-        for record, load, own in zip(
-            _center_records(inputs, result),
-            [None] * result.p if result.loads is None else result.loads.tolist(),
-            load_records(result) or [{}] * result.p,
-        )
+        {**record, "p": result.p, "radius": result.distance}
+        for shown, result in enumerate(answer.results)
+        for record in site_records(inputs, replace(answer, shown=shown), [])[len(result.existing) :]
     ]
-    weighted, population = _optional_fields(answer)
-    fields = ("p", "id", "label", *POSITION, "radius", *weighted, *population, *standard_fields(answer))
+    figures = (name for name in site_fields(answer, [])[3:] if name != "own_radius")
+    fields = ("p", "id", "label", *POSITION, *figures)
     xy = np.vstack([result.centers for result in answer.results])
     table = _site_table(tables.CENTERS, xy, fields, records, inputs.candidate_features)
     return replace(table, unit=answer.unit.stored)
-
-
-def _optional_fields(answer: Answer) -> tuple[list[str], list[str]]:
-    return ["weighted"] if answer.weighted else [], ["population"] if answer.has_population else []
-
-
-def _center_records(inputs: Inputs, result: Result) -> list[Record]:
-    numbered = positions(inputs, result.centers, first_id=len(result.existing) + 1)
-    return [
-        _identified(position, tables.NEW_SITE, inputs.candidate_features, index)
-        for position, index in zip(numbered, candidates_chosen(inputs, result))
-    ]
 
 
 def _identified(position: Record, kind: str, features: SiteFeatures, index: int | None) -> Record:

@@ -32,7 +32,7 @@ def standard_fields(answer: Answer) -> tuple[str, ...]:
 def standard_records(answer: Answer) -> list[Record]:
     """For the new centers and then the existing sites. Empty if they gain no fields."""
     if (evaluation := answer.evaluation) is None:
-        return load_records(answer.shown_result)
+        return _load_records(answer.shown_result)
     records = []
     for closure in evaluation.closures:
         left = closure.covered_share or 0.0
@@ -43,7 +43,7 @@ def standard_records(answer: Answer) -> list[Record]:
     return records
 
 
-def load_records(result: Result) -> list[Record]:
+def _load_records(result: Result) -> list[Record]:
     if result.loads is None or result.capacities is None:
         return []
     return [

@@ -52,7 +52,7 @@ class WhatIf(QObject):
         guard = context.messages.guard
         self.tool.pressed.connect(guard(self._pick_up, 1))
         self.tool.dragged.connect(guard(self._drag, 1))
-        context.choices.settled.connect(guard(self._follow))
+        context.choices.settled.connect(guard(self._end_if_outdated))
 
     @property
     def has_moved(self) -> bool:
@@ -90,10 +90,8 @@ class WhatIf(QObject):
         self.tool.use(False)
         self.changed.emit()
 
-    def _follow(self) -> None:
-        if self._base is not None and not self._context.choices.is_answered_by(
-            self._base[1], pins_aside=True
-        ):
+    def _end_if_outdated(self) -> None:
+        if self._base and not self._context.choices.is_answered_by(self._base[1], ignore_pins=True):
             self.end()
 
     def _pick_up(self, point: QgsPointXY) -> None:
@@ -127,6 +125,7 @@ class WhatIf(QObject):
 
 
 def _evaluated(inputs: Inputs, answer: Answer, centers: Floats) -> Display:
+    """The quick case, where only the farthest demand counts."""
     result = answer.shown_result
     sites, reach = np.vstack([centers, result.existing]), result.reach or result.radius
     way = way_of(inputs.travel)
