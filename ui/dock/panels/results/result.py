@@ -81,7 +81,7 @@ class ResultPanel(QWidget):
         self._wanted: int | None = None
         self.tabs.currentChanged.connect(self.turn_to)
         pages = (self._shares, self._figures, self.chart, self.table, self.scenarios, self._sites)
-        words = (self._details, self.offer, self._notes, self._assumptions)
+        words = (self._details, self.offer, self._notes, self._more, self._assumptions)
         column(self, self.stale, self._headline, self.tabs, *pages, *words)
 
     def show_view(self, view: ResultView, busy: bool) -> None:
