@@ -12,8 +12,6 @@ from scipy.spatial import cKDTree
 from ... import pcenter_core
 from ...pcenter_core import Coverage, Result
 from ...pcenter_core.arrays import Floats, Ints
-from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.run.allocation import map_order
 from ..inputs.request import Inputs
 from .answer import Answer
 
@@ -44,11 +42,6 @@ def coverage_of(
         should_stop=should_stop,
         **standards,
     )
-
-
-def order_on_map(inputs: Inputs, centers: Floats) -> Ints:
-    """As the core numbers the centers that it places."""
-    return map_order(Frame(inputs.core_crs), centers)
 
 
 def allocation_of(coverage: Coverage) -> dict[str, Any]:

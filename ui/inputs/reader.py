@@ -329,13 +329,9 @@ def _sources(
     crs: QgsCoordinateReferenceSystem,
 ) -> dict[str, str]:
     """Names only: a layer's address may hold a password."""
-    counted = (
-        tr("{name} (selected features: {count})")
-        if chosen.selected_only
-        else tr("{name} (features: {count})")
-    )
+    counted = tr("selected features") if chosen.selected_only else tr("features")
     sources = {
-        "demand": "; ".join(counted.format(name=layer.name, count=layer.features) for layer in layers),
+        "demand": "; ".join(f"{layer.name} ({counted}: {layer.features})" for layer in layers),
         "extra_points": str(len(chosen.extra_points) or ""),
         **{key: getattr(chosen, key) for key in AMOUNT_FIELDS},
         "inside_region": tr("yes") if chosen.inside_region else "",

@@ -125,7 +125,7 @@ def _compose(
     items.add_label(layout, free, "author", heading.byline, 9, items.MUTED)
     items.add_label(layout, free, "question", summary.question_text(answer), 9.5)
     small_print = _small_print(answer, flat, backdrop)
-    footer = items.add_label(layout, "small print", small_print, QRectF(page), 6.5, items.MUTED)
+    footer = items.add_label(layout, QRectF(page), "small print", small_print, 6.5, items.MUTED)
     free.setBottom(page.bottom() - footer.rect().height() - 1)
     footer.attemptMoveBy(0, page.height() - footer.rect().height())
 
@@ -178,4 +178,4 @@ def _number_pages(layout: QgsPrintLayout, heading: Heading, page: QRectF) -> Non
     for number in range(1, pages.pageCount()):
         text = tr("Sites, page {page} of {pages}").format(page=number + 1, pages=pages.pageCount())
         box = QRectF(page.x(), pages.page(number).pos().y() + page.bottom() + 1, page.width(), 0)
-        items.add_label(layout, f"page {number + 1}", f"{text} · {heading.shown_title}", box, 7, items.MUTED)
+        items.add_label(layout, box, f"page {number + 1}", f"{text} · {heading.shown_title}", 7, items.MUTED)

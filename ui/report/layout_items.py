@@ -58,9 +58,9 @@ def literal(text: str) -> str:
 
 def add_label(
     layout: QgsLayout,
+    box: QRectF,
     name: str,
     text: str,
-    box: QRectF,
     points: float,
     color: str = INK,
     bold: bool = False,

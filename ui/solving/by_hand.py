@@ -9,8 +9,10 @@ import numpy as np
 
 from ...pcenter_core import PCenterError, Result
 from ...pcenter_core.arrays import Floats
+from ...pcenter_core.geodesy.frame import Frame
+from ...pcenter_core.run.allocation import map_order
 from ...pcenter_core.run.pins import has_pins, unpinned, with_pinned
-from ..answers.allocation import allocation_of, coverage_of, order_on_map
+from ..answers.allocation import allocation_of, coverage_of
 from ..answers.answer import BY_HAND, Answer
 from ..goals import goal_of
 from ..goals.least_radius import LeastRadius
@@ -47,7 +49,7 @@ def accepted(
         raise PCenterError(tr("This placement breaks a limit. {} Move it, or lift the limit.").format(broken))
     if not has_pins(centers, pins_of(question)):
         raise PCenterError(tr("A pin has no center on it. Unpin it, or solve around the pins."))
-    centers = centers[order_on_map(inputs, centers)]
+    centers = centers[map_order(Frame(inputs.core_crs), centers)]  # as the core numbers its own
     result = measured(inputs, solved, centers, question.time_limit, should_stop)
     if result.radius == np.inf:
         raise PCenterError(tr("This placement leaves the red demand without a way. Move a center back."))

@@ -54,12 +54,8 @@ def standard_notes(inputs: Inputs, question: Question) -> Iterator[str]:
     if goal.counts_population(question) and len(inputs.extra_points):
         yield goal.extra_points_note
     if has_capacity and inputs.capacities is not None and (empty := int(np.isnan(inputs.capacities).sum())):
-        text = (
-            tr("Sites with no value in the capacity field, which have no limit: {}.")
-            if question.capacity is None
-            else tr("Sites with no value in the capacity field, which take the common capacity: {}.")
-        )
-        yield text.format(empty)
+        taken = tr("have no limit") if question.capacity is None else tr("take the common capacity")
+        yield tr("Sites with no value in the capacity field, which {}: {}.").format(taken, empty)
     if inputs.population is not None:
         return
     dimensions = {2 if shape.area else 1 if shape.length else 0 for shape in inputs.merged.shapes}

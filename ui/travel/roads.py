@@ -32,19 +32,9 @@ class AlongRoads(Way):
         "The way, profile, directions, speeds and tolerance need roads. Give ROADS, or omit them."
     )
     sinks = (
-        sink(
-            "STREETS",
-            tr("Streets by travel (along roads)"),
-            "line",
-            tr("The streets of each site, in bands of travel time or distance."),
-        ),
+        sink("STREETS", tr("Streets by travel (along roads)"), "line", tr("Each site's streets, in bands.")),
         sink("ROUTE", tr("Route to the worst-served point (along roads)"), "line"),
-        sink(
-            "SCRAPS",
-            tr("Disconnected roads (along roads)"),
-            "line",
-            tr("The roads that the main network has no way to, which are left out."),
-        ),
+        sink("SCRAPS", tr("Disconnected roads, left out (along roads)"), "line"),
     )
     caveat = tr("This rests on the assumptions stated, and leaves out any disconnected roads.")
     serves_streets = True

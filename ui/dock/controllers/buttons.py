@@ -47,13 +47,10 @@ def _refresh_steps(context: Context, stepping: Stepping, what_if: WhatIf, busy: 
     panel, snapshot = context.dock.steps, stepping.snapshot
     panel.setVisible(stepping.active and what_if.centers is None)
     begun = snapshot is not None and bool(snapshot.steps)
-    if stepping.obstacle or snapshot is None:
-        show_text(panel.instruction, stepping.obstacle)
-    else:
-        show_text(
-            panel.instruction,
-            snapshot.effort() if stepping.shows_result and begun else snapshot.instruction(),
-        )
+    told = stepping.obstacle
+    if not told and snapshot is not None:
+        told = snapshot.effort() if stepping.shows_result and begun else snapshot.instruction()
+    show_text(panel.instruction, told)
     blocked = busy or stepping.obstacle
     panel.pick.setChecked(stepping.tool.in_use)
     panel.suggest.setVisible(not begun)
@@ -92,9 +89,8 @@ def _refresh_result(
     )
     if shows_result and results.answer is None:
         not_shown = tr("Only the layers of this result were kept. Export them from the Layers panel.")
-    allow(actions.export, busy or not_shown)
-    allow(actions.report, busy or not_shown)
-    allow(actions.print_map, busy or not_shown)
+    for saving in (actions.export, actions.report, actions.print_map):
+        allow(saving, busy or not_shown)
     show_text(context.dock.result.stale, _staleness(context) if shows_result else "")
 
 

@@ -17,10 +17,7 @@ class ResultActions(QWidget):
             "accept", tr("Accept"), tr("Make your placement the result, to export or report it")
         )
         self.what_if = button(
-            "what_if",
-            tr("What if…"),
-            tr("Drag a center on the map, and see what it achieves"),
-            checkable=True,
+            "what_if", tr("What if…"), tr("Drag a center, and see what the plan achieves"), checkable=True
         )
         self.pin = button(
             "pin", tr("Pin…"), tr("Click centers that must stay, and then solve the rest"), checkable=True

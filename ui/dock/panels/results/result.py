@@ -15,6 +15,11 @@ from .chart import ChartView
 from .table import Grid, TextTable
 
 DISTANCES, PROOF, SCENARIOS, SITES = range(4)
+_PAGES = {
+    tr("Distances"): tr("How far the demand is from its nearest site"),
+    tr("Proof"): tr("The answer against the best that is possible"),
+    tr("Scenarios"): tr("The results that you keep, side by side"),
+}
 _CURVE_TIPS = (
     tr("The number of new centers"),
     tr("What their placement achieves"),
@@ -67,7 +72,9 @@ class ResultPanel(QWidget):
         self._more.hide()
         self._assumptions = label("assumptions")
         self._assumptions.setStyleSheet("font-style: italic")
-        self.tabs = _tabs()
+        self.tabs = QTabBar(objectName="pcenter_pages", documentMode=True)
+        for title, tip in _PAGES.items():
+            self.tabs.setTabToolTip(self.tabs.addTab(title), tip)
         self._shares = ChartView("shares", tr("How much of the demand is within each distance of a site"))
         self._figures = TextTable("figures", tr("Distances to the nearest site. ≈ marks those of a sample."))
         self.chart = ChartView("chart", tr("The best possible answer lies in the shaded band"))
@@ -158,16 +165,3 @@ def notice(name: str) -> QLabel:
     made.setStyleSheet("background: rgba(255, 170, 0, 55); border-radius: 3px; padding: 3px")
     made.hide()
     return made
-
-
-def _tabs() -> QTabBar:
-    tabs = QTabBar()
-    tabs.setObjectName("pcenter_pages")
-    tabs.setDocumentMode(True)
-    for title, tip in (
-        (tr("Distances"), tr("How far the demand is from its nearest site")),
-        (tr("Proof"), tr("The answer against the best that is possible")),
-        (tr("Scenarios"), tr("The results that you keep, side by side")),
-    ):
-        tabs.setTabToolTip(tabs.addTab(title), tip)
-    return tabs
