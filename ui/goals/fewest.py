@@ -66,7 +66,7 @@ class Fewest(Goal):
         return Scale(format_number, is_whole=True)
 
     def bracket_names(self, answer: Answer) -> tuple[str, str]:
-        return tr("Enough centers"), tr("Needed")
+        return tr("Enough centers"), tr("Lower bound")
 
     def wording(self, question: Question) -> str:
         if question.share < 1:

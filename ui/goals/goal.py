@@ -155,8 +155,8 @@ class Goal:
 
     def guarantee(self, answer: Answer) -> str:
         """The promise, for a reader who has only the report. It may hold {distance}."""
-        bound = tr("No method can find a placement that beats the proven bound.")
-        return f"{achievement(answer)} {bound}"
+        text = tr("{} No method can find a placement that beats the {}.")
+        return text.format(achievement(answer), self.bracket_names(answer)[1].lower())
 
 
 def required_reach(question: Question) -> float:
