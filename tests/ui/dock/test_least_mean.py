@@ -7,8 +7,8 @@ import pytest
 
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.files.record import read_package
-from pcenter.ui.solving.verification import check_answer
 from pcenter.ui.outputs.grids.scenarios import Scenario, scenario_grid
+from pcenter.ui.solving.verification import check_answer
 
 UTM, SCALE = "EPSG:32636", 0.9996
 # Metres a second on a road that gives no speed.
