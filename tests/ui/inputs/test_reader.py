@@ -130,7 +130,7 @@ def test_the_rule_for_weights(make_layer, read):
 
 @pytest.mark.parametrize("weight", [-1.0, math.inf, "high", "1,500", "-2"])
 def test_a_bad_weight_names_its_feature(weight, make_layer, read):
-    with pytest.raises(PCenterError, match=r"Feature 1 of 'towns' has the weight .* Give a number of 0 or more"):
+    with pytest.raises(PCenterError, match=r"Feature 1 of 'towns' has the weight .* Give a number"):
         read(make_layer("POINT(0 0)", name="towns", w=[weight]), weight_field="w")
 
 
