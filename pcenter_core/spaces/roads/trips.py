@@ -126,5 +126,10 @@ class RoadTrips(Trips):
         return super().true_bound(bound, prices, p) - float(losses[largest(losses, p)].sum())
 
     def evidence(self, prices: Floats) -> dict[str, Any]:
-        x, y = self.study.demand_xy(self._points).T.tolist()
-        return {"x": x, "y": y, "prices": prices.tolist(), "on_streets": int(self._ends.max(initial=-1)) + 1}
+        """Demand points at one place have the same costs, so their mean price proves no less."""
+        xy, count = self.study.demand_xy(self._points), int(self._ends.max(initial=-1)) + 1
+        places, place = np.unique(xy[count:] @ [1, 1j], return_inverse=True)
+        amounts = self.parts.amounts[count:]
+        means = np.bincount(place, amounts * prices[count:]) / np.bincount(place, amounts)
+        x, y = np.vstack([xy[:count], np.c_[places.real, places.imag]]).T.tolist()
+        return {"x": x, "y": y, "prices": np.r_[prices[:count], means].tolist(), "on_streets": count}

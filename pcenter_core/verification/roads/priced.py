@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ..priced import Priced, Search, prices_of
 from ..travel import Travel
 from . import stretches
@@ -35,10 +35,18 @@ class PricedRoads(Priced):
         links, points = np.flatnonzero(halves), np.flatnonzero(on_points)
         nodes, firsts, ends = np.unique(graph.links[links], return_index=True, return_inverse=True)
 
-        known = metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float))
-        own = graph.xy(links[firsts // 2], firsts % 2), instance.pieces.points[points, :2]
-        listed = (np.split(rows, [evidence["on_streets"]]) for rows in (known, prices_of(evidence)))
-        prices = np.concatenate(list(map(_nearest_prices, map(metric.cartesian, own), *listed)))
+        known, count = (
+            metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float)),
+            evidence["on_streets"],
+        )
+        listed, on_streets = prices_of(evidence), np.empty(0)
+        if len(links):
+            places = metric.cartesian(graph.xy(links[firsts // 2], firsts % 2))
+            pieces = ends.reshape(-1, 2), graph.lengths(links)
+            on_streets = _on_streets(network, nodes, places, *pieces, cKDTree(known[:count]), listed)
+        places = metric.cartesian(instance.pieces.points[points, :2])
+        nearest = cKDTree(known[count:]).query(places)[1] if len(points) else points
+        prices = np.r_[on_streets, listed[count:][nearest]]
         connectors, at_points = people.points[points, 2], on_points[points] * people.points[points, 3]
         amounts = np.r_[np.bincount(ends.ravel(), halves[links].repeat(2)), at_points]
         self._parts = np.r_[nodes, graph.nodes[0][points]], np.r_[np.zeros(len(nodes)), connectors]
@@ -70,5 +78,24 @@ class PricedRoads(Priced):
         return search
 
 
-def _nearest_prices(places: Floats, known: Floats, prices: Floats) -> Floats:
-    return prices[cKDTree(known).query(places)[1]] if len(places) else np.empty(0)
+def _on_streets(
+    network: Network, nodes: Ints, places: Floats, ends: Ints, lengths: Floats, known: cKDTree, listed: Floats
+) -> Floats:
+    """Each node has the price that is listed nearest to it. `ends` numbers the two nodes of each link.
+
+    At a bridge, nodes of two streets share a place. There the neighbours show which price is whose, and a
+    cut that only the other street has takes the price between theirs.
+    """
+    prices, width, own = listed[known.query(places)[1]], 2 * network.resolution, cKDTree(places)
+    for node in np.flatnonzero(own.query(places, k=2)[0][:, 1] <= width):
+        network.metric.clock.check()
+        links, sides = np.nonzero(ends == node)
+        between = np.average(prices[ends[links, 1 - sides]], weights=1 / lengths[links])
+        choices = listed[known.query_ball_point(places[node], width)]
+        if nodes[node] >= network.vertex_count and len(choices) < len(
+            own.query_ball_point(places[node], width)
+        ):
+            prices[node] = between
+        elif len(choices):
+            prices[node] = choices[np.abs(choices - between).argmin()]
+    return prices

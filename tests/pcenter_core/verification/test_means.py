@@ -159,6 +159,22 @@ def test_prices_hold_in_another_crs():
     assert not rejected(MultiPoint(homes), replace(result, centers=centers), options)
 
 
+def test_points_at_one_place_along_roads_share_a_price():
+    rng = np.random.default_rng(0)
+    homes = [Point(xy) for xy in rng.uniform(0, 100, (12, 2)).repeat(3, axis=0)]
+    options = {"travel": Town.random(rng).roads, "weights": rng.choice([0.1, 1, 9], 36)}
+    result = least_mean(homes, 3, **options)
+    assert len(result.certificate["bound"]["mean_prices"]["prices"]) == 12
+    assert not rejected(homes, result, options)
+
+
+@pytest.mark.parametrize("x", [50, 31.7])
+def test_a_junction_on_a_bridge_gives_no_price_to_the_street_below(x):
+    streets = [LineString([(0, 0), (100, 0)]), LineString([(100, 0), (x, 50), (x, 0), (x, -50)])]
+    options = {"travel": Roads(streets), "candidates": [(0, 0), (100, 100), (100, 0), (0, 100)]}
+    assert not rejected(streets, least_mean(streets, 2, gap=0.02, **options), options)
+
+
 def test_many_points_are_priced_by_a_quadtree():
     homes = MultiPoint(np.random.default_rng(0).normal([10, 50], 0.2, (30_001, 2)))
     result = least_mean(homes, 2, gap=0.05, crs="EPSG:4326")
