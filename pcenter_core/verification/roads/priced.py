@@ -9,7 +9,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix, diags
 from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import spsolve
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints
@@ -19,6 +21,9 @@ from . import stretches
 from .graph import Graph
 from .network import Network
 from .population import RoadPopulation
+
+# Toward the nearest listed price, as a fraction of the pull of a node's neighbours.
+_LEAST_PULL = 1e-12
 
 
 class PricedRoads(Priced):
@@ -43,7 +48,7 @@ class PricedRoads(Priced):
         if len(links):
             places = metric.cartesian(graph.xy(links[firsts // 2], firsts % 2))
             pieces = ends.reshape(-1, 2), graph.lengths(links)
-            on_streets = _on_streets(network, nodes, places, *pieces, cKDTree(known[:count]), listed)
+            on_streets = _on_streets(places, 2 * network.resolution, *pieces, cKDTree(known[:count]), listed)
         places = metric.cartesian(instance.pieces.points[points, :2])
         nearest = cKDTree(known[count:]).query(places)[1] if len(points) else points
         prices = np.r_[on_streets, listed[count:][nearest]]
@@ -79,23 +84,22 @@ class PricedRoads(Priced):
 
 
 def _on_streets(
-    network: Network, nodes: Ints, places: Floats, ends: Ints, lengths: Floats, known: cKDTree, listed: Floats
+    places: Floats, width: float, ends: Ints, lengths: Floats, known: cKDTree, listed: Floats
 ) -> Floats:
-    """Each node has the price that is listed nearest to it. `ends` numbers the two nodes of each link.
+    """The price of each node. It runs evenly between the listed ones. `ends` has the nodes of each link.
 
-    At a bridge, nodes of two streets share a place. There the neighbours show which price is whose, and a
-    cut that only the other street has takes the price between theirs.
+    At a bridge, nodes of two streets may share a place. Their neighbours then show which price is whose.
     """
-    prices, width, own = listed[known.query(places)[1]], 2 * network.resolution, cKDTree(places)
-    for node in np.flatnonzero(own.query(places, k=2)[0][:, 1] <= width):
-        network.metric.clock.check()
-        links, sides = np.nonzero(ends == node)
-        between = np.average(prices[ends[links, 1 - sides]], weights=1 / lengths[links])
+    own, (away, nearest) = cKDTree(places), known.query(places)
+    prices, is_shared = listed[nearest], own.query(places, k=2)[0][:, 1] <= width
+    if len(unknown := np.flatnonzero(is_shared | (away > width))):
+        pulls = csr_matrix((1 / lengths, tuple(ends.T)), (len(places),) * 2)
+        pulls = (diags(np.ravel((pulls + pulls.T).sum(axis=1))) - pulls - pulls.T).tocsr()[unknown]
+        # A street without any listed price keeps about the nearest.
+        held = pulls[:, unknown] + diags(_LEAST_PULL * pulls[:, unknown].diagonal())
+        prices[unknown] = np.maximum(prices[unknown] - spsolve(held.tocsc(), pulls @ prices), 0)
+    for node in np.flatnonzero(is_shared):
         choices = listed[known.query_ball_point(places[node], width)]
-        if nodes[node] >= network.vertex_count and len(choices) < len(
-            own.query_ball_point(places[node], width)
-        ):
-            prices[node] = between
-        elif len(choices):
-            prices[node] = choices[np.abs(choices - between).argmin()]
+        if len(choices) >= len(own.query_ball_point(places[node], width)):
+            prices[node] = choices[np.abs(choices - prices[node]).argmin()]
     return prices
