@@ -1,4 +1,4 @@
-"""Lagrangian prices. A site collects, from each part, what its price exceeds the cost by.
+"""Lagrangian prices. A site collects from each part the excess of the part's price over the trip's cost.
 
 No p new sites have a lower sum than that of the prices, less what the existing sites and the best p collect.
 """
@@ -19,9 +19,14 @@ from .table import Table
 _STEPS_PER_RUN = 30
 # A run works on the sites in use, and on so many of those that collect most.
 _ACTIVE_PER_CENTER, _LEAST_ACTIVE = 3, 40
+# A smaller use counts as none, so that its site can leave the pool.
 _LEAST_USE = 1e-4
+# Steps are sized for the pairs that would pay if the prices rose by this factor.
+_NEARLY_PAYING = 1.05
+# A site that few parts pay is stepped as if they paid this fraction of the most, or its use would leap.
+_LEAST_OFFERED = 1e-3
 # The balance of the steps of uses against those of prices. It follows how far each moved in the last run.
-FIRST_BALANCE, _BALANCES = 8.0, (3.0, 100.0)
+_FIRST_BALANCE, _BALANCES = 8.0, (3.0, 100.0)
 
 
 class Parts(NamedTuple):
@@ -56,7 +61,7 @@ class Solution(NamedTuple):
 
     prices: Floats
     uses: Floats
-    balance: float = FIRST_BALANCE
+    balance: float = _FIRST_BALANCE
 
 
 def pricings(
@@ -72,9 +77,10 @@ def pricings(
         by_part = _ByPart(parts, Table.stacked([active, existing]))
         # Steps are in proportion to the present values, since most uses stay at zero.
         use_sizes, price_sizes = own + p / len(rows), prices + prices.mean()
-        is_paying = active.costs <= 1.05 * parts.reaches(prices)[active.parts]
+        is_paying = active.costs <= _NEARLY_PAYING * parts.reaches(prices)[active.parts]
         offered = active.sums((amounts * price_sizes)[active.parts] * is_paying)
-        use_steps = balance * use_sizes / np.maximum(offered, 1e-3 * (offered.max() or amounts @ price_sizes))
+        offered = np.maximum(offered, _LEAST_OFFERED * (offered.max() or amounts @ price_sizes))
+        use_steps = balance * use_sizes / offered
         served = np.bincount(active.parts, use_sizes[active.rows] * is_paying, len(prices))
         price_steps = price_sizes / (balance * np.maximum(served, 1))
         level, moving, always = float(np.median(collected[rows])), prices, np.ones(len(existing.sizes))
@@ -89,6 +95,7 @@ def pricings(
             price_total += moving
         own, moving = use_total / _STEPS_PER_RUN, price_total / _STEPS_PER_RUN
         if p and (price_way := amounts @ ((moving - prices) ** 2 / price_steps)):
+            # Halfway, on a log scale, to the balance at which both would have moved equally far.
             factor = (((own - uses[rows]) ** 2 / use_steps).sum() / price_way) ** 0.25
             balance = float(np.clip(balance * np.clip(factor, 0.5, 2), *_BALANCES))
         prices, uses = moving, np.zeros(len(uses))

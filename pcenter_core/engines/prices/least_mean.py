@@ -1,4 +1,8 @@
-"""The least mean for p centers. Each round works on a pool of sites, and then surveys all for its bound."""
+"""The least mean for p centers, by Lagrangian relaxation with column generation.
+
+Each round improves the prices and the plan on a pool of sites. It then surveys all permitted sites, which
+gives the bound and the next pool. See "The least mean" in docs/method.md.
+"""
 
 from __future__ import annotations
 
@@ -33,17 +37,32 @@ from ..relaxation.bracket import RadiusBracket
 from ..relaxation.radius_loop import RadiusLoop
 from .engine import counts_in_time
 
-# Cells lose about 2.4 over their number to a center, so with this many over the gap they leave two thirds.
+# With n cells to a center the bound is about 2.4 / n too low. So 7 / gap of them use a third of the gap.
 _PARTS_PER_CENTER, _LEAST_PARTS = 7.0, 2_000
 # The pool has so many sites for each center, and more while its table has fewer pairs than this.
 _POOL_PER_CENTER, _POOL_PAIRS = 6, 1_200_000
+# A site's row of that table holds about as many parts as so many centers serve.
+_SERVICE_AREAS_PER_ROW = 3
 # In one round a price may rise by this factor, and by this fraction of the median price.
 _PRICE_RISE, _LEAST_RISE = 1.25, 0.1
+# Prices are improved by so many runs of steps between two surveys.
 _RUNS_PER_ROUND = 4
 # A survey may overstate what sites collect by this fraction of the gap.
 _SURVEY_TOLERANCE = 0.08
 # Swaps look at so many of the sites that collect most, for each center.
 _OPTIONS_PER_CENTER, _LEAST_OPTIONS = 4, 40
+# The first descent has no prices to choose its sites by, so it looks at more.
+_LEAST_FIRST_OPTIONS = 160
+# A table lists a part's costs below its limit, which is this factor above a cost that must be listed.
+_HEADROOM = 1.05
+# A limit that proved too low rises by at most this factor, since the true cost may be infinite.
+_LIMIT_RISE = 4
+# A part's second least cost counts up to so many times its least cost or its price, to keep tables sparse.
+_SECOND_CAP = 3
+# A first price is this times the mean cost in the service area, which comes near to the area's radius.
+_FIRST_PRICE = 1.3
+# The exact solver aims at this fraction of the gap, so that rounding cannot leave it just short.
+_SOLVED_GAP = 0.999
 # Each descent of a round sets out from the best choice with this fraction of its sites drawn anew.
 _DRAWN_FRACTIONS = (1.0, 1.0, 0.5, 0.3, 0.3, 0.15, 0.15)
 # A round is fruitless if it closes less than this fraction of the gap. After so many in a row the exact
@@ -71,9 +90,10 @@ class LeastMeanEngine(Engine[Incumbent]):
         first = self._measured(first_placement(self.study.space, start, p).centers)
         self.bracket = Bracket(p, first, attrgetter("mean_distance"), 0.0, None)
         self._solution, self._fruitless = Solution(np.empty(0), np.empty(0)), 0
-        self._pool_size = _POOL_PER_CENTER * p + _POOL_PAIRS * max(p, 1) // (3 * len(trips.parts.amounts))
+        pairs = _SERVICE_AREAS_PER_ROW * len(trips.parts.amounts)
+        self._pool_size = _POOL_PER_CENTER * p + _POOL_PAIRS * max(p, 1) // pairs
         self._pool = self._rng.permutation(trips.sites)
-        # What the last plans that the search found really cost each part, where its table said less.
+        # Higher limits for the parts whose cost in some plan was above their limit, and so understated.
         self._understated = np.zeros(len(trips.parts.amounts))
 
     @classmethod
@@ -91,7 +111,7 @@ class LeastMeanEngine(Engine[Incumbent]):
         centers, engines = run.starting_sites(study, model.counts[0]), []
         for p in counts_in_time(model, run):
             engines.append(cls(model, run, trips, p, centers))
-            centers = engines[-1].bracket.incumbent.located.placement.centers
+            centers = engines[-1]._centers
         return engines
 
     def advance(self) -> None:
@@ -132,8 +152,13 @@ class LeastMeanEngine(Engine[Incumbent]):
         return self._is_closed or super().is_proven(result)
 
     @property
+    def _centers(self) -> Floats:
+        return self.bracket.incumbent.located.placement.centers
+
+    @property
     def _is_closed(self) -> bool:
         value, bound, trips = self.bracket.value, self.bracket.bound, self._trips
+        # Rounding widens both ends, and must not keep an exact answer from its proof.
         rounding = 4 * trips.error * (trips.is_exact and self.model.problem.input_error == 0)
         return value <= bound * (1 + max(self.run.gap, EXACT_GAP)) + rounding
 
@@ -160,21 +185,19 @@ class LeastMeanEngine(Engine[Incumbent]):
 
     def _round(self) -> None:
         trips, bracket, p = self._trips, self.bracket, self.bracket.p
-        is_first, centers = len(self._solution.prices) == 0, bracket.incumbent.located.placement.centers
+        is_first = len(self._solution.prices) == 0
         if is_first and p:
-            # The first centers were placed for the worst trip, and would give poor first prices.
-            sample = _distinct(centers, self._pool[: _OPTIONS_PER_CENTER * p + 4 * _LEAST_OPTIONS])
-            limits = 1.05 * self._two_nearest(centers)[2]
-            swaps = self._swaps(trips.table(sample, limits), limits)
-            found = swaps.descended(np.arange(len(_distinct(centers))), np.arange(len(sample)), p)
-            self._offer(sample[found], limits)
-            centers = bracket.incumbent.located.placement.centers
+            self._first_descent()
+        centers = self._centers
         owners, first, second = self._two_nearest(centers)
+        if not first.any():  # no plan is better, and there is nothing to price
+            self.is_over = True
+            return
         prices = (
             _first_prices(trips.parts.amounts, owners, first, second) if is_first else self._solution.prices
         )
         highest = np.maximum(_PRICE_RISE * prices + _LEAST_RISE * prices.mean(), second)
-        limits = np.maximum.reduce([trips.parts.reaches(highest), 1.05 * second, self._understated])
+        limits = np.maximum.reduce([trips.parts.reaches(highest), _HEADROOM * second, self._understated])
         # The sites in use come first in the pool, so that their uses carry over.
         used = centers if is_first else self._pool[: len(self._solution.uses)]
         pool = _distinct(used, centers, self._pool[: self._pool_size])
@@ -191,13 +214,23 @@ class LeastMeanEngine(Engine[Incumbent]):
         survey = trips.survey(prices, p, collected, tolerance) if p else Survey(0.0, pool, collected)
         bracket.tighten(trips.true_bound(base - survey.most, prices, p), prices)
         self._refill(pool, collected, survey)
-        if trips.is_exact and self._fruitless >= _ROUNDS_BEFORE_SOLVING and not self._is_closed:
+        if p and trips.is_exact and self._fruitless >= _ROUNDS_BEFORE_SOLVING and not self._is_closed:
             self._solve(prices, base - survey.most, survey)
 
+    def _first_descent(self) -> None:
+        """The first centers were placed for the worst trip, and would give poor first prices."""
+        centers, p = self._centers, self.bracket.p
+        sample = _distinct(centers, self._pool[: _OPTIONS_PER_CENTER * p + _LEAST_FIRST_OPTIONS])
+        limits = _HEADROOM * self._two_nearest(centers)[2]
+        swaps = self._swaps(self._trips.table(sample, limits), limits)
+        found = swaps.descended(np.arange(len(_distinct(centers))), np.arange(len(sample)), p)
+        self._offer(sample[found], limits)
+
     def _two_nearest(self, centers: Floats) -> tuple[Ints, Floats, Floats]:
+        """Each part's nearest site, and its two least costs. The second is capped."""
         sites = np.vstack([centers, self.study.space.existing])
         first, prices = self._trips.nearest(sites), self._solution.prices
-        limits = 3 * np.maximum(first, prices if len(prices) else first.mean()) + 1e-300
+        limits = _SECOND_CAP * np.maximum(first, prices if len(prices) else first.mean()) + 1e-300
         return self._trips.table(sites, limits).two_nearest(limits)
 
     def _swaps(self, table: Table, limits: Floats) -> Swaps:
@@ -205,8 +238,8 @@ class LeastMeanEngine(Engine[Incumbent]):
         return Swaps(table, self._trips.parts.amounts, fallback, self.run.clock)
 
     def _price(self, table: Table, start: Solution, highest: Floats) -> tuple[float, Floats]:
-        """Takes the best prices of some runs. Returns their sum less what the existing sites collect, and
-        what each site of the table does."""
+        """Keeps the best prices of some runs. Returns the sum of amount times price less what the existing
+        sites collect, and what each site of the table collects."""
         parts, p, reaches = self._trips.parts, self.bracket.p, self._trips.parts.reaches(highest)
         table = table.where(table.costs < reaches[table.parts])
         existing, found = self._trips.table(self.study.space.existing, reaches), []
@@ -221,8 +254,7 @@ class LeastMeanEngine(Engine[Incumbent]):
     def _search(self, pool: Floats, table: Table, limits: Floats, collected: Floats) -> None:
         """Descends from draws of the sites in use, and crosses what that finds with the incumbent."""
         swaps, uses, p = self._swaps(table, limits), self._solution.uses, self.bracket.p
-        centers = self.bracket.incumbent.located.placement.centers
-        chosen: Ints = np.flatnonzero(np.isin(pool @ [1, 1j], centers @ [1, 1j]))
+        chosen: Ints = np.flatnonzero(np.isin(pool @ [1, 1j], self._centers @ [1, 1j]))
         best = chosen
         options = np.union1d(
             largest(collected, _OPTIONS_PER_CENTER * p + _LEAST_OPTIONS), np.flatnonzero(uses)
@@ -245,7 +277,8 @@ class LeastMeanEngine(Engine[Incumbent]):
     def _offer(self, centers: Floats, limits: Floats) -> None:
         trips = self._trips
         costs = trips.nearest(np.vstack([centers, self.study.space.existing]))
-        self._understated = np.where(costs > limits, np.minimum(1.05 * costs, 4 * limits), self._understated)
+        raised = np.minimum(_HEADROOM * costs, _LIMIT_RISE * limits)
+        self._understated = np.where(costs > limits, raised, self._understated)
         self.bracket.offer(self._measured(trips.refined(centers)))
 
     def _refill(self, pool: Floats, collected: Floats, survey: Survey) -> None:
@@ -261,8 +294,8 @@ class LeastMeanEngine(Engine[Incumbent]):
     def _solve(self, prices: Floats, bound: float, survey: Survey) -> None:
         """The prices rule most sites out of any better plan, and the exact solver decides the rest."""
         trips, bracket, p, run = self._trips, self.bracket, self.bracket.p, self.run
-        amounts, most = trips.parts.amounts, bracket.value / (1 + run.gap * (1 - 1e-3))
-        # To open a site raises the bound by what it collects less than the last of the best p.
+        amounts, most = trips.parts.amounts, bracket.value / (1 + _SOLVED_GAP * run.gap)
+        # With a site forced open, the bound rises by how much less it collects than the p-th best.
         last = survey.values[largest(survey.values, p)].min()
         sites = survey.sites[bound + last - survey.values <= most * (1 + EXACT_GAP)]
         if len(sites) * len(amounts) / p > _MOST_SOLVED_PAIRS:
@@ -286,4 +319,4 @@ def _distinct(*lists: Floats) -> Floats:
 def _first_prices(amounts: Floats, owners: Ints, first: Floats, second: Floats) -> Floats:
     """Good prices are about the radius of a part's service area, and lie between its two least costs."""
     means = np.bincount(owners + 1, amounts * first) / np.maximum(np.bincount(owners + 1, amounts), 1e-300)
-    return np.clip(np.where(means > 0, 1.3 * means, np.inf)[owners + 1], first, (first + second) / 2)
+    return np.clip(np.where(means > 0, _FIRST_PRICE * means, np.inf)[owners + 1], first, (first + second) / 2)

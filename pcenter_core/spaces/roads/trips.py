@@ -22,11 +22,13 @@ from .study import RoadStudy
 
 # A site on a one-way piece may gain its whole price, and not just its length, so those pieces are shorter.
 _ONEWAY_REFINEMENT = 2
+# This fraction of a one-way street's last piece is cut off as a piece of its own.
 _LAST_FRACTION = 0.05
 # Sites are searched from so many at a time, since a search takes a while to set up.
 _SITES_PER_BATCH = 32
 # One site's search bounds what its neighbours collect, up to this fraction of the highest price away.
 _NEIGHBOURHOOD = 0.4
+# That bound is convex in the distance, so it is taken at these fractions of it and interpolated.
 _DISTANCE_STEPS = np.array([0, 0.03, 0.1, 0.3, 1])
 
 
@@ -48,7 +50,7 @@ class RoadTrips(Trips):
         cuts = 1 - _LAST_FRACTION * (1 - starts[last])
         edge = streets[np.insert(piece, last, piece[last])]
         fractions = np.array([np.insert(starts, last + 1, cuts), np.insert(ends, last, cuts)])
-        # The ends of pieces are numbered as the nodes that they are, and else on from the last node.
+        # An end of a piece that is a node has the node's number. The others are numbered after the nodes.
         inner = graph.node_count + np.arange(len(edge))
         nodes = np.where(fractions == [[0], [1]], [graph.tails[edge], graph.heads[edge]], [inner - 1, inner])
         places = np.column_stack([np.tile(edge, 2), (fractions * graph.lengths[edge]).ravel()])
@@ -102,6 +104,7 @@ class RoadTrips(Trips):
             np.full(len(self.sites), amounts @ prices),
             np.zeros(len(self.sites), dtype=bool),
         )
+        # A site that cannot collect more than the p-th best needs no search.
         enough = np.sort(known)[-p:][:1].sum() * (len(known) >= p) + tolerance / p
         while len(waiting := np.flatnonzero(~is_searched & (values > enough))):
             batch = self._rng.choice(waiting, min(_SITES_PER_BATCH, len(waiting)), replace=False)

@@ -24,6 +24,10 @@ from .edges import EDGE_TOLERANCE, project_paths
 _DEPTH = 28
 # The root's corner, in sides. It keeps grid lines off round coordinates, where demand often lies.
 _CORNER = np.array([-0.481966, -0.516068])
+# The root's side over the largest coordinate. With that corner, the root then holds all the demand.
+_ROOT_SIDE = 2.2
+# A centroid is kept this fraction of a side inside its square, so that it is counted there.
+_INSET = 1e-6
 # A piece's centroid on the ground is off by less than this times its radius squared over the globe's.
 _BENDING = 3.0
 # Leaves are split together if their error is at least this fraction of the largest.
@@ -46,7 +50,7 @@ class Quadrature:
         self.error = self.relative_error = 0.0
         self.uv, self.amounts = self.projection.project(held.points), held.point_shares * held.point_weights
         self.radii, self._levels = np.zeros(len(self.uv)), np.full(len(self.uv), _DEPTH)
-        self._side = 2.2 * float(np.abs(self.uv).max(initial=0)) or 1.0
+        self._side = _ROOT_SIDE * float(np.abs(self.uv).max(initial=0)) or 1.0
         if held.shapes:
             self._add_shapes(held, count)
 
@@ -62,6 +66,7 @@ class Quadrature:
             # No piece is split, and a leaf with one piece gains nothing.
             can_split = (np.bincount(leaf, self._levels <= levels) == 0) & (np.bincount(leaf) > 1)
             errors = np.bincount(leaf, self.amounts) / 4.0 ** levels[first] * can_split
+            # A split adds up to three leaves. The last twentieth of the count is not worth more passes.
             if (room := (count - len(first)) // 3) <= count // 20 or not errors.any():
                 break
             worst = largest(errors, room)
@@ -75,7 +80,7 @@ class Quadrature:
         numbered = Paths.of((shape, number) for number, shape in enumerate(held.shapes))
         projected = project_paths(self.projection, numbered, EDGE_TOLERANCE / 10)
         paths, amounts = projected.plane, held.shape_shares * held.shape_weights
-        self._side = max(self._side * bool(len(self.uv)), 2.2 * float(np.abs(paths.xy).max()))
+        self._side = max(self._side * bool(len(self.uv)), _ROOT_SIDE * float(np.abs(paths.xy).max()))
         shape, is_ring = paths.weights.astype(int), paths.polygon >= 0
         first, ends = np.unique(shape, return_index=True)[1], paths.xy[paths.after(np.arange(len(shape)))]
         anchors, spans, is_polygon = paths.xy[first][shape], lengths(ends - paths.xy), is_ring[first]
@@ -102,8 +107,7 @@ class Quadrature:
         if not is_ring.all():
             kinds.append(moments.of_lines(on_grid.take(np.flatnonzero(~is_ring)), ground_lengths))
         shapes, squares, pieces, centroids = (np.concatenate(column) for column in zip(*kinds))
-        # A centroid on a grid line must still be counted in its own square.
-        centroids = squares + np.clip(centroids - squares, 1e-6, 1 - 1e-6)
+        centroids = squares + np.clip(centroids - squares, _INSET, 1 - _INSET)
         uv = centroids * sides[shapes, None] + corner
         pieces = np.maximum(pieces, 1e-300) / np.where(is_polygon[shapes], self._stretches(uv), 1)
         pieces *= (amounts / np.bincount(shapes, pieces))[shapes]
@@ -111,7 +115,7 @@ class Quadrature:
         self.uv, self.amounts = np.vstack([self.uv, uv]), np.r_[self.amounts, pieces]
         self.radii, self._levels = np.r_[self.radii, radii], np.r_[self._levels, levels[shapes]]
 
-        self.error = 2e-6 * float(pieces @ sides[shapes])
+        self.error = 2 * _INSET * float(pieces @ sides[shapes])
         if (geod := self.projection.frame.geod) is not None:
             if (stretch := self.projection.stretch(float(lengths(paths.xy).max()))) == np.inf:
                 raise TooWideError(

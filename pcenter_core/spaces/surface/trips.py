@@ -66,6 +66,7 @@ class SurfaceTrips(Trips):
         for rows in np.array_split(order, 1 + len(sites) // _SITES_PER_BLOCK):
             check_stop()
             middle = places[rows].mean(axis=0, keepdims=True)
+            # By the triangle inequality, with 1% to spare for rounding.
             near = np.flatnonzero(
                 cdist(middle, self._places)[0] < limits + 1.01 * cdist(middle, places[rows]).max()
             )

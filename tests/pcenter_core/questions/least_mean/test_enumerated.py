@@ -109,6 +109,23 @@ def test_a_site_on_every_point_is_proven_at_once():
         assert (result.status, result.mean_distance) == ("proven", 0)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("input_error", [0, 0.25])
+@pytest.mark.parametrize("candidates", [None, [(0, 0), (4, 0), (4, 0), (9, 9)]])
+def test_a_plan_that_costs_nothing_is_found_from_a_poor_start(candidates, input_error):
+    options = {"candidates": candidates, "start": [(9, 9), (4, 0)], "input_error": input_error}
+    result = least_mean([Point(0, 0), Point(4, 0), Point(4, 0)], 2, **options)
+    assert result.status == ("precision" if input_error else "proven")
+    assert (result.mean_lower_bound, result.mean_distance) == pytest.approx((0, input_error))
+
+
+def test_an_input_error_widens_the_mean_of_the_existing_sites():
+    options = {"existing": [(1, 0)], "candidates": [(4, 0)], "population": [3, 1], "input_error": 0.25}
+    result = least_mean([Point(0, 0), Point(4, 0)], 0, **options)
+    assert result.status == "precision"
+    assert (result.mean_lower_bound, result.mean_distance) == pytest.approx((1.25, 1.75))
+
+
 def test_a_proven_run_repeats_from_its_seed():
     xy = np.random.default_rng(1).random((300, 2))
     runs = [least_mean([Point(at) for at in xy], 12, candidates=xy, gap=0.001) for _ in range(2)]
