@@ -198,13 +198,14 @@ class LeastMeanEngine(Engine[Incumbent]):
         )
         highest = np.maximum(_PRICE_RISE * prices + _LEAST_RISE * prices.mean(), second)
         limits = np.maximum.reduce([trips.parts.reaches(highest), _HEADROOM * second, self._understated])
-        # The sites in use come first in the pool, so that their uses carry over.
+        # The sites that have uses come first in the pool, so that those carry over.
         used = centers if is_first else self._pool[: len(self._solution.uses)]
         pool = _distinct(used, centers, self._pool[: self._pool_size])
         uses = np.zeros(len(pool))
         uses[: len(_distinct(used))] = 1 if is_first else self._solution.uses
         table = trips.table(pool, limits)
         base, collected = self._price(table, self._solution._replace(prices=prices, uses=uses), highest)
+        self._pool = pool  # the uses now belong to it, even if the turn is cut short
         if p:
             self._search(pool, table, limits, collected)
 

@@ -8,8 +8,10 @@ from scipy.spatial.distance import cdist
 from shapely.geometry import Point
 
 from pcenter_core import Matrix, OutOfReachError, PCenterError, Result, available_solvers, least_mean
+from pcenter_core.clock import Interrupted
 from pcenter_core.engines.prices import least_mean as engine
 from pcenter_core.questions.curve import curve
+from pcenter_core.result import TIME_LIMIT
 from tests.pcenter_core.questions.shares.test_enumerated import Case
 
 
@@ -124,6 +126,20 @@ def test_an_input_error_widens_the_mean_of_the_existing_sites():
     result = least_mean([Point(0, 0), Point(4, 0)], 0, **options)
     assert result.status == "precision"
     assert (result.mean_lower_bound, result.mean_distance) == pytest.approx((1.25, 1.75))
+
+
+def test_a_round_resumes_after_its_turn_is_cut_short(monkeypatch):
+    search, calls = engine.LeastMeanEngine._search, count()
+
+    def cut_short_once(*arguments):
+        if next(calls) == 0:
+            raise Interrupted(TIME_LIMIT)
+        search(*arguments)
+
+    monkeypatch.setattr(engine.LeastMeanEngine, "_search", cut_short_once)
+    result = least_mean([Point(x, y) for x in (0, 2) for y in (0, 2)], 1, time_limit=np.inf)
+    assert result.status == "proven" and next(calls) > 1
+    assert result.mean_lower_bound <= 2**0.5 <= result.mean_distance <= 1.01 * 2**0.5
 
 
 def test_a_proven_run_repeats_from_its_seed():
