@@ -27,7 +27,7 @@ _TIE = 1e-9
 
 
 class _Settled(Exception):
-    """The count is proved, hangs on a tie that is too close to call, or has had its effort."""
+    """Ends the loop: the count is proved, only rounding keeps it in doubt, or the effort is used up."""
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class CountLoop:
         self.bracket = Bracket(0, placement, lambda placement: len(placement.centers), least, Proof())
         self._relaxation = Relaxation(space, clock, self._keep, self._rng)
         self._search: Search | None = None
-        self._aim = self._tries = 0
+        self._target = self._tries = 0
         self._search_effort = self._price_effort = self._most_effort = 0.0
         self._nearest_miss = placement
-        # By how much the aim missed the reach when it last came much nearer, and the search's effort then.
+        # The target's excess over the reach when that last fell sharply, and the search's effort then.
         self._last_gain = math.inf, 0.0
 
     @property
@@ -91,9 +91,9 @@ class CountLoop:
     def take_turn(self) -> None:
         """The search's turn, between the proof's rounds and in the middle of a long covering problem."""
         is_discrete = self._space.is_discrete
-        share = tuning.DISCRETE_COUNT_SEARCH_SHARE if is_discrete else tuning.COUNT_SEARCH_SHARE
+        ratio = tuning.DISCRETE_COUNT_SEARCH_RATIO if is_discrete else tuning.COUNT_SEARCH_RATIO
         proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
-        while self.least < self.p and self._search_effort <= share * proof:
+        while self.least < self.p and self._search_effort <= ratio * proof:
             self._current_search()
             # A new search's very start may settle the count.
             if self.least < self.p:
@@ -143,26 +143,26 @@ class CountLoop:
             self.bracket.offer(placement)
 
     def _try_fewer(self) -> None:
-        """One move of the search for the count aimed at. A count that stays out of reach is raised."""
+        """One move of the search for the target count. The target is raised once the search stalls."""
         self._clock.check()
         search = self._current_search()
         before, self._tries = search.effort, self._tries + 1
-        # Whether a placement meets the reach is not monotone, so only those at the end of a move count.
+        # A move made ahead keeps only its last placement. So must any other, for the run to repeat.
         search.advance(self._note, is_eager=False)
         self._search_effort += search.effort - before + 1e-3
         missed_by = self._nearest_miss.radius / self._reach.enough
         if missed_by - 1 < tuning.HOPEFUL_MISS * self._last_gain[0]:
             self._last_gain = missed_by - 1, search.effort
-            if tuning.LEAST_P_FOR_SAMPLES <= self._aim * missed_by**2 < tuning.THINNING_SHARE * self.p:
+            if tuning.LEAST_P_FOR_SAMPLES <= self._target * missed_by**2 < tuning.THINNING_FRACTION * self.p:
                 self._top_up(self._nearest_miss)
         tries = tuning.NEAR_MISS_TRIES if missed_by < tuning.NEAR_MISS else tuning.FAR_MISS_TRIES
-        is_stalled = search.effort - self._last_gain[1] > tuning.AIM_PATIENCE * self._aim
-        if self._aim < self.p - 1 and self._tries >= tries and is_stalled:
-            # An early miss overstates what is lacking, so the aim goes at most halfway up.
-            self._aim_at(math.floor(min(self._aim * missed_by**2, (self._aim + self.p) / 2 - 1)) + 1)
+        is_stalled = search.effort - self._last_gain[1] > tuning.TARGET_PATIENCE * self._target
+        if self._target < self.p - 1 and self._tries >= tries and is_stalled:
+            # An early radius overstates the centers needed, so the target rises at most halfway.
+            self._retarget(math.floor(min(self._target * missed_by**2, (self._target + self.p) / 2 - 1)) + 1)
 
     def _top_up(self, miss: Placement) -> None:
-        """Makes a cover of a near miss by adding a few centers at a time, which the others make room for."""
+        """Makes a cover of a near miss: adds a few centers, lets all of them move, and repeats."""
         space, enough = self._space, self._reach.enough
         local_search = space.local_search(self._clock, self._keep)
         while miss.radius > enough:
@@ -175,8 +175,8 @@ class CountLoop:
         self._search_effort += local_search.effort
 
     def _current_search(self) -> Search:
-        if self._search is None or not self.least <= self._aim < self.p:
-            return self._aim_at(self._promising_count())
+        if self._search is None or not self.least <= self._target < self.p:
+            return self._retarget(self._promising_count())
         return self._search
 
     def _note(self, placement: Placement) -> None:
@@ -184,24 +184,26 @@ class CountLoop:
         self._keep(placement)
 
     def _promising_count(self) -> int:
-        """At first a honeycomb's count; later, what the bound or the last cover's spare radius suggests."""
+        """The next target. It is first a honeycomb's count, and then lower by the last cover's slack."""
         if self._search is None:
             honeycomb = tuning.HONEYCOMB_DENSITY * self._by_area + tuning.HONEYCOMB_RIM * self._by_area**0.5
-            return math.floor(max(honeycomb - len(self._space.existing), tuning.FIRST_COUNT_SHARE * self.p))
-        if self._aim < self.least:
+            return math.floor(
+                max(honeycomb - len(self._space.existing), tuning.FIRST_TARGET_FRACTION * self.p)
+            )
+        if self._target < self.least:
             return (self.least + self.p) // 2
         spare = (self.bracket.incumbent.radius / self._reach.enough) ** 2
-        return math.floor(self.p * min(spare, tuning.NEXT_COUNT_SHARE))
+        return math.floor(self.p * min(spare, tuning.NEXT_TARGET_FRACTION))
 
-    def _aim_at(self, p: int) -> Search:
+    def _retarget(self, p: int) -> Search:
         space, p = self._space, min(max(p, self.least), self.p - 1)
-        if self._aim < p < self._aim / tuning.GROWING_SHARE:
+        if self._target < p < self._target / tuning.GROWING_FRACTION:
             start = grow(space, self._nearest_miss.centers, p)
-        elif p >= tuning.THINNING_SHARE * self.p - 2:
+        elif p >= tuning.THINNING_FRACTION * self.p - 2:
             start = space.measure(space.local_search().most_needed(self.bracket.incumbent.centers, p))
         else:
             start = first_placement(space, no_points(), p)
-        self._aim, self._tries, self._nearest_miss, self._last_gain = p, 0, start, (math.inf, 0.0)
+        self._target, self._tries, self._nearest_miss, self._last_gain = p, 0, start, (math.inf, 0.0)
         self._search = Search(space, p, start, self._clock, self._seed)
         self._keep(start)
         return self._search

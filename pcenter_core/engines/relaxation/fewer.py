@@ -7,6 +7,7 @@ import numpy as np
 from ...clock import Clock
 from ...spaces.space import ROUNDING, Placement, Space
 from ...spaces.starts import grow
+from .prices import centers_each
 from .search import Search
 
 # A center with a peak this close to the radius is taken to be needed.
@@ -36,9 +37,7 @@ class FewerSearch:
             return
         self._clock.check()
         self._keep(grow(space, centers[is_needed], len(centers) - 1, self._radius))
-        while (count := len(self.placement.centers) - 1) >= max(
-            space.least_centers, 1
-        ) and measurer.effort < effort:
+        while (count := len(self.placement.centers) - 1) >= centers_each(space) and measurer.effort < effort:
             before = measurer.effort
             start = measurer.measure(measurer.most_needed(self.placement.centers, count))
             move = _MEASUREMENTS_PER_MOVE * (measurer.effort - before)

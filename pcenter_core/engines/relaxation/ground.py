@@ -19,7 +19,7 @@ from .bracket import RadiusBracket
 
 # The part of the gap that is left for rounding the centers to the caller's coordinates.
 _ROUNDING_FRACTION = 1e-4
-# Where the space leaves less than a tenth of the gap to prove, the proof would take too long.
+# If errors leave less than this fraction of the gap, the proof would take too long.
 _LEAST_ROOM = 0.1
 # Peaks this close to the radius are reported as worst-served too.
 _NEARLY_WORST = 0.999
@@ -42,7 +42,7 @@ class Measured(NamedTuple):
 def needed_bound(study: Study, gap: float, radius: float) -> float:
     """The bound in the space that proves a radius in the space to within the gap, on the ground.
 
-    Where the way back leaves no room for that, the gap is asked of the space instead.
+    Where the projection's error alone takes up the gap, the gap is closed in the space instead.
     """
     gap = max(gap * (1 - _ROUNDING_FRACTION), EXACT_GAP / 2)
     needed = study.bound_for((radius + study.radius_gain + study.allowance) * study.unit / (1 + gap))
@@ -98,12 +98,9 @@ def with_radius_bound(result: Result, study: Study, bracket: RadiusBracket, meas
 
 def certificate_of(study: Study, proof: Proof) -> dict[str, Any]:
     """What a proof holds besides its witness, in the caller's coordinates and units."""
-    parts = (
-        np.column_stack([study.demand_xy(proof.parts), proof.parts[:, 2:]])
-        if len(proof.parts)
-        else proof.parts
-    )
-    parts = parts * [1, 1, study.weight_scale, study.scale**2]
+    parts = proof.parts * [1, 1, study.weight_scale, study.scale**2]
+    if len(parts):
+        parts[:, :2] = study.demand_xy(proof.parts)
     return {"prices": None if proof.prices is None else proof.prices.tolist(), "parts": parts.tolist()}
 
 

@@ -10,13 +10,12 @@ from ...arrays import Floats, largest_per_key, no_points
 from ...clock import Clock
 from ...covering.fractional import improve_prices, least_circles
 from ...spaces.proof import Proof
-from ...spaces.space import Space
+from ...spaces.space import ROUNDING, Space
 from . import tuning
-from .bracket import ROUNDING
 
 
 def centers_each(space: Space) -> int:
-    """How many new centers a point needs at least, where the existing sites leave it open."""
+    """How many new centers a point needs at least, where the existing sites leave it uncovered."""
     return max(space.least_centers, 1)
 
 
@@ -43,7 +42,7 @@ def scatter(space: Space, pool: Floats, count: int, clock: Clock, least: float =
 def first_prices(
     space: Space, p: int, least: float, rng: np.random.Generator, clock: Clock
 ) -> tuple[Prices, Proof, float]:
-    """Prices for about p circles, and what `scatter` finds on the way of points that need more than p."""
+    """The start of the pricing, and scattered points that need more than p centers below a radius."""
     size = tuning.LARGEST_POOL if space.is_finite else tuning.POOL_PER_CENTER * p + tuning.SMALLEST_POOL
     pool = space.sample(min(size, tuning.LARGEST_POOL), rng)
     first_count = tuning.FIRST_POINTS_PER_CENTER * p + 1
@@ -87,13 +86,13 @@ class Prices:
         self._used_sites = no_points()
         self._uses: Floats = np.empty(0)
         self._most_area = self._most_needed = 0.0
-        self._fruitless_rounds = 0
+        self._stalled_rounds = 0
         self._last_radius: float | None = None
         self._do_areas_help = space.weighted_area > 0
 
     @property
     def is_spent(self) -> bool:
-        return self._fruitless_rounds >= tuning.FRUITLESS_ROUNDS
+        return self._stalled_rounds >= tuning.STALLED_ROUNDS
 
     def add(self, points: Floats) -> None:
         self.points, first = np.unique(np.vstack([self.points, points]), axis=0, return_index=True)
@@ -116,11 +115,11 @@ class Prices:
             self._pool = np.vstack(
                 [self._pool, space.spread(radius, tuning.POOL_SPACING, tuning.LARGEST_POOL)]
             )
-        is_open = space.is_uncovered(self.points, radius)
-        points, prices = self.points[is_open], self._prices[is_open]
+        is_uncovered = space.is_uncovered(self.points, radius)
+        points, prices = self.points[is_uncovered], self._prices[is_uncovered]
         while space.workload(points, radius) > tuning.LARGEST_PRICED_WORKLOAD:
             points, prices = points[::2], prices[::2]
-        searches = len(self.points) - known + len(self._used_sites) + tuning.RELISTING_SHARE * len(points)
+        searches = len(self.points) - known + len(self._used_sites) + tuning.RELISTING_FRACTION * len(points)
         searching = searches * space.point_effort
         self.effort += 0.005 + searching
         proof = Proof()
@@ -129,13 +128,13 @@ class Prices:
             self._clock.check()
             unreached = needs.out_of_reach(circles.matrix)
             if unreached.any():
-                self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
+                self._stalled_rounds = tuning.STALLED_ROUNDS
                 return Proof(points[unreached][:1], count=math.inf)
-            heirs = space.local_search().nearest_equivalents(self._used_sites, circles.sites)
-            uses: Floats = np.bincount(heirs + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
+            matches = space.local_search().nearest_equivalents(self._used_sites, circles.sites)
+            uses: Floats = np.bincount(matches + 1, self._uses, len(circles.sites) + 1)[1:].astype(float)
             stepping = 0.01 + circles.matrix.nnz * 8e-7
             repeats = int(
-                np.clip(tuning.PRICE_STEP_SHARE * searching / stepping, 1, tuning.MOST_PRICE_REPEATS)
+                np.clip(tuning.PRICE_STEP_FRACTION * searching / stepping, 1, tuning.MOST_PRICE_REPEATS)
             )
             steps = repeats * tuning.PRICE_STEPS
             prices, uses = improve_prices(circles.matrix, prices, uses, steps, self._clock, needs)
@@ -148,13 +147,13 @@ class Prices:
                 kept = prices > tuning.WORTHLESS_PRICE * prices.mean()
                 kept |= circles.matrix.T @ uses < tuning.WELL_COVERED * needs.counts
                 points, prices = points[kept], prices[kept]
-        self._judge(proof.count, radius)
+        self._count_stalls(proof.count, radius)
         self.points, self._prices, self._last_radius = points, prices, radius
         return proof
 
     def _with_areas(self, proof: Proof, radius: float) -> Proof:
-        """Broad parts count for more by their area than by their prices. That is tried on the best prices."""
-        if not self._do_areas_help or self._fruitless_rounds:
+        """The hexagon bound can beat prices on large polygons. It is added after each round that gains."""
+        if not self._do_areas_help or self._stalled_rounds:
             return proof
         self._clock.check()
         best = self._space.area_proof(radius, True, proof)
@@ -162,16 +161,16 @@ class Prices:
             self._do_areas_help = False  # prices only grow from here
             return proof
         if len(best.witness) == 0 and best.count > proof.count * (1 + tuning.HOPELESS_PRICE_GAP):
-            self._fruitless_rounds = tuning.FRUITLESS_ROUNDS
+            self._stalled_rounds = tuning.STALLED_ROUNDS
         self.effort += tuning.AREA_EFFORT
         return self._space.area_proof(radius, False, proof)
 
-    def _judge(self, needed: float, radius: float) -> None:
-        """Counts fruitless rounds. The circles' area compares rounds of different radii."""
+    def _count_stalls(self, needed: float, radius: float) -> None:
+        """Counts the rounds in a row that gain nothing. Those at different radii are compared by area."""
         area = needed * radius**2
         gain = 1 + (tuning.LEAST_PRICE_GAIN_ON_POINTS if self._space.is_finite else tuning.LEAST_PRICE_GAIN)
         has_gained = area > gain * self._most_area or needed > gain * self._most_needed
-        self._fruitless_rounds = 0 if has_gained else self._fruitless_rounds + 1
+        self._stalled_rounds = 0 if has_gained else self._stalled_rounds + 1
         self._most_area, self._most_needed = max(self._most_area, area), max(self._most_needed, needed)
 
     def _least_covered(self, radius: float, count: int) -> Floats:

@@ -1,7 +1,6 @@
 """Closing the bracket for one p: the search lowers the radius while the proof raises the bound.
 
-The proof reads the search's moves by counted effort, never by the clock, so a run that ends by proof repeats
-exactly.
+The two take turns by counted effort, never by the clock, so a run that ends by proof repeats exactly.
 """
 
 from __future__ import annotations
@@ -23,8 +22,8 @@ from .relaxation import Relaxation
 from .search import Search, is_sparse
 
 
-class _Overtaken(Exception):
-    """Abandons a covering problem that is no longer the best use of the time."""
+class _Abandoned(Exception):
+    """Ends a covering problem early, since the search has closed the gap or prices promise more."""
 
 
 class RadiusLoop:
@@ -62,27 +61,25 @@ class RadiusLoop:
         try:
             while not self.is_closed and self.effort <= effort:
                 self._clock.check()
-                with suppress(_Overtaken):
+                with suppress(_Abandoned):
                     self._next_turn()
                 self.bracket.tighten_by_worst_point()
         except (Interrupted, SolverError):
             self.bracket.offer(self._search.best)
             raise
-        space = self._space
         # Along streets, the local search ends at a junction that is often not quite the best.
-        if (
-            math.isinf(effort)
-            and self._p
-            and space.is_discrete
-            and not (space.is_finite or space.has_candidates)
-        ):
-            self._use_up_quick_run()
+        is_on_streets = self._space.is_discrete and not (self._space.is_finite or self._space.has_candidates)
+        if is_on_streets and self._p and math.isinf(effort):
+            self._refine_quick_proof()
 
-    def _use_up_quick_run(self) -> None:
-        """After a quick proof, its points lead to the best of the few radii that are left within the gap."""
+    def _refine_quick_proof(self) -> None:
+        """Few radii are left within the gap, and swaps on the proof's points often find the best."""
         bracket, most = self.bracket, min(2 * self.effort, tuning.QUICK_RUN_EFFORT)
         while self.effort < most and not self.relaxation.is_too_large:
-            radius, swaps = bracket.value / (1 + tuning.LAST_SQUEEZE), tuning.MOST_SWAPS_PER_CENTER * self._p
+            radius, swaps = (
+                bracket.value / (1 + tuning.LAST_REDUCTION),
+                tuning.MOST_SWAPS_PER_CENTER * self._p,
+            )
             if radius <= bracket.bound or not self.relaxation.probe(self._p, radius, bracket.value, swaps):
                 return
 
@@ -91,9 +88,9 @@ class RadiusLoop:
         while self._search.effort <= self._search_budget():
             self._search.advance(self.bracket.offer)
             if self.is_closed:
-                raise _Overtaken
+                raise _Abandoned
         if self._prices is not None and self._should_price(self._prices):
-            raise _Overtaken
+            raise _Abandoned
 
     def work_ahead(self) -> None:
         self._search.work_ahead()
@@ -124,9 +121,9 @@ class RadiusLoop:
         if is_sparse(self._space, p):
             longest = tuning.LONGEST_SPARSE_HEAD_START * min(self._space.point_count / tuning.MANY_POINTS, 1)
             head_start = min(tuning.SPARSE_HEAD_START * p**2, longest)
-            return head_start + tuning.SPARSE_SEARCH_SHARE * proof
-        share = min(p / tuning.P_FOR_EQUAL_SHARES, 1.0)
-        return min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START) + share * proof
+            return head_start + tuning.SPARSE_SEARCH_FRACTION * proof
+        ratio = min(p / tuning.P_FOR_EQUAL_EFFORT, 1.0)
+        return min(tuning.SEARCH_HEAD_START * p**2, tuning.LONGEST_HEAD_START) + ratio * proof
 
     def _should_price(self, prices: Prices) -> bool:
         if prices.is_spent or self._p >= tuning.LEAST_P_FOR_PRICES or prices.effort > 0:
@@ -152,8 +149,8 @@ class RadiusLoop:
         bracket = self.bracket
         while bracket.bound >= self._target():
             self._next_stage()
-        target, rival = self._target(), bracket.value * (1 - tuning.LEAST_GAIN)
-        witness = self.relaxation.round(self._p, target, rival, self._solver, self)
+        target, cutoff = self._target(), bracket.value * (1 - tuning.LEAST_GAIN)
+        witness = self.relaxation.round(self._p, target, cutoff, self._solver, self)
         if witness is not None:
             bracket.rule_out(target, Proof(witness))
         elif self.relaxation.missed_nothing and self._space.is_discrete:
@@ -168,7 +165,7 @@ class RadiusLoop:
         return min(self.bracket.value / (1 + self._stage_gap), self._needed(self.bracket.value))
 
     def _next_stage(self) -> None:
-        """Narrows the gap by a factor, in stages that are laid out to end on the gap asked."""
+        """Each stage's gap is the one asked times a power of the divisor, so the last ends exactly on it."""
         bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
         is_first = math.isinf(self._stage_gap)
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
@@ -176,14 +173,14 @@ class RadiusLoop:
         gap = min(gap, self._stage_gap, tuning.WIDEST_STAGE_GAP)
         factor = self._narrowing(effort)
         stages = math.ceil(math.log(max(gap / asked, 1), factor)) - 1
-        is_leap = self._space.is_discrete and gap < tuning.DISCRETE_LEAP_GAP and not self._is_bisecting
-        self._stage_gap = asked * factor**stages if stages > 0 and not is_leap else 0.0
+        is_last = self._space.is_discrete and gap < tuning.DISCRETE_LAST_GAP and not self._is_bisecting
+        self._stage_gap = asked * factor**stages if stages > 0 and not is_last else 0.0
         if is_first:
             worst = bracket.incumbent.peaks.worst_first().points[: tuning.FIRST_POINTS_PER_CENTER * self._p]
             relaxation.restart(np.vstack([relaxation.points, worst]), bracket.incumbent.centers)
 
     def _narrowing(self, last_effort: float) -> float:
         """By how much the next stage divides the gap."""
-        if self._p <= tuning.MOST_P_FOR_LEAPS and last_effort < tuning.EASY_STAGE_EFFORT:
+        if self._p <= tuning.MOST_P_FOR_EASY_STAGES and last_effort < tuning.EASY_STAGE_EFFORT:
             return tuning.EASY_NARROWING
         return tuning.SLOW_NARROWING if last_effort > tuning.SLOW_STAGE_EFFORT else tuning.NARROWING

@@ -6,7 +6,6 @@ If they cannot, they cannot cover the demand either. See "The lower bound" in do
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,17 +17,17 @@ from ...covering import SideWork, Solver
 from ...covering.dominance import needed_points, reduce
 from ...covering.needs import Needs
 from ...covering.swaps import swap_effort, swap_search
-from ...spaces.space import Circles, Placement, Space
+from ...spaces.space import Circles, Keep, Placement, Space
 from ...spaces.starts import with_enough_sites
 from . import tuning
 
 
 @dataclass(frozen=True, eq=False)
 class _CoveringProblem:
-    """The `points` that the existing sites leave open at the radius. `table` is the dense matrix."""
+    """The `points` that the existing sites leave uncovered at the radius. `table` is the dense matrix."""
 
     radius: float
-    is_open: Bools
+    is_uncovered: Bools
     points: Floats
     needs: Needs
     circles: Circles
@@ -42,9 +41,7 @@ class Relaxation:
     Every cover is also measured as a placement, and handed to `keep`.
     """
 
-    def __init__(
-        self, space: Space, clock: Clock, keep: Callable[[Placement], object], rng: np.random.Generator
-    ) -> None:
+    def __init__(self, space: Space, clock: Clock, keep: Keep, rng: np.random.Generator) -> None:
         self._space, self._clock, self._rng = space, clock, rng
         self._local_search = space.local_search(clock, keep)
         self.rounds = 0
@@ -70,45 +67,45 @@ class Relaxation:
         self._idle = np.r_[np.zeros(len(points), dtype=int), self._idle][first]
 
     def round(
-        self, p: int, radius: float, rival: float, solver: Solver, side_work: SideWork
+        self, p: int, radius: float, cutoff: float, solver: Solver, side_work: SideWork
     ) -> Floats | None:
         """Points that p circles of this radius cannot cover, if this round finds such.
 
-        Covers that may get below `rival` on the whole demand are improved.
+        Covers that may get below `cutoff` on the whole demand are improved.
         """
-        problem = self._covering_problem(radius, rival)
+        problem = self._covering_problem(radius, cutoff)
         if problem is None:
             return None
         swaps = p * min(2 * p, tuning.MOST_SWAPS_PER_CENTER)
         solver_in_swaps = self._last_solver_effort / swap_effort(problem.table, p)
-        swaps += int(tuning.SWAP_SHARE_OF_SOLVER * solver_in_swaps)
+        swaps += int(tuning.SWAP_FRACTION_OF_SOLVER * solver_in_swaps)
         chosen = self._swapped(problem.table, problem.needs, self._like_last_cover(problem, p), swaps)
         if chosen is None:
             witness, chosen = self._solved(problem, p, solver, side_work)
             if chosen is None:
                 return problem.points[witness]
-        self._learn_from(problem, self._filled(problem, chosen, p), rival)
+        self._learn_from(problem, self._filled(problem, chosen, p), cutoff)
         return None
 
-    def probe(self, p: int, radius: float, rival: float, swaps: float) -> bool:
+    def probe(self, p: int, radius: float, cutoff: float, swaps: float) -> bool:
         """A round without the exact solver. False if so many swaps found no cover, which proves nothing."""
-        problem = self._covering_problem(radius, rival)
+        problem = self._covering_problem(radius, cutoff)
         if problem is None:
             return True
         chosen = self._swapped(problem.table, problem.needs, self._like_last_cover(problem, p), swaps)
         if chosen is not None:
-            self._learn_from(problem, chosen, rival)
+            self._learn_from(problem, chosen, cutoff)
         return chosen is not None
 
-    def _covering_problem(self, radius: float, rival: float) -> _CoveringProblem | None:
+    def _covering_problem(self, radius: float, cutoff: float) -> _CoveringProblem | None:
         """None if it is too large or has no points yet."""
         self.rounds += 1
         self._effort += 0.002
         self.missed_nothing = False
-        is_open = self._space.is_uncovered(self.points, radius)
-        points = self.points[is_open]
+        is_uncovered = self._space.is_uncovered(self.points, radius)
+        points = self.points[is_uncovered]
         if len(points) == 0:
-            self.add(self._missed(radius, rival))
+            self.add(self._missed(radius, cutoff))
             return None
         self.is_too_large = self._space.workload(points, radius) > tuning.LARGEST_WORKLOAD
         if self.is_too_large:
@@ -119,20 +116,20 @@ class Relaxation:
         if self.is_too_large:
             return None
         self._effort += 1e-7 * circles.matrix.nnz + 1e-8 * len(circles.sites) * len(points)
-        self._effort += len(points) * self._space.point_effort * tuning.RELISTING_SHARE
+        self._effort += len(points) * self._space.point_effort * tuning.RELISTING_FRACTION
         self.largest_matrix = max(self.largest_matrix, circles.matrix.shape[::-1], key=math.prod)
         self._has_many_circles |= len(circles.sites) > tuning.CIRCLES_FOR_REPAIRS
         needs = self._space.needs(points, radius)
-        return _CoveringProblem(radius, is_open, points, needs, circles, circles.matrix.toarray())
+        return _CoveringProblem(radius, is_uncovered, points, needs, circles, circles.matrix.toarray())
 
-    def _learn_from(self, problem: _CoveringProblem, chosen: Ints, rival: float) -> None:
+    def _learn_from(self, problem: _CoveringProblem, chosen: Ints, cutoff: float) -> None:
         """Adds what this cover misses, and does the same for a few more among the same circles."""
         table, needs, sites = problem.table, problem.needs, problem.circles.sites
-        self._forget(problem.is_open, needed_points(table, needs))
+        self._forget(problem.is_uncovered, needed_points(table, needs))
         extra = min(len(problem.points) // tuning.POINTS_PER_EXTRA_COVER, tuning.MOST_EXTRA_COVERS)
         for _ in range(1 + extra):
             self.centers = sites[needs.without_spares(chosen)]
-            missed = self._missed(problem.radius, rival)
+            missed = self._missed(problem.radius, cutoff)
             if len(missed) == 0:
                 break
             self.add(missed)
@@ -180,13 +177,13 @@ class Relaxation:
             self._effort += self._last_solver_effort
         return witness, None if found is None else kept[found]
 
-    def _forget(self, is_open: Bools, needed: Bools) -> None:
+    def _forget(self, is_uncovered: Bools, needed: Bools) -> None:
         """Drops points that have long been covered whenever some other point is."""
-        self._idle[is_open] = np.where(needed, 0, self._idle[is_open] + 1)
+        self._idle[is_uncovered] = np.where(needed, 0, self._idle[is_uncovered] + 1)
         kept = self._idle <= tuning.IDLE_ROUNDS + self.rounds // tuning.ROUNDS_PER_EXTRA_IDLE_ROUND
         self.points, self._idle = self.points[kept], self._idle[kept]
 
-    def _missed(self, radius: float, rival: float) -> Floats:
+    def _missed(self, radius: float, cutoff: float) -> Floats:
         """Demand points that the last cover misses.
 
         Those that a repair of the cover still misses rule out all covers like it, and so keep the
@@ -197,8 +194,8 @@ class Relaxation:
         cover = search.measure(self.centers)
         search.keep(cover)
         missed = np.empty((0, 3))
-        if self._has_many_circles or space.is_discrete or cover.radius < rival:
-            missed = self._out_of_reach(search.repair(cover, rival), radius, 2 * len(self.centers) + 1)
+        if self._has_many_circles or space.is_discrete or cover.radius < cutoff:
+            missed = self._out_of_reach(search.repair(cover, cutoff), radius, 2 * len(self.centers) + 1)
         if space.has_candidates or len(missed) == 0:
             missed = np.vstack([missed, self._out_of_reach(cover, radius, 4 + len(self.centers) // 2)])
         self.missed_nothing = len(missed) == 0

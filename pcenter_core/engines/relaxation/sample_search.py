@@ -1,6 +1,6 @@
 """Many centers at once: ever smaller covers of a sample of the demand, each then fitted to all of it.
 
-A local search moves centers only a little, so it cannot mend a poor share of them among a region's arms.
+A local search moves centers only a little, so it cannot move them from one arm of a region to another.
 See "The search" in docs/method.md.
 """
 
@@ -31,8 +31,8 @@ class SampleSearch:
         self._effort = self._radius = 0.0
         self._sampled_at = self._covered_at = math.inf
         self._step, self._has_failed = tuning.FIRST_SAMPLE_STEP, False
-        self._patience = self._steps_left = float(tuning.SAMPLE_SWAPS_PER_CENTER * p)
-        # Where each point takes a search, the few points of a relaxation serve better than a sample.
+        self._steps_allowed = self._steps_left = float(tuning.SAMPLE_SWAPS_PER_CENTER * p)
+        # Along roads each point takes a shortest-path search, so a sample would have too many.
         self._is_spent = p < tuning.LEAST_P_FOR_SAMPLES or space.backups > 0 or space.point_effort > 0
 
     @property
@@ -40,7 +40,7 @@ class SampleSearch:
         return self._effort + self._local_search.effort
 
     def can_beat(self, best: Placement) -> bool:
-        """Not once all was tried, nor where a honeycomb fits the region well."""
+        """False once the finest sample has failed, or the radius is already about that of a honeycomb."""
         sites = max(self._p + len(self._space.existing), 1)
         by_area = math.sqrt(self._space.weighted_area / (math.pi * sites))
         return not self._is_spent and best.radius > tuning.HONEYCOMB_RADIUS * by_area
@@ -48,7 +48,7 @@ class SampleSearch:
     def move(self, best: Placement) -> None:
         radius = min(self._covered_at, best.radius) / (1 + self._step)
         if self._swaps is None or radius < self._radius:
-            self._swaps = self._posed(radius, best)
+            self._swaps = self._swaps_at(radius, best)
         if (swaps := self._swaps) is None:
             return
         steps = swaps.run(tuning.SWAPS_PER_MOVE, self._local_search.clock)
@@ -58,11 +58,13 @@ class SampleSearch:
         self._weights, self._centers, self._swaps = swaps.weights, self._sites[swaps.closest], None
         cover = self._local_search.measure(self._centers)
         self._local_search.keep(cover)
-        is_easy = not self._has_failed and self._steps_left > self._patience * (1 - tuning.EASY_SWAP_SHARE)
+        is_easy = not self._has_failed and self._steps_left > self._steps_allowed * (
+            1 - tuning.EASY_SWAP_FRACTION
+        )
         if not is_easy:
             self._local_search.fit(cover, best.radius)
         if swaps.fewest_missed:
-            self._give_way()
+            self._back_off()
             return
         if is_easy:
             self._step = min(2 * self._step, tuning.LARGEST_SAMPLE_STEP)
@@ -83,10 +85,10 @@ class SampleSearch:
         self._weights, self._sampled_at = np.ones(len(self._points)), radius
         self._effort += 2e-5 * len(self._points)
 
-    def _give_way(self) -> None:
-        """Aims less low, with more patience. A sample that can tell no smaller step apart is made finer."""
+    def _back_off(self) -> None:
+        """After a failure, halves the step and allows more swaps. Past the least step, refines the sample."""
         self._step, self._has_failed = self._step / 2, True
-        self._patience *= tuning.SAMPLE_PATIENCE_GROWTH
+        self._steps_allowed *= tuning.SAMPLE_SWAPS_GROWTH
         if self._is_exact:
             self._covered_at = math.inf
         if self._step >= tuning.LEAST_SAMPLE_STEP:
@@ -96,19 +98,19 @@ class SampleSearch:
         elif len(self._points) < tuning.LARGEST_SAMPLE * tuning.SAMPLE_REFINEMENT**2:
             self._spacing, self._sampled_at = self._spacing * tuning.SAMPLE_REFINEMENT, math.inf
             self._covered_at, self._step = math.inf, tuning.FIRST_SAMPLE_STEP
-            self._patience = tuning.SAMPLE_SWAPS_PER_CENTER * self._p
+            self._steps_allowed = tuning.SAMPLE_SWAPS_PER_CENTER * self._p
         else:
             self._is_spent = True
 
-    def _posed(self, radius: float, best: Placement) -> RowWeighting | None:
+    def _swaps_at(self, radius: float, best: Placement) -> RowWeighting | None:
         """The swaps among the circles of this radius, from the last cover. None if there are none to make."""
         space = self._space
         if math.isinf(self._sampled_at):
             self._centers = best.centers
         if radius < self._sampled_at * tuning.RESAMPLED_RADIUS:
             self._take_sample(radius)
-        is_open = space.is_uncovered(self._points, radius)
-        points = self._points[is_open]
+        is_uncovered = space.is_uncovered(self._points, radius)
+        points = self._points[is_uncovered]
         self._effort += 0.002
         if len(points) == 0 or (
             not space.has_candidates and space.workload(points, radius) > tuning.LARGEST_PRICED_WORKLOAD
@@ -120,11 +122,11 @@ class SampleSearch:
         self._effort += 3e-7 * circles.matrix.nnz + 1e-5 * len(points)
         if not circles.matrix.getnnz(axis=0).all():
             self._is_spent = self._step <= tuning.LEAST_GAIN
-            self._give_way()
+            self._back_off()
             return None
-        self._points, self._weights = points, self._weights[is_open]
-        self._radius, self._sites, self._steps_left = radius, circles.sites, self._patience
+        self._points, self._weights = points, self._weights[is_uncovered]
+        self._radius, self._sites, self._steps_left = radius, circles.sites, self._steps_allowed
         chosen = self._rng.integers(len(circles.sites), size=self._p)
-        heirs = self._local_search.nearest_equivalents(self._centers, circles.sites)
-        chosen[np.flatnonzero(heirs >= 0)] = heirs[heirs >= 0]
+        matches = self._local_search.nearest_equivalents(self._centers, circles.sites)
+        chosen[np.flatnonzero(matches >= 0)] = matches[matches >= 0]
         return RowWeighting(circles.matrix, chosen, self._weights, self._rng)

@@ -22,13 +22,8 @@ class Fewest(Goal):
 
     def with_bound(self, result: Result, bound: float) -> Result:
         # Every plan of this goal meets the reach, so the reach is a true radius too.
-        radius = min(result.radius, result.reach or result.radius)
-        return replace(
-            result,
-            radius=radius,
-            lower_bound=min(result.lower_bound, radius),
-            p_lower_bound=min(int(bound), result.p),
-        )
+        result = replace(result, radius=min(result.radius, result.reach or result.radius))
+        return super().with_bound(LEAST_RADIUS.with_bound(result, result.lower_bound), int(bound))
 
     def is_proven(self, result: Result, gap: float) -> bool:
         return self.bound(result) >= result.p

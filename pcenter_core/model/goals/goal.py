@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from ...result import Result
 
@@ -33,9 +33,10 @@ class Goal(ABC):
     def name(self) -> str:
         """What a refusal calls it."""
 
-    @abstractmethod
     def with_bound(self, result: Result, bound: float) -> Result:
         """The result with this bound, or with its own figure where rounding has put the bound past that."""
+        bound = (max if self.is_maximised else min)(bound, self.value(result))
+        return replace(result, **cast(dict[str, Any], {next(iter(self.proof_fields)): bound}))
 
     def value(self, result: Result) -> float:
         return getattr(result, self.figure) or 0

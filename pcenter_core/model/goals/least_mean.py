@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import ClassVar
 
-from ...result import Result
 from ...translation import tr
 from .goal import Goal
 
@@ -16,9 +14,6 @@ class LeastMean(Goal):
 
     def name(self) -> str:
         return tr("'least mean'")
-
-    def with_bound(self, result: Result, bound: float) -> Result:
-        return replace(result, mean_lower_bound=min(bound, self.value(result)))
 
 
 LEAST_MEAN = LeastMean()

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
 from ...arrays import no_points
-from ...result import Result
 from ...translation import tr
 from .goal import Goal
 
@@ -24,9 +22,6 @@ class LeastRadius(Goal):
 
     def name(self) -> str:
         return tr("'least radius'")
-
-    def with_bound(self, result: Result, bound: float) -> Result:
-        return replace(result, lower_bound=min(bound, result.radius))
 
 
 LEAST_RADIUS = LeastRadius()

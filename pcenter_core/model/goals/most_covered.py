@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import ClassVar
 
-from ...result import Result
 from ...translation import tr
 from .goal import Goal
 
@@ -17,9 +15,6 @@ class MostCovered(Goal):
 
     def name(self) -> str:
         return tr("'most covered'")
-
-    def with_bound(self, result: Result, bound: float) -> Result:
-        return replace(result, share_upper_bound=max(bound, self.value(result)))
 
 
 MOST_COVERED = MostCovered()
