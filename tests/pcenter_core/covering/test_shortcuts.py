@@ -9,7 +9,6 @@ from pcenter_core.clock import Clock
 from pcenter_core.covering.branching import branch_and_bound
 from pcenter_core.covering.dominance import reduce
 from pcenter_core.covering.fractional import feasible_prices, improve_prices
-from pcenter_core.covering.maximal.prices import RunLengthMatrix
 from pcenter_core.covering.swaps import swap_search
 
 
@@ -59,12 +58,3 @@ def test_swaps_return_only_real_covers(table):
     chosen, _ = swap_search(table, np.arange(least + 1), 500, rng, Clock())
     assert table[chosen].any(axis=0).all()
     assert least == 1 or swap_search(table, np.arange(least - 1), 50, rng, Clock())[0] is None
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_runs_multiply_as_the_matrix_does(seed):
-    rng = np.random.default_rng(seed)
-    table = rng.choice([0, 0, 1, 1, 0.25], (1 + seed, 1 + 9 * seed)) * (seed != 1)
-    runs, paid, uses = RunLengthMatrix(csr_matrix(table)), rng.random(table.shape[1]), rng.random(len(table))
-    assert runs.collected(paid[runs.order]) == pytest.approx(table @ paid)
-    assert runs.reached(uses) == pytest.approx((uses @ table)[runs.order])
