@@ -27,10 +27,8 @@ def improve_prices(
         clock.check()
         # Steps in proportion to the present values, since most of those stay at zero.
         total = max(float(prices.sum()), 1.0)
-        use_sizes, price_sizes = (
-            uses + np.float32(3 * total / len(uses)),
-            prices + np.float32(total / len(prices)),
-        )
+        use_sizes = uses + np.float32(3 * total / len(uses))
+        price_sizes = prices + np.float32(total / len(prices))
         use_steps = 3 * use_sizes / np.maximum(matrix @ price_sizes, 1e-3)
         price_steps = price_sizes / np.maximum(3 * (by_point @ use_sizes), 1e-3)
         use_total, price_total = np.zeros_like(uses), np.zeros_like(prices)

@@ -36,10 +36,8 @@ def geodesic_lines(frame: Frame, starts: Floats, ends: Floats) -> list[list[Floa
         is_far = np.abs(wrapped(last - first)).max(axis=1) > _STEP_DEGREES
         return travel(geod, first, azimuths, metres / 2), is_far & (metres > _LEAST_STEP_METRES)
 
-    spots, longitudes = (
-        np.stack([frame.to_lonlat(starts), frame.to_lonlat(ends)], axis=1),
-        Longitudes.of(frame),
-    )
+    spots = np.stack([frame.to_lonlat(starts), frame.to_lonlat(ends)], axis=1)
+    longitudes = Longitudes.of(frame)
     middle = longitudes.middle_for(starts[:, 0])
     if longitudes.turn:
         meridian = frame.to_lonlat(np.array([[middle, starts[0, 1]]]))[0, 0]

@@ -62,10 +62,8 @@ def shortfall(
     with stoppable(should_stop):
         frame = Frame(crs)
         groups = _by_weight(frame, demand, weights)
-        whole, missed = (
-            _merged(frame, list(groups.values())),
-            _beyond_reach(frame, groups, centers, reach, backups),
-        )
+        whole = _merged(frame, list(groups.values()))
+        missed = _beyond_reach(frame, groups, centers, reach, backups)
         return missed.geometry(Longitudes.of(frame)), missed.share_left_of(whole, frame)
 
 

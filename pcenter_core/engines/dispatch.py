@@ -45,12 +45,12 @@ def answer(model: Model, run: Run) -> list[Result]:
         raise _refusal(model)
     model.problem.require_enough_sites(min(model.p_values, default=MAX_CENTERS))
     with run.solver:
-        results = close(run, kind.start(model, run))
+        results = close_brackets(run, kind.start(model, run))
     by_p = {result.p: result for result in results}
     return [by_p[p] for p in model.p_values] or results
 
 
-def close(run: Run, engines: Sequence[Engine[Any]]) -> list[Result]:
+def close_brackets(run: Run, engines: Sequence[Engine[Any]]) -> list[Result]:
     finisher = Finisher(engines)
     return finisher.results(narrow(run, engines))
 

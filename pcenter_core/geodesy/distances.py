@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Ints, copied_columns, lengths, smallest_per_row
 from .frame import Frame, columns, geodesics
 
-# Chords rank distances as geodesics do, except among those within this share of each other.
+# Chords rank distances as geodesics do, except among those within this fraction of each other.
 _CHORD_DOUBT = 0.005
 _MOST_RIVALS = 8
 

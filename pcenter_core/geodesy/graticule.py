@@ -10,7 +10,7 @@ from ..arrays import Floats, expand
 from ..geometry.shapes import coordinate_lists, polygons
 from .longitudes import Longitudes
 
-# Two degrees, as a share of a turn.
+# Two degrees, as a fraction of a turn.
 _STEP = 1 / 180
 
 

@@ -19,9 +19,9 @@ from .frame import Frame
 
 # No real data lies this many turns from other data, and each turn costs a copy.
 _MOST_TURNS = 64
-# The share of a turn by which a rounded coordinate may pass the map's edge and still be on the map.
+# The fraction of a turn by which a rounded coordinate may pass the map's edge and still be on the map.
 _EDGE_ROUNDING = 5e-9
-# A round trip that misses by this share of the globe's radius has changed sides. No rough inverse does.
+# A round trip that misses by this fraction of the globe's radius has changed sides. No rough inverse does.
 _OTHER_SIDE = 0.1
 
 

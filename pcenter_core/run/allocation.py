@@ -10,10 +10,9 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Ints, largest_per_key, no_points, pair_keys
 from ..geodesy.distances import spots_of
 from ..geodesy.frame import Frame
+from ..spaces.population import SHARE_ROUNDING
 from ..spaces.study import Located, Study
 
-# Shares that differ by less than this are equal but for rounding.
-_SHARE_ROUNDING = 1e-12
 # In distances between neighbours. The rows of a honeycomb are 0.87 of that apart, and must not merge.
 _BAND_HEIGHT = 0.8
 # In band heights. A center this far down, and more beneath one of the band than beside it, begins the next.
@@ -90,7 +89,7 @@ def distance_figures(away: Floats, amounts: Floats) -> tuple[float, Floats]:
     order = np.flatnonzero(amounts > 0)
     order = order[np.argsort(away[order])]
     away, shares = away[order], amounts[order] / amounts.sum()
-    ranks = np.searchsorted(np.cumsum(shares), np.arange(100) / 100 - _SHARE_ROUNDING)
+    ranks = np.searchsorted(np.cumsum(shares), np.arange(100) / 100 - SHARE_ROUNDING)
     return float(away @ shares), np.r_[away[ranks], away[-1]]
 
 

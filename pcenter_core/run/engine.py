@@ -58,8 +58,13 @@ class Engine(ABC, Generic[AnyPlan]):
     def advance(self) -> None:
         """One turn of work. It resumes after an interruption."""
 
+    def advance_by(self, turns: int) -> None:
+        for _ in range(turns):
+            if not self.is_over:
+                self.advance()
+
     def pass_on(self, engines: Sequence[Any]) -> None:
-        """After a turn, gives the engines for other p any more than their brackets take from this one's."""
+        """After a turn, helps the engines for other p, beyond what the merging of brackets does."""
 
     @abstractmethod
     def plan(self) -> AnyPlan:

@@ -76,7 +76,7 @@ class Finisher:
         engines, clock, goal = self._engines, self._run.clock, self._goal
         clock.on_check = None
         merge_neighbours([engine.bracket for engine in engines])
-        # The way back to the ground can reorder nearly equal plans.
+        # Nearly equal plans can change order when they are measured on the ground.
         figure = attrgetter(goal.figure)
         measured = [
             Bracket(engine.bracket.p, engine.measured_plan(interruption), figure, 0, None, goal.is_maximised)
@@ -87,7 +87,7 @@ class Finisher:
         results: list[Result] = []
         for engine, plan in zip(engines, (bracket.incumbent for bracket in measured)):
             if interruption != STOPPED and clock.remaining > 0:
-                # Only a run that was cut short shares out its time, so that any other repeats.
+                # A run that ended by proof must repeat, so only an interrupted one divides its time.
                 seconds = clock.remaining / (len(engines) - len(results)) if interruption else math.inf
                 plan = engine.improved(plan, _count(engine, plan), self._allocator, seconds)
             status = engine.unsettled if engine.is_over else interruption or engine.unsettled

@@ -99,10 +99,8 @@ class MeanSearch:
         each = _SITE_EFFORT + self._measurer.distances_from_effort + 2 * _POINT_EFFORT * len(self._points)
         affordable = min((effort - self.effort) / each, _LARGEST_TABLE / len(self._points))
         sites, away, to_guards = self._options(drawn[: max(int(affordable), 1)])
-        away, covers = (
-            np.vstack([self._away, away]),
-            np.vstack([self._table(centers, self._guards), to_guards]) <= self._limits,
-        )
+        away = np.vstack([self._away, away])
+        covers = np.vstack([self._table(centers, self._guards), to_guards]) <= self._limits
         # A guard that needs several centers is as many parts, among which the sites that reach it are dealt.
         needs = space.rank - (self._table(space.existing, self._guards) <= self._limits).sum(axis=0)
         guard, turn = expand(needs.clip(0))
@@ -111,10 +109,8 @@ class MeanSearch:
         fallback = np.r_[
             np.minimum(np.minimum(self._present, 2 * ranked[:, 1]), most), np.full(len(guard), most)
         ]
-        costs, amounts = (
-            np.hstack([away, np.where(serves, 0, most)]),
-            np.r_[self._amounts, np.ones(len(guard))],
-        )
+        costs = np.hstack([away, np.where(serves, 0, most)])
+        amounts = np.r_[self._amounts, np.ones(len(guard))]
         chosen = self._descended(costs, amounts, fallback, p, p)
         return np.vstack([centers, sites])[chosen], away[chosen]
 

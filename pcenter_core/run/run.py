@@ -25,7 +25,7 @@ from ..translation import tr
 # Reports come at most this often, and take at most a tenth of the time.
 _REPORT_SECONDS = 0.1
 _REPORT_PAUSE = 10
-# Stop awaits a first answer for so many seconds. A large road network takes longer to build.
+# For so many seconds Stop waits for a first answer. A large road network takes longer to build.
 _AWAITED_SECONDS = 0.5
 
 

@@ -6,7 +6,6 @@ See "Shares" in docs/method.md.
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
@@ -84,8 +83,6 @@ class Population(ABC):
     study: Study
     # Whether the population is finitely many points, so that a bracket can close altogether.
     is_finite = False
-    # No greater reach covers more.
-    longest_reach = math.inf
 
     @abstractmethod
     def share_within(self, located: Located, reach: float) -> float:

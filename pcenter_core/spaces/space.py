@@ -17,7 +17,7 @@ from typing import TypeVar, Union
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Bools, Floats, Ints, no_points, smallest_per_row
+from ..arrays import Bools, Floats, Ints, no_points
 from ..clock import Clock
 from ..covering.needs import Needs
 from .proof import Proof
@@ -157,6 +157,8 @@ class Space(ABC):
 
     search_type: type[LocalSearch]
     existing: Floats
+    # The permitted candidates, or none.
+    candidate_sites: Floats
     has_candidates = False
     backups = 0
     # How many points the demand is. Infinite for lines and areas.
@@ -178,6 +180,14 @@ class Space(ABC):
     @abstractmethod
     def distances(self, sites: Floats, points: Floats) -> Floats:
         """Each point's weighted distance to the nearest of at least one site."""
+
+    @abstractmethod
+    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+        """For each point, the weighted distances and indices of its `count` nearest sites, in order."""
+
+    @abstractmethod
+    def separations(self, points: Floats, point: Floats) -> Floats:
+        """For each of the points, a radius below which no site covers both it and `point`."""
 
     @abstractmethod
     def covered(self, sites: Floats, points: Floats, radius: Radii) -> csr_matrix:
@@ -206,23 +216,6 @@ class Space(ABC):
         other = copy(self)
         other.existing, other.backups = existing, backups
         return other
-
-    def several_nearest(self, sites: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
-        """For each point, the weighted distances and indices of its `count` nearest sites, nearest first.
-
-        There are at least so many sites. Only backups ask for this.
-        """
-        table = np.column_stack([self.distances(site[None], points) for site in sites])
-        return smallest_per_row(table, count)
-
-    @property
-    def candidate_sites(self) -> Floats:
-        """The permitted candidates. A space that has any must list them to take backups."""
-        raise NotImplementedError
-
-    def separations(self, points: Floats, point: Floats) -> Floats:
-        """For each of the points, a radius below which no site covers both it and `point`."""
-        return np.zeros(len(points))
 
     def next_radius(self, points: Floats, radius: float) -> float:
         """A radius below which no site covers more of the points than it does at this one."""
@@ -296,7 +289,7 @@ class Space(ABC):
         return self.existing_service(points) > self.widened(radius, points)
 
     def needs(self, points: Floats, radius: float) -> Needs:
-        """How many new centers each of these open points needs within the radius."""
+        """How many new centers each of these uncovered points needs within the radius."""
         if self.backups == 0:
             return Needs.single(len(points))
         is_beyond = self._leading(self.existing, points) > self.widened(radius, points)[:, None]

@@ -13,10 +13,12 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Bools, Floats, Ints
 from ..clock import Clock
+from ..errors import OutOfReachError, PCenterError
 from ..model.problem import Problem
 from ..notes import Note
 from ..result import PRECISION
 from ..stopping import check_stop
+from ..translation import tr
 from .sample import Sample
 from .space import Placement, Space
 
@@ -57,6 +59,8 @@ class Study(ABC):
     travel_notes: Sequence[Note] = ()
     # Added to a reported radius, so that other centers at the same places meet it too.
     allowance = 0.0
+    # Demand beyond this reach has no way at all. A refusal advises how to give it one.
+    longest_reach, no_way_advice = math.inf, ""
 
     @property
     def unit(self) -> float:
@@ -142,7 +146,7 @@ class Study(ABC):
 
     def quick_radius(self, placement: Placement) -> float:
         """The true radius or a little more."""
-        return placement.radius * self.unit
+        return self.true_bound(placement.radius)
 
     def true_radius(self, placement: Placement, reach: float = math.inf) -> tuple[float, Floats]:
         """The radius and the worst-served point. A radius close to `reach` is measured more finely."""
@@ -156,7 +160,7 @@ class Study(ABC):
         return true_bound / self.unit
 
     def projection_gap(self, bound: float) -> float:
-        """The share of this bound that is lost to the space's distortion."""
+        """The fraction of this bound that is lost to the space's distortion."""
         return 0.0
 
     def polished(self, placement: Placement, clock: Clock) -> Placement | None:
@@ -171,8 +175,30 @@ class Study(ABC):
         """What the caller should know about the input, and about these centers."""
         return self.input_notes
 
-    def require_answer(self, placement: Placement, bound: float, p: int) -> None:  # noqa: B027
+    def require_answer(self, placement: Placement, bound: float, p: int) -> None:
         """Refuses a placement that leaves some demand with no way to any site."""
+        if math.isfinite(self.true_bound(placement.radius)):
+            return
+        if (cut_off := self.unreachable(self.longest_reach, placement)).is_empty:
+            is_proven = p == 0 or math.isinf(self.true_bound(bound))
+            advice = tr("Place more centers, or {}.").format(self.no_way_advice)
+            raise no_way_error(p, is_proven, tr("all of the demand"), advice)
+        if self.space.backups:
+            cause = tr("a way from fewer than {} permitted sites").format(self.space.rank)
+            advice = tr("Ask for fewer backups, permit more sites")
+        else:
+            cause, advice = tr("no way from any permitted site"), tr("Permit more sites")
+        message = tr("Some demand has {0}, as at ({1:.9g}, {2:.9g}). {3}, leave that demand out, or {4}.")
+        x, y = cut_off.representative_point().coords[0]
+        raise OutOfReachError(message.format(cause, x, y, advice, self.no_way_advice), cut_off)
+
+
+def no_way_error(p: int, is_proven: bool, demand: str, advice: str) -> PCenterError:
+    if is_proven:
+        message = tr("With p = {0}, no placement has a way to {1}. {2}")
+    else:
+        message = tr("With p = {0}, the run ended before it found a way to {1}. {2}")
+    return PCenterError(message.format(p, demand, advice))
 
 
 def power_of_two(value: float) -> float:

@@ -33,7 +33,7 @@ from .trips import Trips
 _LOSS_FOR_EXACT = 0.0034
 # The measure of a radius on the ground loses about so much itself.
 _LEAST_LOSS = 1e-5
-# Above so many centers the hexagon bound, which only a plane has, beats prices by up to this share.
+# Above so many centers the hexagon bound, which only a plane has, beats prices by up to this fraction.
 _LEAST_P_FOR_HEXAGONS = 50
 _HEXAGON_GAIN = 0.1
 

@@ -13,7 +13,7 @@ from ..covering.dominance import distinct_rows, reduce
 from ..geometry.distances import Sites, circumcenters
 from ..result import TIME_LIMIT
 
-# Circles are tried that are smaller than the best by this share, so the optimum is known to within it.
+# Circles are tried that are smaller than the best by this fraction, so the optimum is known to within it.
 RESOLUTION = 2e-10
 _LARGEST_TABLE = 40_000_000
 
@@ -68,8 +68,8 @@ def small_circles(points: Floats, limit: float, clock: Clock) -> tuple[Floats, F
         clock.check()
         pair, third = np.nonzero(near[first[block]] & near[second[block]])
         corners = np.array([points[first[block][pair]], points[second[block][pair]], points[third]])
-        centers, shares = circumcenters(*corners)
-        acute = np.flatnonzero(shares.min(axis=1) >= -1e-9)
+        centers, barycentric = circumcenters(*corners)
+        acute = np.flatnonzero(barycentric.min(axis=1) >= -1e-9)
         spans = lengths(corners[:, acute] - centers[acute]).max(axis=0)
         middles.append(centers[acute[spans <= limit]])
         radii.append(spans[spans <= limit])

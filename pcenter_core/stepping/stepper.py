@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, no_points
 from ..clock import Clock
 from ..covering import Solver, available_solvers
-from ..engines.dispatch import close
+from ..engines.dispatch import close_brackets
 from ..engines.relaxation.bracket import RadiusBracket
 from ..engines.relaxation.prices import scatter
 from ..engines.relaxation.radius import RadiusEngine
@@ -31,7 +31,7 @@ from .stored import Dialogue
 from .study import SteppingStudy
 
 _FIRST_POINTS = 4
-# Radii that differ by less than this share are equal but for rounding.
+# Radii that differ by less than this fraction are equal but for rounding.
 _SAME_RADIUS = 1e-11
 
 
@@ -157,7 +157,7 @@ class Stepper:
         bracket.offer(study.bracket(position).incumbent)
         loop.relaxation.add(study.rows(position.points))
         with run.solver:
-            (result,) = close(run, [engine])
+            (result,) = close_brackets(run, [engine])
         reached = self._advanced(self._bettered(position, result.centers), bracket)
         if reached.witness is not position.witness:
             reached = replace(reached, points=_joined(position.points, reached.witness))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,20 +29,22 @@ class Choice:
     Circles that each reach part of a cell are taken as independent.
     """
 
-    def __init__(self, matrix: csr_matrix, population: Floats, clock: Clock) -> None:
+    def __init__(
+        self, matrix: csr_matrix, population: Floats, clock: Clock, rows: Iterable[int] = ()
+    ) -> None:
         self._matrix, self._population, self._clock = matrix, population, clock
         self._by_cell: Any = matrix.T.tocsr()
         if matrix.shape[0] * matrix.shape[1] <= _LARGEST_TABLE:
             self._by_cell = self._by_cell.toarray()
         self._tries = 0
-        self.reset(np.empty(0, dtype=int))
+        self.reset(rows)
 
     @property
     def missed(self) -> float:
         return float(self.left.sum())
 
-    def reset(self, rows: Ints) -> None:
-        self.rows: list[int] = list(dict.fromkeys(rows.tolist()))
+    def reset(self, rows: Iterable[int]) -> None:
+        self.rows = list(dict.fromkeys(map(int, rows)))
         self._logs = np.zeros(len(self._population))
         for row in self.rows:
             cells, logs = self._reach_of(row)
@@ -97,7 +100,7 @@ class Choice:
                 best, least = list(self.rows), self.missed
             elif self.missed > least + tolerance:
                 self.rows, self._logs, self.left, self._gains = saved
-        self.reset(np.array(best, dtype=int))
+        self.reset(best)
 
     def _best(self, gains: Floats) -> int:
         gains = gains.copy()

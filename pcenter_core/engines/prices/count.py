@@ -6,7 +6,7 @@ import math
 from functools import partial
 
 from ...arrays import Floats
-from ...errors import OutOfReachError, PCenterError
+from ...errors import OutOfReachError
 from ...limits import MAX_CENTERS
 from ...model.goals.fewest import FEWEST
 from ...model.model import Model
@@ -17,6 +17,7 @@ from ...run.run import Run
 from ...spaces.population import SHARE_ROUNDING
 from ...spaces.starts import grow
 from ...translation import tr
+from ..relaxation.count import require_few_centers
 from .engine import FIRST_TRIAL, Incumbent, ShareEngine, population_for
 from .radius import ShareRadiusEngine
 
@@ -52,7 +53,8 @@ class ShareCountEngine(ShareEngine):
         best, run = self.bracket.incumbent, self.run
         radius = ShareRadiusEngine(self.model, run, self._population, len(best.located.xy), best, self._cover)
         if interruption is None:
-            run.attempt(partial(_narrow_briefly, radius))
+            radius.bracket.offer(radius.with_share(best.centers))
+            run.attempt(partial(radius.advance_by, _RADIUS_ROUNDS))
         self._radius = radius
         # `best` has been measured, which for thousands of centers on areas takes seconds.
         return best if radius.bracket.incumbent is best else radius.measured_plan(interruption)
@@ -62,16 +64,15 @@ class ShareCountEngine(ShareEngine):
 
     def _round(self) -> None:
         cover, bracket = self._cover, self.bracket
-        cover.pose(self.model.reach)
+        cover.set_reach(self.model.reach)
         while not self.is_closed and self._has_found_fewer():
             continue
         if self.is_closed:
             return
         # Prices for one count bound all the others too, but less well.
         count, least = int(bracket.value), int(bracket.bound)
-        if (
-            priced := cover.price(least if self._rounds > 1 else max(int(FIRST_TRIAL * count), least))
-        ) is None:
+        priced = cover.price(least if self._rounds > 1 else max(int(FIRST_TRIAL * count), least))
+        if priced is None:
             return
         base, heaviest, _ = priced.dual_bound
         short = self._least - SHARE_ROUNDING - base
@@ -99,31 +100,24 @@ class ShareCountEngine(ShareEngine):
         return found.covered_share >= self._least and self.bracket.offer(found)
 
     def _first_cover(self) -> Incumbent:
-        cover, study, reach, share, least = (
-            self._cover,
-            self.study,
-            self.model.reach,
-            self._share,
-            self._least,
-        )
+        cover, study, reach = self._cover, self.study, self.model.reach
+        share, least = self._share, self._least
         centers = self.run.starting_sites(study, MAX_CENTERS)
         for given in (centers[:0], centers):
-            if (
-                len(given) + len(study.space.existing)
-                and (found := self._measured(given, reach)).covered_share >= least
-            ):
+            has_sites = len(given) + len(study.space.existing) > 0
+            if has_sites and (found := self._measured(given, reach)).covered_share >= least:
                 return found
-        cover.pose(reach)
-        aim = share
+        cover.set_reach(reach)
+        target = share
         for _ in range(_TOP_UPS):
-            centers = cover.greedy(centers, MAX_CENTERS + 1, aim)
-            _require_few(len(centers))
+            centers = cover.greedy(centers, MAX_CENTERS + 1, target)
+            require_few_centers(len(centers))
             if (found := self._measured(centers, reach)).covered_share >= least:
                 return found
-            aim = min(cover.estimate(centers) + 2 * (share - found.covered_share), 1.0)
-        # What the cells cannot see is reached by way of the worst-served points.
+            target = min(cover.estimate(centers) + 2 * (share - found.covered_share), 1.0)
+        # The cells may be too coarse to find the rest, so centers go to the worst-served points.
         placement = grow(study.space, found.centers, MAX_CENTERS + 1, reach / study.unit - study.radius_gain)
-        _require_few(len(placement.centers))
+        require_few_centers(len(placement.centers))
         if (found := self._measured(placement.centers, reach)).covered_share >= least:
             return found
         raise OutOfReachError(
@@ -132,20 +126,4 @@ class ShareCountEngine(ShareEngine):
                 "{3:.4g}%. Raise the reach, permit more sites, or lower the share."
             ).format(100 * found.covered_share, reach, study.unit_name, 100 * share),
             study.unreachable(reach, placement),
-        )
-
-
-def _narrow_briefly(radius: ShareRadiusEngine) -> None:
-    radius.bracket.offer(radius.with_share(radius.bracket.incumbent.centers))
-    for _ in range(_RADIUS_ROUNDS):
-        if not radius.is_over:
-            radius.advance()
-
-
-def _require_few(count: int) -> None:
-    if count > MAX_CENTERS:
-        raise PCenterError(
-            tr(
-                "This reach needs more centers than the limit of {:,}. Check its unit, or split the demand."
-            ).format(MAX_CENTERS)
         )

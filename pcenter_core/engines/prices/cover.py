@@ -24,11 +24,11 @@ _RECUT_FACTOR = 1.25
 _PRICINGS_BEFORE_LEVEL = (2, 6)
 # A pricing has three parts, each of so many runs of steps.
 _PRICE_RUNS = 3
-# After each part, sites are tried at this share of the reach from those in use.
+# After each part, sites are tried at this fraction of the reach from those in use.
 _SITE_STEPS = (0.1, 0.04, 0.0)
 _LEAST_USE = 1e-3
 _LARGEST_POOL_ENTRIES = 2_500_000
-# Centers slide in steps from the first share of the reach down to the second.
+# Centers slide in steps from the first fraction of the reach down to the second.
 _LONGEST_SLIDE, _SHORTEST_SLIDE, _MOST_SLIDES = 0.12, 0.008, 14
 _LEAST_SLIDE_GAIN = 2e-5
 _SHAKES_PER_CENTER, _MOST_SHAKES = 4, 200
@@ -48,7 +48,7 @@ class Priced(NamedTuple):
 
 
 class MaximalCover:
-    """Call `pose` first. Shares that it calls estimates guide the search, and are never reported."""
+    """Call `set_reach` first. Shares that it calls estimates guide the search, and are never reported."""
 
     def __init__(self, population: Population, solver: Solver, clock: Clock, seed: int) -> None:
         self._population, self._space = population, population.study.space
@@ -58,7 +58,7 @@ class MaximalCover:
         self._sites: Floats = no_points()
         self._uses: Floats = np.empty(0)
         self._prices: Floats = np.empty(0)
-        self._is_posed = self.is_listed = False
+        self._has_matrix = self.is_listed = False
 
     @property
     def is_small(self) -> bool:
@@ -72,20 +72,18 @@ class MaximalCover:
     def is_finest(self) -> bool:
         return self.is_listed or self.level == len(_PRICINGS_BEFORE_LEVEL)
 
-    def pose(self, reach: float) -> None:
-        level, (cut_reach, cut_level) = (
-            sum(self._pricings >= n for n in _PRICINGS_BEFORE_LEVEL),
-            self._cut_for,
-        )
+    def set_reach(self, reach: float) -> None:
+        level = sum(self._pricings >= count for count in _PRICINGS_BEFORE_LEVEL)
+        cut_reach, cut_level = self._cut_for
         if level != cut_level or not cut_reach / _RECUT_FACTOR <= reach <= cut_reach * _RECUT_FACTOR:
             self._recut(reach, level)
-        elif reach == self.reach and self._is_posed:
+        elif reach == self.reach and self._has_matrix:
             return
-        self._is_posed, listed = False, self.cells.listed(reach)
+        self._has_matrix, listed = False, self.cells.listed(reach)
         self.reach, self.is_listed = reach, listed is not None
         present = self.cells.reached(self._space.existing, reach).sum(axis=0)
         self._needs = np.maximum(1 - np.asarray(present, dtype=float).ravel(), 0)
-        self._open = self.cells.shares * self._needs
+        self._uncovered = self.cells.shares * self._needs
         if listed is None:
             self._matrix = self.cells.reached(self._sites, reach)
         else:
@@ -94,22 +92,22 @@ class MaximalCover:
             if len(uses):
                 np.add.at(uses, self._nearest_equivalents(self._sites[is_used]), self._uses[is_used])
             self._sites, self._uses = listed.sites, uses
-        self._is_posed = True
+        self._has_matrix = True
 
-    def rest(self) -> None:
-        """Frees the memory that `pose` takes again."""
-        self._is_posed, self._matrix = False, csr_matrix((0, 0))
+    def free_matrix(self) -> None:
+        """The next `set_reach` builds it again."""
+        self._has_matrix, self._matrix = False, csr_matrix((0, 0))
 
     def estimate(self, centers: Floats) -> float:
-        choice = Choice(self.cells.reached(centers, self.reach), self._open, self.clock)
-        choice.reset(np.arange(len(centers)))
-        return 1 - choice.missed
+        return 1 - self._choice_of(centers, len(centers)).missed
+
+    def _choice_of(self, sites: Floats, count: int) -> Choice:
+        """Among these sites, with the first `count` chosen."""
+        return Choice(self.cells.reached(sites, self.reach), self._uncovered, self.clock, range(count))
 
     def greedy(self, start: Floats, p: int, share: float = 1.0) -> Floats:
         """The start and more centers, until there are p, that share is estimated, or none helps."""
-        left = Choice(self.cells.reached(start, self.reach), self._open, self.clock)
-        left.reset(np.arange(len(start)))
-        choice = Choice(self._matrix, left.left, self.clock)
+        choice = Choice(self._matrix, self._choice_of(start, len(start)).left, self.clock)
         choice.grow(p - len(start), 1 - share + SHARE_ROUNDING / 2)
         return self.cells.settled(np.vstack([start, self._sites[choice.rows]]), self.reach)
 
@@ -126,7 +124,7 @@ class MaximalCover:
         if not self.is_listed and len(start) == p:
             yield self._slid(start, 1 - self.estimate(start))
         rows = self._include(start)
-        choice = Choice(self._matrix, self._open, self.clock)
+        choice = Choice(self._matrix, self._uncovered, self.clock)
         odds = self._uses + (self._uses.sum() or 1) / (10 * len(self._uses))
         drawn = np.argsort(-odds / self._rng.exponential(size=len(odds)))[:p]
         for first in (rows, drawn) if self._uses.any() else (rows,):
@@ -151,7 +149,7 @@ class MaximalCover:
                 self._add_near_used(step, p)
         prices = np.rint(self._prices * (self._needs > 0) * PRICE_PARTS) / PRICE_PARTS
         likely = float((self._matrix @ (prices * cells.shares)).max(initial=0))
-        if not self.is_listed and 1 - prices @ self._open + p * likely >= hopeless:
+        if not self.is_listed and 1 - prices @ self._uncovered + p * likely >= hopeless:
             return None
         dual_bound = cells.dual_bound(prices, self.reach, likely, self.clock)
         self._include(dual_bound.sites)
@@ -166,8 +164,10 @@ class MaximalCover:
         matrix = self._matrix[rows]
         if matrix.nnz > _LARGEST_ENTRIES:
             return None
-        chosen = self._solver.least_missed(*merged_cells(matrix, self._open), p, 1 - least, self.clock)
-        share = -np.inf if chosen is None else 1 - float(self._open @ (matrix[chosen].getnnz(axis=0) == 0))
+        chosen = self._solver.least_missed(*merged_cells(matrix, self._uncovered), p, 1 - least, self.clock)
+        share = (
+            -np.inf if chosen is None else 1 - float(self._uncovered @ (matrix[chosen].getnnz(axis=0) == 0))
+        )
         if chosen is None or share < least:
             return least, None
         return share, self.cells.settled(self._sites[rows[chosen]], self.reach)
@@ -175,7 +175,7 @@ class MaximalCover:
     def _possible(self, p: int, least: float, priced: Priced) -> Ints:
         """The sites that the prices do not rule out of a choice with that share."""
         base, heaviest, _ = priced.dual_bound
-        collected = self._matrix @ (priced.prices * self._open)
+        collected = self._matrix @ (priced.prices * self._uncovered)
         return np.flatnonzero(base + (p - 1) * heaviest + collected >= least - SHARE_ROUNDING)
 
     def _recut(self, reach: float, level: int) -> None:
@@ -183,10 +183,10 @@ class MaximalCover:
         if len(prices) == 0:
             prices = np.full(len(cells.points), 0.5)
         elif cells is not self.cells:
-            heirs = self._space.local_search().nearest_equivalents(
+            matches = self._space.local_search().nearest_equivalents(
                 cells.points[:, :2], self.cells.points[:, :2]
             )
-            prices = np.where(heirs < 0, 0.5, prices[heirs])
+            prices = np.where(matches < 0, 0.5, prices[matches])
         is_used, fresh = self._uses > _LEAST_USE, cells.first_sites(reach)
         self._sites = np.vstack([self._sites[is_used], fresh])
         self._uses = np.r_[self._uses[is_used], np.zeros(len(fresh))]
@@ -231,8 +231,7 @@ class MaximalCover:
         step = _LONGEST_SLIDE
         for _ in range(0 if self.is_listed else _MOST_SLIDES):
             sites = np.vstack([centers, self.cells.near(centers, step * self.reach, self._rng)])
-            choice = Choice(self.cells.reached(sites, self.reach), self._open, self.clock)
-            choice.reset(np.arange(len(centers)))
+            choice = self._choice_of(sites, len(centers))
             choice.descend()
             step /= 1 if missed - choice.missed > _LEAST_SLIDE_GAIN * step / _SHORTEST_SLIDE else 2
             centers, missed = sites[choice.rows], choice.missed

@@ -71,7 +71,7 @@ class ShareEngine(Engine[Incumbent]):
                     self._round()
             finally:
                 if len(self.model.counts) > 1:  # the tables of a whole curve would not fit in memory
-                    self._cover.rest()
+                    self._cover.free_matrix()
         self.is_over |= self.is_closed
 
     def plan(self) -> Incumbent:

@@ -28,7 +28,7 @@ class MostCoveredEngine(ShareEngine):
     def __init__(self, model: Model, run: Run, population: Population, p: int, start: Floats) -> None:
         super().__init__(model, run, population)
         self._fruitless, self._search_gain = 0, 0.0
-        self._cover.pose(model.reach)
+        self._cover.set_reach(model.reach)
         first = self._measured(self._cover.greedy(start, p), model.reach)
         self.bracket = Bracket(p, first, attrgetter("covered_share"), 1.0, None, is_maximised=True)
 
@@ -54,7 +54,7 @@ class MostCoveredEngine(ShareEngine):
 
     def _round(self) -> None:
         cover, bracket = self._cover, self.bracket
-        cover.pose(self.model.reach)
+        cover.set_reach(self.model.reach)
         before, priced = bracket.bound, self._price()
         # The first centers are only greedy, so they get one search even where they meet the gap.
         if self.is_closed and self._rounds > 1:

@@ -6,7 +6,6 @@ import math
 from operator import attrgetter
 
 from ...arrays import Floats
-from ...errors import PCenterError
 from ...model.goals.goal import EXACT_GAP
 from ...model.goals.least_radius import LEAST_RADIUS
 from ...model.model import Model
@@ -15,6 +14,7 @@ from ...run.bracket import Bracket
 from ...run.run import Run
 from ...spaces.population import SHARE_ROUNDING, Population
 from ...spaces.starts import first_placement
+from ...spaces.study import no_way_error
 from ...translation import tr
 from .cover import MaximalCover, Priced
 from .engine import FIRST_TRIAL, ROUNDS_BEFORE_SOLVING, Incumbent, ShareEngine, counts_in_time, population_for
@@ -44,9 +44,9 @@ class ShareRadiusEngine(ShareEngine):
         first = start if isinstance(start, Incumbent) else self.with_share(start)
         self.bracket = Bracket(p, first, attrgetter("radius"), 0.0, None)
         # The least reach that prices have failed to rule out.
-        self._doubt = math.inf
-        # The least that cannot be ruled out, since only rounding or the projection keeps centers from it.
-        self._blocked, self._level = math.inf, 0
+        self._unproved = math.inf
+        # The least at which the solver found centers that miss the share only by rounding or the projection.
+        self._unprovable, self._level = math.inf, 0
 
     @classmethod
     def start(cls, model: Model, run: Run) -> list[ShareRadiusEngine]:
@@ -63,23 +63,15 @@ class ShareRadiusEngine(ShareEngine):
     def with_share(self, centers: Floats) -> Incumbent:
         """At about the least reach within which the centers have the share."""
         located = self._located(centers)
-        return Incumbent(
-            located, self._population.reach_for(located, self._share, self.run.clock), self._share
-        )
+        reach = self._population.reach_for(located, self._share, self.run.clock)
+        return Incumbent(located, reach, self._share)
 
     def measured_plan(self, interruption: str | None) -> Incumbent:
         located, radius, share = self.bracket.incumbent
         if math.isinf(radius):
-            is_proven = math.isinf(self.bracket.bound)
-            cause = (
-                tr("no placement has") if is_proven else tr("the run ended before it found a placement with")
-            )
-            raise PCenterError(
-                tr(
-                    "With p = {0}, {1} a way to {2:.4g}% of the population. Place more centers, or lower "
-                    "the share."
-                ).format(self.bracket.p, cause, 100 * self._share)
-            )
+            demand = tr("{:.4g}% of the population").format(100 * self._share)
+            advice = tr("Place more centers, or lower the share.")
+            raise no_way_error(self.bracket.p, math.isinf(self.bracket.bound), demand, advice)
         return Incumbent(located, radius, max(share, self._population.share_within(located, radius)))
 
     @property
@@ -89,59 +81,58 @@ class ShareRadiusEngine(ShareEngine):
         return is_alike or self.bracket.value <= self.bracket.bound * (1 + self._gap)
 
     @property
-    def _top(self) -> float:
+    def _closing_reach(self) -> float:
         """Ruling out this reach closes the bracket."""
         study, reach = self.study, self.bracket.value
-        top = min(reach / (1 + self._gap * (1 - 1e-3)), reach - study.resolution * study.unit * 0.9)
-        return min(top, self._population.longest_reach)
+        closing = min(reach / (1 + self._gap * (1 - 1e-3)), reach - study.resolution * study.unit * 0.9)
+        return min(closing, study.longest_reach)
 
     def _round(self) -> None:
-        top = self._top
+        closing = self._closing_reach
         # Far from the least reach nearly any centers have the share, and the search would learn little.
-        is_near = top <= self.bracket.bound * _NEAR_BOUND or self._rounds % ROUNDS_BEFORE_SOLVING == 0
-        self._search(top if is_near else max(self.bracket.bound * _NEAR_BOUND, FIRST_TRIAL * top))
+        is_near = closing <= self.bracket.bound * _NEAR_BOUND or self._rounds % ROUNDS_BEFORE_SOLVING == 0
+        self._search(closing if is_near else max(self.bracket.bound * _NEAR_BOUND, FIRST_TRIAL * closing))
         for _ in range(1 if self._cover.is_listed else _TRIALS_PER_SEARCH):
             if not (self.is_over or self.is_closed):
-                self._narrow()
+                self._bisect()
 
-    def _narrow(self) -> None:
+    def _bisect(self) -> None:
         cover, bound = self._cover, self.bracket.bound
         if cover.level > self._level:  # finer cells prove more
-            self._level, self._doubt = cover.level, math.inf
-        top = self._top
-        doubt = min(self._doubt, top)
-        is_narrow = doubt - bound <= _NARROWEST_INTERVAL * (top - bound)
-        if self._blocked <= top:
-            trial, is_narrow = (bound + self._blocked) / 2, True
+            self._level, self._unproved = cover.level, math.inf
+        closing = self._closing_reach
+        unproved = min(self._unproved, closing)
+        is_narrow = unproved - bound <= _NARROWEST_INTERVAL * (closing - bound)
+        if self._unprovable <= closing:
+            trial, is_narrow = (bound + self._unprovable) / 2, True
         elif cover.is_small or (is_narrow and self._may_solve):
-            # The best centers are often the best there are. If not, halving makes sure of headway.
-            trial = top if self._rounds % 2 else (bound + top) / 2
+            # The incumbent is often optimal, which one trial shows. Every other trial halves the gap.
+            trial = closing if self._rounds % 2 else (bound + closing) / 2
         elif is_narrow:
-            trial, self._doubt = doubt, min(2 * doubt - bound, top)
-        elif self._doubt > top and bound > 0:
-            trial = top if top < bound * (1 + 2 * self._gap) else (bound + top) / 2
+            trial, self._unproved = unproved, min(2 * unproved - bound, closing)
+        elif self._unproved > closing and bound > 0:
+            trial = closing if closing < bound * (1 + 2 * self._gap) else (bound + closing) / 2
         else:
-            trial = (bound + doubt) / 2 if bound else FIRST_TRIAL * doubt
-        self._try(trial, cover.is_small or is_narrow)
-        if self._blocked < self.bracket.value:
-            self.is_over = self._blocked - self.bracket.bound <= _NARROWEST_INTERVAL * (
-                self.bracket.value - self._blocked
-            )
+            trial = (bound + unproved) / 2 if bound else FIRST_TRIAL * unproved
+        self._try_to_rule_out(trial, cover.is_small or is_narrow)
+        if self._unprovable < self.bracket.value:
+            rest = self.bracket.value - self._unprovable
+            self.is_over = self._unprovable - self.bracket.bound <= _NARROWEST_INTERVAL * rest
 
     def _search(self, reach: float) -> None:
-        self._cover.pose(reach)
-        # Finding the reach of some centers is dear, so only the last and best are measured.
+        self._cover.set_reach(reach)
+        # Finding the reach of some centers is slow, so only the last and best are measured.
         for centers in list(self._cover.search(self.bracket.incumbent.centers, self.bracket.p))[-1:]:
             self.bracket.offer(self.with_share(centers))
 
-    def _try(self, reach: float, may_solve: bool) -> None:
+    def _try_to_rule_out(self, reach: float, may_solve: bool) -> None:
         cover = self._cover
-        cover.pose(reach)
+        cover.set_reach(reach)
         priced = cover.price(self.bracket.p, hopeless=self._share)
         if priced is not None and priced.dual_bound.share(self.bracket.p) < self._share - SHARE_ROUNDING:
             self._rule_out(reach, priced)
             return
-        self._doubt = reach
+        self._unproved = reach
         if priced is None or not (may_solve and self._may_solve):
             return
         if (found := cover.solve(self.bracket.p, self._share - SHARE_ROUNDING, priced)) is not None:
@@ -149,9 +140,9 @@ class ShareRadiusEngine(ShareEngine):
                 self._rule_out(reach, None)
             else:
                 self.bracket.offer(self.with_share(found[1]))
-                self._blocked = reach if self._top >= reach else self._blocked
+                self._unprovable = reach if self._closing_reach >= reach else self._unprovable
 
     def _rule_out(self, reach: float, proof: Priced | None) -> None:
         self.bracket.tighten(self._population.next_reach(reach), proof)
-        if self._doubt <= self.bracket.bound:
-            self._doubt = math.inf
+        if self._unproved <= self.bracket.bound:
+            self._unproved = math.inf

@@ -41,9 +41,8 @@ class CapacityCountEngine(CapacityEngine):
 
     def measured_plan(self, interruption: str | None) -> Assigned:
         radius = self._radius = self._radius_engine()
-        for _ in range(_RADIUS_TURNS):
-            if not (interruption or radius.is_over):
-                interruption = self.run.attempt(radius.advance)
+        if interruption is None:
+            self.run.attempt(lambda: radius.advance_by(_RADIUS_TURNS))
         return radius.plan()
 
     def stated(self, result: Result, plan: Assigned) -> Result:
@@ -63,7 +62,7 @@ class CapacityCountEngine(CapacityEngine):
     def _value_of(self, assignment: Assignment) -> float:
         return len(assignment.centers)
 
-    def _relax(self) -> None:
+    def _solve_uncapacitated(self) -> None:
         self._descend(FEW_MOVES)
         space, run = self._table.space, self.run
         if self.is_closed or not space.is_uncovered(space.points, self._too_far).any():
@@ -77,5 +76,5 @@ class CapacityCountEngine(CapacityEngine):
             self._tighten(loop.least, numbers(loop.bracket.proof.witness))
         self._start_from(np.unique(numbers(loop.bracket.incumbent.centers)), max(loop.p, self.bracket.bound))
 
-    def _question(self, value: float, is_proof: bool = False) -> tuple[int, float]:
+    def _p_and_radius(self, value: float, is_proof: bool = False) -> tuple[int, float]:
         return int(value), self._too_far if is_proof else self._enough

@@ -29,9 +29,9 @@ FEW_MOVES, _MANY_MOVES = 1, 20
 _MOST_MOVES = 4_000
 # The moves between two looks at whether the solver has answered.
 _SIDE_MOVES = 20
-# A proof goes for the whole of a gap this narrow, and halves a wider one.
-_LEAP_GAP = 0.08
-# A relaxation is done once the bound is this near to a value at which it has a solution.
+# A proof tries to close a gap this narrow at once, and bisects a wider one.
+_NARROW_GAP = 0.08
+# A relaxed program is dropped once the bound is within this gap of a value at which it is feasible.
 _RELAXED_GAP = 0.02
 # The nominal seconds for the question without capacities.
 UNCAPACITATED_EFFORT = 2.0
@@ -62,7 +62,7 @@ class CapacityEngine(Engine[Assigned]):
         self._capacities, self._table, self._values = capacities, capacities.table, values
         self.bracket = Bracket(p, first, self._value_of, float(values[0]), np.empty(0, dtype=int))
         self.unsettled = PRECISION
-        self._is_relaxed = self._is_bisecting = False
+        self._has_begun = self._is_bisecting = False
         self._rng, self._side_rng = (np.random.default_rng([run.seed, stream]) for stream in (3, 4))
         # The least value at which each program is known to have a solution.
         self._solved_at = dict.fromkeys(Integrality, math.inf)
@@ -75,11 +75,11 @@ class CapacityEngine(Engine[Assigned]):
     def _value_of(self, assignment: Assignment) -> float: ...
 
     @abstractmethod
-    def _relax(self) -> None:
+    def _solve_uncapacitated(self) -> None:
         """Takes the bound of the question without capacities, and its centers as a start."""
 
     @abstractmethod
-    def _question(self, value: float, is_proof: bool = False) -> tuple[int, float]:
+    def _p_and_radius(self, value: float, is_proof: bool = False) -> tuple[int, float]:
         """The p and the radius that this value stands for."""
 
     def _needed(self, value: float) -> float:
@@ -93,7 +93,7 @@ class CapacityEngine(Engine[Assigned]):
     def advance(self) -> None:
         if not self.is_closed:
             self.run.clock.check()
-            turn, self._is_relaxed = self._next_turn if self._is_relaxed else self._relax, True
+            turn, self._has_begun = self._next_turn if self._has_begun else self._solve_uncapacitated, True
             turn()
         self.is_over |= self.is_closed
 
@@ -102,9 +102,8 @@ class CapacityEngine(Engine[Assigned]):
 
     def improved(self, plan: Assigned, p: int, allocator: Allocator, seconds: float) -> Assigned:
         search = NearerSearch(self._table, plan.assignment, p, self.run.clock)
-        self.run.attempt(
-            partial(search.run, _MEAN_EFFORT, np.random.default_rng([self.run.seed, 7])), seconds
-        )
+        rng = np.random.default_rng([self.run.seed, 7])
+        self.run.attempt(partial(search.run, _MEAN_EFFORT, rng), seconds)
         return self._assigned(search.best)
 
     def _assigned(self, assignment: Assignment) -> Assigned:
@@ -119,16 +118,15 @@ class CapacityEngine(Engine[Assigned]):
         bound = float(self._values[np.searchsorted(self._values, bound)])
         self.bracket.tighten(bound, np.empty(0, dtype=int) if witness is None else witness)
 
-    def _start_from(self, centers: Ints, value: float, sites: Ints | None = None) -> None:
+    def _start_from(self, centers: Ints, value: float) -> None:
         """Looks for an assignment to about these centers, at this value or as little above it as it can."""
         for _ in range(4):
             if value >= (best := self.bracket.value):
                 return
-            search = AssignmentSearch(self._table, *self._question(value), centers, self._rng, sites)
+            search = AssignmentSearch(self._table, *self._p_and_radius(value), centers, self._rng)
             self._offer(search.advance(self._moves(FEW_MOVES), self.run.clock))
-            value = self._values[
-                np.searchsorted(self._values, min(value + (best - value) / 4, best), "right")
-            ]
+            raised = min(value + (best - value) / 4, best)
+            value = self._values[np.searchsorted(self._values, raised, "right")]
 
     def take_turn(self) -> None:
         """Only the built-in branching calls this, and it solves no programs."""
@@ -152,7 +150,7 @@ class CapacityEngine(Engine[Assigned]):
             proof = self._next_proof()
         if proof is None:
             self.is_over = True
-        elif np.count_nonzero(self._table.costs <= self._question(proof[1], True)[1]) > MOST_PAIRS:
+        elif np.count_nonzero(self._table.costs <= self._p_and_radius(proof[1], True)[1]) > MOST_PAIRS:
             self._descend(_MANY_MOVES)
         else:
             self._prove(*proof)
@@ -172,25 +170,24 @@ class CapacityEngine(Engine[Assigned]):
             step /= 4 if found is None else 1
 
     def _search(self, start: Assignment, value: float, rng: np.random.Generator) -> AssignmentSearch:
-        p, radius = self._question(value)
+        p, radius = self._p_and_radius(value)
         fullest = np.argsort(-self._table.loads(start.sites)[start.centers], kind="stable")
         return AssignmentSearch(self._table, p, radius, start.centers[fullest[:p]], rng, start.sites)
 
     def _next_proof(self) -> tuple[Integrality, float] | None:
-        """The laxest program that can still raise the bound, and the value to try it at."""
+        """The most relaxed program that can still raise the bound, and the value to try it at."""
         best = self.bracket.value
         for integrality in Integrality:
             solved_at = self._solved_at[integrality]
             upper = min(self._needed(best), solved_at / (1 + _RELAXED_GAP * (integrality < Integrality.ALL)))
             if self.bracket.bound < upper:
-                is_leap = upper <= self.bracket.bound * (1 + _LEAP_GAP) and not self._is_bisecting
-                return integrality, max(
-                    self._below(upper if is_leap else (self.bracket.bound + upper) / 2), self.bracket.bound
-                )
+                is_narrow = upper <= self.bracket.bound * (1 + _NARROW_GAP) and not self._is_bisecting
+                trial = upper if is_narrow else (self.bracket.bound + upper) / 2
+                return integrality, max(self._below(trial), self.bracket.bound)
         return None
 
     def _prove(self, integrality: Integrality, value: float) -> None:
-        p, radius = self._question(value, is_proof=True)
+        p, radius = self._p_and_radius(value, is_proof=True)
         self._side_best, self._side_search = self.bracket.incumbent, None
         try:
             found = decide(self._table, p, radius, integrality, self.run.solver, self.run.clock, self)
@@ -205,7 +202,7 @@ class CapacityEngine(Engine[Assigned]):
             self._solved_at[Integrality(laxer)] = min(self._solved_at[Integrality(laxer)], value)
         if integrality < Integrality.ALL:
             self._start_from(found.centers, value)
-        elif (assignment := self._table.measure(found.sites)).radius <= self._question(value)[1]:
+        elif (assignment := self._table.measure(found.sites)).radius <= self._p_and_radius(value)[1]:
             self._offer(assignment)
 
     def _below(self, value: float) -> float:

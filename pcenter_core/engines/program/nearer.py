@@ -11,9 +11,9 @@ from ...covering.median.table import Table
 from .search import AssignmentSearch
 from .table import Assignment, CapacityTable
 
-# A geometry with no population pulls with this share of the mean, so that it too goes to a near site.
+# A geometry with no population counts as this fraction of the mean, so that it too goes to a near site.
 _LEAST_PULL = 1e-9
-# A smaller share of the total is rounding, and no gain.
+# A smaller fraction of the total is rounding, and no gain.
 _LEAST_GAIN = 1e-14
 # The search for an assignment is random, and moves the centers where their capacity asks for it.
 _ASSIGNMENT_TRIES = 4

@@ -60,7 +60,7 @@ class CapacityRadiusEngine(CapacityEngine):
     def _value_of(self, assignment: Assignment) -> float:
         return assignment.radius
 
-    def _relax(self) -> None:
+    def _solve_uncapacitated(self) -> None:
         space, run, p = self._table.space, self.run, self.bracket.p
         if p == 0:
             return
@@ -71,7 +71,7 @@ class CapacityRadiusEngine(CapacityEngine):
             self._tighten(relaxed.bound, numbers(relaxed.proof.witness))
         self._start_from(np.unique(numbers(relaxed.incumbent.centers)), relaxed.value)
 
-    def _question(self, value: float, is_proof: bool = False) -> tuple[int, float]:
+    def _p_and_radius(self, value: float, is_proof: bool = False) -> tuple[int, float]:
         return self.bracket.p, value
 
     def _needed(self, value: float) -> float:

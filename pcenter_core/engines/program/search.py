@@ -11,8 +11,8 @@ from .table import Assignment, CapacityTable
 _WAITING, _NO_SITE = -1, -2
 # One move compares so many sites to open with so many to close, drawn at random where there are more.
 _MOST_OPENED, _MOST_CLOSED = 24, 6
-# Turning out a geometry that another site has room for costs only this share of its urgency.
-_SHARE_WITH_ROOM = 0.1
+# Turning out a geometry that another site has room for costs only this fraction of its urgency.
+_FRACTION_WITH_ROOM = 0.1
 # A geometry's first urgency is 1 and its population over the mean. It gains this for each move that it waits.
 _URGENCY_GAIN = 1.0
 _MOVE_EFFORT, _CELL_EFFORT = 2e-4, 1e-8
@@ -95,7 +95,7 @@ class AssignmentSearch:
         table, opened = self._table, np.flatnonzero(self._is_open)
         room = (table.capacities - table.loads(self._sites))[opened, None]
         has_room = self._near[opened] & (table.amounts <= room) & (self._sites != opened[:, None])
-        return np.where(has_room.any(axis=0), _SHARE_WITH_ROOM, 1) * self._urgency
+        return np.where(has_room.any(axis=0), _FRACTION_WITH_ROOM, 1) * self._urgency
 
     def _exchanges(self, row: int, losses: Floats) -> tuple[Ints, Ints]:
         """Pairs of a site to empty and a site near this geometry to fill. They may be the same."""

@@ -172,10 +172,8 @@ class CapacityStudy:
         shape = problem.geometries[self.rows[row]]
         if problem.travel is not None:
             return np.array([shape.representative_point().coords[0]])
-        site, xy = (
-            np.vstack([self._candidates[problem.permitted], problem.existing])[[column]],
-            vertices([shape]),
-        )
+        site = np.vstack([self._candidates[problem.permitted], problem.existing])[[column]]
+        xy = vertices([shape])
         return xy[[distances(frame.geod, spots_of(frame, site), spots_of(frame, xy)).argmax()]]
 
     def _demand(self, is_wanted: Bools) -> BaseGeometry:

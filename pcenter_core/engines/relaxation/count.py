@@ -19,6 +19,7 @@ from ...result import RUNNING, Result
 from ...run.allocation import Allocator
 from ...run.engine import Engine
 from ...run.run import Run
+from ...spaces.plane.hexagons import HEXAGON_AREA
 from ...spaces.space import Placement
 from ...spaces.starts import grow, spare_sites, with_enough_sites
 from ...spaces.study import TIE, Study
@@ -30,8 +31,6 @@ from .ground import Measured, certificate_of, measure, needed_bound, roughly_mea
 from .radius_loop import RadiusLoop
 from .spare import SpareCenters
 
-# The most area that one circle of radius 1 covers, in a cover of many.
-_HEXAGON_AREA = 1.5 * math.sqrt(3)
 # Once the count is settled, so much effort goes into its radius, which on areas cannot be exact.
 _RADIUS_EFFORT = 1.0
 _LEAST_GAP_ON_AREAS = 1e-6
@@ -66,7 +65,7 @@ class CountEngine(Engine[Measured]):
 
     def measured_plan(self, interruption: str | None) -> Measured:
         run, study, loop = self.run, self.study, self._loop
-        _require_few(loop.least)
+        require_few_centers(loop.least)
         if loop.p > MAX_CENTERS:
             raise PCenterError(
                 tr(
@@ -124,14 +123,16 @@ def _first_cover(study: Study, start: Floats, limits: Reach, reach: float) -> Pl
         return alone
     if limits.enough <= 0:
         raise PCenterError(tr("The reach is smaller than the precision of the input. Give a larger reach."))
-    _require_few(space.rank * space.weighted_area / (_HEXAGON_AREA * limits.enough**2) - len(space.existing))
+    require_few_centers(
+        space.rank * space.weighted_area / (HEXAGON_AREA * limits.enough**2) - len(space.existing)
+    )
     if len(start) and limits.is_met_by(given := space.measure(with_enough_sites(space, start))):
         return given
     start = start if len(start) else space.local_search().covering_sites(limits.enough)
     # Centers on the edge of the allowed area move a little on their way back.
     for margin in (1.0, 1 - 1e-6, 1 - 1e-3):
         placement = grow(space, start, 2 * MAX_CENTERS, limits.enough * margin, limits.too_far)
-        _require_few(len(placement.centers) / _GREEDY_EXCESS)
+        require_few_centers(len(placement.centers) / _GREEDY_EXCESS)
         if limits.is_met_by(placement):
             return placement
         start = placement.centers
@@ -142,7 +143,7 @@ def _first_cover(study: Study, start: Floats, limits: Reach, reach: float) -> Pl
     raise _out_of_reach(study, placement, reach)
 
 
-def _require_few(count: float) -> None:
+def require_few_centers(count: float) -> None:
     if count > MAX_CENTERS:
         raise PCenterError(
             tr(

@@ -76,10 +76,8 @@ class RadiusLoop:
         """Few radii are left within the gap, and swaps on the proof's points often find the best."""
         bracket, most = self.bracket, min(2 * self.effort, tuning.QUICK_RUN_EFFORT)
         while self.effort < most and not self.relaxation.is_too_large:
-            radius, swaps = (
-                bracket.value / (1 + tuning.LAST_REDUCTION),
-                tuning.MOST_SWAPS_PER_CENTER * self._p,
-            )
+            radius = bracket.value / (1 + tuning.LAST_REDUCTION)
+            swaps = tuning.MOST_SWAPS_PER_CENTER * self._p
             if radius <= bracket.bound or not self.relaxation.probe(self._p, radius, bracket.value, swaps):
                 return
 

@@ -19,7 +19,6 @@ class MatrixPopulation(Population):
         self.study, columns, counts = study, np.flatnonzero(study.problem.is_demand), study.shares > 0
         self._points, self._shares = study.space.points[counts], study.shares[counts]
         self._cells = PointCells(study, self._points, self._shares, {"geometries": columns[counts]})
-        self.longest_reach = study.unit
 
     def share_within(self, located: Located, reach: float) -> float:
         return max(1 - float(self._shares[self._services(located) > reach * TIE].sum()), 0.0)

@@ -42,11 +42,7 @@ class CostTable(Space):
         self.costs, self.candidates, self.existing = costs, candidates, as_sites(existing)
         self.point_count = len(costs)
         self.points = np.column_stack([as_sites(np.arange(len(costs))), weights])
-        self.candidate_costs = costs[:, candidates]
-
-    @property
-    def candidate_sites(self) -> Floats:
-        return as_sites(self.candidates)
+        self.candidate_sites, self.candidate_costs = as_sites(candidates), costs[:, candidates]
 
     def measure(self, centers: Floats, floor: float = 0.3) -> Placement:
         owners, values = self.assignment(centers)
@@ -130,9 +126,6 @@ class _Recentering(LocalSearch):
         if space.backups:
             centers = centers[np.sort(first_of_each(centers))]
         self.repair(self.measure(centers[:p]), best.radius)
-
-    def distances_from(self, site: Floats, points: Floats) -> Floats:
-        return self.space.costs[numbers(points), int(site[0])] / points[:, 2]
 
     def medians(self, centers: Floats, points: Floats, amounts: Floats, owners: Ints) -> Floats:
         is_own = owners < len(centers)

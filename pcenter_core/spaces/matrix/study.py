@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Bools, Floats, Ints, smallest_per_row
 from ...drawing.demand import Demand
-from ...errors import OutOfReachError, PCenterError
+from ...errors import PCenterError
 from ...geometry.distances import Sites
 from ...model.problem import Problem
 from ...translation import tr
@@ -36,6 +36,7 @@ class MatrixStudy(Study):
         self._costs, weights = matrix.costs.T[self._columns], problem.weights[self._columns]
         weighted = self._costs * weights[:, None]
         self.scale = power_of_two(float(weighted[np.isfinite(weighted)].max(initial=0)) or 1.0)
+        self.longest_reach, self.no_way_advice = self.unit, tr("add the missing costs to the cost matrix")
         existing = np.arange(len(matrix.costs) - len(problem.existing), len(matrix.costs))
         self.space = CostTable(
             np.minimum(weighted / self.scale, _NO_WAY), weights, problem.permitted, existing, problem.backups
@@ -100,38 +101,11 @@ class MatrixStudy(Study):
         costs = self.problem.travel.costs[np.r_[self.problem.permitted, numbers(self.space.existing)]].T
         return costs, costs
 
-    def quick_radius(self, placement: Placement) -> float:
-        return self.true_bound(placement.radius)
-
     def true_bound(self, bound: float) -> float:
         return bound * self.unit if bound <= 1 else math.inf
 
     def bound_for(self, true_bound: float) -> float:
         return min(true_bound / self.unit, _NO_WAY * (1 - 1e-3))
-
-    def require_answer(self, placement: Placement, bound: float, p: int) -> None:
-        if placement.radius < _NO_WAY:
-            return
-        if not (cut_off := self.unreachable(self.unit, placement)).is_empty:
-            raise OutOfReachError(
-                tr(
-                    "The cost matrix has a way from fewer than {} permitted sites to some of the demand. Add "
-                    "the missing costs, ask for fewer backups, or leave that demand out."
-                ).format(self.space.rank)
-                if self.space.backups
-                else tr(
-                    "The cost matrix has no way from any permitted site to some of the demand. Add the "
-                    "missing costs, or leave that demand out."
-                ),
-                cut_off,
-            )
-        cause = tr("no placement has") if bound > 1 else tr("the run ended before it found a placement with")
-        raise PCenterError(
-            tr(
-                "With p = {0}, {1} a way to all of the demand, since the cost matrix lacks some "
-                "pairs. Place more centers, or ask for the fewest centers that reach it."
-            ).format(p, cause)
-        )
 
     def _beyond(self, services: Floats, reach: float) -> Bools:
         return services > min(reach * TIE / self.unit, 1.0)

@@ -13,7 +13,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_matrix, identity, triu
 
-from ...arrays import Floats, Ints, crosses, dots, expand, largest_per_key, lengths, pair_keys
+from ...arrays import Floats, Ints, dots, expand, lengths, pair_keys
 from ...geometry.distances import Sites, circumcenters
 from ...geometry.region import Region
 from ..space import Peaks
@@ -21,13 +21,15 @@ from .peaks import (
     FEW_SITES,
     LEAST_MULTIPLIER,
     ROUNDING,
+    Crossings,
     all_triples,
     crossing_multipliers,
+    crossing_peaks,
     delaunay,
     highest,
     peaks_at,
     promising_vertices,
-    sector_keys,
+    sector_peaks,
     site_groups,
 )
 
@@ -63,13 +65,8 @@ def find_backup_peaks(demand: Region, xy: Floats, rank: int, floor: float, secto
 
 def vertex_peaks(demand: Region, sites: RankedSites, index: Ints, floor: float, sectors: int) -> Peaks:
     away, owners = sites.ranked(demand.paths.xy[index], sites.rank)
-    away, owners, index = away.ravel(), owners.ravel(), index.repeat(sites.rank)
-    xy, weights = demand.paths.xy[index], demand.paths.weights[index]
-    values = away * weights
-    high = np.flatnonzero(values >= floor * values.max())
-    high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
-    multipliers = np.tile([1.0, 0.0, 0.0], (len(high), 1))
-    return peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), multipliers)
+    index = index.repeat(sites.rank)
+    return sector_peaks(demand.paths, sites, index, away.ravel(), owners.ravel(), floor, sectors)
 
 
 def _crossings(demand: Region, sites: RankedSites, segments: Ints) -> Peaks:
@@ -80,17 +77,8 @@ def _crossings(demand: Region, sites: RankedSites, segments: Ints) -> Peaks:
     xy, segments, first, second = xy[row], segments[row], before[row, leaving], after[row, joining]
     to_first, to_second = xy - sites.xy[first], xy - sites.xy[second]
     multiplier = crossing_multipliers(demand.paths, segments, to_first, to_second)
-    weights = demand.paths.weights[segments]
-    values = np.maximum(lengths(to_first), lengths(to_second)) * weights
-    side = (crosses(to_first, to_second) > 0) == (first < second)
-    keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(sites.xy)) * 2 + side
-    kept = np.flatnonzero(np.minimum(multiplier, 1 - multiplier) >= LEAST_MULTIPLIER)
-    kept = kept[largest_per_key(keys[kept], values[kept])]
-    owners, multipliers = (
-        np.array([first, second, first]).T,
-        np.array([multiplier, 1 - multiplier, 0 * multiplier]).T,
-    )
-    return peaks_at(xy, weights, values, owners, multipliers).take(kept)
+    away = np.maximum(lengths(to_first), lengths(to_second))
+    return crossing_peaks(demand.paths, sites, Crossings(xy, away, segments, first, second, multiplier))
 
 
 def cell_borders(demand: Region, sites: RankedSites, segments: Ints) -> tuple[Floats, Ints, Ints, Ints]:

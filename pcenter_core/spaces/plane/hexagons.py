@@ -17,6 +17,7 @@ from ..proof import Proof
 
 # The core is what lies farther than this many radii from the edge.
 CORE_MARGIN = 0.134
+# The most area that one circle of radius 1 covers, in a cover of many.
 HEXAGON_AREA = 1.5 * math.sqrt(3)
 # How many intervals measure a core. The finer measure loses about 2% of the margin, in 0.3 s.
 _ROUGH_INTERVALS = 60_000

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from functools import cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -28,25 +29,40 @@ LEAST_MULTIPLIER = -0.25
 _FRAME = np.array([[0.0, 12.0], [-10.0, -7.0], [11.0, -6.0]])
 
 
+class Crossings(NamedTuple):
+    """Places on segments that are equally far from two sites. The multiplier is the first site's."""
+
+    xy: Floats
+    away: Floats
+    segments: Ints
+    first: Ints
+    second: Ints
+    multiplier: Floats
+
+
 def find_peaks(demand: Region, sites: Sites, floor: float, sectors: int) -> Peaks:
     """The peaks above `floor` times the highest, with one vertex for each sector around a site."""
     index = promising_vertices(demand, sites, floor, sectors)
-    xy, weights = demand.paths.xy[index], demand.paths.weights[index]
-    away, owners = sites.nearest(xy)
-    values = away * weights
-    high = np.flatnonzero(values >= floor * values.max())
-    high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
-    multipliers = np.zeros((len(high), 3))
-    multipliers[:, 0] = 1
-    found = [
-        peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), multipliers)
-    ]
+    away, owners = sites.nearest(demand.paths.xy[index])
+    found = [sector_peaks(demand.paths, sites, index, away, owners, floor, sectors)]
     if not demand.is_finite and len(sites.xy) > 1:
         found.append(_crossings(demand, sites, index, owners))
     if demand.has_area and len(sites.xy) > 2:
         farthest = max(peaks.values.max(initial=0) for peaks in found) / demand.lightest
         found.append(_voronoi_vertices(demand, sites, farthest + demand.widest_polygon))
     return highest(found, floor)
+
+
+def sector_peaks(
+    paths: Paths, sites: Sites, index: Ints, away: Floats, owners: Ints, floor: float, sectors: int
+) -> Peaks:
+    """Of these vertices, each so far from its site, the highest in each sector."""
+    xy, weights = paths.xy[index], paths.weights[index]
+    values = away * weights
+    high = np.flatnonzero(values >= floor * values.max())
+    high = high[largest_per_key(sector_keys(xy[high], sites, owners[high], sectors), values[high])]
+    multipliers = np.tile([1.0, 0.0, 0.0], (len(high), 1))
+    return peaks_at(xy[high], weights[high], values[high], owners[high, None].repeat(3, axis=1), multipliers)
 
 
 def highest(found: list[Peaks], floor: float) -> Peaks:
@@ -87,26 +103,24 @@ def _crossings(demand: Region, sites: Sites, index: Ints, owners: Ints) -> Peaks
     second, unknown = owners[following], index[following] != segments + 1
     if unknown.any():
         second[unknown] = sites.nearest(paths.xy[segments[unknown] + 1])[1]
-    xy, away, segments, first, second, multiplier = edge_crossings(paths, sites, segments, first, second)
+    return crossing_peaks(paths, sites, edge_crossings(paths, sites, segments, first, second))
+
+
+def crossing_peaks(paths: Paths, sites: Sites, crossings: Crossings) -> Peaks:
+    """The highest on each side of each pair of sites."""
+    xy, away, segments, first, second, multiplier = crossings
     weights = paths.weights[segments]
     side = (crosses(xy - sites.xy[first], xy - sites.xy[second]) > 0) == (first < second)
     keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(sites.xy)) * 2 + side
     kept = np.flatnonzero(np.minimum(multiplier, 1 - multiplier) >= LEAST_MULTIPLIER)
     kept = kept[largest_per_key(keys[kept], (away * weights)[kept])]
-    owners, multipliers = (
-        np.array([first, second, first]).T,
-        np.array([multiplier, 1 - multiplier, 0 * multiplier]).T,
-    )
+    owners = np.array([first, second, first]).T
+    multipliers = np.array([multiplier, 1 - multiplier, 0 * multiplier]).T
     return peaks_at(xy, weights, away * weights, owners, multipliers).take(kept)
 
 
-def edge_crossings(
-    paths: Paths, sites: Sites, segments: Ints, first: Ints, second: Ints
-) -> tuple[Floats, Floats, Ints, Ints, Ints, Floats]:
-    """Where segments, whose ends are nearest to the `first` and `second` sites, pass from site to site.
-
-    Returns each place, its distance, its segment, its two sites, and the first one's multiplier.
-    """
+def edge_crossings(paths: Paths, sites: Sites, segments: Ints, first: Ints, second: Ints) -> Crossings:
+    """Where segments, whose ends are nearest to the `first` and `second` sites, pass from site to site."""
     # A Voronoi cell is convex, so it holds any segment whose ends it holds.
     differ = first != second
     segments, first, second = segments[differ], first[differ], second[differ]
@@ -121,14 +135,12 @@ def edge_crossings(
         if not split.any():
             break
         starts, ends = np.concatenate([starts[split], xy[split]]), np.concatenate([xy[split], ends[split]])
-        first, second = (
-            np.concatenate([first[split], third[split]]),
-            np.concatenate([third[split], second[split]]),
-        )
+        first = np.concatenate([first[split], third[split]])
+        second = np.concatenate([third[split], second[split]])
         segments = np.concatenate([segments[split]] * 2)
     xy, away, segments, first, second = (np.concatenate(column) for column in zip(*settled))
     multiplier = crossing_multipliers(paths, segments, xy - sites.xy[first], xy - sites.xy[second])
-    return xy, away, segments, first, second, multiplier
+    return Crossings(xy, away, segments, first, second, multiplier)
 
 
 def crossing_multipliers(paths: Paths, segments: Ints, to_first: Floats, to_second: Floats) -> Floats:

@@ -96,10 +96,8 @@ class StreetService:
     @cached_property
     def connectors(self) -> list[Stretch]:
         """From where each demand point snaps to the point itself."""
-        edges, connectors = (
-            self._edges,
-            self._spans.take(np.flatnonzero(self._edges.is_connector[self._spans.edges])),
-        )
+        edges = self._edges
+        connectors = self._spans.take(np.flatnonzero(self._edges.is_connector[self._spans.edges]))
         snapped = edges.network.xy_at(edges.marks(connectors.edges, connectors.peaks))
         paths = np.stack([snapped, edges.connector_xy[connectors.edges - edges.street_count]], axis=1)
         columns = (

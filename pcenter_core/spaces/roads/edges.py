@@ -32,10 +32,8 @@ class Edges:
         candidates = no_points() if problem.candidates is None else problem.candidates[problem.permitted]
         site_snapped, site_connectors = network.snap(np.vstack([candidates, existing]), problem.frame)
         self.connector_xy = np.vstack([demand.xy, candidates, existing])
-        self.connector_metres, snapped = (
-            np.r_[demand.connectors, site_connectors],
-            np.r_[demand.snapped, site_snapped],
-        )
+        self.connector_metres = np.r_[demand.connectors, site_connectors]
+        snapped = np.r_[demand.snapped, site_snapped]
         is_free = places_centers and problem.candidates is None
         allowed, excluded = (
             inside(network, polygons(area) if is_free and area is not None else [], problem.longitudes)

@@ -41,7 +41,8 @@ class RoadSpace(Space):
     def __init__(self, edges: Edges, search_type: type[LocalSearch], backups: int = 0) -> None:
         self.search_type, self.backups = search_type, backups
         self.edges, self.graph = edges, edges.graph
-        self.existing, self.candidates = edges.existing, edges.candidates
+        self.existing = edges.existing
+        self.candidates = self.candidate_sites = edges.candidates
         self.has_candidates = len(self.candidates) > 0
         self.demanded = edges.demanded
         if edges.is_connector[self.demanded].all():
@@ -60,10 +61,6 @@ class RoadSpace(Space):
     def is_discrete(self) -> bool:
         """On a graph, the optimum is set by a few ways between nodes, of which there are finitely many."""
         return True
-
-    @property
-    def candidate_sites(self) -> Floats:
-        return self.candidates
 
     def with_sites(self, existing: Floats, backups: int = 0) -> RoadSpace:
         other = super().with_sites(existing, backups)
@@ -179,10 +176,8 @@ class RoadSpace(Space):
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         graph, is_connector = self.graph, self.edges.is_connector[self.demanded]
-        connectors, streets = (
-            rng.permutation(self.demanded[is_connector])[:count],
-            self.demanded[~is_connector],
-        )
+        connectors = rng.permutation(self.demanded[is_connector])[:count]
+        streets = self.demanded[~is_connector]
         if len(streets):
             streets = rng.choice(streets, count, p=graph.lengths[streets] / graph.lengths[streets].sum())
         edges = np.r_[connectors, streets]

@@ -10,7 +10,7 @@ from shapely.geometry import GeometryCollection, MultiLineString, MultiPoint
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats, Ints, first_of_each
-from ...errors import OutOfReachError, PCenterError
+from ...errors import PCenterError
 from ...model.problem import Problem
 from ...notes import Note
 from ...stopping import check_stop
@@ -52,6 +52,11 @@ class RoadStudy(Study):
         self.edges = Edges(network, problem, demand_on(network, problem), problem.existing, places_centers)
         self.travel_notes = [*self.edges.network.notes, *_notes(self.edges, problem)]
         self.space = RoadSpace(self.edges, Recentering, problem.backups)
+        self.longest_reach = self.space.longest
+        self.no_way_advice = tr(
+            "join the separate parts of the road network: check its one-way streets, add the missing roads, "
+            "or give a tolerance that closes their gaps"
+        )
         self.unit_name = " s" if roads.speeds is not None else "" if problem.frame.geod is None else " m"
         resolution = self.edges.network.resolution * self.edges.graph.forward.max() * self.edges.weights.max()
         self.resolution = float(resolution * (1 if self.space.is_finite else 4 * OPEN_END_RESOLUTIONS))
@@ -145,9 +150,6 @@ class RoadStudy(Study):
         whole = np.bincount(owners, spans.offsets[1] - spans.offsets[0], len(problem.weights))
         return (1 - lost[geometries] / whole[geometries]).clip(0)
 
-    def quick_radius(self, placement: Placement) -> float:
-        return self.true_bound(placement.radius)
-
     def true_bound(self, bound: float) -> float:
         return bound if bound <= self.space.longest else math.inf
 
@@ -171,37 +173,6 @@ class RoadStudy(Study):
         copies = 1 if space.has_candidates else space.rank
         service = space.backed_by(np.vstack([*[space.best_possible.sites] * copies, space.existing]))
         return self._geometry(*self._beyond(service, barred, reach))
-
-    def require_answer(self, placement: Placement, bound: float, p: int) -> None:
-        if placement.radius < self.space.no_way:
-            return
-        if not (cut_off := self.unreachable(self.space.longest, placement)).is_empty:
-            raise OutOfReachError(
-                tr(
-                    "Roads lead between some of the demand and fewer than {} permitted sites. Permit more "
-                    "sites on that part of the network, ask for fewer backups, or leave that demand out."
-                ).format(self.space.rank)
-                if self.space.backups
-                else tr(
-                    "No road leads between some of the demand and any permitted site. Permit sites on that "
-                    "part of the network, connect it, or leave that demand out."
-                )
-                + " "
-                + tr("Some of it is at ({:.9g}, {:.9g}).").format(*cut_off.representative_point().coords[0]),
-                cut_off,
-            )
-        if bound > self.space.longest or p == 0:
-            cause = tr("With p = {}, no placement has a way to all of the demand.")
-        else:
-            cause = tr("With p = {}, the run ended before it found a way to all of the demand.")
-        advice = tr(
-            "It lies on separate parts of the road network, or on one-way streets that no one site leads "
-            "to, and each needs a site of its own. Place more centers, connect the parts, or give a "
-            "tolerance that closes their gaps."
-        )
-        if self.space.backups:
-            advice += " " + tr("With backups, each needs {} sites.").format(self.space.rank)
-        raise PCenterError(f"{cause.format(p)} {advice}")
 
     def _service(self, placement: Placement) -> Service:
         return self.space.served_by(np.vstack([placement.centers, self.space.existing]))

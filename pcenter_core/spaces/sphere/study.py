@@ -50,10 +50,8 @@ class SphereStudy(SurfaceStudy):
                 ).format(problem.frame.name)
             )
         paths = problem.merged_paths
-        self.globe, self.weight_scale = (
-            Globe(problem.frame, geod, paths.xy[:, 0]),
-            power_of_two(paths.weights.max()),
-        )
+        self.globe = Globe(problem.frame, geod, paths.xy[:, 0])
+        self.weight_scale = power_of_two(paths.weights.max())
         demand = SphereRegion(self.globe, replace(paths, weights=paths.weights / self.weight_scale))
         self.outline, self.demand_error = demand.outline, demand.error
         self.error = demand.error + (problem.input_error + GEODESIC_ERROR_METRES) / self.scale
@@ -103,7 +101,10 @@ class SphereStudy(SurfaceStudy):
     def plain_distance(self, placement: Placement, radius: float) -> float:
         demand = self.space.demand
         if demand.lightest < demand.heaviest:
-            alike = Sphere(self._alike, 0.0, self.space.existing, backups=self.space.backups)
+            outline = replace(self.outline, weights=np.full(len(self.outline.xy), demand.heaviest))
+            alike = Sphere(
+                SphereRegion(self.globe, outline), 0.0, self.space.existing, backups=self.space.backups
+            )
             radius = self._widened(ground_radius(alike, self.geod, alike.measure(placement.centers))[0])
         return radius / (demand.heaviest * self.weight_scale)
 
@@ -153,12 +154,6 @@ class SphereStudy(SurfaceStudy):
     @cached_property
     def _numbered(self) -> SphereRegion:
         return SphereRegion(self.globe, self.problem.numbered_paths)
-
-    @cached_property
-    def _alike(self) -> SphereRegion:
-        """The demand, all at its largest weight."""
-        weights = np.full(len(self.outline.xy), self.space.demand.heaviest)
-        return SphereRegion(self.globe, replace(self.outline, weights=weights))
 
     def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
         problem, region = self.problem, self._numbered

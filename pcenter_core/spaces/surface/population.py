@@ -113,8 +113,7 @@ class _Points(PointCells):
             return centers
         circles = space.circles(points, radius)
         matrix = vstack([space.covered(centers, points, radius).T, circles.matrix], format="csr")
-        choice = Choice(matrix, population * space.is_uncovered(points, radius), Clock())
-        choice.reset(np.arange(len(centers)))
+        choice = Choice(matrix, population * space.is_uncovered(points, radius), Clock(), range(len(centers)))
         choice.descend()
         return np.vstack([centers, circles.sites])[choice.rows]
 

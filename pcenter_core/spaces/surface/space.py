@@ -45,6 +45,7 @@ class Surface(Space):
         self.demand, self.weighted_area, self.existing = demand, weighted_area, existing
         self.allowed, self.backups = allowed, backups
         self.candidates = None if candidates is None else self.index(candidates)
+        self.candidate_sites = no_points() if candidates is None else candidates
         self.has_candidates = candidates is not None
         self.point_count = len(demand.paths.xy) if demand.is_finite else math.inf
 
@@ -108,10 +109,6 @@ class Surface(Space):
     @property
     def is_restricted(self) -> bool:
         return self.allowed is not None or self.has_candidates
-
-    @property
-    def candidate_sites(self) -> Floats:
-        return no_points() if self.candidates is None else self.candidates.xy
 
     def distances(self, sites: Floats, points: Floats) -> Floats:
         return self.index(sites).nearest(points[:, :2])[0] * points[:, 2]

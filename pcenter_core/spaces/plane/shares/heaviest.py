@@ -27,12 +27,12 @@ _LARGEST_WINDOW = 6_000_000
 MOST_EDGE_PIXELS = 1_000_000
 # A tile costs at least as much as so many pixels.
 _TILE_OVERHEAD = 5_000
-# More than the error of the transforms, as a share of all that is priced.
+# More than the error of the transforms, as a fraction of all that is priced.
 _ROUNDING = 1e-9
 _PEAKS_PER_RADIUS = 3
 
 
-class Priced(NamedTuple):
+class PricedLayer(NamedTuple):
     """A layer, the radius at which it is reached, and its priced squares with what each pays in all."""
 
     layer: Layer
@@ -51,7 +51,7 @@ class Collected(NamedTuple):
 
 
 def collect(
-    space: Plane, priced: list[Priced], side: float, floor: float, budget: float, clock: Clock
+    space: Plane, priced: list[PricedLayer], side: float, floor: float, budget: float, clock: Clock
 ) -> Collected:
     """Tiles whose whole window pays no more than `floor` are skipped. `budget` is in pixels."""
     if not priced:
@@ -119,7 +119,7 @@ def _permitted(space: Plane, side: float, parts: int) -> Raster | None:
 
 
 def _totals(
-    priced: list[Priced], side: float, parts: int, corners: Ints, size: Ints, pad: int, clock: Clock
+    priced: list[PricedLayer], side: float, parts: int, corners: Ints, size: Ints, pad: int, clock: Clock
 ) -> Iterator[Floats]:
     """For each tile, what each of its pixels collects at most."""
     columns, rows = (size + 2 * pad).tolist()

@@ -15,7 +15,7 @@ from ...study import TIE
 from ...surface.cells import LEVELS, LayeredCells
 from ...surface.population import SurfacePopulation
 from ..study import PlaneStudy
-from .heaviest import MOST_EDGE_PIXELS, Priced, collect, edge_length
+from .heaviest import MOST_EDGE_PIXELS, PricedLayer, collect, edge_length
 from .layers import GRID_SHIFT, Layer, Layers, on_grid
 
 # For each level, the pixels that one bound may transform.
@@ -70,7 +70,7 @@ class GridCells(LayeredCells):
         for layer, span in zip(layers.layers, self._spans):
             if len(own := span.start + np.flatnonzero(prices[span])):
                 widened = min(radius, self._study.widest_radius) / layer.lightest + layers.error
-                priced.append(Priced(layer, widened, self._squares[own], prices[own], paid[own]))
+                priced.append(PricedLayer(layer, widened, self._squares[own], prices[own], paid[own]))
         found = collect(space, priced, self._side, likely, self._budget, clock)
         missed = (float(paid.sum()) - found.existing) / layers.stretch - layers.edge_error
         return DualBound(1 - missed, found.heaviest / layers.stretch, space.nearest_permitted(found.places))

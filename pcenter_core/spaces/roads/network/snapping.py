@@ -70,12 +70,10 @@ class Snapper:
             least = np.minimum.reduceat(away, np.searchsorted(asked, np.arange(len(places))))[asked]
             # A first step errs by far less than a hundredth of a piece.
             kept = away <= least + self._step / 100
-            asked, segments, fractions, behind = (
-                asked[kept],
-                segments[kept],
-                fractions[kept],
-                (away - least)[kept],
-            )
+            asked = asked[kept]
+            segments = segments[kept]
+            fractions = fractions[kept]
+            behind = (away - least)[kept]
         tied = np.flatnonzero(behind <= self._resolution)
         first = tied[largest_per_key(asked[tied], -segments[tied].astype(float))]
         return segments[first], fractions[first]

@@ -17,7 +17,7 @@ _HEADROOM = 1.2
 _MOST_NODES = 12_000_000
 
 
-class Reach(NamedTuple):
+class EdgeRanges(NamedTuple):
     """The permitted edges that lie `whole` within a cost, and the rows of two offsets on other `edges`."""
 
     whole: Ints
@@ -35,7 +35,7 @@ class Catchment:
         costs = graph.inward.costs(nodes.ravel(), entries.ravel(), limit)
         self.nodes = np.flatnonzero(np.isfinite(costs)).astype(np.int32)
         self.costs = costs[self.nodes]
-        self._last: tuple[float, Reach] | None = None
+        self._last: tuple[float, EdgeRanges] | None = None
 
     def node_costs(self) -> Floats:
         """From every node to the point. Those beyond the limit may be infinite."""
@@ -51,13 +51,13 @@ class Catchment:
             costs[own] = np.minimum(costs[own], direct)
         return np.asarray(costs)
 
-    def within(self, cost: float, is_permitted: Bools) -> Reach:
+    def within(self, cost: float, is_permitted: Bools) -> EdgeRanges:
         """No two of the offsets' ranges overlap."""
         if self._last is None or self._last[0] != cost:
             self._last = cost, self._within(cost, is_permitted)
         return self._last[1]
 
-    def _within(self, cost: float, is_permitted: Bools) -> Reach:
+    def _within(self, cost: float, is_permitted: Bools) -> EdgeRanges:
         graph, spare = self._graph, cost - self.node_costs()
         is_near = spare >= 0
         is_touched = is_near[graph.tails] | is_near[graph.heads]
@@ -77,7 +77,7 @@ class Catchment:
         for own in np.flatnonzero(~is_whole & ~is_plain):
             rows.append(self._on_own_edge(cost, until[own], since[own] if at_head[own] >= 0 else np.inf))
         found = np.vstack(rows)
-        return Reach(edges[is_whole].astype(np.int32), edges_of(found), found[:, 1:])
+        return EdgeRanges(edges[is_whole].astype(np.int32), edges_of(found), found[:, 1:])
 
     def _on_own_edge(self, cost: float, until: float, since: float) -> Floats:
         graph, edge = self._graph, self.edge

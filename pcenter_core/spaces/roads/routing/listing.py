@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....arrays import Floats, set_tags
-from .catchments import Reach
+from .catchments import EdgeRanges
 from .graph import Graph
 
 # On a one-way edge a site stands this fraction into its range. Further on, it would miss the street just
@@ -15,7 +15,7 @@ from .graph import Graph
 _ONEWAY_FRACTION = 1 / 16
 
 
-def maximal_sites(graph: Graph, reaches: Sequence[Reach]) -> Floats:
+def maximal_sites(graph: Graph, reaches: Sequence[EdgeRanges]) -> Floats:
     """One site for each set of points that a walk along any edge finds no way to enlarge.
 
     The sets are known by the sums of their points' tags. Along an edge, a point's tag is added where its

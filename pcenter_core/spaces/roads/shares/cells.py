@@ -121,10 +121,8 @@ class StreetCells(Cells):
         return {"street_grid": {"corner": self._corner.tolist(), "sides": self._sides.tolist(), **squares}}
 
     def first_sites(self, reach: float) -> Floats:
-        spots, spacing = (
-            self._study.edges.positions(self.points),
-            self._metres(reach) / _FIRST_SITES_PER_REACH,
-        )
+        spots = self._study.edges.positions(self.points)
+        spacing = self._metres(reach) / _FIRST_SITES_PER_REACH
         while True:
             blocks = np.unique(np.floor(spots / spacing), axis=0, return_inverse=True)[1].ravel()
             if blocks.max() < _MOST_FIRST_SITES:
@@ -174,11 +172,9 @@ class StreetCells(Cells):
         is_own[on] = True
         touched = np.flatnonzero(is_near[self._tails] | is_near[self._heads] | is_own[self._edges])
         edges, low, high = self._edges[touched], self._low[touched], self._high[touched]
-        limits, forward, backward = (
-            reach / self._weights[touched],
-            graph.forward[edges],
-            graph.backward[edges],
-        )
+        limits = reach / self._weights[touched]
+        forward = graph.forward[edges]
+        backward = graph.backward[edges]
         until = (limits - costs[self._tails[touched]]) / forward
         since = graph.lengths[edges] - np.maximum(limits - costs[self._heads[touched]], 0) / backward
         metres = np.maximum(until - low, 0) + np.maximum(high - since, 0)
@@ -209,10 +205,8 @@ def _cut_on_grid(edges: Edges, numbers: Ints, corner: Floats, sides: Floats) -> 
     edge, rank = expand(
         (np.searchsorted(marks, np.maximum(tails, heads) - network.resolution) - first).clip(0)
     )
-    own, low = (
-        np.r_[np.arange(len(numbers)), edge],
-        np.r_[0 * sizes, np.abs(marks[first[edge] + rank] - tails[edge])],
-    )
+    own = np.r_[np.arange(len(numbers)), edge]
+    low = np.r_[0 * sizes, np.abs(marks[first[edge] + rank] - tails[edge])]
     order = np.lexsort((low, own))
     own, low = own[order], low[order]
     return own, low, np.where(np.diff(own, append=-1) == 0, np.roll(low, -1), sizes[own])

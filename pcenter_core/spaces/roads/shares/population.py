@@ -48,7 +48,7 @@ class RoadPopulation(Population):
         counts = amounts > 0
         self.held = EdgeShares(held[counts], weights[counts], amounts[counts] / amounts.sum())
         self._is_connector = is_connector[counts]
-        self.is_finite, self.longest_reach = bool(self._is_connector.all()), study.space.longest
+        self.is_finite = bool(self._is_connector.all())
         connectors = self.held.edges[self._is_connector]
         self._points = np.column_stack(
             [connectors, edges.graph.lengths[connectors] / 2, self.held.weights[self._is_connector]]
@@ -69,7 +69,7 @@ class RoadPopulation(Population):
         if self.is_finite:
             return least_reach(self._services(located), self.held.shares, share)
         share_within, least = self._measurer(located), share - SHARE_ROUNDING / 2
-        low, high = 0.0, min(located.placement.radius * TIE, self.longest_reach)
+        low, high = 0.0, min(located.placement.radius * TIE, self.study.longest_reach)
         if share_within(high) < least:
             return np.inf
         for _ in range(_MOST_HALVINGS):
@@ -83,7 +83,7 @@ class RoadPopulation(Population):
         return self._exact or StreetCells(self.study, self.held, reach, level)
 
     def next_reach(self, reach: float) -> float:
-        if reach >= self.longest_reach:
+        if reach >= self.study.longest_reach:
             return np.inf
         return reach if self._exact is None else self.study.space.next_radius(self._points, reach)
 
@@ -106,9 +106,8 @@ class RoadPopulation(Population):
 
         def share_within(reach: float) -> float:
             missed, (low, high) = own.beyond(graph, reach / weights)
-            return max(
-                1 - float(densities[missed] @ (high - low) + point_shares[services > reach].sum()), 0.0
-            )
+            lost = densities[missed] @ (high - low) + point_shares[services > reach].sum()
+            return max(1 - float(lost), 0.0)
 
         return share_within
 

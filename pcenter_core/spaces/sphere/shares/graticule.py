@@ -50,7 +50,7 @@ class Layer(NamedTuple):
 
     @property
     def height(self) -> float:
-        """Its share of the way from pole to pole."""
+        """Its fraction of the way from pole to pole."""
         return max(float(np.ptp(self.latitudes)) / 180, _LEAST_HEIGHT)
 
 
@@ -88,11 +88,9 @@ class LayerGrid:
 
     def __init__(self, layer: Layer, geod: Geod, rows: int, parts: int) -> None:
         self.layer, self._geod, self._parts = layer, geod, parts
-        self.step, self._columns, self._degrees = (
-            np.pi / (rows * parts),
-            2 * rows * parts,
-            180 / (rows * parts),
-        )
+        self.step = np.pi / (rows * parts)
+        self._columns = 2 * rows * parts
+        self._degrees = 180 / (rows * parts)
         ends = (np.array([layer.latitudes.min(), layer.latitudes.max()]) + 90) / self._degrees // parts
         first, last = ends.clip(0, rows - 1).astype(int).tolist()
         self._first = first * parts
@@ -153,10 +151,8 @@ class LayerGrid:
     def _in_pixels(self, edges: Floats) -> Floats:
         """`edges` are the latitudes between the rows."""
         geod, layer, shape = self._geod, self.layer, (len(edges) - 1, self._columns)
-        amounts, points = (
-            np.zeros(shape),
-            [np.column_stack([self._on_grid(layer.points[:, :2]), layer.points[:, 2]])],
-        )
+        amounts = np.zeros(shape)
+        points = [np.column_stack([self._on_grid(layer.points[:, :2]), layer.points[:, 2]])]
         paths = layer.paths and layer.paths.at(self._on_grid(layer.paths.xy))
         if paths is not None and (is_ring := paths.polygon >= 0).any():
             raster = Raster(paths.take(np.flatnonzero(is_ring)), np.empty((0, 3)))

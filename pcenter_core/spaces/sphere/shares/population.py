@@ -25,7 +25,7 @@ _BUDGETS = (2e6, 6e6, 2e7)
 # The pixels along a cell, and the most pixels of all layers, which bound the memory.
 _PARTS = 8
 _MOST_PIXELS = 6_000_000
-# More than the error of the sums, as a share of all that is priced.
+# More than the error of the sums, as a fraction of all that is priced.
 _ROUNDING = 1e-9
 # The sites that collect most are offered to the search.
 _OFFERED_SITES = 200

@@ -16,7 +16,7 @@ from ...space import Keep, Placement
 from ..space import Surface
 from .hints import SurfaceSearch
 from .recentering import recenter
-from .step import Model, soften
+from .step import Linearisation, soften
 
 # Each pass divides the softness by this. Below the second, peaks are found in finer sectors.
 _HARDENING = 5.0
@@ -59,7 +59,7 @@ class Descent(SurfaceSearch):
             if softness < 0.03
             else 0
         )
-        model, damping = Model(self.space, placement, depth, binding), 1.0
+        model, damping = Linearisation(self.space, placement, depth, binding), 1.0
         for step in range(steps):
             centers, expected = model.step(damping, self.clock)
             if expected < enough:
@@ -77,7 +77,7 @@ class Descent(SurfaceSearch):
             gain = (model.value - soften(moved.peaks.values, depth)[0]) / expected
             damping *= 0.35 if gain > 0.7 else 1.0 if gain > 0.25 else 4.0
             if gain > 0:
-                placement, model = moved, Model(self.space, moved, depth, model.binding)
+                placement, model = moved, Linearisation(self.space, moved, depth, model.binding)
         return placement
 
     def harden(self, placement: Placement, softness: float, cutoff: float) -> Placement:

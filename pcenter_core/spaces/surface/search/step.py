@@ -45,7 +45,7 @@ class _Rows:
         return self.values + np.einsum("ij,ij->i", self.slopes, move[self.places]) - self.levelled * level
 
 
-class Model:
+class Linearisation:
     """The peaks of a placement as linear functions of a move of its centers.
 
     `binding` is how many peaks were binding after the last step, as a guess for the next.

@@ -120,7 +120,7 @@ def test_large_separate_parts_are_served_or_p_is_refused():
     assert fewest(lines, 1e9, travel=roads).p == 2
     with pytest.raises(PCenterError, match=r"p = 1, no placement.*separate parts"):
         solve(lines, 1, travel=roads)
-    with pytest.raises(OutOfReachError, match="No road leads") as refusal:
+    with pytest.raises(OutOfReachError, match="no way from any permitted site") as refusal:
         solve(lines, 2, travel=roads, candidates=[(0, 0), (9, 0)])
     assert refusal.value.unreachable.length == approx(40)
     with pytest.raises(OutOfReachError, match="needs a reach of 70") as refusal:
