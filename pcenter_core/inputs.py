@@ -107,38 +107,14 @@ def _require_few_vertices(count: int, name: str) -> None:
 def clean_weights(weights: Any, count: int) -> Floats:
     if weights is None:
         return np.ones(count)
-    listed = _listed(weights, tr("weights"), tr("numbers"))
-    if len(listed) != count:
-        raise PCenterError(
-            tr("There are {0} weights for {1} geometries. Give one weight for each geometry.").format(
-                len(listed), count
-            )
-        )
-    values, wrong = _amounts(listed)
-    if wrong is not None:
-        raise PCenterError(
-            tr("{0} has the weight {1!r}. Give a positive number, or 0 to leave it out.").format(
-                feature_name(wrong), listed[wrong]
-            )
-        ).about(wrong)
-    return values
+    refusal = tr("{0} has the weight {1!r}. Give a positive number, or 0 to leave it out.")
+    return _amounts(_listed(weights, tr("weights"), tr("numbers")), count, tr("weights"), refusal)
 
 
 def clean_population(population: Any, is_demand: Bools) -> Floats:
     listed = _listed(population, tr("population"), tr("one number for each geometry"))
-    if len(listed) != len(is_demand):
-        raise PCenterError(
-            tr("There are {0} population values for {1} geometries. Give one for each geometry.").format(
-                len(listed), len(is_demand)
-            )
-        )
-    values, wrong = _amounts(listed)
-    if wrong is not None:
-        raise PCenterError(
-            tr("{0} has the population {1!r}. Give a number of 0 or more.").format(
-                feature_name(wrong), listed[wrong]
-            )
-        ).about(wrong)
+    refusal = tr("{0} has the population {1!r}. Give a number of 0 or more.")
+    values = _amounts(listed, len(is_demand), tr("population values"), refusal)
     if not values[is_demand].any():
         raise PCenterError(
             tr("All of the demand has a population of 0. Give some of it more, or give no population.")
@@ -231,17 +207,20 @@ def clean_amount(value: Any, name: str, *, zero: bool = False, infinite: bool = 
     return float(value)
 
 
-def _amounts(listed: list[Any]) -> tuple[Floats, int | None]:
-    """The values as numbers, and the index of the first that is not one of 0 or more."""
-    values = np.empty(len(listed))
+def _amounts(listed: list[Any], count: int, name: str, refusal: str) -> Floats:
+    """A number of 0 or more for each geometry. The refusal takes the name of a feature, and its value."""
+    if len(listed) != count:
+        message = tr("There are {0} {1} for {2} geometries. Give one for each geometry.")
+        raise PCenterError(message.format(len(listed), name, count))
+    values = np.empty(count)
     for index, value in enumerate(listed):
         try:
             values[index] = number = float(value)
         except (TypeError, ValueError, OverflowError):
-            return values, index
+            number = math.nan
         if not 0 <= number < LARGEST_NUMBER:
-            return values, index
-    return values, None
+            raise PCenterError(refusal.format(feature_name(index), value)).about(index)
+    return values
 
 
 def _is_number(value: Any) -> bool:

@@ -15,10 +15,6 @@ _CHOICES_PER_POINT = 4
 _NEIGHBOURS = 12
 
 
-def sample_demand(demand: Region, count: int, rng: np.random.Generator) -> Floats:
-    return np.vstack([sample_outline(demand, count, rng), sample_inside(demand, count, rng)])
-
-
 def spread_points(demand: Region, reach: float, spacing: float, most: int) -> Floats:
     """Rows of x, y and weight, `spacing` reaches apart or as far as leaves about `most`. Tips come first."""
     paths, rng = demand.paths, np.random.default_rng(0)

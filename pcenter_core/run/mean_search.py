@@ -8,10 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, expand, smallest_per_row
-from ..clock import Clock
 from ..covering.median.swaps import Swaps
 from ..covering.median.table import Table
 from ..spaces.space import ROUNDING, Placement, Space
+from .run import Run
 
 # The population is thinned to so many points, or so many for each center, within a table of so many cells.
 _LEAST_POINTS = 1500
@@ -39,20 +39,13 @@ class MeanSearch:
     """
 
     def __init__(
-        self,
-        space: Space,
-        start: Placement,
-        max_radius: float,
-        worst: Floats,
-        margin: float,
-        clock: Clock,
-        seed: int,
+        self, run: Run, space: Space, start: Placement, max_radius: float, worst: Floats, margin: float
     ) -> None:
         """A site counts as nearer to the worst point unless it is farther by the fraction `margin`."""
         self.placement = start
-        self._space, self._max_radius, self._clock = space, max_radius, clock
-        self._measurer = space.local_search(clock, lambda _: None)
-        self._rng = np.random.default_rng([seed, 3])
+        self._space, self._max_radius, self._clock = space, max_radius, run.clock
+        self._measurer = space.local_search(run.clock)
+        self._rng = np.random.default_rng([run.seed, 3])
         self._first_sites = np.vstack([start.centers, space.existing])
         self._own_effort = 0.0
         self._guards, self._margin = worst if worst.shape[1] == 3 else np.column_stack([worst, [1.0]]), margin

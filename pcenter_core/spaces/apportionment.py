@@ -13,6 +13,7 @@ from shapely.ops import unary_union
 from ..arrays import Floats, Ints, expand, no_points
 from ..geodesy.discs import draw_inside_circles
 from ..geodesy.distances import distances, in_space, nearest, spots_of
+from ..geodesy.frame import Frame
 from ..geodesy.measures import ground_area, ground_length
 from ..geometry.shapes import only, parts, point_coordinates, vertices
 from ..model.problem import Problem
@@ -89,20 +90,11 @@ class Apportionment:
 
     @cached_property
     def _lattices(self) -> Floats:
-        """Three by three spots over each shape's box. They are NaN where that is off the map."""
-        frame, bounds = self._problem.frame, np.array([shape.bounds for shape in self.shapes])
-        steps = np.stack(np.meshgrid([0, 0.5, 1], [0, 0.5, 1]), axis=-1).reshape(-1, 2)
-        xy = (bounds[:, None, :2] + steps * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
-        return (xy if frame.geod is None else frame.to_lonlat_or_nan(xy)).reshape(-1, 3, 3, 2)
+        return box_lattices(self._problem.frame, self.shapes)
 
     @cached_property
     def _balls(self) -> tuple[Floats, Floats]:
-        """For each shape a spot, and a distance from it that holds the shape."""
-        spots = np.nan_to_num(self._lattices)
-        middles = np.broadcast_to(spots[:, 1:2, 1:2], spots.shape).reshape(-1, 2)
-        spans = distances(self._problem.frame.geod, middles, spots.reshape(-1, 2)).reshape(len(spots), -1)
-        is_lost = np.isnan(self._lattices).any(axis=(1, 2, 3))
-        return spots[:, 1, 1], np.where(is_lost, np.inf, spans.max(axis=1) * _BULGE)
+        return enclosing_balls(self._problem.frame, self._lattices)
 
     @cached_property
     def _unevenness(self) -> Floats:
@@ -181,6 +173,23 @@ class Apportionment:
                 self.shapes.append(rest)
                 kept.append(weights[index])
         self.shape_weights = np.array(kept)
+
+
+def box_lattices(frame: Frame, shapes: list[BaseGeometry]) -> Floats:
+    """Three by three spots over each shape's box. They are NaN where that is off the map."""
+    bounds = np.array([shape.bounds for shape in shapes]).reshape(-1, 4)
+    steps = np.stack(np.meshgrid([0, 0.5, 1], [0, 0.5, 1]), axis=-1).reshape(-1, 2)
+    xy = (bounds[:, None, :2] + steps * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
+    return (xy if frame.geod is None else frame.to_lonlat_or_nan(xy)).reshape(-1, 3, 3, 2)
+
+
+def enclosing_balls(frame: Frame, lattices: Floats) -> tuple[Floats, Floats]:
+    """For each shape a spot, and a distance from it that holds the shape."""
+    spots = np.nan_to_num(lattices)
+    middles = np.broadcast_to(spots[:, 1:2, 1:2], spots.shape).reshape(-1, 2)
+    spans = distances(frame.geod, middles, spots.reshape(-1, 2)).reshape(-1, 9)
+    is_lost = np.isnan(lattices).any(axis=(1, 2, 3))
+    return spots[:, 1, 1], np.where(is_lost, np.inf, spans.max(axis=1) * _BULGE)
 
 
 def dimension_of(geometry: BaseGeometry) -> int:

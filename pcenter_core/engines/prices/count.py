@@ -18,6 +18,7 @@ from ...spaces.population import SHARE_ROUNDING
 from ...spaces.starts import grow
 from ...translation import tr
 from ..relaxation.count import require_few_centers
+from .cover import MaximalCover
 from .engine import FIRST_TRIAL, Incumbent, ShareEngine, population_for
 from .radius import ShareRadiusEngine
 
@@ -33,7 +34,7 @@ class ShareCountEngine(ShareEngine):
     goal, rules = FEWEST, (Share,)
 
     def __init__(self, model: Model, run: Run) -> None:
-        super().__init__(model, run, population_for(model, run))
+        super().__init__(model, run, MaximalCover(run, population_for(model, run)))
         self._share = model.rule(Share).least
         self._least = self._share - SHARE_ROUNDING
         first, fewest = self._first_cover(), 0 if len(self.study.space.existing) else 1
@@ -51,7 +52,7 @@ class ShareCountEngine(ShareEngine):
 
     def measured_plan(self, interruption: str | None) -> Incumbent:
         best, run = self.bracket.incumbent, self.run
-        radius = ShareRadiusEngine(self.model, run, self._population, len(best.located.xy), best, self._cover)
+        radius = ShareRadiusEngine(self.model, run, self._cover, len(best.located.xy), best)
         if interruption is None:
             radius.bracket.offer(radius.with_share(best.centers))
             run.attempt(partial(radius.advance_by, _RADIUS_ROUNDS))

@@ -13,10 +13,9 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from ...arrays import Floats, Ints, no_points
-from ...clock import Clock
-from ...covering import Solver
 from ...covering.maximal.choice import Choice
 from ...covering.maximal.prices import merged_cells, pricings
+from ...run.run import Run
 from ...spaces.population import PRICE_PARTS, SHARE_ROUNDING, Cells, DualBound, Population
 
 # Cells are cut again once the reach has changed by this factor, and more finely after so many pricings.
@@ -50,10 +49,9 @@ class Priced(NamedTuple):
 class MaximalCover:
     """Call `set_reach` first. Shares that it calls estimates guide the search, and are never reported."""
 
-    def __init__(self, population: Population, solver: Solver, clock: Clock, seed: int) -> None:
-        self._population, self._space = population, population.study.space
-        self._solver, self.clock = solver, clock
-        self._rng = np.random.default_rng(seed)
+    def __init__(self, run: Run, population: Population) -> None:
+        self.population, self._space = population, population.study.space
+        self._solver, self.clock, self._rng = run.solver, run.clock, np.random.default_rng(run.seed)
         self.reach, self._cut_for, self._pricings = 0.0, (0.0, 0), 0
         self._sites: Floats = no_points()
         self._uses: Floats = np.empty(0)
@@ -179,7 +177,7 @@ class MaximalCover:
         return np.flatnonzero(base + (p - 1) * heaviest + collected >= least - SHARE_ROUNDING)
 
     def _recut(self, reach: float, level: int) -> None:
-        cells, prices = self._population.cells(reach, level), self._prices
+        cells, prices = self.population.cells(reach, level), self._prices
         if len(prices) == 0:
             prices = np.full(len(cells.points), 0.5)
         elif cells is not self.cells:

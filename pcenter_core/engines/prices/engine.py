@@ -51,10 +51,9 @@ class ShareEngine(Engine[Incumbent]):
 
     bracket: Bracket[Incumbent, Priced | None]
 
-    def __init__(self, model: Model, run: Run, population: Population) -> None:
-        super().__init__(model, run, population.study)
-        self._population, self._rounds = population, 0
-        self._cover = MaximalCover(population, run.solver, run.clock, run.seed)
+    def __init__(self, model: Model, run: Run, cover: MaximalCover) -> None:
+        super().__init__(model, run, cover.population.study)
+        self._cover, self._population, self._rounds = cover, cover.population, 0
 
     @property
     @abstractmethod
@@ -82,7 +81,7 @@ class ShareEngine(Engine[Incumbent]):
         if p == 0 or (len(plan.located.xy) == p and start.radius * study.unit > plan.radius):
             return plan
         max_radius = plan.radius / study.unit - study.radius_gain
-        search = MeanSearch(study.space, start, max_radius, start.farthest, -1.0, run.clock, run.seed)
+        search = MeanSearch(run, study.space, start, max_radius, start.farthest, margin=-1.0)
         # Where some demand is missed, a swap would trade it for other demand, so centers are only added.
         effort = _MEAN_EFFORT * (start.radius <= max_radius)
         run.attempt(partial(search.run, allocator.sample.points, allocator.amounts, p, effort), seconds)

@@ -11,7 +11,7 @@ from ...model.model import Model
 from ...run.bracket import Bracket
 from ...run.run import Run
 from ...spaces.population import SHARE_ROUNDING, Population
-from .cover import Priced
+from .cover import MaximalCover, Priced
 from .engine import ROUNDS_BEFORE_SOLVING, ShareEngine, counts_in_time, population_for
 
 # Pricing pauses after so many rounds in a row that each closed less than this fraction of the gap.
@@ -26,7 +26,7 @@ class MostCoveredEngine(ShareEngine):
     goal = MOST_COVERED
 
     def __init__(self, model: Model, run: Run, population: Population, p: int, start: Floats) -> None:
-        super().__init__(model, run, population)
+        super().__init__(model, run, MaximalCover(run, population))
         self._fruitless, self._search_gain = 0, 0.0
         self._cover.set_reach(model.reach)
         first = self._measured(self._cover.greedy(start, p), model.reach)

@@ -12,7 +12,7 @@ from ...model.model import Model
 from ...model.rules import Share
 from ...run.bracket import Bracket
 from ...run.run import Run
-from ...spaces.population import SHARE_ROUNDING, Population
+from ...spaces.population import SHARE_ROUNDING
 from ...spaces.starts import first_placement
 from ...spaces.study import no_way_error
 from ...translation import tr
@@ -30,16 +30,9 @@ class ShareRadiusEngine(ShareEngine):
     goal, rules = LEAST_RADIUS, (Share,)
 
     def __init__(
-        self,
-        model: Model,
-        run: Run,
-        population: Population,
-        p: int,
-        start: Floats | Incumbent,
-        cover: MaximalCover | None = None,
+        self, model: Model, run: Run, cover: MaximalCover, p: int, start: Floats | Incumbent
     ) -> None:
-        super().__init__(model, run, population)
-        self._cover = cover or self._cover
+        super().__init__(model, run, cover)
         self._share, self._gap = model.rule(Share).least, max(run.gap, EXACT_GAP)
         first = start if isinstance(start, Incumbent) else self.with_share(start)
         self.bracket = Bracket(p, first, attrgetter("radius"), 0.0, None)
@@ -55,7 +48,7 @@ class ShareRadiusEngine(ShareEngine):
         centers, engines = run.starting_sites(population.study, model.counts[0]), []
         for p in counts_in_time(model, run):
             began, centers = clock.elapsed, first_placement(population.study.space, centers, p).centers
-            engines.append(cls(model, run, population, p, centers))
+            engines.append(cls(model, run, MaximalCover(run, population), p, centers))
             if len(engines) > 1:  # to finish each further result takes about half as long again
                 clock.deadline -= (clock.elapsed - began) / 2
         return engines

@@ -64,12 +64,12 @@ class CapacityCountEngine(CapacityEngine):
 
     def _solve_uncapacitated(self) -> None:
         self._descend(FEW_MOVES)
-        space, run = self._table.space, self.run
+        space = self._table.space
         if self.is_closed or not space.is_uncovered(space.points, self._too_far).any():
             return
         reach = Reach(self._too_far, self._too_far, lambda placement: placement.radius <= self._too_far)
         start = space.measure(as_sites(self.bracket.incumbent.centers))
-        loop = CountLoop(space, start, reach, run.solver, run.clock, run.seed)
+        loop = CountLoop(self.run, space, start, reach)
         try:
             loop.run(UNCAPACITATED_EFFORT)
         finally:

@@ -47,7 +47,7 @@ class CountEngine(Engine[Measured]):
         study = self.study
         self._reach = _in_space(study, model.reach)
         first = _first_cover(study, run.starting_sites(study, MAX_CENTERS), self._reach, model.reach)
-        self._loop = CountLoop(study.space, first, self._reach, run.solver, run.clock, run.seed)
+        self._loop = CountLoop(run, study.space, first, self._reach)
         self.bracket, self._radius_effort = self._loop.bracket, 0.0
         self._radius = RadiusBracket(study.space, self._loop.p, first)
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import no_points
-from ...clock import Clock, Interrupted
-from ...covering import Solver
+from ...clock import Interrupted
 from ...errors import SolverError
 from ...run.bracket import Bracket
+from ...run.run import Run
 from ...spaces.proof import Proof
 from ...spaces.space import Placement, Space
 from ...spaces.starts import first_placement, grow
@@ -45,17 +45,16 @@ class Reach:
 class CountLoop:
     """The bracket's incumbent always meets the reach, and its bound is a number of centers."""
 
-    def __init__(
-        self, space: Space, placement: Placement, reach: Reach, solver: Solver, clock: Clock, seed: int
-    ) -> None:
-        self._space, self._reach, self._solver, self._clock, self._seed = space, reach, solver, clock, seed
-        self._rng = np.random.default_rng([seed, 2])
+    def __init__(self, run: Run, space: Space, placement: Placement, reach: Reach) -> None:
+        self._space, self._reach = space, reach
+        self._solver, self._clock, self._seed = run.solver, run.clock, run.seed
+        self._rng = np.random.default_rng([run.seed, 2])
         self._by_area = space.rank * space.weighted_area / (math.pi * reach.too_far**2) * (1 - _TIE)
         least = max(math.ceil(self._by_area) - len(space.existing), space.least_centers)
         while least < len(placement.centers) and space.radius_by_area(least) > reach.too_far * (1 + _TIE):
             least += 1
         self.bracket = Bracket(0, placement, lambda placement: len(placement.centers), least, Proof())
-        self._relaxation = Relaxation(space, clock, self._keep, self._rng)
+        self._relaxation = Relaxation(space, run.clock, self._keep, self._rng)
         self._search: Search | None = None
         self._target = self._tries = 0
         self._search_effort = self._price_effort = self._most_effort = 0.0

@@ -156,15 +156,13 @@ class RadiusLoop:
             self._stage_gap = min(1 - bracket.bound / bracket.value, tuning.WIDEST_STAGE_GAP) / 2
             self._is_bisecting = True
 
-    def _asked_gap(self) -> float:
-        return self.bracket.value / self._needed(self.bracket.value) - 1
-
     def _target(self) -> float:
         return min(self.bracket.value / (1 + self._stage_gap), self._needed(self.bracket.value))
 
     def _next_stage(self) -> None:
         """Each stage's gap is the one asked times a power of the divisor, so the last ends exactly on it."""
-        bracket, relaxation, asked = self.bracket, self.relaxation, self._asked_gap()
+        bracket, relaxation = self.bracket, self.relaxation
+        asked = bracket.value / self._needed(bracket.value) - 1
         is_first = math.isinf(self._stage_gap)
         effort, self._stage_began = relaxation.effort - self._stage_began, relaxation.effort
         gap = bracket.value / bracket.bound - 1 if bracket.bound > 0 else math.inf

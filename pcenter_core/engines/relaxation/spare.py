@@ -46,7 +46,7 @@ class SpareCenters:
             return measured
         max_radius = measured.true_radius / study.unit - study.radius_gain
         margin = study.projection_gap(start.radius)
-        search = MeanSearch(study.space, start, max_radius, measured.farthest, margin, run.clock, run.seed)
+        search = MeanSearch(run, study.space, start, max_radius, measured.farthest, margin)
         work = partial(search.run, allocator.sample.points, allocator.amounts, p, rest * self._effort)
         run.attempt(work, rest * self._seconds)
         return self._no_worse(measured, search.placement)

@@ -10,7 +10,6 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from ...arrays import Floats, Ints, first_of_each, lengths, no_points
 from ...clock import Clock
@@ -147,18 +146,6 @@ class PlaneStudy(SurfaceStudy):
             return Region(replace(paths, weights=np.full(len(paths.xy), counted[0] + 1.0)))
         paths = project_paths(self.projection, self.problem.numbered_paths, EDGE_TOLERANCE).plane
         return Region(paths.at(paths.xy / self.scale))
-
-    def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
-        problem, paths = self.problem, self._numbered.paths
-        sites, numbers = Sites(self.to_space(problem.existing)), paths.weights.astype(int) - 1
-        low, high = (np.full((len(problem.geometries), 2), end) for end in (np.inf, -np.inf))
-        np.minimum.at(low, numbers, paths.xy)
-        np.maximum.at(high, numbers, paths.xy)
-        low, high = low[geometries], high[geometries]
-        middles, slack = (low + high) / 2, lengths(high - low) / 2 + self.error
-        reaches: Floats = reach / problem.weights[geometries] / self.scale
-        surely = sites.within(middles, np.maximum(reaches - slack, 0)).getnnz(axis=1) * (reaches > slack)
-        return sites.within(middles, reaches * self._stretch(reach / self.unit) + slack), surely
 
     def spots(self, points: Floats) -> Floats:
         uv = points[:, :2] * self.scale

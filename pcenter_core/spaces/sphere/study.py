@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 from pyproj import Geod
-from scipy.sparse import csr_matrix
 from shapely.geometry import box
 
 from ...arrays import Bools, Floats, Ints, first_of_each
@@ -25,7 +24,7 @@ from ..space import Placement
 from ..study import Located, power_of_two
 from ..surface.edges import GEODESIC_ERROR_METRES
 from ..surface.study import SurfaceStudy, weighted_area
-from .angles import SphereSites, angles, sites_of, vectors
+from .angles import SphereSites, sites_of, vectors
 from .distant import distant_notes, distant_points
 from .geodesic import GeodesicSphere
 from .globe import GeodesicSites, Globe, spots_at
@@ -154,23 +153,6 @@ class SphereStudy(SurfaceStudy):
     @cached_property
     def _numbered(self) -> SphereRegion:
         return SphereRegion(self.globe, self.problem.numbered_paths)
-
-    def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
-        problem, region = self.problem, self._numbered
-        xy, numbers = region.paths.xy, region.paths.weights.astype(int) - 1
-        middles = sites_of(
-            np.column_stack([np.bincount(numbers, axis, len(problem.geometries)) for axis in xy.T])
-        )
-        spans = np.zeros(len(middles))
-        np.maximum.at(spans, numbers, angles(xy, vectors(middles)[numbers]))
-        # A polygon may be the outside of its outline.
-        opposite, around = region.polygons_around(-vectors(middles))
-        spans[opposite[opposite == numbers[around]]] = np.pi
-        middles, slack = middles[geometries], spans[geometries] + region.longest + self.error
-        sites, reaches = SphereSites(self.to_space(problem.existing)), reach / problem.weights[geometries]
-        sure = reaches / self.geod.a - slack
-        surely = np.diff(sites.within(middles, np.maximum(sure, 0)).indptr) * (sure > 0)
-        return sites.within(middles, reaches / self.geod.b + slack), surely
 
     def spots(self, points: Floats) -> Floats:
         return spots_at(self.geod, points)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix, hstack
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, largest_per_key
+from ...arrays import Bools, Floats, Ints, largest_per_key
 from ...geometry.sampling import cell_keys
 from ..population import Cells, in_parts
 from .study import SurfaceStudy
@@ -25,13 +26,15 @@ _MOST_FIRST_PAIRS = 10_000_000
 _DIRECTIONS = 6
 
 
-def layers_by_weight(weights: Floats) -> Ints:
-    """The layer of each weight, numbered from the lightest."""
+def layers_by_weight(weights: Floats, shares: Floats) -> Iterator[tuple[Bools, float, float]]:
+    """From the lightest layer on: which of the weights it holds, their least, and their mean."""
     limits = np.unique(weights)
     if len(limits) > _MOST_LAYERS:
         limits = np.geomspace(limits[0], limits[-1], _MOST_LAYERS, endpoint=False)
         limits[0] = weights.min()
-    return np.searchsorted(limits, weights, side="right") - 1
+    numbers = np.searchsorted(limits, weights, side="right")
+    for own in numbers == np.unique(numbers)[:, None]:
+        yield own, float(weights[own].min()), float(np.average(weights[own], weights=shares[own]))
 
 
 class LayeredCells(Cells):

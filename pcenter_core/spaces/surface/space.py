@@ -13,7 +13,7 @@ from ...arrays import Floats, Ints, lengths, no_points
 from ...covering.dominance import distinct_rows
 from ...geometry.distances import Sites
 from ...geometry.region import Region
-from ...geometry.sampling import sample_demand, spread_points
+from ...geometry.sampling import sample_inside, sample_outline, spread_points
 from ...stopping import check_stop
 from ..space import Circles, Placement, Radii, Space
 
@@ -139,7 +139,8 @@ class Surface(Space):
         return sites, self.apart(sites, points[:, :2]) * points[:, 2]
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        return self.points(sample_demand(self.demand, count, rng))
+        found = sample_outline(self.demand, count, rng), sample_inside(self.demand, count, rng)
+        return self.points(np.vstack(found))
 
     def separations(self, points: Floats, point: Floats) -> Floats:
         return self.apart(point[:2], points[:, :2]) * (points[:, 2] * point[2] / (points[:, 2] + point[2]))

@@ -17,8 +17,10 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Bools, Floats, Ints, first_of_each, lengths
 from ...clock import Clock, Interrupted
 from ...drawing import shortfall, sole_shares, uncovered
-from ...geodesy.distances import nearest, serving, spots_of
+from ...geodesy.distances import distances, in_space, nearest, serving, spots_of
+from ...geometry.distances import Sites
 from ...geometry.paths import Paths
+from ..apportionment import box_lattices, enclosing_balls
 from ..sample import Sample, sample_of
 from ..space import Placement
 from ..study import TIE, Located, Study
@@ -55,13 +57,6 @@ class SurfaceStudy(Study):
     def spots(self, points: Floats) -> Floats:
         """As `geodesy.distances` takes them."""
 
-    @abstractmethod
-    def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
-        """The existing sites that may reach each geometry, and how many surely reach all of it.
-
-        That spares most overlays.
-        """
-
     def sites_at(self, xy: Floats) -> Floats:
         return self.space.nearest_permitted(self.to_space(xy))
 
@@ -69,9 +64,8 @@ class SurfaceStudy(Study):
         space, candidates, uv = self.space, self.problem.candidates, placement.centers
         if space.candidates is not None and candidates is not None:
             taken = space.candidates.one_each(uv) if space.backups else space.candidates.nearest(uv)[1]
-            if space.backups and not np.array_equal(
-                space.candidates.xy[taken], uv
-            ):  # a candidate counts once
+            # A candidate counts once.
+            if space.backups and not np.array_equal(space.candidates.xy[taken], uv):
                 placement = space.measure(space.candidates.xy[taken])
             chosen: Ints = self._candidates[np.unique(taken)]
             return Located(candidates[chosen], chosen, placement)
@@ -148,6 +142,20 @@ class SurfaceStudy(Study):
             own = reach / problem.weights[geometries[row]]
             shares[row] = shortfall([geometry], xy, own, crs=problem.crs, backups=problem.backups)[1]
         return shares
+
+    def _sites_near(self, geometries: Ints, reach: float) -> tuple[csr_matrix, Ints]:
+        """The existing sites that may reach each geometry, and how many surely reach all of it.
+
+        That spares most overlays.
+        """
+        problem, frame = self.problem, self.problem.frame
+        lattices = box_lattices(frame, [problem.geometries[number] for number in geometries])
+        (middles, spans), sites = enclosing_balls(frame, lattices), spots_of(frame, problem.existing)
+        reaches = reach / problem.weights[geometries]
+        near = Sites(in_space(frame.geod, sites)).within(in_space(frame.geod, middles), reaches + spans)
+        row, site = near.nonzero()
+        is_sure = distances(frame.geod, middles[row], sites[site]) < (reaches - spans)[row]
+        return near, np.bincount(row[is_sure], minlength=len(geometries))
 
     def is_reached(self, points: Floats, reach: float) -> Bools:
         problem = self.problem

@@ -52,22 +52,15 @@ class Layers:
         self.area = self.length = 0.0
         weights = np.r_[points[:, 2], apportionment.shape_weights / study.weight_scale]
         shares = np.r_[apportionment.point_shares, apportionment.shape_shares]
-        layer = layers_by_weight(weights)
         paths, owners = None, np.empty(0, dtype=int)
         if apportionment.shapes:
             paths, owners = self._project(study, apportionment)
         loose = np.column_stack([points[:, :2], apportionment.point_shares])
         self.layers = []
-        for number in np.unique(layer):
-            own, vertices = layer == number, np.flatnonzero(layer[len(points) + owners] == number)
-            self.layers.append(
-                Layer(
-                    float(weights[own].min()),
-                    float(np.average(weights[own], weights=shares[own])),
-                    paths.take(vertices) if paths is not None and len(vertices) else None,
-                    loose[own[: len(points)]],
-                )
-            )
+        for own, lightest, usual in layers_by_weight(weights, shares):
+            vertices = np.flatnonzero(own[len(points) + owners])
+            shapes = paths.take(vertices) if paths is not None and len(vertices) else None
+            self.layers.append(Layer(lightest, usual, shapes, loose[own[: len(points)]]))
         self.usual_weight = float(np.exp(shares @ np.log(weights)))
 
     def _project(self, study: PlaneStudy, apportionment: Apportionment) -> tuple[Paths, Ints]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ....arrays import Floats, Ints, largest_per_key
+from ....geometry.sampling import cell_keys
 from ....stopping import check_stop
 from ..edges import Edges
 from ..routing.graph import Graph
@@ -75,5 +76,4 @@ def about_so_many_squares(xy: Floats, count: int) -> Ints:
 
 
 def _squares(xy: Floats, side: float) -> Ints:
-    columns, rows = (xy // max(side, 1e-9 * xy.max()) if xy.any() else xy).astype(np.int64).T
-    return np.asarray(columns << 32 | rows)
+    return cell_keys(xy, max(side, 1e-9 * xy.max()) or 1.0)

@@ -64,19 +64,15 @@ def layers_of(problem: Problem, apportionment: Apportionment, weight_scale: floa
             ).format(frame.name)
         )
     weights = np.r_[apportionment.point_weights, apportionment.shape_weights] / weight_scale
-    shares, numbers = np.r_[apportionment.point_shares, apportionment.shape_shares], layers_by_weight(weights)
+    shares = np.r_[apportionment.point_shares, apportionment.shape_shares]
     points = np.column_stack([frame.to_lonlat(apportionment.points), apportionment.point_shares])
     sizes = np.array([size_of(problem, shape) for shape in apportionment.shapes]) * (1 + _MEASURING_ERROR)
     densities, layers = apportionment.shape_shares / np.where(sizes > 0, sizes, np.inf), []
-    for number in np.unique(numbers):
-        own = numbers == number
+    for own, lightest, usual in layers_by_weight(weights, shares):
         shapes = [(apportionment.shapes[index], densities[index]) for index in np.flatnonzero(own[count:])]
         paths = Paths.of(shapes) if shapes else None
         paths = paths and paths.at(paths.xy * (360 / frame.full_turn))
-        usual = float(np.average(weights[own], weights=shares[own]))
-        layers.append(
-            Layer(float(weights[own].min()), usual, float(shares[own].sum()), paths, points[own[:count]])
-        )
+        layers.append(Layer(lightest, usual, float(shares[own].sum()), paths, points[own[:count]]))
     return layers
 
 
