@@ -42,7 +42,7 @@ class Engine(ABC, Generic[AnyPlan]):
         self.model, self.run, self.study = model, run, study
         # Set once nothing more can be gained, whether or not the gap is closed.
         self.is_over = False
-        # The status where that leaves the gap open.
+        # The result's status if the engine is over and the gap is still open.
         self.unsettled = study.unsettled
 
     @classmethod

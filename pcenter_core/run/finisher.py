@@ -16,7 +16,7 @@ from .bracket import Bracket, merge_neighbours
 from .engine import Engine, Plan
 from .merging import merged_curve
 
-# The fraction of the time that the search leaves for spare centers, and the most for one measurement.
+# The search leaves this fraction of the time for spare centers, and at most the second for one measurement.
 _SPARE_FRACTION = 0.04
 _MOST_MEASURING_FRACTION = 0.1
 # To finish one result of a curve takes about so many times as long as to allocate its demand.

@@ -115,17 +115,17 @@ class Choice:
         """The chosen rows that share a cell with one of these."""
         is_reached = np.zeros(len(self.left), dtype=bool)
         for row in rows:
-            is_reached[self._cells_of(row)] = True
-        return [row for row in self.rows if np.count_nonzero(is_reached[self._cells_of(row)])]
+            is_reached[self._matrix.indices[self._span(row)]] = True
+        return [
+            row for row in self.rows if np.count_nonzero(is_reached[self._matrix.indices[self._span(row)]])
+        ]
 
-    def _cells_of(self, row: int) -> Ints:
-        return np.asarray(self._matrix.indices[self._matrix.indptr[row] : self._matrix.indptr[row + 1]])
+    def _span(self, row: int) -> slice:
+        return slice(self._matrix.indptr[row], self._matrix.indptr[row + 1])
 
     def _reach_of(self, row: int) -> tuple[Ints, Floats]:
-        span = slice(*self._matrix.indptr[row : row + 2])
-        return self._matrix.indices[span], np.log(
-            np.maximum(1 - self._matrix.data[span].astype(float), _TRACE)
-        )
+        left = 1 - self._matrix.data[self._span(row)].astype(float)
+        return self._matrix.indices[self._span(row)], np.log(np.maximum(left, _TRACE))
 
     def _loss(self, row: int) -> float:
         cells, logs = self._reach_of(row)

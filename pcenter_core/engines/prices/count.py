@@ -19,7 +19,7 @@ from ...spaces.starts import grow
 from ...translation import tr
 from ..relaxation.count import require_few_centers
 from .cover import MaximalCover
-from .engine import FIRST_TRIAL, Incumbent, ShareEngine, population_for
+from .engine import FIRST_TRIAL, ShareEngine, SharePlan, population_for
 from .radius import ShareRadiusEngine
 
 # Cells estimate a share to about this, so centers that fall short by less are measured.
@@ -50,7 +50,7 @@ class ShareCountEngine(ShareEngine):
     def is_closed(self) -> bool:
         return self.bracket.bound >= self.bracket.value
 
-    def measured_plan(self, interruption: str | None) -> Incumbent:
+    def measured_plan(self, interruption: str | None) -> SharePlan:
         best, run = self.bracket.incumbent, self.run
         radius = ShareRadiusEngine(self.model, run, self._cover, len(best.located.xy), best)
         if interruption is None:
@@ -60,7 +60,7 @@ class ShareCountEngine(ShareEngine):
         # `best` has been measured, which for thousands of centers on areas takes seconds.
         return best if radius.bracket.incumbent is best else radius.measured_plan(interruption)
 
-    def stated(self, result: Result, plan: Incumbent) -> Result:
+    def stated(self, result: Result, plan: SharePlan) -> Result:
         return super().stated(result if self._radius is None else self._radius.stated(result, plan), plan)
 
     def _round(self) -> None:
@@ -100,7 +100,7 @@ class ShareCountEngine(ShareEngine):
         found = self._measured(centers, self.model.reach)
         return found.covered_share >= self._least and self.bracket.offer(found)
 
-    def _first_cover(self) -> Incumbent:
+    def _first_cover(self) -> SharePlan:
         cover, study, reach = self._cover, self.study, self.model.reach
         share, least = self._share, self._least
         centers = self.run.starting_sites(study, MAX_CENTERS)

@@ -1,5 +1,6 @@
 """Maximal covering at one reach: a search, prices that bound it, and the exact solver for small cases.
 
+Prices are the dual values of the linear relaxation, and a site's *use* is its value in the primal.
 Sites, prices and uses carry over when the reach or p changes, so that each round sets out from the last.
 """
 
@@ -181,9 +182,8 @@ class MaximalCover:
         if len(prices) == 0:
             prices = np.full(len(cells.points), 0.5)
         elif cells is not self.cells:
-            matches = self._space.local_search().nearest_equivalents(
-                cells.points[:, :2], self.cells.points[:, :2]
-            )
+            hints = self._space.local_search()
+            matches = hints.nearest_equivalents(cells.points[:, :2], self.cells.points[:, :2])
             prices = np.where(matches < 0, 0.5, prices[matches])
         is_used, fresh = self._uses > _LEAST_USE, cells.first_sites(reach)
         self._sites = np.vstack([self._sites[is_used], fresh])

@@ -26,15 +26,15 @@ from .cover import MaximalCover, Priced
 
 # The search gets so many rounds before an exact solver may take the rest of the time.
 ROUNDS_BEFORE_SOLVING = 10
-# With no bound yet, the first reach or count tried is this part of the best so far.
+# With no bound yet, the first reach or count tried is this fraction of the best so far.
 FIRST_TRIAL = 0.8
-# Once time is up, a p gets centers of its own only if it is this many times the last that did.
+# Once time is up, a p gets its own first plan only if it is this many times the last p that got one.
 _LATE_P_RATIO = 1.5
 # Nominal seconds for lowering the mean distance.
 _MEAN_EFFORT = 0.05
 
 
-class Incumbent(NamedTuple):
+class SharePlan(NamedTuple):
     """Centers that have at least `covered_share` of the population within the radius."""
 
     located: Located
@@ -46,10 +46,10 @@ class Incumbent(NamedTuple):
         return self.located.placement.centers
 
 
-class ShareEngine(Engine[Incumbent]):
-    """The bracket is in the caller's units. Its proof holds any prices: the exact solver leaves none."""
+class ShareEngine(Engine[SharePlan]):
+    """The bracket is in the caller's units. Its proof holds the prices, or None after the exact solver."""
 
-    bracket: Bracket[Incumbent, Priced | None]
+    bracket: Bracket[SharePlan, Priced | None]
 
     def __init__(self, model: Model, run: Run, cover: MaximalCover) -> None:
         super().__init__(model, run, cover.population.study)
@@ -73,10 +73,10 @@ class ShareEngine(Engine[Incumbent]):
                     self._cover.free_matrix()
         self.is_over |= self.is_closed
 
-    def plan(self) -> Incumbent:
+    def plan(self) -> SharePlan:
         return self.bracket.incumbent
 
-    def improved(self, plan: Incumbent, p: int, allocator: Allocator, seconds: float) -> Incumbent:
+    def improved(self, plan: SharePlan, p: int, allocator: Allocator, seconds: float) -> SharePlan:
         run, study, start = self.run, self.study, plan.located.placement
         if p == 0 or (len(plan.located.xy) == p and start.radius * study.unit > plan.radius):
             return plan
@@ -90,7 +90,7 @@ class ShareEngine(Engine[Incumbent]):
         found = self._measured(search.placement.centers, plan.radius)
         return found if found.covered_share >= plan.covered_share else plan
 
-    def stated(self, result: Result, plan: Incumbent) -> Result:
+    def stated(self, result: Result, plan: SharePlan) -> Result:
         result = self.goal.with_bound(replace(result, covered_share=plan.covered_share), self.bracket.bound)
         if result.status == RUNNING or self.bracket.proof is None:
             return result
@@ -109,9 +109,9 @@ class ShareEngine(Engine[Incumbent]):
         centers = np.unique(with_enough_sites(space, centers), axis=0)
         return self.study.locate(space.measure(centers, floor=0.9))
 
-    def _measured(self, centers: Floats, reach: float) -> Incumbent:
+    def _measured(self, centers: Floats, reach: float) -> SharePlan:
         located = self._located(centers)
-        return Incumbent(located, reach, self._population.share_within(located, reach))
+        return SharePlan(located, reach, self._population.share_within(located, reach))
 
 
 def population_for(model: Model, run: Run) -> Population:

@@ -17,7 +17,7 @@ from ...spaces.starts import first_placement
 from ...spaces.study import no_way_error
 from ...translation import tr
 from .cover import MaximalCover, Priced
-from .engine import FIRST_TRIAL, ROUNDS_BEFORE_SOLVING, Incumbent, ShareEngine, counts_in_time, population_for
+from .engine import FIRST_TRIAL, ROUNDS_BEFORE_SOLVING, ShareEngine, SharePlan, counts_in_time, population_for
 
 # Bisection by prices ends once its interval is this fraction of the gap that is left.
 _NARROWEST_INTERVAL = 0.15
@@ -30,11 +30,11 @@ class ShareRadiusEngine(ShareEngine):
     goal, rules = LEAST_RADIUS, (Share,)
 
     def __init__(
-        self, model: Model, run: Run, cover: MaximalCover, p: int, start: Floats | Incumbent
+        self, model: Model, run: Run, cover: MaximalCover, p: int, start: Floats | SharePlan
     ) -> None:
         super().__init__(model, run, cover)
         self._share, self._gap = model.rule(Share).least, max(run.gap, EXACT_GAP)
-        first = start if isinstance(start, Incumbent) else self.with_share(start)
+        first = start if isinstance(start, SharePlan) else self.with_share(start)
         self.bracket = Bracket(p, first, attrgetter("radius"), 0.0, None)
         # The least reach that prices have failed to rule out.
         self._unproved = math.inf
@@ -53,19 +53,19 @@ class ShareRadiusEngine(ShareEngine):
                 clock.deadline -= (clock.elapsed - began) / 2
         return engines
 
-    def with_share(self, centers: Floats) -> Incumbent:
+    def with_share(self, centers: Floats) -> SharePlan:
         """At about the least reach within which the centers have the share."""
         located = self._located(centers)
         reach = self._population.reach_for(located, self._share, self.run.clock)
-        return Incumbent(located, reach, self._share)
+        return SharePlan(located, reach, self._share)
 
-    def measured_plan(self, interruption: str | None) -> Incumbent:
+    def measured_plan(self, interruption: str | None) -> SharePlan:
         located, radius, share = self.bracket.incumbent
         if math.isinf(radius):
             demand = tr("{:.4g}% of the population").format(100 * self._share)
             advice = tr("Place more centers, or lower the share.")
             raise no_way_error(self.bracket.p, math.isinf(self.bracket.bound), demand, advice)
-        return Incumbent(located, radius, max(share, self._population.share_within(located, radius)))
+        return SharePlan(located, radius, max(share, self._population.share_within(located, radius)))
 
     @property
     def is_closed(self) -> bool:

@@ -74,7 +74,9 @@ class CapacityCountEngine(CapacityEngine):
             loop.run(UNCAPACITATED_EFFORT)
         finally:
             self._tighten(loop.least, numbers(loop.bracket.proof.witness))
-        self._start_from(np.unique(numbers(loop.bracket.incumbent.centers)), max(loop.p, self.bracket.bound))
+        self._start_from(
+            np.unique(numbers(loop.bracket.incumbent.centers)), max(loop.count, self.bracket.bound)
+        )
 
     def _p_and_radius(self, value: float, is_proof: bool = False) -> tuple[int, float]:
         return int(value), self._too_far if is_proof else self._enough

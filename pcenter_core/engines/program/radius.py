@@ -22,7 +22,7 @@ from .first import first_assignment
 from .study import CapacityStudy
 from .table import Assignment
 
-# The part of the gap that is left for the error of the distances.
+# The fraction of the gap that is left for the error of the distances.
 _ERROR_FRACTION = 1e-2
 
 

@@ -11,9 +11,9 @@ from .table import Assignment, CapacityTable
 _WAITING, _NO_SITE = -1, -2
 # One move compares so many sites to open with so many to close, drawn at random where there are more.
 _MOST_OPENED, _MOST_CLOSED = 24, 6
-# Turning out a geometry that another site has room for costs only this fraction of its urgency.
+# To evict a geometry costs its urgency, or only this fraction of that if another site has room for it.
 _FRACTION_WITH_ROOM = 0.1
-# A geometry's first urgency is 1 and its population over the mean. It gains this for each move that it waits.
+# A geometry's first urgency is 1 plus its population over the mean. Each move that it waits adds this.
 _URGENCY_GAIN = 1.0
 _MOVE_EFFORT, _CELL_EFFORT = 2e-4, 1e-8
 

@@ -49,7 +49,7 @@ class CountEngine(Engine[Measured]):
         first = _first_cover(study, run.starting_sites(study, MAX_CENTERS), self._reach, model.reach)
         self._loop = CountLoop(run, study.space, first, self._reach)
         self.bracket, self._radius_effort = self._loop.bracket, 0.0
-        self._radius = RadiusBracket(study.space, self._loop.p, first)
+        self._radius = RadiusBracket(study.space, self._loop.count, first)
 
     @classmethod
     def start(cls, model: Model, run: Run) -> list[CountEngine]:
@@ -60,20 +60,20 @@ class CountEngine(Engine[Measured]):
         self.is_over = True
 
     def plan(self) -> Measured:
-        self._radius = RadiusBracket(self.study.space, self._loop.p, self.bracket.incumbent)
+        self._radius = RadiusBracket(self.study.space, self._loop.count, self.bracket.incumbent)
         return roughly_measured(self.study, self.bracket.incumbent)
 
     def measured_plan(self, interruption: str | None) -> Measured:
         run, study, loop = self.run, self.study, self._loop
         require_few_centers(loop.least)
-        if loop.p > MAX_CENTERS:
+        if loop.count > MAX_CENTERS:
             raise PCenterError(
                 tr(
                     "The best cover found has {0:,} centers, above the limit of {1:,}. Check the unit of the "
                     "reach, split the demand, or allow more time."
-                ).format(loop.p, MAX_CENTERS)
+                ).format(loop.count, MAX_CENTERS)
             )
-        radius = self._radius = RadiusBracket(study.space, loop.p, self.bracket.incumbent)
+        radius = self._radius = RadiusBracket(study.space, loop.count, self.bracket.incumbent)
         if interruption is None:
             gap = run.gap if study.space.is_finite else max(run.gap, _LEAST_GAP_ON_AREAS)
             narrowing = RadiusLoop(radius, partial(needed_bound, study, gap), run.solver, run.clock, run.seed)
@@ -89,10 +89,9 @@ class CountEngine(Engine[Measured]):
 
     def stated(self, result: Result, plan: Measured) -> Result:
         study, proof = self.study, self.bracket.proof
-        result = self.goal.with_bound(
-            with_radius_bound(result, study, self._radius, plan), self.bracket.bound
-        )
-        if result.radius < plan.radius:  # the reach took its place
+        result = with_radius_bound(result, study, self._radius, plan)
+        result = self.goal.with_bound(result, self.bracket.bound)
+        if result.radius < plan.radius:  # the radius was above the reach by rounding, and was lowered to it
             result = replace(result, distance=result.distance * (result.radius / plan.radius))
         if result.status == RUNNING:
             return result
@@ -129,7 +128,7 @@ def _first_cover(study: Study, start: Floats, limits: Reach, reach: float) -> Pl
     if len(start) and limits.is_met_by(given := space.measure(with_enough_sites(space, start))):
         return given
     start = start if len(start) else space.local_search().covering_sites(limits.enough)
-    # Centers on the edge of the allowed area move a little on their way back.
+    # Centers on the edge of the allowed area move a little when they are written in the caller's CRS.
     for margin in (1.0, 1 - 1e-6, 1 - 1e-3):
         placement = grow(space, start, 2 * MAX_CENTERS, limits.enough * margin, limits.too_far)
         require_few_centers(len(placement.centers) / _GREEDY_EXCESS)
@@ -163,9 +162,7 @@ def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReac
     if math.isinf(needs):
         cause = tr("there is no way to it")
     elif needs > reach:
-        cause = tr("it needs a reach of {0:,.7g}{1} or more, not {2:,.7g}{3}").format(
-            needs, unit, reach, unit
-        )
+        cause = tr("it needs a reach of {0:,.7g}{1} or more, not {2:,.7g}{1}").format(needs, unit, reach)
     else:
         cause = tr("it lies at the very limit of {0:,.7g}{1}").format(reach, unit)
     kind = tr("candidate") if study.space.has_candidates else tr("permitted")
@@ -179,9 +176,5 @@ def _out_of_reach(study: Study, placement: Placement, reach: float) -> OutOfReac
         message = tr(
             "Some demand is out of reach of every {0} site: {1}. {2}, or leave that demand out."
         ).format(kind, cause, advice)
-    return OutOfReachError(
-        message,
-        MultiPoint(study.demand_xy(placement.peaks.points[[services.argmax()]]))
-        if missed.is_empty
-        else missed,
-    )
+    hardest = MultiPoint(study.demand_xy(placement.peaks.points[[services.argmax()]]))
+    return OutOfReachError(message, hardest if missed.is_empty else missed)

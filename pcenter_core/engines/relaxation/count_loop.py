@@ -63,7 +63,7 @@ class CountLoop:
         self._last_gain = math.inf, 0.0
 
     @property
-    def p(self) -> int:
+    def count(self) -> int:
         return int(self.bracket.value)
 
     @property
@@ -80,7 +80,7 @@ class CountLoop:
         try:
             with suppress(_Settled):
                 self._prove()
-                while self.least < self.p and self.effort < effort:
+                while self.least < self.count and self.effort < effort:
                     self._try_fewer()
         except (Interrupted, SolverError):
             if self._search is not None:
@@ -92,12 +92,12 @@ class CountLoop:
         is_discrete = self._space.is_discrete
         ratio = tuning.DISCRETE_COUNT_SEARCH_RATIO if is_discrete else tuning.COUNT_SEARCH_RATIO
         proof = self._price_effort + self._relaxation.effort + tuning.COUNT_HEAD_START
-        while self.least < self.p and self._search_effort <= ratio * proof:
+        while self.least < self.count and self._search_effort <= ratio * proof:
             self._current_search()
             # A new search's very start may settle the count.
-            if self.least < self.p:
+            if self.least < self.count:
                 self._try_fewer()
-        if self.least >= self.p or self.effort >= self._most_effort:
+        if self.least >= self.count or self.effort >= self._most_effort:
             raise _Settled
 
     def work_ahead(self) -> None:
@@ -106,11 +106,11 @@ class CountLoop:
 
     def _prove(self) -> None:
         """Raises the count for as long as any method can, with the search in between."""
-        if self.least >= self.p:
+        if self.least >= self.count:
             return
         space, relaxation, reach = self._space, self._relaxation, self._reach
         prices, scattered, _ = first_prices(
-            space, self.p - 1, reach.too_far * (1 + _TIE), self._rng, self._clock
+            space, self.count - 1, reach.too_far * (1 + _TIE), self._rng, self._clock
         )
         self._take(scattered)
         if self.least >= tuning.LEAST_P_FOR_PRICES and space.weighted_area > 0:
@@ -127,7 +127,7 @@ class CountLoop:
             is_tight, count = relaxation.missed_nothing, self.least
             radius = reach.enough * (1 - _TIE) if is_tight else reach.too_far
             found = relaxation.round(count, radius, reach.enough, self._solver, self)
-            if is_tight and (found is not None or relaxation.missed_nothing) and self.p == count + 1:
+            if is_tight and (found is not None or relaxation.missed_nothing) and self.count == count + 1:
                 raise _Settled
             if found is not None and is_tight:
                 return
@@ -135,10 +135,10 @@ class CountLoop:
                 self._take(Proof(found, count=count + 1))
 
     def _take(self, proof: Proof) -> None:
-        self.bracket.tighten(math.ceil(min(proof.count, self.p)), proof)
+        self.bracket.tighten(math.ceil(min(proof.count, self.count)), proof)
 
     def _keep(self, placement: Placement) -> None:
-        if len(placement.centers) < self.p and self._reach.is_met_by(placement):
+        if len(placement.centers) < self.count and self._reach.is_met_by(placement):
             self.bracket.offer(placement)
 
     def _try_fewer(self) -> None:
@@ -152,13 +152,19 @@ class CountLoop:
         missed_by = self._nearest_miss.radius / self._reach.enough
         if missed_by - 1 < tuning.HOPEFUL_MISS * self._last_gain[0]:
             self._last_gain = missed_by - 1, search.effort
-            if tuning.LEAST_P_FOR_SAMPLES <= self._target * missed_by**2 < tuning.THINNING_FRACTION * self.p:
+            if (
+                tuning.LEAST_P_FOR_SAMPLES
+                <= self._target * missed_by**2
+                < tuning.THINNING_FRACTION * self.count
+            ):
                 self._top_up(self._nearest_miss)
         tries = tuning.NEAR_MISS_TRIES if missed_by < tuning.NEAR_MISS else tuning.FAR_MISS_TRIES
         is_stalled = search.effort - self._last_gain[1] > tuning.TARGET_PATIENCE * self._target
-        if self._target < self.p - 1 and self._tries >= tries and is_stalled:
+        if self._target < self.count - 1 and self._tries >= tries and is_stalled:
             # An early radius overstates the centers needed, so the target rises at most halfway.
-            self._retarget(math.floor(min(self._target * missed_by**2, (self._target + self.p) / 2 - 1)) + 1)
+            self._retarget(
+                math.floor(min(self._target * missed_by**2, (self._target + self.count) / 2 - 1)) + 1
+            )
 
     def _top_up(self, miss: Placement) -> None:
         """Makes a cover of a near miss: adds a few centers, lets all of them move, and repeats."""
@@ -167,14 +173,14 @@ class CountLoop:
         while miss.radius > enough:
             count = math.ceil(len(miss.centers) * tuning.TOP_UP_GROWTH)
             grown = grow(space, miss.centers, count, enough)
-            if not len(miss.centers) < len(grown.centers) < self.p:
+            if not len(miss.centers) < len(grown.centers) < self.count:
                 break
             miss = grown if grown.radius <= enough else local_search.repair(grown, enough)
             self._keep(miss)
         self._search_effort += local_search.effort
 
     def _current_search(self) -> Search:
-        if self._search is None or not self.least <= self._target < self.p:
+        if self._search is None or not self.least <= self._target < self.count:
             return self._retarget(self._promising_count())
         return self._search
 
@@ -187,18 +193,18 @@ class CountLoop:
         if self._search is None:
             honeycomb = tuning.HONEYCOMB_DENSITY * self._by_area + tuning.HONEYCOMB_RIM * self._by_area**0.5
             return math.floor(
-                max(honeycomb - len(self._space.existing), tuning.FIRST_TARGET_FRACTION * self.p)
+                max(honeycomb - len(self._space.existing), tuning.FIRST_TARGET_FRACTION * self.count)
             )
         if self._target < self.least:
-            return (self.least + self.p) // 2
+            return (self.least + self.count) // 2
         spare = (self.bracket.incumbent.radius / self._reach.enough) ** 2
-        return math.floor(self.p * min(spare, tuning.NEXT_TARGET_FRACTION))
+        return math.floor(self.count * min(spare, tuning.NEXT_TARGET_FRACTION))
 
     def _retarget(self, p: int) -> Search:
-        space, p = self._space, min(max(p, self.least), self.p - 1)
+        space, p = self._space, min(max(p, self.least), self.count - 1)
         if self._target < p < self._target / tuning.GROWING_FRACTION:
             start = grow(space, self._nearest_miss.centers, p)
-        elif p >= tuning.THINNING_FRACTION * self.p - 2:
+        elif p >= tuning.THINNING_FRACTION * self.count - 2:
             start = space.measure(space.local_search().most_needed(self.bracket.incumbent.centers, p))
         else:
             start = first_placement(space, no_points(), p)

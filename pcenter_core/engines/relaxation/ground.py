@@ -17,7 +17,7 @@ from ...spaces.space import Placement
 from ...spaces.study import Located, Study
 from .bracket import RadiusBracket
 
-# The part of the gap that is left for rounding the centers to the caller's coordinates.
+# The fraction of the gap that is left for rounding the centers to the caller's coordinates.
 _ROUNDING_FRACTION = 1e-4
 # If errors leave less than this fraction of the gap, the proof would take too long.
 _LEAST_ROOM = 0.1

@@ -37,7 +37,7 @@ class RadiusEngine(Engine[Measured]):
 
     def __init__(self, model: Model, run: Run, study: Study, bracket: RadiusBracket) -> None:
         super().__init__(model, run, study)
-        self.bracket, self._effort = bracket, 0.0
+        self.bracket = bracket
         self._allowed_effort = _FIRST_EFFORT if len(model.counts) > 1 else math.inf
 
     @classmethod
@@ -66,11 +66,8 @@ class RadiusEngine(Engine[Measured]):
                 bracket.offer(grow(self.study.space, self.bracket.incumbent.centers, bracket.p))
 
     def advance(self) -> None:
-        try:
-            self.loop.run(self._allowed_effort)
-        finally:
-            self._allowed_effort *= _EFFORT_GROWTH
-            self._effort = self.loop.effort
+        effort, self._allowed_effort = self._allowed_effort, self._allowed_effort * _EFFORT_GROWTH
+        self.loop.run(effort)
         self.is_over = self.loop.is_closed
 
     def plan(self) -> Measured:
@@ -86,7 +83,7 @@ class RadiusEngine(Engine[Measured]):
         return measure(self.study, bracket, None if interruption == STOPPED else polishing)
 
     def improved(self, plan: Measured, p: int, allocator: Allocator, seconds: float) -> Measured:
-        spare = SpareCenters(self.run, self.study, self._effort, seconds)
+        spare = SpareCenters(self.run, self.study, self.loop.effort, seconds)
         enough = spare.fewest_for(plan)
         return spare.nearer(plan, p, allocator)._replace(enough=enough)
 

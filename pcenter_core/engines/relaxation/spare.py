@@ -18,7 +18,7 @@ _EFFORT_FRACTION = 0.2
 _LEAST_EFFORT = 0.05
 # Nominal seconds that any run spends on each vertex of the demand, to read, project and measure it.
 _VERTEX_EFFORT = 1e-5
-# The part of that effort which may go into showing that fewer centers are enough.
+# The fraction of that effort which may go into showing that fewer centers are enough.
 _FEWER_FRACTION = 0.3
 # Where they happen to lower the radius by more than any measure's tolerance, the lower one is reported.
 _NOTABLE_GAIN = 1e-3

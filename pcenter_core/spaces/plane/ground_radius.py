@@ -25,11 +25,9 @@ def ground_radius(
     spots = projection.to_lonlat(sites.xy * scale)
 
     def on_ground(xy: Floats) -> Floats:
-        return (
-            serving(projection.geod, spots, projection.to_lonlat(xy * scale), space.backups) / scale
-            if len(xy)
-            else np.empty(0)
-        )
+        if len(xy) == 0:
+            return np.empty(0)
+        return serving(projection.geod, spots, projection.to_lonlat(xy * scale), space.backups) / scale
 
     def in_plane(xy: Floats) -> Floats:
         return sites.ranked(xy, space.rank)[0][:, -1] if space.backups else sites.nearest(xy)[0]

@@ -100,12 +100,8 @@ class StreetService:
         connectors = self._spans.take(np.flatnonzero(self._edges.is_connector[self._spans.edges]))
         snapped = edges.network.xy_at(edges.marks(connectors.edges, connectors.peaks))
         paths = np.stack([snapped, edges.connector_xy[connectors.edges - edges.street_count]], axis=1)
-        columns = (
-            connectors.sites[0],
-            connectors.costs[0],
-            connectors.peak_costs,
-            edges.weights[connectors.edges],
-        )
+        weights = edges.weights[connectors.edges]
+        columns = connectors.sites[0], connectors.costs[0], connectors.peak_costs, weights
         return list(map(Stretch, paths, *(column.tolist() for column in columns)))
 
     @cached_property

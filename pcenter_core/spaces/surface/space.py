@@ -135,7 +135,7 @@ class Surface(Space):
         return Circles(sites[kept], matrix[kept])
 
     def best_sites(self, points: Floats) -> tuple[Floats, Floats]:
-        sites = self._each_nearest(points[:, :2])
+        sites = self.nearest_permitted(points[:, :2], may_repeat=True)
         return sites, self.apart(sites, points[:, :2]) * points[:, 2]
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
@@ -163,16 +163,12 @@ class Surface(Space):
     def spread(self, radius: float, spacing: float, most: int) -> Floats:
         return self.points(spread_points(self.demand, radius / self.demand.heaviest, spacing, most))
 
-    def nearest_permitted(self, xy: Floats) -> Floats:
-        """Sites for a placement, which with backups takes no candidate twice."""
-        if self.candidates is not None and self.backups and len(xy):
-            return self.candidates.xy[self.candidates.one_each(xy)]
-        return self._each_nearest(xy)
-
-    def _each_nearest(self, xy: Floats) -> Floats:
-        if self.candidates is not None and len(xy):
-            return self.candidates.xy[self.candidates.nearest(xy)[1]]
-        return self.pulled_in(xy)
+    def nearest_permitted(self, xy: Floats, may_repeat: bool = False) -> Floats:
+        """With backups a placement takes no candidate twice, so by default no two of these get the same."""
+        if self.candidates is None or len(xy) == 0:
+            return self.pulled_in(xy)
+        is_once = self.backups and not may_repeat
+        return self.candidates.xy[self.candidates.one_each(xy) if is_once else self.candidates.nearest(xy)[1]]
 
     def _indexed(self, sites: Floats) -> Sites:
         candidates = self.candidates

@@ -47,11 +47,8 @@ class Snapper:
         segments, fractions = (np.concatenate(column) for column in zip(*found))
         connectors = distances(frame.geod, spots, spots_of(frame, self._shapes.at(segments, fractions)))
         at_vertex = np.minimum(fractions, 1 - fractions) * self._lengths[segments] <= self._resolution
-        return (
-            segments,
-            np.where(at_vertex, fractions.round(), fractions),
-            np.where(connectors > self._resolution, connectors, 0.0),
-        )
+        fractions = np.where(at_vertex, fractions.round(), fractions)
+        return segments, fractions, np.where(connectors > self._resolution, connectors, 0.0)
 
     def maybe_within(self, xy: Floats, metres: Floats | float, frame: Frame) -> Ints:
         """The indices of all points within so many metres of a segment, and some more. It is quick."""

@@ -125,10 +125,8 @@ class Recentering(LocalSearch):
     def _settle(self, best: Placement) -> Placement:
         for _ in range(0 if self.space.has_candidates else _MOST_ROUNDS):
             centers = self._recentered(best, best.peaks.points, _SETTLING_FRACTION)
-            if (
-                np.array_equal(centers, best.centers)
-                or (moved := self.measure(centers)).radius >= best.radius
-            ):
+            moved = best if np.array_equal(centers, best.centers) else self.measure(centers)
+            if moved.radius >= best.radius:
                 break
             self.keep(best := moved)
         return best

@@ -54,11 +54,8 @@ class Descent(SurfaceSearch):
             return placement
         depth = softness * (scale or placement.radius) * len(placement.centers)
         enough = 0.003 * depth / len(placement.centers)
-        binding = (
-            int(np.count_nonzero(soften(placement.peaks.values, _HARDENING * depth)[1]))
-            if softness < 0.03
-            else 0
-        )
+        duals = soften(placement.peaks.values, _HARDENING * depth)[1]
+        binding = int(np.count_nonzero(duals)) if softness < 0.03 else 0
         model, damping = Linearisation(self.space, placement, depth, binding), 1.0
         for step in range(steps):
             centers, expected = model.step(damping, self.clock)
@@ -88,9 +85,8 @@ class Descent(SurfaceSearch):
         while softness > hardest and placement.radius > 0 and self.space.candidates is None:
             depth = softness * placement.radius * len(placement.centers)
             # At a soft optimum, the mean of the binding peaks is about as low as the radius can go.
-            if soften(placement.peaks.values, depth)[1] @ placement.peaks.values > cutoff * (
-                1 + 0.02 * softness
-            ):
+            lowest = soften(placement.peaks.values, depth)[1] @ placement.peaks.values
+            if lowest > cutoff * (1 + 0.02 * softness):
                 return placement
             softness /= _HARDENING
             if softness <= _FINE < softness * _HARDENING:
