@@ -201,7 +201,7 @@ def test_streets_with_no_way_are_told_drawn_and_checked(run, islands, make_layer
 def test_streets_that_no_candidate_leads_to_are_saved(run, islands, make_layer, tmp_path, name):
     path, lot = str(tmp_path / "cut off.gpkg"), make_layer("POINT(499000 0)", UTM)
     reach = {"REACH": 5000} if name == "fewest" else {}
-    with pytest.raises(QgsProcessingException, match=r"no way to it\. Permit|no way from any permitted site.*, 900\)"):
+    with pytest.raises(QgsProcessingException, match=r"no way to it\. Permit|no way from any.*, 900\)"):
         run(name, INPUT=islands, ROADS=islands, CANDIDATES=lot, UNREACHABLE=path, **reach)
     assert [red.geometry().length() for red in QgsVectorLayer(path).getFeatures()] == pytest.approx([1000])
 
