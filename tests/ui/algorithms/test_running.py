@@ -21,7 +21,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop, Qt
+from qgis.PyQt.QtCore import QEventLoop, Qt, QThreadPool
 
 from pcenter.ui.outputs.layers import styles
 from tests.processes import children
@@ -159,6 +159,17 @@ def test_the_project_may_close_mid_run(in_background, project, country):
     assert outputs["STATUS"] == "time limit"
     # However little a busy machine does in that second, the first placement is within twice the optimum.
     assert 0 < outputs["LOWER_BOUND"] < outputs["RADIUS"] < 50000
+
+
+def test_a_map_prints_after_the_thread_of_a_report_has_ended(in_background, run, make_layer, tmp_path):
+    region = make_layer(
+        "POLYGON((700000 3500000, 740000 3500000, 700000 3520000, 700000 3500000))", "EPSG:32636"
+    )
+    package, pdf = str(tmp_path / "a.gpkg"), tmp_path / "map.pdf"
+    in_background("cover", INPUT=region, P=1, GAP=10, REPORT=str(tmp_path / "a.html"), PACKAGE=package)
+    QThreadPool.globalInstance().waitForDone()  # ends its idle threads
+    run("report", RESULT=package, PDF=str(pdf))
+    assert pdf.read_bytes().startswith(b"%PDF")
 
 
 def test_twenty_background_runs_in_a_row_leave_nothing_behind(

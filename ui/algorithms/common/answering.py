@@ -77,11 +77,12 @@ class Answering:
         for table in tables.values():
             outputs.update(write_table(given, table, inputs.crs))
         _warn_of_unwritten(tables, outputs, feedback)
+        # Done on this pooled thread, either would crash a later print layout, once the thread has ended.
         if self._package:
-            export_package(self._package, answer, drawing)
+            in_plain_thread(partial(export_package, self._package, answer, drawing))
             outputs["PACKAGE"] = self._package
         if self._report:
-            write_report(self._report, answer, drawing, heading=self._heading)
+            in_plain_thread(partial(write_report, self._report, answer, drawing, heading=self._heading))
             outputs["REPORT"] = self._report
         feedback.setProgress(100)
         return outputs
