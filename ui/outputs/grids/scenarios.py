@@ -44,4 +44,5 @@ def _figures(answer: Answer | None) -> list[str]:
     share = outcome.covered_share if result is None or goal.is_partial(answer.question) else 1.0
     bound = _UNKNOWN if result is None else goal.bound_text(answer)
     reached = _UNKNOWN if share is None else format_share(share)
-    return [answer.format_radius(outcome.radius), bound, goal.mean_text(answer) or _UNKNOWN, reached]
+    mean = goal.mean_text(answer).replace("≈ ", "≈")  # The dock's table is narrow.
+    return [answer.format_radius(outcome.radius), bound, mean or _UNKNOWN, reached]
