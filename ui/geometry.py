@@ -18,8 +18,7 @@ from qgis.core import (
 from shapely.geometry import LineString, MultiPoint, Point, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ..pcenter_core.arrays import Floats
-from ..pcenter_core.stopping import check_stop
+from ..pcenter_core.internal import Floats, check_stop
 from .threads import in_lasting_thread
 
 POINT, LINE, AREA = 0, 1, 2

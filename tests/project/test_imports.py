@@ -54,7 +54,8 @@ ROOMS = {
         "pcenter_core.spaces.roads.roads",
     ],
     "pcenter_core.__init__": ["pcenter_core.stepping", "pcenter_core.verification"],
-    "ui": ["pcenter_core.__init__"],
+    "pcenter_core.internal": ["pcenter_core.__init__"],
+    "ui": ["pcenter_core.internal"],
     "ui.options": ["ui"],
     "ui.inputs": ["ui.options"],
     "ui.answers": ["ui.inputs"],
@@ -125,6 +126,12 @@ def test_imports_run_one_way():
         wrong for name, path in modules.items() for wrong in wrong_imports(name, path.read_text("utf-8"))
     ]
     assert found == []
+
+
+def test_the_plugin_reaches_the_core_by_its_public_names_and_one_module():
+    nodes = (node for path in PLUGIN for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    modules = {node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)}
+    assert {name for name in modules if "pcenter_core" in name} == {"pcenter_core", "pcenter_core.internal"}
 
 
 def test_the_verifier_takes_only_the_callers_travel_from_the_spaces():

@@ -77,7 +77,7 @@ class Verify(Algorithm):
     def _check(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        from ...pcenter_core.verification.verdict import CONFIRMED
+        from ...pcenter_core.internal import CONFIRMED
         from ..solving.verification import check_answer, in_one_crs, require_same_roles
         from ..threads import in_plain_thread
 

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ... import pcenter_core
 from ...pcenter_core import Coverage, Result
-from ...pcenter_core.arrays import Floats, Ints
+from ...pcenter_core.internal import Floats, Ints
 from ..inputs.request import Inputs
 from .answer import Answer
 

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...pcenter_core import Coverage, PCenterError, Result
-from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.notes import DISTANT, code_of
-from ...pcenter_core.result import Closure
+from ...pcenter_core import Closure, Coverage, PCenterError, Result
+from ...pcenter_core.internal import DISTANT, Floats, code_of, no_points
 from ..geometry import qgis_crs
 from ..inputs.request import Inputs
 from ..inputs.travel import Travel

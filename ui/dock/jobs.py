@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...pcenter_core.stopping import stoppable
+from ...pcenter_core.internal import stoppable
 from ..threads import in_plain_thread, start_in_plain_thread
 from .messages import Messages
 

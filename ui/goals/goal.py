@@ -19,7 +19,7 @@ from .sentences import achievement, figure_text, with_standard
 
 if TYPE_CHECKING:
     from ...pcenter_core import Result
-    from ...pcenter_core.model.goals.goal import Goal as CoreGoal
+    from ...pcenter_core.internal import Goal as CoreGoal
     from ..answers.answer import Answer
 
 OPTIONS = {one.key: one for one in options_of(Question, DemandLayers, DemandDetails, SiteLayers, SiteAmounts)}
@@ -86,7 +86,7 @@ class Goal:
 
     @property
     def in_core(self) -> CoreGoal:
-        from ...pcenter_core.model.goals import GOALS
+        from ...pcenter_core.internal import GOALS
 
         return GOALS[self.objective]
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..deferred import core
+from ..deferred import core, internal
 from ..options import outputs
 from ..options.option import Listing
 from ..options.question import Question
@@ -81,7 +81,7 @@ class LeastRadius(Goal):
             yield text.format(placed=len(result.centers), p=result.p, distance=answer.unit.noun)
         if answer.enough_centers is not None and len(result.centers):
             yield _enough(result, answer.enough_centers)
-        is_notable = result.status == core.result.PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
+        is_notable = result.status == internal.PROJECTION or result.projection_gap >= _NOTABLE_PROJECTION
         if is_notable and math.isfinite(result.gap):
             yield tr("Of the gap of {gap}, up to {part} comes from simplifying the Earth's shape.").format(
                 gap=format_gap(result.gap), part=format_gap(min(result.projection_gap, result.gap))

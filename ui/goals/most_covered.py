@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..deferred import core
+from ..deferred import core, internal
 from ..options import outputs
 from ..options.option import Listing
 from ..options.question import Question
@@ -74,7 +74,7 @@ class MostCovered(Goal):
             return tr("{}, proven optimal").format(share)
         if result.share_upper_bound != 1:
             return tr("{}; no placement can beat {}").format(share, self.bracket_texts(answer, result)[1])
-        if result.status == core.result.PROVEN:
+        if result.status == internal.PROVEN:
             return tr("{}, proven within {}").format(share, format_gap(result.gap))
         return tr("{}; more may be possible").format(share)
 
@@ -90,7 +90,7 @@ class MostCovered(Goal):
         if len(result.centers) < result.p:
             text = (
                 tr("Only {} of the {} were placed before the run ended.")
-                if result.status in (core.result.TIME_LIMIT, core.result.STOPPED)
+                if result.status in (internal.TIME_LIMIT, internal.STOPPED)
                 else tr("Only {} of the {} are placed: no further site was found to reach more.")
             )
             yield text.format(len(result.centers), result.p)

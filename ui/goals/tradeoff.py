@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..deferred import core
+from ..deferred import core, internal
 from ..options import outputs
 from ..options.option import Listing, Option
 from ..options.question import Question
@@ -49,7 +49,7 @@ class Curve(Goal):
     measure: ClassVar[str]
 
     def call(self, demand: Any, question: Question, **keywords: Any) -> Sequence[Result]:
-        from ...pcenter_core.questions.curve import curve
+        from ...pcenter_core.internal import curve
 
         if question.reach is not None and not self.in_core.takes_reach:
             raise core.PCenterError(tr("'{}' takes no reach. Leave the reach out.").format(self.name))
@@ -73,7 +73,7 @@ class Curve(Goal):
 
 
 def p_values(question: Question) -> range:
-    low, high, limit = question.p_min, question.p_max, core.limits.MAX_CENTERS
+    low, high, limit = question.p_min, question.p_max, internal.MAX_CENTERS
     if not 0 <= low <= high <= limit:
         text = tr("The range of centers is {} to {}. Give the smaller number first, and at most {:,}.")
         raise core.PCenterError(text.format(low, high, limit))

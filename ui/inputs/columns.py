@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.stopping import check_stop
+from ...pcenter_core.internal import check_stop
 from ..compat import is_null
 from ..translation import tr
 from ..units import readings_of

@@ -8,7 +8,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsReferencedRectangle
 from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.geometry.shapes import repair
+from ...pcenter_core.internal import repair
 from ..geometry import AREA, Piece, crs_wkt, is_planar
 from ..translation import tr
 from .distances import ground_curve_error, ground_size

@@ -10,11 +10,15 @@ import numpy as np
 from shapely.geometry import GeometryCollection, MultiLineString, MultiPoint, MultiPolygon, Point
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.geodesy.measures import ground_area, ground_length
-from ...pcenter_core.geometry.shapes import parts, repair
-from ...pcenter_core.inputs import clean_geometries
-from ...pcenter_core.stopping import check_stop
+from ...pcenter_core.internal import (
+    Frame,
+    check_stop,
+    clean_geometries,
+    ground_area,
+    ground_length,
+    parts,
+    repair,
+)
 from ..geometry import POINT, Piece, crs_wkt, is_planar, shapes_of
 from ..threads import in_plain_thread
 from .attributes import Attributes

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.arrays import Floats, lengths
-from ...pcenter_core.geodesy.frame import Frame, geodesics
+from ...pcenter_core.internal import Floats, Frame, geodesics, lengths
 from ..geometry import crs_wkt, is_planar, vertices_of
 from ..threads import in_plain_thread
 from .features import LayerCopy

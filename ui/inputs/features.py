@@ -11,8 +11,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.limits import LARGEST_NUMBER, MAX_FEATURES, MAX_VERTICES
-from ...pcenter_core.stopping import check_stop
+from ...pcenter_core.internal import LARGEST_NUMBER, MAX_FEATURES, MAX_VERTICES, check_stop
 from ..geometry import LINE, POINT, Piece, pieces_of, vertices_of
 from ..options.layers import AMOUNT_FIELDS
 from ..translation import tr

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...pcenter_core.arrays import Floats, lengths
+from ...pcenter_core.internal import Floats, lengths
 from ..geometry import POINT, crs_wkt, is_geographic, is_planar, vertices_of
 from ..translation import tr
 from ..units import format_distance

@@ -13,11 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.arrays import Floats
-from ...pcenter_core.geodesy.longitudes import Longitudes
-from ...pcenter_core.geometry.shapes import polygons
-from ...pcenter_core.inputs import clean_geometries
-from ...pcenter_core.limits import MAX_CANDIDATES
+from ...pcenter_core.internal import MAX_CANDIDATES, Floats, Longitudes, clean_geometries, polygons
 from ..geometry import AREA, POINT, Piece, crs_name, crs_wkt, is_planar, shapes_of, vertices_of, wgs84
 from ..options.layers import (
     AMOUNT_FIELDS,

@@ -15,10 +15,17 @@ from qgis.core import (
 )
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.arrays import Bools, Floats, Ints, expand, lengths
-from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.geodesy.longitudes import DEGREES, Longitudes
-from ...pcenter_core.limits import MAX_VERTICES
+from ...pcenter_core.internal import (
+    DEGREES,
+    MAX_VERTICES,
+    Bools,
+    Floats,
+    Frame,
+    Ints,
+    Longitudes,
+    expand,
+    lengths,
+)
 from ..geometry import (
     AREA,
     LINE,

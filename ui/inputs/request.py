@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.inputs import clean_geometries
-from ...pcenter_core.translation import use_translator
+from ...pcenter_core.internal import Floats, clean_geometries, no_points, use_translator
 from ..options.layers import DemandDetails, DemandLayers, SiteAmounts, SiteLayers
 from ..options.option import options_of
 from ..translation import tr

@@ -9,7 +9,7 @@ from ..units import COSTS, LENGTH, CostUnit
 
 if TYPE_CHECKING:
     from ...pcenter_core import Matrix, Roads
-    from ...pcenter_core.arrays import Floats
+    from ...pcenter_core.internal import Floats
 
 STRAIGHT, ROADS, MATRIX = "straight", "roads", "matrix"
 

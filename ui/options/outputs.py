@@ -6,7 +6,7 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ..deferred import core
+from ..deferred import internal
 from ..translation import tr
 from .kinds import File, Sink, Text
 from .option import Option, Parameter
@@ -87,7 +87,7 @@ def number(label: str, path: str, factor: float = 1.0) -> Figure:
 
 
 def _status(answer: Any) -> str:
-    proven = core.result.PROVEN
+    proven = internal.PROVEN
     return str(next((one.status for one in answer.results if one.status != proven), proven))
 
 

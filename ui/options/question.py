@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from ..deferred import core
+from ..deferred import internal
 from ..translation import tr
 from ..units import LENGTH, TIME, TIME_UNITS, UNITS
 from .kinds import Amount, Choice, Cost, Count, Minutes, Percent, Pins, Quantity
 from .option import Parameter, Settings, option
 
-_CENTERS = Count(1, lambda: core.limits.MAX_CENTERS)
+_CENTERS = Count(1, lambda: internal.MAX_CENTERS)
 _DAY_SECONDS = 86_400
 
 
@@ -141,7 +141,7 @@ class Standards:
     )
     backups: int = option(
         0,
-        Count(0, lambda: core.limits.MAX_BACKUPS),
+        Count(0, lambda: internal.MAX_BACKUPS),
         tr("Backups"),
         tr("With 1, every place has a second site within the radius, for when the first is busy"),
         Parameter("BACKUPS"),

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...pcenter_core.drawing import Zone
-from ...pcenter_core.drawing.demand import Demand
-from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.geodesy.longitudes import Longitudes
-from ...pcenter_core.geodesy.measures import ground_area, ground_length
-from ...pcenter_core.inputs import clean_geometries
+from ...pcenter_core.internal import (
+    Demand,
+    Frame,
+    Longitudes,
+    Zone,
+    clean_geometries,
+    ground_area,
+    ground_length,
+)
 from ..answers.answer import Answer
 from ..inputs.request import Inputs
 

@@ -9,8 +9,7 @@ from typing import Any
 from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
-from ...pcenter_core.arrays import Floats
-from ...pcenter_core.geometry.shapes import coordinate_lists, parts
+from ...pcenter_core.internal import Floats, coordinate_lists, parts
 from ..inputs.reprojection import wgs84_positions
 from ..inputs.request import Inputs
 from . import tables

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...pcenter_core.result import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
+from ...pcenter_core.internal import PRECISION, PROJECTION, SOLVER_FAILED, STOPPED, TIME_LIMIT
 from ..answers.answer import BY_HAND, Answer, Figures
 from ..goals import goal_of
 from ..goals.sentences import count_centers, figure_text

@@ -8,10 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats
-from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.run.allocation import map_order
-from ...pcenter_core.run.pins import has_pins, unpinned, with_pinned
+from ...pcenter_core.internal import Floats, Frame, has_pins, map_order, unpinned, with_pinned
 from ..answers.allocation import allocation_of, coverage_of
 from ..answers.answer import BY_HAND, Answer
 from ..goals import goal_of

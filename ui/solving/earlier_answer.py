@@ -5,9 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...pcenter_core import Result
-from ...pcenter_core.arrays import Floats
-from ...pcenter_core.result import PROVEN, STOPPED
-from ...pcenter_core.run.merging import merged
+from ...pcenter_core.internal import PROVEN, STOPPED, Floats, merged
 from ..answers.answer import Answer, Moment
 from ..goals import goal_of
 from ..inputs.request import Inputs

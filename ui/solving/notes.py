@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...pcenter_core.notes import DISTANT, WEIGHTLESS, code_of
+from ...pcenter_core.internal import DISTANT, WEIGHTLESS, code_of
 from ..inputs.request import Inputs
 from ..options.question import Question
 from ..translation import tr

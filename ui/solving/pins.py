@@ -7,9 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.verification.instance import Instance
-from ...pcenter_core.verification.verdict import RejectedError
+from ...pcenter_core.internal import Floats, Instance, RejectedError, no_points
 from ..answers.allocation import candidates_at
 from ..goals import goal_of
 from ..inputs.request import Inputs, source_labels

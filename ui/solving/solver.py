@@ -8,9 +8,7 @@ from functools import partial
 from typing import Any
 
 from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats
-from ...pcenter_core.errors import feature_name
-from ...pcenter_core.run.pins import unpinned, with_pinned
+from ...pcenter_core.internal import Floats, feature_name, unpinned, with_pinned
 from ..answers.allocation import coverage_of
 from ..answers.answer import Answer, Evaluation, Moment, damaged
 from ..goals import CURVES, GOALS, goal_of

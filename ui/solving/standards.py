@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...pcenter_core import PCenterError
-from ...pcenter_core.engines.dispatch import conflict
-from ...pcenter_core.model.rules import RULES
+from ...pcenter_core.internal import RULES, conflict
 from ..goals import goal_of
 from ..inputs.request import Inputs
 from ..options.question import Question

@@ -14,10 +14,18 @@ from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 from shapely.geometry.base import BaseGeometry
 
 from ...pcenter_core import PCenterError, Result
-from ...pcenter_core.arrays import Floats, no_points
-from ...pcenter_core.run.pins import has_pins, without_pinned
-from ...pcenter_core.verification import Check, Verdict, verify, verify_result
-from ...pcenter_core.verification.verdict import CONFIRMED, REJECTED
+from ...pcenter_core.internal import (
+    CONFIRMED,
+    REJECTED,
+    Check,
+    Floats,
+    Verdict,
+    has_pins,
+    no_points,
+    verify,
+    verify_result,
+    without_pinned,
+)
 from ..answers.allocation import ANY_WAY, candidates_at
 from ..answers.answer import Answer, damaged
 from ..geometry import crs_name, qgis_crs

@@ -18,7 +18,7 @@ from ..units import LENGTH, TIME
 from .way import Way
 
 if TYPE_CHECKING:
-    from ...pcenter_core.arrays import Floats
+    from ...pcenter_core.internal import Floats
     from ..answers.answer import Answer
     from ..inputs.request import Inputs
     from ..inputs.roads.layer import RoadLayers, RoadTravel

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..deferred import core
+from ..deferred import internal
 from ..inputs.travel import STRAIGHT
 from ..translation import tr
 from ..units import format_number
@@ -14,7 +14,7 @@ from .way import Way
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-    from ...pcenter_core.arrays import Floats
+    from ...pcenter_core.internal import Floats
     from ..answers.answer import Answer
     from ..inputs.request import Inputs
 
@@ -43,21 +43,18 @@ class Straight(Way):
         return replace(inputs, demand=inputs.merged.shapes, weights=weights, population=None)
 
     def circles(self, inputs: Inputs, sites: Floats, radius: float) -> list[BaseGeometry]:
-        return core.drawing.circles(sites, radius, crs=inputs.core_crs, demand=inputs.merged.shapes)
+        return internal.circles(sites, radius, crs=inputs.core_crs, demand=inputs.merged.shapes)
 
     def beyond(self, inputs: Inputs, sites: Floats, reach: float) -> BaseGeometry:
         merged = inputs.merged
-        return core.drawing.uncovered(
-            merged.shapes, sites, reach, crs=inputs.core_crs, weights=merged.weights
-        )
+        return internal.uncovered(merged.shapes, sites, reach, crs=inputs.core_crs, weights=merged.weights)
 
     def distances(self, inputs: Inputs, sites: Floats, places: Floats) -> list[float]:
-        from ...pcenter_core.geodesy.distances import nearest, spots_of
-        from ...pcenter_core.geodesy.frame import Frame
+        from ...pcenter_core.internal import Frame, nearest, spots_of
 
         frame = Frame(inputs.core_crs)
         return list(nearest(frame.geod, spots_of(frame, sites), spots_of(frame, places))[1])
 
     def service(self, inputs: Inputs, answer: Answer, sites: list[dict[str, Any]], is_partial: bool) -> Any:
         demand = inputs.served_shapes()
-        return core.drawing.zones(demand, answer.sites, crs=inputs.core_crs), [], demand
+        return internal.zones(demand, answer.sites, crs=inputs.core_crs), [], demand

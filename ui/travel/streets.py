@@ -11,11 +11,7 @@ from shapely import wkb
 from shapely.geometry import GeometryCollection, MultiPoint
 
 from ...pcenter_core import Roads
-from ...pcenter_core.drawing import Zone
-from ...pcenter_core.geodesy.frame import Frame
-from ...pcenter_core.geodesy.measures import ground_length
-from ...pcenter_core.spaces.roads.drawing import StreetMap, Stretch
-from ...pcenter_core.stopping import check_stop
+from ...pcenter_core.internal import Frame, StreetMap, Stretch, Zone, check_stop, ground_length
 from ..answers.answer import Answer
 from ..inputs.distances import ground_distances
 from ..inputs.request import Inputs

@@ -10,8 +10,7 @@ from ..units import LENGTH
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-    from ...pcenter_core.arrays import Floats
-    from ...pcenter_core.drawing import Zone
+    from ...pcenter_core.internal import Floats, Zone
     from ..answers.answer import Answer
     from ..inputs.reader import TravelLayers
     from ..inputs.request import Inputs

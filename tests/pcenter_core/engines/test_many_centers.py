@@ -50,8 +50,10 @@ def test_covers_of_a_sample_share_centers_out_among_arms_better_than_a_descent()
 def test_many_candidates_and_their_table_have_one_optimum():
     xy = np.random.default_rng(0).random((160, 2))
     costs = cdist(xy, xy)
-    straight = solve(MultiPoint(xy), 25, candidates=xy, gap=0)
-    tabled = solve([Point(place) for place in xy], 25, candidates=xy, travel=Matrix(costs), gap=0)
+    straight = solve(MultiPoint(xy), 25, candidates=xy, gap=0, time_limit=np.inf)
+    tabled = solve(
+        [Point(place) for place in xy], 25, candidates=xy, travel=Matrix(costs), gap=0, time_limit=np.inf
+    )
     assert (straight.status, tabled.status) == ("proven", "proven")
     assert straight.radius == pytest.approx(tabled.radius)
     assert tabled.radius == costs[list(tabled.chosen)].min(axis=0).max()

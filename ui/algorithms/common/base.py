@@ -60,7 +60,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def copy_inputs(self, feedback: QgsProcessingFeedback) -> Inputs:
         """Runs the `reading` that `read` left, where Cancel can be pressed."""
-        from ....pcenter_core.stopping import stoppable
+        from ....pcenter_core.internal import stoppable
         from ...threads import in_plain_thread
 
         def copy() -> Inputs:

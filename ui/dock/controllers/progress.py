@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....pcenter_core import Result
-from ....pcenter_core.result import RUNNING, STOPPED
+from ....pcenter_core.internal import RUNNING, STOPPED
 from ...answers.answer import Answer, Moment
 from ...goals import goal_of
 from ...inputs.request import Inputs

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 from qgis.core import QgsReferencedRectangle
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.errors import OutOfReachError, PCenterError, StoppedError, TooWideError
-from ....pcenter_core.stopping import check_stop, stoppable
+from ....pcenter_core import OutOfReachError, PCenterError, StoppedError, TooWideError
+from ....pcenter_core.internal import Floats, check_stop, stoppable
 from ...answers.allocation import allocated
 from ...answers.answer import Answer
 from ...inputs.request import Inputs

@@ -12,10 +12,7 @@ from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
 
 from ....pcenter_core import Click, Step, Stepper, StoppedError
-from ....pcenter_core.drawing import circles, uncovered
-from ....pcenter_core.result import STOPPED
-from ....pcenter_core.stepping.records import TOO_HARD
-from ....pcenter_core.stopping import stoppable
+from ....pcenter_core.internal import STOPPED, TOO_HARD, circles, stoppable, uncovered
 from ...answers.answer import Answer
 from ...geometry import qgis_crs
 from ...inputs.distances import ground_distances

@@ -10,8 +10,7 @@ from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ....pcenter_core import PCenterError, Stepper, TooWideError
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.result import PROVEN
+from ....pcenter_core.internal import PROVEN, Floats
 from ...answers.answer import Answer
 from ...inputs.request import Inputs
 from ...options.layers import SiteAmounts

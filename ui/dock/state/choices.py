@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QLocale, QObject, QTimer, pyqtSignal
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.stopping import stoppable
+from ....pcenter_core.internal import stoppable
 from ...answers.answer import Answer
 from ...geometry import crs_wkt, qgis_crs
 from ...goals import goal_of

@@ -13,9 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.arrays import Floats, Ints
-from ....pcenter_core.limits import MAX_MATRIX_CELLS
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import MAX_MATRIX_CELLS, Floats, Ints, check_stop
 from ...compat import is_null
 from ...translation import tr
 from ..columns import read_amounts

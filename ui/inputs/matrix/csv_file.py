@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import mode
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import check_stop
 from ...translation import tr
 from .ids import id_text
 from .layout import LONG_COLUMNS

@@ -11,8 +11,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry import Point
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import Floats, check_stop
 from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ..attributes import Attributes

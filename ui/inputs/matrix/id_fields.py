@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import check_stop
 from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ..attributes import Attributes

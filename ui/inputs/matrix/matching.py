@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import Floats, check_stop
 from ...translation import tr
 from ..formats import quoted_names
 from .cells import Cells

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.limits import MAX_MATRIX_CELLS
+from ....pcenter_core.internal import MAX_MATRIX_CELLS
 from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ...units import LENGTH, NUMBER, TIME, TIME_UNITS, UNITS, converted

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....pcenter_core import Matrix, PCenterError
-from ....pcenter_core.arrays import Floats, no_points
+from ....pcenter_core.internal import Floats, no_points
 from ...translation import tr
 from ...units import NUMBER
 from ..travel import Travel

@@ -11,9 +11,7 @@ import numpy as np
 from qgis.core import QgsVectorLayer
 
 from ....pcenter_core import PCenterError, Roads
-from ....pcenter_core.arrays import Floats
-from ....pcenter_core.geodesy.frame import Frame
-from ....pcenter_core.limits import MAX_ROAD_LINES
+from ....pcenter_core.internal import MAX_ROAD_LINES, Floats, Frame
 from ...geometry import AREA, LINE, Piece, shapes_of, vertices_of
 from ...options.profiles import profile_titles
 from ...options.roads import OSM, PLAIN, SOURCE_TITLES, RoadSettings

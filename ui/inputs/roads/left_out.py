@@ -6,13 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....pcenter_core.arrays import Floats, Ints, no_points
-from ....pcenter_core.geodesy.distances import distances, spots_of
-from ....pcenter_core.geodesy.frame import Frame
-from ....pcenter_core.geodesy.longitudes import Longitudes
-from ....pcenter_core.geometry.shapes import coordinate_lists, parts
-from ....pcenter_core.spaces.roads.network.segments import LineSegments
-from ....pcenter_core.spaces.roads.network.snapping import Snapper
+from ....pcenter_core.internal import (
+    Floats,
+    Frame,
+    Ints,
+    LineSegments,
+    Longitudes,
+    Snapper,
+    coordinate_lists,
+    distances,
+    no_points,
+    parts,
+    spots_of,
+)
 from ...geometry import Piece, shapes_of
 from ...threads import in_plain_thread
 from ...translation import tr

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.arrays import lengths
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import check_stop, lengths
 from ...geometry import Piece
 from ...options.profiles import FERRY, Tags
 from ...translation import tr

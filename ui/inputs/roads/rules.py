@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ....pcenter_core.arrays import Floats
+from ....pcenter_core.internal import Floats
 from ...geometry import Piece
 from ...options.profiles import FERRY, PROFILES, Tags, profile_titles
 from ...options.roads import GEOFABRIK, KMH, MPH, OSM, OSMNX, PLAIN, SOURCE_TITLES, RoadSettings

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer, QgsWkbTypes
 
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import check_stop
 from ...geometry import Piece
 from ...options.profiles import CLASSES, Tags
 from ...options.roads import GEOFABRIK, OSM, OSMNX, OVERTURE, PLAIN

@@ -17,8 +17,7 @@ from qgis.core import QgsProviderRegistry
 from shapely import wkb
 
 from ....pcenter_core import PCenterError
-from ....pcenter_core.arrays import Floats, no_points
-from ....pcenter_core.geometry.shapes import coordinate_lists, parts
+from ....pcenter_core.internal import Floats, coordinate_lists, no_points, parts
 from ...answers.answer import Answer, damaged
 from ...goals import GOALS, goal_of
 from ...inputs.attributes import Column

@@ -8,12 +8,17 @@ import numpy as np
 from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
-from ....pcenter_core.arrays import Floats, Ints
-from ....pcenter_core.drawing.lines import geodesic_lines, has_long_ways
-from ....pcenter_core.geodesy.frame import Frame
-from ....pcenter_core.geodesy.longitudes import Longitudes
-from ....pcenter_core.geometry.shapes import parts, point_coordinates
-from ....pcenter_core.stopping import check_stop
+from ....pcenter_core.internal import (
+    Floats,
+    Frame,
+    Ints,
+    Longitudes,
+    check_stop,
+    geodesic_lines,
+    has_long_ways,
+    parts,
+    point_coordinates,
+)
 from ...answers.answer import Answer
 from ...inputs.request import Inputs
 from .. import tables

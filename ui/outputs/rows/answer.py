@@ -12,10 +12,7 @@ from shapely.geometry import MultiPoint
 from shapely.geometry.base import BaseGeometry
 
 from ....pcenter_core import OutOfReachError, Result, StoppedError
-from ....pcenter_core.geodesy.frame import Frame
-from ....pcenter_core.geodesy.measures import ground_area, ground_length
-from ....pcenter_core.geometry.shapes import coordinate_lists, parts
-from ....pcenter_core.stopping import stoppable
+from ....pcenter_core.internal import Frame, coordinate_lists, ground_area, ground_length, parts, stoppable
 from ...answers.allocation import ANY_WAY, allocated, coverage_of
 from ...answers.answer import Answer, Evaluation
 from ...goals import goal_of

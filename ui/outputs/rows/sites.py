@@ -7,8 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ....pcenter_core import drawing
-from ....pcenter_core.arrays import Floats, no_points
+from ....pcenter_core.internal import Floats, Zone, no_points
 from ...answers.allocation import candidates_chosen
 from ...answers.answer import Answer
 from ...inputs.request import Inputs, SiteFeatures
@@ -19,7 +18,7 @@ from ..tables import Table
 from .standards import standard_fields, standard_records
 
 
-def site_records(inputs: Inputs, answer: Answer, zones: list[drawing.Zone]) -> list[Record]:
+def site_records(inputs: Inputs, answer: Answer, zones: list[Zone]) -> list[Record]:
     """In the order of their numbers, which is that of `zones`, if there are any."""
     existing = no_points() if inputs.existing is None else inputs.existing
     records = [
@@ -71,7 +70,7 @@ def site_tables(
 
 
 def circle_tables(
-    inputs: Inputs, answer: Answer, zones: list[drawing.Zone], fields: tuple[str, ...], records: list[Record]
+    inputs: Inputs, answer: Answer, zones: list[Zone], fields: tuple[str, ...], records: list[Record]
 ) -> list[Table]:
     """An existing site that serves nothing gets no circle, unless it may be a backup."""
     drawn = [

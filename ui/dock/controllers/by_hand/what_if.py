@@ -11,7 +11,7 @@ from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .....pcenter_core import PCenterError
-from .....pcenter_core.arrays import Floats
+from .....pcenter_core.internal import Floats
 from ....answers.allocation import coverage_of
 from ....answers.answer import BY_HAND, Answer
 from ....geometry import qgis_crs
