@@ -120,7 +120,7 @@ def test_an_exported_answer_is_confirmed_and_printed(run, table, tmp_path, name)
     assert pdf.read_bytes().startswith(b"%PDF")
     outputs = run("verify", RESULT=package, **table)
     assert outputs["VERIFIED"] and "mean_lower_bound" not in outputs["LOG"], outputs["LOG"]
-    with pytest.raises(QgsProcessingException, match="Population field"):
+    with pytest.raises(QgsProcessingException, match="Population: people"):
         run("verify", RESULT=package, **{**table, "POPULATION_FIELD": None})
 
 

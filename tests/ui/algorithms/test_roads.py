@@ -108,7 +108,7 @@ def test_the_road_layer_itself_is_covered_in_time(run, village, tmp_path):
         [150] * 2, rel=1e-3
     )
     page = Path(files["REPORT"]).read_text(encoding="utf-8")
-    for words in ("footway (1)", "Disconnected roads", "Mean travel time"):
+    for words in ("footway (1)", "Disconnected roads", "Travel time to a site"):
         assert words in page
     assert "straight line" not in page
 
@@ -120,7 +120,7 @@ def test_the_road_layer_itself_is_covered_in_time(run, village, tmp_path):
             run("verify", RESULT=files["PACKAGE"], **lacking)
     pdf = tmp_path / "map.pdf"
     run("report", RESULT=files["PACKAGE"], REPORT=files["REPORT"], PDF=str(pdf))
-    assert "Mean travel time" in Path(files["REPORT"]).read_text(encoding="utf-8") and pdf.stat().st_size
+    assert "Travel time to a site" in Path(files["REPORT"]).read_text(encoding="utf-8") and pdf.stat().st_size
 
 
 def test_a_result_is_checked_under_its_own_profile(run, village, tmp_path):
