@@ -74,7 +74,7 @@ def write_files(output: Path) -> None:
 
     countries = example.example_layer()
     israel = countries.materialize(QgsFeatureRequest(countries.selectedFeatureIds()))
-    inputs = reader.read_inputs(reader.InputLayers([israel]), QgsCoordinateTransformContext())
+    inputs = reader.open_inputs(reader.InputLayers([israel]), QgsCoordinateTransformContext())()
     answer = solver.answer_question(inputs, question.Question(p=example.EXAMPLE_P))
     drawing = rows.draw_answer(inputs, answer)
     countries.removeSelection()

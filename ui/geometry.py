@@ -121,6 +121,10 @@ def is_planar(crs: QgsCoordinateReferenceSystem) -> bool:
     return "ELLIPSOID[" not in crs_wkt(crs)
 
 
+def core_crs(crs: QgsCoordinateReferenceSystem) -> str | None:
+    return None if is_planar(crs) else crs_wkt(crs)
+
+
 def is_geographic(crs: QgsCoordinateReferenceSystem) -> bool:
     """QGIS 3.22's own test misses a geographic CRS that has no authority's code."""
     wkt = crs_wkt(crs)

@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale
 
-from pcenter.ui.inputs.reader import InputLayers, read_inputs
+from pcenter.ui.inputs.reader import InputLayers, open_inputs
 from pcenter.ui.options.question import Question
 from pcenter.ui.outputs.rows import draw_answer
 from pcenter.ui.solving.solver import answer_question
@@ -147,7 +147,7 @@ def studies(tmp_path):
 @pytest.fixture
 def read(project):
     def read_layers(*demand, **roles):
-        return read_inputs(InputLayers(demand, **roles), project.transformContext())
+        return open_inputs(InputLayers(demand, **roles), project.transformContext())()
 
     return read_layers
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -102,12 +101,12 @@ class Answer:
     @property
     def outcome(self) -> Result | Evaluation:
         """Whichever holds the radius."""
-        return self.evaluation or self.results[self.shown]
+        return self.evaluation or self.shown_result
 
     @property
     def placement_notes(self) -> tuple[str, ...]:
         """On the centers that are shown, where `notes` are on the question."""
-        return placement_notes(self.result.notes) if self.result else ()
+        return tuple(note for note in self.result.notes if code_of(note) == DISTANT) if self.result else ()
 
     @property
     def all_notes(self) -> tuple[str, ...]:
@@ -226,11 +225,6 @@ class Answer:
         if not (answer.evaluation or 0 <= answer.shown < len(answer.results)):
             raise damaged("results")
         return answer
-
-
-def placement_notes(notes: Iterable[str]) -> tuple[str, ...]:
-    """Those of a result's notes that hold only for its own centers."""
-    return tuple(note for note in notes if code_of(note) == DISTANT)
 
 
 def require_format(stored: Any, known: int) -> None:

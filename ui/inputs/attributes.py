@@ -73,6 +73,13 @@ def plain_row(columns: Sequence[Column], values: Sequence[Any]) -> list[Any]:
     return [_plain(column.kind, value) for column, value in zip(columns, values)]
 
 
+def text_of(cell: Any) -> str:
+    """A whole number reads the same whether it is stored as text, an integer or a real."""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return "" if cell is None else str(cell).strip()
+
+
 def field_value(kind: str, plain: Any) -> Any:
     """The way back, to what a field of that kind holds."""
     if plain is None or kind not in _TIME_TYPES:

@@ -39,7 +39,7 @@ def read_amounts(
         if is_null(cell) or (isinstance(cell, str) and not cell.strip()):
             amounts.append(None)
             continue
-        found = readings[cell] if isinstance(cell, str) else _stored_number(cell)
+        found = readings[cell] if isinstance(cell, str) else {".": float(cell)}
         is_ambiguous = len(set(found.values())) > 1
         mark = _decimal_mark(cell, evidence) if is_ambiguous else next(iter(found), "")
         amount = found.get(mark, math.nan)
@@ -54,13 +54,6 @@ def read_amounts(
             notes.append(_convention_note(layer, noun, cell, amount, evidence.get(mark)))
         amounts.append(amount)
     return amounts, notes
-
-
-def _stored_number(cell: Any) -> dict[str, float]:
-    try:
-        return {".": float(cell)}
-    except (TypeError, ValueError):
-        return {}
 
 
 def _decimal_mark(text: str, evidence: dict[str, str]) -> str:

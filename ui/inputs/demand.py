@@ -19,7 +19,7 @@ from ...pcenter_core.internal import (
     parts,
     repair,
 )
-from ..geometry import POINT, Piece, crs_wkt, is_planar, shapes_of
+from ..geometry import POINT, Piece, core_crs, shapes_of
 from ..threads import in_plain_thread
 from .attributes import Attributes
 from .common_crs import CommonCrs
@@ -135,7 +135,7 @@ def _multipart(members: list[BaseGeometry]) -> BaseGeometry:
 
 def _shares(pairs: list[tuple[BaseGeometry, BaseGeometry]], common: CommonCrs) -> list[float]:
     """Of each whole, the share that its part is: of the area, else of the length, else of the points."""
-    crs = None if is_planar(common.crs) else crs_wkt(common.crs)
+    crs = core_crs(common.crs)
 
     def sizes(frame: Frame, geometry: BaseGeometry) -> tuple[float, float, float]:
         found = list(parts(geometry))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...pcenter_core import PCenterError
 from ...pcenter_core.internal import Floats, Frame, geodesics, lengths
-from ..geometry import crs_wkt, is_planar, vertices_of
+from ..geometry import core_crs, vertices_of
 from ..threads import in_plain_thread
 from .features import LayerCopy
 
@@ -29,7 +29,7 @@ def ground_size(layer: LayerCopy) -> float:
     """At least half the layer's diameter. Refuses coordinates that its CRS cannot hold."""
     xy = sample_of(vertices_of(layer.pieces))
     try:
-        return float(ground_distances(layer_crs(layer), xy[:1], xy).max()) if len(xy) else 0.0
+        return float(ground_distances(core_crs(layer.crs), xy[:1], xy).max()) if len(xy) else 0.0
     except PCenterError as error:
         raise PCenterError(f"'{layer.name}': {error}") from error
 
@@ -41,12 +41,8 @@ def ground_curve_error(layer: LayerCopy) -> float:
     xy = sample_of(vertices_of(layer.pieces))
     # Towards the axes, so as not to step off the globe.
     steps = np.copysign(layer.curve_error, xy)
-    along = [ground_distances(layer_crs(layer), xy, xy - steps * axis) for axis in np.eye(2)]
+    along = [ground_distances(core_crs(layer.crs), xy, xy - steps * axis) for axis in np.eye(2)]
     return float(np.hypot(*along).max())
-
-
-def layer_crs(layer: LayerCopy) -> str | None:
-    return None if is_planar(layer.crs) else crs_wkt(layer.crs)
 
 
 def sample_of(xy: Floats) -> Floats:

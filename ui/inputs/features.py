@@ -48,8 +48,8 @@ def copy_layer(
     layer: OpenLayer, *, most_features: int = MAX_FEATURES, has_streets: bool = False
 ) -> LayerCopy:
     """With `has_streets`, any lines are streets, of which a closed one is no outline."""
-    name = layer.name
-    _require_few(name, layer.count, most_features)
+    name, things = layer.name, tr("features")
+    require_few(name, layer.count, most_features, things)
     shapes: list[list[Piece]] = []
     rows: list[tuple[int, list[Any]]] = []
     counts: Counter[Any] = Counter(unread=layer.unread_rows)
@@ -60,7 +60,7 @@ def copy_layer(
         if geometry.isEmpty():
             counts["empty"] += 1
             continue
-        _require_few(name, len(shapes) + 1, most_features)
+        require_few(name, len(shapes) + 1, most_features, things)
         rows.append((feature.id(), plain_row(layer.columns, feature.attributes())))
         tolerance = _curve_tolerance(geometry)
         curve_error = max(curve_error, tolerance)
@@ -72,7 +72,8 @@ def copy_layer(
     counts["lost"] = _lost_features(layer, len(shapes) + counts["empty"])
     fault = layer.file.geometry_fault(counts["empty"] > 0) if layer.file else ""
     if (counts["empty"] or counts["unread"]) and not shapes:
-        raise PCenterError(_no_geometry_message(layer, fault))
+        advice = layer.other_layers or tr("Its shapes are empty, or QGIS cannot read their coordinates.")
+        raise PCenterError(tr("No feature of '{}' has a geometry.").format(name) + " " + (fault or advice))
     amounts, amount_notes = {}, []
     for key, column in layer.amount_columns.items():
         kind, cells = AMOUNT_FIELDS[key], [(feature_id, row[column]) for feature_id, row in rows]
@@ -136,18 +137,10 @@ def _lost_features(layer: OpenLayer, read: int) -> int:
     return max(layer.count, layer.file.stored_features(), read) - read if layer.file else 0
 
 
-def _no_geometry_message(layer: OpenLayer, fault: str) -> str:
-    advice = fault or layer.other_layers or tr("Its shapes are empty, or QGIS cannot read their coordinates.")
-    return tr("No feature of '{}' has a geometry.").format(layer.name) + " " + advice
-
-
-def _require_few(name: str, features: int, limit: int) -> None:
-    if features > limit:
-        raise PCenterError(
-            tr("'{name}' has more than {limit:,} features, which is the limit. Filter it to fewer.").format(
-                name=name, limit=limit
-            )
-        )
+def require_few(name: str, count: int, limit: int, things: str) -> None:
+    if count > limit:
+        text = tr("'{name}' has more than {limit:,} {things}, which is the limit. Filter it to fewer.")
+        raise PCenterError(text.format(name=name, limit=limit, things=things))
 
 
 def _curve_tolerance(geometry: QgsGeometry) -> float:

@@ -98,13 +98,8 @@ def other_layers_note(layer: QgsVectorLayer) -> str:
     listed = [entry.split(QgsDataProvider.sublayerSeparator()) for entry in layer.dataProvider().subLayers()]
     used = next((name for index, name, *_ in listed if index == "0"), layer.name())
     # A layer of mixed shapes is listed once for each.
-    others = list(
-        {
-            name: 0
-            for index, name, count, shape, *_ in listed
-            if index != "0" and count != "0" and shape != "None"
-        }
-    )
+    shaped = (name for at, name, count, shape, *_ in listed if at != "0" and count != "0" and shape != "None")
+    others = list(dict.fromkeys(shaped))
     if not others:
         return ""
     return tr(
@@ -137,16 +132,12 @@ def fault_of(layer: QgsVectorLayer) -> str:
         is_refused = not layer.isValid() and (path := path_of(layer)) and path.suffix.lower() == ".csv"
         advice = tr("It may be empty, or start with a title. Add it as a delimited text layer.")
         return advice if is_refused else ""
-    path = path_of(layer)
-    if path is None:
-        return (
-            ""
-            if layer.isValid()
-            else tr(
-                "Its file was not found. Check the path; in an address, letters beyond ASCII must be "
-                "percent-encoded."
-            )
+    if (path := path_of(layer)) is None:
+        advice = tr(
+            "Its file was not found. Check the path; in an address, letters beyond ASCII must be "
+            "percent-encoded."
         )
+        return "" if layer.isValid() else advice
     contents = contents_of(path)
     if contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         if not layer.isValid() and "16" not in options_of(layer).queryItemValue("encoding"):

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...pcenter_core.internal import Floats, lengths
-from ..geometry import POINT, crs_wkt, is_geographic, is_planar, vertices_of
+from ..geometry import POINT, core_crs, crs_wkt, is_geographic, is_planar, vertices_of
 from ..translation import tr
 from ..units import format_distance
 from .distances import ground_distances, sample_of
@@ -54,8 +54,7 @@ def distance_notes(
     name: str, xy: Floats, demand: Floats, crs: QgsCoordinateReferenceSystem, is_area: bool = False
 ) -> list[str]:
     """On sites, or an area's vertices, that all lie far from the demand's."""
-    planar = is_planar(crs)
-    wkt = None if planar else crs_wkt(crs)
+    planar, wkt = is_planar(crs), core_crs(crs)
     size = ground_distances(wkt, demand[:1], sample_of(demand)).max()
     distance = ground_distances(wkt, demand[:1], sample_of(xy) if is_area else xy).min()
     # An area may surround the demand, however far away its vertices are.

@@ -25,7 +25,7 @@ from ..options.layers import (
 )
 from ..translation import tr
 from ..units import UP, format_distance, format_number
-from .attributes import Attributes
+from .attributes import Attributes, text_of
 from .common_crs import CommonCrs
 from .demand import Demand
 from .features import LayerCopy, copy_layer, require_few_vertices
@@ -57,10 +57,6 @@ class InputLayers(SiteAmounts, SiteLayers, DemandDetails, DemandLayers):
     extra_points: Sequence[tuple[float, float]] = ()
     extra_points_crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
     travel: TravelLayers = field(default_factory=TravelLayers)
-
-
-def read_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Inputs:
-    return open_inputs(chosen, context)()
 
 
 def open_inputs(chosen: InputLayers, context: QgsCoordinateTransformContext) -> Callable[[], Inputs]:
@@ -256,10 +252,7 @@ def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> tuple[F
         return None, SiteFeatures()
     layer = copy_layer(source, most_features=MAX_CANDIDATES)
     if any(piece.dimension != POINT for piece in layer.pieces):
-        advice = source.other_layers or tr("Run 'Point on surface' on it first.")
-        raise PCenterError(
-            tr("Sites must be points, and '{}' holds other shapes.").format(layer.name) + " " + advice
-        )
+        raise source.wrong_shapes(tr("Sites must be points"), tr("Run 'Point on surface' on it first."))
     xy = vertices_of(common.add(layer))
     if not len(xy):
         common.notes.append(source.empty_message)
@@ -269,14 +262,8 @@ def _sites(source: OpenLayer | None, near: Floats, common: CommonCrs) -> tuple[F
     rows = [layer.attributes.rows[feature] for feature in features]
     amounts = {key: [own[feature] for feature in features] for key, own in layer.amounts.items()}
     column = source.name_column if source.name_column >= 0 else layer.attributes.guess_name_column()
-    names = ["" if column < 0 else _name(row[column]) for row in rows]
+    names = ["" if column < 0 else text_of(row[column]) for row in rows]
     return xy, SiteFeatures(replace(layer.attributes, rows=rows), names, amounts)
-
-
-def _name(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else str(value).strip()
 
 
 def _area(source: OpenLayer | None, near: Floats, common: CommonCrs) -> BaseGeometry | None:
@@ -284,10 +271,8 @@ def _area(source: OpenLayer | None, near: Floats, common: CommonCrs) -> BaseGeom
         return None
     layer = copy_layer(source)
     if any(piece.dimension != AREA for piece in layer.pieces):
-        advice = source.other_layers or tr("Run 'Lines to polygons' or 'Buffer' on it first.")
-        raise PCenterError(
-            tr("An area must be polygons, and '{}' holds other shapes.").format(layer.name) + " " + advice
-        )
+        advice = tr("Run 'Lines to polygons' or 'Buffer' on it first.")
+        raise source.wrong_shapes(tr("An area must be polygons"), advice)
     pieces = common.add(layer)
     if pieces:
         common.notes += distance_notes(layer.name, vertices_of(pieces), near, common.crs, is_area=True)

@@ -31,9 +31,9 @@ from ..geometry import (
     LINE,
     POINT,
     Piece,
+    core_crs,
     crs_name,
     crs_wkt,
-    is_planar,
     line_vertices,
     qgis_crs,
     vertices_of,
@@ -182,5 +182,5 @@ def wgs84_positions(wkt: str, operation: str, xy: Floats) -> Floats | None:
 
 
 def longitudes_of(crs: QgsCoordinateReferenceSystem) -> Longitudes:
-    wkt = None if is_planar(crs) else crs_wkt(crs)
+    wkt = core_crs(crs)
     return in_plain_thread(lambda: Longitudes.of(Frame(wkt)))

@@ -68,28 +68,28 @@ class Inputs:
 
     demand: list[BaseGeometry]
     merged: MergedDemand
-    crs: str = ""
-    planar: bool = True
-    weights: list[float] | None = None
-    population: list[float] | None = None
-    existing: Floats | None = None
-    allowed: BaseGeometry | None = None
-    excluded: BaseGeometry | None = None
-    candidates: Floats | None = None
-    site_amounts: dict[str, Floats] = field(default_factory=dict)
-    input_error: float = 0.0
-    wgs84_operation: str = ""
-    extra_points: Floats = field(default_factory=no_points)
-    sources: dict[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    original: OriginalLayers | None = None
-    layers_digest: str = ""
-    attributes: Attributes = field(default_factory=Attributes)
-    layer_names: list[str] = field(default_factory=list)
+    crs: str
+    planar: bool
+    weights: list[float] | None
+    population: list[float] | None
+    existing: Floats | None
+    allowed: BaseGeometry | None
+    excluded: BaseGeometry | None
+    candidates: Floats | None
+    site_amounts: dict[str, Floats]
+    input_error: float
+    wgs84_operation: str
+    extra_points: Floats
+    sources: dict[str, str]
+    notes: tuple[str, ...]
+    original: OriginalLayers
+    layers_digest: str
+    attributes: Attributes
+    layer_names: list[str]
     # QGIS's id of each demand feature in its layer. Extra points count from 1.
-    feature_ids: list[int] = field(default_factory=list)
-    existing_features: SiteFeatures = field(default_factory=SiteFeatures)
-    candidate_features: SiteFeatures = field(default_factory=SiteFeatures)
+    feature_ids: list[int]
+    existing_features: SiteFeatures
+    candidate_features: SiteFeatures
     travel: Travel = field(default_factory=Travel)
 
     @property
@@ -130,8 +130,7 @@ class Inputs:
         """Changes with all that an answer depends on, and not with names, other attributes or styles."""
         digest = hashlib.sha256((self.crs + self.layers_digest + self.travel.digest).encode())
         # The population of a feature that the extent cuts has last digits that depend on GEOS.
-        population = (self.original or self).population
-        for numbers in (self.weights, population, self.existing, self.candidates):
+        for numbers in (self.weights, self.original.population, self.existing, self.candidates):
             digest.update(_packed(numbers))
         for key, amounts in self.site_amounts.items():
             # Stored fingerprints hold the capacities without their key.

@@ -67,6 +67,11 @@ class OpenLayer:
         advice = self.other_layers or tr("Check its filter, and that its file is complete.")
         return tr("'{}' has no features.").format(self.name) + " " + advice
 
+    def wrong_shapes(self, rule: str, advice: str) -> PCenterError:
+        """The file's other layers, if it has any, are the likelier way out."""
+        fault = tr("{}, and '{}' holds other shapes.").format(rule, self.name)
+        return PCenterError(f"{fault} {self.other_layers or advice}")
+
 
 def open_layer(
     source: Source,
@@ -85,12 +90,10 @@ def open_layer(
     }
     request = QgsFeatureRequest() if has_attributes else QgsFeatureRequest().setNoAttributes()
     if isinstance(source, LayerPart):
-        features = unchecked_features(source, request)
         count, selected_only = source.features.featureCount(), source.is_selection
     else:
         if selected_only:
             request.setFilterFids(layer.selectedFeatureIds())
-        features = partial(QgsVectorLayerFeatureSource(layer).getFeatures, request)
         count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
     is_part = selected_only or isinstance(source, LayerPart)
     texts = [column for column in amounts.values() if not fields.at(column).isNumeric()]
@@ -98,7 +101,7 @@ def open_layer(
         name=name_of(layer),
         # QGIS calls a layer of geometry collections not spatial, and gives it no CRS unless the user does.
         crs=layer.crs() if layer.isSpatial() or layer.crs().isValid() else layer.dataProvider().crs(),
-        features=features,
+        features=features_of(source, request),
         count=count,
         is_selection=selected_only,
         columns=columns_of(fields) if has_attributes else (),
@@ -111,10 +114,12 @@ def open_layer(
     )
 
 
-def unchecked_features(part: LayerPart, request: QgsFeatureRequest) -> Callable[[], Iterable[QgsFeature]]:
-    """Processing would skip invalid polygons or give up; they are repaired later."""
+def features_of(source: Source, request: QgsFeatureRequest) -> Callable[[], Iterable[QgsFeature]]:
+    if not isinstance(source, LayerPart):
+        return partial(QgsVectorLayerFeatureSource(source).getFeatures, request)
+    # Processing would skip invalid polygons or give up; they are repaired later.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    return partial(part.features.getFeatures, request, unchecked)
+    return partial(source.features.getFeatures, request, unchecked)
 
 
 def layer_of(source: Source) -> QgsVectorLayer:

@@ -166,21 +166,13 @@ def _with_chosen(inputs: Inputs, result: Result) -> Result:
 
 def _as_given(inputs: Inputs, answer: Answer) -> tuple[list[BaseGeometry], dict[str, Any]]:
     """The demand and the verifier's options as the layers gave them, before any was cut or overlaid."""
-    options = claim_options(inputs, answer.question)
-    if (original := inputs.original) is None:
-        return inputs.demand, options
+    options, original = claim_options(inputs, answer.question), inputs.original
+    options.update(allowed=original.allowed, inside_region=original.inside_region)
     if needs_search(answer):
         # These claims are about the features as they were read: cut to the extent, with their population.
-        return inputs.demand, {
-            **options,
-            "allowed": original.allowed,
-            "inside_region": original.inside_region,
-        }
-    apart = {
-        name: getattr(original, name)
-        for name in ("weights", "population", "extent", "allowed", "inside_region")
-    }
-    return original.demand, {**options, **apart, "extra_points": inputs.extra_points}
+        return inputs.demand, options
+    options.update(weights=original.weights, population=original.population, extent=original.extent)
+    return original.demand, {**options, "extra_points": inputs.extra_points}
 
 
 def _claims(

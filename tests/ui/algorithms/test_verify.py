@@ -7,7 +7,7 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingException, QgsVectorLayer
 
 from pcenter.ui.answers.answer import Answer
-from pcenter.ui.inputs.reader import InputLayers, read_inputs
+from pcenter.ui.inputs.reader import InputLayers, open_inputs
 from pcenter.ui.options.question import Question
 from pcenter.ui.outputs.files.export import export_package
 from pcenter.ui.outputs.rows import draw_answer
@@ -125,7 +125,7 @@ def test_a_least_mean_is_checked_in_any_crs(run, make_layer, reprojected, packag
 def test_digitized_points_travel_with_the_export(run, project, country, package):
     crs = QgsCoordinateReferenceSystem("EPSG:4326")
     selection = InputLayers([country("Israel")], extra_points=[(37, 31)], extra_points_crs=crs)
-    inputs = read_inputs(selection, project.transformContext())
+    inputs = open_inputs(selection, project.transformContext())()
     answer = answer_question(inputs, Question(p=2))
     export_package(package, answer, draw_answer(inputs, answer))
     outputs = run("verify", INPUT=country("Israel"), RESULT=package)

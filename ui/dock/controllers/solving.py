@@ -75,21 +75,21 @@ class Solving(QObject):
             if not afresh and (known := choices.known()) is not None:
                 then(*known)
                 return
-            reading = choices.open()
+            read, finish = choices.open()
         except PCenterError as error:
             refuse(error)
             return
 
         def work(job: Job) -> Inputs:
             with stoppable(job.should_stop):
-                inputs = reading.work()
+                inputs = read()
                 check_stop()
             return inputs
 
         def done(inputs: Inputs) -> None:
             self.display = None
             try:
-                then(*reading.finish(inputs))
+                then(*finish(inputs))
             except PCenterError as error:
                 refuse(error)
 

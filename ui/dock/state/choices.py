@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -53,13 +53,6 @@ _LAYER_CHANGES = (
 )
 
 
-class Reading(NamedTuple):
-    """`work` may run on any thread, and `finish` takes its value on the main one."""
-
-    work: Callable[[], Inputs]
-    finish: Callable[[Inputs], tuple[Inputs, Question]]
-
-
 class Choices(QObject):
     """`changed` is emitted at every change, and `settled` once after a burst of them."""
 
@@ -94,8 +87,11 @@ class Choices(QObject):
             return None
         return self._inputs, _question(self._form.applied_values(), self._inputs)
 
-    def open(self) -> Reading:
-        """Takes the layers and the settings as they are now. Changes made meanwhile do not reach it."""
+    def open(self) -> tuple[Callable[[], Inputs], Callable[[Inputs], tuple[Inputs, Question]]]:
+        """Takes the layers and the settings as they are now. Changes made meanwhile do not reach it.
+
+        Returns the reading, which any thread may do, and what takes its value on the main one.
+        """
         read = open_inputs(self._input_layers(), self._project.transformContext())
         settings, revision = self._form.applied_values(), self._revision
 
@@ -104,7 +100,7 @@ class Choices(QObject):
                 self._inputs = inputs
             return inputs, _question(settings, inputs)
 
-        return Reading(read, finish)
+        return read, finish
 
     def pins_in(self, crs: str) -> tuple[Point, ...]:
         return _pins(self._form.applied("pinned"), crs)
@@ -173,8 +169,8 @@ class Choices(QObject):
         deadline = math.inf if self._is_just_opened else time.monotonic() + QUICK_READ_SECONDS
         self._is_just_opened = False
         with stoppable(lambda: time.monotonic() > deadline):
-            reading = self.open()
-            return reading.finish(reading.work())
+            read, finish = self.open()
+            return finish(read())
 
     def _input_layers(self) -> InputLayers:
         form, extra = self._form, self.extra

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -184,16 +185,12 @@ class Results(QObject):
 
     def parse(self, stored: dict[str, Any]) -> Callable[[], None]:
         """Checks what `to_dict` gave, and returns the step that restores it."""
-        entries = [
-            _Entry.from_dict(kept, LayerGroup.from_dict(self._project, kept)) for kept in stored["kept"]
-        ]
-        shown = None
+        group_of, shown = partial(LayerGroup.from_dict, self._project), None
+        entries = [_Entry.from_dict(kept, group_of(kept)) for kept in stored["kept"]]
         if stored["answer"] is not None or stored["group"] is not None:
-            shown = _Entry.from_dict(stored, LayerGroup.from_dict(self._project, stored["group"]))
+            shown = _Entry.from_dict(stored, group_of(stored["group"]))
             entries.insert(int(stored.get("place", len(entries))), shown)
-        unreachable = (
-            LayerGroup.from_dict(self._project, stored["unreachable"]) if stored["unreachable"] else None
-        )
+        unreachable = group_of(stored["unreachable"]) if stored["unreachable"] else None
         hidden = bool(stored["hidden"])
 
         def restore() -> None:
@@ -230,12 +227,9 @@ class Results(QObject):
 
     def _check_out_of_date(self) -> None:
         answer, choices = self.answer, self._choices
-        if answer is None:
-            self.out_of_date = self.awaits_pins = False
-        else:
-            fits = choices.is_answered_by(answer, ignore_pins=True)
-            self.awaits_pins = fits and not choices.has_pins_of(answer)
-            self.out_of_date = self.awaits_pins or not fits
+        fits = answer is None or choices.is_answered_by(answer, ignore_pins=True)
+        self.awaits_pins = answer is not None and fits and not choices.has_pins_of(answer)
+        self.out_of_date = self.awaits_pins or not fits
         if self.group is not None:
             self.group.mark(self.out_of_date and not self.is_kept)
 

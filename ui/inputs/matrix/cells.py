@@ -17,6 +17,7 @@ from ....pcenter_core.internal import MAX_MATRIX_CELLS, Floats, Ints, check_stop
 from ...compat import is_null
 from ...translation import tr
 from ..columns import read_amounts
+from ..features import require_few
 from .ids import id_text
 
 # How spreadsheets, R, pandas and databases write a missing or infinite cost.
@@ -48,12 +49,7 @@ class Cells(NamedTuple):
 
 
 def require_few_costs(name: str, count: int) -> None:
-    if count > MAX_MATRIX_CELLS:
-        raise PCenterError(
-            tr("'{name}' has more than {limit:,} costs, which is the limit. Filter it to fewer.").format(
-                name=name, limit=MAX_MATRIX_CELLS
-            )
-        )
+    require_few(name, count, MAX_MATRIX_CELLS, tr("costs"))
 
 
 def long_cells(

@@ -50,10 +50,8 @@ class IdFields:
             (_fitting(self._sites, one), _fitting(self._demand, other)) for one, other in (sides, sides[::-1])
         ]
         ways = [way for way in ways if all(way)] or ways
-        told = []
-        for at, (setting, role) in enumerate(
-            (("site_id_field", tr("sites")), ("demand_id_field", tr("demand")))
-        ):
+        told, roles = [], {"site_id_field": tr("sites"), "demand_id_field": tr("demand")}
+        for at, (setting, role) in enumerate(roles.items()):
             fields = {ids: field for way in ways for field, ids in way[at].items()}
             if self._is_chosen[at] or not fields:
                 continue

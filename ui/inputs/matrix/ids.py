@@ -13,6 +13,7 @@ import numpy as np
 
 from ....pcenter_core.internal import Ints
 from ...compat import is_null
+from ..attributes import text_of
 
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d{1,3})?", re.ASCII)
 # Padding, a zero-width space and a byte-order mark.
@@ -21,9 +22,7 @@ _UNSEEN = re.compile("[\x00\u200b\ufeff]")
 
 def id_text(value: Any) -> str:
     """Empty where there is no id. Ids that look the same are the same, whatever their kind of space."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    text = "" if is_null(value) else unicodedata.normalize("NFC", str(value))
+    text = "" if is_null(value) else unicodedata.normalize("NFC", text_of(value))
     return " ".join(_UNSEEN.sub("", text).split())
 
 

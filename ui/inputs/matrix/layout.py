@@ -70,10 +70,9 @@ class Long(NamedTuple):
 
 
 class Wide(NamedTuple):
-    """`first` holds each row's id, and `others` have an id for a heading."""
+    """`first` holds each row's id, and the other columns have an id for a heading."""
 
     first: int
-    others: list[int]
 
 
 def stated_unit(heading: str) -> str:
@@ -108,7 +107,7 @@ def layout_of(
         last = plain if plain == [own[-1]] and len(own) > LONG_COLUMNS else []
         first = next(column for column in (*ids, *named, *last, own[0]) if column is not None)
         if set(own) - {first, *plain}:
-            return Wide(first, [column for column in own if column != first])
+            return Wide(first)
     # What is not chosen or known is taken in the order of site, demand and cost.
     costs = _cost_columns(headings, free)
     if cost is None and (costs or len(free) == ids.count(None) + 1):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +15,13 @@ from .features import FeatureIds
 from .ids import Ids, Match
 
 
-class Matched(NamedTuple):
-    """`costs` has a row for each site and a column for each demand feature.
+def matched(
+    name: str, cells: Cells, features: FeatureIds, site_side: int | None
+) -> tuple[Floats, int, list[str]]:
+    """The costs, with a row for each site and a column for each demand feature; the `site_side`; and notes.
 
-    `site_side` is 0 if the first of a cell's ids is the site's, and else 1.
+    `site_side` is 0 if the first of a cell's ids is the site's, and else 1. Without it, the ids decide.
     """
-
-    costs: Floats
-    site_side: int
-    notes: list[str]
-
-
-def matched(name: str, cells: Cells, features: FeatureIds, site_side: int | None) -> Matched:
-    """Without a `site_side`, the ids decide."""
     sites, demand = Ids(features.sites), Ids([text for text in features.demand if text])
     readings = {
         side: (sites.match(cells.ids[side]), demand.match(cells.ids[1 - side]))
@@ -80,7 +73,7 @@ def matched(name: str, cells: Cells, features: FeatureIds, site_side: int | None
         [sites.places[text] for text in features.sites],
         [demand.places.get(t, -1) for t in features.demand],
     )
-    return Matched(costs[np.ix_(*wanted)], side, notes)
+    return costs[np.ix_(*wanted)], side, notes
 
 
 def _require_match(name: str, match: Match, role: str) -> None:

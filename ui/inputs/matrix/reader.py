@@ -63,7 +63,7 @@ class MatrixLayers(TravelLayers):
             if self.table is not None:
                 table, choice = unchecked_table(self.table).with_headings(self.choice, lambda _: False)
                 return table.headings, layout_of(table.headings, table.own, choice, lambda _: False, "")
-        return [], Wide(0, [])
+        return [], Wide(0)
 
 
 def _read(table: OpenTable, choice: MatrixChoice, inputs: Inputs, _common: CommonCrs) -> Inputs:
@@ -88,7 +88,7 @@ def _read(table: OpenTable, choice: MatrixChoice, inputs: Inputs, _common: Commo
         rows_by_place(features.xy, features.sites, costs),
     )
     # The table has a cost for each feature as it stands, so a check must not cut or move any.
-    original = inputs.original and replace(
+    original = replace(
         inputs.original,
         demand=inputs.demand,
         weights=inputs.weights or [1.0] * len(inputs.demand),
@@ -111,7 +111,7 @@ def _copied(table: OpenTable, layout: Long | Wide, fields: IdFields) -> Cells:
     if isinstance(layout, Long):
         cells = long_cells(table.name, table.rows(), fields.is_id, *layout)
     else:
-        headings = {column: table.headings[column] for column in layout.others}
+        headings = {column: table.headings[column] for column in table.own if column != layout.first}
         require_few_costs(
             table.name, (table.count - table.skipped) * sum(map(fields.is_id, headings.values()))
         )

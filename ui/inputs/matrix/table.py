@@ -6,17 +6,16 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayerFeatureSource
+from qgis.core import QgsFeatureRequest
 
 from ....pcenter_core import PCenterError
 from ...options.matrix import MatrixChoice
 from ...translation import tr
 from ...units import readings_of
 from ..formats import DELIMITED_TEXT, options_of, path_of
-from ..sources import LayerPart, Source, layer_of, name_of, unchecked_features, why_unreadable
+from ..sources import LayerPart, Source, features_of, layer_of, name_of, why_unreadable
 from .cells import Row, require_few_costs
 from .csv_file import TOP_ROWS, CsvFile
 from .ids import id_text
@@ -132,11 +131,8 @@ def open_table(source: Source) -> OpenTable:
 
 def unchecked_table(source: Source) -> OpenTable:
     """The rows as the user sees them: filtered, and with unsaved edits."""
-    layer, request = layer_of(source), QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    if isinstance(source, LayerPart):
-        features = unchecked_features(source, request)
-    else:
-        features = partial(QgsVectorLayerFeatureSource(layer).getFeatures, request)
+    layer = layer_of(source)
+    features = features_of(source, QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry))
     is_ogr, is_part = layer.providerType() == "ogr", isinstance(source, LayerPart)
     path = path_of(layer) if layer.providerType() == DELIMITED_TEXT or layer.storageType() == "CSV" else None
     options = options_of(layer)

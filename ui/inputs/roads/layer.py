@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -21,7 +21,7 @@ from ...units import LENGTH, TIME, format_distance
 from ..common_crs import CommonCrs
 from ..features import LayerCopy, copy_layer
 from ..formats import path_of
-from ..reader import TravelLayers
+from ..reader import TravelLayers, TravelReader
 from ..request import Inputs
 from ..sources import OpenLayer, Source, layer_of, name_of, open_layer
 from ..travel import ROADS, Travel
@@ -55,7 +55,7 @@ class RoadLayers(TravelLayers):
     source: Source | None
     settings: RoadSettings = field(default_factory=RoadSettings)
 
-    def open(self, chosen: object) -> Callable[[Inputs, CommonCrs], Inputs]:
+    def open(self, chosen: object) -> TravelReader:
         if self.source is None:
             raise PCenterError(tr("There are no roads. Choose a line layer under Travel, or straight lines."))
         source, settings = _lines_of_osm_file(self.source), self.settings
@@ -173,10 +173,8 @@ def _copy_lines(opened: OpenLayer) -> LayerCopy:
         raise PCenterError(opened.empty_message)
     lines = _with_only(layer, _lines(layer))
     if not lines.pieces:
-        advice = opened.other_layers or tr("Choose a layer of the streets' center lines.")
-        raise PCenterError(
-            tr("Roads must be lines, and '{}' holds other shapes.").format(layer.name) + " " + advice
-        )
+        advice = tr("Choose a layer of the streets' center lines.")
+        raise opened.wrong_shapes(tr("Roads must be lines"), advice)
     if lines.features == layer.features:
         return lines
     note = tr("Points and polygons of '{0}' that were left out of the roads: {1:,}.")

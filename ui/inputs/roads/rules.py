@@ -9,12 +9,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from ....pcenter_core.internal import Floats
-from ...geometry import Piece
+from ...geometry import Piece, core_crs
 from ...options.profiles import FERRY, PROFILES, Tags, profile_titles
 from ...options.roads import GEOFABRIK, KMH, MPH, OSM, OSMNX, PLAIN, SOURCE_TITLES, RoadSettings
 from ...translation import tr
 from ...units import UNITS, format_number
-from ..distances import ground_distances, layer_crs
+from ..attributes import text_of
+from ..distances import ground_distances
 from ..features import LayerCopy
 from . import sources, values
 from .overture import RAIL
@@ -84,7 +85,7 @@ class Rules:
     def _texts(self, field: str) -> list[str]:
         table = self._layer.attributes
         place = [column.name for column in table.columns].index(field)
-        return [values.text_of(table.rows[line.features[0]][place]) for line in self.lines]
+        return [text_of(table.rows[line.features[0]][place]) for line in self.lines]
 
     def directions(self) -> list[int]:
         settings = self._settings
@@ -194,11 +195,8 @@ class Rules:
             pairs = [("", "")] * len(self.lines)
         readings = {text: values.speed_of(text, unit) for pair in set(pairs) for text in pair}
         unread = [text for pair in pairs for text in set(pair) - {"", "0"} if readings[text] is None]
-        _tell(
-            self.notes,
-            tr("Roads whose speed is no number of km/h or mph take the default speed: {}."),
-            unread,
-        )
+        note = tr("Roads whose speed is no number of km/h or mph take the default speed: {}.")
+        _tell(self.notes, note, unread)
         if count := sum(any(map(readings.get, pair)) for pair in pairs):
             told = tr("Roads at the speed in '{0}', in {1}: {2:,}.").format(field, unit, count)
             self.assumptions.append(told if field else tr("Roads at their speed limit: {:,}.").format(count))
@@ -213,7 +211,7 @@ class Rules:
                 timed.setdefault(self.lines[index].features[0], []).append(index)
         for indices in timed.values():
             paths = [self.lines[index].paths[0] for index in indices]
-            metres = sum(ground_distances(layer_crs(self._layer), xy[:-1], xy[1:]).sum() for xy in paths)
+            metres = sum(ground_distances(core_crs(self._layer.crs), xy[:-1], xy[1:]).sum() for xy in paths)
             hours = values.hours_of(self._tags[indices[0]]["duration"])
             speeds[indices] = metres / UNITS["km"] / hours or np.nan
         if timed:

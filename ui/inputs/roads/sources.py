@@ -12,10 +12,9 @@ from ....pcenter_core.internal import check_stop
 from ...geometry import Piece
 from ...options.profiles import CLASSES, Tags
 from ...options.roads import GEOFABRIK, OSM, OSMNX, OVERTURE, PLAIN
-from ..attributes import Attributes, columns_of, plain_row
+from ..attributes import Attributes, columns_of, plain_row, text_of
 from ..features import LayerCopy
 from . import overture
-from .values import text_of
 
 # The fields that a source needs, as alternatives. They are tried in this order.
 SOURCES = {

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Any
 
 from ....pcenter_core import PCenterError
 from ...options.profiles import CLASSES
@@ -25,13 +24,6 @@ _DURATIONS = (
     re.compile(r"(?:(\d+):)??(\d+)(?::(\d+))?(?:\.0+)?"),
     re.compile(r"pt(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?"),
 )
-
-
-def text_of(cell: Any) -> str:
-    """A whole number reads the same whether it is stored as text, an integer or a real."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    return "" if cell is None else str(cell).strip()
 
 
 def kmh_in(unit: str) -> float:

@@ -8,7 +8,6 @@ from typing import Any
 
 from qgis.core import QgsField, QgsVectorFileWriter
 
-from ...compat import renamed_field
 from ...inputs.attributes import Column
 from ..tables import Table
 
@@ -33,7 +32,9 @@ class FormulaGuard(QgsVectorFileWriter.FieldValueConverter):
         return self.as_text(value)
 
     def fieldDefinition(self, field: QgsField) -> QgsField:
-        return renamed_field(field, self.as_text(field.name()))
+        renamed = QgsField(field)
+        renamed.setName(self.as_text(field.name()))
+        return renamed
 
 
 def formula_guard(driver: str) -> FormulaGuard | None:
