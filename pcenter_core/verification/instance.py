@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from shapely.geometry import MultiPoint
 
-from ..arrays import no_points
 from ..clock import Clock
 from ..errors import PCenterError
 from ..geodesy.frame import Frame
@@ -84,7 +83,7 @@ class Instance:
         self.permitted = Permitted(self.metric, region, allowed, excluded, candidates)
         self.backups = clean_count(backups, tr("The number of backups"), 0)
         # The fixed sites are all the candidates and then the existing sites, as in a matrix's rows.
-        listed = no_points() if self.permitted.candidates is None else self.permitted.candidates
+        listed = self.permitted.listed
         self.fixed_sites = np.vstack([listed, self.existing])
         self.existing_numbers = np.arange(len(listed), len(self.fixed_sites))
         self.usable_sites = np.r_[self.permitted.admitted, self.existing_numbers]

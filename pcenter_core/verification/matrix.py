@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -38,22 +38,22 @@ class MatrixTravel(Travel):
                     "geometries. Give the candidates, existing sites and demand that the result had."
                 ).format(*self._costs.shape, *needed)
             )
-        self._columns = np.flatnonzero(instance.is_demand)
-        shapes = [instance.geometries[column] for column in self._columns]
+        self.columns = np.flatnonzero(instance.is_demand)
+        shapes = [instance.geometries[column] for column in self.columns]
         self._xy = np.array([shape.representative_point().coords[0] for shape in shapes])
 
     def require_sites(self) -> None:
         self._center_rows()
 
     def nearest(self, first: int = 0) -> Nearest:
-        table = self._site_costs[first:].T
+        table = self.site_costs[first:].T
         costs = table.min(axis=1, initial=np.inf)
         is_nearest = np.isfinite(table) & (table <= self.interval(costs)[1][:, None])
-        return Nearest(self._columns, costs, csr_matrix(is_nearest, dtype=float))
+        return Nearest(self.columns, costs, csr_matrix(is_nearest, dtype=float))
 
     def require_within(self, radius: float, weights: Floats) -> None:
-        backups, weights = self.instance.backups, weights[self._columns]
-        costs = np.sort(self._site_costs, axis=0)[backups]
+        backups, weights = self.instance.backups, weights[self.columns]
+        costs = np.sort(self.site_costs, axis=0)[backups]
         worst = (costs * weights).argmax()
         if math.isinf(costs[worst]) or costs[worst] * weights[worst] > radius * (1 + self.tolerance):
             raise beyond_reach(self._xy[worst], costs[worst], radius / weights[worst], self.format, backups)
@@ -66,7 +66,7 @@ class MatrixTravel(Travel):
         owners, found = self.metric.coinciding(self._xy, bound.witness, self.metric.slack)
         lost = np.setdiff1d(np.arange(len(bound.witness)), owners)
         held = np.array([(row, column) for row in lost for column in self._holding(bound.witness[row])], int)
-        owners, columns = np.vstack([np.column_stack([owners, self._columns[found]]), held.reshape(-1, 2)]).T
+        owners, columns = np.vstack([np.column_stack([owners, self.columns[found]]), held.reshape(-1, 2)]).T
         return Witness.of(columns.astype(float), owners, self.instance.weights[columns])
 
     def existing_in_reach(self, points: Floats, bound: Bound) -> Ints:
@@ -77,34 +77,32 @@ class MatrixTravel(Travel):
 
     @cached_property
     def population(self) -> Population:
-        limits = self.result.radius / self.instance.weights[self._columns] * (1 + 2 * self.tolerance)
-        amounts = self.amounts[self._columns]
-        return _Columns(self._columns, amounts, lambda: (self._site_costs <= limits).any(axis=0))
+        return _Columns(self)
 
     def means(self) -> Iterator[tuple[float, float]]:
         amounts, is_held = self._weighted_shares, self._weighted_shares > 0
-        mean = float(amounts[is_held] @ self._site_costs.min(axis=0)[is_held])
+        mean = float(amounts[is_held] @ self.site_costs.min(axis=0)[is_held])
         yield mean, mean
 
     def priced(self, evidence: dict[str, Any]) -> Iterator[Priced]:
         amounts, is_held = self._weighted_shares, self._weighted_shares > 0
-        columns = self._columns[is_held]
+        columns = self.columns[is_held]
         prices = looked_up(columns[:, None], np.c_[evidence["geometries"]], prices_of(evidence))
         yield _PricedColumns(self.instance, columns, amounts[is_held], prices)
 
     @property
     def _weighted_shares(self) -> Floats:
-        return self.population.shares * self.instance.weights[self._columns]
+        return self.population.shares * self.instance.weights[self.columns]
 
     def _farthest_costs(self, sites: Ints) -> tuple[Ints, Floats]:
-        return self._columns, self._costs[np.ix_(sites, self._columns)].T
+        return self.columns, self._costs[np.ix_(sites, self.columns)].T
 
     def format(self, cost: float) -> str:
         return f"{cost:,.9g} {self.instance.travel.unit}".rstrip()
 
     @cached_property
-    def _site_costs(self) -> Floats:
-        return self._costs[np.ix_(np.r_[self._center_rows(), self.instance.existing_numbers], self._columns)]
+    def site_costs(self) -> Floats:
+        return self._costs[np.ix_(np.r_[self._center_rows(), self.instance.existing_numbers], self.columns)]
 
     def _reached(self, rows: Ints, points: Floats, bound: Bound) -> Bools:
         columns = points.astype(int)
@@ -115,8 +113,7 @@ class MatrixTravel(Travel):
         if chosen is not None and len(centers):
             permitted.require_chosen(centers, chosen)
             return chosen.astype(int)
-        candidates = centers[:0] if permitted.candidates is None else permitted.candidates
-        found, rows = self.metric.coinciding(candidates, centers, self.metric.slack)
+        found, rows = self.metric.coinciding(permitted.listed, centers, self.metric.slack)
         if len(lost := np.delete(centers, found, axis=0)):
             raise RejectedError(tr("The cost matrix has no row for the center at {}."), lost[0])
         if len(rows) > len(centers):
@@ -125,7 +122,7 @@ class MatrixTravel(Travel):
 
     def _holding(self, xy: Floats) -> list[int]:
         found = []
-        for column in self._columns:
+        for column in self.columns:
             self.metric.clock.check()
             if self.metric.distance_to(xy, self.instance.geometries[column]) <= self.metric.slack:
                 found.append(column)
@@ -145,16 +142,15 @@ class _PricedColumns(Priced):
 
 
 class _Columns(Population):
-    def __init__(self, columns: Ints, amounts: Floats, are_covered: Callable[[], Bools]) -> None:
-        self.points, self.shares, self._are_covered = (
-            columns.astype(float),
-            amounts / amounts.sum(),
-            are_covered,
-        )
+    def __init__(self, travel: MatrixTravel) -> None:
+        self._travel, amounts = travel, travel.amounts[travel.columns]
+        self.points, self.shares = travel.columns.astype(float), amounts / amounts.sum()
 
     @property
     def covered(self) -> float:
-        return float(self.shares[self._are_covered()].sum())
+        travel = self._travel
+        limits = travel.result.radius / travel.instance.weights[travel.columns] * (1 + 2 * travel.tolerance)
+        return float(self.shares[(travel.site_costs <= limits).any(axis=0)].sum())
 
     def point_prices(self, evidence: dict[str, Any]) -> Floats:
         columns = self.points[:, None].astype(int)

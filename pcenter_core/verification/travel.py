@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Bools, Floats, Ints
+from ..geodesy.measures import ground_area, ground_length
 from ..result import Result
 from .bound import Bound, Witness
 from .instance import Instance
@@ -127,7 +128,15 @@ class Travel(ABC):
         return np.bincount(*self._sizes(), len(self.instance.geometries)).astype(float)
 
     def _sizes(self) -> tuple[Ints, Floats]:
-        return self.instance.pieces.sizes(self.metric.frame, self.metric.clock)
+        """The geometry of each piece of the highest dimension, and its area or its length, or 1."""
+        pieces, owners, sizes = self.instance.pieces, [], []
+        if pieces.is_all_points:
+            return pieces.owners, np.ones(len(pieces.owners))
+        for part, number in pieces.polygons or pieces.lines:
+            self.metric.clock.check()
+            owners.append(number)
+            sizes.append((ground_area if pieces.polygons else ground_length)(self.metric.frame, part))
+        return np.array(owners), np.array(sizes)
 
     def area_exceeds(self, bound: Bound) -> bool:
         """Whether the demand's size alone proves a bound that has no witness."""

@@ -55,7 +55,7 @@ class StreetMap:
 
 
 class StreetService:
-    """`radius` is weighted, as each site's own in `radii` is. `lengths` are each site's metres of street."""
+    """`radius` is weighted. `lengths` are each site's metres of street."""
 
     def __init__(self, edges: Edges, sites: Floats, breaks: Sequence[float]) -> None:
         self._edges, self._sites, self._breaks = edges, sites, np.unique(np.array(breaks, dtype=float))
@@ -73,9 +73,6 @@ class StreetService:
         self._is_drawn = (metres > edges.network.resolution) & is_street
         self._owners = np.where(np.isfinite(spans.peak_costs), spans.sites, -1)
         self.lengths = np.bincount(self._owners.ravel() + 1, (metres * is_street).ravel(), len(sites) + 1)[1:]
-        is_served, radii = self._is_drawn | ~is_street, np.zeros(len(sites) + 1)
-        np.maximum.at(radii, self._owners[is_served], np.array([values, values])[is_served])
-        self.radii = radii[:-1]
 
     @cached_property
     def streets(self) -> list[Stretch]:

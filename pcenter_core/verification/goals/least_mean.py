@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from ...inputs import clean_amount
 from ...translation import tr
 from ..claims import Checker, Claim
+from ..proofs.bounds import check_proof
 from ..proofs.mean import prove_mean
 from ..verdict import RejectedError, UndecidedError
 
@@ -24,10 +25,13 @@ class LeastMean(Checker):
         if self.travel.is_partial or self.instance.backups or self.instance.capacities is not None:
             raise RejectedError(tr("A result of least_mean cannot have a share, backups or a capacity."))
         self._mean = clean_amount(result.mean_distance, tr("The mean"), zero=True)
-        self._bound = clean_amount(result.mean_lower_bound, tr("The lower bound on the mean"), zero=True)
+        bound = clean_amount(result.mean_lower_bound, tr("The lower bound on the mean"), zero=True)
+        least, text = bound - self._error(bound), tr("no placement with p = {0} has a mean below {1}")
+        text = text.format(result.p, self.travel.format_radius(bound))
+        check = partial(check_proof, text, least <= 0, partial(self._prove, least))
         yield Claim("mean", self._check_mean, ("mean_distance",))
         # Its `lower_bound` is 0, or else `LeastRadius` checks it.
-        yield Claim("mean bound", self._check_bound, ("mean_lower_bound", "lower_bound"))
+        yield Claim("mean bound", check, ("mean_lower_bound", "lower_bound"))
 
     def _check_mean(self) -> str:
         (low, high), error, text = self._measured, self._error(self._mean), self.travel.format_radius
@@ -38,19 +42,11 @@ class LeastMean(Checker):
             raise RejectedError(message.format(text(low), text(self._mean)))
         return tr("The mean is at most {}.").format(text(self._mean))
 
-    def _check_bound(self) -> str:
-        least, p = self._bound - self._error(self._bound), self.result.p
-        text = tr("no placement with p = {0} has a mean below {1}")
-        text = text.format(p, self.travel.format_radius(self._bound))
-        if least <= 0:
-            return tr("It needs no proof that {}.").format(text)
+    def _prove(self, least: float) -> tuple[str, bool]:
         with suppress(UndecidedError):
             if self._measured[1] < least:
                 raise RejectedError(tr("The result's own centers have a mean below its lower bound."))
-        evidence, holds = prove_mean(self.travel, p, least)
-        if not holds:
-            raise RejectedError(tr("The {0} does not prove that {1}.").format(evidence, text))
-        return tr("The {0} proves that {1}.").format(evidence, text)
+        return prove_mean(self.travel, self.result.p, least)
 
     @cached_property
     def _measured(self) -> tuple[float, float]:

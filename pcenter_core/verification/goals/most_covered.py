@@ -30,13 +30,11 @@ class MostCovered(Checker):
         bound = Bound(result.p, clean_amount(result.reach, tr("The reach")), no_points(), "bound", True)
         text = tr("no placement with p = {0} has more than {1:.4%} within {2}")
         text = text.format(result.p, most, self.travel.format_radius(bound.radius))
-        check = partial(check_proof, bound, text, partial(self._prove, bound, most))
+        check = partial(check_proof, text, most >= 1, partial(self._prove, bound, most))
         # Its `lower_bound` is 0, or else `LeastRadius` checks it.
         yield Claim("upper bound", check, ("share_upper_bound", "lower_bound"))
 
     def _prove(self, bound: Bound, most: float) -> tuple[str, bool]:
-        if most >= 1:
-            return "", True
         population = self.travel.population
         with suppress(UndecidedError):
             if most < population.covered - _MEASURING_ERROR:

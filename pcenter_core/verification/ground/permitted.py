@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from ...arrays import Bools, Floats, Ints, no_points
+from ...arrays import Bools, Floats, Ints
 from ...geometry.shapes import coordinate_lists, polygons
 from ...inputs import clean_geometries, clean_points
 from ...translation import tr
@@ -26,7 +26,7 @@ class Permitted:
     """In the region and the allowed area, not inside the excluded one, and among the candidates.
 
     Each holds only where it is given. A center is tested against each on its own.
-    `candidates` holds all that were given, and `admitted` the indices of those that the areas admit.
+    `listed` holds all the candidates, and `admitted` the indices of those that the areas admit.
     """
 
     def __init__(self, metric: Metric, region: Any, allowed: Any, excluded: Any, candidates: Any) -> None:
@@ -44,12 +44,12 @@ class Permitted:
         self.edges = edges_of(self._area.shape)
         rings = [ring for part in polygons(self._area.shape) for ring in coordinate_lists(part)]
         self.ring_starts = np.array([ring[0] for ring in rings]).reshape(-1, 2)
-        self.candidates = None if candidates is None else clean_points(candidates, tr("candidates"))
-        given_xy = no_points() if self.candidates is None else self.candidates
+        self.listed = clean_points(candidates, tr("candidates"))
+        self.candidates = None if candidates is None else self.listed
         # Free centers can come ever nearer to excluded ground, but a candidate on its edge is out.
-        self._is_clear = ~_Area(metric, [forbidden]).admits(given_xy)
-        self.admitted = np.flatnonzero(self._is_clear & self.admits(given_xy))
-        self.admitted_xy = given_xy[self.admitted]
+        self._is_clear = ~_Area(metric, [forbidden]).admits(self.listed)
+        self.admitted = np.flatnonzero(self._is_clear & self.admits(self.listed))
+        self.admitted_xy = self.listed[self.admitted]
 
     def admits(self, xy: Floats) -> Bools:
         """Whether the areas together admit each place."""
@@ -66,15 +66,13 @@ class Permitted:
                     raise RejectedError(tr("The center at {{}} is {}.").format(fault), center)
         if self.candidates is not None:
             _, away = metric.nearest(metric.spots(self.candidates[self._is_clear]), metric.spots(centers))
-            strays = centers[away[:, 0] > metric.slack]
-            if len(strays):
-                raise RejectedError(
-                    tr("The center at {} is not one of the permitted candidate sites."), strays[0]
-                )
+            if len(strays := centers[away[:, 0] > metric.slack]):
+                message = tr("The center at {} is not one of the permitted candidate sites.")
+                raise RejectedError(message, strays[0])
 
     def require_chosen(self, centers: Floats, chosen: Ints) -> None:
         """Each center is the candidate that its index names."""
-        metric, candidates = self._metric, no_points() if self.candidates is None else self.candidates
+        metric, candidates = self._metric, self.listed
         if len(chosen) != len(centers) or not np.isin(chosen, np.arange(len(candidates))).all():
             raise RejectedError(tr("The result's chosen candidates are not among those given, one a center."))
         named = chosen.astype(int)

@@ -9,9 +9,6 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from ...arrays import Floats, Ints
-from ...clock import Clock
-from ...geodesy.frame import Frame
-from ...geodesy.measures import ground_area, ground_length
 from ...geometry.shapes import coordinate_lists, parts
 
 
@@ -41,17 +38,6 @@ class Pieces:
         self.edges = np.column_stack([edges, weights[owners]])
         self.vertices = np.vstack([xy, edges.reshape(-1, 2)])
         self.weights, self.is_all_points = weights, not (self.lines or self.polygons)
-
-    def sizes(self, frame: Frame, clock: Clock) -> tuple[Ints, Floats]:
-        """The geometry of each piece of the highest dimension, and its area or its length, or 1."""
-        if self.is_all_points:
-            return self.owners, np.ones(len(self.owners))
-        owners, sizes = [], []
-        for part, number in self.polygons or self.lines:
-            clock.check()
-            owners.append(number)
-            sizes.append(ground_area(frame, part) if self.polygons else ground_length(frame, part))
-        return np.array(owners), np.array(sizes)
 
 
 def stacked(arrays: Sequence[tuple[Floats, int]], columns: int) -> tuple[Floats, Ints]:

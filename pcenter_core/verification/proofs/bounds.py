@@ -30,11 +30,12 @@ def bound_claims(
         proof = WitnessProof(travel, bound)
         yield Claim(names[0], proof.check_points, fields[:1])
         prove = proof.prove
-    yield Claim(names[1], partial(check_proof, bound, text, prove), fields[1:])
+    is_trivial = bound.count < 0 or bound.radius == 0
+    yield Claim(names[1], partial(check_proof, text, is_trivial, prove), fields[1:])
 
 
-def check_proof(bound: Bound, text: str, prove: Callable[[], tuple[str, bool]]) -> str:
-    evidence, holds = ("", True) if bound.count < 0 or bound.radius == 0 else prove()
+def check_proof(text: str, is_trivial: bool, prove: Callable[[], tuple[str, bool]]) -> str:
+    evidence, holds = ("", True) if is_trivial else prove()
     if not holds:
         raise RejectedError(tr("The {0} does not prove that {1}.").format(evidence, text))
     if not evidence:

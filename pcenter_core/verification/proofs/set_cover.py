@@ -28,9 +28,6 @@ _MOST_TREE_DEPTH, _LARGEST_TREE_TABLE = 24, 5_000_000
 class _Settled(Exception):
     """The tree's answer, which ends the solver's work too."""
 
-    def __init__(self, is_coverable: bool) -> None:
-        self.is_coverable = is_coverable
-
 
 class _TreeWork:
     """Searches the tree while the solver's process works. Either can be far quicker than the other."""
@@ -67,7 +64,7 @@ def is_coverable(clock: Clock, subsets: csr_matrix, count: int, needs: Ints, may
                 clock.check()
                 tree.work_ahead()
     except _Settled as settled:
-        return settled.is_coverable
+        return bool(settled.args[0])
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from .network import Network
 _NOTHING = np.finfo(float).tiny
 _CELLS_AT_ONCE = 4_000_000
 _MOST_ENTRIES = 40_000_000
+_NO_COSTS = np.empty(0)
 
 
 class Graph:
@@ -56,13 +57,11 @@ class Graph:
         streets, starts, stops = self.stretches[links].T
         return np.asarray((stops - starts) * self._network.lengths[streets.astype(int)])
 
-    def from_sites(self, nodes: Ints, connectors: Floats) -> Floats:
-        """Each node's cost from the nearest site."""
+    def from_sites(self, nodes: Ints, connectors: Floats, backward: bool = False) -> Floats:
+        """Each node's cost from the nearest site, or `backward` to it."""
         first = np.full(self.size, np.inf)
         np.minimum.at(first, nodes, np.maximum(connectors, _NOTHING))
-        entered = np.flatnonzero(np.isfinite(first))
-        entries = np.column_stack([np.full(len(entered), self.size), entered])
-        return dijkstra(self._adjacency(entries, first[entered]), indices=self.size)[:-1]
+        return dijkstra(self.adjacency(backward, first), indices=self.size)
 
     def from_each(self, nodes: Ints, connectors: Floats, limit: float) -> Iterator[Floats]:
         """Each node's cost from each site, in batches of rows. Those beyond the limit may be infinite."""
@@ -76,7 +75,7 @@ class Graph:
 
         There is a row for each node and a column for each budget.
         """
-        backward = self.adjacency().T.tocsr()
+        backward = self.adjacency(backward=True)
         found, entries = [], 0
         for rows in batches(np.arange(len(nodes)), _CELLS_AT_ONCE // self.size + 1):
             self._clock.check()
@@ -88,21 +87,12 @@ class Graph:
                 raise UndecidedError(tr("the witness is too large"))
         return vstack(found).T.tocsr()
 
-    def largest_remaining(self, nodes: Ints, budgets: Floats) -> Floats:
-        """The most that is left of any budget after travel from each node to that budget's node, or 0."""
-        most, first = float(budgets.max(initial=0)), np.full(self.size, np.inf)
-        np.minimum.at(first, nodes, np.maximum(most - budgets, _NOTHING))
-        entered = np.flatnonzero(np.isfinite(first))
-        exits = np.column_stack([entered, np.full(len(entered), self.size)])
-        return np.maximum(most - dijkstra(self._adjacency(exits, first[entered]).T, indices=self.size), 0)
-
-    def adjacency(self) -> csr_matrix:
-        return self._adjacency(np.empty((0, 2), dtype=int), np.empty(0))
-
-    def _adjacency(self, more_arcs: Ints, more_costs: Floats) -> csr_matrix:
-        """With one node more, from which further arcs may lead."""
-        arcs = np.vstack([self.links, self.links[:, ::-1], more_arcs]).astype(np.int32)
-        costs = np.concatenate([*self.costs.T, more_costs])
+    def adjacency(self, backward: bool = False, first: Floats = _NO_COSTS) -> csr_matrix:
+        """With one node more, which leads to the others at the costs in `first`."""
+        links = self.links[:, ::-1] if backward else self.links
+        more = np.column_stack([np.full(len(first), self.size), np.arange(len(first))])
+        arcs = np.vstack([links, links[:, ::-1], more]).astype(np.int32)
+        costs = np.concatenate([*self.costs.T, first])
         is_open = np.isfinite(costs)
         return csr_matrix((costs[is_open], tuple(arcs[is_open].T)), (self.size + 1, self.size + 1))
 

@@ -31,7 +31,7 @@ class RoadPopulation(Population):
     ) -> None:
         """`owners` has the geometry of each of the `demanded` stretches."""
         self._travel, self._instance, self._network = travel, travel.instance, network
-        self.points, self.demanded, self._owners = points, demanded, owners
+        self.points, self._demanded, self._owners = points, demanded, owners
         self._xy = travel.instance.pieces.points[:, :2]
         self.shares, _, _, on_links = self.shares_on(Graph(network, [points], demanded))
         self.is_finite = not on_links.any()
@@ -40,7 +40,7 @@ class RoadPopulation(Population):
     def covered(self) -> float:
         if len(sites := self._network.snap_sites(self._travel.sites)) == 0:
             return 0.0
-        graph = Graph(self._network, [self.points, sites], self.demanded)
+        graph = Graph(self._network, [self.points, sites], self._demanded)
         on_points, links, weights, on_links = self.shares_on(graph)
         costs, radius = graph.from_sites(graph.nodes[1], sites[:, 2]), self._travel.result.radius
         to_points, to_links = (self._travel.interval(radius / own)[1] for own in (self.points[:, 3], weights))
@@ -67,12 +67,8 @@ class RoadPopulation(Population):
         corner, sides = (np.array(grid[name], dtype=float).reshape(2) for name in ("corner", "sides"))
         if not (np.isfinite(corner).all() and (sides > 0).all()):
             raise ValueError(sides)
-        permitted, existing = instance.permitted, network.snap_sites(instance.existing)
-        is_free = permitted.candidates is None
-        fixed = network.snap_sites(permitted.admitted_xy)
-        free = stretches.permitted(network, permitted) if is_free else np.empty((0, 3))
         cuts = _crossings((network.streets.ends - np.tile(corner, 2)) / np.tile(sides, 2))
-        graph = Graph(network, [self.points, existing, fixed, cuts], np.vstack([self.demanded, free]))
+        graph, connectors, open_links = self.with_sites(cuts)
         on_points, links, weights, on_links = self.shares_on(graph)
         middles = graph.xy(np.arange(len(graph.links)), 0.5)
         squares = np.floor((np.vstack([self._xy, middles[links]]) - corner) / sides).astype(np.int64)
@@ -82,23 +78,28 @@ class RoadPopulation(Population):
         at_points, at_links = np.split(prices * np.r_[on_points, on_links], [len(on_points)])
         to_points, to_links = (self._travel.reaches(bound, own) for own in (self.points[:, 3], weights))
         priced = _Priced(graph, links, at_links, to_links, at_points, to_points - self.points[:, 2])
-        present = priced.collected(graph.from_sites(graph.nodes[1], existing[:, 2])) if len(existing) else 0.0
+        sites, new = graph.nodes[1], len(instance.permitted.admitted)
+        present = priced.collected(graph.from_sites(sites[new:], connectors[new:])) if len(sites) > new else 0
         surplus = at_points.sum() + at_links.sum() - present - (1 - most)
         if bound.count == 0 or surplus < 0:
             return bool(surplus >= 0)
-        if not is_free:
-            tables = graph.from_each(graph.nodes[2], fixed[:, 2], priced.limit)
-            return all(
-                priced.collected(costs) <= surplus / bound.count for table in tables for costs in table
-            )
-        open_links = np.unique(graph.spans[1][graph.spans[0] >= len(self.demanded)])
-        return priced.none_exceeds(
-            open_links, network.metric.cartesian(middles), surplus / bound.count, instance.clock
-        )
+        each = surplus / bound.count
+        if instance.permitted.candidates is None:
+            return priced.none_exceeds(open_links, network.metric.cartesian(middles), each, instance.clock)
+        tables = graph.from_each(sites[:new], connectors[:new], priced.limit)
+        return all(priced.collected(costs) <= each for table in tables for costs in table)
+
+    def with_sites(self, cuts: Floats) -> tuple[Graph, Floats, Ints]:
+        """A graph whose second nodes are the usable sites, their connectors, and the links for free ones."""
+        network, permitted = self._network, self._instance.permitted
+        fixed = network.snap_sites(self._instance.fixed_sites[self._instance.usable_sites])
+        free = stretches.permitted(network, permitted) if permitted.candidates is None else np.empty((0, 3))
+        graph = Graph(network, [self.points, fixed, cuts], np.vstack([self._demanded, free]))
+        return graph, fixed[:, 2], np.unique(graph.spans[1][graph.spans[0] >= len(self._demanded)])
 
     def shares_on(self, graph: Graph) -> tuple[Floats, Ints, Floats, Floats]:
         """The share of each point, and the demanded links with a weight and a share each."""
-        instance, is_demanded = self._instance, graph.spans[0] < len(self.demanded)
+        instance, is_demanded = self._instance, graph.spans[0] < len(self._demanded)
         owners, links = self._owners[graph.spans[0][is_demanded]], graph.spans[1][is_demanded]
         keys = pair_keys(links, 0 if instance.population is None else owners, len(instance.weights))
         once = largest_per_key(keys, instance.weights[owners])

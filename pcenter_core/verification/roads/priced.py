@@ -17,8 +17,6 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Ints
 from ..priced import Priced, Search, prices_of
 from ..travel import Travel
-from . import stretches
-from .graph import Graph
 from .network import Network
 from .population import RoadPopulation
 
@@ -31,19 +29,15 @@ class PricedRoads(Priced):
         self, travel: Travel, network: Network, people: RoadPopulation, evidence: dict[str, Any], cuts: Floats
     ) -> None:
         """The `cuts` are the places on streets that the evidence prices."""
-        instance, metric, permitted = travel.instance, travel.metric, travel.instance.permitted
-        fixed = network.snap_sites(np.vstack([permitted.admitted_xy, instance.existing]))
-        free = stretches.permitted(network, permitted) if permitted.candidates is None else np.empty((0, 3))
-        graph = Graph(network, [people.points, fixed, cuts], np.vstack([people.demanded, free]))
+        instance, metric = travel.instance, travel.metric
+        graph, site_connectors, open_links = people.with_sites(cuts)
         on_points, links, weights, on_links = people.shares_on(graph)
         halves = np.bincount(links, weights * on_links / 2, len(graph.links))
         links, points = np.flatnonzero(halves), np.flatnonzero(on_points)
         nodes, firsts, ends = np.unique(graph.links[links], return_index=True, return_inverse=True)
 
-        known, count = (
-            metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float)),
-            evidence["on_streets"],
-        )
+        known = metric.cartesian(np.c_[evidence["x"], evidence["y"]].astype(float))
+        count = evidence["on_streets"]
         listed, on_streets = prices_of(evidence), np.empty(0)
         if len(links):
             places = metric.cartesian(graph.xy(links[firsts // 2], firsts % 2))
@@ -56,10 +50,9 @@ class PricedRoads(Priced):
         amounts = np.r_[np.bincount(ends.ravel(), halves[links].repeat(2)), at_points]
         self._parts = np.r_[nodes, graph.nodes[0][points]], np.r_[np.zeros(len(nodes)), connectors]
 
-        open_links = graph.spans[1][graph.spans[0] >= len(people.demanded)]
         sites = np.unique(graph.links[open_links])
-        self._sites = np.r_[sites, graph.nodes[1]], np.r_[np.zeros(len(sites)), fixed[:, 2]]
-        self._graph, count = graph, len(sites) + len(permitted.admitted)
+        self._sites = np.r_[sites, graph.nodes[1]], np.r_[np.zeros(len(sites)), site_connectors]
+        self._graph, count = graph, len(sites) + len(instance.permitted.admitted)
         # A link that holds a site may cost its own people nothing. Its ends then count for at most this.
         losses = np.minimum(prices[ends.reshape(-1, 2)].sum(axis=1), graph.costs[links].max(axis=1))
         error = np.sort((losses * halves[links])[np.isin(links, open_links)])[::-1][: travel.result.p].sum()
@@ -71,7 +64,9 @@ class PricedRoads(Priced):
         (nodes, connectors), (parts, offsets) = self._sites, self._parts
         listed, arcs = slice(self.site_count), self._graph.adjacency().tocoo()
         # No route costs as much, and a far larger budget would round the costs away.
-        budgets = self._graph.largest_remaining(parts, np.minimum(limits - offsets, 2 * arcs.data.sum()))
+        own = np.minimum(limits - offsets, 2 * arcs.data.sum())
+        most = float(own.max(initial=0))
+        budgets = np.maximum(most - self._graph.from_sites(parts, most - own, backward=True), 0)
         arcs.data = np.maximum(arcs.data + budgets[arcs.row] - budgets[arcs.col], np.finfo(float).tiny)
         arcs = arcs.tocsr()
 

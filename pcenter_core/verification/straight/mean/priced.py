@@ -15,6 +15,7 @@ from ...priced import Priced, Search, paid
 from .parts import Parts
 
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+_SIDES = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
 # Pairs of a square and a part that are halved at once.
 _PAIRS = 50_000
 # Squares are halved down to this fraction of the first.
@@ -67,7 +68,8 @@ class PricedGround(Priced):
             near = np.flatnonzero(away - radius < reaches[parts])
             rows, parts, ways, away = rows[near], parts[near], ways[near], away[near]
             # Tangents understate distance. What they let a site collect is convex, so largest at a corner.
-            axes = (self._across(middles, step)[rows] for step in half * np.eye(2))
+            sides = [in_space(geod, plane.spots(middles + half * way)) for way in _SIDES]
+            axes = ((ahead - behind)[rows] / 2 for ahead, behind in (sides[:2], sides[2:]))
             east, north = (np.einsum("ij,ij->i", ways, axis) / np.maximum(away, 1e-300) for axis in axes)
             # On the ellipsoid, a square bends away from its corners' parallelogram by less than this.
             excesses, bend = self.prices[parts] - away, radius**2 / geod.b if geod else 0.0
@@ -90,12 +92,6 @@ class PricedGround(Priced):
                     pairs = (4 * numbers[rows[own], None] + np.arange(4)).ravel(), parts[own].repeat(4)
                     waiting.append((quarters, half / 2, *pairs))
         return True
-
-    def _across(self, middles: Floats, step: Floats) -> Floats:
-        ahead, behind = (
-            in_space(self._metric.geod, self._plane.spots(middles + way)) for way in (step, -step)
-        )
-        return (ahead - behind) / 2
 
     def _hold_sites(self, spots: Floats, radius: float) -> tuple[Bools, Bools]:
         """The spots that may have a permitted place within the radius, and those that are one."""

@@ -60,7 +60,8 @@ def means(metric: Metric, people: GroundPopulation, sites: Floats) -> Iterator[t
     tree, limit = Quadtree(plane, np.full(2, -extent), 2 * extent, np.empty(0, dtype=int)), FIRST_LIMIT
     while True:
         amounts, centroids, variances, radii, _, error = quadrature(metric, people, tree, limit)
-        first, second = metric.nearest(sites, _above(metric, centroids), 2)[1].T
+        spots = centroids if metric.geod is None else beneath(metric.geod, centroids)
+        first, second = metric.nearest(sites, spots, 2)[1].T
         is_convex = (second > first + 2 * radii) & (first + radii < metric.convex_range)
         low, high = first - np.sqrt(variances) * ~is_convex, np.sqrt(first**2 + variances)
         yield exact + float(amounts @ low) - error, exact + float(amounts @ high) + error
@@ -107,10 +108,8 @@ def quadrature(metric: Metric, people: GroundPopulation, tree: Quadtree, limit: 
 
 def _following(tags: Ints) -> Ints:
     """The next vertex of each ring. A vertex's tags are its column, its row, its ring and its shape."""
-    lasts, following = (
-        np.flatnonzero(np.r_[(tags[1:] != tags[:-1]).any(axis=1), True]),
-        np.arange(len(tags)) + 1,
-    )
+    lasts = np.flatnonzero(np.r_[(tags[1:] != tags[:-1]).any(axis=1), True])
+    following = np.arange(len(tags)) + 1
     following[lasts] = np.r_[0, lasts[:-1] + 1]
     return following
 
@@ -159,7 +158,3 @@ def _measured(
         radii,
         tags[firsts, :2] << (DEPTH - level),
     )
-
-
-def _above(metric: Metric, places: Floats) -> Floats:
-    return places if metric.geod is None else beneath(metric.geod, places)

@@ -57,10 +57,6 @@ class Degrees:
         )
         return float(sum(amounts))
 
-    def outline(self, geometry: BaseGeometry) -> tuple[Floats, float]:
-        """Its oriented edges, and its size in the graticule's unit, the metre."""
-        return oriented_edges(geometry), self.size(geometry)
-
     def _disc(self, site: Floats, radius: float) -> BaseGeometry:
         def rim(bearings: Floats) -> Floats:
             count = len(bearings)

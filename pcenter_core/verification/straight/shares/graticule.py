@@ -53,7 +53,9 @@ class PricedGraticule:
             return most >= 1
         if self._cells > _PIXELS[-1]:
             raise UndecidedError(tr("its grid is too fine for its circles"))
-        instance, boxes = self._instance, self._first_boxes()
+        instance, boxes = self._instance, np.array([[0, 0, math.pi, math.pi / 2]])
+        if instance.permitted.candidates is not None:
+            boxes = self._as_boxes(instance.permitted.admitted_xy)
         existing = self._as_boxes(instance.existing)
         for budget in _PIXELS:
             parts = max(int(math.sqrt(budget / self._cells)), 1)
@@ -85,14 +87,8 @@ class PricedGraticule:
                 boxes = _halves(boxes)
         raise UndecidedError(tr("the bound from its prices is too close to the claim to tell"))
 
-    def _first_boxes(self) -> Floats:
-        """Rows of a longitude, a reduced latitude, and half of the width and of the height."""
-        permitted = self._instance.permitted
-        if permitted.candidates is not None:
-            return self._as_boxes(permitted.admitted_xy)
-        return np.array([[0, 0, math.pi, math.pi / 2]])
-
     def _as_boxes(self, xy: Floats) -> Floats:
+        """Rows of a longitude, a reduced latitude, and half of the width and of the height."""
         lon, lat = self._instance.metric.spots(xy).T
         return np.column_stack([np.radians(lon), _reduced(self._geod, lat), np.zeros((len(xy), 2))])
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +12,13 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ....arrays import Bools, Floats, expand
+from ....arrays import Bools, Floats, expand, lengths
 from ....geometry.shapes import only
 from ....translation import tr
 from ...bound import Bound
 from ...ground.azimuthal import AzimuthalPlane
 from ...ground.metric import TOLERANCE
-from ...ground.pieces import Pieces
+from ...ground.pieces import Pieces, oriented_edges
 from ...instance import Instance
 from ...population import Population, looked_up, prices_in, spread
 from ...verdict import UndecidedError
@@ -50,21 +49,20 @@ class GroundPopulation(Population):
         for part, owner in pieces.polygons + pieces.lines:
             instance.clock.check()
             members[owner, part.geom_type == "Polygon"].append(self._layout.project(part))
-        self._shapes = [
+        shapes = [
             _Shape(own[0] if len(own) == 1 else unary_union(own), owner, float(instance.weights[owner]))
             for (owner, _), own in members.items()
         ]
         if instance.population is None:
-            self._shapes = _disjoint(self._shapes)
+            shapes = _disjoint(shapes)
         # A certificate names a point by its geometry and its rank there.
         self.points, self.labels = pieces.points, np.column_stack(expand(np.bincount(pieces.owners)))
-        owners = np.r_[pieces.owners, [shape.owner for shape in self._shapes]].astype(int)
-        self._sizes = np.array([self._layout.size(shape.geometry) for shape in self._shapes])
-        count, sizes = len(self.points), np.r_[np.ones(len(self.points)), self._sizes]
-        dimensions = np.array([0] * count + [1 + (shape.geometry.area > 0) for shape in self._shapes])
-        shares = spread(sizes, dimensions, owners, instance.population)
-        self.shares, self._shape_shares = shares[:count], shares[count:]
-        self.is_finite = not self._shape_shares.any()
+        owners = np.r_[pieces.owners, [shape.owner for shape in shapes]].astype(int)
+        count, sizes = len(self.points), np.array([self._layout.size(shape.geometry) for shape in shapes])
+        dimensions = np.array([0] * count + [1 + (shape.geometry.area > 0) for shape in shapes])
+        shares = spread(np.r_[np.ones(count), sizes], dimensions, owners, instance.population)
+        self._populated = [row for row in zip(shapes, sizes, shares[count:]) if row[2] > 0]
+        self.shares, self.is_finite = shares[:count], not shares[count:].any()
 
     @cached_property
     def covered(self) -> float:
@@ -75,13 +73,12 @@ class GroundPopulation(Population):
         away = metric.nearest(sites, metric.spots(self.points[:, :2]))[1][:, 0]
         reached = float(self.shares[away <= radius / self.points[:, 2] + metric.slack].sum())
         discs = cache(lambda weight: self._layout.discs(sites, radius / weight + metric.slack))
-        for shape, size, share in zip(self._shapes, self._sizes, self._shape_shares):
+        for shape, size, share in self._populated:
             metric.clock.check()
-            if share > 0:
-                if (near := discs(shape.weight)) is None:
-                    return self._in_degrees.covered
-                missed = only(shape.geometry.difference(near), shape.geometry)
-                reached += share * (1 - self._layout.size(missed) / max(size, 1e-200))
+            if (near := discs(shape.weight)) is None:
+                return self._in_degrees.covered
+            missed = only(shape.geometry.difference(near), shape.geometry)
+            reached += share * (1 - self._layout.size(missed) / max(size, 1e-200))
         return reached
 
     def point_prices(self, evidence: dict[str, Any]) -> Floats:
@@ -89,25 +86,36 @@ class GroundPopulation(Population):
         return looked_up(self.labels, known, prices_in(evidence, evidence))
 
     def grid_proves(self, evidence: dict[str, Any], bound: Bound, most: float) -> bool:
-        metric, layout = self._instance.metric, self._layout
+        instance, geod = self._instance, self._instance.metric.geod
         if "graticule" in evidence:
-            return self._in_degrees._graticule_proves(evidence, bound, most)
-        if not isinstance(layout, Projected):
+            if geod is None:
+                return False
+            layers = self._in_degrees._layers(grid := evidence["graticule"], evidence, bound, None)
+            return PricedGraticule(instance, geod, float(grid["side"]), layers).proves(bound.count, most)
+        if isinstance(self._layout, Degrees):
             raise UndecidedError(tr("its circles span too much of the globe"))
         grid = evidence["grid"]
-        plane = AzimuthalPlane.named(metric.geod, grid["plane"] if metric.geod else "")
-        layers = self._layers(grid, evidence, bound, plane.of, partial(layout.outline, plane=plane))
+        plane = AzimuthalPlane.named(geod, grid["plane"] if geod else "")
+        layers = self._layers(grid, evidence, bound, plane)
         corner, side = np.array(grid["corner"], dtype=float).reshape(2), float(grid["side"])
-        return PricedGrid(self._instance, plane, corner, side, layers).proves(bound.count, most)
+        return PricedGrid(instance, plane, corner, side, layers).proves(bound.count, most)
 
     def outlines(self, plane: AzimuthalPlane) -> tuple[list[Floats], Bools, Floats]:
         """The populated shapes: their oriented edges in a plane, which are areas, and share times weight."""
-        if not isinstance(layout := self._layout, Projected):
+        if isinstance(self._layout, Degrees):
             raise UndecidedError(tr("its lines and areas span too much of the globe"))
-        shapes = [shape for shape, share in zip(self._shapes, self._shape_shares) if share > 0]
-        amounts = self._shape_shares[self._shape_shares > 0] * [shape.weight for shape in shapes]
-        is_area = np.array([shape.geometry.area > 0 for shape in shapes])
-        return [layout.outline(shape.geometry, plane)[0] for shape in shapes], is_area, amounts
+        amounts = np.array([share * shape.weight for shape, _, share in self._populated])
+        is_area = np.array([shape.geometry.area > 0 for shape, _, _ in self._populated])
+        return [self._outline(shape.geometry, plane)[0] for shape, _, _ in self._populated], is_area, amounts
+
+    def _outline(self, geometry: BaseGeometry, plane: AzimuthalPlane | None) -> tuple[Floats, float]:
+        """Its oriented edges and its size: in a plane, or else in degrees and in metres."""
+        if plane is None:
+            return oriented_edges(geometry), self._layout.size(geometry)
+        ends = plane.of(self.plane.spots(oriented_edges(geometry).reshape(-1, 2))).reshape(-1, 4)
+        if geometry.area > 0:
+            return ends, float(((ends[:, 0] + ends[:, 2]) / 2 - ends[0, 0]) @ (ends[:, 3] - ends[:, 1]))
+        return ends, float(lengths(ends[:, 2:] - ends[:, :2]).sum())
 
     @cached_property
     def _in_degrees(self) -> GroundPopulation:
@@ -115,23 +123,10 @@ class GroundPopulation(Population):
             return self
         return GroundPopulation(self._instance, self._sites, self._radius, in_degrees=True)
 
-    def _graticule_proves(self, evidence: dict[str, Any], bound: Bound, most: float) -> bool:
-        grid, geod, layout = evidence["graticule"], self._instance.metric.geod, self._layout
-        if geod is None or not isinstance(layout, Degrees):
-            return False
-        layers = self._layers(grid, evidence, bound, lambda spots: spots, layout.outline)
-        return PricedGraticule(self._instance, geod, float(grid["side"]), layers).proves(bound.count, most)
-
     def _layers(
-        self,
-        grid: dict[str, Any],
-        evidence: dict[str, Any],
-        bound: Bound,
-        placed: Callable[[Floats], Floats],
-        outline: Callable[[BaseGeometry], tuple[Floats, float]],
+        self, grid: dict[str, Any], evidence: dict[str, Any], bound: Bound, plane: AzimuthalPlane | None
     ) -> list[Layer]:
-        """`placed` takes spots to the grid's coordinates, and `outline` a shape, to its edges and size."""
-        metric = self._instance.metric
+        """In the grid's plane, or else in degrees."""
         limits = np.array([layer["weight"] for layer in grid["layers"]], dtype=float)
         if not ((limits > 0).all() and (np.diff(limits) > 0).all() and 0 < grid["side"] < math.inf):
             raise ValueError(grid["side"])
@@ -139,11 +134,12 @@ class GroundPopulation(Population):
         for number, listed in enumerate(grid["layers"]):
             low, high = np.r_[limits, np.inf][number : number + 2] * (1 - 1e-12)
             own = (low <= self.points[:, 2]) & (self.points[:, 2] < high)
-            points = np.column_stack([placed(metric.spots(self.points[own, :2])), self.shares[own]])
+            spots = self._instance.metric.spots(self.points[own, :2])
+            points = np.column_stack([spots if plane is None else plane.of(spots), self.shares[own]])
             edges = [np.empty((0, 6))]
-            for shape, share in zip(self._shapes, self._shape_shares):
-                if share > 0 and low <= shape.weight < high:
-                    ends, size = outline(shape.geometry)
+            for shape, _, share in self._populated:
+                if low <= shape.weight < high:
+                    ends, size = self._outline(shape.geometry, plane)
                     densities = [share / size, 0] if shape.geometry.area > 0 else [0, share / size]
                     edges.append(np.hstack([ends, np.tile(densities, (len(ends), 1))]))
             squares = np.column_stack([listed["columns"], listed["rows"]]).astype(np.int64)

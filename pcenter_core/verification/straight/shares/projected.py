@@ -16,7 +16,7 @@ from ....geodesy.measures import trace
 from ....geometry.shapes import coordinate_lists, only, parts, repair, vertices
 from ...ground.azimuthal import AzimuthalPlane
 from ...ground.metric import Metric
-from ...ground.pieces import Pieces, along, oriented_edges
+from ...ground.pieces import Pieces, along
 
 # A polygon with so many corners around a circle is larger by 3 parts in a million.
 _CORNERS = 1024
@@ -71,13 +71,6 @@ class Projected:
             else:
                 size += geod.line_length(*paths[0])
         return size
-
-    def outline(self, geometry: BaseGeometry, plane: AzimuthalPlane) -> tuple[Floats, float]:
-        """Its oriented edges and its size, in a grid's plane."""
-        ends = plane.of(self.plane.spots(oriented_edges(geometry).reshape(-1, 2))).reshape(-1, 4)
-        if geometry.area > 0:
-            return ends, float(((ends[:, 0] + ends[:, 2]) / 2 - ends[0, 0]) @ (ends[:, 3] - ends[:, 1]))
-        return ends, float(lengths(ends[:, 2:] - ends[:, :2]).sum())
 
 
 def is_wide(metric: Metric, pieces: Pieces) -> bool:

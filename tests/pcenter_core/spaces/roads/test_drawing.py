@@ -15,7 +15,6 @@ def test_stretches_have_their_true_site_and_cost(seed):
     town, sites = Town.random(rng), rng.uniform(0, 100, (3, 2))
     service = StreetMap(town.lines, town.roads).service(sites, breaks=[30, 60])
     assert service.radius == pytest.approx(evaluate(town.lines, sites, travel=town.roads).radius)
-    assert service.radii.max() == pytest.approx(service.radius)
 
     lines = [LineString(stretch.xy) for stretch in service.streets]
     whole = sum(np.linalg.norm(town.corners[a] - town.corners[b]) for a, b in Dense(town, []).streets)
