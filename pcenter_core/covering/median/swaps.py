@@ -11,6 +11,7 @@ from ...clock import Clock
 from .table import Table
 
 # A smaller fraction of the sum is rounding, and no gain.
+# The sum is that of the second-least costs, from which gains are worked out. The least may all be 0.
 _LEAST_GAIN = 1e-12
 # The best moves of one pass mostly repeat each other, so few of them are tried together.
 _TRIED_PER_CENTER = 4
@@ -53,7 +54,7 @@ class Swaps:
                 slots, change = np.full(len(options), losses.argmin()), np.full(len(options), -losses.min())
                 slots[pairs.row[best]], change[pairs.row[best]] = pairs.col[best] - 1, changes[best]
                 gains = gains + change  # without any pair, bincount gives integers
-            better = np.flatnonzero(gains > _LEAST_GAIN * (amounts @ first))
+            better = np.flatnonzero(gains > _LEAST_GAIN * (amounts @ second))
             better = better[np.argsort(-gains[better], kind="stable")][: _TRIED_PER_CENTER * p]
             if len(better) == 0:
                 break

@@ -4,6 +4,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from pcenter import pcenter_core
+from pcenter.pcenter_core import internal
 from pcenter.ui.inputs import reader
 
 
@@ -27,7 +28,7 @@ def test_cancel_interrupts_work_that_has_no_answer_yet(evaluate_until, module, n
 
 def test_cancel_while_drawing_leaves_out_the_zones(evaluate_until, tmp_path):
     report = tmp_path / "report.html"
-    outputs = evaluate_until(pcenter_core.drawing, "zones", REPORT=str(report))
+    outputs = evaluate_until(internal, "zones", REPORT=str(report))
     assert outputs["RADIUS"] > 200_000
     assert "so they are left out" in outputs["LOG"]
     assert "How far each site must reach" not in report.read_text(encoding="utf-8")

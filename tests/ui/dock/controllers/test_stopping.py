@@ -5,6 +5,7 @@ import threading
 import pytest
 
 from pcenter import pcenter_core
+from pcenter.pcenter_core import internal
 from pcenter.ui.inputs import reader
 
 
@@ -43,7 +44,7 @@ def test_stop_before_there_is_an_answer_changes_nothing(user, strip, make_layer,
 
 def test_stop_while_drawing_gives_up_only_the_zones(user, strip, stop_at):
     user.cover(strip, p=2)
-    stop_at(pcenter_core.drawing, "zones")
+    stop_at(internal, "zones")
     assert user.answer.result.status == "proven"
     assert [user.layer(key).featureCount() for key in ("centers", "circles")] == [2, 2]
     assert not user.project.mapLayersByName("Service zones")
