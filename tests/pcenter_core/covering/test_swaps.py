@@ -14,8 +14,9 @@ from pcenter_core.covering.median.table import Table
 def test_a_descent_ends_where_no_swap_gains(seed):
     """Costs of 0 beside large fallbacks make a swap for a twin site gain by rounding alone."""
     rng, p, checks = np.random.default_rng(seed), 1 + seed % 4, count()
-    costs = np.tile(rng.choice([0, 0, 0, 0.1, np.inf][: 3 + seed % 3], (5, 30)), (2, 1))
-    amounts, fallback = rng.random(30), rng.uniform(1, 1000, 30)
+    kinds, near = rng.integers(p, size=200), rng.choice([0.1, np.inf], (10, 200)) if seed % 3 else 0.1
+    costs = np.where(np.arange(10)[:, None] % p == kinds, seed % 5 == 0 and rng.random((10, 200)), near)
+    amounts, fallback = rng.random(200), rng.uniform(1, 1000, 200)
     swaps = Swaps(
         Table.below(costs, fallback), amounts, fallback, Clock(should_stop=lambda: next(checks) > 99)
     )
