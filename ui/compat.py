@@ -32,6 +32,12 @@ def make_field(name: str, kind: str) -> QgsField:
     return QgsField(name, getattr(QtCore.QVariant.Type, old))
 
 
+def renamed_field(field: QgsField, name: str) -> QgsField:
+    copy = QgsField(field)
+    copy.setName(name)
+    return copy
+
+
 def kind_of(field: QgsField) -> str:
     """The kind that can hold the field's values: text, if no other."""
     kinds = (kind for kind in FIELD_KINDS if make_field("", kind).type() == field.type())

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import QgsField, QgsVectorFileWriter
 
+from ...compat import renamed_field
 from ...inputs.attributes import Column
 from ..tables import Table
 
@@ -32,9 +33,7 @@ class FormulaGuard(QgsVectorFileWriter.FieldValueConverter):
         return self.as_text(value)
 
     def fieldDefinition(self, field: QgsField) -> QgsField:
-        renamed = QgsField(field)
-        renamed.setName(self.as_text(field.name()))
-        return renamed
+        return renamed_field(field, self.as_text(field.name()))
 
 
 def formula_guard(driver: str) -> FormulaGuard | None:
