@@ -89,6 +89,17 @@ def first_of_each(rows: NDArray[Any], count: int = 1) -> Ints:
     return np.argsort(kinds, kind="stable")[expand(np.bincount(kinds))[1] < count]
 
 
+def distinct_points(*lists: Floats) -> Floats:
+    """The rows of these lists, each once, in the order in which they first come."""
+    rows = np.vstack(lists)
+    return rows[np.sort(first_of_each(rows))]
+
+
+def is_among(points: Floats, others: Floats) -> Bools:
+    """Which of these rows of two numbers are also rows of the others."""
+    return np.isin(points @ [1, 1j], others @ [1, 1j])
+
+
 def set_tags(count: int) -> NDArray[np.uint64]:
     """Random numbers whose sums tell sets apart."""
     return np.random.default_rng(0).integers(0, 2**64, count, dtype=np.uint64)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, expand, smallest_per_row
+from ..arrays import Bools, Floats, Ints, distinct_points, expand, is_among, smallest_per_row
 from ..covering.median.swaps import Swaps
 from ..covering.median.table import Table
 from ..spaces.space import ROUNDING, Placement, Space
@@ -109,7 +109,7 @@ class MeanSearch:
 
     def _options(self, sites: Floats) -> tuple[Floats, Floats, Floats]:
         """Those that are new and no nearer to the worst point, with their distances to points and guards."""
-        sites = sites[~np.isin(sites @ [1, 1j], self.placement.centers @ [1, 1j])]
+        sites = sites[~is_among(sites, self.placement.centers)]
         away, to_guards = np.hsplit(
             self._table(sites, np.vstack([self._points, self._guards])), [len(self._points)]
         )
@@ -159,7 +159,7 @@ class MeanSearch:
         order = np.argsort(-burdens / self._rng.exponential(size=len(burdens)))[:count]
         sites = self._space.best_sites(self._points[order])[0]
         self._own_effort += _SITE_EFFORT * (_DRAWN_SITES + len(order))
-        return sites[np.sort(np.unique(sites, axis=0, return_index=True)[1])]
+        return distinct_points(sites)
 
     def _nearest(self, away: Floats | None = None) -> Floats:
         return np.minimum((self._away if away is None else away).min(axis=0, initial=np.inf), self._present)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, first_of_each, no_points
+from ...arrays import Floats, Ints, distinct_points, is_among, no_points
 from ...covering.median.prices import Solution, largest, pricings
 from ...covering.median.program import least_sum
 from ...covering.median.swaps import Swaps
@@ -43,7 +43,7 @@ _PARTS_PER_CENTER, _LEAST_PARTS = 7.0, 2_000
 _POOL_PER_CENTER, _POOL_PAIRS = 6, 1_200_000
 # A site's row of that table holds about as many parts as so many centers serve.
 _SERVICE_AREAS_PER_ROW = 3
-# In one round a price may rise by this factor, and by this fraction of the median price.
+# In one round a price may rise by this factor, and by this fraction of the mean price.
 _PRICE_RISE, _LEAST_RISE = 1.25, 0.1
 # Prices are improved by so many runs of steps between two surveys.
 _RUNS_PER_ROUND = 4
@@ -200,9 +200,9 @@ class LeastMeanEngine(Engine[Incumbent]):
         limits = np.maximum.reduce([trips.parts.reaches(highest), _HEADROOM * second, self._understated])
         # The sites that have uses come first in the pool, so that those carry over.
         used = centers if is_first else self._pool[: len(self._solution.uses)]
-        pool = _distinct(used, centers, self._pool[: self._pool_size])
+        pool = distinct_points(used, centers, self._pool[: self._pool_size])
         uses = np.zeros(len(pool))
-        uses[: len(_distinct(used))] = 1 if is_first else self._solution.uses
+        uses[: len(distinct_points(used))] = 1 if is_first else self._solution.uses
         table = trips.table(pool, limits)
         base, collected = self._price(table, self._solution._replace(prices=prices, uses=uses), highest)
         self._pool = pool  # the uses now belong to it, even if the turn is cut short
@@ -221,10 +221,10 @@ class LeastMeanEngine(Engine[Incumbent]):
     def _first_descent(self) -> None:
         """The first centers were placed for the worst trip, and would give poor first prices."""
         centers, p = self._centers, self.bracket.p
-        sample = _distinct(centers, self._pool[: _OPTIONS_PER_CENTER * p + _LEAST_FIRST_OPTIONS])
+        sample = distinct_points(centers, self._pool[: _OPTIONS_PER_CENTER * p + _LEAST_FIRST_OPTIONS])
         limits = _HEADROOM * self._two_nearest(centers)[2]
         swaps = self._swaps(self._trips.table(sample, limits), limits)
-        found = swaps.descended(np.arange(len(_distinct(centers))), np.arange(len(sample)), p)
+        found = swaps.descended(np.arange(len(distinct_points(centers))), np.arange(len(sample)), p)
         self._offer(sample[found], limits)
 
     def _two_nearest(self, centers: Floats) -> tuple[Ints, Floats, Floats]:
@@ -235,8 +235,11 @@ class LeastMeanEngine(Engine[Incumbent]):
         return self._trips.table(sites, limits).two_nearest(limits)
 
     def _swaps(self, table: Table, limits: Floats) -> Swaps:
-        fallback = self._trips.table(self.study.space.existing, limits).two_nearest(limits)[1]
-        return Swaps(table, self._trips.parts.amounts, fallback, self.run.clock)
+        return Swaps(table, self._trips.parts.amounts, self._fallback(limits), self.run.clock)
+
+    def _fallback(self, limits: Floats) -> Floats:
+        """What each part costs without a new center: its trip from an existing site, up to its limit."""
+        return self._trips.table(self.study.space.existing, limits).two_nearest(limits)[1]
 
     def _price(self, table: Table, start: Solution, highest: Floats) -> tuple[float, Floats]:
         """Keeps the best prices of some runs. Returns the sum of amount times price less what the existing
@@ -255,7 +258,7 @@ class LeastMeanEngine(Engine[Incumbent]):
     def _search(self, pool: Floats, table: Table, limits: Floats, collected: Floats) -> None:
         """Descends from draws of the sites in use, and crosses what that finds with the incumbent."""
         swaps, uses, p = self._swaps(table, limits), self._solution.uses, self.bracket.p
-        chosen: Ints = np.flatnonzero(np.isin(pool @ [1, 1j], self._centers @ [1, 1j]))
+        chosen: Ints = np.flatnonzero(is_among(pool, self._centers))
         best = chosen
         options = np.union1d(
             largest(collected, _OPTIONS_PER_CENTER * p + _LEAST_OPTIONS), np.flatnonzero(uses)
@@ -289,7 +292,7 @@ class LeastMeanEngine(Engine[Incumbent]):
         best = largest(survey.values, 4 * half)
         ranks = np.argsort(np.argsort(-survey.values[best])) + 1
         drawn = best[np.argsort(ranks * self._rng.exponential(size=len(best)))]
-        self._pool = _distinct(pool[used], pool[largest(collected, half)], survey.sites[drawn])
+        self._pool = distinct_points(pool[used], pool[largest(collected, half)], survey.sites[drawn])
         self._solution = self._solution._replace(uses=uses[used])
 
     def _solve(self, prices: Floats, bound: float, survey: Survey) -> None:
@@ -304,17 +307,12 @@ class LeastMeanEngine(Engine[Incumbent]):
         # To charge no part more than its limit only lowers the sum. Limits that mattered are then raised.
         limits = np.maximum(_SOLVED_RISE * prices + _LEAST_RISE * prices.mean(), self._understated)
         table = trips.table(sites, limits)
-        fallback = trips.table(self.study.space.existing, limits).two_nearest(limits)[1]
+        fallback = self._fallback(limits)
         chosen = least_sum(table, amounts, fallback, p, run.solver, run.clock)
         least = float(amounts @ table.take(chosen).two_nearest(fallback)[1])
         self._offer(with_enough_sites(self.study.space, sites[chosen]), limits)
         bracket.tighten(min(most, least) * (1 - SUM_ROUNDING) - trips.error, prices)
         self.is_over = least >= most or not (self._understated > limits).any()
-
-
-def _distinct(*lists: Floats) -> Floats:
-    sites = np.vstack(lists)
-    return sites[np.sort(first_of_each(sites))]
 
 
 def _first_prices(amounts: Floats, owners: Ints, first: Floats, second: Floats) -> Floats:
